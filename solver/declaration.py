@@ -1,0 +1,122 @@
+"""Declare a parameter once; validation, flags, controls, links and cache keys all read that declaration."""
+
+import dataclasses
+import difflib
+import math
+import numbers
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Literal
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,3})?", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `names` lists the parameters at fault, the likeliest first."""
+
+    def __init__(self, message: str, *names: str) -> None:
+        super().__init__(message)
+        self.names = names
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What one parameter means and which values it may take.
+
+    `low` and `high` bound what is accepted; `slider` is the (start, stop, step) of the part worth exploring.
+    A "percent" is shown as one, and it and a "fraction" may be typed as one. `follows` says in words what
+    the parameter equals when it is left out, if that is not a fixed default.
+    """
+
+    label: str
+    symbol: str
+    help: str
+    low: float
+    high: float
+    slider: tuple[float, float, float]
+    kind: Literal["number", "fraction", "percent", "count"] = "number"
+    follows: str | None = None
+
+    def show(self, value: float) -> str:
+        """The value as text that `read` takes back."""
+        return f"{100 * value:.12g}%" if self.kind == "percent" else f"{value:.12g}"
+
+    @property
+    def allowed(self) -> str:
+        noun = "a whole number" if self.kind == "count" else "a number"
+        return f"{noun} from {self.show(self.low)} to {self.show(self.high)}"
+
+    def check(self, name: str, value: object) -> float:
+        """The value as a plain float (an int for a count), or an InputError that names the range."""
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise self._refuse(name, f"got {_shorten(repr(value))}")
+        if not self._holds(value) or (self.kind == "count" and value != math.floor(value)):
+            meant_percent = self.kind in ("percent", "fraction") and 1 <= abs(value) <= 100 * self.high
+            hint = f" (for {value:g} per cent, write {value:g}%)" if meant_percent else ""
+            raise self._refuse(name, f"got {_shorten(str(value).removesuffix('.0'))}{hint}")
+        # Adding zero turns -0.0 into 0.0, so that equal values share a cache key.
+        return math.floor(value) if self.kind == "count" else float(value) + 0.0
+
+    def read(self, name: str, text: str) -> float:
+        """Read what a person typed: `0.5`, `0,5`, `3%`, `1e-2` or `3 000`."""
+        typed = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip()
+        if not typed:
+            raise self._refuse(name, "it is blank")
+        percent = typed.endswith("%") and self.kind in ("percent", "fraction")
+        digits = typed[:-1].rstrip() if percent else typed
+        digits = re.sub(r"(?<=[0-9]) (?=[0-9]{3}\b)", "", digits)
+        spellings = [digits.replace(",", ".")]
+        if _THOUSANDS.fullmatch(digits):
+            spellings.append(digits.replace(",", ""))
+        # Decimal keeps "3.4%" exactly equal to 0.034.
+        readings = [float(Decimal(s) / (100 if percent else 1)) for s in spellings if _NUMBER.fullmatch(s)]
+        if not readings:
+            raise self._refuse(name, f'got "{_shorten(typed)}"')
+        possible = [reading for reading in readings if self._holds(reading)]
+        if len(possible) > 1:
+            either = " or ".join(self.show(reading) for reading in possible)
+            raise InputError(f'{name} is ambiguous: "{typed}" could mean {either}; write one of those.', name)
+        if percent and not possible:
+            raise self._refuse(name, f"got {_shorten(typed)}")
+        return self.check(name, possible[0] if possible else readings[0])
+
+    def _holds(self, value: Any) -> bool:
+        return bool(self.low <= value <= self.high)
+
+    def _refuse(self, name: str, problem: str) -> InputError:
+        return InputError(f"{name} must be {self.allowed}; {problem}.", name)
+
+
+def _shorten(text: str) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= 24 else text[:23] + "…"
+
+
+def declare(default: float | None, quantity: Quantity) -> Any:
+    """A dataclass field that carries its Quantity."""
+    return dataclasses.field(default=default, metadata={"quantity": quantity})
+
+
+def quantities(declared: Any) -> dict[str, Quantity]:
+    """The declared fields of a dataclass, by name."""
+    return {f.name: f.metadata["quantity"] for f in dataclasses.fields(declared) if "quantity" in f.metadata}
+
+
+def validate(instance: Any) -> None:
+    """Check and normalise every declared field of a frozen dataclass. One that `follows` may be None."""
+    for name, quantity in quantities(instance).items():
+        value = getattr(instance, name)
+        if value is not None or not quantity.follows:
+            object.__setattr__(instance, name, quantity.check(name, value))
+
+
+def unknown(what: str, given: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one or the whole list."""
+    names = list(known)
+    near = difflib.get_close_matches(str(given).lower(), names, n=1)
+    advice = f'Did you mean "{near[0]}"?' if near else f"Choose from {', '.join(names)}."
+    return InputError(f'Unknown {what} "{_shorten(str(given))}". {advice}')

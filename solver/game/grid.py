@@ -1,0 +1,68 @@
+"""The wealth grid, which both players share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from solver.declaration import InputError, Quantity, declare, validate
+from solver.game.parameters import Parameters
+from solver.numerics.arrays import Array
+from solver.numerics.grids import stretched
+
+YEARS_OF_INCOME = 40
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid:
+    """Where wealth is discretised. `Grid()` is the `paper` grid: 51 equal nodes up to 40 (y_low + y_high).
+
+    The authors do not state their grid; this one lands within 12% of their ergodic figures.
+    """
+
+    nodes: int = declare(51, Quantity(
+        "Nodes", "n", "Grid nodes for each player's wealth.",
+        low=5, high=501, slider=(11, 201, 10), kind="count",
+    ))
+    w_max: float | None = declare(None, Quantity(
+        "Top of the grid", "w̄", "The highest wealth on the grid.",
+        low=0.01, high=1e10, slider=(500, 12000, 100), follows=f"{YEARS_OF_INCOME} × (low + high income)",
+    ))
+    stretch: float = declare(0.0, Quantity(
+        "Stretch", "b", "Crowds the nodes near zero, as sinh(b x); 0 spaces them equally.",
+        low=0, high=8, slider=(0, 5, 0.1),
+    ))
+    points: tuple[float, ...] | None = None
+    """The nodes themselves, for a grid made by `Grid.through`."""
+
+    def __post_init__(self) -> None:
+        validate(self)
+        if self.points is None:
+            return
+        if self.points[0] != 0 or not np.all(np.diff(self.points) > 0):
+            raise InputError("A grid's points must start at 0 and increase.", "points")
+        if (self.nodes, self.w_max, self.stretch) != (len(self.points), self.points[-1], 0):
+            raise InputError("Points fix a grid's nodes, top and spacing: use Grid.through(points).", "points")
+
+    @classmethod
+    def through(cls, points: Iterable[float]) -> Self:
+        """A grid with any spacing: `points` starts at 0 and increases."""
+        try:
+            levels = tuple(float(point) for point in points)
+        except (TypeError, ValueError):
+            raise InputError("A grid's points must be a sequence of numbers.", "points") from None
+        return cls(nodes=len(levels), w_max=max(levels, default=None), points=levels)
+
+    def top(self, parameters: Parameters) -> float:
+        return YEARS_OF_INCOME * (parameters.y_low + parameters.y_high) if self.w_max is None else self.w_max
+
+    def levels(self, parameters: Parameters) -> Array:
+        """The wealth at each node."""
+        if self.points is not None:
+            return np.array(self.points, dtype=float)
+        return stretched(self.nodes, self.top(parameters), self.stretch)
+
+    def name(self, parameters: Parameters) -> str:
+        """ "paper" if these are the `paper` grid's nodes, and "custom" otherwise."""
+        return "paper" if np.array_equal(self.levels(parameters), Grid().levels(parameters)) else "custom"

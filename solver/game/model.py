@@ -1,0 +1,91 @@
+"""The discretised game in the form that kernels take.
+
+Every array over the state space is laid out `[i, j, s, player]`: her wealth is w[i] and his is w[j], s is
+the pair of incomes (2 * hers + his, with 0 low and 1 high), and the player is HER or HIS.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.game.parameters import Parameters
+from solver.numerics.arrays import Array
+from solver.numerics.chain import Switching
+from solver.numerics.crra import felicities
+from solver.numerics.grids import spacings
+
+HER, HIS = 0, 1
+
+
+class Model(NamedTuple):
+    w: Array
+    above: Array
+    """The distance to the next node up."""
+    below: Array
+    income: Array
+    """`[s, player]`"""
+    switching: Switching
+    altruism: tuple[float, float]
+    generosity: tuple[float, float]
+    gamma: float
+    rho: float
+    r: float
+    sigma: float
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        return self.w.size, self.w.size, len(self.switching), 2
+
+
+def income_process(p: Parameters) -> tuple[Array, Array]:
+    """Both incomes `[s, player]` in each joint state, and the rates `[s, s]` of switching between states."""
+    levels = (p.y_low, p.y_high)
+    flip, stay = np.array([[0.0, 1.0], [1.0, 0.0]]), np.eye(2)
+    incomes = np.array([(hers, his) for hers in levels for his in levels])
+    return incomes, p.xi * np.kron(flip, stay) + p.xi_prime * np.kron(stay, flip)
+
+
+def discretise(p: Parameters, w: Array) -> Model:
+    income, switching = income_process(p)
+    above, below = spacings(w)
+    return Model(
+        w=w,
+        above=above,
+        below=below,
+        income=income,
+        switching=tuple(tuple(row) for row in switching.tolist()),
+        altruism=(p.alpha, p.alpha_prime),
+        generosity=(p.a, p.a_prime),
+        gamma=p.gamma,
+        rho=p.rho,
+        r=p.r,
+        sigma=p.sigma,
+    )
+
+
+def on_nodes(model: Model, w: Array) -> Model:
+    """The same game on another grid."""
+    above, below = spacings(w)
+    return model._replace(w=w, above=above, below=below)
+
+
+def with_altruism(model: Model, own: Array) -> Array:
+    """Each player's own payoff `[..., player]` plus the weighted payoff of the other."""
+    return own + np.array(model.altruism) * own[..., ::-1]
+
+
+def first_guess(model: Model) -> Array:
+    """Values of a smooth sharing rule, kept up for ever.
+
+    Each player splits the annuity of their resources as they would like to. The paper starts from a rule
+    of this kind too, because the kinks of the static transfer game destabilise the iteration (section 4.1).
+    """
+    switching = np.array(model.switching)
+    discounting = np.diag(model.rho + switching.sum(axis=1)) - switching
+    permanent_income = model.rho * np.linalg.solve(discounting, model.income)
+    wealth = np.stack(np.meshgrid(model.w, model.w, indexing="ij"), axis=-1)[:, :, np.newaxis]
+    resources = max(model.r, 0.01) * wealth + permanent_income
+    generosity = np.array(model.generosity)
+    kept = resources / (1 + generosity)
+    consumption = kept + (generosity * kept)[..., ::-1]
+    return with_altruism(model, felicities(consumption, model.gamma)) / model.rho

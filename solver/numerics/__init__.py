@@ -1,0 +1,1 @@
+"""Numerical building blocks that the models share. Nothing here knows about a particular model."""

@@ -1,0 +1,73 @@
+"""Felicity with constant relative risk aversion, u(c) = c^(1 - gamma) / (1 - gamma), and log c at gamma = 1.
+
+Close to gamma = 1 that formula is a huge constant plus the part that matters, and differences of values
+drown in rounding. There the solvers work with u(c) - 1/(1 - gamma), which tends to log c; `offset` is the
+constant to add back. Far from 1 it is the shifted form that loses digits, so it is used only nearby.
+"""
+
+import math
+
+import numpy as np
+
+from solver.numerics.arrays import Array
+from solver.numerics.jit import inline, kernel
+
+NEAR_LOG = 0.05
+
+
+def offset(gamma: float) -> float:
+    """The textbook felicity minus the one that the solvers use."""
+    return 1 / (1 - gamma) if 0 < abs(1 - gamma) < NEAR_LOG else 0.0
+
+
+@inline
+def felicity(c: float, gamma: float) -> float:
+    if gamma == 1:
+        return math.log(c)
+    if abs(1 - gamma) < NEAR_LOG:
+        return math.expm1((1 - gamma) * math.log(c)) / (1 - gamma)
+    return c ** (1 - gamma) / (1 - gamma)
+
+
+@inline
+def wished_consumption(marginal_value: float, cap: float, gamma: float) -> tuple[float, float]:
+    """The c that solves u_c(c) = marginal_value, at most `cap`, and its felicity.
+
+    The cap only tames trial values that do not yet rise with wealth.
+    """
+    c = cap
+    if marginal_value > 0:
+        c = 1 / math.sqrt(marginal_value) if gamma == 2 else math.exp(-math.log(marginal_value) / gamma)
+    if c >= cap:
+        return cap, felicity(cap, gamma)
+    if abs(1 - gamma) < NEAR_LOG:
+        return c, felicity(c, gamma)
+    return c, c * marginal_value / (1 - gamma)  # u(c) without a second power
+
+
+@inline
+def unit_weight(u: float, gamma: float) -> float:
+    """c^(gamma - 1) at the c whose felicity is u. It turns an error in utils into a share of consumption."""
+    return 1 / ((1 - gamma) * u + (1 if abs(1 - gamma) < NEAR_LOG else 0))
+
+
+@kernel
+def _felicities(c: Array, gamma: float) -> Array:
+    u = np.empty_like(c)
+    for k in range(c.size):
+        u[k] = felicity(c[k], gamma)
+    return u
+
+
+def felicities(c: Array, gamma: float) -> Array:
+    """`felicity` of each element."""
+    return _felicities(c.flatten(), gamma).reshape(c.shape)
+
+
+def steady_consumption(u: Array, gamma: float) -> Array:
+    """The consumption whose felicity is u: the inverse of `felicities`."""
+    if gamma == 1:
+        return np.exp(u)
+    if abs(1 - gamma) < NEAR_LOG:
+        return np.exp(np.log1p((1 - gamma) * u) / (1 - gamma))
+    return ((1 - gamma) * u) ** (1 / (1 - gamma))

@@ -1,0 +1,40 @@
+"""Grids in one dimension: an increasing array of nodes, with any spacing."""
+
+import numpy as np
+
+from solver.numerics.arrays import Array
+
+
+def stretched(nodes: int, top: float, stretch: float) -> Array:
+    """Nodes proportional to sinh(stretch x) for equally spaced x in [0, 1]; equal spacing at stretch 0."""
+    if stretch < 1e-8:
+        return np.linspace(0, top, nodes)
+    shape = np.sinh(np.linspace(0, stretch, nodes))
+    return top * (shape / shape[-1])
+
+
+def spacings(w: Array) -> tuple[Array, Array]:
+    """The distance from each node to the one above and the one below; the end nodes mirror their one gap."""
+    gaps = np.diff(w)
+    return np.append(gaps, gaps[-1]), np.insert(gaps, 0, gaps[0])
+
+
+def cell_widths(w: Array) -> Array:
+    """The length of line that each node's mass stands for."""
+    above, below = spacings(w)
+    return (above + below) / 2
+
+
+def doubled(w: Array) -> Array:
+    """The same nodes, continued at about the last spacing to twice the range."""
+    steps = min(round(w[-1] / (w[-1] - w[-2])), 4 * w.size)
+    return np.append(w, np.linspace(w[-1], 2 * w[-1], steps + 1)[1:])
+
+
+def interpolate_square(values: Array, old: Array, new: Array) -> Array:
+    """Carry `values[i, j, ...]` from the nodes `old` to the nodes `new` on both axes, bilinearly."""
+    left = np.clip(np.searchsorted(old, new, side="right") - 1, 0, old.size - 2)
+    share = ((new - old[left]) / (old[left + 1] - old[left])).reshape(-1, *[1] * (values.ndim - 1))
+    for _ in range(2):
+        values = ((1 - share) * values[left] + share * values[left + 1]).swapaxes(0, 1)
+    return np.ascontiguousarray(values)

@@ -1,0 +1,58 @@
+"""Compile kernels with numba and keep the machine code on disk.
+
+numba notices edits only to a kernel's own file, and would go on running the old body of a function that it
+inlined from another. So the cache folder is named after the whole solver's source.
+"""
+
+import functools
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import platformdirs
+
+from solver.version import fingerprint
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Let the compiler fuse and reorder arithmetic, but not assume that NaN and infinity never occur.
+_FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """Where compiled kernels are kept; None if that is not writable, so that each process compiles anew."""
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("samaritan") / "kernels"
+    folder = Path(root) / fingerprint()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+def is_compiled() -> bool:
+    """Whether an earlier run left machine code behind."""
+    folder = cache_folder()
+    return folder is not None and any(folder.rglob("*.nbc"))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    folder = cache_folder()
+    # numba reads this setting when it decorates. Putting it back leaves the caller's own kernels alone.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        compiler = numba.njit(cache=folder is not None, error_model="numpy", fastmath=_FAST_MATH, nogil=True)
+        return compiler(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def inline(function: Function) -> Function:
+    """Compile a small function that kernels call."""
+    return numba.njit(error_model="numpy", fastmath=_FAST_MATH, forceinline=True)(function)

@@ -1,0 +1,30 @@
+"""How far a result can be trusted."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Status = Literal["equilibrium", "no_equilibrium", "not_converged"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The judgement that every result carries.
+
+    status: "equilibrium"; "no_equilibrium" when the equations are solved but a player would deviate, or
+        when no equilibrium of this kind exists; "not_converged" when the equations are not solved.
+    message: the reason, in a sentence or two.
+    warnings: what to bear in mind when using the numbers, whatever the status.
+    residual: the largest error left in the equations, free of units.
+    """
+
+    status: Status
+    message: str
+    warnings: tuple[str, ...]
+    residual: float
+
+    @property
+    def is_equilibrium(self) -> bool:
+        return self.status == "equilibrium"
+
+    def __str__(self) -> str:
+        return "\n".join([self.message, *(f"Warning: {warning}" for warning in self.warnings)])
