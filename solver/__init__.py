@@ -1,0 +1,16 @@
+"""Solve Barczyk and Kredler's (2014) game of altruistic transfers.
+
+    >>> from solver import Parameters, solve
+    >>> solve(Parameters(alpha=0.4)).verdict.status
+    'equilibrium'
+
+The names below are the public interface. Submodules are internal, and may change.
+"""
+
+from solver.declaration import InputError
+from solver.game.equilibrium import Equilibrium
+from solver.game.grid import Grid
+from solver.game.parameters import Parameters
+from solver.game.solve import solve
+
+__all__ = ["Equilibrium", "Grid", "InputError", "Parameters", "solve"]

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+TOLERANCE = 1e-7
+"""The residual at which equations count as solved."""
+
 Status = Literal["equilibrium", "no_equilibrium", "not_converged"]
 
 
@@ -10,8 +13,8 @@ Status = Literal["equilibrium", "no_equilibrium", "not_converged"]
 class Verdict:
     """The judgement that every result carries.
 
-    status: "equilibrium"; "no_equilibrium" when the equations are solved but a player would deviate, or
-        when no equilibrium of this kind exists; "not_converged" when the equations are not solved.
+    status: "equilibrium"; "no_equilibrium" when theory rules it out, or when the equations are solved but a
+        player would deviate; otherwise "not_converged", when the equations are not solved.
     message: the reason, in a sentence or two.
     warnings: what to bear in mind when using the numbers, whatever the status.
     residual: the largest error left in the equations, free of units.
@@ -25,6 +28,11 @@ class Verdict:
     @property
     def is_equilibrium(self) -> bool:
         return self.status == "equilibrium"
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether the equations hold, even if what solves them is no equilibrium."""
+        return self.residual < TOLERANCE
 
     def __str__(self) -> str:
         return "\n".join([self.message, *(f"Warning: {warning}" for warning in self.warnings)])

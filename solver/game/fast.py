@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from solver.game.iteration import TOLERANCE, Iterate
+from solver.game.iteration import Iterate
 from solver.game.model import Model, first_guess, on_nodes
 from solver.game.stage import Play, new_stage, play
 from solver.numerics.anderson import Anderson
@@ -17,6 +17,7 @@ from solver.numerics.arrays import Array
 from solver.numerics.grids import interpolate_square
 from solver.numerics.multigrid import Multigrid
 from solver.progress import Progress, digits_gained, silent
+from solver.verdict import TOLERANCE
 
 TIME_STEPS = ((1000.0, 15), (10.0, 40), (2.0, 150))
 """Each step length in years, and how many steps it may take without halving the residual."""
@@ -34,21 +35,20 @@ def solve_fast(model: Model, progress: Progress = silent, tolerance: float = TOL
         rough = solve_fast(coarse, lambda _: progress(0.0), ROUGHLY)
         if rough.residual < ROUGHLY:
             start = interpolate_square(rough.v, coarse.w, model.w)
-    return iterate(model, start, progress, tolerance)
+    return iterate(model, start, progress, tolerance=tolerance)
 
 
 def iterate(
     model: Model,
     start: Array,
     progress: Progress,
-    tolerance: float = TOLERANCE,
     respond: Play = play,
-    time_steps: tuple[tuple[float, int], ...] = TIME_STEPS,
+    tolerance: float = TOLERANCE,
 ) -> Iterate:
     """Step from `start` until the residual is below `tolerance`, or every step length has stalled."""
     stage, mixer = new_stage(model), Anderson(start.size)
     best, least, steps = start, math.inf, 0
-    for dt, patience in time_steps:
+    for dt, patience in TIME_STEPS:
         v, mark, waited = best.copy(), math.inf, 0
         mixer.forget()
         while waited < patience:

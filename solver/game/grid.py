@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from solver.declaration import InputError, Quantity, declare, validate
+from solver.declaration import InputError, Quantity, declare, unknown, validate
 from solver.game.parameters import Parameters
 from solver.numerics.arrays import Array
 from solver.numerics.grids import stretched
@@ -66,3 +66,14 @@ class Grid:
     def name(self, parameters: Parameters) -> str:
         """ "paper" if these are the `paper` grid's nodes, and "custom" otherwise."""
         return "paper" if np.array_equal(self.levels(parameters), Grid().levels(parameters)) else "custom"
+
+
+NAMED = {"paper": Grid()}
+
+
+def as_grid(grid: Grid | str) -> Grid:
+    if isinstance(grid, Grid):
+        return grid
+    if not isinstance(grid, str) or grid not in NAMED:
+        raise unknown("grid", grid, NAMED)
+    return NAMED[grid]

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 from solver.game.stage import Stage
 from solver.numerics.arrays import Array
-
-TOLERANCE = 1e-7
-"""The residual, free of units, at which the HJB equations count as solved."""
+from solver.verdict import TOLERANCE
 
 
 class Iterate(NamedTuple):

@@ -6,12 +6,13 @@ That is the paper's rule for selecting an equilibrium, and so the reference for 
 
 import math
 
-from solver.game.iteration import TOLERANCE, Iterate
+from solver.game.iteration import Iterate
 from solver.game.model import Model, first_guess
 from solver.game.stage import Play, new_stage, play
 from solver.numerics.arrays import Array
 from solver.numerics.chain import exit_rates
 from solver.progress import Progress, digits_gained, silent
+from solver.verdict import TOLERANCE
 
 COURANT = 0.9
 """The share that a step takes of the longest one that keeps every probability positive."""

@@ -69,6 +69,16 @@ def on_nodes(model: Model, w: Array) -> Model:
     return model._replace(w=w, above=above, below=below)
 
 
+def wealth(model: Model) -> Array:
+    """Each player's wealth, as `[i, j, 1, player]`."""
+    return np.stack(np.meshgrid(model.w, model.w, indexing="ij"), axis=-1)[:, :, np.newaxis]
+
+
+def by_income(array: Array) -> Array:
+    """An array over `[i, j, s]` as one over `[w, w', y, y']`."""
+    return np.ascontiguousarray(array).reshape(*array.shape[:2], 2, 2)
+
+
 def with_altruism(model: Model, own: Array) -> Array:
     """Each player's own payoff `[..., player]` plus the weighted payoff of the other."""
     return own + np.array(model.altruism) * own[..., ::-1]
@@ -83,8 +93,7 @@ def first_guess(model: Model) -> Array:
     switching = np.array(model.switching)
     discounting = np.diag(model.rho + switching.sum(axis=1)) - switching
     permanent_income = model.rho * np.linalg.solve(discounting, model.income)
-    wealth = np.stack(np.meshgrid(model.w, model.w, indexing="ij"), axis=-1)[:, :, np.newaxis]
-    resources = max(model.r, 0.01) * wealth + permanent_income
+    resources = max(model.r, 0.01) * wealth(model) + permanent_income
     generosity = np.array(model.generosity)
     kept = resources / (1 + generosity)
     consumption = kept + (generosity * kept)[..., ::-1]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.game.model import HER, HIS, Model
+from solver.game.model import HER, HIS, Model, wealth
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, jump_rates, neighbours
 from solver.numerics.crra import felicity, unit_weight, wished_consumption
@@ -29,8 +29,8 @@ class Stage(NamedTuple):
     gift: Array
     felicity: Array
     """Of the player's own consumption."""
-    exposure: Array
-    """The share of wealth that bears shocks: an input, and 1 everywhere unless players choose a portfolio."""
+    variance: Array
+    """Of each player's wealth: an input, and (sigma w)^2 unless players choose a portfolio."""
     chain: Chain
     residual: Array
     """u + alpha u' + A v - rho v: what is left of the HJB equation (7)."""
@@ -47,7 +47,8 @@ def new_stage(model: Model) -> Stage:
         return np.zeros(model.shape)
 
     chain = Chain(blank(), blank(), model.switching)
-    return Stage(blank(), blank(), blank(), blank(), blank(), np.ones(model.shape), chain, blank(), blank())
+    variance = blank() + (model.sigma * wealth(model)) ** 2
+    return Stage(blank(), blank(), blank(), blank(), blank(), variance, chain, blank(), blank())
 
 
 class Option(NamedTuple):
@@ -194,7 +195,7 @@ def act(model: Model, stage: Stage) -> None:
                     stage.consumption[i, j, s, player] = plan.consumption
                     stage.felicity[i, j, s, player] = plan.felicity
                     stage.gift[i, j, s, player] = plan.gift
-                    variance = (stage.exposure[i, j, s, player] * model.sigma * w[node]) ** 2
+                    variance = stage.variance[i, j, s, player]
                     rates = jump_rates(plan.forward, plan.backward, variance, model.above[node], model.below[node])
                     up[i, j, s, player] = rates[0] if node < n - 1 else 0.0  # the top reflects
                     down[i, j, s, player] = rates[1]

@@ -35,12 +35,6 @@ def cache_folder() -> Path | None:
     return folder
 
 
-def is_compiled() -> bool:
-    """Whether an earlier run left machine code behind."""
-    folder = cache_folder()
-    return folder is not None and any(folder.rglob("*.nbc"))
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
     folder = cache_folder()

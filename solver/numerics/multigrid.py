@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.numerics.anderson import Anderson
 from solver.numerics.arrays import Array
-from solver.numerics.chain import Chain, exit_rates, neighbours
+from solver.numerics.chain import Chain, exit_rates, matrix, neighbours
 from solver.numerics.jit import inline, kernel
 
 SWEEPS = 4
@@ -53,6 +54,19 @@ class Multigrid:
         _scatter(coarse, x, sides, self._transposed)
         _sweep(level, flow, x, sides, SWEEPS)
         return x
+
+
+def discounted(chain: Chain, rate: float, flow: Array) -> Array:
+    """The expected present value of `flow[i, j, s, side]`, to about ten digits of each flow."""
+    generator, inverse = matrix(chain), Multigrid(chain, rate)
+    value, mixer = flow / rate, Anderson(flow.size)
+    weight = 1 / (np.abs(flow) + np.abs(flow).min() + 1e-3 * np.abs(flow).mean())
+    for _ in range(200):
+        error = flow - rate * value + (generator @ value.reshape(-1, flow.shape[3])).reshape(flow.shape)
+        if np.abs(error * weight).max() < 1e-10:
+            break
+        mixer.advance(value, inverse.solve(error), weight)
+    return value
 
 
 def _transpose(chain: Chain) -> Chain:

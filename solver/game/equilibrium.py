@@ -1,0 +1,79 @@
+"""What `solve` returns. Arrays over the state space are indexed `[w, w', y, y']`, with 0 for the low income."""
+
+from dataclasses import dataclass
+
+from solver.game.existence import Band
+from solver.game.grid import Grid
+from solver.game.parameters import Parameters
+from solver.game.statistics import Statistics
+from solver.household.bewley import Household
+from solver.numerics.arrays import Array
+from solver.verdict import Verdict
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Player:
+    """One player's side of the solution. Flows are per year.
+
+    value: discounted own felicity plus the altruism-weighted felicity of the other.
+    consumption: what the player consumes, gifts received included.
+    gift: what the player gives to the other.
+    drift: the expected change in the player's wealth.
+    motive: the marginal value of the other's wealth over that of one's own, less 1. NaN where the player has
+        nothing to give, or the other is at the top of the grid.
+    risky_share: the share of wealth that bears shocks: 1, except in the risk-taking equilibrium.
+    alone: the same player with no family, on the same grid.
+    """
+
+    value: Array
+    consumption: Array
+    gift: Array
+    drift: Array
+    motive: Array
+    risky_share: Array
+    alone: Household
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Efficiency:
+    """The equilibrium against the planner's allocation, state by state.
+
+    inefficiency: gamma*, the rise in both players' consumption, for ever, that is worth as much to each as
+        the efficient allocation.
+    her_weight: eta*, the planner's weight on her in that allocation. Only one within [0, 1] is efficient.
+    planner: the family as one household, with income states in the order (y, y') = 00, 01, 10, 11.
+    """
+
+    inefficiency: Array
+    her_weight: Array
+    planner: Household
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Equilibrium:
+    """A solved game. Read `verdict` first: unless it says "equilibrium", the rest is only a candidate.
+
+    w: the wealth at each node, the same for both players.
+    ergodic: the long-run mass at each state, summing to 1; None where the verdict says there is no such law.
+    efficiency: None if the solver did not converge.
+    band: the values of sigma for which the equilibrium exists; None if that could not be determined.
+    seconds: time spent computing, on the equilibrium ("solve") and on everything ("total").
+    """
+
+    parameters: Parameters
+    grid: Grid
+    method: str
+    risk_taking: bool
+    verdict: Verdict
+    statistics: Statistics
+    w: Array
+    her: Player
+    his: Player
+    ergodic: Array | None
+    efficiency: Efficiency | None
+    band: Band | None
+    seconds: dict[str, float]
+
+    def __repr__(self) -> str:
+        verdict = self.verdict
+        return f"<Equilibrium on {self.w.size} nodes: {verdict.status}, residual {verdict.residual:.1e}>"

@@ -1,0 +1,117 @@
+"""The band of sigma in which the transfers-when-constrained equilibrium exists (Tables 2 and 3).
+
+A finite grid cannot find it: upwinding adds noise of its own, which hides a shortage of real noise. The
+no-income limit can. Its largest transfer motive is U-shaped in sigma, and the band is where that is negative.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from scipy.optimize import brentq, minimize_scalar
+
+from solver.game.limit import Limit, first_guess, largest_motive, solve_limit
+from solver.game.parameters import Parameters
+from solver.numerics.arrays import Array
+
+NODES = 401
+LEAST_GENEROSITY = 0.01
+"""Someone broke whose relative gives nothing eats nothing, which makes the limit singular."""
+RATE = 0.03
+"""r and rho matter only through the spending rate, and bounds scale with its root. Search at this one."""
+LOWEST, HIGHEST = 0.0005, 1.0
+"""The range of sigma searched, at that rate."""
+
+
+@dataclass(frozen=True)
+class Band:
+    """The equilibrium exists for `lower` <= sigma <= `upper`.
+
+    With no upper bound, `upper` is None; with no such sigma at all, both are. `notes` lists approximations.
+    """
+
+    lower: float | None
+    upper: float | None
+    notes: tuple[str, ...] = ()
+
+    def __contains__(self, sigma: float) -> bool:
+        return self.lower is not None and self.lower <= sigma <= (self.upper or math.inf)
+
+
+class _LostError(Exception):
+    """Newton's method did not follow the solution to a new sigma."""
+
+
+def existence_band(p: Parameters, *, portfolio_effect: bool = True, nodes: int = NODES) -> Band | None:
+    """The band for these preferences (`p.sigma` plays no part); None if the limit has no finite solution."""
+    if p.alpha == p.alpha_prime and p.alpha in (0, 1):
+        return Band(0.0, None)  # two separate households, or one
+    rate = Limit((p.alpha, p.alpha_prime), p.gamma, p.rho, p.r, 0.0, portfolio_effect).spending_rate
+    if rate <= 0:
+        return None
+    least = LEAST_GENEROSITY**p.gamma
+    altruism = max(p.alpha, p.alpha_prime, least), max(min(p.alpha, p.alpha_prime), least)
+    try:
+        bounds = _search(Limit(altruism, p.gamma, RATE, RATE, 0.0, portfolio_effect), nodes)
+    except _LostError:
+        return None
+    lower, upper = (bound and bound * math.sqrt(rate / RATE) for bound in bounds)
+    note = f"The band takes generosity below {LEAST_GENEROSITY} as {LEAST_GENEROSITY}: at 0 the limit is singular."
+    return Band(lower, upper, (note,) if min(p.alpha, p.alpha_prime) < least else ())
+
+
+class _Path:
+    """The largest motive as a function of sigma. Each solve starts from the nearest one before it."""
+
+    def __init__(self, limit: Limit, nodes: int) -> None:
+        self._limit, self._nodes = limit, nodes
+        self._solved: dict[float, Array] = {}
+
+    def __call__(self, sigma: float) -> float:
+        limit = self._limit._replace(sigma=float(sigma))
+        if self._solved:
+            f = solve_limit(limit, self._solved[min(self._solved, key=lambda s: abs(math.log(s / sigma)))])
+        else:
+            f = solve_limit(limit, first_guess(limit, self._nodes), dt=4.0, steps=300)
+        if f is None:
+            raise _LostError
+        self._solved[sigma] = f
+        return largest_motive(limit, f)
+
+
+@functools.lru_cache(maxsize=1024)
+def _search(limit: Limit, nodes: int) -> tuple[float | None, float | None]:
+    motive = functools.cache(_Path(limit, nodes))
+    highest = HIGHEST
+    if limit.portfolio_effect and limit.gamma > 1:
+        highest = min(highest, 0.9 * math.sqrt(2 * RATE / (limit.gamma - 1)))  # beyond it values diverge
+    inside = _find_inside(motive, min(0.13 / limit.gamma**0.7, 0.8 * highest), highest)
+    if inside is None:
+        return None, None
+    return _find_edge(motive, inside, 0.85, LOWEST) or LOWEST, _find_edge(motive, inside, 1.2, highest)
+
+
+def _find_inside(motive: Callable[[float], float], sigma: float, highest: float) -> float | None:
+    """Walk downhill until the motive is negative, or its minimum turns out not to be."""
+    factor = 0.85 if motive(0.85 * sigma) < motive(sigma) else 1 / 0.85
+    while motive(sigma) >= 0:
+        ahead = sigma * factor
+        if not LOWEST <= ahead <= highest:
+            return None
+        if motive(ahead) > motive(sigma):
+            bounds = sorted((sigma / factor, ahead))
+            bottom = minimize_scalar(motive, bounds=(bounds[0], bounds[1]), options={"xatol": sigma / 200})
+            return float(bottom.x) if bottom.fun < 0 else None
+        sigma = ahead
+    return sigma
+
+
+def _find_edge(motive: Callable[[float], float], sigma: float, factor: float, end: float) -> float | None:
+    """Where the motive turns positive as sigma moves on by `factor`; None if that is not before `end`."""
+    while sigma != end:
+        ahead = min(sigma * factor, end) if factor > 1 else max(sigma * factor, end)
+        if motive(ahead) >= 0:
+            return float(brentq(motive, sigma, ahead, rtol=2e-4))
+        sigma = ahead
+    return None

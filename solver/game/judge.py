@@ -1,0 +1,93 @@
+"""The verdict on a candidate: are the equations solved, and would anyone rather give earlier?"""
+
+import math
+
+from solver.game.existence import Band
+from solver.game.model import HER
+from solver.game.motive import Peak
+from solver.game.parameters import Parameters
+from solver.verdict import TOLERANCE, Status, Verdict
+
+ONE_HOUSEHOLD = (
+    "With perfect altruism the split of wealth is indeterminate, and so are gifts and who is broke. "
+    "The gifts shown are the smallest that support the allocation."
+)
+_UNCHECKED = (
+    "Existence was checked on this grid only: the no-income limit, which covers all higher wealth, has no "
+    "finite solution for these parameters."
+)
+_UNCHECKED_WITH_GAMBLES = (
+    "Existence was checked on this grid only. A gamble by one player is less noise than shocks to both, so the "
+    "transfer motive may turn positive at higher wealth."
+)
+
+
+def judge(
+    p: Parameters, residual: float, peak: Peak, band: Band | None, risk_taking: bool, warnings: tuple[str, ...]
+) -> Verdict:
+    status: Status
+    objection = _objection_from_the_limit(p, band, risk_taking)
+    if objection:
+        status, message = "no_equilibrium", objection
+        warnings += () if residual < TOLERANCE else (f"The candidate did not converge: {_stalled(residual)}.",)
+    elif not residual < TOLERANCE:
+        status = "not_converged"
+        message = f"Not converged: {_stalled(residual)}. Try another number of nodes, or the marching method."
+    elif peak.motive > 0:
+        status, message = "no_equilibrium", _positive_motive(peak, band is not None and not risk_taking)
+    else:
+        status, message = "equilibrium", "Equilibrium: the equations are solved, and " + _why_no_one_deviates(p)
+    if band is not None:
+        warnings += band.notes
+    if status == "equilibrium" and p.alpha + p.alpha_prime > 0 and p.alpha * p.alpha_prime < 1:
+        warnings += (_UNCHECKED_WITH_GAMBLES,) if risk_taking else (_UNCHECKED,) if band is None else ()
+    return Verdict(status, message, warnings, residual)
+
+
+def _why_no_one_deviates(p: Parameters) -> str:
+    if p.alpha == p.alpha_prime == 0:
+        return "with no altruism the two are separate households."
+    if p.alpha == p.alpha_prime == 1:
+        return "with perfect altruism the two act as one household."
+    return "neither player would give before the other is broke."
+
+
+def _objection_from_the_limit(p: Parameters, band: Band | None, risk_taking: bool) -> str:
+    """Why the no-income limit rules the equilibrium out; empty if it does not."""
+    opening = f"No transfers-when-constrained equilibrium at sigma = {100 * p.sigma:.4g}%"
+    too_little = "the richer player would rather give before the other is broke."
+    if band is None or (risk_taking and band.lower is None):
+        needs_noise = p.sigma == 0 and p.alpha + p.alpha_prime > 0
+        return f"{opening}: without noise, {too_little}" if needs_noise else ""
+    if p.sigma in band:
+        return ""
+    if band.lower is None:
+        return (
+            "No transfers-when-constrained equilibrium at any sigma with these preferences: the noise that would "
+            "stop early gifts is so large that the richer player would give in order to spread the risk."
+        )
+    if risk_taking:
+        # Gambles are less noise than background shocks, so the lower bound carries over; the upper one need not.
+        return f"{opening}: below {band.lower:.2%}, {too_little}" if p.sigma < band.lower else ""
+    span = f"above {band.lower:.2%}" if band.upper is None else f"between {band.lower:.2%} and {band.upper:.2%}"
+    reason = (
+        f"Below that, {too_little}"
+        if p.sigma < band.lower
+        else "Above that, the richer player would hand over wealth in order to spread the family's risk."
+    )
+    return f"{opening}: with these preferences it exists only for sigma {span}. {reason}"
+
+
+def _stalled(residual: float) -> str:
+    size = f"stalled at {residual:.1e}" if math.isfinite(residual) else "overflowed"
+    return f"the residual {size}, and the tolerance is {TOLERANCE:.0e}"
+
+
+def _positive_motive(peak: Peak, exists_in_the_limit: bool) -> str:
+    who, whose = ("she", "her") if peak.player == HER else ("he", "his")
+    hint = " The no-income limit allows this sigma, so the cause is the incomes or the grid."
+    return (
+        f"No transfers-when-constrained equilibrium on this grid: {whose} transfer motive reaches "
+        f"{peak.motive:+.2g} at w = {peak.w:,.5g}, w' = {peak.w_prime:,.5g}, so {who} would give there without waiting."
+        + (hint if exists_in_the_limit else "")
+    )

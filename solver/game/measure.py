@@ -1,0 +1,82 @@
+"""Compute the headline statistics from policies and the ergodic law."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.game.equilibrium import Efficiency, Player
+from solver.game.long_run import LongRun
+from solver.game.parameters import Parameters
+from solver.game.statistics import Statistics
+from solver.numerics.arrays import Array
+
+
+class Side(NamedTuple):
+    """What is measured for each player in turn."""
+
+    threshold: float | None
+    gives: float | None = None
+    only_other_broke: float | None = None
+    broke_alone: float | None = None
+    mean_wealth: float | None = None
+    twd: float | None = None
+
+
+def mirrored(array: Array) -> Array:
+    """An array over `[w, w', y, y']` as he sees it: `[w', w, y', y]`."""
+    return array.transpose(1, 0, 3, 2)
+
+
+def measure(
+    p: Parameters, w: Array, her: Player, his: Player, mass: Array | None, efficiency: Efficiency, run: LongRun
+) -> Statistics:
+    hers, theirs = Side(_threshold(w, her.gift)), Side(_threshold(w, mirrored(his.gift)))
+    both_broke = inefficiency = None
+    if mass is not None:
+        hers = _side(p, w, mass, her, her.gift, his.consumption, run)
+        theirs = _side(p, w, mirrored(mass), his, mirrored(his.gift), mirrored(her.consumption), run)
+        both_broke, inefficiency = float(mass[0, 0].sum()), float((mass * efficiency.inefficiency).sum())
+    return Statistics(
+        she_gives=hers.gives,
+        he_gives=theirs.gives,
+        only_he_broke=hers.only_other_broke,
+        only_she_broke=theirs.only_other_broke,
+        both_broke=both_broke,
+        she_broke_alone=hers.broke_alone,
+        he_broke_alone=theirs.broke_alone,
+        inefficiency=inefficiency,
+        her_mean_wealth=hers.mean_wealth,
+        his_mean_wealth=theirs.mean_wealth,
+        her_twd=hers.twd,
+        his_twd=theirs.twd,
+        her_threshold=hers.threshold,
+        his_threshold=theirs.threshold,
+    )
+
+
+def _side(
+    p: Parameters, w: Array, mass: Array, donor: Player, gift: Array, others_consumption: Array, run: LongRun
+) -> Side:
+    """Arrays are indexed `[own wealth, other's wealth, own income, other's income]`."""
+    return Side(
+        threshold=_threshold(w, gift),
+        gives=float(mass[gift > 0].sum()),
+        only_other_broke=float(mass[1:, 0].sum()),
+        broke_alone=float(donor.alone.mass[0].sum()),
+        mean_wealth=float(w @ mass.sum(axis=(1, 2, 3))) if run.has_mean else None,
+        twd=_transfer_wealth_derivative(p, mass[:, 0], gift[:, 0], others_consumption[:, 1]),
+    )
+
+
+def _threshold(w: Array, gift: Array) -> float | None:
+    giving = gift[:, 0, 0, 0] > 0
+    return float(w[giving.argmax()]) if giving.any() else None
+
+
+def _transfer_wealth_derivative(p: Parameters, mass: Array, gift: Array, just_solvent: Array) -> float | None:
+    """Appendix A.4.2: gifts pause while the recipient, consuming `just_solvent`, runs the windfall down."""
+    running_down = just_solvent - np.array([p.y_low, p.y_high])
+    counted = (gift > 0) & (running_down > 0)
+    if mass[counted].sum() < 1e-9:  # no more than the error in the law
+        return None
+    return float(np.average(gift[counted] / running_down[counted], weights=mass[counted]))

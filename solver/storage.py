@@ -1,0 +1,53 @@
+"""Results as bytes: an .npz archive of plain arrays and one JSON header, with no pickle.
+
+The class to load is named by the caller, never by the data, and its annotations say what each field holds.
+"""
+
+import dataclasses
+import io
+import json
+import types
+import typing
+from typing import Any, TypeVar
+
+import numpy as np
+
+from solver.numerics.arrays import Array
+
+Result = TypeVar("Result")
+
+
+def to_bytes(result: Any) -> bytes:
+    arrays: dict[str, Any] = {}
+    arrays["header"] = np.frombuffer(json.dumps(_take_arrays(result, "", arrays)).encode(), np.uint8)
+    archive = io.BytesIO()
+    np.savez(archive, allow_pickle=False, **arrays)
+    return archive.getvalue()
+
+
+def from_bytes(kind: type[Result], data: bytes) -> Result:
+    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+        return _rebuild(kind, json.loads(archive["header"].tobytes()), archive)
+
+
+def _take_arrays(value: Any, path: str, arrays: dict[str, Array]) -> Any:
+    """The value as JSON, with each array moved to `arrays` and replaced by its name there."""
+    if isinstance(value, np.ndarray):
+        arrays[path] = value
+        return path
+    if dataclasses.is_dataclass(value):
+        names = [field.name for field in dataclasses.fields(value)]
+        return {name: _take_arrays(getattr(value, name), f"{path}.{name}".lstrip("."), arrays) for name in names}
+    return value
+
+
+def _rebuild(kind: Any, value: Any, arrays: Any) -> Any:
+    if value is None:
+        return None
+    if typing.get_origin(kind) in (types.UnionType, typing.Union):
+        kind = typing.get_args(kind)[0]  # of "X | None"
+    if kind == Array:
+        return arrays[value]
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        return kind(**{f.name: _rebuild(f.type, value[f.name], arrays) for f in dataclasses.fields(kind)})
+    return tuple(value) if isinstance(value, list) else value
