@@ -21,18 +21,41 @@ class Grid:
     The authors do not state their grid; this one lands within 12% of their ergodic figures.
     """
 
-    nodes: int = declare(51, Quantity(
-        "Nodes", "n", "Grid nodes for each player's wealth.",
-        low=5, high=501, slider=(11, 201, 10), kind="count",
-    ))
-    w_max: float | None = declare(None, Quantity(
-        "Top of the grid", "w̄", "The highest wealth on the grid.",
-        low=0.01, high=1e10, slider=(500, 12000, 100), follows=f"{YEARS_OF_INCOME} × (low + high income)",
-    ))
-    stretch: float = declare(0.0, Quantity(
-        "Stretch", "b", "Crowds the nodes near zero, as sinh(b x); 0 spaces them equally.",
-        low=0, high=8, slider=(0, 5, 0.1),
-    ))
+    nodes: int = declare(
+        51,
+        Quantity(
+            "Nodes",
+            "n",
+            "Grid nodes for each player's wealth.",
+            low=5,
+            high=501,
+            slider=(11, 201, 10),
+            kind="count",
+        ),
+    )
+    w_max: float | None = declare(
+        None,
+        Quantity(
+            "Top of the grid",
+            "w̄",
+            "The highest wealth on the grid.",
+            low=0.01,
+            high=1e10,
+            slider=(500, 12000, 100),
+            follows=f"{YEARS_OF_INCOME} × (low + high income)",
+        ),
+    )
+    stretch: float = declare(
+        0.0,
+        Quantity(
+            "Stretch",
+            "b",
+            "Crowds the nodes near zero, as sinh(b x); 0 spaces them equally.",
+            low=0,
+            high=8,
+            slider=(0, 5, 0.1),
+        ),
+    )
     points: tuple[float, ...] | None = None
     """The nodes themselves, for a grid made by `Grid.through`."""
 

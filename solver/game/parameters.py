@@ -12,46 +12,124 @@ class Parameters:
     Values are checked on construction; bad ones raise InputError. `xi_prime` equals `xi` unless given.
     """
 
-    alpha: float = declare(0.3, Quantity(
-        "Her altruism", "α", "The weight she puts on his felicity.",
-        low=0, high=1, slider=(0, 1, 0.01), kind="fraction",
-    ))
-    alpha_prime: float = declare(0.2, Quantity(
-        "His altruism", "α′", "The weight he puts on her felicity.",
-        low=0, high=1, slider=(0, 1, 0.01), kind="fraction",
-    ))
-    gamma: float = declare(2.0, Quantity(
-        "Risk aversion", "γ", "Relative risk aversion of both; 1 is log utility.",
-        low=0.1, high=20, slider=(0.5, 8, 0.1),
-    ))
-    sigma: float = declare(0.03, Quantity(
-        "Wealth volatility", "σ", "Yearly standard deviation of the shocks to each player's wealth.",
-        low=0, high=0.3, slider=(0, 0.08, 0.001), kind="percent",
-    ))
-    xi: float = declare(0.1, Quantity(
-        "Income switching", "ξ", "Yearly rate at which her income switches between low and high.",
-        low=0, high=5, slider=(0, 1, 0.01), kind="fraction",
-    ))
-    xi_prime: float = declare(None, Quantity(
-        "His income switching", "ξ′", "Yearly rate at which his income switches between low and high.",
-        low=0, high=5, slider=(0, 1, 0.01), kind="fraction", follows="the same as hers",
-    ))
-    rho: float = declare(0.034, Quantity(
-        "Discount rate", "ρ", "Yearly rate at which both discount the future.",
-        low=0.001, high=0.5, slider=(0.01, 0.08, 0.001), kind="percent",
-    ))
-    r: float = declare(0.03, Quantity(
-        "Interest rate", "r", "Expected yearly return on wealth.",
-        low=-0.05, high=0.3, slider=(0, 0.06, 0.001), kind="percent",
-    ))
-    y_low: float = declare(25.0, Quantity(
-        "Low income", "y₁", "Yearly income in the bad state. It is positive, so that someone broke can eat.",
-        low=0.001, high=1e7, slider=(1, 100, 1),
-    ))
-    y_high: float = declare(50.0, Quantity(
-        "High income", "y₂", "Yearly income in the good state.",
-        low=0.001, high=1e7, slider=(1, 100, 1),
-    ))
+    alpha: float = declare(
+        0.3,
+        Quantity(
+            "Her altruism",
+            "α",
+            "The weight she puts on his felicity.",
+            low=0,
+            high=1,
+            slider=(0, 1, 0.01),
+            kind="fraction",
+        ),
+    )
+    alpha_prime: float = declare(
+        0.2,
+        Quantity(
+            "His altruism",
+            "α′",
+            "The weight he puts on her felicity.",
+            low=0,
+            high=1,
+            slider=(0, 1, 0.01),
+            kind="fraction",
+        ),
+    )
+    gamma: float = declare(
+        2.0,
+        Quantity(
+            "Risk aversion",
+            "γ",
+            "Relative risk aversion of both; 1 is log utility.",
+            low=0.1,
+            high=20,
+            slider=(0.5, 8, 0.1),
+        ),
+    )
+    sigma: float = declare(
+        0.03,
+        Quantity(
+            "Wealth volatility",
+            "σ",
+            "Yearly standard deviation of the shocks to each player's wealth.",
+            low=0,
+            high=0.3,
+            slider=(0, 0.08, 0.001),
+            kind="percent",
+        ),
+    )
+    xi: float = declare(
+        0.1,
+        Quantity(
+            "Income switching",
+            "ξ",
+            "Yearly rate at which her income switches between low and high.",
+            low=0,
+            high=5,
+            slider=(0, 1, 0.01),
+            kind="fraction",
+        ),
+    )
+    xi_prime: float = declare(
+        None,
+        Quantity(
+            "His income switching",
+            "ξ′",
+            "Yearly rate at which his income switches between low and high.",
+            low=0,
+            high=5,
+            slider=(0, 1, 0.01),
+            kind="fraction",
+            follows="the same as hers",
+        ),
+    )
+    rho: float = declare(
+        0.034,
+        Quantity(
+            "Discount rate",
+            "ρ",
+            "Yearly rate at which both discount the future.",
+            low=0.001,
+            high=0.5,
+            slider=(0.01, 0.08, 0.001),
+            kind="percent",
+        ),
+    )
+    r: float = declare(
+        0.03,
+        Quantity(
+            "Interest rate",
+            "r",
+            "Expected yearly return on wealth.",
+            low=-0.05,
+            high=0.3,
+            slider=(0, 0.06, 0.001),
+            kind="percent",
+        ),
+    )
+    y_low: float = declare(
+        25.0,
+        Quantity(
+            "Low income",
+            "y₁",
+            "Yearly income in the bad state. It is positive, so that someone broke can eat.",
+            low=0.001,
+            high=1e7,
+            slider=(1, 100, 1),
+        ),
+    )
+    y_high: float = declare(
+        50.0,
+        Quantity(
+            "High income",
+            "y₂",
+            "Yearly income in the good state.",
+            low=0.001,
+            high=1e7,
+            slider=(1, 100, 1),
+        ),
+    )
 
     def __post_init__(self) -> None:
         validate(self)
@@ -65,7 +143,9 @@ class Parameters:
             raise InputError(
                 f"rho must exceed (1 - gamma) r = {growth:.2%}, or saving for ever yields unbounded utility; "
                 f"got {self.rho:.2%}.",
-                "rho", "r", "gamma",
+                "rho",
+                "r",
+                "gamma",
             )
 
     @property

@@ -14,14 +14,14 @@ import numpy as np
 from solver.game.model import HER, HIS, Model
 from solver.game.stage import Stage, act, find_residual, find_wishes
 from solver.numerics.arrays import Array
-from solver.numerics.jit import kernel
+from solver.numerics.jit import inline, kernel
 
 SHARPNESS = 10.0
-VISCOSITY = 0.2
-"""Safe wealth keeps the variance VISCOSITY rho w h, which vanishes with the spacing h.
+VISCOSITY = 0.25
+"""The richer player's safe wealth keeps the variance VISCOSITY rho w h, which vanishes with the spacing h.
 
-It is what upwinding adds at a drift of a fifth of consumption. Where the drift is nil, upwinding adds none,
-and the noiseless game then breaks into a chequerboard that no damping of z removes.
+It is what upwinding adds at a drift of a quarter of consumption. Where the drift is nil, upwinding adds none,
+and the noiseless game then breaks into a chequerboard that no smoothing of z removes.
 """
 
 
@@ -33,26 +33,37 @@ def play_with_portfolios(model: Model, v: Array, stage: Stage) -> float:
     return find_residual(model, v, stage)
 
 
+@inline
+def stake(model: Model, wish: Array, node: int) -> float:
+    """z at a node, given the wishes along own wealth.
+
+    Wishes live between nodes, so their differences never cross the jump at zero wealth. c_w is averaged over
+    three nodes, because the tail of the logistic curve would otherwise feed a ripple from node to node.
+    """
+    c_w = 0.0
+    for step in range(-1, 2):
+        at = min(max(node + step, 1), wish.size - 2)
+        c_w += (2 - abs(step)) / 4 * (wish[at] - wish[at - 1]) / ((model.above[at] + model.below[at]) / 2)
+    return 1 / (1 + math.exp(SHARPNESS * c_w / model.rho))
+
+
 @kernel
 def stakes(model: Model, wish: Array) -> Array:
-    """Each player's z. Wishes live between nodes, so their difference never crosses the jump at zero wealth."""
     z = np.zeros_like(wish)
     for rich in range(2, model.w.size):
-        for poor in range(1, rich):
-            scale = SHARPNESS / (model.rho * (model.above[poor] + model.below[poor]) / 2)
-            for s in range(len(model.switching)):
-                hers = scale * (wish[poor, rich, s, HER] - wish[poor - 1, rich, s, HER])
-                his = scale * (wish[rich, poor, s, HIS] - wish[rich, poor - 1, s, HIS])
-                z[poor, rich, s, HER], z[rich, poor, s, HIS] = 1 / (1 + math.exp(hers)), 1 / (1 + math.exp(his))
+        for s in range(len(model.switching)):
+            hers, his = wish[:, rich, s, HER], wish[rich, :, s, HIS]
+            for poor in range(1, rich):
+                z[poor, rich, s, HER], z[rich, poor, s, HIS] = stake(model, hers, poor), stake(model, his, poor)
     return z
 
 
 @kernel
 def _set_variance(model: Model, z: Array, variance: Array) -> None:
-    risky = (model.sigma * model.w) ** 2
-    safe = VISCOSITY * model.rho * model.w * (model.above + model.below) / 2
-    for i in range(model.w.size):
-        for j in range(model.w.size):
-            for s in range(len(model.switching)):
-                variance[i, j, s, HER] = safe[i] + z[i, j, s, HER] ** 2 * max(risky[i] - safe[i], 0.0)
-                variance[i, j, s, HIS] = safe[j] + z[i, j, s, HIS] ** 2 * max(risky[j] - safe[j], 0.0)
+    w = model.w
+    for i in range(w.size):
+        for j in range(w.size):
+            for player, own, other in ((HER, i, j), (HIS, j, i)):
+                safe = (own >= other) * VISCOSITY * model.rho * w[own] * (model.above[own] + model.below[own]) / 2
+                for s in range(len(model.switching)):
+                    variance[i, j, s, player] = safe + (z[i, j, s, player] * model.sigma * w[own]) ** 2

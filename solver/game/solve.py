@@ -72,10 +72,14 @@ def solve(
     run = long_run(p, noise / np.sqrt(2) if as_one else noise)
     found = _as_one(model, risk_taking) if as_one else _play(model, method, risk_taking, run.has_law, progress)
 
-    her, his = (_player(model, found, who, _alone(p, model.w, xi, noise)) for who, xi in ((HER, p.xi), (HIS, p.xi_prime)))
+    her, his = (
+        _player(model, found, who, _alone(p, model.w, xi, noise)) for who, xi in ((HER, p.xi), (HIS, p.xi_prime))
+    )
     statistics, warnings = Statistics(), run.warnings
     benchmarks = [her.alone, his.alone, *([found.efficiency.planner] if found.efficiency else [])]
-    residual = float(np.nan_to_num(np.max([found.residual, *(b.residual for b in benchmarks)]), nan=np.inf, posinf=np.inf))
+    residual = float(
+        np.nan_to_num(np.max([found.residual, *(b.residual for b in benchmarks)]), nan=np.inf, posinf=np.inf)
+    )
     mass, efficiency = (found.mass, found.efficiency) if residual < TOLERANCE else (None, None)
     if efficiency and as_one:
         statistics, warnings = _as_one_statistics(her, his, efficiency, run.has_law), (*warnings, ONE_HOUSEHOLD)

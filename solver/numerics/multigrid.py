@@ -37,8 +37,7 @@ class Multigrid:
             chains.append(_coarsen(chains[-1]))
         self._transposed = transposed
         self._levels = [
-            Level(_transpose(level) if transposed else level, 1 / (discount + exit_rates(level)))
-            for level in chains
+            Level(_transpose(level) if transposed else level, 1 / (discount + exit_rates(level))) for level in chains
         ]
 
     def solve(self, flow: Array, depth: int = 0) -> Array:
