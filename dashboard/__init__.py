@@ -1,0 +1,1 @@
+"""Everything that faces a person. Only `dashboard.figures` is public."""

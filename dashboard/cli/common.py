@@ -1,0 +1,95 @@
+"""What the subcommands share: flags made from declarations, exit statuses, and word of slow work."""
+
+import argparse
+import contextlib
+import json
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any, NoReturn
+
+from dashboard.scenario import FIELDS, scenario_of
+from solver import InputError
+from solver.declaration import unknown
+from solver.progress import Progress, silent
+from solver.warm_up import is_compiled, warm_up
+
+DONE, NOT_VERIFIED, BAD_INPUT = 0, 1, 2
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports bad input in one line, and takes no abbreviations: a later flag could make one ambiguous."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+    def read(self, arguments: list[str]) -> argparse.Namespace:
+        joined: list[str] = []
+        for argument in arguments:
+            # argparse would take "-1%" or "-1e-2" for a flag.
+            if re.match(r"-[0-9.,]", argument) and joined and re.fullmatch(r"--[a-z-]+", joined[-1]):
+                joined[-1] += f"={argument}"
+            else:
+                joined.append(argument)
+        options, extra = self.parse_known_args(joined)
+        if extra:
+            raise unknown("option", extra[0].split("=")[0], [flag(name) for name in vars(options) if name != "run"])
+        return options
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add_fields(parser: Any, names: Iterable[str]) -> None:
+    baseline = scenario_of({}).values
+    for name in names:
+        quantity = FIELDS[name]
+        default = quantity.follows or quantity.show(baseline[name])
+        described = f"{quantity.help} Takes {quantity.allowed}; by default {default}."
+        parser.add_argument(
+            flag(name), metavar="N" if quantity.kind == "count" else "X", help=described.replace("%", "%%")
+        )
+
+
+def given_fields(options: argparse.Namespace) -> dict[str, str]:
+    return {name: text for name, text in vars(options).items() if name in FIELDS and text is not None}
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="Print one JSON object instead of a table.")
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False))
+
+
+def get_ready() -> None:
+    """Load the kernels first, so that reported times are of computing alone."""
+    if not is_compiled():
+        print("Compiling the solver for this machine. This happens once, in about half a minute.", file=sys.stderr)
+    warm_up()
+
+
+@contextlib.contextmanager
+def progress_line() -> Iterator[Progress]:
+    """On a terminal, show the share done once the work has taken a second."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    due = time.monotonic() + 1
+
+    def show(share: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + 0.2
+            print(f"\rSolving: {share:4.0%}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        print("\r\033[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,1 @@
+"""The page: its layout, and the thin callbacks that connect it to the service."""
