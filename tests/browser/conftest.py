@@ -1,0 +1,33 @@
+import os
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks import harness
+from tests.browser.visitor import Visitor
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    if harness.find_chromium() is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed.")
+    with harness.browser() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="package")
+def address(browser):
+    with harness.server() as address:
+        yield address
+
+
+@pytest.fixture
+def visitor(browser, address):
+    """Every test also checks that the console has no error, and that no request leaves the server."""
+    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+        visitor = Visitor(context.new_page(), address)
+        yield visitor
+    assert visitor.errors == []
+    assert [url for url in visitor.requests if not url.startswith((address, "data:", "blob:"))] == []

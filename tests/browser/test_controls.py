@@ -1,0 +1,91 @@
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.harness import settle
+
+
+def test_bad_input_is_explained_beside_the_field_and_the_last_result_stays(visitor):
+    visitor.open("alpha=0.4")
+    before = visitor.plot()
+    for text in ("", "lots", "5", "-0,1"):
+        visitor.enter("alpha", text)
+        visitor.sees("message-alpha", "from 0 to 1")
+        visitor.sees("message-alpha", "Still using 0.4")
+        assert (visitor.box("alpha"), visitor.plot()) == (text, before)
+    visitor.enter("alpha", "0.35")
+    expect(visitor.page.locator("#message-alpha")).to_be_empty()
+    assert visitor.plot() != before
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [("alpha", "0,5", 0.5), ("sigma", "4%", 0.04), ("sigma", "0.0437", 0.0437), ("gamma", "12", 12)],
+)
+def test_typed_values_are_read_as_meant_and_not_rounded_to_the_slider(visitor, name, text, value):
+    visitor.open()
+    visitor.enter(name, text)
+    visitor.page.wait_for_timeout(300)
+    assert visitor.page.url.endswith(f"?{name}={value}")
+    assert visitor.box(name) == text
+    slider = visitor.page.locator(f"#slider-{name}").get_by_role("slider")
+    assert float(slider.get_attribute("aria-valuenow")) == pytest.approx(min(value, 8), abs=0.001)
+
+
+def test_text_counts_after_a_pause_without_enter(visitor):
+    visitor.open()
+    visitor.fill("gamma", "2.2")
+    visitor.page.wait_for_url("**/?gamma=2.2")
+    expect(visitor.page.locator("#computed-she_gives")).not_to_have_text("9.80%")
+
+
+def test_reset_restores_the_baseline(visitor):
+    visitor.open("alpha=0.5&xi_prime=0.3&w_max=2000&gamma=oops")
+    visitor.sees("message-gamma", "from 0.1 to 20")
+    visitor.click("Reset to baseline")
+    visitor.sees("computed-she_gives", "9.80%")
+    assert [visitor.box(name) for name in ("alpha", "gamma", "xi_prime", "w_max")] == ["0.3", "2", "0.1", "3000"]
+    expect(visitor.page.locator("#message-gamma")).to_be_empty()
+
+
+def test_a_field_follows_another_until_it_is_set(visitor):
+    visitor.open()
+    visitor.page.get_by_text("More", exact=True).click()
+    visitor.enter("xi", "0.2")
+    expect(visitor.page.locator("#text-xi_prime")).to_have_value("0.2")
+    visitor.enter("xi_prime", "0.3")
+    visitor.enter("xi", "0.15")
+    assert visitor.box("xi_prime") == "0.3"
+    visitor.after(visitor.page.locator("#follow-xi_prime input").click)
+    expect(visitor.page.locator("#text-xi_prime")).to_have_value("0.15")
+
+
+def test_arrow_keys_move_a_slider_without_losing_a_step(visitor):
+    visitor.open()
+    for _ in range(8):
+        visitor.page.get_by_role("slider", name="Her altruism").press("ArrowRight", delay=40)
+    visitor.page.wait_for_url("**/?alpha=0.38")
+    assert visitor.box("alpha") == "0.38"
+
+
+def test_the_address_holds_the_state_and_says_what_it_ignored(visitor):
+    visitor.open("sigma=0.035&colour=red")
+    visitor.sees("notice", "colour=red")
+    assert visitor.box("sigma") == "0.035"
+    visitor.click("Drift")
+    visitor.click("Both high")
+    before = visitor.plot()
+    visitor.page.reload()
+    settle(visitor.page)
+    assert visitor.plot() == before
+    expect(visitor.page.locator("#notice")).to_be_empty()
+
+
+def test_a_lost_server_is_reported_and_the_page_recovers(visitor):
+    visitor.open()
+    visitor.page.route("**/_dash-update-component", lambda route: route.abort())
+    visitor.fill("alpha", "0.41").press("Enter")
+    visitor.sees("notice", "No answer from the server")
+    visitor.page.unroute("**/_dash-update-component")
+    visitor.page.wait_for_url("**/?alpha=0.41")
+    expect(visitor.page.locator("#notice")).to_be_empty()
+    visitor.errors.clear()  # the browser logs the failed requests

@@ -1,0 +1,36 @@
+"""Stand-ins for a solve, which the tests can hold up, count and break. Workers import this module."""
+
+import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Receipt:
+    name: str
+    process: int
+
+
+def gated(folder, name, progress) -> Receipt:
+    """Runs until the file `open` exists, and logs its start and any stop."""
+    log = Path(folder) / name
+    with log.open("a") as file:
+        print("started", file=file)
+    try:
+        while not (Path(folder) / "open").exists():
+            progress(0.25)
+            time.sleep(0.01)
+    except Exception:
+        with log.open("a") as file:
+            print("stopped", file=file)
+        raise
+    return Receipt(name, os.getpid())
+
+
+def faulty(progress) -> Receipt:
+    raise ZeroDivisionError("a bug")
+
+
+def fatal(progress) -> Receipt:
+    os._exit(1)

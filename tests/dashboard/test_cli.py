@@ -1,0 +1,78 @@
+import json
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from dashboard.cli import main
+
+
+@pytest.fixture
+def run(capsys):
+    def run(line):
+        status = main(line.split())
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_the_installed_command_prints_the_promised_json():
+    result = json.loads(subprocess.check_output([Path(sys.executable).with_name("samaritan"), "solve", "--json"]))
+    assert result["grid"] == {"name": "paper", "nodes": 51, "w_max": 3000, "stretch": 0}
+    assert set(result["verdict"]) == {"status", "message", "warnings", "residual"}
+    assert set(result["statistics"]) >= {"she_gives", "he_gives", "only_he_broke", "only_she_broke", "both_broke"}
+    assert set(result["statistics"]) >= {"her_mean_wealth", "his_mean_wealth", "her_twd", "his_twd", "inefficiency"}
+    assert result["statistics"]["she_gives"] == pytest.approx(0.098005, abs=1e-6)
+    assert 0 < result["seconds"]["solve"] < result["seconds"]["total"]
+
+
+def test_flags_reach_the_solver(run):
+    _, out, _ = run(
+        "solve --json --alpha-prime 0,25 --xi 0.2 --sigma 3.5% --r -1e-3 --nodes 15 --w-max 900 --method march"
+    )
+    result = json.loads(out)
+    wanted = {"alpha_prime": 0.25, "xi": 0.2, "xi_prime": 0.2, "sigma": 0.035, "r": -0.001}
+    assert wanted.items() <= result["parameters"].items()
+    assert (result["grid"]["nodes"], result["grid"]["w_max"], result["method"]) == (15, 900, "march")
+
+
+def test_the_table_sets_published_values_beside_the_baseline_only(run):
+    status, out, _ = run("solve")
+    assert status == 0
+    assert ["She", "gives", "9.80%", "10.0%"] in [line.split() for line in out.splitlines()]
+    assert "Published" not in run("solve --alpha 0.35")[1]
+
+
+def test_a_non_equilibrium_exits_with_1_and_is_marked(run):
+    status, out, _ = run("solve --sigma 8%")
+    assert status == 1
+    assert "Candidate only" in out
+    assert json.loads(run("solve --sigma 8% --json")[1])["statistics"]["her_mean_wealth"] is None
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("solve --alpha 2", "alpha must be a number from 0 to 1"),
+        ("solve --alpah 0.2", 'Did you mean "--alpha"'),
+        ("solve --gamma", "expected one argument"),
+        ("solve --nodes 1000000", "from 5 to 501"),
+        ("solve --y-low 80", "y_low must not exceed y_high"),
+        ("solve --method guess", "invalid choice"),
+        ("serve --port 70000", "from 0 to 65535"),
+        ("", "required"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_line(run, line, said):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert said in err
+
+
+def test_a_taken_port_is_reported(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, err = run(f"serve --port {taken.getsockname()[1]}")
+    assert status == 2
+    assert "already in use" in err
