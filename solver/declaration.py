@@ -54,12 +54,13 @@ class Quantity:
         """The value as a plain float (an int for a count), or an InputError that names the range."""
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise self._refuse(name, f"got {_shorten(repr(value))}")
-        if not self._holds(value) or (self.kind == "count" and value != math.floor(value)):
-            meant_percent = self.kind in ("percent", "fraction") and 1 <= abs(value) <= 100 * self.high
-            hint = f" (for {value:g} per cent, write {value:g}%)" if meant_percent else ""
-            raise self._refuse(name, f"got {_shorten(str(value).removesuffix('.0'))}{hint}")
+        number: Any = value
+        if not self._holds(number) or (self.kind == "count" and number != math.floor(number)):
+            meant_percent = self.kind in ("percent", "fraction") and 1 <= abs(number) <= 100 * self.high
+            hint = f" (for {number:g} per cent, write {number:g}%)" if meant_percent else ""
+            raise self._refuse(name, f"got {_shorten(str(number).removesuffix('.0'))}{hint}")
         # Adding zero turns -0.0 into 0.0, so that equal values share a cache key.
-        return math.floor(value) if self.kind == "count" else float(value) + 0.0
+        return math.floor(number) if self.kind == "count" else float(number) + 0.0
 
     def read(self, name: str, text: str) -> float:
         """Read what a person typed: `0.5`, `0,5`, `3%`, `1e-2` or `3 000`."""

@@ -27,7 +27,7 @@ def draw(eq: Equilibrium, incomes: str = "low-low", narrow: bool = False) -> Spe
     panels = Panels(2, 2, narrow, gap=(0.09, 0))
     for panel, name in enumerate((title, "Planner's weight on her, η*")):
         panels.axes(panel, name, axis(HER_WEALTH, 0, edge), axis(HIS_WEALTH, 0, edge))
-    add_contours(panels, 0, eq.w, waste, 0.08 * top * np.arange(1, 21), WASTE_SCALE, "γ*", ".2~%")
+    add_contours(panels, 0, eq.w, waste, 0.08 * top * np.arange(1.0, 21.0), WASTE_SCALE, "γ*", ".2~%")
     if np.isnan(weight).all():
         panels.add(1, {"x": [], "y": []})
         panels.note(1, "With perfect altruism, every<br>weight gives the same allocation.", 0.5, 0.5)
@@ -52,7 +52,7 @@ def explain(eq: Equilibrium, incomes: str = "low-low") -> str:
         f"{TITLES[incomes]}: the loss peaks at {waste.max():.2%}, where she holds {amount(eq.w[i])} and he "
         f"{amount(eq.w[j])}. "
     ) + (
-        f"At {outside:.1%} of the states shown η* lies outside [0, 1], so an equal gain for both is not efficient there."
+        f"At {outside:.1%} of the states shown η* lies outside [0, 1]: there, an equal gain is not efficient."
         if outside
         else "η* lies within [0, 1] at every state shown, as efficiency requires."
     )

@@ -9,7 +9,7 @@ from dashboard.figures.incomes import STATES, TITLES, several
 from dashboard.figures.spec import HER_WEALTH, HIS_WEALTH, Panels, Spec, axis
 from solver import Equilibrium
 from solver.game.statistics import amount
-from solver.numerics.arrays import Array
+from solver.numerics.arrays import Array, Indices
 
 GAME = "With altruism", {"color": spec.INK, "width": 1.6}
 ALONE = "With no altruism", {"color": "#1f9c7c", "width": 1.6, "dash": "4px,2px"}
@@ -60,7 +60,7 @@ def _moves(drift: float) -> str:
     return f"{'rises' if drift > 0 else 'falls'} by {amount(abs(drift))} a year" if drift else "stands still"
 
 
-def _lattice(eq: Equilibrium, incomes: str) -> tuple[Array, float]:
+def _lattice(eq: Equilibrium, incomes: str) -> tuple[Indices, float]:
     """The nodes that get an arrow, and the years that an arrow spans: one scale for every panel."""
     count, edge = 6 if incomes == "all" else 10, spec.window(eq.w)
     nodes = np.unique(np.abs(eq.w[:, np.newaxis] - np.linspace(0, 0.9 * edge, count)).argmin(axis=0))
@@ -69,7 +69,7 @@ def _lattice(eq: Equilibrium, incomes: str) -> tuple[Array, float]:
     return nodes, float(f"{0.9 * edge / (count - 1) / spec.steady(fast, usual):.2g}")
 
 
-def _drifts(eq: Equilibrium, state: str, nodes: Array) -> tuple[Array, Array]:
+def _drifts(eq: Equilibrium, state: str, nodes: Indices) -> tuple[Array, Array]:
     """`[player, w, w']` with no altruism, and in the game."""
     y, y_prime = STATES[state]
     alone = np.meshgrid(eq.her.alone.drift[nodes, y], eq.his.alone.drift[nodes, y_prime], indexing="ij")

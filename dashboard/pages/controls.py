@@ -29,7 +29,7 @@ def panel() -> html.Aside:
 def _control(name: str) -> html.Div:
     quantity, value = FIELDS[name], scenario_of({}).values[name]
     start, stop, step = quantity.slider
-    label = [quantity.label, html.Span(quantity.symbol, className="symbol")]
+    label: list[str | html.Span] = [quantity.label, html.Span(quantity.symbol, className="symbol")]
     auto = dcc.Checklist({"on": "auto"}, ["on"], id=f"follow-{name}", className="follow")
     return html.Div(
         [

@@ -34,7 +34,8 @@ class Anderson:
         gram = self._gram[:used, :used]
         # The ridge keeps nearly parallel steps from blowing the mix up.
         ridge = np.diag(1e-10 * gram.diagonal() + np.finfo(float).tiny)
-        _subtract(flat, np.linalg.solve(gram + ridge, _overlaps(self._errors, MEMORY, used)), self._targets)
+        mix = np.linalg.solve(gram + ridge, _overlaps(self._errors, MEMORY, used))
+        _subtract(flat, mix.astype(float), self._targets)
 
 
 @kernel

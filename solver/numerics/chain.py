@@ -56,7 +56,8 @@ def neighbours(node: int, size: int) -> tuple[Any, Any, Any]:
 def matrix(chain: Chain) -> sparse.csr_array:
     """The generator, with states in the order of `array[i, j, s].ravel()`."""
     rows, columns, states, _ = chain.up.shape
-    diagonals, offsets = [-exit_rates(chain).ravel()], [0]
+    diagonals: list[Any] = [-exit_rates(chain).ravel()]
+    offsets = [0]
     for axis, stride in enumerate((columns * states, states)):
         diagonals += [chain.up[..., axis].ravel()[:-stride], chain.down[..., axis].ravel()[stride:]]
         offsets += [stride, -stride]

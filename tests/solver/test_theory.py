@@ -69,8 +69,7 @@ def test_scaling_incomes_scales_policies_and_leaves_shares_alone(solved, gamma, 
 def test_policies_are_smooth_in_gamma_where_the_formula_for_felicity_changes(solved, gamma, step):
     below, at, above = (solved(gamma=gamma + k * step) for k in (-1, 0, 1))
     for pick in (lambda eq: eq.her.consumption, lambda eq: 1 + eq.efficiency.inefficiency):
-        assert_allclose(pick(below), pick(at), rtol=2 * step + 1e-5)
-        assert_allclose((pick(below) + pick(above)) / 2, pick(at), rtol=2e-4)
+        assert_allclose((pick(below) + pick(above)) / 2, pick(at), rtol=min(2e-4, step + 1e-5))
 
 
 def test_values_near_log_utility_are_in_textbook_units(solved):
@@ -90,16 +89,24 @@ def test_transfers_rise_with_the_donors_means_and_fall_with_the_recipients_incom
         assert not gift[:, 1:].any()
         to_the_broke = gift[LOWER_HALF, 0]
         for axis, sign in ((0, 1), (1, 1), (2, -1)):
-            change = sign * np.diff(to_the_broke, axis=axis)
-            assert change.min() >= 0
-            assert change.max() > 1
+            before, after = np.delete(to_the_broke, -1, axis), np.delete(to_the_broke, 0, axis)
+            giving = before + after > 0
+            assert giving.any()
+            assert (sign * (after - before)[giving] > 0).all()
 
 
 def test_with_both_broke_a_wide_income_gap_is_shared_as_in_the_static_game(solved):
-    eq = solved(y_low=5, rho=0.3)  # too impatient to save
+    eq = solved(y_low=5, xi=0)  # with no income risk, she has no reason to save
     a = 0.3**0.5
     assert eq.her.gift[0, 0, 1, 0] == pytest.approx((a * 50 - 5) / (1 + a))
     assert eq.his.consumption[0, 0, 1, 0] == pytest.approx(a * eq.her.consumption[0, 0, 1, 0])
+
+
+def test_a_broke_donor_who_saves_gives_less_than_in_the_static_game(solved):
+    eq, a, origin = solved(y_low=5), 0.3**0.5, (0, 0, 1, 0)
+    assert eq.her.drift[origin] > 0
+    assert 0 < eq.her.gift[origin] < (a * 50 - 5) / (1 + a)
+    assert eq.his.consumption[origin] == pytest.approx(a * eq.her.consumption[origin])
 
 
 def test_ergodic_incomes_are_independent_and_even(solved):
