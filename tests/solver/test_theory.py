@@ -68,7 +68,8 @@ def test_scaling_incomes_scales_policies_and_leaves_shares_alone(solved, gamma, 
 @pytest.mark.parametrize(("gamma", "step"), [(1, 1e-3), (1, 1e-12), (1.05, 1e-3), (0.95, 1e-3), (2, 1e-3)])
 def test_policies_are_smooth_in_gamma_where_the_formula_for_felicity_changes(solved, gamma, step):
     below, at, above = (solved(gamma=gamma + k * step) for k in (-1, 0, 1))
-    for pick in (lambda eq: eq.her.consumption, lambda eq: 1 + eq.efficiency.inefficiency):
+    # Zero wealth is left out, because consumption there has a kink where gifts begin.
+    for pick in (lambda eq: eq.her.consumption[1:], lambda eq: 1 + eq.efficiency.inefficiency):
         assert_allclose((pick(below) + pick(above)) / 2, pick(at), rtol=min(2e-4, step + 1e-5))
 
 
