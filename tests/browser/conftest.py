@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from benchmarks import harness
 from tests.browser.visitor import Visitor
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="package")

@@ -20,7 +20,7 @@ class Visitor:
 
     def after(self, action):
         """Do something, and wait for the server's answer to it to be drawn."""
-        with self.page.expect_response("**/_dash-update-component", timeout=60_000):
+        with self.page.expect_response("**/_dash-update-component*", timeout=30_000):
             action()
         settle(self.page)
 
