@@ -55,7 +55,15 @@
     }, SILENCE);
   }
 
+  /* plotly notes a 3-D camera when the mouse is released, which on a slow screen is before it has come to rest. */
+  function noteCameras() {
+    for (const canvas of document.querySelectorAll("#figure .gl-container canvas")) {
+      canvas.dispatchEvent(new MouseEvent("mouseup"));
+    }
+  }
+
   function refresh() {
+    if (!inFlight) noteCameras();
     changed = true;
     if (!inFlight) send();
   }

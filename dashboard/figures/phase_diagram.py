@@ -33,13 +33,15 @@ def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
         for (name, line), drift in zip((ALONE, GAME), drifts, strict=True):
             shafts, heads = _arrows(w, years * drift, edge, aspect=1 if narrow else 2.3)
             common = {"type": "path", "name": name, "legendgroup": name}
-            panels.shape(panel, {**common, "path": shafts, "line": line, "showlegend": panel == 0})
+            panels.shape(panel, {**common, "path": shafts, "line": line})
             panels.shape(panel, {**common, "path": heads, "line": line | {"dash": "solid"}})
         panels.add(panel, {
             "x": w.repeat(w.size), "y": np.tile(w, w.size), "customdata": np.reshape(drifts, (4, -1)).T.round(4).copy(),
             "mode": "none", "hovertemplate": HOVER,
         })  # fmt: skip
-    panels.layout |= {"showlegend": True, "legend": panels.layout["legend"] | {"traceorder": "reversed"}}
+    for name, line in (GAME, ALONE):  # a path's own legend entry would be an octagon
+        key = {"x": [None], "y": [None], "mode": "lines", "line": line}
+        panels.add(0, {**key, "name": name, "legendgroup": name, "showlegend": True})
     return panels.finish(eq, f"drift {incomes}")
 
 

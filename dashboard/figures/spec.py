@@ -45,7 +45,7 @@ class Panels:
         self.data: list[Spec] = []
         self.layout: Spec = {
             "font": {"family": "Inter, system-ui, sans-serif", "size": 12 if narrow else 14, "color": INK},
-            "margin": {"l": 64, "r": 22, "t": 84 if narrow else 58, "b": 48, "autoexpand": False},
+            "margin": {"l": 64, "r": 22, "t": 58, "b": 48, "autoexpand": False},
             "paper_bgcolor": "white",
             "plot_bgcolor": "white",
             "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"},
@@ -53,7 +53,7 @@ class Panels:
             "hoverlabel": {"bgcolor": "white", "font": {"color": INK}},
             "annotations": [],
             "shapes": [],
-            **({"height": 130 + 330 * self.rows} if narrow else {}),
+            **({"height": 104 + 330 * self.rows} if narrow else {}),
         }
 
     def domain(self, panel: int) -> tuple[list[float], list[float]]:
@@ -101,6 +101,11 @@ class Panels:
     def finish(self, equilibrium: Equilibrium, revision: str) -> Spec:
         """The figure. A reader's zoom is kept for as long as `revision` and the top of the grid are."""
         self.layout["uirevision"] = f"{revision} {equilibrium.w[-1]}"
+        if self._narrow:  # the legend may take a line for each entry, and the mark below them
+            keys = sum(trace.get("showlegend", False) for trace in self.data)
+            room = 29 * max(keys - equilibrium.verdict.is_equilibrium, 0)
+            self.layout["margin"]["t"] += room
+            self.layout["height"] += room
         if not equilibrium.verdict.is_equilibrium:
             # Inside the figure, so that a saved picture cannot pass for an equilibrium.
             mark = "Candidate only: not an equilibrium" if equilibrium.verdict.is_solved else "Not converged"

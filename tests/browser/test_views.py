@@ -91,3 +91,6 @@ def test_a_phone_needs_no_sideways_scrolling(visitor):
     visitor.open("view=ergodic")
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == 390
     assert visitor.plot("layout.xaxis4.domain") == [0, 1]
+    visitor.page.wait_for_function(f"{PLOT}._fullLayout.height > 4 * 300")
+    caption, controls = (visitor.page.locator(part).bounding_box() for part in ("#caption", ".controls"))
+    assert caption["y"] + caption["height"] <= controls["y"]
