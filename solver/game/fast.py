@@ -46,7 +46,7 @@ def iterate(
     tolerance: float = TOLERANCE,
 ) -> Iterate:
     """Step from `start` until the residual is below `tolerance`, or every step length has stalled."""
-    stage, mixer = new_stage(model), Anderson(start.size)
+    stage, mixer, inverse = new_stage(model), Anderson(start.size), Multigrid(model.shape, sides=2)
     best, least, steps = start, math.inf, 0
     for dt, patience in TIME_STEPS:
         v, mark, waited = best.copy(), math.inf, 0
@@ -63,6 +63,6 @@ def iterate(
             progress(digits_gained(least, tolerance))
             if residual > MIX_BELOW:
                 mixer.forget()
-            mixer.advance(v, Multigrid(stage.chain, model.rho + 1 / dt).solve(stage.residual), stage.weight)
+            mixer.advance(v, inverse.aim(stage.chain, model.rho + 1 / dt).solve(stage.residual), stage.weight)
             steps += 1
     return Iterate(best, stage, respond(model, best, stage), steps)

@@ -1,79 +1,107 @@
 """An approximate inverse of (discount I - A), or of its transpose, for the generator A of a lattice chain.
 
 Gauss-Seidel sweeps deal with drift: one that runs against it carries information across the whole lattice,
-and one in four does. Diffusion is left to coarser chains, whose nodes stand for 2 x 2 blocks. Node 0 keeps
-a block to itself, because a borrowing limit makes it unlike its neighbour. One V-cycle costs a fixed amount
-per node and removes most of the error, so an outer iteration needs about as many steps on any grid.
+and one in four does. They solve for all the discrete states of a node at once. Diffusion is left to coarser
+chains, whose nodes stand for 2 x 2 blocks. Node 0 keeps a block to itself, because a borrowing limit makes it
+unlike its neighbour. One V-cycle costs a fixed amount per node and removes most of the error, so an outer
+iteration needs about as many steps on any grid.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from solver.numerics.anderson import Anderson
 from solver.numerics.arrays import Array
-from solver.numerics.chain import Chain, exit_rates, matrix, neighbours
+from solver.numerics.chain import Chain, neighbours
 from solver.numerics.jit import inline, kernel
+from solver.numerics.lanes import Lanes, lane, load, store
 
 SWEEPS = 4
 COARSEST = 8
 """A lattice with at most this many nodes a side is only swept."""
 
-Sides = tuple[int, ...]
-"""Indices of the right-hand sides. A tuple fixes their count at compile time."""
+Count = tuple[int, ...]
+"""0, 1, ..., n - 1. A tuple fixes n at compile time."""
 
-
-class Level(NamedTuple):
-    """The equations x = holding_time (flow + the rates in `links` times the neighbours' x)."""
-
-    links: Chain
-    holding_time: Array
+# A level is an array [i, j, row, s]. Its rows are the rates that link a state to its four neighbours, the
+# diagonal, and from INVERSE on the columns of the inverse of the node's own block of equations.
+I_UP, I_DOWN, J_UP, J_DOWN, DIAGONAL, INVERSE = range(6)
 
 
 class Multigrid:
-    def __init__(self, chain: Chain, discount: float, *, transposed: bool = False) -> None:
-        chains = [chain]
-        while max(chains[-1].up.shape[:2]) > COARSEST:
-            chains.append(_coarsen(chains[-1]))
-        self._transposed = transposed
-        self._levels = [
-            Level(_transpose(level) if transposed else level, 1 / (discount + exit_rates(level))) for level in chains
-        ]
+    """Works on arrays `[i, j, s, side]` of `sides` right-hand sides. Call `aim` first; it reuses the memory."""
 
-    def solve(self, flow: Array, depth: int = 0) -> Array:
-        """One V-cycle for the right-hand sides `flow[i, j, s, side]`."""
-        level, sides = self._levels[depth], tuple(range(flow.shape[3]))
-        x = np.zeros(flow.shape)
-        if depth == len(self._levels) - 1:
-            _sweep(level, flow, x, sides, 4 * SWEEPS)
-            return x
-        _sweep(level, flow, x, sides, SWEEPS)
-        # Values are averaged over a block and copied back; masses are summed and shared out.
-        coarse = self.solve(_gather(level, flow, x, sides, not self._transposed), depth + 1)
-        _scatter(coarse, x, sides, self._transposed)
-        _sweep(level, flow, x, sides, SWEEPS)
+    def __init__(self, shape: tuple[int, ...], sides: int, *, transposed: bool = False) -> None:
+        rows, columns, states = shape[:3]
+        sizes = [(rows, columns)]
+        while max(sizes[-1]) > COARSEST:
+            sizes.append((sizes[-1][0] // 2 + 1, sizes[-1][1] // 2 + 1))
+        self._states, self._sides, self._transposed = tuple(range(states)), tuple(range(sides)), transposed
+        self._levels = [np.empty((*size, INVERSE + states, states)) for size in sizes]
+        self._flows = [np.empty((*size, sides, states)) for size in sizes]
+        self._xs = [np.empty((*size, sides, states)) for size in sizes]
+        self._switching = np.empty((states, states))
+
+    def aim(self, chain: Chain, discount: float) -> "Multigrid":
+        up, down, switching = chain.up, chain.down, np.array(chain.switching)
+        leaving = discount + switching.sum(axis=1)
+        self._switching[:] = switching if self._transposed else switching.T  # [linked state, state]
+        for depth, level in enumerate(self._levels):
+            if depth:
+                up, down = _coarsen(up, down, self._states)
+            _link(up, down, leaving, self._transposed, self._states, level)
+            _invert(level, self._switching, self._states)
+        return self
+
+    def solve(self, flow: Array) -> Array:
+        """One V-cycle."""
+        _swap(flow, self._flows[0], self._states, self._sides)
+        self._cycle(0)
+        x = np.empty(flow.shape)
+        _swap(self._xs[0], x, self._sides, self._states)
         return x
+
+    def _cycle(self, depth: int) -> None:
+        level, flow, x, counts = self._levels[depth], self._flows[depth], self._xs[depth], (self._states, self._sides)
+        x.fill(0)
+        if depth == len(self._levels) - 1:
+            _sweep(level, flow, x, *counts, 4 * SWEEPS)
+            return
+        _sweep(level, flow, x, *counts, SWEEPS)
+        # Values are averaged over a block and copied back; masses are summed and shared out.
+        _gather(level, self._switching, flow, x, *counts, not self._transposed, self._flows[depth + 1])
+        self._cycle(depth + 1)
+        _scatter(self._xs[depth + 1], x, *counts, self._transposed)
+        _sweep(level, flow, x, *counts, SWEEPS)
+
+    def apply(self, x: Array) -> Array:
+        """(discount I - A) x, or the same with the transpose."""
+        _swap(x, self._xs[0], self._states, self._sides)
+        return _multiply(self._levels[0], self._switching, self._xs[0], self._states, self._sides)
 
 
 def discounted(chain: Chain, rate: float, flow: Array) -> Array:
     """The expected present value of `flow[i, j, s, side]`, to about ten digits of each flow."""
-    generator, inverse = matrix(chain), Multigrid(chain, rate)
+    equations = Multigrid(flow.shape, flow.shape[3]).aim(chain, rate)
     value, mixer = flow / rate, Anderson(flow.size)
     weight = 1 / (np.abs(flow) + np.abs(flow).min() + 1e-3 * np.abs(flow).mean())
     for _ in range(200):
-        error = flow - rate * value + (generator @ value.reshape(-1, flow.shape[3])).reshape(flow.shape)
+        error = flow - equations.apply(value)
         if np.abs(error * weight).max() < 1e-10:
             break
-        mixer.advance(value, inverse.solve(error), weight)
+        mixer.advance(value, equations.solve(error), weight)
     return value
 
 
-def _transpose(chain: Chain) -> Chain:
-    """Rates into each state, in place of those out of it."""
-    up, down = np.zeros_like(chain.up), np.zeros_like(chain.down)
-    up[:-1, :, :, 0], down[1:, :, :, 0] = chain.down[1:, :, :, 0], chain.up[:-1, :, :, 0]
-    up[:, :-1, :, 1], down[:, 1:, :, 1] = chain.down[:, 1:, :, 1], chain.up[:, :-1, :, 1]
-    return Chain(up, down, tuple(zip(*chain.switching, strict=True)))
+@kernel
+def _swap(source: Array, target: Array, first: Count, second: Count) -> None:
+    """Copy, exchanging the last two axes."""
+    for i in range(source.shape[0]):
+        for j in range(source.shape[1]):
+            for a in range(len(first)):
+                for b in range(len(second)):
+                    target[i, j, b, a] = source[i, j, a, b]
 
 
 @inline
@@ -84,16 +112,15 @@ def _block(node: int, size: int) -> tuple[Any, float]:
 
 
 @kernel
-def _coarsen(chain: Chain) -> Chain:
-    up, down, switching = chain
+def _coarsen(up: Array, down: Array, states: Count) -> tuple[Array, Array]:
     rows, columns = up.shape[:2]
-    coarse_up = np.zeros((rows // 2 + 1, columns // 2 + 1, len(switching), 2))
+    coarse_up = np.zeros((rows // 2 + 1, columns // 2 + 1, len(states), 2))
     coarse_down = np.zeros_like(coarse_up)
     for i in range(rows):
         block_i, share_i = _block(i, rows)
         for j in range(columns):
             block_j, share_j = _block(j, columns)
-            for s in range(len(switching)):
+            for s in range(len(states)):
                 for axis in range(2):
                     # Averaging halves a rate, which is right for drift; diffusion must fall to a quarter.
                     excess = min(up[i, j, s, axis], down[i, j, s, axis]) / 2
@@ -101,28 +128,76 @@ def _coarsen(chain: Chain) -> Chain:
                         coarse_up[block_i, block_j, s, axis] += share_i * share_j * (up[i, j, s, axis] - excess)
                     else:
                         coarse_down[block_i, block_j, s, axis] += share_i * share_j * (down[i, j, s, axis] - excess)
-    return Chain(coarse_up, coarse_down, switching)
+    return coarse_up, coarse_down
+
+
+@kernel
+def _link(up: Array, down: Array, leaving: Array, transposed: bool, states: Count, level: Array) -> None:
+    """Fill in the rates out of each state, or if `transposed` those into it."""
+    rows, columns = up.shape[:2]
+    for row in range(rows):
+        i, i_up, i_down = neighbours(row, rows)
+        for column in range(columns):
+            j, j_up, j_down = neighbours(column, columns)
+            for s in range(len(states)):
+                rates = up[i, j, s, 0], down[i, j, s, 0], up[i, j, s, 1], down[i, j, s, 1]
+                level[i, j, DIAGONAL, s] = leaving[s] + sum(rates)
+                if transposed:
+                    rates = (
+                        (i_up != i) * down[i_up, j, s, 0],
+                        (i_down != i) * up[i_down, j, s, 0],
+                        (j_up != j) * down[i, j_up, s, 1],
+                        (j_down != j) * up[i, j_down, s, 1],
+                    )
+                for direction in range(4):
+                    level[i, j, direction, s] = rates[direction]
+
+
+@kernel
+def _invert(level: Array, switching: Array, states: Count) -> None:
+    """Gauss-Jordan by columns. The blocks are diagonally dominant, so they need no pivoting."""
+    count, unit = len(states), np.eye(len(states))
+    for i in range(level.shape[0]):
+        for j in range(level.shape[1]):
+            for t in range(count):
+                column = load(unit, (t,), states) * level[i, j, DIAGONAL, t] - load(switching, (t,), states)
+                store(level, (i, j, INVERSE + t), column)
+        for k in range(count):
+            for j in range(level.shape[1]):  # inside, so that one node's division overlaps the next one's
+                pivot, one = load(level, (i, j, INVERSE + k), states), load(unit, (k,), states)
+                ratio = 1 / lane(pivot, k)
+                scaled = (pivot - one * lane(pivot, k) + one) * ratio
+                for t in range(count):
+                    column = load(level, (i, j, INVERSE + t), states)
+                    store(level, (i, j, INVERSE + t), column - one * lane(column, k) - scaled * lane(column, k))
+                store(level, (i, j, INVERSE + k), scaled)
 
 
 @inline
-def _linked(up: Array, down: Array, switching: Any, x: Array, row: Any, column: Any, s: int, side: int) -> float:
-    """The sum of rate times x over the states linked to one. `row` and `column` come from `neighbours`."""
+def _linked(level: Array, x: Array, row: Any, column: Any, side: int, states: Count) -> Lanes:
+    """The sum of rate times x over a node's four neighbours. `row` and `column` come from `neighbours`."""
     (i, i_up, i_down), (j, j_up, j_down) = row, column
-    total = (
-        up[i, j, s, 0] * x[i_up, j, s, side]
-        + down[i, j, s, 0] * x[i_down, j, s, side]
-        + up[i, j, s, 1] * x[i, j_up, s, side]
-        + down[i, j, s, 1] * x[i, j_down, s, side]
+    return (
+        load(level, (i, j, I_UP), states) * load(x, (i_up, j, side), states)
+        + load(level, (i, j, I_DOWN), states) * load(x, (i_down, j, side), states)
+        + load(level, (i, j, J_UP), states) * load(x, (i, j_up, side), states)
+        + load(level, (i, j, J_DOWN), states) * load(x, (i, j_down, side), states)
     )
-    for other in range(len(switching)):
-        total += switching[s][other] * x[i, j, other, side]
+
+
+@inline
+def _product(level: Array, switching: Array, x: Array, row: Any, column: Any, side: int, states: Count) -> Lanes:
+    """The equations' left-hand side at one node."""
+    here = load(x, (row[0], column[0], side), states)
+    total = load(level, (row[0], column[0], DIAGONAL), states) * here - _linked(level, x, row, column, side, states)
+    for t in range(len(states)):
+        total = total - load(switching, (t,), states) * lane(here, t)
     return total
 
 
 @kernel
-def _sweep(level: Level, flow: Array, x: Array, sides: Sides, sweeps: int) -> None:
+def _sweep(level: Array, flow: Array, x: Array, states: Count, sides: Count, sweeps: int) -> None:
     """Gauss-Seidel, starting from each corner in turn."""
-    (up, down, switching), holding_time = level
     rows, columns = x.shape[:2]
     for sweep in range(sweeps):
         for step_i in range(rows):
@@ -130,39 +205,53 @@ def _sweep(level: Level, flow: Array, x: Array, sides: Sides, sweeps: int) -> No
             for step_j in range(columns):
                 column = neighbours(columns - 1 - step_j if (sweep + sweep // 2) % 2 else step_j, columns)
                 i, j = row[0], column[0]
-                for s in range(len(switching)):
-                    for side in range(len(sides)):
-                        total = flow[i, j, s, side] + _linked(up, down, switching, x, row, column, s, side)
-                        x[i, j, s, side] = total * holding_time[i, j, s]
+                for side in range(len(sides)):
+                    total = load(flow, (i, j, side), states) + _linked(level, x, row, column, side, states)
+                    solved = load(level, (i, j, INVERSE), states) * lane(total, 0)
+                    for t in range(1, len(states)):
+                        solved = solved + load(level, (i, j, INVERSE + t), states) * lane(total, t)
+                    store(x, (i, j, side), solved)
 
 
 @kernel
-def _gather(level: Level, flow: Array, x: Array, sides: Sides, average: bool) -> Array:
-    """What x leaves of the equations, collected by block."""
-    (up, down, switching), holding_time = level
+def _gather(
+    level: Array, switching: Array, flow: Array, x: Array, states: Count, sides: Count, average: bool, coarse: Array
+) -> None:
+    """Collect by block what x leaves of the equations."""
     rows, columns = x.shape[:2]
-    coarse = np.zeros((rows // 2 + 1, columns // 2 + 1, len(switching), len(sides)))
+    coarse.fill(0)
     for i in range(rows):
         row, (block_i, share_i) = neighbours(i, rows), _block(i, rows)
         for j in range(columns):
             column, (block_j, share_j) = neighbours(j, columns), _block(j, columns)
             share = share_i * share_j if average else 1.0
-            for s in range(len(switching)):
-                for side in range(len(sides)):
-                    total = flow[i, j, s, side] + _linked(up, down, switching, x, row, column, s, side)
-                    coarse[block_i, block_j, s, side] += share * (total - x[i, j, s, side] / holding_time[i, j, s])
-    return coarse
+            for side in range(len(sides)):
+                left = load(flow, (i, j, side), states) - _product(level, switching, x, row, column, side, states)
+                store(coarse, (block_i, block_j, side), load(coarse, (block_i, block_j, side), states) + left * share)
 
 
 @kernel
-def _scatter(coarse: Array, x: Array, sides: Sides, share_out: bool) -> None:
+def _scatter(coarse: Array, x: Array, states: Count, sides: Count, share_out: bool) -> None:
     """Add each block's correction to its nodes."""
-    rows, columns, states = x.shape[:3]
+    rows, columns = x.shape[:2]
     for i in range(rows):
         block_i, share_i = _block(i, rows)
         for j in range(columns):
             block_j, share_j = _block(j, columns)
             share = share_i * share_j if share_out else 1.0
-            for s in range(states):
-                for side in range(len(sides)):
-                    x[i, j, s, side] += share * coarse[block_i, block_j, s, side]
+            for side in range(len(sides)):
+                correction = load(coarse, (block_i, block_j, side), states) * share
+                store(x, (i, j, side), load(x, (i, j, side), states) + correction)
+
+
+@kernel
+def _multiply(level: Array, switching: Array, x: Array, states: Count, sides: Count) -> Array:
+    rows, columns = x.shape[:2]
+    product = np.empty((rows, columns, len(states), len(sides)))
+    for i in range(rows):
+        for j in range(columns):
+            for side in range(len(sides)):
+                total = _product(level, switching, x, neighbours(i, rows), neighbours(j, columns), side, states)
+                for s in range(len(states)):
+                    product[i, j, s, side] = lane(total, s)
+    return product

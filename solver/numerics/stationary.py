@@ -28,19 +28,18 @@ def law_by_factorisation(generator: sparse.csr_array) -> Array:
 
 def lattice_law(chain: Chain, progress: Progress = silent) -> Array:
     """Masses `[i, j, s]` by long implicit steps of the forward equation, or by LU if those do not settle."""
-    generator, shape = matrix(chain), chain.up.shape[:3]
-    forward = generator.T
-    implicit = Multigrid(chain, 1 / TIME_STEP, transposed=True)
-    mass, weight = np.ones(generator.shape[0]), np.ones(generator.shape[0])
+    shape = chain.up.shape[:3]
+    implicit = Multigrid(shape, sides=1, transposed=True).aim(chain, 1 / TIME_STEP)
+    mass, weight = np.ones((*shape, 1)), np.ones((*shape, 1))
     mixer = Anderson(mass.size)
     for _ in range(STEPS):
-        inflow = forward @ mass
+        inflow = mass / TIME_STEP - implicit.apply(mass)
         unrest = float(np.abs(inflow).sum() / np.abs(mass).sum())
         if unrest < TOLERANCE:
             return _normalised(mass).reshape(shape)
         progress(digits_gained(unrest, TOLERANCE))
-        mixer.advance(mass, implicit.solve(inflow.reshape(*shape, 1)), weight)
-    return law_by_factorisation(generator).reshape(shape)
+        mixer.advance(mass, implicit.solve(inflow), weight)
+    return law_by_factorisation(matrix(chain)).reshape(shape)
 
 
 def _normalised(mass: Array) -> Array:

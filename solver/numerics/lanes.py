@@ -1,0 +1,111 @@
+"""Short vectors of floats that live in one register, for kernels that treat all discrete states at once.
+
+numba vectorises only long loops whose turns are independent, and those of a Gauss-Seidel sweep are not. These
+vectors are LLVM's own, so they compile for any processor. They support + - * with each other and with floats.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, overload, register_model
+
+Lanes = Any
+"""The type of a vector inside a kernel. Python never sees one."""
+_INDEX = ir.IntType(32)
+
+
+class _LanesType(types.Type):
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self.llvm = ir.VectorType(ir.DoubleType(), count)
+        super().__init__(f"Lanes({count})")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _LanesType) -> None:
+        super().__init__(manager, kind, kind.llvm)
+
+
+def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, lanes: _LanesType) -> Any:
+    """To `array[*index, 0]`, where those are the first two arguments."""
+    kind, index_kind = signature.args[:2]
+    array, parts = context.make_array(kind)(context, builder, arguments[0]), cgutils.unpack_tuple(builder, arguments[1])
+    index = [
+        context.cast(builder, part, part_kind, types.intp) for part, part_kind in zip(parts, index_kind, strict=True)
+    ]
+    shape, strides = cgutils.unpack_tuple(builder, array.shape), cgutils.unpack_tuple(builder, array.strides)
+    shape[-1] = context.get_constant(types.intp, lanes.count)
+    index.append(context.get_constant(types.intp, 0))
+    first = cgutils.get_item_pointer2(context, builder, array.data, shape, strides, "C", index)
+    return builder.bitcast(first, lanes.llvm.as_pointer())
+
+
+def _fits(array: Any, index: Any) -> bool:
+    return array.layout == "C" and array.dtype == types.float64 and array.ndim == len(index) + 1
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any, states: Any) -> Any:
+    """`array[*index, :]`. The tuple `states` must be as long as that last axis; nothing checks it."""
+    lanes = _LanesType(len(states))
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_pointer(context, builder, signature, arguments, lanes), align=8)
+
+    return (lanes(array, index, states), emit) if _fits(array, index) else None
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """`array[*index, :] = vector`"""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _pointer(context, builder, signature, arguments, vector), align=8)
+        return context.get_dummy_value()
+
+    return (types.none(array, index, vector), emit) if _fits(array, index) else None
+
+
+@intrinsic
+def lane(_: Any, vector: Any, index: Any) -> Any:
+    """`vector[index]`"""
+    return types.float64(vector, index), lambda _, builder, __, arguments: builder.extract_element(*arguments)
+
+
+def _spread(builder: Any, value: Any, lanes: _LanesType) -> Any:
+    """A float in every lane; a vector as it is."""
+    if value.type == lanes.llvm:
+        return value
+    first = builder.insert_element(ir.Constant(lanes.llvm, ir.Undefined), value, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, lanes.count), [0] * lanes.count))
+
+
+def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        lanes = left if isinstance(left, _LanesType) else right
+
+        def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+            return getattr(builder, instruction)(*(_spread(builder, a, lanes) for a in arguments), flags=["contract"])
+
+        return lanes(left, right), emit
+
+    @overload(operation)
+    def _(left: Any, right: Any) -> Any:
+        kinds = {left, right} - {types.float64}
+        if len(kinds) != 1 or not isinstance(kinds.pop(), _LanesType):
+            return None
+
+        def implementation(left: Any, right: Any) -> Any:
+            return apply(left, right)
+
+        return implementation
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
