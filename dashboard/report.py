@@ -3,35 +3,56 @@
 import dataclasses
 import math
 import textwrap
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from dashboard.scenario import PARAMETERS
 from solver import Equilibrium, Parameters
 from solver.game import published
+from solver.game.convergence import Converged
+from solver.game.estimate import Estimate
 from solver.game.statistics import MEANINGS
+from solver.verdict import Verdict
+
+COARSE = "The paper grid is coarse: at baseline it doubles the shares. --converged gives the model's own figures."
 
 
-def as_json(equilibrium: Equilibrium) -> dict[str, Any]:
-    verdict, grid = equilibrium.verdict, equilibrium.grid
-    return {
-        "parameters": dataclasses.asdict(equilibrium.parameters),
+class Findings(NamedTuple):
+    """A solution, and whichever checks on it were asked for."""
+
+    equilibrium: Equilibrium
+    converged: Converged | None = None
+    simulated: Mapping[str, Estimate] | None = None
+
+
+def as_json(findings: Findings) -> dict[str, Any]:
+    eq, converged, simulated = findings
+    content = {
+        "parameters": dataclasses.asdict(eq.parameters),
         "grid": {
-            "name": grid.name(equilibrium.parameters),
-            "nodes": grid.nodes,
-            "w_max": float(equilibrium.w[-1]),
-            "stretch": grid.stretch,
+            "name": eq.grid.name(eq.parameters),
+            "nodes": eq.w.size,
+            "w_max": float(eq.w[-1]),
+            "stretch": eq.grid.stretch,
         },
-        "method": equilibrium.method,
-        "risk_taking": equilibrium.risk_taking,
-        "verdict": {
-            "status": verdict.status,
-            "message": verdict.message,
-            "warnings": list(verdict.warnings),
-            "residual": verdict.residual if math.isfinite(verdict.residual) else None,
-        },
-        "statistics": dict(equilibrium.statistics),
-        "seconds": equilibrium.seconds,
+        "method": eq.method,
+        "risk_taking": eq.risk_taking,
+        "verdict": _verdict(eq.verdict),
+        "statistics": dict(eq.statistics),
+        "seconds": eq.seconds | ({"converged": converged.seconds} if converged else {}),
     }
+    if converged:
+        content |= {"converged": _estimates(converged.statistics), "converged_verdict": _verdict(converged.verdict)}
+    return content if simulated is None else content | {"simulated": _estimates(simulated)}
+
+
+def _verdict(verdict: Verdict) -> dict[str, Any]:
+    residual = verdict.residual if math.isfinite(verdict.residual) else None
+    return dataclasses.asdict(verdict) | {"residual": residual}
+
+
+def _estimates(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+    return {name: dataclasses.asdict(estimates[name]) if name in estimates else None for name in MEANINGS}
 
 
 def has_published_values(equilibrium: Equilibrium) -> bool:
@@ -40,35 +61,65 @@ def has_published_values(equilibrium: Equilibrium) -> bool:
 
 def describe_grid(equilibrium: Equilibrium) -> str:
     name, w = equilibrium.grid.name(equilibrium.parameters), equilibrium.w
-    spacing = "stretched" if equilibrium.grid.stretch else "equal"
-    return f"{name} grid, {w.size} {spacing} nodes up to {w[-1]:,.10g}"
+    spacing = "stretched" if equilibrium.grid.stretch or equilibrium.grid.is_open_ended else "equal"
+    return f"{name} grid, {w.size} {spacing} nodes up to {float(f'{w[-1]:.5g}'):,.10g}"
 
 
-def as_text(equilibrium: Equilibrium) -> str:
-    p, verdict = equilibrium.parameters, equilibrium.verdict
+def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
+    """What the converged figures' verdict adds to that of the user's own grid."""
+    fine, news = converged.verdict, []
+    if fine.status == "not_converged":
+        news = ["There are no converged figures, because the solver stalled on one of the finer grids."]
+    elif fine.status == "no_equilibrium" and eq.verdict.is_equilibrium:
+        news = [f"A finer grid rejects this equilibrium: the transfer motive is positive on {converged.nodes[-1]} nodes."]
+    elif fine.is_equilibrium and eq.verdict.status == "no_equilibrium":
+        news = ["Finer, wider grids do find an equilibrium, so the fault lies with this grid."]
+    return news + [warning for warning in fine.warnings if warning not in eq.verdict.warnings]
+
+
+def as_text(findings: Findings) -> str:
+    eq, converged, _ = findings
+    p, verdict = eq.parameters, eq.verdict
     settings = ", ".join(f"{name}={quantity.show(getattr(p, name))}" for name, quantity in PARAMETERS.items())
-    game = "Risk-taking game" if equilibrium.risk_taking else "Game"
+    game = "Risk-taking game" if eq.risk_taking else "Game"
+    paragraphs = str(verdict).splitlines() + (news_from_finer_grids(eq, converged) if converged else [])
     lines = [
         *textwrap.wrap(f"{game}: {settings}", 100, subsequent_indent="  "),
-        f"On the {describe_grid(equilibrium)}; residual {verdict.residual:.1e}, {equilibrium.seconds['total']:.2f} s.",
+        f"On the {describe_grid(eq)}; residual {verdict.residual:.1e}, {eq.seconds['total']:.2f} s.",
         "",
-        *(line for paragraph in str(verdict).splitlines() for line in textwrap.wrap(paragraph, 100)),
+        *(line for paragraph in paragraphs for line in textwrap.wrap(paragraph, 100)),
     ]
     if verdict.is_solved:
-        columns = {"This grid" if verdict.is_equilibrium else "Candidate only": _shown(equilibrium)}
-        if has_published_values(equilibrium):
-            columns["Published"] = published.STATISTICS
-        rows = [[meaning.label, *(c.get(name, "") for c in columns.values())] for name, meaning in MEANINGS.items()]
-        lines += ["", table([["", *columns], *rows])]
+        lines += ["", table([list(row) for row in zip(*_columns(findings), strict=True)])]
+    if verdict.is_equilibrium and eq.grid.name(p) == "paper" and not (converged or eq.risk_taking):
+        lines += ["", COARSE]
     return "\n".join(lines)
 
 
+def _columns(findings: Findings) -> list[list[str]]:
+    eq, converged, simulated = findings
+    title = "This grid" if eq.verdict.is_equilibrium else "Candidate only"
+    columns = [
+        ["", *(meaning.label for meaning in MEANINGS.values())],
+        [title, *(meaning.show(eq.statistics[name]) for name, meaning in MEANINGS.items())],
+    ]
+    checks = {"Simulated": simulated}
+    if converged:
+        checks = {"Converged" if converged.verdict.is_equilibrium else "Its limit": converged.statistics, **checks}
+    for title, estimates in checks.items():
+        if estimates:
+            pairs = [(title, ""), *(meaning.show_estimate(estimates.get(name)) for name, meaning in MEANINGS.items())]
+            columns += map(list, zip(*pairs, strict=True))
+    if has_published_values(eq):
+        columns.append(["Published", *(published.STATISTICS.get(name, "") for name in MEANINGS)])
+    return columns
+
+
 def table(rows: list[list[str]]) -> str:
-    """Labels on the left, and every other column aligned right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    aligned = ([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])] for row in rows)
-    return "\n".join("   ".join(row).rstrip() for row in aligned)
-
-
-def _shown(equilibrium: Equilibrium) -> dict[str, str]:
-    return {name: MEANINGS[name].show(value) for name, value in equilibrium.statistics.items()}
+    """Labels and errors on the left, and every other column aligned right."""
+    columns = []
+    for index, column in enumerate(zip(*rows, strict=True)):
+        width, errors = max(map(len, column)), any(cell.startswith("±") for cell in column)
+        gap = "" if index == 0 else " " if errors else "   "
+        columns.append([gap + (cell.ljust(width) if errors or index == 0 else cell.rjust(width)) for cell in column])
+    return "\n".join("".join(row).rstrip() for row in zip(*columns, strict=True))

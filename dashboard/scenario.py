@@ -8,7 +8,6 @@ from typing import Any
 
 from solver import Grid, Parameters
 from solver.declaration import quantities
-from solver.game.grid import as_grid
 
 PARAMETERS = quantities(Parameters)
 GRID = quantities(Grid)
@@ -34,7 +33,7 @@ def scenario_of(values: Mapping[str, Any], grid: str = "paper") -> Scenario:
     """The baseline on the named grid, but for `values`."""
     return Scenario(
         Parameters(**{name: values[name] for name in PARAMETERS if name in values}),
-        dataclasses.replace(as_grid(grid), **{name: values[name] for name in GRID if name in values}),
+        dataclasses.replace(Grid.named(grid), **{name: values[name] for name in GRID if name in values}),
     )
 
 

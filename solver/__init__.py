@@ -8,9 +8,12 @@ The names below are the public interface. Submodules are internal, and may chang
 """
 
 from solver.declaration import InputError
+from solver.game.convergence import converge
 from solver.game.equilibrium import Equilibrium
+from solver.game.existence import bounds
 from solver.game.grid import Grid
 from solver.game.parameters import Parameters
+from solver.game.simulation import simulate
 from solver.game.solve import solve
 
-__all__ = ["Equilibrium", "Grid", "InputError", "Parameters", "solve"]
+__all__ = ["Equilibrium", "Grid", "InputError", "Parameters", "bounds", "converge", "simulate", "solve"]

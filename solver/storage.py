@@ -38,6 +38,8 @@ def _take_arrays(value: Any, path: str, arrays: dict[str, Array]) -> Any:
     if dataclasses.is_dataclass(value):
         names = [field.name for field in dataclasses.fields(value)]
         return {name: _take_arrays(getattr(value, name), f"{path}.{name}".lstrip("."), arrays) for name in names}
+    if isinstance(value, dict):
+        return {key: _take_arrays(item, f"{path}.{key}", arrays) for key, item in value.items()}
     return value
 
 
@@ -50,4 +52,6 @@ def _rebuild(kind: Any, value: Any, arrays: Any) -> Any:
         return arrays[value]
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         return kind(**{f.name: _rebuild(f.type, value[f.name], arrays) for f in dataclasses.fields(kind)})
+    if typing.get_origin(kind) is dict:
+        return {key: _rebuild(typing.get_args(kind)[1], item, arrays) for key, item in value.items()}
     return tuple(value) if isinstance(value, list) else value

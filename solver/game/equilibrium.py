@@ -56,6 +56,7 @@ class Equilibrium:
     w: the wealth at each node, the same for both players.
     ergodic: the long-run mass at each state, summing to 1; None where the verdict says there is no such law.
     efficiency: None if the solver did not converge.
+    largest_motive: the largest transfer motive of either player, over the part of the grid that is judged.
     band: the values of sigma for which the equilibrium exists; None if that could not be determined.
     seconds: time spent computing, on the equilibrium ("solve") and on everything ("total").
     """
@@ -71,6 +72,7 @@ class Equilibrium:
     his: Player
     ergodic: Array | None
     efficiency: Efficiency | None
+    largest_motive: float
     band: Band | None
     seconds: dict[str, float]
 

@@ -11,11 +11,14 @@ from dataclasses import dataclass
 
 from scipy.optimize import brentq, minimize_scalar
 
+from solver.declaration import InputError
 from solver.game.limit import Limit, first_guess, largest_motive, solve_limit
-from solver.game.parameters import Parameters
+from solver.game.parameters import Parameters, or_baseline
 from solver.numerics.arrays import Array
 
 NODES = 401
+THIN = 0.008
+"""With less noise than this, the seam is too thin for NODES to place the lower bound, and gets four times as many."""
 LEAST_GENEROSITY = 0.01
 """Someone broke whose relative gives nothing eats nothing, which makes the limit singular."""
 RATE = 0.03
@@ -38,6 +41,13 @@ class Band:
     def __contains__(self, sigma: float) -> bool:
         return self.lower is not None and self.lower <= sigma <= (self.upper or math.inf)
 
+    def __str__(self) -> str:
+        if not self.lower:
+            return "no sigma" if self.lower is None else "any sigma"
+        if self.upper is None:
+            return f"sigma above {self.lower:.2%}"
+        return f"sigma between {self.lower:.2%} and {self.upper:.2%}"
+
 
 class _LostError(Exception):
     """Newton's method did not follow the solution to a new sigma."""
@@ -53,12 +63,33 @@ def existence_band(p: Parameters, *, portfolio_effect: bool = True, nodes: int =
     least = LEAST_GENEROSITY**p.gamma
     altruism = max(p.alpha, p.alpha_prime, least), max(min(p.alpha, p.alpha_prime), least)
     try:
-        bounds = _search(Limit(altruism, p.gamma, RATE, RATE, 0.0, portfolio_effect), nodes)
+        limit = Limit(altruism, p.gamma, RATE, RATE, 0.0, portfolio_effect)
+        edges = _search(limit, nodes)
+        if nodes == NODES and edges[0] is not None and edges[0] < THIN:
+            edges = _search(limit, 4 * NODES - 3)
     except _LostError:
         return None
-    lower, upper = (bound and bound * math.sqrt(rate / RATE) for bound in bounds)
-    note = f"The band takes generosity below {LEAST_GENEROSITY} as {LEAST_GENEROSITY}: at 0 the limit is singular."
+    lower, upper = (edge and edge * math.sqrt(rate / RATE) for edge in edges)
+    note = (
+        "The range of sigma in which the equilibrium exists cannot be computed for a wholly selfish player, so it "
+        f"is that for one who would give the other {LEAST_GENEROSITY} times their own consumption."
+    )
     return Band(lower, upper, (note,) if min(p.alpha, p.alpha_prime) < least else ())
+
+
+def bounds(parameters: Parameters | None = None, *, neutral: bool = False) -> Band:
+    """The band of sigma in which the equilibrium exists once wealth has outgrown income.
+
+    neutral: leave out the portfolio effect, as in the starred cells of the paper's Table 2.
+    """
+    p = or_baseline(parameters)
+    band = existence_band(p, portfolio_effect=not neutral)
+    if band is not None:
+        return band
+    if p.rho <= (1 - p.gamma) * p.r:
+        message = f"With no income, values are finite only if rho exceeds (1 - gamma) r = {(1 - p.gamma) * p.r:.2%}."
+        raise InputError(message, "rho", "r", "gamma")
+    raise InputError("The no-income limit could not be solved for these preferences.", "gamma", "alpha", "alpha_prime")
 
 
 class _Path:
@@ -100,8 +131,8 @@ def _find_inside(motive: Callable[[float], float], sigma: float, highest: float)
         if not LOWEST <= ahead <= highest:
             return None
         if motive(ahead) > motive(sigma):
-            bounds = sorted((sigma / factor, ahead))
-            bottom = minimize_scalar(motive, bounds=(bounds[0], bounds[1]), options={"xatol": sigma / 200})
+            span = sorted((sigma / factor, ahead))
+            bottom = minimize_scalar(motive, bounds=(span[0], span[1]), options={"xatol": sigma / 200})
             return float(bottom.x) if bottom.fun < 0 else None
         sigma = ahead
     return sigma

@@ -19,6 +19,7 @@ class Grid:
     """Where wealth is discretised. `Grid()` is the `paper` grid: 51 equal nodes up to 40 (y_low + y_high).
 
     The authors do not state their grid; this one lands within 12% of their ergodic figures.
+    `Grid.named("accurate")` is stretched, and widens itself until its top no longer matters.
     """
 
     nodes: int = declare(
@@ -52,10 +53,12 @@ class Grid:
             "b",
             "Crowds the nodes near zero, as sinh(b x); 0 spaces them equally.",
             low=0,
-            high=8,
+            high=12,
             slider=(0, 5, 0.1),
         ),
     )
+    widens: bool = False
+    """Unless `w_max` is given, start with twice the usual top, and add nodes above it for as long as it matters."""
     points: tuple[float, ...] | None = None
     """The nodes themselves, for a grid made by `Grid.through`."""
 
@@ -77,26 +80,48 @@ class Grid:
             raise InputError("A grid's points must be a sequence of numbers.", "points") from None
         return cls(nodes=len(levels), w_max=max(levels, default=None), points=levels)
 
+    @staticmethod
+    def named(name: str) -> "Grid":
+        """The "paper" or the "accurate" grid."""
+        if not isinstance(name, str) or name not in NAMED:
+            raise unknown("grid", name, NAMED)
+        return NAMED[name]
+
+    @property
+    def is_open_ended(self) -> bool:
+        return self.widens and self.w_max is None
+
+    def reach(self, parameters: Parameters) -> float:
+        """The wealth that plots are scaled to."""
+        return usual_top(parameters) if self.is_open_ended else self.top(parameters)
+
+    def judged_up_to(self, parameters: Parameters) -> float:
+        """The wealth up to which the transfer motive is judged.
+
+        The reflecting top turns the motive positive near it. So, far up a stretched grid, does the noise that
+        upwinding adds; the no-income limit speaks for that part.
+        """
+        return usual_top(parameters) if self.is_open_ended else self.top(parameters) / 2
+
     def top(self, parameters: Parameters) -> float:
-        return YEARS_OF_INCOME * (parameters.y_low + parameters.y_high) if self.w_max is None else self.w_max
+        """Before any widening."""
+        return (1 + self.widens) * usual_top(parameters) if self.w_max is None else self.w_max
 
     def levels(self, parameters: Parameters) -> Array:
-        """The wealth at each node."""
+        """The wealth at each node, before any widening."""
         if self.points is not None:
             return np.array(self.points, dtype=float)
         return stretched(self.nodes, self.top(parameters), self.stretch)
 
     def name(self, parameters: Parameters) -> str:
-        """ "paper" if these are the `paper` grid's nodes, and "custom" otherwise."""
+        """One of "paper", "accurate" and "custom"."""
+        if self.is_open_ended:
+            return "accurate" if self == NAMED["accurate"] else "custom"
         return "paper" if np.array_equal(self.levels(parameters), Grid().levels(parameters)) else "custom"
 
 
-NAMED = {"paper": Grid()}
+NAMED = {"paper": Grid(), "accurate": Grid(nodes=101, stretch=4, widens=True)}
 
 
-def as_grid(grid: Grid | str) -> Grid:
-    if isinstance(grid, Grid):
-        return grid
-    if not isinstance(grid, str) or grid not in NAMED:
-        raise unknown("grid", grid, NAMED)
-    return NAMED[grid]
+def usual_top(parameters: Parameters) -> float:
+    return YEARS_OF_INCOME * (parameters.y_low + parameters.y_high)

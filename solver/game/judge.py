@@ -26,7 +26,7 @@ def judge(
     p: Parameters, residual: float, peak: Peak, band: Band | None, risk_taking: bool, warnings: tuple[str, ...]
 ) -> Verdict:
     status: Status
-    objection = _objection_from_the_limit(p, band, risk_taking)
+    objection = objection_from_the_limit(p, band, risk_taking)
     if objection:
         status, message = "no_equilibrium", objection
         warnings += () if residual < TOLERANCE else (f"The candidate did not converge: {_stalled(residual)}.",)
@@ -52,7 +52,7 @@ def _why_no_one_deviates(p: Parameters) -> str:
     return "neither player would give before the other is broke."
 
 
-def _objection_from_the_limit(p: Parameters, band: Band | None, risk_taking: bool) -> str:
+def objection_from_the_limit(p: Parameters, band: Band | None, risk_taking: bool) -> str:
     """Why the no-income limit rules the equilibrium out; empty if it does not."""
     opening = f"No transfers-when-constrained equilibrium at sigma = {100 * p.sigma:.4g}%"
     too_little = "the richer player would rather give before the other is broke."
@@ -69,13 +69,12 @@ def _objection_from_the_limit(p: Parameters, band: Band | None, risk_taking: boo
     if risk_taking:
         # Gambles are less noise than background shocks, so the lower bound carries over; the upper one need not.
         return f"{opening}: below {band.lower:.2%}, {too_little}" if p.sigma < band.lower else ""
-    span = f"above {band.lower:.2%}" if band.upper is None else f"between {band.lower:.2%} and {band.upper:.2%}"
     reason = (
         f"Below that, {too_little}"
         if p.sigma < band.lower
         else "Above that, the richer player would hand over wealth in order to spread the family's risk."
     )
-    return f"{opening}: with these preferences it exists only for sigma {span}. {reason}"
+    return f"{opening}: with these preferences it exists only for {band}. {reason}"
 
 
 def _stalled(residual: float) -> str:
@@ -85,7 +84,7 @@ def _stalled(residual: float) -> str:
 
 def _positive_motive(peak: Peak, exists_in_the_limit: bool) -> str:
     who, whose = ("she", "her") if peak.player == HER else ("he", "his")
-    hint = " The no-income limit allows this sigma, so the cause is the incomes or the grid."
+    hint = " The no-income limit allows this sigma, so the cause is the incomes or the grid: compare another grid."
     return (
         f"No transfers-when-constrained equilibrium on this grid: {whose} transfer motive reaches "
         f"{peak.motive:+.2g} at w = {peak.w:,.5g}, w' = {peak.w_prime:,.5g}, so {who} would give there without waiting."

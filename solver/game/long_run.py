@@ -1,5 +1,6 @@
 """Whether the economy has a long run to report. A finite grid always yields one, so theory has to decide."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,6 +9,8 @@ from solver.numerics.arrays import Array
 
 TOP_MASS = 0.002
 """More long-run mass than this in the top sixth of the grid, where reflection bends policies, gets a warning."""
+TOP_WEALTH = 0.1
+"""So does a larger share of wealth than this in the top half: a fat tail holds much wealth in little mass."""
 COARSE_YEARS = 4
 """So does a first cell wider than this many years of mean income. The `paper` grid's is 1.6."""
 
@@ -16,6 +19,8 @@ class LongRun(NamedTuple):
     has_law: bool
     has_mean: bool
     warnings: tuple[str, ...] = ()
+    tail_index: float = 0.0
+    """Far up, the chance of wealth above w falls as w to minus this power."""
 
 
 def long_run(p: Parameters, sigma: float) -> LongRun:
@@ -35,11 +40,12 @@ def long_run(p: Parameters, sigma: float) -> LongRun:
             "The ergodic law is not unique: an income that never switches stays where it starts. "
             "Long-run statistics are undefined; the policies do not depend on them.",
         ))  # fmt: skip
+    tail_index = 1 - 2 * growth / sigma**2 if sigma > 1e-9 else math.inf
     if growth >= 0:
         return LongRun(True, False, (
             "Mean wealth is infinite: at these values of gamma, sigma, r and rho, the ergodic law has too fat a tail.",
-        ))  # fmt: skip
-    return LongRun(True, True)
+        ), tail_index)  # fmt: skip
+    return LongRun(True, True, (), tail_index)
 
 
 def top_mass(w: Array, mass: Array) -> float:
@@ -48,12 +54,23 @@ def top_mass(w: Array, mass: Array) -> float:
     return max(0.0, 1 - float(mass[below][:, below].sum()))
 
 
-def grid_warnings(p: Parameters, w: Array, mass: Array | None) -> Iterator[str]:
+def top_wealth(w: Array, mass: Array) -> float:
+    """The share of the family's mean wealth that is held in the top half of the grid."""
+    held = w * (mass.sum(axis=(1, 2, 3)) + mass.sum(axis=(0, 2, 3)))
+    return float(held[w > w[-1] / 2].sum() / max(held.sum(), 1e-9 * w[1]))
+
+
+def grid_warnings(p: Parameters, w: Array, mass: Array | None, run: LongRun) -> Iterator[str]:
     """Ways in which the grid, rather than the model, makes the long run."""
     if mass is not None and (share := top_mass(w, mass)) > TOP_MASS:
         yield (
             f"{share:.1%} of the ergodic mass lies in the top sixth of the grid, whose edge then shapes the "
             f"statistics. Raise the top of the grid (w_max) above {w[-1]:,.6g}."
+        )
+    elif mass is not None and run.has_mean and (share := top_wealth(w, mass)) > TOP_WEALTH:
+        yield (
+            f"{share:.0%} of mean wealth is held in the top half of the grid, so the grid's edge holds mean wealth "
+            f"down. Raise the top of the grid (w_max) above {w[-1]:,.6g}."
         )
     if (years := w[1] / ((p.y_low + p.y_high) / 2)) > COARSE_YEARS:
         yield (

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.game.equilibrium import Efficiency, Player
 from solver.game.long_run import LongRun
+from solver.game.onset import Onset
 from solver.game.parameters import Parameters
 from solver.game.statistics import Statistics
 from solver.numerics.arrays import Array
@@ -28,13 +29,20 @@ def mirrored(array: Array) -> Array:
 
 
 def measure(
-    p: Parameters, w: Array, her: Player, his: Player, mass: Array | None, efficiency: Efficiency, run: LongRun
+    p: Parameters,
+    w: Array,
+    her: Player,
+    his: Player,
+    mass: Array | None,
+    efficiency: Efficiency,
+    run: LongRun,
+    onset: Onset,
 ) -> Statistics:
-    hers, theirs = Side(_threshold(w, her.gift)), Side(_threshold(w, mirrored(his.gift)))
+    hers, theirs = (Side(onset(w, gift[:, 0]).threshold) for gift in (her.gift, mirrored(his.gift)))
     both_broke = inefficiency = None
     if mass is not None:
-        hers = _side(p, w, mass, her, her.gift, his.consumption, run)
-        theirs = _side(p, w, mirrored(mass), his, mirrored(his.gift), mirrored(her.consumption), run)
+        hers = _side(p, w, mass, her, her.gift, his.consumption, run, onset)
+        theirs = _side(p, w, mirrored(mass), his, mirrored(his.gift), mirrored(her.consumption), run, onset)
         both_broke, inefficiency = float(mass[0, 0].sum()), float((mass * efficiency.inefficiency).sum())
     return Statistics(
         she_gives=hers.gives,
@@ -55,28 +63,25 @@ def measure(
 
 
 def _side(
-    p: Parameters, w: Array, mass: Array, donor: Player, gift: Array, others_consumption: Array, run: LongRun
+    p: Parameters, w: Array, mass: Array, donor: Player, gift: Array, others_consumption: Array, run: LongRun, onset: Onset
 ) -> Side:
     """Arrays are indexed `[own wealth, other's wealth, own income, other's income]`."""
+    threshold, share = onset(w, gift[:, 0])
+    gives = float((mass[:, 0] * share).sum())
     return Side(
-        threshold=_threshold(w, gift),
-        gives=float(mass[gift > 0].sum()),
+        threshold=threshold,
+        gives=gives,
         only_other_broke=float(mass[1:, 0].sum()),
         broke_alone=float(donor.alone.mass[0].sum()),
         mean_wealth=float(w @ mass.sum(axis=(1, 2, 3))) if run.has_mean else None,
-        twd=_transfer_wealth_derivative(p, mass[:, 0], gift[:, 0], others_consumption[:, 1]),
+        twd=_transfer_wealth_derivative(p, mass[:, 0], gift[:, 0], others_consumption[:, 1], gives),
     )
 
 
-def _threshold(w: Array, gift: Array) -> float | None:
-    giving = gift[:, 0, 0, 0] > 0
-    return float(w[giving.argmax()]) if giving.any() else None
-
-
-def _transfer_wealth_derivative(p: Parameters, mass: Array, gift: Array, just_solvent: Array) -> float | None:
+def _transfer_wealth_derivative(p: Parameters, mass: Array, gift: Array, just_solvent: Array, gives: float) -> float | None:
     """Appendix A.4.2: gifts pause while the recipient, consuming `just_solvent`, runs the windfall down."""
     running_down = just_solvent - np.array([p.y_low, p.y_high])
     counted = (gift > 0) & (running_down > 0)
-    if mass[counted].sum() < 1e-9:  # no more than the error in the law
+    if gives < 1e-9:  # no more than the error in the law
         return None
-    return float(np.average(gift[counted] / running_down[counted], weights=mass[counted]))
+    return float(mass[counted] @ (gift[counted] / running_down[counted])) / gives

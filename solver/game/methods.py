@@ -1,20 +1,20 @@
-"""The ways to find the equilibrium, by name."""
+"""The ways to find the equilibrium, by name. Each starts from given values, or from cold if they are None."""
 
-from solver.game.fast import iterate, solve_fast
-from solver.game.iteration import Iterate
-from solver.game.march import march, solve_marching
+from solver.game.fast import solve_fast
+from solver.game.implicit import solve_implicit
+from solver.game.iteration import Iterate, Search
+from solver.game.march import solve_marching
 from solver.game.model import Model
 from solver.game.portfolio import play_with_portfolios
-from solver.progress import Progress, part
+from solver.numerics.arrays import Array
+from solver.progress import part
 
-METHODS = {"fast": (solve_fast, iterate), "march": (solve_marching, march)}
-"""Each method from a cold start, and from given values."""
+METHODS = {"fast": solve_fast, "march": solve_marching, "implicit": solve_implicit}
 
 
-def find_equilibrium(model: Model, method: str, risk_taking: bool, progress: Progress) -> Iterate:
-    from_cold, from_values = METHODS[method]
-    if not risk_taking:
-        return from_cold(model, progress)
-    # The game with background noise has its seams in about the right place, which a smooth guess has not.
-    start = from_cold(model, part(progress, 0, 0.3)).v
-    return from_values(model, start, part(progress, 0.3, 1), play_with_portfolios)
+def find_equilibrium(model: Model, method: str, risk_taking: bool, start: Array | None, search: Search) -> Iterate:
+    if risk_taking and start is None:
+        # The game with background noise has its seams in about the right place, which a smooth guess has not.
+        rough = Search(progress=part(search.progress, 0, 0.2), tolerance=1e-3, patient=False)
+        start, search = METHODS[method](model, None, rough).v, search._replace(progress=part(search.progress, 0.2, 1))
+    return METHODS[method](model, start, search._replace(respond=play_with_portfolios) if risk_taking else search)

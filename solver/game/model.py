@@ -4,6 +4,7 @@ Every array over the state space is laid out `[i, j, s, player]`: her wealth is 
 the pair of incomes (2 * hers + his, with 0 low and 1 high), and the player is HER or HIS.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,10 @@ class Model(NamedTuple):
     rho: float
     r: float
     sigma: float
+    viscosity: float = 0.0
+    """See `wealth_variance`."""
+    tail: float = math.inf
+    """The wealth beyond which the long-run law is of second order; see `solver.numerics.tail`."""
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -71,7 +76,24 @@ def on_nodes(model: Model, w: Array) -> Model:
 
 def wealth(model: Model) -> Array:
     """Each player's wealth, as `[i, j, 1, player]`."""
-    return np.stack(np.meshgrid(model.w, model.w, indexing="ij"), axis=-1)[:, :, np.newaxis]
+    return _for_each_player(model.w)
+
+
+def _for_each_player(by_node: Array) -> Array:
+    return np.stack(np.meshgrid(by_node, by_node, indexing="ij"), axis=-1)[:, :, np.newaxis]
+
+
+def wealth_variance(model: Model) -> Array:
+    """(sigma w)^2, and near zero on a high income what upwinding would add at a drift of `viscosity` mean incomes.
+
+    Someone on a high income switches there from saving to spending as the other grows rich. At the switch both
+    the drift and (sigma w)^2 are nil, and cells far below a year's income chatter. The term vanishes with the
+    spacing, like the rest of the scheme's error.
+    """
+    mean, spacing = model.income.mean(), (model.above + model.below) / 2
+    extra = model.viscosity * mean * spacing * np.exp(-model.w / (2 * mean)) * (model.w > 0)
+    high = np.array([(False, False), (False, True), (True, False), (True, True)])
+    return (model.sigma * wealth(model)) ** 2 + high * _for_each_player(extra)
 
 
 def by_income(array: Array) -> Array:

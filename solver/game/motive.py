@@ -35,9 +35,8 @@ def transfer_motives(w: Array, v: Array) -> Array:
     return motives
 
 
-def peak(w: Array, motives: Array) -> Peak:
-    """Look at the lower half of the grid only: the reflecting top turns the motive positive near it."""
-    count = max(np.count_nonzero(w <= w[-1] / 2), 2)
+def peak(w: Array, motives: Array, up_to: float) -> Peak:
+    count = max(np.count_nonzero(w <= up_to), 2)
     trusted = np.nan_to_num(motives[:count, :count], nan=-np.inf, posinf=np.inf)
     i, j, s, player = np.unravel_index(trusted.argmax(), trusted.shape)
     return Peak(float(trusted[i, j, s, player]), int(player), float(w[i]), float(w[j]))

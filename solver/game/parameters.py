@@ -157,3 +157,11 @@ class Parameters:
     def a_prime(self) -> float:
         """His generosity alpha'^(1/gamma)."""
         return self.alpha_prime ** (1 / self.gamma)
+
+
+def or_baseline(parameters: Parameters | None) -> Parameters:
+    """What a public function was given as its parameters, checked."""
+    if parameters is not None and not isinstance(parameters, Parameters):
+        kind = type(parameters).__name__
+        raise InputError(f"parameters must be a Parameters, such as Parameters(alpha=0.4); got {kind}.")
+    return parameters or Parameters()

@@ -20,7 +20,7 @@ def planner_problem(model: Model, background_noise: bool) -> Problem:
     """
     sigma = model.sigma / np.sqrt(2) if background_noise else 0.0
     income, switching = model.income.sum(axis=1), np.array(model.switching)
-    return Problem(doubled(model.w), income, switching, model.gamma, model.rho, model.r, sigma)
+    return Problem(doubled(model.w), income, switching, model.gamma, model.rho, model.r, sigma, model.tail)
 
 
 def at_family_wealth(model: Model, problem: Problem, values: Array) -> Array:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.game.model import HER, HIS, Model, wealth
+from solver.game.model import HER, HIS, Model, wealth_variance
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, jump_rates, neighbours
 from solver.numerics.crra import felicity, unit_weight, wished_consumption
@@ -30,7 +30,7 @@ class Stage(NamedTuple):
     felicity: Array
     """Of the player's own consumption."""
     variance: Array
-    """Of each player's wealth: an input, and (sigma w)^2 unless players choose a portfolio."""
+    """Of each player's wealth: an input, and `wealth_variance` unless players choose a portfolio."""
     chain: Chain
     residual: Array
     """u + alpha u' + A v - rho v: what is left of the HJB equation (7)."""
@@ -47,8 +47,7 @@ def new_stage(model: Model) -> Stage:
         return np.zeros(model.shape)
 
     chain = Chain(blank(), blank(), model.switching)
-    variance = blank() + (model.sigma * wealth(model)) ** 2
-    return Stage(blank(), blank(), blank(), blank(), blank(), variance, chain, blank(), blank())
+    return Stage(blank(), blank(), blank(), blank(), blank(), wealth_variance(model), chain, blank(), blank())
 
 
 class Option(NamedTuple):

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from solver.game.estimate import Estimate
+
 
 def amount(value: float) -> str:
     """Wealth or consumption, to three digits or to the unit."""
@@ -22,6 +24,13 @@ class Meaning(NamedTuple):
         if self.kind == "share":
             return f"{value:.2%}"
         return amount(value) if self.kind == "wealth" else f"{value:.3f}"
+
+    def show_estimate(self, estimate: Estimate | None) -> tuple[str, str]:
+        """The value, and its error after a plus-or-minus sign."""
+        if estimate is None:
+            return "", ""
+        value, error = estimate.digits(100 if self.kind == "share" else 1)
+        return value + "%" * (self.kind == "share"), f"±{error}"
 
 
 def _statistic(label: str, kind: Literal["share", "wealth", "ratio"], help: str) -> Any:

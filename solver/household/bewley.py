@@ -6,17 +6,18 @@ The scheme is the game's (upwind, with a reflecting top), so that the two can be
 Arrays are laid out `[w, income state]`.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import solve_banded
 
 from solver.numerics.arrays import Array
 from solver.numerics.crra import felicities, offset
 from solver.numerics.grids import spacings
-from solver.numerics.stationary import law_by_factorisation
+from solver.numerics.stationary import banded_law
+from solver.numerics.tail import centred_consumption, sharpen
 
 TOLERANCE = 1e-9
 STEPS = 100
@@ -33,6 +34,8 @@ class Problem(NamedTuple):
     rho: float
     r: float
     sigma: float
+    tail: float = math.inf
+    """The wealth beyond which the stationary law is of second order; see `solver.numerics.tail`."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +55,8 @@ class Policy(NamedTuple):
     felicity: Array
     up: Array
     down: Array
+    wish: Array
+    """The consumption that the marginal value calls for, between each node and the next."""
 
 
 class Solution(NamedTuple):
@@ -64,7 +69,7 @@ class Solution(NamedTuple):
 
 def solve_household(problem: Problem) -> Solution:
     """Howard's policy iteration. With one decision maker and a monotone scheme it converges from any start."""
-    w, income, switching, gamma, rho, r, _ = problem
+    w, income, switching, gamma, rho, r, *_ = problem
     v = felicities(max(r, 0.01) * w[:, np.newaxis] + income, gamma) / rho
     for _ in range(STEPS):
         policy = _choose(problem, v)
@@ -84,15 +89,16 @@ def solve_household(problem: Problem) -> Solution:
 def describe(problem: Problem, solution: Solution) -> Household:
     """Add the drift and the stationary law, and put values in textbook units."""
     v, policy, residual = solution
-    states = problem.income.size
-    bands = (_generator_bands(problem, policy), np.arange(states, -states - 1, -1))
-    generator = sparse.csr_array(sparse.dia_array(bands, shape=(v.size, v.size)))
+    if problem.tail < math.inf:
+        w, policy = problem.w, policy._replace(up=policy.up.copy(), down=policy.down.copy())
+        drift = _cash(problem)[1:-1] - centred_consumption(w, policy.wish, problem.gamma)
+        sharpen(w, policy.up, policy.down, drift, (problem.sigma * w[1:-1, np.newaxis]) ** 2, problem.tail)
     return Household(
         w=problem.w,
         value=v + offset(problem.gamma) / problem.rho,
         consumption=policy.consumption,
         drift=_cash(problem) - policy.consumption,
-        mass=law_by_factorisation(generator).reshape(v.shape),
+        mass=banded_law(_generator_bands(problem, policy)).reshape(v.shape),
         residual=residual,
     )
 
@@ -102,7 +108,7 @@ def _cash(problem: Problem) -> Array:
 
 
 def _choose(problem: Problem, v: Array) -> Policy:
-    w, income, _, gamma, rho, r, sigma = problem
+    w, income, _, gamma, rho, r, sigma, _ = problem
     above, below = (gap[:, np.newaxis] for gap in spacings(w))
     cash = _cash(problem)
     cap = CAP * (max(r, rho) * w[1:, np.newaxis] + income.max())
@@ -121,7 +127,7 @@ def _choose(problem: Problem, v: Array) -> Policy:
     up = (noise + forward) / above
     up[-1] = 0
     felicity = np.where(forward > 0, u_saving + (u_spending - u_still), u_spending)
-    return Policy(cash - forward - backward, felicity, up, (noise - backward) / below)
+    return Policy(cash - forward - backward, felicity, up, (noise - backward) / below, wish)
 
 
 def _generator_bands(problem: Problem, policy: Policy) -> Array:

@@ -1,7 +1,10 @@
 """The stationary law of a Markov chain: the masses m >= 0, summing to one, with A'm = 0."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
+from scipy.linalg.lapack import dgbtrf, dgbtrs
 from scipy.sparse.linalg import splu
 
 from solver.numerics.anderson import Anderson
@@ -14,15 +17,28 @@ TOLERANCE = 1e-11
 """The net flow of mass per year, summed over states, that still counts as at rest."""
 TIME_STEP = 1000.0
 STEPS = 200
+SHIFT = 1e-9
 
 
 def law_by_factorisation(generator: sparse.csr_array) -> Array:
     """Inverse iteration with a sparse LU. Unlike pinning one state's mass, it is safe with transient states."""
     size = generator.shape[0]
-    factors = splu(sparse.csc_array(1e-9 * sparse.eye_array(size) - generator.T))
+    return _inverse_iteration(splu(sparse.csc_array(SHIFT * sparse.eye_array(size) - generator.T)).solve, size)
+
+
+def banded_law(bands: Array) -> Array:
+    """The same for a generator in LAPACK's band storage."""
+    width = len(bands) // 2
+    system = np.vstack([np.zeros((width, bands.shape[1])), -bands])
+    system[2 * width] += SHIFT
+    factors, pivots, _ = dgbtrf(system, width, width)
+    return _inverse_iteration(lambda mass: dgbtrs(factors, width, width, mass, pivots, trans=1)[0], bands.shape[1])
+
+
+def _inverse_iteration(solve: Callable[[Array], Array], size: int) -> Array:
     mass = np.ones(size)
     for _ in range(4):
-        mass = _normalised(factors.solve(mass))
+        mass = _normalised(solve(mass))
     return mass
 
 

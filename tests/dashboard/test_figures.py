@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 from dashboard import figures
 from dashboard.pages.views import VIEWS
 from solver import Grid, InputError, solve
-from solver.game import fast
+from solver.game import iteration
 
 CASES = [
     {},
@@ -42,7 +42,7 @@ def test_every_view_draws_and_explains_every_kind_of_result(solved, name, case):
 
 
 def test_an_unconverged_result_is_marked_or_withheld(monkeypatch):
-    monkeypatch.setattr(fast, "TIME_STEPS", ((0.01, 2),))
+    monkeypatch.setattr(iteration, "TIME_STEPS", ((0.01, 2),))
     eq = solve()
     assert marks(figures.transfers(eq).to_dict()) == ["<b>Not converged</b>"]
     assert figures.ergodic(eq).data == figures.inefficiency(eq).data == ()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solver import Grid, solve
-from solver.game import fast
+from solver.game import iteration
 
 
 def test_the_baseline_is_an_equilibrium_with_no_warning(baseline):
@@ -28,7 +28,7 @@ def test_a_positive_motive_is_no_equilibrium_even_inside_the_band(solved):
 
 
 def test_an_unconverged_run_reports_no_statistics(monkeypatch):
-    monkeypatch.setattr(fast, "TIME_STEPS", ((0.01, 2),))
+    monkeypatch.setattr(iteration, "TIME_STEPS", ((0.01, 2),))
     eq = solve()
     assert eq.verdict.status == "not_converged"
     assert f"{eq.verdict.residual:.1e}" in eq.verdict.message

@@ -1,0 +1,96 @@
+"""The statistics of the model itself: their limit as the grid is refined, with an error estimate."""
+
+import dataclasses
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+
+import numpy as np
+
+from solver.game.equilibrium import Equilibrium
+from solver.game.estimate import Estimate, extrapolate
+from solver.game.existence import existence_band
+from solver.game.judge import objection_from_the_limit
+from solver.game.ladder import climb
+from solver.game.long_run import long_run
+from solver.game.parameters import Parameters, or_baseline
+from solver.game.statistics import MEANINGS
+from solver.progress import Progress, silent
+from solver.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Converged:
+    """What `converge` returns.
+
+    verdict: that of the finest grid, which can see a positive transfer motive that a coarser one hides.
+    statistics: by the keys of `Equilibrium.statistics`. Those that are undefined or unknown are left out.
+    nodes: the sizes of the grids that were solved.
+    """
+
+    verdict: Verdict
+    statistics: dict[str, Estimate]
+    nodes: tuple[int, ...]
+    seconds: float
+
+
+def converge(parameters: Parameters | None = None, *, progress: Progress = silent) -> Converged:
+    """Solve on three grids and extrapolate. Outside the existence band there is no limit, and nothing is solved."""
+    p, started = or_baseline(parameters), time.perf_counter()
+    if objection := objection_from_the_limit(p, existence_band(p), risk_taking=False):
+        return Converged(Verdict("no_equilibrium", objection, (), np.inf), {}, (), time.perf_counter() - started)
+    rungs = []
+    for rung in climb(p, progress=progress):
+        rungs.append(rung)
+        if not rung.verdict.is_solved:
+            break
+    verdict, statistics = rungs[-1].verdict, {}
+    if verdict.is_solved:
+        verdict, statistics = _with_outlook(rungs), limits(rungs)
+    return Converged(verdict, statistics, tuple(rung.w.size for rung in rungs), time.perf_counter() - started)
+
+
+def limits(rungs: Sequence[Equilibrium]) -> dict[str, Estimate]:
+    found = {}
+    for name, meaning in MEANINGS.items():
+        if estimate := limit_of(rungs, attrgetter(f"statistics.{name}")):
+            value = max(estimate.value, 0.0)
+            value = min(value, 1.0) if meaning.kind == "share" and name != "inefficiency" else value
+            found[name] = Estimate(value, estimate.error + _unresolved(rungs[-1], name, value))
+    return found
+
+
+def limit_of(rungs: Sequence[Equilibrium], figure: Callable[[Equilibrium], float | None]) -> Estimate | None:
+    """The limit of any figure; None unless it is defined on every rung."""
+    values = [value for value in map(figure, rungs) if value is not None]
+    return extrapolate(*values) if len(values) == len(rungs) else None
+
+
+def _unresolved(finest: Equilibrium, name: str, value: float) -> float:
+    """The error that refinement cannot show: where in its cell a threshold lies, and what is beyond the top."""
+    p, w = finest.parameters, finest.w
+    if name.endswith("threshold"):
+        return float(np.interp(value, w[:-1], np.diff(w))) / 2
+    run = long_run(p, p.sigma)
+    if finest.ergodic is None or not run.has_law:
+        return 0.0
+    # The tail is Pareto, so each octave beyond the top holds a fixed fraction of what the one before does.
+    octave = w > w[-1] / 2
+    mass = (finest.ergodic.sum(axis=(1, 2, 3)) + finest.ergodic.sum(axis=(0, 2, 3)))[octave]
+    if name.endswith("mean_wealth"):
+        return float(mass @ w[octave]) / (2 ** min(run.tail_index - 1, 50) - 1)
+    return 2 * value * float(mass.sum()) / (2 ** min(run.tail_index, 50) - 1)
+
+
+def _with_outlook(rungs: Sequence[Equilibrium]) -> Verdict:
+    """The finest grid's verdict, without its advice on grids, and warning of a motive that is heading above zero."""
+    verdict = rungs[-1].verdict
+    warnings = tuple(warning for warning in verdict.warnings if "w_max" not in warning)
+    motive = limit_of(rungs, lambda eq: eq.largest_motive)
+    if verdict.is_equilibrium and motive and motive.value > motive.error:
+        warnings += (
+            f"The equilibrium may not survive further refinement: the largest transfer motive is "
+            f"{rungs[-1].largest_motive:+.2g} on the finest grid, and is heading for {motive.value:+.2g}.",
+        )
+    return dataclasses.replace(verdict, warnings=warnings)
