@@ -9,8 +9,10 @@ window.samaritanLink = {
       state.choices[view] = Object.fromEntries(Object.entries(choices).map(([name, { initial }]) => [name, initial]));
     }
     const choices = settings.views[state.view];
+    state.grid = settings.grids[0];
     for (const [name, value] of query) {
       if (Object.hasOwn(settings.fields, name)) state.texts[name] = value;
+      else if (name === "grid" && settings.grids.includes(value)) state.grid = value;
       else if (Object.hasOwn(choices, name) && choices[name].values.includes(value)) state.choices[state.view][name] = value;
       else if (name !== "view" || value !== state.view) ignored.push(`${name}=${value}`.slice(0, 40));
     }
@@ -20,6 +22,7 @@ window.samaritanLink = {
   /* `values` are the fields as the server read them, so that a link never holds a bad one. */
   write(settings, state, values) {
     const query = new URLSearchParams(values);
+    if (state.grid !== settings.grids[0]) query.set("grid", state.grid);
     if (state.view !== Object.keys(settings.views)[0]) query.set("view", state.view);
     for (const [name, value] of Object.entries(state.choices[state.view])) {
       if (value !== settings.views[state.view][name].initial) query.set(name, value);

@@ -7,11 +7,12 @@
 
   const SILENCE = 8000; // milliseconds without a reply before the server counts as lost
   const PAUSE = 800; // milliseconds without a key press before typed text counts
+  const POLL = 250; // milliseconds between requests for the converged statistics
   const narrow = window.matchMedia("(max-width: 700px)");
   const element = (id) => document.getElementById(id);
 
   let settings;
-  const state = { texts: {}, view: "", choices: {} }; // a field that is not in `texts` is at its default
+  const state = { texts: {}, grid: "", view: "", choices: {} }; // a field that is not in `texts` is at its default
   const shown = {}; // each control's value, as last seen or set
   const typing = new Set(); // fields whose text is half typed
   const page = Math.random().toString(36).slice(2);
@@ -20,6 +21,8 @@
   let inFlight = false;
   let changed = false;
   let watchdog;
+  let poll;
+  let fix = ""; // a sigma inside the existence band, while the current one is not
   let linkNotice = "";
 
   /* Set a control, in such a way that its echo is not taken for the user's doing. */
@@ -33,9 +36,11 @@
     if (element(id).textContent !== text) element(id).textContent = text;
   }
 
-  function send() {
+  /* With `drawn`, ask only for what fills in later. Such a request holds nothing up: a newer one replaces it. */
+  function send(drawn = false) {
+    clearTimeout(poll);
     changed = false;
-    inFlight = true;
+    inFlight = !drawn;
     serial += 1;
     const data = {
       page,
@@ -45,8 +50,10 @@
       view: state.view,
       choices: { ...state.choices[state.view] },
       narrow: narrow.matches,
+      grid: state.grid,
+      drawn,
     };
-    element("page").dataset.busy = "true";
+    element("page").dataset.busy = String(!drawn);
     window.dash_clientside.set_props("request", { data });
     clearTimeout(watchdog);
     watchdog = setTimeout(() => {
@@ -70,9 +77,10 @@
 
   function showControls() {
     show("view", state.view);
+    show("grid", state.grid);
     for (const [name, field] of Object.entries(settings.fields)) {
       const given = name in state.texts;
-      if (given || !field.follows) showText(name, state.texts[name] ?? field.baseline);
+      if (given || !(field.follows || field.of_grid)) showText(name, state.texts[name] ?? field.baseline);
       if (field.follows) show(`follow-${name}`, given ? [] : ["on"]);
     }
     for (const [view, choices] of Object.entries(state.choices)) {
@@ -96,7 +104,11 @@
     }
     if (kind === "follow" && value.length) delete state.texts[name];
     if (kind === "follow" && !value.length) state.texts[name] = shown[`text-${name}`];
-    if (kind === "reset") state.texts = {};
+    if (kind === "grid") {
+      state.grid = value;
+      for (const [name, field] of Object.entries(settings.fields)) if (field.of_grid) delete state.texts[name];
+    }
+    if (kind === "reset") Object.assign(state, { texts: {}, grid: settings.grids[0] });
   }
 
   /* Text counts on Enter, on leaving the box, or after a pause. Dash's debounce offers only one of those. */
@@ -142,6 +154,11 @@
       }
     }).observe(document.querySelector(".controls"), { childList: true, subtree: true });
     narrow.addEventListener("change", refresh);
+    element("fix").addEventListener("click", () => {
+      state.texts.sigma = fix;
+      refresh();
+      showControls();
+    });
   }
 
   function controlChanged(...values) {
@@ -186,6 +203,14 @@
     write("activity", !pending ? "" : pending.queued ? "Waiting for the solver…" : `Solving… ${percent}%`);
   }
 
+  function showBand(band) {
+    fix = band.fix;
+    write("fix", fix && `Move σ to ${fix}`);
+    write("band", band.hint);
+    element("control-sigma").style.setProperty("--band-from", `${100 * band.ends[0]}%`);
+    element("control-sigma").style.setProperty("--band-to", `${100 * band.ends[1]}%`);
+  }
+
   function replied(reply) {
     if (reply.serial !== serial) return;
     clearTimeout(watchdog);
@@ -197,10 +222,16 @@
     if (reply.texts) {
       for (const [id, text] of Object.entries(reply.texts)) write(id, text);
       element("summary").dataset.status = reply.status;
+    }
+    if (reply.band) {
+      showBand(reply.band);
       element("stage").style.setProperty("--figure-height", `${reply.height ?? 420}px`);
     }
     if (changed || reply.pending) send();
-    else element("page").dataset.busy = "false";
+    else {
+      element("page").dataset.busy = "false";
+      if (reply.refining) poll = setTimeout(() => send(true), POLL);
+    }
   }
 
   window.dash_clientside = { ...window.dash_clientside, page: { controlChanged, replied } };

@@ -14,7 +14,11 @@ window.samaritanTable = {
       columns.forEach(({ name, label, help, owner }, index) => {
         const className = `${owner} ${index ? "" : "first"}`;
         add(labels, "th", { textContent: label, title: help, scope: "col", className });
-        for (const line of lines) add(line, "td", { id: `${line.id}-${name}`, className });
+        for (const line of lines) {
+          const cell = add(line, "td", { className });
+          add(cell, "span", { id: `${line.id}-${name}` });
+          add(cell, "small", { id: `${line.id}-${name}-error` });
+        }
       });
     }
   },

@@ -71,7 +71,9 @@ def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
     if fine.status == "not_converged":
         news = ["There are no converged figures, because the solver stalled on one of the finer grids."]
     elif fine.status == "no_equilibrium" and eq.verdict.is_equilibrium:
-        news = [f"A finer grid rejects this equilibrium: the transfer motive is positive on {converged.nodes[-1]} nodes."]
+        news = [
+            f"A finer grid rejects this equilibrium: the transfer motive is positive on {converged.nodes[-1]} nodes."
+        ]
     elif fine.is_equilibrium and eq.verdict.status == "no_equilibrium":
         news = ["Finer, wider grids do find an equilibrium, so the fault lies with this grid."]
     return news + [warning for warning in fine.warnings if warning not in eq.verdict.warnings]

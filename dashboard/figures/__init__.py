@@ -10,14 +10,18 @@ from dashboard.figures import (
     consumption_policies,
     efficiency_maps,
     ergodic_law,
+    existence_band,
     gambling_regions,
+    motive_regions,
     phase_diagram,
     transfer_policies,
 )
 from dashboard.figures.spec import Spec
 from solver import Equilibrium
+from solver.declaration import unknown
+from solver.game.existence_curve import VARIED, band_curve
 
-__all__ = ["consumption", "drift", "ergodic", "inefficiency", "risk_taking", "transfers"]
+__all__ = ["consumption", "drift", "ergodic", "existence", "inefficiency", "regions", "risk_taking", "transfers"]
 
 
 def transfers(equilibrium: Equilibrium, *, incomes: str = "all") -> Figure:
@@ -48,6 +52,18 @@ def inefficiency(equilibrium: Equilibrium, *, incomes: str = "low-low") -> Figur
 def risk_taking(equilibrium: Equilibrium, *, incomes: str = "high-high") -> Figure:
     """Where each player gambles, given `solve(..., risk_taking=True)`. About 100 nodes resolve the regions."""
     return _figure(gambling_regions.draw(equilibrium, incomes))
+
+
+def regions(equilibrium: Equilibrium, *, incomes: str = "low-low") -> Figure:
+    """The transfer, overconsumption and self-sufficient regions, and both transfer motives."""
+    return _figure(motive_regions.draw(equilibrium, incomes))
+
+
+def existence(equilibrium: Equilibrium, *, vary: str = "hers") -> Figure:
+    """The band of sigma against altruism: "hers", "his" or that of "both"."""
+    if vary not in VARIED:
+        raise unknown("vary", vary, VARIED)
+    return _figure(existence_band.draw(equilibrium, band_curve(equilibrium.parameters, vary), vary))
 
 
 def _figure(spec: Spec) -> Figure:

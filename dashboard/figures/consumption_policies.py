@@ -32,9 +32,9 @@ class _Side(NamedTuple):
 def draw(eq: Equilibrium, incomes: str = "low-low", style: str = "map", narrow: bool = False) -> Spec:
     if style not in ("map", "surface"):
         raise unknown("style", style, ("map", "surface"))
-    p, sides, seen = eq.parameters, _sides(eq, incomes), eq.w <= spec.window(eq.w)
+    p, sides, seen = eq.parameters, _sides(eq, incomes), eq.w <= spec.window(eq)
     largest = max(side.consumption[np.ix_(seen, seen)].max() for side in sides)
-    top = spec.steady(largest, 0.8 * (p.y_low + p.y_high) + 0.035 * spec.window(eq.w))
+    top = spec.steady(largest, 0.8 * (p.y_low + p.y_high) + 0.035 * spec.window(eq))
     panels = _maps(eq, incomes, sides, top, narrow) if style == "map" else _surfaces(eq, sides, top, narrow)
     return panels.finish(eq, f"consumption {style}")
 
@@ -58,7 +58,7 @@ def explain(eq: Equilibrium, incomes: str = "low-low", style: str = "map") -> st
 
 
 def _slice_node(eq: Equilibrium) -> int:
-    return max(int(np.abs(eq.w - eq.w[-1] / 2).argmin()), 1)
+    return max(int(np.abs(eq.w - spec.reach(eq) / 2).argmin()), 1)
 
 
 def _sides(eq: Equilibrium, incomes: str) -> tuple[_Side, _Side]:
@@ -71,7 +71,7 @@ def _sides(eq: Equilibrium, incomes: str) -> tuple[_Side, _Side]:
 
 
 def _maps(eq: Equilibrium, incomes: str, sides: tuple[_Side, _Side], top: float, narrow: bool) -> Panels:
-    nodes, edge, at = spec.map_nodes(eq.w), spec.window(eq.w), float(eq.w[_slice_node(eq)])
+    nodes, edge, at = spec.map_nodes(eq.w), spec.window(eq), float(eq.w[_slice_node(eq)])
     w, low = eq.w[nodes], -STRIP * edge
     borders = np.r_[low, 0, (w[1:-1] + w[2:]) / 2, w[-1]]
     panels = Panels(3, 3, narrow, gap=(0.115, 0))
@@ -106,7 +106,7 @@ def _maps(eq: Equilibrium, incomes: str, sides: tuple[_Side, _Side], top: float,
 
 
 def _surfaces(eq: Equilibrium, sides: tuple[_Side, _Side], top: float, narrow: bool) -> Panels:
-    nodes = spec.map_nodes(eq.w[: max(np.count_nonzero(eq.w <= spec.window(eq.w)), 3)])
+    nodes = spec.map_nodes(eq.w[: max(np.count_nonzero(eq.w <= spec.window(eq)), 3)])
     w, panels = eq.w[nodes], Panels(2, 2, narrow, gap=(0.01, 0))
     panels.layout["margin"] |= {"l": 8, "r": 8, "b": 0}
     for panel, side in enumerate(sides):

@@ -9,9 +9,9 @@ from solver.numerics.arrays import Array
 
 
 def add_contours(
-    panels: Panels, panel: int, w: Array, values: Array, levels: Array, scale: Scale, name: str, style: str
+    panels: Panels, panel: int, w: Array, edge: float, values: Array, levels: Array, scale: Scale, name: str, style: str
 ) -> None:
-    """Draw `values[w, w']` at equally spaced `levels`. `style` is a d3 number format."""
+    """Draw `values[w, w']` at equally spaced `levels`, labelled up to `edge`. `style` is a d3 number format."""
     nodes, size = spec.map_nodes(w), levels[1] - levels[0]
     panels.add(panel, {
         "type": "contour", "x": w[nodes], "y": w[nodes], "z": spec.as_map(values, nodes),
@@ -19,18 +19,18 @@ def add_contours(
         "colorscale": scale, "showscale": False, "line": {"width": 0.7, "color": "#8b95a3"},
         "hovertemplate": spec.AT_STATE + f"{name} = %{{z:.3~{style[-1]}}}<extra></extra>",
     })  # fmt: skip
-    x, y, level = _label_places(w[nodes], values[np.ix_(nodes, nodes)], levels).T.copy()
+    x, y, level = _label_places(w[nodes], edge, values[np.ix_(nodes, nodes)], levels).T.copy()
     font = {"size": 13, "color": spec.INK, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"}
     labels = {"x": x, "y": y, "customdata": level, "texttemplate": f"%{{customdata:{style}}}"}
     panels.add(panel, {**labels, "mode": "text", "textfont": font, "hoverinfo": "skip"})
 
 
-def _label_places(w: Array, values: Array, levels: Array) -> Array:
+def _label_places(w: Array, edge: float, values: Array, levels: Array) -> Array:
     """Rows of (w, w', level): near the middle of each long line, and clear of other labels.
 
     plotly can place labels itself, but takes a quarter of a second over it.
     """
-    edge, lines = spec.window(w), contour_generator(w, w, values.T)
+    lines = contour_generator(w, w, values.T)
     places: list[tuple[float, float, float]] = []
     for level in levels:
         for line in map(np.asarray, lines.lines(level)):

@@ -17,7 +17,7 @@ def draw(eq: Equilibrium, incomes: str = "low-low", narrow: bool = False) -> Spe
     y, y_prime = one(incomes)
     if eq.efficiency is None:
         return spec.nothing_to_draw("The solver did not converge, so there is nothing to compare with the planner.")
-    edge = spec.window(eq.w)
+    edge = spec.window(eq)
     waste, weight = eq.efficiency.inefficiency[..., y, y_prime], eq.efficiency.her_weight[..., y, y_prime]
     seen = np.ix_(eq.w <= edge, eq.w <= edge)
     top = spec.steady(np.quantile(waste[seen], 0.9), 0.00625)
@@ -27,12 +27,12 @@ def draw(eq: Equilibrium, incomes: str = "low-low", narrow: bool = False) -> Spe
     panels = Panels(2, 2, narrow, gap=(0.09, 0))
     for panel, name in enumerate((title, "Planner's weight on her, η*")):
         panels.axes(panel, name, axis(HER_WEALTH, 0, edge), axis(HIS_WEALTH, 0, edge))
-    add_contours(panels, 0, eq.w, waste, 0.08 * top * np.arange(1.0, 21.0), WASTE_SCALE, "γ*", ".2~%")
+    add_contours(panels, 0, eq.w, edge, waste, 0.08 * top * np.arange(1.0, 21.0), WASTE_SCALE, "γ*", ".2~%")
     if np.isnan(weight).all():
         panels.add(1, {"x": [], "y": []})
         panels.note(1, "With perfect altruism, every<br>weight gives the same allocation.", 0.5, 0.5)
     else:
-        add_contours(panels, 1, eq.w, weight, np.linspace(0, 1, 11), WEIGHT_SCALE, "η*", ".1f")
+        add_contours(panels, 1, eq.w, edge, weight, np.linspace(0, 1, 11), WEIGHT_SCALE, "η*", ".1f")
     return panels.finish(eq, "inefficiency")
 
 
@@ -41,7 +41,7 @@ def explain(eq: Equilibrium, incomes: str = "low-low") -> str:
     if eq.efficiency is None:
         return text + "."
     y, y_prime = one(incomes)
-    seen = np.ix_(eq.w <= spec.window(eq.w), eq.w <= spec.window(eq.w))
+    seen = np.ix_(eq.w <= spec.window(eq), eq.w <= spec.window(eq))
     waste, weight = (a[..., y, y_prime][seen] for a in (eq.efficiency.inefficiency, eq.efficiency.her_weight))
     if np.isnan(weight).all():
         return text + ". With perfect altruism it is zero: the family is already efficient."

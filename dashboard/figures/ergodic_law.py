@@ -20,12 +20,12 @@ def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
     if eq.ergodic is None:
         return spec.nothing_to_draw(why_no_law(eq))
     w, width, nodes = eq.w, cell_widths(eq.w), spec.map_nodes(eq.w)[1:]
-    edge, densest = _edge(w, eq.ergodic), (eq.ergodic[1:, 1:] / np.outer(width, width)[1:, 1:, None, None]).max()
+    edge, densest = _edge(eq, eq.ergodic), (eq.ergodic[1:, 1:] / np.outer(width, width)[1:, 1:, None, None]).max()
     ceiling = np.ceil(2 * np.log10(max(densest, edge**-2))) / 2
     on_axes = np.stack([eq.ergodic[1:, 0], eq.ergodic[0, 1:]]) / width[1:, None, None]
     stretch = 0.95 * MARGIN * edge / spec.steady(on_axes.max(), 0.2 / edge)
 
-    panels = Panels(len(states), 2, narrow, gap=(0.06, 0.15))
+    panels = Panels(len(states), 2, narrow, gap=(0.06, 0.19))
     panels.layout["margin"]["r"] += 0 if narrow else 50
     for panel, state in enumerate(states):
         y, y_prime = STATES[state]
@@ -66,11 +66,11 @@ def why_no_law(eq: Equilibrium) -> str:
     return next(warning for warning in eq.verdict.warnings if "ergodic law" in warning or "indeterminate" in warning)
 
 
-def _edge(w: Array, mass: Array) -> float:
+def _edge(eq: Equilibrium, mass: Array) -> float:
     """Far enough out to hold nine tenths of the families."""
     by_wealth = mass.sum(axis=(2, 3))
     within = by_wealth.cumsum(axis=0).cumsum(axis=1).diagonal()
-    return min(spec.steady(w[np.argmax(within >= 0.9)], spec.window(w) * 0.6), spec.window(w))
+    return min(spec.steady(eq.w[np.argmax(within >= 0.9)], spec.window(eq) * 0.6), spec.TRUSTED * eq.w[-1])
 
 
 def _ticks(edge: float) -> Array:

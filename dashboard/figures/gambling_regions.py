@@ -16,8 +16,8 @@ SHADES = (0.1, 0.5, 0.9)
 def draw(eq: Equilibrium, incomes: str = "high-high", narrow: bool = False) -> Spec:
     if not eq.risk_taking:
         raise InputError("This figure is of the risk-taking equilibrium: use solve(..., risk_taking=True).")
-    states, nodes, edge = several(incomes), spec.map_nodes(eq.w), spec.window(eq.w)
-    panels = Panels(len(states), 2, narrow, gap=(0.06, 0.15))
+    states, nodes, edge = several(incomes), spec.map_nodes(eq.w), _edge(eq)
+    panels = Panels(len(states), 2, narrow, gap=(0.06, 0.19))
     styles = (("She gambles", spec.HER_LINE), ("He gambles", spec.HIS_LINE))
     for panel, state in enumerate(states):
         panels.axes(panel, TITLES[state], axis(HER_WEALTH, 0, edge), axis(HIS_WEALTH, 0, edge), shared=True)
@@ -39,15 +39,18 @@ def draw(eq: Equilibrium, incomes: str = "high-high", narrow: bool = False) -> S
 
 
 def explain(eq: Equilibrium, incomes: str = "high-high") -> str:
-    state, seen = several(incomes)[-1], eq.w <= spec.window(eq.w)
+    state, seen = several(incomes)[-1], eq.w <= _edge(eq)
     hers, his = (stake[np.ix_(seen, seen)] for stake in _stakes(eq, state))
     text = (
-        "A separate game, on a finer grid: wealth is safe, but the poorer player may stake it on a fair gamble, "
-        f"since the other would cushion a loss. Shades mark stakes above {', '.join(f'{s:.0%}' for s in SHADES)}. "
+        "In this game wealth is safe, but the poorer player may stake it on a fair gamble of volatility σ, which "
+        f"pays where the other would cushion a loss. Shades mark stakes above {', '.join(f'{s:.0%}' for s in SHADES)}. "
     )
-    if not eq.verdict.is_equilibrium:
-        return text + eq.verdict.message
     return text + f"{TITLES[state]}: she {_onset(eq.w, hers.T, 'he')}, and he {_onset(eq.w, his, 'she')}."
+
+
+def _edge(eq: Equilibrium) -> float:
+    """The wedges widen with wealth, so show all that can be trusted."""
+    return max(spec.window(eq), eq.grid.judged_up_to(eq.parameters))
 
 
 def _stakes(eq: Equilibrium, state: str) -> tuple[Array, Array]:
@@ -58,4 +61,4 @@ def _stakes(eq: Equilibrium, state: str) -> tuple[Array, Array]:
 def _onset(w: Array, stake: Array, other: str) -> str:
     """`stake` is indexed `[other's wealth, own wealth]`."""
     gambles = np.flatnonzero((stake > SHADES[0]).any(axis=1))
-    return f"first gambles when {other} holds {amount(w[gambles[0]])}" if gambles.size else "does not gamble"
+    return f"gambles once {other} holds {amount(w[gambles[0]])}" if gambles.size else "does not gamble"

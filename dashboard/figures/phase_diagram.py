@@ -22,9 +22,9 @@ HEAD = 0.045
 
 
 def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
-    states, edge = several(incomes), spec.window(eq.w)
+    states, edge = several(incomes), spec.window(eq)
     nodes, years = _lattice(eq, incomes)
-    panels = Panels(len(states), 2, narrow, gap=(0.06, 0.15))
+    panels = Panels(len(states), 2, narrow, gap=(0.06, 0.19))
     for panel, state in enumerate(states):
         x, y = (axis(title, -0.05 * edge, edge, showgrid=False) for title in (HER_WEALTH, HIS_WEALTH))
         panels.axes(panel, TITLES[state], x, y, shared=True)
@@ -47,7 +47,7 @@ def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
 
 def explain(eq: Equilibrium, incomes: str = "all") -> str:
     state, years = several(incomes)[0], _lattice(eq, incomes)[1]
-    poor, rich = (max(int(np.abs(eq.w - share * eq.w[-1]).argmin()), 1) for share in (0.04, 0.5))
+    poor, rich = (max(int(np.abs(eq.w - share * spec.reach(eq)).argmin()), 1) for share in (0.04, 0.5))
     y, y_prime = STATES[state]
     game, alone = eq.his.drift[rich, poor, y, y_prime], eq.his.alone.drift[poor, y_prime]
     return (
@@ -64,7 +64,7 @@ def _moves(drift: float) -> str:
 
 def _lattice(eq: Equilibrium, incomes: str) -> tuple[Indices, float]:
     """The nodes that get an arrow, and the years that an arrow spans: one scale for every panel."""
-    count, edge = 6 if incomes == "all" else 10, spec.window(eq.w)
+    count, edge = 6 if incomes == "all" else 10, spec.window(eq)
     nodes = np.unique(np.abs(eq.w[:, np.newaxis] - np.linspace(0, 0.9 * edge, count)).argmin(axis=0))
     fast = np.quantile(np.abs([_drifts(eq, state, nodes)[1] for state in STATES]), 0.9)
     usual = 0.2 * (eq.parameters.y_low + eq.parameters.y_high) + 0.007 * edge

@@ -98,15 +98,17 @@ class Panels:
         x_name, y_name = _names(panel)
         self.layout["shapes"].append({**shape, "xref": x_name, "yref": y_name})
 
-    def finish(self, equilibrium: Equilibrium, revision: str) -> Spec:
+    def finish(self, equilibrium: Equilibrium, revision: str, *, marked: bool = True) -> Spec:
         """The figure. A reader's zoom is kept for as long as `revision` and the top of the grid are."""
-        self.layout["uirevision"] = f"{revision} {equilibrium.w[-1]}"
-        if self._narrow:  # the legend may take a line for each entry, and the mark below them
-            keys = sum(trace.get("showlegend", False) for trace in self.data)
-            room = 29 * max(keys - equilibrium.verdict.is_equilibrium, 0)
-            self.layout["margin"]["t"] += room
+        self.layout["uirevision"] = f"{revision} {reach(equilibrium)}"
+        marked = marked and not equilibrium.verdict.is_equilibrium
+        # The mark goes below the legend, which on a narrow screen may take a line for each entry.
+        keys = sum(trace.get("showlegend", False) for trace in self.data)
+        room = 29 * max((keys if self._narrow else min(keys, 1)) + marked - 1, 0)
+        self.layout["margin"]["t"] += room
+        if self._narrow:
             self.layout["height"] += room
-        if not equilibrium.verdict.is_equilibrium:
+        if marked:
             # Inside the figure, so that a saved picture cannot pass for an equilibrium.
             mark = "Candidate only: not an equilibrium" if equilibrium.verdict.is_solved else "Not converged"
             self.layout["annotations"].append({
@@ -164,8 +166,13 @@ def steady(needed: float, usual: float) -> float:
     return usual * 2 ** math.ceil(math.log2(needed / usual)) if usual < needed < math.inf else usual
 
 
-def window(w: Array) -> float:
-    return TRUSTED * float(w[-1])
+def reach(eq: Equilibrium) -> float:
+    """The top of the grid, or on one that widens itself, a wealth that holds still as it does."""
+    return eq.grid.reach(eq.parameters)
+
+
+def window(eq: Equilibrium) -> float:
+    return TRUSTED * reach(eq)
 
 
 def map_nodes(w: Array) -> Any:

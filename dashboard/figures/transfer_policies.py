@@ -1,10 +1,9 @@
 """Gifts against the donor's wealth, when the other is broke (the paper's Figure 2)."""
 
-import numpy as np
-
 from dashboard.figures.incomes import STATES, several
 from dashboard.figures.spec import HER_LINE, HIS_LINE, Panels, Spec, axis, steady, window
 from solver import Equilibrium
+from solver.game.onset import first_gift
 from solver.game.statistics import amount
 from solver.numerics.arrays import Array
 
@@ -17,7 +16,7 @@ TITLES = {
 
 
 def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
-    states, edge = several(incomes), window(eq.w)
+    states, edge = several(incomes), window(eq)
     largest = max(gift[eq.w <= edge].max() for state in STATES for gift in _gifts(eq, state))
     top = steady(largest, 0.02 * edge)
     titles = [TITLES[incomes]] if incomes in TITLES else ["To a recipient on low income", "To one on high income"]
@@ -40,7 +39,7 @@ def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
 
 def explain(eq: Equilibrium, incomes: str = "all") -> str:
     state = several(incomes)[0]
-    hers, his = (_start(eq.w, gift) for gift in _gifts(eq, state))
+    hers, his = (_start(eq, gift) for gift in _gifts(eq, state))
     setting = "With both incomes low" if state == "low-low" else "At these incomes"
     return (
         "Each line is a gift to someone who is broke, against the donor's wealth; no one with savings gets any. "
@@ -55,8 +54,10 @@ def _gifts(eq: Equilibrium, state: str) -> tuple[Array, Array]:
     return eq.her.gift[:, 0, donor, recipient].copy(), eq.his.gift[0, :, recipient, donor].copy()
 
 
-def _start(w: Array, gift: Array) -> str:
-    giving = np.flatnonzero(gift > 0)
-    if giving.size == 0:
-        return "gives nothing at any wealth on the grid"
-    return "gives even with no wealth" if giving[0] == 0 else f"starts giving at a wealth of {amount(w[giving[0]])}"
+def _start(eq: Equilibrium, gift: Array) -> str:
+    start = first_gift(eq.w, gift)
+    if start is None or start > window(eq):
+        return "gives nothing at any wealth shown"
+    return (
+        f"starts giving at a wealth of about {amount(float(f'{start:.2g}'))}" if start else "gives even with no wealth"
+    )

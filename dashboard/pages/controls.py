@@ -6,6 +6,7 @@ The box is plain text that the server reads, because the browser's number input 
 from dash import dcc, html
 
 from dashboard.scenario import FIELDS, GRID, scenario_of
+from solver.game.grid import NAMED
 
 MAIN = ("alpha", "alpha_prime", "gamma", "sigma", "xi")
 MAIN_GRID = ("nodes", "w_max")
@@ -14,11 +15,12 @@ OWNER = {"alpha": "hers", "alpha_prime": "his"}
 
 def panel() -> html.Aside:
     more = [name for name in FIELDS if name not in MAIN + MAIN_GRID]
+    grids = dcc.RadioItems({name: name.title() for name in NAMED}, "paper", id="grid", className="pills", inline=True)
     return html.Aside(
         [
             html.Div([html.H2("Parameters"), html.Button("Reset to baseline", id="reset")], className="heading"),
             *map(_control, MAIN),
-            html.Div(html.H2("Grid"), className="heading"),
+            html.Div([html.H2("Grid"), grids], className="heading"),
             *map(_control, MAIN_GRID),
             html.Details([html.Summary("More"), *map(_control, sorted(more, key=GRID.__contains__))], id="more"),
         ],
@@ -40,6 +42,7 @@ def _control(name: str) -> html.Div:
                 start, stop, step, value=value, id=f"slider-{name}",
                 marks=None, updatemode="drag", allow_direct_input=False,
             ),
+            *([html.P(id="band")] if name == "sigma" else []),
             html.P(id=f"message-{name}", className="message", role="alert"),
         ],
         id=f"control-{name}",

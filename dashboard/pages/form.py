@@ -14,7 +14,7 @@ class Reading(NamedTuple):
     messages: dict[str, str]
 
 
-def read_form(texts: Mapping[str, str], last_good: Mapping[str, float]) -> Reading:
+def read_form(texts: Mapping[str, str], last_good: Mapping[str, float], grid: str = "paper") -> Reading:
     values, messages = {}, {}
     for name in (name for name in FIELDS if name in texts):
         try:
@@ -22,14 +22,14 @@ def read_form(texts: Mapping[str, str], last_good: Mapping[str, float]) -> Readi
         except InputError as error:
             messages[name] = str(error)
             values |= {name: last_good[name]} if name in last_good else {}
-    return _reconcile(values, dict(last_good), messages)
+    return _reconcile(values, dict(last_good), messages, grid)
 
 
-def _reconcile(values: dict[str, float], last_good: dict[str, float], messages: dict[str, str]) -> Reading:
+def _reconcile(values: dict[str, float], last_good: dict[str, float], messages: dict[str, str], grid: str) -> Reading:
     """Undo changes that are fine alone but not together, such as a low income above the high one."""
     while True:
         try:
-            return Reading(scenario_of(values), values, messages)
+            return Reading(scenario_of(values, grid), values, messages)
         except InputError as error:
             changed = [name for name in error.names if values.get(name) != last_good.get(name)]
             if not changed:  # even the last good values are bad, so fall back on the defaults

@@ -6,7 +6,8 @@ from dash import dcc, html
 
 from dashboard.pages import controls, summary
 from dashboard.pages.views import VIEWS, Choice
-from dashboard.scenario import FIELDS, scenario_of
+from dashboard.scenario import FIELDS, GRID, scenario_of
+from solver.game.grid import NAMED
 
 GRAPH_CONFIG: Any = {
     "displaylogo": False,
@@ -76,11 +77,13 @@ def _settings() -> dict[str, Any]:
             name: {
                 "baseline": quantity.show(baseline[name]),
                 "percent": quantity.kind == "percent",
+                "of_grid": name in GRID,
                 "follows": quantity.follows is not None,
                 "slider": quantity.slider,
             }
             for name, quantity in FIELDS.items()
         },
+        "grids": list(NAMED),
         "table": {"groups": summary.table_frame(), "rows": summary.ROWS},
         "views": {
             name: {

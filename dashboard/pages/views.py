@@ -8,7 +8,9 @@ from dashboard.figures import (
     consumption_policies,
     efficiency_maps,
     ergodic_law,
+    existence_band,
     gambling_regions,
+    motive_regions,
     phase_diagram,
     transfer_policies,
 )
@@ -17,6 +19,7 @@ from dashboard.figures.spec import Spec
 from dashboard.scenario import FIELDS, Scenario
 from dashboard.service import Task
 from solver import Equilibrium, Grid, solve
+from solver.game.existence_curve import BandCurve, band_curve, what_matters
 
 
 class Choice(NamedTuple):
@@ -31,21 +34,31 @@ def game(scenario: Scenario) -> Task[Equilibrium]:
 
 
 def game_with_gambles(scenario: Scenario) -> Task[Equilibrium]:
-    """The regions are thin wedges that widen with wealth, so they get a finer grid that reaches further."""
+    """The regions are thin wedges that widen with wealth, so a plain grid gives way to a finer, wider one."""
+    if scenario.grid.widens:
+        return Task(solve, scenario.parameters, scenario.grid, risk_taking=True)
     top = min(1.5 * scenario.values["w_max"], FIELDS["w_max"].high)
     grid = Grid(nodes=min(max(scenario.grid.nodes, 91), 121), w_max=top, stretch=1.5)
     return Task(solve, scenario.parameters, grid, risk_taking=True)
 
 
+def band_against_altruism(scenario: Scenario, vary: str) -> list[Task[BandCurve]]:
+    return [Task(band_curve, what_matters(scenario.parameters, vary), vary)]
+
+
 @dataclass(frozen=True)
 class View:
-    """`draw` and `explain` take the result of `task`, and each of `choices` by name."""
+    """`draw` and `explain` take the result of `task`, and each of `choices` by name.
+
+    `extras` takes the scenario and the choices. The results of its tasks go to `draw` too.
+    """
 
     title: str
     draw: Callable[..., Spec]
     explain: Callable[..., str]
     choices: dict[str, Choice]
-    task: Callable[[Scenario], Task[Any]] = game
+    task: Callable[[Scenario], Task[Equilibrium]] = game
+    extras: Callable[..., list[Task[Any]]] = lambda scenario, **choices: []
 
 
 def _incomes(default: str, titles: dict[str, str] = TITLES, *, together: bool = False) -> dict[str, Choice]:
@@ -75,5 +88,13 @@ VIEWS = {
         gambling_regions.explain,
         _incomes("high-high", together=True),
         game_with_gambles,
+    ),
+    "regions": View("Regions", motive_regions.draw, motive_regions.explain, _incomes("low-low")),
+    "existence": View(
+        "Existence",
+        existence_band.draw,
+        existence_band.explain,
+        {"vary": Choice("Altruism", {"hers": "Hers", "his": "His", "both": "Both"}, "hers")},
+        extras=band_against_altruism,
     ),
 }

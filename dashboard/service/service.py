@@ -16,6 +16,8 @@ log = logging.getLogger(__name__)
 
 ABANDONED_AFTER = 10.0
 """Seconds for which a page's request stands unless it is repeated."""
+SETTLED_AFTER = 0.5
+"""Seconds for which work that can wait is held back, since a slider that is still moving would only cancel it."""
 
 
 class Outcome(NamedTuple):
@@ -35,6 +37,8 @@ class _Job:
     outcome: Outcome
     wanted_by: dict[str, float] = field(default_factory=dict)
     """When each page's request lapses."""
+    not_before: float = 0.0
+    """Set only on a job that no one is waiting for."""
 
 
 class Service:
@@ -60,22 +64,24 @@ class Service:
         for thread in self._threads:
             thread.join()
 
-    def ask(self, page: str, tasks: Sequence[Task[Any]], wait: float) -> list[Outcome]:
-        """The state of each task after at most `wait` seconds. Ask again to go on waiting.
+    def ask(self, page: str, tasks: Sequence[Task[Any]], wait: float, later: Sequence[Task[Any]] = ()) -> list[Outcome]:
+        """The state of each task, then of each `later` one, after at most `wait` seconds. Ask again to go on waiting.
 
+        `later` tasks are not waited for, go last, and always leave a worker free for the others.
         Whatever this page asked for before and does not ask for now is dropped, unless another page wants it.
         """
         self.start()
-        stored = {task.key: self._stored(task) for task in tasks if task.key not in self._jobs}
+        stored = {task.key: self._stored(task) for task in (*tasks, *later) if task.key not in self._jobs}
         with self._changed:
-            jobs = [self._join(task, stored.get(task.key)) for task in tasks]
+            urgent = [self._join(task, stored.get(task.key), 0.0) for task in tasks]
+            jobs = urgent + [self._join(task, stored.get(task.key), time.monotonic() + SETTLED_AFTER) for task in later]
             for job in self._jobs.values():
                 job.wanted_by.pop(page, None)
             for job in jobs:
                 job.wanted_by[page] = time.monotonic() + wait + ABANDONED_AFTER
             self._drop_unwanted()
             self._changed.notify_all()
-            self._changed.wait_for(lambda: all(j.outcome.finished or page not in j.wanted_by for j in jobs), wait)
+            self._changed.wait_for(lambda: all(j.outcome.finished or page not in j.wanted_by for j in urgent), wait)
             for job in jobs:
                 if job.outcome.state == "failed":  # reported once, so that asking again tries again
                     job.wanted_by.pop(page, None)
@@ -90,8 +96,10 @@ class Service:
             log.warning("Ignoring a damaged cache entry.")
             return None
 
-    def _join(self, task: Task[Any], stored: Outcome | None) -> _Job:
-        return self._jobs.setdefault(task.key, _Job(task, stored or Outcome("waiting")))
+    def _join(self, task: Task[Any], stored: Outcome | None, not_before: float) -> _Job:
+        job = self._jobs.setdefault(task.key, _Job(task, stored or Outcome("waiting"), not_before=not_before))
+        job.not_before = min(job.not_before, not_before)
+        return job
 
     def _drop_unwanted(self) -> None:
         now = time.monotonic()
@@ -113,11 +121,14 @@ class Service:
         with self._changed:
             while not self._closed:
                 self._drop_unwanted()
-                for job in self._jobs.values():
-                    if job.outcome.state == "waiting":
-                        job.outcome = Outcome("working")
-                        return job
-                self._changed.wait(ABANDONED_AFTER)
+                jobs = self._jobs.values()
+                spare = sum(bool(j.not_before) and j.outcome.state == "working" for j in jobs) < self._worker_count - 1
+                ready = [j for j in jobs if j.outcome.state == "waiting" and (spare or not j.not_before)]
+                job = min(ready, key=lambda job: job.not_before, default=None)
+                if job and job.not_before <= time.monotonic():
+                    job.outcome = Outcome("working")
+                    return job
+                self._changed.wait(job.not_before - time.monotonic() if job else ABANDONED_AFTER)
             return None
 
     def _carry_out(self, job: _Job, worker: Worker) -> None:

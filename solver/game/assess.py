@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.game.alone import alone
 from solver.game.equilibrium import Efficiency, Equilibrium, Player
 from solver.game.ergodic import ergodic_law
 from solver.game.existence import existence_band
@@ -23,7 +24,6 @@ from solver.game.perfect import solve_as_one
 from solver.game.planner import measure_efficiency
 from solver.game.portfolio import stakes
 from solver.game.statistics import Statistics
-from solver.game.widening import alone
 from solver.household.bewley import Household
 from solver.numerics.arrays import Array
 from solver.numerics.crra import offset
@@ -88,7 +88,7 @@ def find_candidate(request: Request, model: Model, progress: Progress, start: Ar
 
 def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_nodes) -> Equilibrium:
     p, run = request.parameters, request.long_run
-    households = {xi: alone(p, model.w, xi, request.noise, model.tail) for xi in {p.xi, p.xi_prime}}
+    households = {xi: alone(model, xi, request.noise) for xi in {p.xi, p.xi_prime}}
     her, his = _player(model, found, HER, households[p.xi]), _player(model, found, HIS, households[p.xi_prime])
     statistics, warnings = Statistics(), run.warnings
     benchmarks = [her.alone, his.alone, *([found.efficiency.planner] if found.efficiency else [])]
@@ -125,7 +125,9 @@ def _as_one(model: Model, risk_taking: bool) -> Candidate:
     v, consumption, gift, efficiency = solve_as_one(model, not risk_taking)
     motive, risky_share = np.zeros_like(v), np.full_like(v, not risk_taking)
     residual = efficiency.planner.residual
-    return Candidate(v, consumption, gift, motive, risky_share, residual, None, efficiency, time.perf_counter() - started)
+    return Candidate(
+        v, consumption, gift, motive, risky_share, residual, None, efficiency, time.perf_counter() - started
+    )
 
 
 def _as_one_statistics(her: Player, his: Player, efficiency: Efficiency, has_law: bool) -> Statistics:

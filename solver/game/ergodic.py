@@ -21,7 +21,9 @@ def _sharpened(model: Model, stage: Stage) -> Chain:
     arrays = chain.up, chain.down, model.r * wealth(model) + model.income, stage.wish, stage.consumption, stage.gift
     for player in (HER, HIS):
         # Views with the player's own wealth first.
-        up, down, cash, wish, c, gift, variance = (a[..., player].swapaxes(0, player) for a in (*arrays, stage.variance))
+        up, down, cash, wish, c, gift, variance = (
+            a[..., player].swapaxes(0, player) for a in (*arrays, stage.variance)
+        )
         centred = centred_consumption(model.w, wish, model.gamma)
         gift = gift[1:-1] + (gift[1:-1] > 0) * model.generosity[player] * (centred - c[1:-1])
         sharpen(model.w, up, down, cash[1:-1] - centred - gift, variance[1:-1], model.tail)

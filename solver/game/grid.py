@@ -12,6 +12,7 @@ from solver.numerics.arrays import Array
 from solver.numerics.grids import stretched
 
 YEARS_OF_INCOME = 40
+MOST_BEFORE_WIDENING = 301
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,12 +59,18 @@ class Grid:
         ),
     )
     widens: bool = False
-    """Unless `w_max` is given, start with twice the usual top, and add nodes above it for as long as it matters."""
+    """Unless `w_max` is given, start with twice the usual top, and add nodes above it for as long as it matters.
+
+    Such a grid also gets the additions of `solver.game.model.discretise_finely`.
+    """
     points: tuple[float, ...] | None = None
     """The nodes themselves, for a grid made by `Grid.through`."""
 
     def __post_init__(self) -> None:
         validate(self)
+        if self.is_open_ended and self.nodes > MOST_BEFORE_WIDENING:
+            message = f"nodes must be at most {MOST_BEFORE_WIDENING} on a grid that adds its own; got {self.nodes}."
+            raise InputError(message, "nodes", "w_max")
         if self.points is None:
             return
         if self.points[0] != 0 or not np.all(np.diff(self.points) > 0):

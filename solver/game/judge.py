@@ -10,7 +10,7 @@ from solver.verdict import TOLERANCE, Status, Verdict
 
 ONE_HOUSEHOLD = (
     "With perfect altruism the split of wealth is indeterminate, and so are gifts and who is broke. "
-    "The gifts shown are the smallest that support the allocation."
+    "Gifts are set to the smallest that support the allocation."
 )
 _UNCHECKED = (
     "Existence was checked on this grid only: the no-income limit, which covers all higher wealth, has no "
@@ -68,7 +68,8 @@ def objection_from_the_limit(p: Parameters, band: Band | None, risk_taking: bool
         )
     if risk_taking:
         # Gambles are less noise than background shocks, so the lower bound carries over; the upper one need not.
-        return f"{opening}: below {band.lower:.2%}, {too_little}" if p.sigma < band.lower else ""
+        too_small = f"{opening}: with a gamble less volatile than {band.lower:.2%}, {too_little}"
+        return too_small if p.sigma < band.lower else ""
     reason = (
         f"Below that, {too_little}"
         if p.sigma < band.lower

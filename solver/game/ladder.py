@@ -14,10 +14,10 @@ import numpy as np
 from solver.game.assess import Request, assess, find_candidate
 from solver.game.equilibrium import Equilibrium
 from solver.game.grid import Grid, usual_top
-from solver.game.model import discretise
+from solver.game.model import discretise_finely
 from solver.game.onset import between_nodes
 from solver.game.parameters import Parameters
-from solver.game.widening import continued, doublings_needed, tail_of
+from solver.game.widening import continued, doublings_needed
 from solver.numerics.arrays import Array
 from solver.numerics.grids import interpolate_square
 from solver.progress import Progress, part, silent
@@ -26,7 +26,6 @@ RUNGS = (1, 2, 4)
 """How many cells each rung makes of one of the coarsest's."""
 CELLS, BEND = 30, 4.0
 """The coarsest rung has CELLS cells up to twice the usual top, where b x = BEND."""
-VISCOSITY = 0.1
 
 
 def nodes(p: Parameters, doublings: int, rung: int) -> Array:
@@ -44,7 +43,7 @@ def climb(
     for step, rung in enumerate(rungs):
         w = nodes(p, doublings, rung)
         request = Request(p, Grid.named("accurate"), "fast", False, time.perf_counter())
-        model = discretise(p, w)._replace(viscosity=VISCOSITY, tail=tail_of(p))
+        model = discretise_finely(p, w)
         start = None if below is None else interpolate_square(*below, w)
         found = find_candidate(request, model, part(progress, work[step], work[step + 1]), start)
         below = found.v, w

@@ -63,7 +63,14 @@ def measure(
 
 
 def _side(
-    p: Parameters, w: Array, mass: Array, donor: Player, gift: Array, others_consumption: Array, run: LongRun, onset: Onset
+    p: Parameters,
+    w: Array,
+    mass: Array,
+    donor: Player,
+    gift: Array,
+    others_consumption: Array,
+    run: LongRun,
+    onset: Onset,
 ) -> Side:
     """Arrays are indexed `[own wealth, other's wealth, own income, other's income]`."""
     threshold, share = onset(w, gift[:, 0])
@@ -78,7 +85,9 @@ def _side(
     )
 
 
-def _transfer_wealth_derivative(p: Parameters, mass: Array, gift: Array, just_solvent: Array, gives: float) -> float | None:
+def _transfer_wealth_derivative(
+    p: Parameters, mass: Array, gift: Array, just_solvent: Array, gives: float
+) -> float | None:
     """Appendix A.4.2: gifts pause while the recipient, consuming `just_solvent`, runs the windfall down."""
     running_down = just_solvent - np.array([p.y_low, p.y_high])
     counted = (gift > 0) & (running_down > 0)

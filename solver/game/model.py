@@ -33,7 +33,7 @@ class Model(NamedTuple):
     r: float
     sigma: float
     viscosity: float = 0.0
-    """See `wealth_variance`."""
+    """See `variance_near_zero`."""
     tail: float = math.inf
     """The wealth beyond which the long-run law is of second order; see `solver.numerics.tail`."""
 
@@ -68,6 +68,11 @@ def discretise(p: Parameters, w: Array) -> Model:
     )
 
 
+def discretise_finely(p: Parameters, w: Array) -> Model:
+    """With the two additions that grids need when they are very fine at the bottom and very wide at the top."""
+    return discretise(p, w)._replace(viscosity=0.1, tail=10 * (p.y_low + p.y_high))
+
+
 def on_nodes(model: Model, w: Array) -> Model:
     """The same game on another grid."""
     above, below = spacings(w)
@@ -84,16 +89,20 @@ def _for_each_player(by_node: Array) -> Array:
 
 
 def wealth_variance(model: Model) -> Array:
-    """(sigma w)^2, and near zero on a high income what upwinding would add at a drift of `viscosity` mean incomes.
+    """(sigma w)^2, plus `variance_near_zero` on a high income."""
+    high = np.array([(False, False), (False, True), (True, False), (True, True)])
+    return (model.sigma * wealth(model)) ** 2 + high * _for_each_player(variance_near_zero(model))
 
-    Someone on a high income switches there from saving to spending as the other grows rich. At the switch both
-    the drift and (sigma w)^2 are nil, and cells far below a year's income chatter. The term vanishes with the
-    spacing, like the rest of the scheme's error.
+
+def variance_near_zero(model: Model) -> Array:
+    """What upwinding would add at a drift of `viscosity` mean incomes, fading out over two years' income.
+
+    Someone with a high income and little wealth switches from saving to spending as the other grows rich. At
+    the switch both the drift and (sigma w)^2 are nil, and cells far below a year's income chatter. The term
+    vanishes with the spacing, like the rest of the scheme's error.
     """
     mean, spacing = model.income.mean(), (model.above + model.below) / 2
-    extra = model.viscosity * mean * spacing * np.exp(-model.w / (2 * mean)) * (model.w > 0)
-    high = np.array([(False, False), (False, True), (True, False), (True, True)])
-    return (model.sigma * wealth(model)) ** 2 + high * _for_each_player(extra)
+    return model.viscosity * mean * spacing * np.exp(-model.w / (2 * mean)) * (model.w > 0)
 
 
 def by_income(array: Array) -> Array:

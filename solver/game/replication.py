@@ -50,7 +50,7 @@ class Replication(NamedTuple):
 
 def replicate(progress: Progress = silent) -> Replication:
     baseline, by_gamma, lower, upper = list(_baseline()), [], [], []
-    for step, gamma in enumerate((1, 2, 4, 8)):
+    for step, gamma in enumerate((1.0, 2.0, 4.0, 8.0)):
         progress(0.1 * (step + 1))
         by_gamma.append(_gift_at_fixed_generosity(gamma))
     for step, gamma in enumerate(published.LOWER_BOUNDS):
@@ -84,7 +84,7 @@ def _baseline() -> Iterator[Row]:
 
 
 def _mean_distortion(player: int, when_broke: bool) -> Callable[[Equilibrium], float]:
-    return lambda eq: float(np.sum(euler_distortions(eq, when_broke=when_broke)[player] * eq.ergodic))
+    return lambda eq: float(np.average(euler_distortions(eq, when_broke=when_broke)[player], weights=eq.ergodic))
 
 
 def _his_peak(eq: Equilibrium) -> float:

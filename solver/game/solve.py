@@ -8,9 +8,9 @@ from solver.game.assess import Request, assess, find_candidate
 from solver.game.equilibrium import Equilibrium
 from solver.game.grid import Grid
 from solver.game.methods import METHODS
-from solver.game.model import discretise
+from solver.game.model import discretise, discretise_finely
 from solver.game.parameters import Parameters, or_baseline
-from solver.game.widening import tail_of, widened
+from solver.game.widening import widened
 from solver.progress import Progress, silent
 
 
@@ -36,6 +36,5 @@ def solve(
     if method == "implicit" and grid.nodes > implicit.MOST_NODES:
         raise InputError(f"The implicit method takes at most {implicit.MOST_NODES} nodes; got {grid.nodes}.", "nodes")
     request = Request(p, grid, method, risk_taking, started=time.perf_counter())
-    model = discretise(p, widened(p, grid, request.noise))
-    model = model._replace(tail=tail_of(p)) if grid.is_open_ended else model
+    model = (discretise_finely if grid.widens else discretise)(p, widened(p, grid, request.noise))
     return assess(request, model, find_candidate(request, model, progress))

@@ -9,10 +9,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solver.game.alone import alone
 from solver.game.grid import Grid, usual_top
 from solver.game.long_run import long_run
+from solver.game.model import discretise_finely
 from solver.game.parameters import Parameters
-from solver.household.bewley import Household, Problem, describe, solve_household
 from solver.numerics.arrays import Array
 
 DOUBLINGS = 6
@@ -21,18 +22,6 @@ UNMOVED = 2e-3
 """The relative change that counts as none."""
 FLARE = 6
 """Makes six doublings cost 55% more nodes."""
-
-
-def alone(p: Parameters, w: Array, xi: float, sigma: float, tail: float) -> Household:
-    """A player with no family."""
-    switching = np.array([[0, xi], [xi, 0]])
-    problem = Problem(w, np.array([p.y_low, p.y_high]), switching, p.gamma, p.rho, p.r, sigma, tail)
-    return describe(problem, solve_household(problem))
-
-
-def tail_of(p: Parameters) -> float:
-    """Where the tail begins on a grid that widens."""
-    return usual_top(p) / 4
 
 
 def widened(p: Parameters, grid: Grid, sigma: float) -> Array:
@@ -70,7 +59,7 @@ def _probe(p: Parameters, w: Array, sigma: float) -> Array:
     """Consumption where plots show it, and such long-run figures as exist."""
     run, figures = long_run(p, sigma), []
     for xi in sorted({p.xi, p.xi_prime}):
-        household = alone(p, w, xi, sigma, tail_of(p))
+        household = alone(discretise_finely(p, w), xi, sigma)
         figures += [*household.consumption[w <= 2 / 3 * usual_top(p)].ravel()]
         figures += [household.mass[0].sum()] if run.has_law else []
         figures += [w @ household.mass.sum(axis=1)] if run.has_mean else []

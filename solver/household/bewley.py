@@ -36,6 +36,11 @@ class Problem(NamedTuple):
     sigma: float
     tail: float = math.inf
     """The wealth beyond which the stationary law is of second order; see `solver.numerics.tail`."""
+    added_variance: Array | float = 0.0
+
+    @property
+    def variance(self) -> Array:
+        return (self.sigma * self.w[:, np.newaxis]) ** 2 + self.added_variance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,7 +97,7 @@ def describe(problem: Problem, solution: Solution) -> Household:
     if problem.tail < math.inf:
         w, policy = problem.w, policy._replace(up=policy.up.copy(), down=policy.down.copy())
         drift = _cash(problem)[1:-1] - centred_consumption(w, policy.wish, problem.gamma)
-        sharpen(w, policy.up, policy.down, drift, (problem.sigma * w[1:-1, np.newaxis]) ** 2, problem.tail)
+        sharpen(w, policy.up, policy.down, drift, problem.variance[1:-1], problem.tail)
     return Household(
         w=problem.w,
         value=v + offset(problem.gamma) / problem.rho,
@@ -108,7 +113,7 @@ def _cash(problem: Problem) -> Array:
 
 
 def _choose(problem: Problem, v: Array) -> Policy:
-    w, income, _, gamma, rho, r, sigma, _ = problem
+    w, income, _, gamma, rho, r, *_ = problem
     above, below = (gap[:, np.newaxis] for gap in spacings(w))
     cash = _cash(problem)
     cap = CAP * (max(r, rho) * w[1:, np.newaxis] + income.max())
@@ -123,7 +128,7 @@ def _choose(problem: Problem, v: Array) -> Policy:
     spending[1:] = np.where(backward[1:] < 0, wish, still[1:])
     u_saving, u_spending, u_still = felicities(np.stack([saving, spending, still]), gamma)
 
-    noise = (sigma * w[:, np.newaxis]) ** 2 / (above + below)
+    noise = problem.variance / (above + below)
     up = (noise + forward) / above
     up[-1] = 0
     felicity = np.where(forward > 0, u_saving + (u_spending - u_still), u_spending)

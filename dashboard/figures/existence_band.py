@@ -1,0 +1,80 @@
+"""The band of sigma in which the equilibrium exists, against altruism (the paper's Tables 2 and 3)."""
+
+import numpy as np
+
+from dashboard.figures import spec
+from dashboard.figures.spec import Panels, Spec, axis
+from solver import Equilibrium, Parameters
+from solver.game import published
+from solver.game.existence_curve import BandCurve
+
+ACROSS = {
+    "hers": "Her generosity, <i>a</i> = α<sup>1/γ</sup>",
+    "his": "His generosity, <i>a</i>′ = α′<sup>1/γ</sup>",
+    "both": "Generosity of both, <i>a</i> = <i>a</i>′ = α<sup>1/γ</sup>",
+}
+
+
+def draw(eq: Equilibrium, curve: BandCurve, vary: str = "hers", narrow: bool = False) -> Spec:
+    p = eq.parameters
+    top = spec.steady(max(1.05 * p.sigma, 1.2 * np.nan_to_num(curve.lower).max()), 0.08)
+    panels = Panels(1, 1, narrow)
+    title = "With both equally altruistic" if vary == "both" else "With the other's altruism as it is"
+    panels.axes(0, title, axis(ACROSS[vary], 0, 1), axis("Wealth volatility, σ", 0, top, tickformat=".1~%"))
+    exists = np.flatnonzero(~np.isnan(curve.lower))
+    for piece, run in enumerate(np.split(exists, np.flatnonzero(np.diff(exists) > 1) + 1)):
+        for edge, name in ((curve.lower, "lowest"), (np.minimum(curve.upper, 2 * top), "highest")):
+            filled = {"fill": "tonexty", "fillcolor": spec.tint(spec.FAMILY, 0.18), "showlegend": piece == 0}
+            panels.add(0, {
+                "x": curve.a[run], "y": edge[run], "mode": "lines", "line": {"color": spec.FAMILY, "width": 2},
+                "name": "The equilibrium exists", "legendgroup": "band", **(filled if name == "highest" else {}),
+                "hovertemplate": f"{name} σ %{{y:.2%}} at generosity %{{x}}<extra></extra>",
+            })  # fmt: skip
+    if vary == "both":
+        _add_published(panels, p)
+    reasons = ["Too little noise: the richer gives early", "Too much noise: the richer gives to spread the risk"]
+    panels.add(0, {
+        "x": [0.5, 0.98], "y": [0.01 * top, 0.98 * top], "mode": "text", "textposition": ["top center", "bottom left"],
+        "text": [reason.replace(": ", ":<br>") if narrow else reason for reason in reasons],
+        "textfont": {"color": spec.MUTED}, "hoverinfo": "skip",
+    })  # fmt: skip
+    _add_current(panels, p, vary)
+    return panels.finish(eq, f"existence {vary}", marked=False)
+
+
+def explain(eq: Equilibrium, vary: str = "hers") -> str:
+    text = (
+        "Gifts wait until the recipient is broke only if σ lies in the band, which comes from the game with no income. "
+    )
+    if eq.band is None:
+        return text + "That game has no finite solution at these parameters."
+    text += f"At the current preferences the equilibrium exists for {eq.band}. "
+    if vary == "both":
+        return text + "The paper's Tables 2 and 3 are shown at their own γ (0.5, 1, 2, 4 or 8), ρ and r."
+    return text + "Close to its edges, the incomes can still rule the equilibrium out."
+
+
+def _add_current(panels: Panels, p: Parameters, vary: str) -> None:
+    for whose, a, colour, symbol in (("hers", p.a, spec.HER, "circle"), ("his", p.a_prime, spec.HIS, "diamond")):
+        if vary in (whose, "both"):
+            panels.add(0, {
+                "x": [a], "y": [p.sigma], "mode": "markers", "cliponaxis": False, "showlegend": True,
+                "marker": {"color": colour, "symbol": symbol, "size": 15, "line": {"color": "white", "width": 2}},
+                "name": f"Now ({whose})", "hovertemplate": "generosity %{x:.3~f}, σ = %{y:.2%}<extra></extra>",
+            })  # fmt: skip
+
+
+def _add_published(panels: Panels, p: Parameters) -> None:
+    if p.gamma not in published.LOWER_BOUNDS or (p.rho, p.r) != (Parameters().rho, Parameters().r):
+        return
+    cells = [
+        (a, float(printed[:-1]) / 100)
+        for table in (published.LOWER_BOUNDS, published.UPPER_BOUNDS)
+        for a, printed in zip(published.GENEROSITIES, table[p.gamma], strict=True)
+        if printed.endswith("%")
+    ]
+    panels.add(0, {
+        "x": [a for a, _ in cells], "y": [sigma for _, sigma in cells], "mode": "markers", "showlegend": True,
+        "marker": {"color": spec.INK, "symbol": "x-thin-open", "size": 9, "line": {"width": 2}},
+        "name": "Published bounds", "hovertemplate": "published %{y:.1%}<extra></extra>",
+    })  # fmt: skip
