@@ -29,7 +29,7 @@ class Quantity:
 
     `low` and `high` bound what is accepted; `slider` is the (start, stop, step) of the part worth exploring.
     A "percent" is shown as one, and it and a "fraction" may be typed as one. `follows` says in words what
-    the parameter equals when it is left out, if that is not a fixed default.
+    the parameter equals when it is left out, if that is not a fixed default. `too_low` says why `low` is the bound.
     """
 
     label: str
@@ -40,6 +40,7 @@ class Quantity:
     slider: tuple[float, float, float]
     kind: Literal["number", "fraction", "percent", "count"] = "number"
     follows: str | None = None
+    too_low: str = ""
 
     def show(self, value: float) -> str:
         """The value as text that `read` takes back."""
@@ -58,6 +59,7 @@ class Quantity:
         if not self._holds(number) or (self.kind == "count" and number != math.floor(number)):
             meant_percent = self.kind in ("percent", "fraction") and 1 <= abs(number) <= 100 * self.high
             hint = f" (for {number:g} per cent, write {number:g}%)" if meant_percent else ""
+            hint += f", {self.too_low}" if self.too_low and number < self.low else ""
             raise self._refuse(name, f"got {_shorten(str(number).removesuffix('.0'))}{hint}")
         # Adding zero turns -0.0 into 0.0, so that equal values share a cache key.
         return math.floor(number) if self.kind == "count" else float(number) + 0.0

@@ -13,7 +13,7 @@ from solver.game.estimate import Estimate, extrapolate
 from solver.game.existence import existence_band
 from solver.game.judge import objection_from_the_limit
 from solver.game.ladder import climb
-from solver.game.long_run import long_run
+from solver.game.long_run import beyond_the_top, long_run
 from solver.game.parameters import Parameters, or_baseline
 from solver.game.statistics import MEANINGS
 from solver.progress import Progress, silent
@@ -75,12 +75,9 @@ def _unresolved(finest: Equilibrium, name: str, value: float) -> float:
     run = long_run(p, p.sigma)
     if finest.ergodic is None or not run.has_law:
         return 0.0
-    # The tail is Pareto, so each octave beyond the top holds a fixed fraction of what the one before does.
-    octave = w > w[-1] / 2
-    mass = (finest.ergodic.sum(axis=(1, 2, 3)) + finest.ergodic.sum(axis=(0, 2, 3)))[octave]
     if name.endswith("mean_wealth"):
-        return float(mass @ w[octave]) / (2 ** min(run.tail_index - 1, 50) - 1)
-    return 2 * value * float(mass.sum()) / (2 ** min(run.tail_index, 50) - 1)
+        return beyond_the_top(w, finest.ergodic, run, 1)
+    return 2 * value * beyond_the_top(w, finest.ergodic, run, 0)
 
 
 def _with_outlook(rungs: Sequence[Equilibrium]) -> Verdict:

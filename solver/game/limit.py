@@ -55,21 +55,26 @@ def shares(nodes: int) -> Array:
 def solve_limit(limit: Limit, start: Array, dt: float = math.inf, steps: int = 40) -> Array | None:
     """Newton's method from `start`, damped at first by pseudo-time steps of `dt` years; None if it fails."""
     f = with_ends(limit, start)
-    error, jacobian, size = _linearise(limit, f)
+    error, jacobian, size = linearise(limit, f)
     for _ in range(steps):
         if size < TOLERANCE or math.isinf(size):
             break
-        system = -jacobian
-        system[2 * BAND] += 1 / dt
-        trial = f.copy()
-        trial[1:-1] += dgbsv(BAND, BAND, system, error, overwrite_ab=True)[2].reshape(-1, 2)
-        outcome = _linearise(limit, trial)
+        trial = step_back(f, error, jacobian, dt)
+        outcome = linearise(limit, trial)
         if outcome[2] < 2 * size:
             dt *= 2 if outcome[2] < size else 1
             f, (error, jacobian, size) = trial, outcome
         else:
             dt = min(dt / 4, 1 / limit.rho)
     return f if size < TOLERANCE else None
+
+
+def step_back(f: Array, error: Array, jacobian: Array, dt: float) -> Array:
+    """The values `dt` years earlier, by one linearly implicit step."""
+    system, earlier = -jacobian, f.copy()
+    system[2 * BAND] += 1 / dt
+    earlier[1:-1] += dgbsv(BAND, BAND, system, error, overwrite_ab=True)[2].reshape(-1, 2)
+    return earlier
 
 
 def first_guess(limit: Limit, nodes: int) -> Array:
@@ -113,7 +118,7 @@ def _sole_ownership(limit: Limit) -> Array:
     return (u + altruism * u[:, ::-1] + np.array(_log_terms(limit)) * growth) / spent
 
 
-def _linearise(limit: Limit, f: Array) -> tuple[Array, Array, float]:
+def linearise(limit: Limit, f: Array) -> tuple[Array, Array, float]:
     return _equations(limit, limit.risk_cost, _log_terms(limit), shares(len(f)), f)
 
 

@@ -9,8 +9,8 @@ from solver.numerics.arrays import Array
 
 TOP_MASS = 0.002
 """More long-run mass than this in the top sixth of the grid, where reflection bends policies, gets a warning."""
-TOP_WEALTH = 0.1
-"""So does a larger share of wealth than this in the top half: a fat tail holds much wealth in little mass."""
+CUT_OFF = 0.03
+"""So does a larger share of mean wealth than this beyond the top: a fat tail holds much wealth in little mass."""
 COARSE_YEARS = 4
 """So does a first cell wider than this many years of mean income. The `paper` grid's is 1.6."""
 
@@ -54,10 +54,13 @@ def top_mass(w: Array, mass: Array) -> float:
     return max(0.0, 1 - float(mass[below][:, below].sum()))
 
 
-def top_wealth(w: Array, mass: Array) -> float:
-    """The share of the family's mean wealth that is held in the top half of the grid."""
-    held = w * (mass.sum(axis=(1, 2, 3)) + mass.sum(axis=(0, 2, 3)))
-    return float(held[w > w[-1] / 2].sum() / max(held.sum(), 1e-9 * w[1]))
+def beyond_the_top(w: Array, mass: Array, run: LongRun, moment: int) -> float:
+    """The mass (moment 0) or wealth (moment 1) of both players that the top of the grid cuts off.
+
+    The tail is Pareto, so each octave beyond the top holds a fixed fraction of what the one before does.
+    """
+    held = w**moment * (mass.sum(axis=(1, 2, 3)) + mass.sum(axis=(0, 2, 3)))
+    return float(held[w > w[-1] / 2].sum()) / math.expm1(math.log(2) * min(run.tail_index - moment, 50))
 
 
 def grid_warnings(p: Parameters, w: Array, mass: Array | None, run: LongRun) -> Iterator[str]:
@@ -67,11 +70,13 @@ def grid_warnings(p: Parameters, w: Array, mass: Array | None, run: LongRun) -> 
             f"{share:.1%} of the ergodic mass lies in the top sixth of the grid, whose edge then shapes the "
             f"statistics. Raise the top of the grid (w_max) above {w[-1]:,.6g}."
         )
-    elif mass is not None and run.has_mean and (share := top_wealth(w, mass)) > TOP_WEALTH:
-        yield (
-            f"{share:.0%} of mean wealth is held in the top half of the grid, so the grid's edge holds mean wealth "
-            f"down. Raise the top of the grid (w_max) above {w[-1]:,.6g}."
-        )
+    elif mass is not None and run.has_mean:
+        missing, seen = beyond_the_top(w, mass, run, 1), w @ (mass.sum(axis=(1, 2, 3)) + mass.sum(axis=(0, 2, 3)))
+        if missing > CUT_OFF * seen + 1e-6 * w[1]:
+            yield (
+                f"The law's tail is fat, and about {missing / (missing + seen):.0%} of mean wealth lies beyond the top "
+                f"of the grid (w_max = {w[-1]:,.6g}). Mean wealth is understated by that much."
+            )
     if (years := w[1] / ((p.y_low + p.y_high) / 2)) > COARSE_YEARS:
         yield (
             f"The grid is very coarse: its first step of wealth is {years:,.3g} years of mean income, so the "

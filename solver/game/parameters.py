@@ -113,7 +113,8 @@ class Parameters:
         Quantity(
             "Low income",
             "y₁",
-            "Yearly income in the bad state. It is positive, so that someone broke can eat.",
+            "Yearly income in the bad state.",
+            too_low="which would leave someone broke with nothing to eat",
             low=0.001,
             high=1e7,
             slider=(1, 100, 1),

@@ -23,6 +23,7 @@ def test_the_first_screen_is_the_solved_baseline(visitor):
         ("Ergodic density", ".contourlayer .contourfill path"),
         ("Inefficiency", ".contourlayer .contourlevel path"),
         ("Risk-taking", ".contourlayer .contourlevel path"),
+        ("Regions", ".contourlayer .contourlevel path"),
     ],
 )
 def test_each_view_draws_data_that_a_slider_and_the_incomes_change(visitor, title, drawn):
@@ -78,7 +79,7 @@ def test_a_non_equilibrium_is_marked_everywhere(visitor):
 def test_a_slow_solve_shows_progress_over_the_last_figure_and_can_be_superseded(visitor):
     visitor.open()
     before = visitor.plot()
-    visitor.fill("nodes", "451").press("Enter")
+    visitor.fill("nodes", "401").press("Enter")
     visitor.sees("activity", "Solving")
     assert visitor.plot() == before
     visitor.enter("nodes", "21")

@@ -20,7 +20,11 @@ class Visitor:
 
     def after(self, action):
         """Do something, and wait for the server's answer to it to be drawn."""
-        with self.page.expect_response("**/_dash-update-component*", timeout=30_000):
+
+        def draws(response):
+            return "_dash-update-component" in response.url and '"drawn":false' in response.request.post_data
+
+        with self.page.expect_response(draws, timeout=30_000):
             action()
         settle(self.page)
 

@@ -45,6 +45,43 @@ def test_the_table_sets_published_values_beside_the_baseline_only(run):
     assert "Published" not in run("solve --alpha 0.35")[1]
 
 
+def test_checks_are_added_to_the_json_and_the_table(run):
+    result = json.loads(run("solve --grid accurate --converged --simulate --json")[1])
+    assert (result["grid"]["name"], result["converged_verdict"]["status"]) == ("accurate", "equilibrium")
+    for check in ("converged", "simulated"):
+        assert abs(result[check]["she_gives"]["value"] - 0.0595) < result[check]["she_gives"]["error"] < 0.005
+    assert result["simulated"]["her_twd"] is None
+    assert "261 ±" in run("solve --converged")[1]
+
+
+def test_an_equilibrium_that_finer_grids_reject_exits_with_1(run):
+    status, out, _ = run("solve --alpha 0.06 --alpha-prime 0.66 --gamma 1.9 --sigma 3.5% --xi 0.7 --converged")
+    assert status == 1
+    assert "A finer grid rejects" in out
+
+
+def test_bounds(run):
+    band = json.loads(run("bounds --json")[1])
+    assert (band["lower"], band["upper"]) == pytest.approx((0.0252, 0.0462), rel=0.015)
+    assert json.loads(run("bounds --neutral --json")[1])["upper"] is None
+    assert run("bounds --gamma 1 --alpha 0.9 --alpha-prime 0.9")[:2] == (1, "The equilibrium exists for no sigma.\n")
+
+
+def test_replicate_sets_three_columns_side_by_side(run):
+    status, out, _ = run("replicate")
+    assert status == 0
+    assert ["Her", "transfer-wealth", "derivative", "0.33", "0.316", "0.302"] in [
+        x.split()[:6] for x in out.split("\n")
+    ]
+    assert "none / 7.3%" in out
+    assert json.loads(run("replicate --json")[1])["upper_bounds"][4] == {
+        "gamma": 0.5,
+        "a": 0.9,
+        "published": "1.2%",
+        "converged": None,
+    }
+
+
 def test_a_non_equilibrium_exits_with_1_and_is_marked(run):
     status, out, _ = run("solve --sigma 8%")
     assert status == 1
@@ -61,6 +98,9 @@ def test_a_non_equilibrium_exits_with_1_and_is_marked(run):
         ("solve --nodes 1000000", "from 5 to 501"),
         ("solve --y-low 80", "y_low must not exceed y_high"),
         ("solve --method guess", "invalid choice"),
+        ("solve --method implicit --nodes 401", "at most 301"),
+        ("solve --risk-taking --converged", "does not cover"),
+        ("bounds --r -5%", "finite only if"),
         ("serve --port 70000", "from 0 to 65535"),
         ("", "required"),
     ],

@@ -20,6 +20,7 @@ CASES = [
     {"y_low": 50},
     {"gamma": 0.5, "y_low": 0.01, "y_high": 0.02},
     {"grid": Grid(nodes=5)},
+    {"grid": Grid(nodes=21, stretch=4, widens=True)},
     {"grid": Grid(nodes=6, stretch=8)},
 ]
 
@@ -29,7 +30,7 @@ def marks(spec):
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)
-@pytest.mark.parametrize("name", ["transfers", "consumption", "drift", "ergodic", "inefficiency", "risk-taking"])
+@pytest.mark.parametrize("name", [name for name in VIEWS if name != "existence"])
 def test_every_view_draws_and_explains_every_kind_of_result(solved, name, case):
     view, eq = VIEWS[name], solved(**{"grid": Grid(nodes=21), **case}, risk_taking=name == "risk-taking")
     for values in itertools.product(*(choice.options for choice in view.choices.values())):
@@ -81,6 +82,19 @@ def test_the_ergodic_figure_shows_density_and_accounts_for_all_the_mass(solved):
 def test_axes_hold_still_as_altruism_moves(solved, draw):
     layouts = [draw(solved(alpha=alpha)).layout for alpha in (0.2, 0.3, 0.4, 0.5)]
     assert len({(layout.xaxis.range, layout.yaxis.range, layout.uirevision) for layout in layouts}) == 1
+
+
+@pytest.mark.parametrize("case", [{}, {"gamma": 1}, {"alpha": 0, "alpha_prime": 0}, {"r": -0.05}], ids=str)
+@pytest.mark.parametrize("vary", ["hers", "both"])
+def test_the_existence_figure_puts_the_current_point_on_the_band(solved, case, vary):
+    eq = solved(Grid(nodes=21), **case)
+    figure = figures.existence(eq, vary=vary)
+    (now,) = (trace for trace in figure.data if trace.name == "Now (hers)")
+    assert (now.x, now.y) == ((eq.parameters.a,), (0.03,))
+    assert not re.search(r"\b(nan|inf|None)\b", VIEWS["existence"].explain(eq, vary))
+    if not case and vary == "hers":
+        edges = [np.interp(eq.parameters.a, trace.x, trace.y) for trace in figure.data[:2]]
+        assert edges == pytest.approx([eq.band.lower, eq.band.upper], rel=0.01)
 
 
 def test_bad_arguments_are_explained(baseline):

@@ -77,6 +77,18 @@ def test_a_newer_request_stops_the_older_unless_another_page_wants_it(service, g
     until(lambda: log(tmp_path / "a") == ["started", "stopped"])
 
 
+def test_work_for_later_is_not_waited_for_and_leaves_a_worker_free(service, gated, tmp_path):
+    def started():
+        return [bool(service.ask(name, [], LONG, later=[gated(name)])[0].progress) for name in "ab"]
+
+    until(lambda: any(started()))
+    (outcome,) = service.ask("page", [Task(solve, Parameters(alpha=0.31), Grid(nodes=11))], LONG)
+    assert outcome.state == "done"
+    assert started() == [True, False]
+    (tmp_path / "open").touch()
+    until(lambda: all(started()))
+
+
 def test_an_abandoned_job_stops(service, gated, tmp_path, monkeypatch):
     until(lambda: service.ask("page", [gated("a")], 0)[0].progress)
     monkeypatch.setattr(service_module, "ABANDONED_AFTER", 0.1)

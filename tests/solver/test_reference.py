@@ -65,8 +65,9 @@ def test_the_paper_grid_lands_within_12_percent_of_the_published_figures(baselin
         (Parameters(gamma=3, sigma=0.025, y_low=10), Grid(nodes=25, stretch=2)),
     ],
 )
-def test_marching_reaches_the_same_equilibrium(parameters, grid):
-    fast, marched = solve(parameters, grid), solve(parameters, grid, method="march")
+@pytest.mark.parametrize("method", ["march", "implicit"])
+def test_every_method_reaches_the_same_equilibrium(parameters, grid, method):
+    fast, marched = solve(parameters, grid), solve(parameters, grid, method=method)
     assert marched.verdict.is_solved
     for one, other in ((fast.her, marched.her), (fast.his, marched.his)):
         np.testing.assert_allclose(one.value, other.value, rtol=1e-6)

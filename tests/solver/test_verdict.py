@@ -11,7 +11,7 @@ def test_the_baseline_is_an_equilibrium_with_no_warning(baseline):
     assert np.nanmax(baseline.her.motive[:26, :26]) < 0
 
 
-@pytest.mark.parametrize("grid", [Grid(), Grid(nodes=11), Grid(nodes=41, w_max=6000, stretch=3)])
+@pytest.mark.parametrize("grid", [Grid(), Grid(nodes=11), Grid(nodes=41, w_max=6000, stretch=3), "accurate"])
 @pytest.mark.parametrize(("sigma", "why"), [(0, "rather give before"), (0.01, "rather give before"), (0.08, "risk")])
 def test_sigma_outside_the_band_is_no_equilibrium_on_any_grid(solved, grid, sigma, why):
     verdict = solved(grid, sigma=sigma).verdict

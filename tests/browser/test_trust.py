@@ -1,0 +1,60 @@
+"""What tells a visitor how far to trust the numbers."""
+
+import pytest
+from playwright.sync_api import expect
+
+
+def test_converged_values_fill_in_and_never_outlive_their_parameters(visitor):
+    visitor.open()
+    visitor.sees("converged-her_mean_wealth", "261")
+    visitor.sees("converged-her_mean_wealth-error", "±")
+    visitor.enter("xi", "0.31")
+    assert visitor.page.locator("#converged-her_mean_wealth").text_content() != "261"
+    visitor.sees("converged-label", "Converged")
+    assert float(visitor.page.locator("#converged-her_mean_wealth").text_content()) < 200
+
+
+def test_one_click_switches_to_the_accurate_grid_and_the_link_keeps_it(visitor):
+    visitor.open("nodes=31")
+    visitor.click("Accurate")
+    visitor.sees("grid-note", "accurate grid")
+    expect(visitor.page.locator("#text-nodes")).to_have_value("101")
+    assert visitor.page.url.endswith("?grid=accurate")
+    visitor.page.reload()
+    visitor.sees("grid-note", "accurate grid")
+    visitor.click("Reset to baseline")
+    visitor.sees("computed-she_gives", "9.80%")
+    expect(visitor.page.locator("#text-nodes")).to_have_value("51")
+
+
+def test_the_slider_shows_the_band_and_one_click_moves_sigma_into_it(visitor):
+    visitor.open("sigma=0.08")
+    visitor.sees("band", "between 2.50% and 4.66%")
+    start = visitor.page.locator("#control-sigma").evaluate("e => e.style.getPropertyValue('--band-from')")
+    assert float(start[:-1]) == pytest.approx(100 * 2.5 / 8, abs=0.1)
+    visitor.after(visitor.page.locator("#fix").click)
+    expect(visitor.page.locator("#status")).to_have_text("Equilibrium")
+    assert visitor.box("sigma") == "3.6%"
+    expect(visitor.page.locator("#fix")).to_be_hidden()
+
+
+def test_a_finer_grids_objection_reaches_the_badge(visitor):
+    visitor.open("alpha=0.06&alpha_prime=0.66&gamma=1.9&sigma=0.035&xi=0.7")
+    visitor.sees("status", "On this grid only")
+    visitor.sees("warnings", "A finer grid rejects")
+
+
+def test_the_existence_view_follows_the_sliders(visitor):
+    visitor.open("view=existence")
+    before = visitor.plot()
+    visitor.enter("sigma", "4%")
+    assert visitor.plot()[:2] == before[:2]
+    assert visitor.plot()[-1]["y"] == [0.04]
+    visitor.click("Both")
+    visitor.sees("figure", "Published bounds")
+
+
+def test_the_risk_taking_view_shows_its_own_games_verdict(visitor):
+    visitor.open("view=risk-taking")
+    visitor.sees("verdict-message", "Risk-taking game")
+    expect(visitor.page.locator("#published-she_gives")).to_be_empty()
