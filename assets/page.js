@@ -51,6 +51,7 @@
       choices: { ...state.choices[state.view] },
       narrow: narrow.matches,
       grid: state.grid,
+      cameras: drawn ? {} : cameras(),
       drawn,
     };
     element("page").dataset.busy = String(!drawn);
@@ -62,15 +63,17 @@
     }, SILENCE);
   }
 
-  /* plotly notes a 3-D camera when the mouse is released, which on a slow screen is before it has come to rest. */
-  function noteCameras() {
+  /* The 3-D cameras, for the next figure: plotly's own memory of them is lost when Dash redraws. It notes them
+   * when the mouse is released, which on a slow screen is before they have come to rest, so make it look again. */
+  function cameras() {
     for (const canvas of document.querySelectorAll("#figure .gl-container canvas")) {
       canvas.dispatchEvent(new MouseEvent("mouseup"));
     }
+    const layout = Object.entries(document.querySelector("#figure .js-plotly-plot")?.layout ?? {});
+    return Object.fromEntries(layout.filter(([, part]) => part?.camera).map(([name, { camera }]) => [name, camera]));
   }
 
   function refresh() {
-    if (!inFlight) noteCameras();
     changed = true;
     if (!inFlight) send();
   }

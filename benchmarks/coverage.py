@@ -32,7 +32,7 @@ def misses(p: Parameters) -> dict[str, float]:
 
 def main() -> None:
     warm_up()
-    with_a_law = (p for p in draws.in_the_band(seed=2) if long_run(p, p.sigma).has_law)
+    with_a_law = (p for p in draws.in_the_band(seed=4) if long_run(p, p.sigma).has_law)
     with ProcessPoolExecutor() as pool:
         results = list(filter(None, pool.map(misses, itertools.islice(with_a_law, DRAWS))))
     ratios = defaultdict(list)

@@ -28,6 +28,7 @@ class Request(BaseModel):
     choices: dict[str, str]
     narrow: bool
     grid: str
+    cameras: dict[str, dict[str, Any]]
     drawn: bool
     """Whether the page has its figure, and asks only for the converged statistics."""
 
@@ -59,6 +60,8 @@ def answer(service: Service, request: Request) -> dict[str, Any]:
     if request.drawn:
         return reply
     figure = view.draw(eq, *extras, **request.choices, narrow=request.narrow)
+    for scene in request.cameras.keys() & figure["layout"].keys() & {"scene", "scene2"}:
+        figure["layout"][scene]["camera"] = request.cameras[scene]
     reply["texts"]["caption"] = in_symbols(view.explain(eq, **request.choices))
     return reply | {"height": figure["layout"].get("height"), "band": band.marks(eq), "figure": figure}
 

@@ -19,6 +19,9 @@ from solver.game.statistics import MEANINGS
 from solver.progress import Progress, silent
 from solver.verdict import Verdict
 
+LEAST_SHARE = 5e-5
+"""No share is claimed more closely than this. Rare events shrink faster than a first-order error, and fool it."""
+
 
 @dataclass(frozen=True)
 class Converged:
@@ -57,7 +60,8 @@ def limits(rungs: Sequence[Equilibrium]) -> dict[str, Estimate]:
         if estimate := limit_of(rungs, attrgetter(f"statistics.{name}")):
             value = max(estimate.value, 0.0)
             value = min(value, 1.0) if meaning.kind == "share" and name != "inefficiency" else value
-            found[name] = Estimate(value, estimate.error + _unresolved(rungs[-1], name, value))
+            error = estimate.error + _unresolved(rungs[-1], name, value)
+            found[name] = Estimate(value, max(error, LEAST_SHARE) if meaning.kind == "share" else error)
     return found
 
 

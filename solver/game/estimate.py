@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Estimate:
-    """The true figure should lie within `error` of `value`."""
+    """The true figure lies within `error` of `value` about 19 times in 20."""
 
     value: float
     error: float
