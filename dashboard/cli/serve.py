@@ -43,6 +43,7 @@ def _run_gunicorn(listener: socket.socket, address: str) -> None:
     from dashboard.application import create_app
     from dashboard.service import default_service
 
+    service = default_service()
     settings = {
         "bind": f"fd://{listener.detach()}",
         # One web process, because identical requests are merged in its memory.
@@ -53,6 +54,7 @@ def _run_gunicorn(listener: socket.socket, address: str) -> None:
         "loglevel": "warning",
         "control_socket_disable": True,
         "post_worker_init": lambda _: print(f"Samaritan is running at {address} (Ctrl-C stops it).", flush=True),
+        "worker_exit": lambda *_: service.close(),
     }
 
     class Server(BaseApplication):
@@ -61,7 +63,6 @@ def _run_gunicorn(listener: socket.socket, address: str) -> None:
                 self.cfg.set(name, value)
 
         def load(self) -> Any:
-            service = default_service()
             service.start()
             return create_app(service).server
 
