@@ -54,7 +54,7 @@ def _run_gunicorn(listener: socket.socket, address: str) -> None:
         "loglevel": "warning",
         "control_socket_disable": True,
         "post_worker_init": lambda _: print(f"Samaritan is running at {address} (Ctrl-C stops it).", flush=True),
-        "worker_exit": lambda *_: service.close(),
+        "worker_exit": lambda _server, _worker: service.close(),
     }
 
     class Server(BaseApplication):

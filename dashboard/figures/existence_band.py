@@ -17,7 +17,8 @@ ACROSS = {
 
 def draw(eq: Equilibrium, curve: BandCurve, vary: str = "hers", narrow: bool = False) -> Spec:
     p = eq.parameters
-    top = spec.steady(max(1.05 * p.sigma, 1.2 * np.nan_to_num(curve.lower).max()), 0.08)
+    edges = np.r_[p.sigma, curve.lower, curve.upper]
+    top = spec.steady(1.05 * edges[np.isfinite(edges)].max(), 0.085)
     panels = Panels(1, 1, narrow)
     title = "With both equally altruistic" if vary == "both" else "With the other's altruism as it is"
     panels.axes(0, title, axis(ACROSS[vary], 0, 1), axis("Wealth volatility, σ", 0, top, tickformat=".1~%"))

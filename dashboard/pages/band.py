@@ -21,6 +21,6 @@ def marks(eq: Equilibrium) -> dict[str, Any]:
     needs_fixing = inside and eq.parameters.sigma not in band and not eq.verdict.is_equilibrium
     return {
         "ends": np.interp([band.lower, upper], SIGMA.slider[:2], [0, 1]).tolist(),
-        "hint": f"Equilibrium for {band}".replace("sigma", "σ"),
+        "hint": f"Existence band: {band}".replace("sigma", "σ"),
         "fix": SIGMA.show(inside[0]) if needs_fixing else "",
     }

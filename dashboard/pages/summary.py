@@ -75,7 +75,9 @@ def content(eq: Equilibrium, converged: Outcome | None) -> dict[str, str]:
     for name in NAMES:
         value, estimate = eq.statistics[name], fine.statistics.get(name) if fine else None
         texts[f"computed-{name}"] = "–" if value is None else MEANINGS[name].show(value)
-        texts[f"converged-{name}"], texts[f"converged-{name}-error"] = MEANINGS[name].show_estimate(estimate)
+        texts[f"converged-{name}"], texts[f"converged-{name}-error"] = MEANINGS[name].show_estimate(
+            estimate, brief=True
+        )
         texts[f"published-{name}"] = published.STATISTICS.get(name, "") if at_baseline else ""
     return texts
 

@@ -30,6 +30,9 @@ from solver.numerics.crra import offset
 from solver.progress import Progress, part
 from solver.verdict import TOLERANCE
 
+SMALL = 61
+"""Up to this many nodes, even a candidate that theory has ruled out is cheap enough to solve with patience."""
+
 
 class Request(NamedTuple):
     parameters: Parameters
@@ -74,7 +77,7 @@ class Candidate(NamedTuple):
 def find_candidate(request: Request, model: Model, progress: Progress, start: Array | None = None) -> Candidate:
     if request.as_one:
         return _as_one(model, request.risk_taking)
-    search = Search(progress=part(progress, 0, 0.8), patient=not request.objection)
+    search = Search(progress=part(progress, 0, 0.8), patient=model.w.size <= SMALL or not request.objection)
     started, mass, efficiency = time.perf_counter(), None, None
     solution = find_equilibrium(model, request.method, request.risk_taking, start, search)
     seconds, (v, stage, residual, _) = time.perf_counter() - started, solution

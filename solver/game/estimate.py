@@ -11,10 +11,10 @@ class Estimate:
     value: float
     error: float
 
-    def digits(self, scale: float = 1.0) -> tuple[str, str]:
+    def digits(self, scale: float = 1.0, most_places: int = 4) -> tuple[str, str]:
         """Value and error times `scale`, with no more digits than the error supports. The error is rounded up."""
         error = max(scale * self.error, 1e-3)
-        places = max(-math.floor(math.log10(error / 2)), 0)
+        places = min(max(-math.floor(math.log10(error / 2)), 0), most_places)
         return f"{scale * self.value:z,.{places}f}", f"{math.ceil(error * 10**places) / 10**places:,.{places}f}"
 
 

@@ -11,7 +11,7 @@ from solver.numerics.arrays import Array
 from solver.progress import Progress, silent
 
 VARIED = {"hers": ("alpha",), "his": ("alpha_prime",), "both": ("alpha", "alpha_prime")}
-GENEROSITIES = np.r_[0.02, np.arange(1, 20) / 20, 0.98]
+GENEROSITIES = np.r_[0, 0.02, np.arange(1, 20) / 20, 0.98]
 
 
 @dataclass(frozen=True, eq=False)

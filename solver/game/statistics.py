@@ -25,11 +25,13 @@ class Meaning(NamedTuple):
             return f"{value:.2%}"
         return amount(value) if self.kind == "wealth" else f"{value:.3f}"
 
-    def show_estimate(self, estimate: Estimate | None) -> tuple[str, str]:
-        """The value, and its error after a plus-or-minus sign."""
+    def show_estimate(self, estimate: Estimate | None, *, brief: bool = False) -> tuple[str, str]:
+        """The value, and its error after a plus-or-minus sign. If `brief`, no finer than `show`."""
         if estimate is None:
             return "", ""
-        value, error = estimate.digits(100 if self.kind == "share" else 1)
+        value, error = estimate.digits(
+            100 if self.kind == "share" else 1, {"share": 2, "wealth": 2, "ratio": 3}[self.kind] if brief else 4
+        )
         return value + "%" * (self.kind == "share"), f"±{error}"
 
 

@@ -20,6 +20,12 @@ def test_sigma_outside_the_band_is_no_equilibrium_on_any_grid(solved, grid, sigm
     assert why in verdict.message
 
 
+def test_the_paper_grid_would_hide_non_existence_at_zero_noise(solved):
+    eq = solved(sigma=0)
+    assert eq.verdict.is_solved
+    assert eq.largest_motive < 0
+
+
 def test_a_positive_motive_is_no_equilibrium_even_inside_the_band(solved):
     eq = solved(xi=0)
     assert eq.parameters.sigma in eq.band
