@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks import draws
 from dashboard.report import table
-from solver import Equilibrium, solve
+from solver import Equilibrium, converge, solve
 from solver.warm_up import warm_up
 
 DRAWS = 200
@@ -28,6 +28,11 @@ def faults(eq: Equilibrium) -> list[str]:
     return [fault for fault, kept in promises.items() if not kept]
 
 
+def _row(label: str, counts: Counter[str], seconds: list[float]) -> list[str]:
+    tally = [str(counts[key]) for key in ("inside", *STATUSES)]
+    return [label, *tally, f"{np.median(seconds):.2f}", f"{max(seconds):.2f}"]
+
+
 def main() -> int:
     warm_up()
     rows, broken = [["draws, grid", "in the band", *STATUSES, "median s", "worst s"]], 0
@@ -40,8 +45,10 @@ def main() -> int:
             for fault in faults(eq):
                 broken += 1
                 print(f"{fault} on the {grid} grid: {p}", flush=True)
-        tally = [str(counts[key]) for key in ("inside", *STATUSES)]
-        rows.append([f"{spread.__name__}, {grid}", *tally, f"{np.median(seconds):.2f}", f"{max(seconds):.2f}"])
+        rows.append(_row(f"{spread.__name__}, {grid}", counts, seconds))
+    limits = [converge(p) for p in itertools.islice(draws.in_the_band(seed=1), DRAWS)]
+    counts, seconds = Counter(limit.verdict.status for limit in limits), [limit.seconds for limit in limits]
+    rows.append(_row("in_the_band, converged", counts + Counter(inside=DRAWS), seconds))
     print(table(rows))
     return min(broken, 1)
 
