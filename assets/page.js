@@ -63,14 +63,12 @@
     }, SILENCE);
   }
 
-  /* The 3-D cameras, for the next figure: plotly's own memory of them is lost when Dash redraws. It notes them
-   * when the mouse is released, which on a slow screen is before they have come to rest, so make it look again. */
+  /* The 3-D cameras, for the next figure. They are read from the scenes, because the layout notes a camera
+   * when the mouse is released, before it has come to rest. */
   function cameras() {
-    for (const canvas of document.querySelectorAll("#figure .gl-container canvas")) {
-      canvas.dispatchEvent(new MouseEvent("mouseup"));
-    }
-    const layout = Object.entries(document.querySelector("#figure .js-plotly-plot")?.layout ?? {});
-    return Object.fromEntries(layout.filter(([, part]) => part?.camera).map(([name, { camera }]) => [name, camera]));
+    const layout = Object.entries(document.querySelector("#figure .js-plotly-plot")?._fullLayout ?? {});
+    const scenes = layout.filter(([, part]) => part?._scene?.getCamera);
+    return Object.fromEntries(scenes.map(([name, part]) => [name, part._scene.getCamera()]));
   }
 
   function refresh() {

@@ -117,6 +117,7 @@ def _surfaces(eq: Equilibrium, sides: tuple[_Side, _Side], top: float, narrow: b
             "xaxis": _scene_axis("Her wealth, w", w[-1]),
             "yaxis": _scene_axis("His wealth, w′", w[-1]),
             "zaxis": _scene_axis("Consumption per year", top),
+            "uirevision": False,  # with one, Dash puts the first camera back; the page carries it over instead
             "aspectmode": "manual",
             "aspectratio": {"x": 1, "y": 1, "z": 0.8},
             "camera": {
