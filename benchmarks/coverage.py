@@ -19,7 +19,7 @@ DRAWS = 40
 
 def misses(p: Parameters) -> dict[str, float]:
     """Each statistic's distance from the reference over its stated error; empty if either ladder stalls."""
-    claimed, rungs = converge(p), list(climb(p, rungs=(2, 4, 8), wider=1))
+    claimed, rungs = converge(p), climb(p, rungs=(2, 4, 8), wider=1)
     if not all(rung.verdict.is_solved for rung in rungs):
         return {}
     reference = limits(rungs)

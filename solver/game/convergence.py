@@ -43,11 +43,7 @@ def converge(parameters: Parameters | None = None, *, progress: Progress = silen
     p, started = or_baseline(parameters), time.perf_counter()
     if objection := objection_from_the_limit(p, existence_band(p), risk_taking=False):
         return Converged(Verdict("no_equilibrium", objection, (), np.inf), {}, (), time.perf_counter() - started)
-    rungs = []
-    for rung in climb(p, progress=progress):
-        rungs.append(rung)
-        if not rung.verdict.is_solved:
-            break
+    rungs = climb(p, progress=progress)
     verdict, statistics = rungs[-1].verdict, {}
     if verdict.is_solved:
         verdict, statistics = _with_outlook(rungs), limits(rungs)

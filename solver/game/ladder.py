@@ -14,7 +14,7 @@ import numpy as np
 from solver.game.assess import Request, assess, find_candidate
 from solver.game.equilibrium import Equilibrium
 from solver.game.grid import Grid, usual_top
-from solver.game.model import discretise_finely
+from solver.game.model import VISCOSITIES, discretise_finely
 from solver.game.onset import between_nodes
 from solver.game.parameters import Parameters
 from solver.game.widening import continued, doublings_needed
@@ -35,16 +35,29 @@ def nodes(p: Parameters, doublings: int, rung: int) -> Array:
 
 def climb(
     p: Parameters, rungs: Sequence[int] = RUNGS, wider: int = 0, progress: Progress = silent
-) -> Iterator[Equilibrium]:
-    """Solve on each rung in turn, starting from the one before. `wider` doubles the top so many times more."""
+) -> list[Equilibrium]:
+    """The solution on each rung, ending early at one that stalls. `wider` doubles the top so many times more."""
     doublings = doublings_needed(p, lambda doublings: nodes(p, doublings, 2), p.sigma) + wider
-    work = np.cumsum([0, *np.square(rungs)]) / np.square(rungs).sum()
+    grids = [nodes(p, doublings, rung) for rung in rungs]
+    for viscosity in VISCOSITIES:
+        # Extrapolation needs one scheme on all rungs, so a stall starts them all again.
+        solved = list(_in_turn(p, grids, viscosity, progress))
+        if solved[-1].verdict.is_solved:
+            break
+    return solved
+
+
+def _in_turn(p: Parameters, grids: Sequence[Array], viscosity: float, progress: Progress) -> Iterator[Equilibrium]:
+    """Start each grid from the solution on the one before."""
+    work = np.cumsum([0, *(w.size**2 for w in grids)]) / sum(w.size**2 for w in grids)
     below: tuple[Array, Array] | None = None
-    for step, rung in enumerate(rungs):
-        w = nodes(p, doublings, rung)
+    for step, w in enumerate(grids):
         request = Request(p, Grid.named("accurate"), "fast", False, time.perf_counter())
-        model = discretise_finely(p, w)
+        model = discretise_finely(p, w, viscosity)
         start = None if below is None else interpolate_square(*below, w)
         found = find_candidate(request, model, part(progress, work[step], work[step + 1]), start)
         below = found.v, w
-        yield assess(request, model, found, between_nodes)
+        rung = assess(request, model, found, between_nodes)
+        yield rung
+        if not rung.verdict.is_solved:
+            return

@@ -16,6 +16,8 @@ from solver.numerics.crra import felicities
 from solver.numerics.grids import spacings
 
 HER, HIS = 0, 1
+VISCOSITIES = (0.1, 0.3, 0.9)
+"""For `variance_near_zero`. All lead to the same limit, so the next is tried when the iteration still chatters."""
 
 
 class Model(NamedTuple):
@@ -68,9 +70,9 @@ def discretise(p: Parameters, w: Array) -> Model:
     )
 
 
-def discretise_finely(p: Parameters, w: Array) -> Model:
+def discretise_finely(p: Parameters, w: Array, viscosity: float = VISCOSITIES[0]) -> Model:
     """With the two additions that grids need when they are very fine at the bottom and very wide at the top."""
-    return discretise(p, w)._replace(viscosity=0.1, tail=10 * (p.y_low + p.y_high))
+    return discretise(p, w)._replace(viscosity=viscosity, tail=10 * (p.y_low + p.y_high))
 
 
 def on_nodes(model: Model, w: Array) -> Model:

@@ -63,7 +63,7 @@ def replicate(progress: Progress = silent) -> Replication:
 
 
 def _baseline() -> Iterator[Row]:
-    eq, rungs = solve(), list(climb(Parameters()))
+    eq, rungs = solve(), climb(Parameters())
     converged = limits(rungs)
     for name, printed in published.STATISTICS.items():
         yield Row(name, MEANINGS[name].label, MEANINGS[name].kind, printed, eq.statistics[name], converged[name])
@@ -105,7 +105,7 @@ def _gift_at_fixed_generosity(gamma: float) -> Row:
         return float(np.interp(DONORS_WEALTH, eq.w, eq.her.gift[:, 0, 0, 0]))
 
     label = f"gamma = {gamma:g}, sigma = {p.sigma:.1%}"
-    return Row(f"gamma_{gamma:g}", label, "wealth", "invariant", gift(solve(p)), limit_of(list(climb(p)), gift))
+    return Row(f"gamma_{gamma:g}", label, "wealth", "invariant", gift(solve(p)), limit_of(climb(p), gift))
 
 
 def _bound(gamma: float, a: float, side: str, neutral: bool) -> Estimate | None:

@@ -8,10 +8,11 @@ from solver.game.assess import Request, assess, find_candidate
 from solver.game.equilibrium import Equilibrium
 from solver.game.grid import Grid
 from solver.game.methods import METHODS
-from solver.game.model import discretise, discretise_finely
+from solver.game.model import VISCOSITIES, discretise, discretise_finely
 from solver.game.parameters import Parameters, or_baseline
 from solver.game.widening import widened
 from solver.progress import Progress, silent
+from solver.verdict import TOLERANCE
 
 
 def solve(
@@ -36,5 +37,9 @@ def solve(
     if method == "implicit" and grid.nodes > implicit.MOST_NODES:
         raise InputError(f"The implicit method takes at most {implicit.MOST_NODES} nodes; got {grid.nodes}.", "nodes")
     request = Request(p, grid, method, risk_taking, started=time.perf_counter())
-    model = (discretise_finely if grid.widens else discretise)(p, widened(p, grid, request.noise))
-    return assess(request, model, find_candidate(request, model, progress))
+    w = widened(p, grid, request.noise)
+    for model in (discretise_finely(p, w, each) for each in VISCOSITIES) if grid.widens else [discretise(p, w)]:
+        found = find_candidate(request, model, progress)
+        if found.residual < TOLERANCE or request.objection:
+            break
+    return assess(request, model, found)

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import draws
 from solver import InputError, Parameters, converge, simulate
-from solver.game import iteration
+from solver.game import iteration, ladder
 from solver.game.convergence import Converged
 from solver.game.estimate import Estimate, extrapolate
 from solver.game.long_run import long_run
@@ -104,6 +104,21 @@ def test_there_is_no_limit_outside_the_band_or_after_a_stall(monkeypatch):
     monkeypatch.setattr(iteration, "TIME_STEPS", ((0.01, 2),))
     stalled = converge()
     assert (stalled.verdict.status, stalled.statistics) == ("not_converged", {})
+
+
+def test_the_limit_does_not_depend_on_the_noise_near_zero(converged, monkeypatch):
+    monkeypatch.setattr(ladder, "VISCOSITIES", ladder.VISCOSITIES[-1:])
+    noisier = converge().statistics
+    assert noisier != converged.statistics
+    for name, estimate in converged.statistics.items():
+        assert abs(noisier[name].value - estimate.value) < estimate.error, name
+
+
+def test_a_ladder_that_chatters_is_climbed_again_with_more_noise(monkeypatch):
+    p = Parameters(alpha=0.655, alpha_prime=0.027, gamma=1.62, sigma=0.0524, xi=0.274)
+    assert converge(p).verdict.is_solved
+    monkeypatch.setattr(ladder, "VISCOSITIES", ladder.VISCOSITIES[:1])
+    assert not converge(p).verdict.is_solved
 
 
 def test_finer_grids_find_a_positive_motive_that_the_paper_grid_hides(solved):
