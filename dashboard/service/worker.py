@@ -3,11 +3,12 @@
 It is spawned, not forked: a fork of a threaded web server can inherit a held lock and hang.
 """
 
+import contextlib
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any
@@ -35,7 +36,10 @@ class Worker:
         self._executor = self._spawn()
 
     def _spawn(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(1, self._context, initializer=_prepare, initargs=(self._shared,))
+        executor = ProcessPoolExecutor(1, self._context, initializer=_prepare, initargs=(self._shared,))
+        with _interrupts_held():
+            executor.submit(int)  # starts the process
+        return executor
 
     def warm_up(self) -> None:
         wait([self._executor.submit(warm_up)])
@@ -57,6 +61,19 @@ class Worker:
     def close(self) -> None:
         self._shared[_STOP] = 1.0
         self._executor.shutdown(cancel_futures=True)
+
+
+@contextlib.contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started meanwhile inherits the mask, so Ctrl-C cannot break into its imports."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _prepare(shared: Any) -> None:

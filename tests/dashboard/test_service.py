@@ -1,4 +1,6 @@
+import multiprocessing
 import os
+import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,6 +9,7 @@ import pytest
 from dashboard.service import Service, Store, Task
 from dashboard.service import service as service_module
 from dashboard.service import task as task_module
+from dashboard.service.worker import Worker
 from solver import Grid, Parameters, solve
 from tests.dashboard import jobs
 
@@ -113,6 +116,17 @@ def test_a_failure_is_reported_and_the_service_goes_on(service, gated, tmp_path,
     assert said in service.ask("page", [Task(job)], LONG)[0].error
     (tmp_path / "open").touch()
     assert service.ask("page", [gated("a")], LONG)[0].state == "done"
+
+
+def test_ctrl_c_does_not_break_into_a_worker_that_is_starting(tmp_path, gated):
+    others = set(multiprocessing.active_children())
+    worker = Worker()
+    (process,) = set(multiprocessing.active_children()) - others
+    os.kill(process.pid, signal.SIGINT)
+    (tmp_path / "open").touch()
+    worker.run(gated("a"), lambda _: True)
+    worker.close()
+    assert (log(tmp_path / "a"), process.exitcode) == (["started"], 0)
 
 
 def test_the_store_drops_the_oldest_entries_beyond_its_limit(tmp_path):
