@@ -32,8 +32,8 @@ class _Side(NamedTuple):
 def draw(eq: Equilibrium, incomes: str = "low-low", style: str = "map", narrow: bool = False) -> Spec:
     if style not in ("map", "surface"):
         raise unknown("style", style, ("map", "surface"))
-    p, sides, seen = eq.parameters, _sides(eq, incomes), eq.w <= spec.window(eq)
-    largest = max(side.consumption[np.ix_(seen, seen)].max() for side in sides)
+    p, sides, seen = eq.parameters, _sides(eq, incomes), spec.within(eq, spec.window(eq))
+    largest = max(side.consumption[seen].max() for side in sides)
     top = spec.steady(largest, 0.8 * (p.y_low + p.y_high) + 0.035 * spec.window(eq))
     panels = _maps(eq, incomes, sides, top, narrow) if style == "map" else _surfaces(eq, sides, top, narrow)
     return panels.finish(eq, f"consumption {style}")
@@ -58,7 +58,7 @@ def explain(eq: Equilibrium, incomes: str = "low-low", style: str = "map") -> st
 
 
 def _slice_node(eq: Equilibrium) -> int:
-    return max(int(np.abs(eq.w - spec.reach(eq) / 2).argmin()), 1)
+    return spec.solvent_node(eq, spec.reach(eq) / 2)
 
 
 def _sides(eq: Equilibrium, incomes: str) -> tuple[_Side, _Side]:

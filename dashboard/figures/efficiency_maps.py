@@ -19,8 +19,7 @@ def draw(eq: Equilibrium, incomes: str = "low-low", narrow: bool = False) -> Spe
         return spec.nothing_to_draw("The solver did not converge, so there is nothing to compare with the planner.")
     edge = spec.window(eq)
     waste, weight = eq.efficiency.inefficiency[..., y, y_prime], eq.efficiency.her_weight[..., y, y_prime]
-    seen = np.ix_(eq.w <= edge, eq.w <= edge)
-    top = spec.steady(np.quantile(waste[seen], 0.9), 0.00625)
+    top = spec.steady(np.quantile(waste[spec.within(eq, edge)], 0.9), 0.00625)
     mean = eq.statistics.inefficiency
     title = "Inefficiency γ*" + ("" if mean is None else f" (ergodic mean {mean:.2%})")
 
@@ -41,7 +40,7 @@ def explain(eq: Equilibrium, incomes: str = "low-low") -> str:
     if eq.efficiency is None:
         return text + "."
     y, y_prime = one(incomes)
-    seen = np.ix_(eq.w <= spec.window(eq), eq.w <= spec.window(eq))
+    seen = spec.within(eq, spec.window(eq))
     waste, weight = (a[..., y, y_prime][seen] for a in (eq.efficiency.inefficiency, eq.efficiency.her_weight))
     if np.isnan(weight).all():
         return text + ". With perfect altruism it is zero: the family is already efficient."

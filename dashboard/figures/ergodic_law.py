@@ -20,8 +20,8 @@ def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
     if eq.ergodic is None:
         return spec.nothing_to_draw(why_no_law(eq))
     w, width, nodes = eq.w, cell_widths(eq.w), spec.map_nodes(eq.w)[1:]
-    edge, densest = _edge(eq, eq.ergodic), (eq.ergodic[1:, 1:] / np.outer(width, width)[1:, 1:, None, None]).max()
-    ceiling = np.ceil(2 * np.log10(max(densest, edge**-2))) / 2
+    edge, density = _edge(eq, eq.ergodic), eq.ergodic / np.outer(width, width)[..., None, None]
+    ceiling = np.ceil(2 * np.log10(max(density[1:, 1:].max(), edge**-2))) / 2
     on_axes = np.stack([eq.ergodic[1:, 0], eq.ergodic[0, 1:]]) / width[1:, None, None]
     stretch = 0.95 * MARGIN * edge / spec.steady(on_axes.max(), 0.2 / edge)
 
@@ -32,9 +32,9 @@ def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
         mass, ticks = eq.ergodic[..., y, y_prime], {"tickvals": _ticks(edge), "showgrid": False}
         axes = (axis(title, -MARGIN * edge, edge, **ticks) for title in (HER_WEALTH, HIS_WEALTH))
         panels.axes(panel, f"{TITLES[state]}: {mass.sum():.0%} of the time", *axes, shared=True)
-        density = np.log10(np.maximum(mass / np.outer(width, width), 10 ** (ceiling - DECADES - 1)))
+        log_density = np.log10(np.maximum(density[..., y, y_prime], 10 ** (ceiling - DECADES - 1)))
         panels.add(panel, {
-            "type": "contour", "x": w[nodes], "y": w[nodes], "z": spec.as_map(density, nodes),
+            "type": "contour", "x": w[nodes], "y": w[nodes], "z": spec.as_map(log_density, nodes),
             "contours": {"start": ceiling - DECADES, "end": ceiling, "size": 0.25},
             "colorscale": [[0, "white"], *spec.FAMILY_SCALE[1:]], "line": {"width": 0.5, "color": "white"},
             "showscale": panel == 0 and not narrow, "colorbar": _key(ceiling),

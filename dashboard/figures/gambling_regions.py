@@ -33,14 +33,14 @@ def draw(eq: Equilibrium, incomes: str = "high-high", narrow: bool = False) -> S
                     "fillcolor": spec.tint(line["color"], 0.2 + 0.5 * level), "line": line | {"width": 1.5 * outer},
                     "name": name, "legendgroup": name, "showlegend": panel == 0 and outer, "hoverinfo": "skip",
                 })  # fmt: skip
-        if not any((stake[np.ix_(eq.w <= edge, eq.w <= edge)] > SHADES[0]).any() for stake in _stakes(eq, state)):
+        if not any((stake[spec.within(eq, edge)] > SHADES[0]).any() for stake in _stakes(eq, state)):
             panels.note(panel, "No one gambles.", 0.5, 0.5, bgcolor="white")
     return panels.finish(eq, f"risk-taking {incomes}")
 
 
 def explain(eq: Equilibrium, incomes: str = "high-high") -> str:
-    state, seen = several(incomes)[-1], eq.w <= _edge(eq)
-    hers, his = (stake[np.ix_(seen, seen)] for stake in _stakes(eq, state))
+    state, seen = several(incomes)[-1], spec.within(eq, _edge(eq))
+    hers, his = (stake[seen] for stake in _stakes(eq, state))
     text = (
         "In this game wealth is safe, but the poorer player may stake it on a fair gamble of volatility σ, which "
         f"pays where the other would cushion a loss. Shades mark stakes above {', '.join(f'{s:.0%}' for s in SHADES)}. "

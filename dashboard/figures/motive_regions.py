@@ -9,7 +9,6 @@ from dashboard.figures.spec import HER_WEALTH, HIS_WEALTH, Panels, Spec, axis
 from solver import Equilibrium
 from solver.game.derivatives import euler_distortions
 from solver.game.onset import first_gift
-from solver.numerics.arrays import Array
 
 DISTORTED = 0.001
 """The Euler distortion, a year, from which a state counts as one of overconsumption."""
@@ -19,13 +18,14 @@ MOTIVE_SCALE: spec.Scale = [[0, "#aab4c2"], [0.8, "#f7f8fa"], [0.95, "white"], [
 
 def draw(eq: Equilibrium, incomes: str = "low-low", narrow: bool = False) -> Spec:
     y, y_prime = one(incomes)
+    distortion = np.maximum(*euler_distortions(eq))[..., y, y_prime]
     edge, nodes, panels = spec.window(eq), spec.map_nodes(eq.w), Panels(3, 3, narrow, gap=(0.075, 0))
     for panel, title in enumerate(("Regions", "Her transfer motive", "His transfer motive")):
         axes = (axis(name, -0.02 * edge, edge, showgrid=False) for name in (HER_WEALTH, HIS_WEALTH))
         panels.axes(panel, title, *axes, shared=True)
     panels.add(0, {
         "type": "contour", "x": eq.w[nodes[1:]], "y": eq.w[nodes[1:]],
-        "z": spec.as_map(_distortion(eq, incomes), nodes[1:]),
+        "z": spec.as_map(distortion, nodes[1:]),
         "contours": {"type": "constraint", "operation": "<", "value": DISTORTED},
         "fillcolor": spec.tint(OVERCONSUMING, 0.35), "line": {"color": OVERCONSUMING, "width": 1.5},
         "name": "Overconsumption", "showlegend": True,
@@ -39,7 +39,7 @@ def draw(eq: Equilibrium, incomes: str = "low-low", narrow: bool = False) -> Spe
         stroke = {"mode": "lines", "line": line | {"width": 6}, "hoverinfo": "skip"}
         panels.add(0, {"x": x, "y": y_, **stroke, "name": f"{who} gives", "showlegend": True})
     middle = np.abs(eq.w - 0.6 * edge).argmin()
-    if _distortion(eq, incomes)[middle, middle] < DISTORTED:
+    if distortion[middle, middle] < DISTORTED:
         panels.note(0, "Self-sufficient", 0.6, 0.6, font={"color": spec.MUTED}, xanchor="center", textangle=-45)
     for panel, player in enumerate((eq.her, eq.his), start=1):
         motive = player.motive[..., y, y_prime]
@@ -55,7 +55,3 @@ def explain(eq: Equilibrium, incomes: str = "low-low") -> str:
         f"Up to a wealth of {eq.grid.judged_up_to(eq.parameters):,.6g}, at any incomes, it peaks at "
         f"{eq.largest_motive:+.2g}."
     )
-
-
-def _distortion(eq: Equilibrium, incomes: str) -> Array:
-    return np.maximum(*euler_distortions(eq))[..., *one(incomes)]

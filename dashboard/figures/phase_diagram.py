@@ -47,7 +47,7 @@ def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
 
 def explain(eq: Equilibrium, incomes: str = "all") -> str:
     state, years = several(incomes)[0], _lattice(eq, incomes)[1]
-    poor, rich = (max(int(np.abs(eq.w - share * spec.reach(eq)).argmin()), 1) for share in (0.04, 0.5))
+    poor, rich = (spec.solvent_node(eq, share * spec.reach(eq)) for share in (0.04, 0.5))
     y, y_prime = STATES[state]
     game, alone = eq.his.drift[rich, poor, y, y_prime], eq.his.alone.drift[poor, y_prime]
     return (

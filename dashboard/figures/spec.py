@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from solver import Equilibrium
-from solver.numerics.arrays import Array
+from solver.numerics.arrays import Array, Indices
 
 Spec = dict[str, Any]
 Scale = list[list[Any]]
@@ -23,7 +23,7 @@ INK, MUTED, RULE, ALERT = "#1c2430", "#5d6878", "#e4e7ec", "#a11d33"
 HER_SCALE: Scale = [[0, "#fff7f0"], [0.35, "#fbc08e"], [0.7, HER], [1, "#5c2000"]]
 HIS_SCALE: Scale = [[0, "#f2f8fd"], [0.35, "#9ccbee"], [0.7, HIS], [1, "#002c4d"]]
 FAMILY = "#1f7a63"
-FAMILY_SCALE: Scale = [[0, "#f4faf7"], [0.5, "#93cfb9"], [1, "#1f7a63"]]
+FAMILY_SCALE: Scale = [[0, "#f4faf7"], [0.5, "#93cfb9"], [1, FAMILY]]
 HER_WEALTH, HIS_WEALTH = "Her wealth, <i>w</i>", "His wealth, <i>w</i>′"
 AT_STATE = "w = %{x:,.4~r}, w′ = %{y:,.4~r}<br>"
 """How a hover label on a map begins."""
@@ -173,6 +173,17 @@ def reach(eq: Equilibrium) -> float:
 
 def window(eq: Equilibrium) -> float:
     return TRUSTED * reach(eq)
+
+
+def within(eq: Equilibrium, edge: float) -> tuple[Indices, ...]:
+    """The index of the part of `values[w, w']` where neither holds more than `edge`."""
+    nodes = np.flatnonzero(eq.w <= edge)
+    return np.ix_(nodes, nodes)
+
+
+def solvent_node(eq: Equilibrium, wealth: float) -> int:
+    """The node nearest to `wealth`, among those above zero."""
+    return max(int(np.abs(eq.w - wealth).argmin()), 1)
 
 
 def map_nodes(w: Array) -> Any:
