@@ -54,12 +54,17 @@ def top_mass(w: Array, mass: Array) -> float:
     return max(0.0, 1 - float(mass[below][:, below].sum()))
 
 
+def _people(mass: Array) -> Array:
+    """Her mass plus his at each level of wealth."""
+    return mass.sum(axis=(1, 2, 3)) + mass.sum(axis=(0, 2, 3))
+
+
 def beyond_the_top(w: Array, mass: Array, run: LongRun, moment: int) -> float:
     """The mass (moment 0) or wealth (moment 1) of both players that the top of the grid cuts off.
 
     The tail is Pareto, so each octave beyond the top holds a fixed fraction of what the one before does.
     """
-    held = w**moment * (mass.sum(axis=(1, 2, 3)) + mass.sum(axis=(0, 2, 3)))
+    held = w**moment * _people(mass)
     return float(held[w > w[-1] / 2].sum()) / math.expm1(math.log(2) * min(run.tail_index - moment, 50))
 
 
@@ -71,7 +76,7 @@ def grid_warnings(p: Parameters, w: Array, mass: Array | None, run: LongRun) -> 
             f"statistics. Raise the top of the grid (w_max) above {w[-1]:,.6g}."
         )
     elif mass is not None and run.has_mean:
-        missing, seen = beyond_the_top(w, mass, run, 1), w @ (mass.sum(axis=(1, 2, 3)) + mass.sum(axis=(0, 2, 3)))
+        missing, seen = beyond_the_top(w, mass, run, 1), w @ _people(mass)
         if missing > CUT_OFF * seen + 1e-6 * w[1]:
             yield (
                 f"The law's tail is fat, and about {missing / (missing + seen):.0%} of mean wealth lies beyond the top "

@@ -38,9 +38,10 @@ def measure(
     run: LongRun,
     onset: Onset,
 ) -> Statistics:
-    hers, theirs = (Side(onset(w, gift[:, 0]).threshold) for gift in (her.gift, mirrored(his.gift)))
-    both_broke = inefficiency = None
-    if mass is not None:
+    if mass is None:
+        hers, theirs = (Side(onset(w, gift[:, 0]).threshold) for gift in (her.gift, mirrored(his.gift)))
+        both_broke = inefficiency = None
+    else:
         hers = _side(p, w, mass, her, her.gift, his.consumption, run, onset)
         theirs = _side(p, w, mirrored(mass), his, mirrored(his.gift), mirrored(her.consumption), run, onset)
         both_broke, inefficiency = float(mass[0, 0].sum()), float((mass * efficiency.inefficiency).sum())

@@ -13,7 +13,7 @@ from solver.game.parameters import Parameters
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Switching
 from solver.numerics.crra import felicities
-from solver.numerics.grids import spacings
+from solver.numerics.grids import cell_widths, spacings
 
 HER, HIS = 0, 1
 VISCOSITIES = (0.1, 0.3, 0.9)
@@ -103,7 +103,7 @@ def variance_near_zero(model: Model) -> Array:
     the switch both the drift and (sigma w)^2 are nil, and cells far below a year's income chatter. The term
     vanishes with the spacing, like the rest of the scheme's error.
     """
-    mean, spacing = model.income.mean(), (model.above + model.below) / 2
+    mean, spacing = model.income.mean(), cell_widths(model.w)
     return model.viscosity * mean * spacing * np.exp(-model.w / (2 * mean)) * (model.w > 0)
 
 

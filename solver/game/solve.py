@@ -38,7 +38,8 @@ def solve(
         raise InputError(f"The implicit method takes at most {implicit.MOST_NODES} nodes; got {grid.nodes}.", "nodes")
     request = Request(p, grid, method, risk_taking, started=time.perf_counter())
     w = widened(p, grid, request.noise)
-    for model in (discretise_finely(p, w, each) for each in VISCOSITIES) if grid.widens else [discretise(p, w)]:
+    models = [discretise_finely(p, w, each) for each in VISCOSITIES] if grid.widens else [discretise(p, w)]
+    for model in models:
         found = find_candidate(request, model, progress)
         if found.residual < TOLERANCE or request.objection:
             break
