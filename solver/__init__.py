@@ -13,7 +13,21 @@ from solver.game.equilibrium import Equilibrium
 from solver.game.existence import bounds
 from solver.game.grid import Grid
 from solver.game.parameters import Parameters
+from solver.game.saved import load, save
 from solver.game.simulation import simulate
 from solver.game.solve import solve
+from solver.game.state import State
 
-__all__ = ["Equilibrium", "Grid", "InputError", "Parameters", "bounds", "converge", "simulate", "solve"]
+__all__ = [
+    "Equilibrium",
+    "Grid",
+    "InputError",
+    "Parameters",
+    "State",
+    "bounds",
+    "converge",
+    "load",
+    "save",
+    "simulate",
+    "solve",
+]

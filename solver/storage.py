@@ -17,17 +17,26 @@ from solver.numerics.arrays import Array
 Result = TypeVar("Result")
 
 
-def to_bytes(result: Any) -> bytes:
+def to_arrays(result: Any) -> dict[str, Any]:
+    """Each array under its dotted name, and everything else as JSON text under "header"."""
     arrays: dict[str, Any] = {}
-    arrays["header"] = np.frombuffer(json.dumps(_take_arrays(result, "", arrays)).encode(), np.uint8)
+    header = json.dumps(_take_arrays(result, "", arrays))
+    return {"header": np.array(header), **arrays}
+
+
+def from_arrays(kind: type[Result], arrays: Any) -> Result:
+    return _rebuild(kind, json.loads(str(arrays["header"])), arrays)
+
+
+def to_bytes(result: Any) -> bytes:
     archive = io.BytesIO()
-    np.savez(archive, allow_pickle=False, **arrays)
+    np.savez(archive, allow_pickle=False, **to_arrays(result))
     return archive.getvalue()
 
 
 def from_bytes(kind: type[Result], data: bytes) -> Result:
     with np.load(io.BytesIO(data), allow_pickle=False) as archive:
-        return _rebuild(kind, json.loads(archive["header"].tobytes()), archive)
+        return from_arrays(kind, archive)
 
 
 def _take_arrays(value: Any, path: str, arrays: dict[str, Array]) -> Any:

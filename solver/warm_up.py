@@ -1,8 +1,10 @@
 """Load the compiled kernels, or compile them, ahead of the first real solve."""
 
 from solver.game.grid import Grid
+from solver.game.history import history
 from solver.game.parameters import Parameters
 from solver.game.solve import solve
+from solver.game.state import State
 from solver.numerics.jit import cache_folder
 
 
@@ -14,6 +16,6 @@ def is_compiled() -> bool:
 
 def warm_up() -> None:
     """Solve a tiny game that calls every kernel."""
-    solve(Parameters(alpha=0.25, alpha_prime=0.24), Grid(nodes=9), risk_taking=True)
+    history(solve(Parameters(alpha=0.25, alpha_prime=0.24), Grid(nodes=9), risk_taking=True), State(), years=1)
     if folder := cache_folder():
         (folder / "complete").touch()

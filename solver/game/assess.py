@@ -48,7 +48,7 @@ class Request(NamedTuple):
 
     @property
     def as_one(self) -> bool:
-        return self.parameters.alpha == self.parameters.alpha_prime == 1
+        return self.parameters.perfect_altruism
 
     @property
     def long_run(self) -> LongRun:
@@ -119,8 +119,17 @@ def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_n
         efficiency=efficiency,
         largest_motive=largest.motive,
         band=band,
+        viscosity=model.viscosity,
         seconds={"solve": found.seconds, "total": time.perf_counter() - request.started},
     )
+
+
+def why_no_law(eq: Equilibrium) -> str:
+    """The reason that `eq.ergodic` is None."""
+    request = Request(eq.parameters, eq.grid, eq.method, eq.risk_taking, started=0.0)
+    if not eq.verdict.is_solved:
+        return "The solver did not converge, so there is no law to show."
+    return ONE_HOUSEHOLD if request.long_run.has_law else request.long_run.warnings[0]
 
 
 def _as_one(model: Model, risk_taking: bool) -> Candidate:

@@ -13,7 +13,7 @@ from solver.game.estimate import Estimate, extrapolate
 from solver.game.existence import existence_band
 from solver.game.judge import objection_from_the_limit
 from solver.game.ladder import climb
-from solver.game.long_run import beyond_the_top, long_run
+from solver.game.long_run import beyond_the_top, grid_warnings, long_run
 from solver.game.parameters import Parameters, or_baseline
 from solver.game.statistics import MEANINGS
 from solver.progress import Progress, silent
@@ -82,12 +82,13 @@ def _unresolved(finest: Equilibrium, name: str, value: float) -> float:
 
 def _with_outlook(rungs: Sequence[Equilibrium]) -> Verdict:
     """The finest grid's verdict, without its advice on grids, and warning of a motive that is heading above zero."""
-    verdict = rungs[-1].verdict
-    warnings = tuple(warning for warning in verdict.warnings if "w_max" not in warning)
+    finest, p = rungs[-1], rungs[-1].parameters
+    verdict, advice = finest.verdict, set(grid_warnings(p, finest.w, finest.ergodic, long_run(p, p.sigma)))
+    warnings = tuple(warning for warning in verdict.warnings if warning not in advice)
     motive = limit_of(rungs, lambda eq: eq.largest_motive)
     if verdict.is_equilibrium and motive and motive.value > motive.error:
         warnings += (
             f"The equilibrium may not survive further refinement: the largest transfer motive is "
-            f"{rungs[-1].largest_motive:+.2g} on the finest grid, and is heading for {motive.value:+.2g}.",
+            f"{finest.largest_motive:+.2g} on the finest grid, and is heading for {motive.value:+.2g}.",
         )
     return dataclasses.replace(verdict, warnings=warnings)

@@ -58,6 +58,7 @@ class Equilibrium:
     efficiency: None if the solver did not converge.
     largest_motive: the largest transfer motive of either player, over the part of the grid that is judged.
     band: the values of sigma for which the equilibrium exists; None if that could not be determined.
+    viscosity: the strength of the vanishing noise near zero wealth; 0 unless the grid widens itself.
     seconds: time spent computing, on the equilibrium ("solve") and on everything ("total").
     """
 
@@ -74,6 +75,7 @@ class Equilibrium:
     efficiency: Efficiency | None
     largest_motive: float
     band: Band | None
+    viscosity: float
     seconds: dict[str, float]
 
     def __repr__(self) -> str:

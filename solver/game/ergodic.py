@@ -13,7 +13,12 @@ from solver.progress import Progress
 
 def ergodic_law(model: Model, stage: Stage, progress: Progress) -> Array:
     """Masses `[w, w', y, y']`."""
-    return by_income(lattice_law(stage.chain if math.isinf(model.tail) else _sharpened(model, stage), progress))
+    return by_income(lattice_law(forward_chain(model, stage), progress))
+
+
+def forward_chain(model: Model, stage: Stage) -> Chain:
+    """The chain that moves families."""
+    return stage.chain if math.isinf(model.tail) else _sharpened(model, stage)
 
 
 def _sharpened(model: Model, stage: Stage) -> Chain:

@@ -47,7 +47,7 @@ def judge(
 def _why_no_one_deviates(p: Parameters) -> str:
     if p.alpha == p.alpha_prime == 0:
         return "with no altruism the two are separate households."
-    if p.alpha == p.alpha_prime == 1:
+    if p.perfect_altruism:
         return "with perfect altruism the two act as one household."
     return "neither player would give before the other is broke."
 

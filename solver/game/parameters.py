@@ -159,6 +159,11 @@ class Parameters:
         """His generosity alpha'^(1/gamma)."""
         return self.alpha_prime ** (1 / self.gamma)
 
+    @property
+    def perfect_altruism(self) -> bool:
+        """Whether the two act as one household, so that who holds the wealth is indeterminate."""
+        return self.alpha == self.alpha_prime == 1
+
 
 def or_baseline(parameters: Parameters | None) -> Parameters:
     """What a public function was given as its parameters, checked."""

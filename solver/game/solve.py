@@ -39,8 +39,10 @@ def solve(
     request = Request(p, grid, method, risk_taking, started=time.perf_counter())
     w = widened(p, grid, request.noise)
     models = [discretise_finely(p, w, each) for each in VISCOSITIES] if grid.widens else [discretise(p, w)]
+    seconds = 0.0
     for model in models:
         found = find_candidate(request, model, progress)
+        seconds += found.seconds
         if found.residual < TOLERANCE or request.objection:
             break
-    return assess(request, model, found)
+    return assess(request, model, found._replace(seconds=seconds))

@@ -38,7 +38,7 @@ def banded_law(bands: Array) -> Array:
 def _inverse_iteration(solve: Callable[[Array], Array], size: int) -> Array:
     mass = np.ones(size)
     for _ in range(4):
-        mass = _normalised(solve(mass))
+        mass = normalised(solve(mass))
     return mass
 
 
@@ -52,12 +52,12 @@ def lattice_law(chain: Chain, progress: Progress = silent) -> Array:
         inflow = mass / TIME_STEP - implicit.apply(mass)
         unrest = float(np.abs(inflow).sum() / np.abs(mass).sum())
         if unrest < TOLERANCE:
-            return _normalised(mass).reshape(shape)
+            return normalised(mass).reshape(shape)
         progress(digits_gained(unrest, TOLERANCE))
         mixer.advance(mass, implicit.solve(inflow), weight)
     return law_by_factorisation(matrix(chain)).reshape(shape)
 
 
-def _normalised(mass: Array) -> Array:
+def normalised(mass: Array) -> Array:
     mass = np.maximum(mass / mass.sum(), 0)  # rounding leaves specks of negative mass
     return mass / mass.sum()

@@ -1,0 +1,97 @@
+"""Families' histories from one state: the laws of motion (1) and (2) under the computed policies."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.game.economy import CONSUMPTION, GIFT, RISKY_SHARE, Economy, economy_of, place, read
+from solver.game.equilibrium import Equilibrium
+from solver.game.model import HER, HIS
+from solver.game.state import State
+from solver.numerics.arrays import Array
+from solver.numerics.jit import kernel
+from solver.progress import Progress, silent
+
+FAN = 200
+"""The families in a fan."""
+STEPS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Arrays are `[family, step, player]`. Flows are per year, and last from `time[step]` to the next step.
+
+    A step adds (r wealth + income - consumption - gift + the other's gift) dt + shock to wealth, exactly.
+    `shock` includes what the top of the grid turns back.
+    """
+
+    time: Array
+    wealth: Array
+    income: Array
+    consumption: Array
+    gift: Array
+    shock: Array
+
+
+def history(
+    eq: Equilibrium,
+    start: State,
+    *,
+    years: float,
+    kind: str = "scripted",
+    switch: str = "none",
+    switch_year: float = 0.0,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> History:
+    """One "random" family, a "fan" of them, or the "scripted" one of the paper's Figure 6.
+
+    That one meets no wealth shocks, and only the income named by `switch`, "hers" or "his", changes.
+    A seed fixes the luck whatever the parameters, and the first family of a fan is the random one.
+    """
+    economy, time = economy_of(eq, years / STEPS), np.linspace(0, years, STEPS + 1)
+    shape = (FAN if kind == "fan" else 1, time.size, 2)
+    noise, switched = np.zeros(shape), np.zeros(shape, dtype=np.int64)
+    if kind != "scripted":
+        shocks, switches = np.random.default_rng(seed).spawn(2)
+        noise = shocks.standard_normal(shape)
+        switched[:, 1:] = (switches.random(shape) < economy.switch_chance)[:, 1:].cumsum(axis=1)
+    elif switch != "none":
+        switched[:, time >= switch_year * (1 - 1e-12), HER if switch == "hers" else HIS] = 1
+    levels = (switched + start.incomes) % 2
+    wealth, consumption, gift, shock = (np.empty(shape) for _ in range(4))
+    wealth[:, 0] = np.minimum([start.w, start.w_prime], eq.w[-1])
+    for family in range(len(wealth)):
+        progress(family / len(wealth))
+        _follow(
+            economy, levels[family], noise[family], wealth[family], consumption[family], gift[family], shock[family]
+        )
+    return History(time, wealth, np.take(economy.incomes, levels), consumption, gift, shock)
+
+
+@kernel
+def _follow(economy: Economy, levels: Array, noise: Array, w: Array, c: Array, g: Array, shock: Array) -> None:
+    """Fill in one family's arrays `[step, player]`, from the wealth in `w[0]`."""
+    i = j = 0
+    dt, means = economy.dt, np.empty(2)
+    for t in range(len(w)):
+        i, a = place(economy.w, w[t, HER], i, False)
+        j, b = place(economy.w, w[t, HIS], j, False)
+        at = (economy.policies, i, a, j, b, levels[t, HER], levels[t, HIS])
+        for who in range(2):
+            wealth, income = w[t, who], economy.incomes[levels[t, who]]
+            risk = read(*at, RISKY_SHARE, who) * economy.sigma * math.sqrt(dt) * noise[t, who]
+            shock[t, who] = wealth * max(risk, -0.5)  # only a step of many years comes near that floor
+            # What could be spent in this step. It binds only in the step in which wealth runs out.
+            means[who] = (wealth + shock[t, who]) / dt + economy.r * wealth + income
+            c[t, who], g[t, who] = read(*at, CONSUMPTION, who), read(*at, GIFT, who)
+            g[t, who] *= min(1.0, means[who] / (c[t, who] + g[t, who]))
+        for who in range(2):
+            left = means[who] - g[t, who] + g[t, 1 - who]
+            if left - c[t, who] < 1e-9 * c[t, who]:
+                c[t, who] = left
+            after = (left - c[t, who]) * dt
+            shock[t, who] -= max(after - economy.w[-1], 0.0)
+            if t + 1 < len(w):
+                w[t + 1, who] = min(after, economy.w[-1])

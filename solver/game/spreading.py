@@ -1,0 +1,55 @@
+"""How the distribution of families spreads from one state: the forward equation of the game's Markov chain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.game.equilibrium import Equilibrium
+from solver.game.ergodic import forward_chain
+from solver.game.model import discretise, discretise_finely
+from solver.game.portfolio import play_with_portfolios
+from solver.game.stage import new_stage, play
+from solver.game.state import State
+from solver.numerics.arrays import Array
+from solver.numerics.chain import Chain
+from solver.numerics.crra import offset
+from solver.numerics.evolution import evolve
+from solver.progress import Progress, silent
+
+YEARS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250, 300, 400, 500, 1000)
+
+
+@dataclass(frozen=True, eq=False)
+class Spreading:
+    """mass: `[year, w, w']`, over all incomes.
+
+    distance: at each year, the share of families that would have to move for the law to be the ergodic one (the
+        total variation, incomes included); NaN where there is no such law.
+    """
+
+    years: Array
+    mass: Array
+    distance: Array
+
+
+def spreading(eq: Equilibrium, start: State, *, progress: Progress = silent) -> Spreading:
+    """Only year 0 is returned if the equations are not solved, or if the split of wealth is indeterminate."""
+    first = np.zeros(eq.her.value.shape)
+    first[start.index(eq.w)] = 1
+    years = np.array(YEARS if eq.verdict.is_solved and not eq.parameters.perfect_altruism else [0], dtype=float)
+    masses, distances = [], []
+    for step, mass in enumerate(evolve(chain_of(eq), first.reshape(*first.shape[:2], -1), years)):
+        progress(step / years.size)
+        masses.append(mass.sum(axis=2))
+        distances.append(np.nan if eq.ergodic is None else np.abs(mass.ravel() - eq.ergodic.ravel()).sum() / 2)
+    return Spreading(years, np.array(masses), np.array(distances))
+
+
+def chain_of(eq: Equilibrium) -> Chain:
+    """The chain that a solution's ergodic law belongs to, replayed from its values."""
+    p = eq.parameters
+    model = discretise_finely(p, eq.w, eq.viscosity) if eq.viscosity else discretise(p, eq.w)
+    v = np.stack([eq.her.value, eq.his.value], axis=-1) - (1 + np.array(model.altruism)) * offset(p.gamma) / p.rho
+    stage = new_stage(model)
+    (play_with_portfolios if eq.risk_taking else play)(model, v.reshape(model.shape), stage)
+    return forward_chain(model, stage)

@@ -1,0 +1,42 @@
+"""The law of a lattice chain as time passes: dm/dt = A'm."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.numerics.anderson import Anderson
+from solver.numerics.arrays import Array
+from solver.numerics.chain import Chain
+from solver.numerics.multigrid import Multigrid
+from solver.numerics.stationary import normalised
+
+SUBSTEPS = 4
+TOLERANCE = 1e-5
+"""The mass that one step may misplace."""
+MOST_CYCLES = 200
+
+
+def evolve(chain: Chain, mass: Array, times: Array) -> Iterator[Array]:
+    """The masses `[i, j, s]` at each of `times`, given those at the first.
+
+    Steps are implicit, so they keep mass positive and may be long on any grid. They are of first order.
+    """
+    equations = Multigrid(mass.shape, sides=1, transposed=True)
+    yield mass
+    for earlier, later in itertools.pairwise(times):
+        rate = SUBSTEPS / (later - earlier)
+        equations.aim(chain, rate)
+        for _ in range(SUBSTEPS):
+            mass = _step(equations, rate, mass[..., np.newaxis])[..., 0]
+        yield mass
+
+
+def _step(equations: Multigrid, rate: float, before: Array) -> Array:
+    after, weight, mixer = before.copy(), np.ones(before.shape), Anderson(before.size)
+    for _ in range(MOST_CYCLES):
+        error = rate * before - equations.apply(after)
+        if (misplaced := np.abs(error).sum() / rate) < TOLERANCE:
+            return normalised(after)
+        mixer.advance(after, equations.solve(error), weight)
+    raise ArithmeticError(f"A step of the forward equation stalled at {misplaced:.1e}; it needs {TOLERANCE:.0e}.")
