@@ -1,74 +1,44 @@
 /* The page's state, and its conversation with the server.
  *
- * One request is in flight at a time. Changes made meanwhile go out together with the next one, so a
- * dragged slider is followed as fast as the server can answer, and replies never arrive out of order. */
+ * The state is the query of a link, which only the server interprets. One request is in flight at a time. Changes
+ * made meanwhile go out together with the next one, so a dragged slider is followed as fast as the server can
+ * answer, and replies never arrive out of order. Each script adds its part to `window.samaritan`. */
 (() => {
   "use strict";
+  const app = (window.samaritan ??= {});
 
   const SILENCE = 8000; // milliseconds without a reply before the server counts as lost
-  const PAUSE = 800; // milliseconds without a key press before typed text counts
-  const POLL = 250; // milliseconds between requests for the converged statistics
-  const narrow = window.matchMedia("(max-width: 700px)");
+  const POLL = 250; // milliseconds between requests for what fills in later
   const element = (id) => document.getElementById(id);
-
-  let settings;
-  const state = { texts: {}, grid: "", view: "", choices: {} }; // a field that is not in `texts` is at its default
-  const shown = {}; // each control's value, as last seen or set
-  const typing = new Set(); // fields whose text is half typed
   const page = Math.random().toString(36).slice(2);
-  let lastGood = {};
-  let serial = 0;
-  let inFlight = false;
-  let changed = false;
-  let watchdog;
-  let poll;
-  let fix = ""; // a sigma inside the existence band, while the current one is not
-  let linkNotice = "";
+  const afterReply = [];
 
-  /* Set a control, in such a way that its echo is not taken for the user's doing. */
-  function show(id, value) {
-    if (JSON.stringify(shown[id]) === JSON.stringify(value)) return;
-    shown[id] = value;
-    window.dash_clientside.set_props(id, { value });
-  }
-
-  function write(id, text) {
-    if (element(id).textContent !== text) element(id).textContent = text;
-  }
+  let link = new URLSearchParams();
+  let lastGood = "";
+  let last = {}; // the latest reply
+  let opened = false; // whether the link came from outside, and has not been read yet
+  let unread = false; // whether it has changed since the server last read it
+  let stopped = "";
+  let notice = "";
+  let [serial, sentWidth, inFlight, changed] = [0, 0, false, false];
+  let watchdog, poll;
 
   /* With `drawn`, ask only for what fills in later. Such a request holds nothing up: a newer one replaces it. */
-  function send(drawn = false) {
+  function send(drawn = null) {
     clearTimeout(poll);
     changed = false;
-    inFlight = !drawn;
+    inFlight = drawn === null;
     serial += 1;
-    const data = {
-      page,
-      serial,
-      texts: { ...state.texts },
-      last_good: lastGood,
-      view: state.view,
-      choices: { ...state.choices[state.view] },
-      narrow: narrow.matches,
-      grid: state.grid,
-      cameras: drawn ? {} : cameras(),
-      drawn,
-    };
-    element("page").dataset.busy = String(!drawn);
+    const screen = app.figure.screen();
+    if (inFlight) sentWidth = screen.width;
+    element("page").dataset.busy = String(inFlight);
+    const data = { page, serial, link: `${link}`, last_good: lastGood, screen, drawn, stopped };
     window.dash_clientside.set_props("request", { data });
     clearTimeout(watchdog);
     watchdog = setTimeout(() => {
-      write("notice", "No answer from the server, so what is shown may not match the controls. Trying again…");
+      app.markup.write("notice", "No answer from the server, so what is shown may not match the controls. Trying again…");
       send();
     }, SILENCE);
-  }
-
-  /* The 3-D cameras, for the next figure. They are read from the scenes, because the layout notes a camera
-   * when the mouse is released, before it has come to rest. */
-  function cameras() {
-    const layout = Object.entries(document.querySelector("#figure .js-plotly-plot")?._fullLayout ?? {});
-    const scenes = layout.filter(([, part]) => part?._scene?.getCamera);
-    return Object.fromEntries(scenes.map(([name, part]) => [name, part._scene.getCamera()]));
   }
 
   function refresh() {
@@ -76,164 +46,104 @@
     if (!inFlight) send();
   }
 
-  function showControls() {
-    show("view", state.view);
-    show("grid", state.grid);
-    for (const [name, field] of Object.entries(settings.fields)) {
-      const given = name in state.texts;
-      if (given || !(field.follows || field.of_grid)) showText(name, state.texts[name] ?? field.baseline);
-      if (field.follows) show(`follow-${name}`, given ? [] : ["on"]);
-    }
-    for (const [view, choices] of Object.entries(state.choices)) {
-      for (const [name, value] of Object.entries(choices)) {
-        show(`choice-${view}-${name}`, value);
-        element(`choice-${view}-${name}-group`).classList.toggle("current", view === state.view);
-      }
-    }
-  }
+  const isResized = () => Math.abs(app.figure.screen().width - sentWidth) > 0.04 * sentWidth;
 
-  function take(id, value) {
-    const [, kind, name] = id.match(/^([a-z]+)-?(.*)$/);
-    if (kind === "view") state.view = value;
-    if (kind === "choice") {
-      const [, view, choice] = name.match(/^(.*)-([a-z]+)$/);
-      state.choices[view][choice] = value;
-    }
-    if (kind === "slider") {
-      const tidy = (number) => String(Number(number.toPrecision(12)));
-      state.texts[name] = settings.fields[name].percent ? `${tidy(100 * value)}%` : tidy(value);
-    }
-    if (kind === "follow" && value.length) delete state.texts[name];
-    if (kind === "follow" && !value.length) state.texts[name] = shown[`text-${name}`];
-    if (kind === "grid") {
-      state.grid = value;
-      for (const [name, field] of Object.entries(settings.fields)) if (field.of_grid) delete state.texts[name];
-    }
-    if (kind === "reset") Object.assign(state, { texts: {}, grid: settings.grids[0] });
-  }
-
-  /* Text counts on Enter, on leaving the box, or after a pause. Dash's debounce offers only one of those. */
-  function listenToText(name) {
-    const box = element(`text-${name}`);
-    let pause;
-    const commit = () => {
-      if (pause === undefined) return;
-      clearTimeout(pause);
-      pause = undefined;
-      typing.delete(name);
-      state.texts[name] = shown[box.id] = box.value;
-      linkNotice = "";
-      refresh();
-      showControls();
-    };
-    box.addEventListener("input", () => {
-      clearTimeout(pause);
-      typing.add(name);
-      pause = setTimeout(commit, PAUSE);
-    });
-    box.addEventListener("blur", commit);
-    box.addEventListener("keydown", (event) => event.key === "Enter" && commit());
-    box.setAttribute("aria-describedby", `message-${name}`);
-  }
-
-  function showText(name, text) {
-    if (!typing.has(name)) show(`text-${name}`, text);
-  }
-
-  function start() {
-    window.samaritanTable.build(element("statistics"), settings.table.groups, settings.table.rows);
-    linkNotice = window.samaritanLink.read(settings, state);
-    for (const name of Object.keys(settings.fields)) {
-      shown[`text-${name}`] = settings.fields[name].baseline;
-      listenToText(name);
-      if (name in state.texts && element("more").contains(element(`text-${name}`))) element("more").open = true;
-    }
-    // Dash gives a slider no accessible name, and loads it after the rest of the page.
-    new MutationObserver(() => {
-      for (const thumb of document.querySelectorAll(".control [role=slider]:not([aria-labelledby])")) {
-        thumb.setAttribute("aria-labelledby", thumb.closest(".control").querySelector("label").id);
-      }
-    }).observe(document.querySelector(".controls"), { childList: true, subtree: true });
-    narrow.addEventListener("change", refresh);
-    element("fix").addEventListener("click", () => {
-      state.texts.sigma = fix;
-      refresh();
-      showControls();
-    });
-  }
-
-  function controlChanged(...values) {
-    const context = window.dash_clientside.callback_context;
-    const starting = !settings;
-    let touched = starting;
-    settings = values.pop();
-    const triggered = new Set(context.triggered.map((trigger) => trigger.prop_id));
-    context.inputs_list.forEach(({ id, property }, index) => {
-      const isNews = triggered.has(`${id}.${property}`) && JSON.stringify(shown[id]) !== JSON.stringify(values[index]);
-      if (starting || isNews) shown[id] = values[index];
-      if (!starting && isNews) {
-        take(id, values[index]);
-        touched = true;
-        linkNotice = "";
-      }
-    });
-    if (starting) start();
-    if (!touched) return;
-    refresh();
-    showControls();
-  }
-
-  function showReading(reply) {
-    for (const [name, field] of Object.entries(settings.fields)) {
-      const [value, text] = reply.values[name];
-      const message = reply.messages[name] ?? "";
-      show(`slider-${name}`, Math.min(Math.max(value, field.slider[0]), field.slider[1]));
-      if (!(name in state.texts)) showText(name, text);
-      write(`message-${name}`, message && `${message} Still using ${text}.`);
-      element(`text-${name}`).setAttribute("aria-invalid", String(message !== ""));
-      if (message && element("more").contains(element(`text-${name}`))) element("more").open = true;
-    }
-    window.samaritanLink.write(settings, state, reply.good);
-  }
-
-  function showProgress(pending) {
-    const percent = Math.round(100 * (pending?.share ?? 0));
-    element("page").dataset.pending = String(Boolean(pending));
-    element("progress").setAttribute("aria-valuenow", percent);
-    element("progress-bar").style.width = pending ? `${Math.max(percent, 4)}%` : "0";
-    write("activity", !pending ? "" : pending.queued ? "Waiting for the solver…" : `Solving… ${percent}%`);
-  }
-
-  function showBand(band) {
-    fix = band.fix;
-    write("fix", fix && `Move σ to ${fix}`);
-    write("band", band.hint);
-    element("control-sigma").style.setProperty("--band-from", `${100 * band.ends[0]}%`);
-    element("control-sigma").style.setProperty("--band-to", `${100 * band.ends[1]}%`);
+  /* Take the link as the server read it. Text that it refused stays in its box, to be mended. */
+  function adopt(reply) {
+    const refused = Object.keys(reply.messages).filter((key) => link.has(key)).map((key) => [key, link.get(key)]);
+    link = new URLSearchParams(reply.link);
+    for (const [key, text] of refused) link.set(key, text);
+    if (opened && reply.ignored.length) notice = `Part of this link was ignored.\n${reply.ignored.join("\n")}`;
+    app.address.write(reply.link, opened);
+    app.controls.showValues(reply, link);
+    opened = unread = false;
   }
 
   function replied(reply) {
     if (reply.serial !== serial) return;
     clearTimeout(watchdog);
-    inFlight = false;
-    lastGood = reply.good;
-    if (!changed) showReading(reply); // otherwise it would pull back a slider that is still moving
-    showProgress(reply.pending);
-    write("notice", reply.error ? `${reply.error} What is shown is the last good result.` : linkNotice);
-    if (reply.texts) {
-      for (const [id, text] of Object.entries(reply.texts)) write(id, text);
-      element("summary").dataset.status = reply.status;
-    }
-    if (reply.band) {
-      showBand(reply.band);
-      element("stage").style.setProperty("--figure-height", `${reply.height ?? 420}px`);
-    }
-    if (changed || reply.pending) send();
+    [inFlight, last, lastGood] = [false, reply, reply.link];
+    Object.assign(element("page").dataset, reply.modes, { ready: true });
+    app.markup.fill(reply.html);
+    app.controls.showParts(reply);
+    if (!changed) adopt(reply); // otherwise it would pull back a slider that is still moving
+    app.figure.show(reply);
+    app.markup.write("notice", reply.error ? `${reply.error} What is shown is the last good result.` : notice);
+    if (changed || reply.pending || isResized()) send();
     else {
       element("page").dataset.busy = "false";
-      if (reply.refining) poll = setTimeout(() => send(true), POLL);
+      element("page").dataset.refining = String(Boolean(reply.refining));
+      if (reply.refining) poll = setTimeout(() => send(reply.drawn), POLL);
     }
+    for (const action of afterReply.splice(0)) app.page.whenRead(action);
   }
 
-  window.dash_clientside = { ...window.dash_clientside, page: { controlChanged, replied } };
+  app.page = {
+    /* Set keys of the link. A value of null removes its key. */
+    set(changes) {
+      for (const [key, text] of Object.entries(changes)) {
+        if (text === null) link.delete(key);
+        else link.set(key, text);
+      }
+      [notice, unread] = ["", true];
+      refresh();
+    },
+
+    go(query) {
+      link = new URLSearchParams(query);
+      app.controls.forget();
+      app.page.set({});
+    },
+
+    /* Show a link that came from outside, or from the browser's history. */
+    open(query) {
+      [opened, lastGood] = [true, ""];
+      app.page.go(query);
+    },
+
+    /* Set a key that needs no new figure. */
+    note(key, text) {
+      const address = new URLSearchParams(lastGood);
+      for (const each of [link, address]) each.set(key, text);
+      app.address.write((lastGood = `${address}`), true);
+    },
+
+    /* Call `action(reply)` once the server has read every change so far. */
+    whenRead(action) {
+      if (unread) afterReply.push(action);
+      else action({ ...last, link: lastGood });
+    },
+
+    tell(text) {
+      app.markup.write("notice", (notice = text));
+    },
+
+    get: (key) => link.get(key),
+  };
+
+  (app.actions ??= {}).halt = () => {
+    stopped = last.sweep?.stopped ? "" : (last.sweep?.key ?? "");
+    refresh();
+  };
+
+  function start(settings) {
+    app.settings = settings;
+    app.markup.fill(settings.html);
+    for (const part of [app.controls, app.figure, app.player, app.files]) part.start();
+    let resizing;
+    new ResizeObserver(() => {
+      clearTimeout(resizing);
+      resizing = setTimeout(() => isResized() && refresh(), 150);
+    }).observe(element("plot"));
+    window.addEventListener("popstate", () => app.page.open(window.location.search));
+    app.page.open(window.location.search);
+  }
+
+  function slid(...values) {
+    const settings = values.pop();
+    app.sliders.report(values, !app.settings);
+    if (!app.settings) start(settings);
+  }
+
+  window.dash_clientside = { ...window.dash_clientside, samaritan: { slid, replied } };
 })();

@@ -5,8 +5,8 @@ import statistics
 from playwright.sync_api import Page
 
 from benchmarks.harness import browser, server, settle
-from dashboard.pages.views import VIEWS
 from dashboard.report import table
+from dashboard.views import VIEWS
 
 CLICKS = 9
 TARGETS = {"uncached": 0.4, "cached": 0.15}

@@ -1,44 +1,116 @@
-"""What a person asks for, read from text: the same names serve as flags, link parameters and controls."""
+"""What a person asks for, read from text: the same names serve as flags, link parameters, file keys and controls."""
 
 import dataclasses
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from solver import Grid, Parameters
-from solver.declaration import quantities
+from solver import Grid, InputError, Parameters
+from solver.declaration import Quantity, quantities, unknown
+
+
+def _generosity(label: str, symbol: str, help: str) -> Quantity:
+    return Quantity(label, symbol, help, low=0, high=1, slider=(0, 1, 0.01), kind="fraction")
+
 
 PARAMETERS = quantities(Parameters)
+GENEROSITY = {
+    "a": _generosity("Her generosity", "a", "In place of α: α^(1/γ), his consumption over hers if she could choose."),
+    "a_prime": _generosity("His generosity", "a′", "In place of α′: α′^(1/γ)."),
+}
+STANDS_FOR = {"a": "alpha", "a_prime": "alpha_prime"}
+RIVAL = STANDS_FOR | {alpha: a for a, alpha in STANDS_FOR.items()}
 GRID = quantities(Grid)
-FIELDS = PARAMETERS | GRID
+FIELDS = PARAMETERS | GENEROSITY | GRID
+LONGEST_NAME = 60
 
 
 @dataclass(frozen=True)
 class Scenario:
+    """`given` is what it was made from. A field that is left out of that has its default, or follows another."""
+
     parameters: Parameters
     grid: Grid
+    given: Mapping[str, float]
+    grid_name: str
+    name: str = ""
 
     @property
     def values(self) -> dict[str, float]:
-        """Every field's value, including those that were left to follow another."""
-        return {name: getattr(self.parameters, name) for name in PARAMETERS} | {
+        """Every field's value."""
+        return {name: getattr(self.parameters, name) for name in PARAMETERS | GENEROSITY} | {
             "nodes": self.grid.nodes,
             "w_max": self.grid.top(self.parameters),
             "stretch": self.grid.stretch,
+            **self.given,
         }
 
+    @property
+    def texts(self) -> dict[str, str]:
+        """What `read_scenario` makes this from, as in a link."""
+        grid = {} if self.grid_name == "paper" else {"grid": self.grid_name}
+        return {name: exactly(value) for name, value in self.given.items()} | grid
 
-def scenario_of(values: Mapping[str, Any], grid: str = "paper") -> Scenario:
+    @property
+    def changes(self) -> str:
+        """How it differs from the baseline, in a few symbols."""
+        usual = scenario_of({}, self.grid_name).values | {"xi_prime": self.parameters.xi}
+        changed = {name: value for name, value in self.given.items() if abs(value - usual[name]) > 1e-11}
+        parts = [f"{FIELDS[name].symbol} = {FIELDS[name].show(float(f'{x:.4g}'))}" for name, x in changed.items()]
+        return ", ".join(parts + [f"{self.grid_name} grid"] * (self.grid_name != "paper")) or "baseline"
+
+    def but(self, changes: Mapping[str, float]) -> "Scenario":
+        """With some fields changed. Those that follow them still do."""
+        kept = {name: value for name, value in self.given.items() if RIVAL.get(name) not in changes}
+        return scenario_of({**kept, **changes}, self.grid_name, self.name)
+
+
+def scenario_of(values: Mapping[str, Any], grid: str = "paper", name: str = "") -> Scenario:
     """The baseline on the named grid, but for `values`."""
-    return Scenario(
-        Parameters(**{name: values[name] for name in PARAMETERS if name in values}),
-        dataclasses.replace(Grid.named(grid), **{name: values[name] for name in GRID if name in values}),
-    )
+    given = {field: FIELDS[field].check(field, values[field]) for field in FIELDS if field in values}
+    chosen = {field: given[field] for field in PARAMETERS if field in given}
+    for a in (a for a in GENEROSITY if a in given):
+        if STANDS_FOR[a] in given:
+            raise InputError(f"Give {STANDS_FOR[a]} or {a}, not both: each sets the other.", a, STANDS_FOR[a])
+        # Rounding brings back the very alpha that a generosity was worked out from.
+        chosen[STANDS_FOR[a]] = float(f"{given[a] ** given.get('gamma', Parameters.gamma):.10g}")
+    adjusted: dict[str, Any] = {field: given[field] for field in GRID if field in given}
+    nodes = dataclasses.replace(Grid.named(grid), **adjusted)
+    return Scenario(Parameters(**chosen), nodes, given, grid, read_name(name))
 
 
-def read_scenario(texts: Mapping[str, str], grid: str = "paper") -> Scenario:
-    return scenario_of({name: FIELDS[name].read(name, text) for name, text in texts.items()}, grid)
+def read_name(text: str) -> str:
+    tidy = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    if len(tidy) > LONGEST_NAME:
+        raise InputError(f"name must be at most {LONGEST_NAME} characters long; got {len(tidy)}.", "name")
+    return tidy
+
+
+def scenario_for(parameters: Parameters, grid: Grid, held: Iterable[str] = ()) -> Scenario:
+    """The scenario of a solved game. The `held` fields count as given, and so keep their values as others change."""
+    if grid.points is not None:
+        raise InputError("A grid that was made from points cannot follow a change of parameters.")
+    values = dataclasses.asdict(parameters) | {name: x for name in GRID if (x := getattr(grid, name)) is not None}
+    if parameters.xi_prime == parameters.xi:
+        del values["xi_prime"]
+    for name in held:
+        if name not in (*GENEROSITY, "xi_prime"):
+            raise unknown("field to hold", name, [*GENEROSITY, "xi_prime"])
+        values.pop(RIVAL.get(name, ""), None)
+        values[name] = getattr(parameters, name)
+    return scenario_of(values, "accurate" if grid.widens else "paper")
+
+
+def read_scenario(texts: Mapping[str, str]) -> Scenario:
+    """From the texts of fields, of "grid" and of "name". Other keys are passed over."""
+    values = {name: FIELDS[name].read(name, text) for name, text in texts.items() if name in FIELDS}
+    return scenario_of(values, texts.get("grid", "paper"), texts.get("name", ""))
+
+
+def exactly(value: float | str) -> str:
+    """Text that reads back as the very same value."""
+    return value if isinstance(value, str) else repr(value).removesuffix(".0")
 
 
 def in_symbols(message: str) -> str:

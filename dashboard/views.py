@@ -1,100 +1,100 @@
-"""The views on offer: for each, what it needs computed, how it is drawn, and what the reader may choose."""
+"""The views on offer, in their groups: for each, what draws it and what that needs computed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import Any, Literal
 
 from dashboard.figures import (
     consumption_policies,
     efficiency_maps,
     ergodic_law,
+    euler_maps,
     existence_band,
+    family_history,
     gambling_regions,
+    means_test,
     motive_regions,
     phase_diagram,
+    spreading_law,
+    sweep_chart,
+    transfer_decision,
     transfer_policies,
+    welfare_gains,
 )
-from dashboard.figures.incomes import TITLES
-from dashboard.figures.spec import Spec
-from dashboard.scenario import FIELDS, Scenario
+from dashboard.figures.options import Chosen, Options
+from dashboard.scenario import Scenario
 from dashboard.service import Task
-from solver import Equilibrium, Grid, solve
-from solver.game.existence_curve import BandCurve, band_curve, what_matters
+from solver import Equilibrium, Grid, State, solve
+from solver.game.existence_curve import band_curve, what_matters
+from solver.game.history import history
+from solver.game.spreading import spreading
 
 
-class Choice(NamedTuple):
-    label: str
-    options: dict[str, str]
-    """Labels by value."""
-    default: str
+def _history(scenario: Scenario, start: State, chosen: Chosen) -> Task[Any]:
+    luck = {name: value for name, value in chosen.items() if name != "year"}
+    return Task(history, VIEWS["history"].task(scenario), start, **luck)
 
 
-def game(scenario: Scenario) -> Task[Equilibrium]:
-    return Task(solve, scenario.parameters, scenario.grid)
+def _spreading(scenario: Scenario, start: State, chosen: Chosen) -> Task[Any]:
+    return Task(spreading, VIEWS["spreading"].task(scenario), start)
 
 
-def game_with_gambles(scenario: Scenario) -> Task[Equilibrium]:
-    """The regions are thin wedges that widen with wealth, so a plain grid gives way to a finer, wider one."""
-    if scenario.grid.widens:
-        return Task(solve, scenario.parameters, scenario.grid, risk_taking=True)
-    top = min(1.5 * scenario.values["w_max"], FIELDS["w_max"].high)
-    grid = Grid(nodes=min(max(scenario.grid.nodes, 91), 121), w_max=top, stretch=1.5)
-    return Task(solve, scenario.parameters, grid, risk_taking=True)
-
-
-def band_against_altruism(scenario: Scenario, vary: str) -> list[Task[BandCurve]]:
-    return [Task(band_curve, what_matters(scenario.parameters, vary), vary)]
+def _band(scenario: Scenario, start: State, chosen: Chosen) -> Task[Any]:
+    return Task(band_curve, what_matters(scenario.parameters, chosen["vary"]), chosen["vary"])
 
 
 @dataclass(frozen=True)
 class View:
-    """`draw` and `explain` take the result of `task`, and each of `choices` by name.
+    """`figure` is a module of `dashboard.figures`, and `paper` what the view shows of the paper.
 
-    `extras` takes the scenario and the choices. The results of its tasks go to `draw` too.
+    `state` says whether a selected state is "shown" on the figure, or is "needed" to draw it at all.
+    `extra` gives the task whose result the figure needs besides the equilibrium.
     """
 
     title: str
-    draw: Callable[..., Spec]
-    explain: Callable[..., str]
-    choices: dict[str, Choice]
-    task: Callable[[Scenario], Task[Equilibrium]] = game
-    extras: Callable[..., list[Task[Any]]] = lambda scenario, **choices: []
+    figure: ModuleType | None
+    paper: str = ""
+    state: Literal["", "shown", "needed"] = ""
+    extra: Callable[[Scenario, State, Chosen], Task[Any]] | None = None
+    risk_taking: bool = False
+
+    @property
+    def options(self) -> Options:
+        return self.figure.OPTIONS if self.figure else {}
+
+    def grid(self, scenario: Scenario) -> Grid:
+        return gambling_regions.resolving_grid(scenario) if self.risk_taking else scenario.grid
+
+    def task(self, scenario: Scenario) -> Task[Equilibrium]:
+        return Task(solve, scenario.parameters, self.grid(scenario), risk_taking=self.risk_taking)
 
 
-def _incomes(default: str, titles: dict[str, str] = TITLES, *, together: bool = False) -> dict[str, Choice]:
-    options = {state: title.replace(" incomes", "") for state, title in titles.items()}
-    return {"incomes": Choice("Incomes", {"all": "All four", **options} if together else options, default)}
-
-
-VIEWS = {
-    "transfers": View(
-        "Transfers",
-        transfer_policies.draw,
-        transfer_policies.explain,
-        _incomes("all", transfer_policies.TITLES, together=True),
-    ),
-    "consumption": View(
-        "Consumption",
-        consumption_policies.draw,
-        consumption_policies.explain,
-        _incomes("low-low") | {"style": Choice("Show", {"map": "Maps", "surface": "Surfaces"}, "map")},
-    ),
-    "drift": View("Drift", phase_diagram.draw, phase_diagram.explain, _incomes("all", together=True)),
-    "ergodic": View("Ergodic density", ergodic_law.draw, ergodic_law.explain, _incomes("all", together=True)),
-    "inefficiency": View("Inefficiency", efficiency_maps.draw, efficiency_maps.explain, _incomes("low-low")),
-    "risk-taking": View(
-        "Risk-taking",
-        gambling_regions.draw,
-        gambling_regions.explain,
-        _incomes("high-high", together=True),
-        game_with_gambles,
-    ),
-    "regions": View("Regions", motive_regions.draw, motive_regions.explain, _incomes("low-low")),
-    "existence": View(
-        "Existence",
-        existence_band.draw,
-        existence_band.explain,
-        {"vary": Choice("Altruism", {"hers": "Hers", "his": "His", "both": "Both"}, "hers")},
-        extras=band_against_altruism,
-    ),
+GROUPS = {
+    "Main figures": {
+        "transfers": View("Transfers", transfer_policies, "Figure 2"),
+        "consumption": View("Consumption", consumption_policies, "Figure 3", "shown"),
+        "drift": View("Drift", phase_diagram, "Figure 4", "shown"),
+        "ergodic": View("Ergodic density", ergodic_law, "Figure 5", "shown"),
+        "inefficiency": View("Inefficiency", efficiency_maps, "Figure 9", "shown"),
+        "risk-taking": View("Risk-taking", gambling_regions, "Figure 11", "shown", risk_taking=True),
+    },
+    "One family": {
+        "history": View("History", family_history, "Figure 6", "needed", _history),
+        "spreading": View("Spreading", spreading_law, "", "needed", _spreading),
+        "gains": View("Gains", welfare_gains, "Figure 8", "needed"),
+        "decision": View("Transfer decision", transfer_decision, "Figures 1 and 12", "needed"),
+    },
+    "Incentives": {
+        "regions": View("Regions", motive_regions, "Section 4.2", "shown"),
+        "euler": View("Euler distortions", euler_maps, "Figure 10", "shown"),
+        "means-tested": View("Means-tested benefit", means_test, "Figure 7"),
+    },
+    "Parameter space": {
+        "existence": View("Existence", existence_band, "Tables 2 and 3", extra=_band),
+        "sweep": View("Sweep", sweep_chart),
+    },
+    "The model": {"model": View("Equations and symbols", None)},
 }
+VIEWS = {name: view for group in GROUPS.values() for name, view in group.items()}
+FIRST = "transfers"

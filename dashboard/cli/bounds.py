@@ -16,7 +16,7 @@ def add_to(commands: Any) -> None:
         description="Find the range of sigma in which the equilibrium exists once wealth has outgrown income.",
         epilog="Exit status: 0 if there is such a range, 1 if there is none, 2 for bad input.",
     )
-    common.add_fields(parser, ("alpha", "alpha_prime", "gamma", "rho", "r"))
+    common.add_fields(parser, ("alpha", "alpha_prime", "a", "a_prime", "gamma", "rho", "r"))
     parser.add_argument("--neutral", action="store_true", help="Leave out the portfolio effect.")
     common.add_json(parser)
     parser.set_defaults(run=run)

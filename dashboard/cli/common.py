@@ -3,15 +3,19 @@
 import argparse
 import contextlib
 import json
+import os
 import re
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import IO, Any, NoReturn
 
-from dashboard.scenario import FIELDS, scenario_of
+from dashboard import scenario_file
+from dashboard.scenario import FIELDS, GENEROSITY, GRID, PARAMETERS, RIVAL, scenario_of
 from solver import InputError
 from solver.declaration import unknown
+from solver.game.grid import NAMED
 from solver.progress import Progress, silent
 from solver.warm_up import is_compiled, warm_up
 
@@ -37,7 +41,8 @@ class Parser(argparse.ArgumentParser):
                 joined.append(argument)
         options, extra = self.parse_known_args(joined)
         if extra:
-            raise unknown("option", extra[0].split("=")[0], [flag(name) for name in vars(options) if name != "run"])
+            flags = [flag(name) for name in vars(options) if name not in ("run", "scenario")]
+            raise unknown("option", extra[0].split("=")[0], flags)
         return options
 
 
@@ -49,7 +54,7 @@ def add_fields(parser: Any, names: Iterable[str]) -> None:
     baseline = scenario_of({}).values
     for name in names:
         quantity = FIELDS[name]
-        default = quantity.follows or quantity.show(baseline[name])
+        default = quantity.follows or quantity.show(float(f"{baseline[name]:.4g}"))
         described = f"{quantity.help} Takes {quantity.allowed}; by default {default}."
         parser.add_argument(
             flag(name), metavar="N" if quantity.kind == "count" else "X", help=described.replace("%", "%%")
@@ -58,6 +63,60 @@ def add_fields(parser: Any, names: Iterable[str]) -> None:
 
 def given_fields(options: argparse.Namespace) -> dict[str, str]:
     return {name: text for name, text in vars(options).items() if name in FIELDS and text is not None}
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", nargs="?", metavar="SCENARIO.toml", help="A saved scenario. Flags override it.")
+    add_fields(parser.add_argument_group("parameters"), PARAMETERS | GENEROSITY)
+    grid = parser.add_argument_group("grid")
+    grid.add_argument("--grid", choices=list(NAMED), help="The grid that the next flags adjust; by default paper.")
+    add_fields(grid, GRID)
+
+
+def scenario_texts(options: argparse.Namespace) -> dict[str, str]:
+    """The keys of the file, if one is named, and the flags over them."""
+    flags = given_fields(options) | ({"grid": options.grid} if options.grid else {})
+    if options.scenario is None:
+        return flags
+    try:
+        with Path(options.scenario).open("rb") as file:
+            saved = scenario_file.read(file.read(scenario_file.MOST_BYTES + 1))
+    except OSError as error:
+        raise InputError(f"Cannot read {options.scenario}: {error.strerror}.") from None
+    except InputError as error:
+        raise InputError(f"{options.scenario}: {error}") from None
+    return {key: text for key, text in saved.items() if RIVAL.get(key) not in flags} | flags
+
+
+def game_texts(options: argparse.Namespace) -> dict[str, str]:
+    """For a command that has none of `solve`'s own options."""
+    texts = scenario_texts(options)
+    if unused := [key for key in texts if key in scenario_file.SOLVE_OPTIONS]:
+        print(f"Ignoring what only `samaritan solve` uses: {', '.join(unused)}.", file=sys.stderr)
+    return texts
+
+
+@contextlib.contextmanager
+def writing(name: str | Path, source: str | None = None) -> Iterator[IO[bytes]]:
+    """A file that replaces `name` only once it is whole. Enter before the work, to learn early of a bad path.
+
+    `source` is a file that was read, and must not be overwritten.
+    """
+    path = Path(name).resolve()
+    if path.exists() and not path.is_file():
+        raise InputError(f"Cannot write {name}: it is {'a folder' if path.is_dir() else 'not an ordinary file'}.")
+    if source and path == Path(source).resolve():
+        raise InputError(f"Cannot write {name}: it is the scenario file.")
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        with draft.open("wb") as file:
+            yield file
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {name}: {error.strerror}.") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -15,14 +15,18 @@ def add_to(commands: Any) -> None:
     parser = commands.add_parser("serve", help="run the dashboard", description="Run the dashboard until Ctrl-C.")
     parser.add_argument("--host", default="127.0.0.1", help="Address to listen on; by default this machine only.")
     parser.add_argument("--port", type=int, default=8050, help="Port to listen on; by default 8050.")
+    parser.add_argument("--lessons", metavar="DIR", help="A folder of your own lessons; by default $SAMARITAN_LESSONS.")
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
+    from dashboard.lessons import load_lessons
+
+    lessons = load_lessons(options.lessons)
     listener = _listen(options.host, options.port)
     common.get_ready()
     host, port = listener.getsockname()[:2]
-    _run_gunicorn(listener, f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}")
+    _run_gunicorn(listener, f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}", lessons)
     return common.DONE
 
 
@@ -37,7 +41,7 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError(f"Cannot listen on {host}, port {port}: {reason}. Choose another --port or --host.") from None
 
 
-def _run_gunicorn(listener: socket.socket, address: str) -> None:
+def _run_gunicorn(listener: socket.socket, address: str, lessons: dict[str, Any]) -> None:
     from gunicorn.app.base import BaseApplication
 
     from dashboard.application import create_app
@@ -64,6 +68,6 @@ def _run_gunicorn(listener: socket.socket, address: str) -> None:
 
         def load(self) -> Any:
             service.start()
-            return create_app(service).server
+            return create_app(service, lessons).server
 
     Server().run()

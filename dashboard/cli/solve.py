@@ -1,13 +1,16 @@
 """`samaritan solve`"""
 
 import argparse
+import contextlib
+import re
+from collections.abc import Mapping
 from typing import Any
 
 from dashboard import report
 from dashboard.cli import common
-from dashboard.scenario import GRID, PARAMETERS, read_scenario
-from solver import InputError, converge, simulate, solve
-from solver.game.grid import NAMED
+from dashboard.scenario import Scenario, read_scenario
+from solver import InputError, converge, save, simulate, solve
+from solver.declaration import unknown
 from solver.game.methods import METHODS
 from solver.progress import part
 
@@ -19,15 +22,11 @@ def add_to(commands: Any) -> None:
         description="Solve the game. Rates are fractions a year: write 0.03 or 3%.",
         epilog="Exit status: 0 for an equilibrium, 1 if the result is not a verified one, 2 for bad input.",
     )
-    common.add_fields(parser.add_argument_group("parameters"), PARAMETERS)
-    grid = parser.add_argument_group("grid")
-    grid.add_argument("--grid", choices=list(NAMED), default="paper", help="The grid that the next flags adjust.")
-    common.add_fields(grid, GRID)
+    common.add_scenario(parser)
     parser.add_argument(
         "--method",
         choices=list(METHODS),
-        default="fast",
-        help="`march` is the paper's backward marching, and `implicit` policy iteration with sparse LU.",
+        help="By default `fast`. `march` is the paper's backward marching, and `implicit` policy iteration.",
     )
     parser.add_argument(
         "--risk-taking",
@@ -37,15 +36,44 @@ def add_to(commands: Any) -> None:
     checks = parser.add_argument_group("checks")
     checks.add_argument("--converged", action="store_true", help="Add each statistic's limit as the grid is refined.")
     checks.add_argument("--simulate", action="store_true", help="Add the shares in a million simulated years.")
-    checks.add_argument("--seed", type=int, default=0, metavar="N", help="The simulation's seed; by default 0.")
+    checks.add_argument("--seed", type=int, metavar="N", help="The simulation's seed; by default 0.")
+    parser.add_argument("--out", metavar="RESULT.npz", help="Save the whole solution, for `solver.load` or numpy.")
     common.add_json(parser)
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
-    scenario = read_scenario(common.given_fields(options), options.grid)
+    texts = common.scenario_texts(options)
+    scenario = read_scenario(texts)
+    _complete(options, texts)
     if options.converged and options.risk_taking:
         raise InputError("--converged does not cover the risk-taking game; use --grid accurate, or more --nodes.")
+    with common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file:
+        findings = _find(scenario, options)
+        if file:
+            save(findings.equilibrium, file)
+    if options.json:
+        common.print_json(report.as_json(findings))
+    else:
+        print(report.as_text(findings))
+    verified = all(each.verdict.is_equilibrium for each in (findings.equilibrium, findings.converged) if each)
+    return common.DONE if verified else common.NOT_VERIFIED
+
+
+def _complete(options: argparse.Namespace, texts: Mapping[str, str]) -> None:
+    """Take from the scenario file what the flags leave open."""
+    options.method = options.method or texts.get("method", "fast")
+    for name in ("risk_taking", "converged", "simulate"):
+        if texts.get(name, "false") not in ("true", "false"):
+            raise unknown(f"value of {name}", texts[name], ("true", "false"))
+        setattr(options, name, getattr(options, name) or texts.get(name) == "true")
+    seed = texts.get("seed", "0") if options.seed is None else str(options.seed)
+    if not re.fullmatch("[0-9]{1,30}", seed):
+        raise InputError(f"seed must be a whole number, 0 or more; got {seed[:20]}.")
+    options.seed = int(seed)
+
+
+def _find(scenario: Scenario, options: argparse.Namespace) -> report.Findings:
     common.get_ready()
     with common.progress_line() as progress:
         stop = 0.5 if options.converged or options.simulate else 1
@@ -58,10 +86,4 @@ def run(options: argparse.Namespace) -> int:
         )
         converged = converge(eq.parameters, progress=part(progress, stop, 0.8)) if options.converged else None
         simulated = simulate(eq, seed=options.seed, progress=part(progress, 0.8, 1)) if options.simulate else None
-    findings = report.Findings(eq, converged, simulated)
-    if options.json:
-        common.print_json(report.as_json(findings))
-    else:
-        print(report.as_text(findings))
-    verified = eq.verdict.is_equilibrium and (converged is None or converged.verdict.is_equilibrium)
-    return common.DONE if verified else common.NOT_VERIFIED
+    return report.Findings(eq, converged, simulated)

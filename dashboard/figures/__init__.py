@@ -1,70 +1,205 @@
 """The dashboard's figures, for a notebook or a script. Each takes an Equilibrium and returns a plotly Figure.
 
-`incomes` is "low-low", "low-high", "high-low" or "high-high", with hers first. Where it defaults to "all",
-that draws one panel for each. The functions below are public; the submodules are not.
+`incomes` is "low-low", "low-high", "high-low" or "high-high", with hers first; where it may be "all", that draws
+one panel for each. `pinned` is a second Equilibrium to compare with. `state` is ringed on maps, and is where the
+figures of one family start. The functions below are public; the submodules are not.
 """
+
+from collections.abc import Callable, Iterable, Mapping
+from types import ModuleType
+from typing import Any
 
 from plotly.graph_objects import Figure
 
+from dashboard import sweep as sweeps
 from dashboard.figures import (
     consumption_policies,
     efficiency_maps,
     ergodic_law,
+    euler_maps,
     existence_band,
+    family_history,
     gambling_regions,
+    means_test,
     motive_regions,
     phase_diagram,
+    spreading_law,
+    sweep_chart,
+    transfer_decision,
     transfer_policies,
+    welfare_gains,
 )
+from dashboard.figures.animation import with_player
 from dashboard.figures.spec import Spec
-from solver import Equilibrium
-from solver.declaration import unknown
-from solver.game.existence_curve import VARIED, band_curve
+from dashboard.figures.subject import Subject
+from dashboard.scenario import scenario_for
+from solver import Equilibrium, InputError, State
+from solver.game import history as histories
+from solver.game import spreading as laws
+from solver.game.existence_curve import band_curve
+from solver.game.state import usual_state
+from solver.game.summary import summarise
 
-__all__ = ["consumption", "drift", "ergodic", "existence", "inefficiency", "regions", "risk_taking", "transfers"]
+__all__ = [
+    "consumption", "decision", "drift", "ergodic", "euler", "existence", "gains", "history", "inefficiency",
+    "means_tested", "regions", "risk_taking", "spreading", "sweep", "transfers",
+]  # fmt: skip
+
+_Pinned = Equilibrium | None
+_State = State | None
 
 
-def transfers(equilibrium: Equilibrium, *, incomes: str = "all") -> Figure:
+def transfers(equilibrium: Equilibrium, *, incomes: str = "all", pinned: _Pinned = None) -> Figure:
     """Gifts against the donor's wealth when the other is broke. Here `incomes` names the donor's first."""
-    return _figure(transfer_policies.draw(equilibrium, incomes))
+    return _draw(transfer_policies, equilibrium, None, pinned, {"incomes": incomes})
 
 
-def consumption(equilibrium: Equilibrium, *, incomes: str = "low-low", style: str = "map") -> Figure:
+def consumption(
+    equilibrium: Equilibrium,
+    *,
+    incomes: str = "low-low",
+    style: str = "map",
+    state: _State = None,
+    pinned: _Pinned = None,
+) -> Figure:
     """Both players' consumption, as a "map" with slices or as a "surface"."""
-    return _figure(consumption_policies.draw(equilibrium, incomes, style))
+    return _draw(consumption_policies, equilibrium, state, pinned, {"incomes": incomes, "style": style})
 
 
-def drift(equilibrium: Equilibrium, *, incomes: str = "all") -> Figure:
+def drift(equilibrium: Equilibrium, *, incomes: str = "all", state: _State = None, pinned: _Pinned = None) -> Figure:
     """The phase diagram, with and without altruism."""
-    return _figure(phase_diagram.draw(equilibrium, incomes))
+    return _draw(phase_diagram, equilibrium, state, pinned, {"incomes": incomes})
 
 
-def ergodic(equilibrium: Equilibrium, *, incomes: str = "all") -> Figure:
-    """The long-run density, with its atoms."""
-    return _figure(ergodic_law.draw(equilibrium, incomes))
+def ergodic(
+    equilibrium: Equilibrium, *, incomes: str = "pooled", state: _State = None, pinned: _Pinned = None
+) -> Figure:
+    """The long-run density, with its atoms. "pooled" sums over incomes, as the paper does."""
+    return _draw(ergodic_law, equilibrium, state, pinned, {"incomes": incomes})
 
 
-def inefficiency(equilibrium: Equilibrium, *, incomes: str = "low-low") -> Figure:
+def inefficiency(
+    equilibrium: Equilibrium, *, incomes: str = "low-low", state: _State = None, pinned: _Pinned = None
+) -> Figure:
     """Contours of gamma* and eta*."""
-    return _figure(efficiency_maps.draw(equilibrium, incomes))
+    return _draw(efficiency_maps, equilibrium, state, pinned, {"incomes": incomes})
 
 
-def risk_taking(equilibrium: Equilibrium, *, incomes: str = "high-high") -> Figure:
+def risk_taking(
+    equilibrium: Equilibrium, *, incomes: str = "high-high", state: _State = None, pinned: _Pinned = None
+) -> Figure:
     """Where each player gambles, given `solve(..., risk_taking=True)`. About 100 nodes resolve the regions."""
-    return _figure(gambling_regions.draw(equilibrium, incomes))
+    return _draw(gambling_regions, equilibrium, state, pinned, {"incomes": incomes})
 
 
-def regions(equilibrium: Equilibrium, *, incomes: str = "low-low") -> Figure:
+def regions(
+    equilibrium: Equilibrium, *, incomes: str = "low-low", state: _State = None, pinned: _Pinned = None
+) -> Figure:
     """The transfer, overconsumption and self-sufficient regions, and both transfer motives."""
-    return _figure(motive_regions.draw(equilibrium, incomes))
+    return _draw(motive_regions, equilibrium, state, pinned, {"incomes": incomes})
 
 
-def existence(equilibrium: Equilibrium, *, vary: str = "hers") -> Figure:
+def euler(
+    equilibrium: Equilibrium, *, incomes: str = "low-low", state: _State = None, pinned: _Pinned = None
+) -> Figure:
+    """Contours of both players' Euler distortions."""
+    return _draw(euler_maps, equilibrium, state, pinned, {"incomes": incomes})
+
+
+def history(
+    equilibrium: Equilibrium, *, kind: str = "scripted", switch: str = "his", switch_year: float = 13, seed: int = 1,
+    years: float = 20, year: float | None = None, state: _State = None, pinned: _Pinned = None,
+) -> Figure:  # fmt: skip
+    """A "scripted" or "random" history from `state`, or a "fan" of many. The animation stands at `year`.
+
+    A scripted one has no wealth shocks, and the income named by `switch` ("his", "hers" or "none") changes once.
+    """
+    luck: dict[str, Any] = {"kind": kind, "switch": switch, "switch_year": switch_year, "seed": seed, "years": years}
+    start = _start(equilibrium, state)
+    return _draw(
+        family_history,
+        equilibrium,
+        start,
+        pinned,
+        luck | {"year": year},
+        lambda eq: histories.history(eq, start, **luck),
+    )
+
+
+def spreading(
+    equilibrium: Equilibrium, *, year: float | None = None, state: _State = None, pinned: _Pinned = None
+) -> Figure:
+    """An animation of the distribution, from `state` to the ergodic law."""
+    start = _start(equilibrium, state)
+    return _draw(spreading_law, equilibrium, start, pinned, {"year": year}, lambda eq: laws.spreading(eq, start))
+
+
+def gains(equilibrium: Equilibrium, *, state: _State = None, pinned: _Pinned = None) -> Figure:
+    """Both players' gains from each efficient contract."""
+    return _draw(welfare_gains, equilibrium, _start(equilibrium, state), pinned, {})
+
+
+def decision(equilibrium: Equilibrium, *, donor: str = "she", state: _State = None, pinned: _Pinned = None) -> Figure:
+    """The Hamiltonian of the donor, "she" or "he", with wealth and with none."""
+    return _draw(transfer_decision, equilibrium, _start(equilibrium, state), pinned, {"donor": donor})
+
+
+def means_tested(equilibrium: Equilibrium, *, savings: float = 12, pinned: _Pinned = None) -> Figure:
+    """The example of a means-tested benefit of y_low, for a saver who holds `savings` years of it."""
+    return _draw(means_test, equilibrium, None, pinned, {"savings": savings})
+
+
+def existence(equilibrium: Equilibrium, *, vary: str = "hers", pinned: _Pinned = None) -> Figure:
     """The band of sigma against altruism: "hers", "his" or that of "both"."""
-    if vary not in VARIED:
-        raise unknown("vary", vary, VARIED)
-    return _figure(existence_band.draw(equilibrium, band_curve(equilibrium.parameters, vary), vary))
+    return _draw(existence_band, equilibrium, None, pinned, {"vary": vary}, lambda eq: band_curve(eq.parameters, vary))
 
 
-def _figure(spec: Spec) -> Figure:
-    return Figure(spec["data"], {**spec["layout"], "template": "none"})
+def sweep(
+    equilibrium: Equilibrium, *, vary: Mapping[str, Iterable[float]], statistic: str = "she_gives",
+    hold: Iterable[str] = (), pinned: _Pinned = None,
+) -> Figure:  # fmt: skip
+    """Solve at each combination of the values in `vary`, which names one or two parameters, and plot a statistic.
+
+    `hold` names what stays fixed although it would otherwise move: "a" or "a_prime" as gamma varies, or "xi_prime"
+    as xi does when the two are equal.
+    """
+    if not isinstance(vary, Mapping) or len(vary) not in (1, 2):
+        raise InputError('vary must give the values of one or two parameters, such as {"alpha": [0.2, 0.3, 0.4]}.')
+    axes, held = (
+        [(name, list(values)) for name, values in vary.items()],
+        [hold] if isinstance(hold, str) else list(hold),
+    )
+
+    def solved(eq: Equilibrium) -> sweeps.Sweep:
+        planned = sweeps.plan(scenario_for(eq.parameters, eq.grid, held), axes)
+        scenarios = [point.scenario for point in planned.points]
+        found = [summarise(each.parameters, each.grid) if each else None for each in scenarios]
+        return planned._replace(points=[each._replace(found=x) for each, x in zip(planned.points, found, strict=True)])
+
+    return _draw(sweep_chart, equilibrium, None, pinned, {"statistic": statistic}, solved)
+
+
+def _start(equilibrium: Equilibrium, state: _State) -> State:
+    return state or usual_state(_checked(equilibrium).parameters)
+
+
+def _checked(equilibrium: Equilibrium) -> Equilibrium:
+    if not isinstance(equilibrium, Equilibrium):
+        raise InputError(f"A figure takes an Equilibrium, which `solve` returns; got {type(equilibrium).__name__}.")
+    return equilibrium
+
+
+def _draw(
+    module: ModuleType, eq: Equilibrium, state: _State, pinned: _Pinned, options: dict[str, Any],
+    extra: Callable[[Equilibrium], Any] = lambda eq: None,
+) -> Figure:  # fmt: skip
+    if state is not None and not isinstance(state, State):
+        raise InputError(f"state must be a State, such as State(w=1500, w_prime=60); got {type(state).__name__}.")
+    chosen = {name: module.OPTIONS[name].check(name, value) for name, value in options.items()}
+    before = None if pinned is None else Subject(_checked(pinned), extra(pinned), state)
+    return as_figure(module.draw(Subject(_checked(eq), extra(eq), state, before), **chosen))
+
+
+def as_figure(spec: Spec) -> Figure:
+    whole = with_player(spec)
+    return Figure(whole["data"], {**whole["layout"], "template": "none"}, whole.get("frames"))

@@ -3,20 +3,26 @@
 Consumption jumps between zero wealth and the first node, so nothing drawn here connects the two.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from dashboard.figures import spec
-from dashboard.figures.incomes import TITLES, one
-from dashboard.figures.spec import HER_WEALTH, HIS_WEALTH, MUTED, Panels, Spec, axis
+from dashboard.figures import difference, spec
+from dashboard.figures.incomes import STATES, TITLES, at, by_state, choice
+from dashboard.figures.options import Choice, Options
+from dashboard.figures.panels import Panels
+from dashboard.figures.spec import MUTED, Spec, axis
+from dashboard.figures.subject import Subject
+from dashboard.spreadsheet import Table
 from solver import Equilibrium
-from solver.declaration import unknown
 from solver.game.statistics import amount
 from solver.numerics.arrays import Array
 
-STRIP = 0.035
-"""The width, as a share of the plot, of the strip that stands for zero wealth."""
+OPTIONS: Options = {
+    "incomes": choice("low-low"),
+    "style": Choice("Show", {"map": "Maps", "surface": "Surfaces"}, "map"),
+}
 HOVER = spec.AT_STATE + "consumption %{z:.4~r}<extra></extra>"
 
 
@@ -24,63 +30,88 @@ class _Side(NamedTuple):
     whose: str
     consumption: Array
     """`[w, w']`"""
+    others_wealth: float
     along_own_wealth: Array
     line: Spec
     scale: spec.Scale
 
 
-def draw(eq: Equilibrium, incomes: str = "low-low", style: str = "map", narrow: bool = False) -> Spec:
-    if style not in ("map", "surface"):
-        raise unknown("style", style, ("map", "surface"))
-    p, sides, seen = eq.parameters, _sides(eq, incomes), spec.within(eq, spec.window(eq))
+def draw(subject: Subject, incomes: str, style: str) -> Spec:
+    eq, sides = subject.eq, _sides(subject.eq, incomes, subject)
+    p, seen = eq.parameters, spec.within(eq, spec.window(eq))
     largest = max(side.consumption[seen].max() for side in sides)
     top = spec.steady(largest, 0.8 * (p.y_low + p.y_high) + 0.035 * spec.window(eq))
-    panels = _maps(eq, incomes, sides, top, narrow) if style == "map" else _surfaces(eq, sides, top, narrow)
-    return panels.finish(eq, f"consumption {style}")
+    if style == "surface" and not subject.pinned:
+        return _surfaces(subject, sides, top).finish("consumption surface")
+    panels = Panels(subject, 3, 3, gap=(0.115, 0))
+    _add_maps(panels, subject, incomes, top)
+    _add_slices(panels, subject, incomes, top)
+    return panels.finish("consumption map")
 
 
-def explain(eq: Equilibrium, incomes: str = "low-low", style: str = "map") -> str:
-    other = amount(eq.w[_slice_node(eq)])
-    hers, his = (" to ".join(amount(c) for c in side.along_own_wealth[1::-1]) for side in _sides(eq, incomes))
+def explain(subject: Subject, incomes: str, style: str) -> str:
+    eq, sides = subject.eq, _sides(subject.eq, incomes, subject)
+    hers, his = (" to ".join(amount(c) for c in side.along_own_wealth[1::-1]) for side in sides)
     text = (
-        f"{TITLES[incomes]}. When the other holds {other}, running out of wealth takes her consumption from {hers} "
-        f"a year, and his from {his}. "
+        f"{TITLES[incomes]}. When {_others(sides)}, running out of wealth takes her consumption from {hers} "
+        f"a year, and his from {his}."
     )
-    p = eq.parameters
-    if p.alpha == p.alpha_prime == 1:
-        return text + "With perfect altruism, only the family's total wealth matters."
+    if subject.pinned:
+        return text + difference.HOW_TO_READ
+    if eq.parameters.perfect_altruism:
+        return text + " With perfect altruism, only the family's total wealth matters."
     if max(eq.her.gift.max(), eq.his.gift.max()) == 0:
-        return text + "No gifts flow on this grid, so the step comes from the borrowing limit alone."
+        return text + " No gifts flow on this grid, so the step comes from the borrowing limit alone."
     return text + (
-        "Where a gift awaits, the poorer player spends fast, knowing that the other will pick up the bill: "
+        " Where a gift awaits, the poorer player spends fast, knowing that the other will pick up the bill: "
         "the Samaritan's dilemma."
     )
 
 
-def _slice_node(eq: Equilibrium) -> int:
-    return spec.solvent_node(eq, spec.reach(eq) / 2)
+def table(subject: Subject, incomes: str, style: str) -> Table:
+    her, his = subject.eq.her, subject.eq.his
+    return by_state(
+        subject.eq, incomes, her_consumption=her.consumption, his_consumption=his.consumption,
+        her_consumption_alone=her.alone.consumption[:, None, :, None],
+        his_consumption_alone=his.alone.consumption[:, None, :],
+    )  # fmt: skip
 
 
-def _sides(eq: Equilibrium, incomes: str) -> tuple[_Side, _Side]:
-    y, y_prime = one(incomes)
-    hers, his, node = eq.her.consumption[..., y, y_prime], eq.his.consumption[..., y, y_prime], _slice_node(eq)
+def _sides(eq: Equilibrium, incomes: str, subject: Subject) -> tuple[_Side, _Side]:
+    """Both slices run through the wealth of the richer player in the selected state."""
+    state = subject.selected
+    node = spec.solvent_node(eq, max(state.w, state.w_prime) if state else spec.reach(subject.eq) / 2)
+    hers, his, other = at(eq.her.consumption, incomes), at(eq.his.consumption, incomes), float(eq.w[node])
     return (
-        _Side("Her", hers, hers[:, node].copy(), spec.HER_LINE, spec.HER_SCALE),
-        _Side("His", his, his[node].copy(), spec.HIS_LINE, spec.HIS_SCALE),
+        _Side("Her", hers, other, hers[:, node], spec.HER_LINE, spec.HER_SCALE),
+        _Side("His", his, other, his[node], spec.HIS_LINE, spec.HIS_SCALE),
     )
 
 
-def _maps(eq: Equilibrium, incomes: str, sides: tuple[_Side, _Side], top: float, narrow: bool) -> Panels:
-    nodes, edge, at = spec.map_nodes(eq.w), spec.window(eq), float(eq.w[_slice_node(eq)])
-    w, low = eq.w[nodes], -STRIP * edge
-    borders = np.r_[low, 0, (w[1:-1] + w[2:]) / 2, w[-1]]
-    panels = Panels(3, 3, narrow, gap=(0.115, 0))
-    panels.layout["margin"]["r"] += 30 * narrow
-    for panel, side in enumerate(sides):
-        panels.axes(panel, f"{side.whose} consumption", axis(HER_WEALTH, low, edge), axis(HIS_WEALTH, low, edge))
+def _map(side: int, incomes: str, eq: Equilibrium) -> Array:
+    return at((eq.her, eq.his)[side].consumption, incomes)
+
+
+def _others(sides: tuple[_Side, _Side]) -> str:
+    return f"the other holds {amount(sides[0].others_wealth)}"
+
+
+def _add_maps(panels: Panels, subject: Subject, incomes: str, top: float) -> None:
+    eq = subject.eq
+    nodes, edge = spec.map_nodes(eq.w), spec.window(eq)
+    w, span, borders = eq.w[nodes], (-spec.STRIP * edge, edge), spec.cell_borders(eq.w[nodes], edge)
+    panels.layout["margin"]["r"] += 30 * subject.narrow
+    for panel, side in enumerate(_sides(eq, incomes, subject)):
+        level = (side.others_wealth,) * 2
+        panels.guide(panel, *((level, span) if panel else (span, level)), spec.INK)
+        if subject.pinned:
+            panels.wealth_map(panel, f"Change in {('hers', 'his')[panel]}", span, incomes)
+            difference.add_difference(panels, panel, subject, edge, partial(_map, panel, incomes))
+            continue
+        panels.wealth_map(panel, f"{side.whose} consumption", span, incomes)
         panels.add(panel, {
             "type": "heatmap", "x": borders, "y": borders, "z": spec.as_map(side.consumption, nodes),
-            "zmin": 0.1 * top, "zmax": top, "colorscale": side.scale, "colorbar": spec.colour_bar(panels, panel),
+            "zmin": 0.1 * top, "zmax": top, "colorscale": side.scale, "colorbar": panels.colour_bar(panel),
             "hovertemplate": "consumption %{z:.4~r}<extra></extra>",
         })  # fmt: skip
         panels.add(panel, {
@@ -88,26 +119,30 @@ def _maps(eq: Equilibrium, incomes: str, sides: tuple[_Side, _Side], top: float,
             "contours": {"coloring": "none", "start": 0, "end": top, "size": float(f"{top / 25:.1g}")},
             "line": {"color": "rgba(255, 255, 255, 0.65)", "width": 1}, "hoverinfo": "skip",
         })  # fmt: skip
-        c, name = side.along_own_wealth, f"{side.whose} consumption"
-        hover = "own wealth %{x:,.4~r}<br>consumption %{y:.4~r}<extra></extra>"
-        common = {"name": name, "legendgroup": name, "hovertemplate": hover}
-        panels.add(2, {"x": eq.w[1:], "y": c[1:], "mode": "lines", "line": side.line, "showlegend": True, **common})
-        marker = {"color": side.line["color"], "size": 10, "symbol": ("circle", "diamond")[panel]}
-        panels.add(2, {"x": [0], "y": [c[0]], "mode": "markers", "marker": marker, **common})
-        panels.guide(2, (0, 0), (c[0], c[1]), side.line["color"])
-    alone = {"x": eq.w[1:], "y": eq.her.alone.consumption[1:, one(incomes)[0]].copy(), "mode": "lines"}
-    stroke = {"line": {"color": MUTED, "width": 1.5, "dash": "dot"}, "hoverinfo": "skip"}
-    panels.add(2, {**alone, **stroke, "name": "Hers, with no altruism", "showlegend": True})
-    panels.guide(0, (low, edge), (at, at), spec.INK)
-    panels.guide(1, (at, at), (low, edge), spec.INK)
-    x, y = axis("Own wealth", low, edge), axis("Consumption per year, <i>c</i>", 0, top)
-    panels.axes(2, f"When the other holds {amount(at)}", x, y)
-    return panels
 
 
-def _surfaces(eq: Equilibrium, sides: tuple[_Side, _Side], top: float, narrow: bool) -> Panels:
+def _add_slices(panels: Panels, subject: Subject, incomes: str, top: float) -> None:
+    eq, edge = subject.eq, spec.window(subject.eq)
+    hover = "own wealth %{x:,.4~r}<br>consumption %{y:.4~r}<extra></extra>"
+    for of in subject.both:
+        for side, symbol in zip(_sides(of.eq, incomes, subject), ("circle", "diamond"), strict=True):
+            c, name, colour = side.along_own_wealth, f"{side.whose} consumption", side.line["color"]
+            panels.curve(2, of, of.eq.w[1:], c[1:], side.line, name, hovertemplate=hover)
+            marker = {"color": colour, "size": 10, "symbol": symbol, "opacity": 1 if of is subject else 0.3}
+            broke = {"x": [0], "y": [c[0]], "mode": "markers", "marker": marker}
+            panels.add(2, {**broke, "legendgroup": name, "hovertemplate": hover})
+            if of is subject:
+                panels.guide(2, (0, 0), (c[0], c[1]), colour)
+    alone, dotted = eq.her.alone.consumption[1:, STATES[incomes][0]], {"color": MUTED, "width": 1.5, "dash": "dot"}
+    panels.curve(2, subject, eq.w[1:], alone, dotted, "Hers, with no altruism", hoverinfo="skip")
+    x, y = axis("Own wealth", -spec.STRIP * edge, edge), axis("Consumption per year, <i>c</i>", 0, top)
+    panels.axes(2, _others(_sides(eq, incomes, subject)).capitalize(), x, y)
+
+
+def _surfaces(subject: Subject, sides: tuple[_Side, _Side], top: float) -> Panels:
+    eq, away = subject.eq, 1.25 if subject.width < 900 else 1.0  # a small scene needs room for its axes' titles
     nodes = spec.map_nodes(eq.w[: max(np.count_nonzero(eq.w <= spec.window(eq)), 3)])
-    w, panels = eq.w[nodes], Panels(2, 2, narrow, gap=(0.01, 0))
+    w, panels = eq.w[nodes], Panels(subject, 2, 2, gap=(0.01, 0))
     panels.layout["margin"] |= {"l": 8, "r": 8, "b": 0}
     for panel, side in enumerate(sides):
         scene, c, (across, up) = ("scene", "scene2")[panel], spec.as_map(side.consumption, nodes), panels.domain(panel)
@@ -116,12 +151,12 @@ def _surfaces(eq: Equilibrium, sides: tuple[_Side, _Side], top: float, narrow: b
             "domain": {"x": across, "y": up},
             "xaxis": _scene_axis("Her wealth, w", w[-1]),
             "yaxis": _scene_axis("His wealth, w′", w[-1]),
-            "zaxis": _scene_axis("Consumption per year", top),
+            "zaxis": _scene_axis("Per year", top),
             "uirevision": False,  # with one, Dash puts the first camera back; the page carries it over instead
             "aspectmode": "manual",
             "aspectratio": {"x": 1, "y": 1, "z": 0.8},
             "camera": {
-                "eye": dict(zip("xy" if panel else "yx", (-1.1, -1.95), strict=True), z=0.5),
+                "eye": dict(zip("xy" if panel else "yx", (-1.1 * away, -1.95 * away), strict=True), z=0.5),
                 "center": {"z": -0.15},
             },
         }

@@ -1,10 +1,13 @@
 """Labelled contours over both players' wealth."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from contourpy import contour_generator
 
 from dashboard.figures import spec
-from dashboard.figures.spec import Panels, Scale
+from dashboard.figures.panels import Panels
+from dashboard.figures.spec import Scale
 from solver.numerics.arrays import Array
 
 
@@ -23,6 +26,14 @@ def add_contours(
     font = {"size": 13, "color": spec.INK, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"}
     labels = {"x": x, "y": y, "customdata": level, "texttemplate": f"%{{customdata:{style}}}"}
     panels.add(panel, {**labels, "mode": "text", "textfont": font, "hoverinfo": "skip"})
+
+
+def outline(w: Array, values: Array, levels: Iterable[float]) -> tuple[Array, Array]:
+    """The level lines of `values[w, w']`, as one broken line."""
+    lines, gap = contour_generator(w, w, values.T), np.full((1, 2), np.nan)
+    pieces = [piece for level in levels for line in lines.lines(level) for piece in (np.asarray(line), gap)]
+    x, y = np.vstack([*pieces, gap]).T.astype(np.float32)
+    return x, y
 
 
 def _label_places(w: Array, edge: float, values: Array, levels: Array) -> Array:

@@ -3,74 +3,116 @@
 import numpy as np
 
 from dashboard.figures import spec
-from dashboard.figures.incomes import STATES, TITLES, several
-from dashboard.figures.spec import HER_WEALTH, HIS_WEALTH, Panels, Spec, axis
+from dashboard.figures.contours import outline
+from dashboard.figures.incomes import TITLES, at, by_state, choice, several
+from dashboard.figures.options import Options
+from dashboard.figures.panels import Panels, nothing_to_draw
+from dashboard.figures.spec import Spec
+from dashboard.figures.subject import Subject
+from dashboard.spreadsheet import Table
 from solver import Equilibrium
+from solver.game.assess import why_no_law
 from solver.game.statistics import amount
 from solver.numerics.arrays import Array
 from solver.numerics.grids import cell_widths
 
+OPTIONS: Options = {"incomes": choice("pooled", pooled="Pooled", all="All four")}
 MARGIN = 0.26
 """The room for the curves along the axes, as a share of the plot."""
 DECADES = 2.5
+SCALE: spec.Scale = [[0, "white"], *spec.FAMILY_SCALE[1:]]
 
 
-def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
-    states = several(incomes)
+def draw(subject: Subject, incomes: str) -> Spec:
+    eq, states = subject.eq, [incomes] if incomes == "pooled" else several(incomes)
     if eq.ergodic is None:
-        return spec.nothing_to_draw(why_no_law(eq))
-    w, width, nodes = eq.w, cell_widths(eq.w), spec.map_nodes(eq.w)[1:]
-    edge, density = _edge(eq, eq.ergodic), eq.ergodic / np.outer(width, width)[..., None, None]
-    ceiling = np.ceil(2 * np.log10(max(density[1:, 1:].max(), edge**-2))) / 2
-    on_axes = np.stack([eq.ergodic[1:, 0], eq.ergodic[0, 1:]]) / width[1:, None, None]
-    stretch = 0.95 * MARGIN * edge / spec.steady(on_axes.max(), 0.2 / edge)
+        return nothing_to_draw(why_no_law(eq))
+    w, nodes, edge = eq.w, spec.map_nodes(eq.w)[1:], extent(eq)
+    lawful = [of for of in subject.both if of.eq.ergodic is not None]
+    alike = states if incomes == "pooled" else list(TITLES)  # these share their scales
+    highest = max(density(w, _mass(eq, state))[1:, 1:].max() for state in alike)
+    ceiling = np.ceil(2 * np.log10(max(highest, edge**-2))) / 2
+    deepest = max(_on_axes(of.eq.w, _mass(of.eq, state)).max() for of in lawful for state in alike)
+    stretch = 0.95 * MARGIN * edge / spec.steady(deepest, 0.2 / edge)
 
-    panels = Panels(len(states), 2, narrow, gap=(0.06, 0.19))
-    panels.layout["margin"]["r"] += 0 if narrow else 50
+    panels = Panels(subject, len(states), 2, gap=(0.04, 0.19))
+    panels.layout["margin"]["r"] += 0 if subject.narrow else 50
     for panel, state in enumerate(states):
-        y, y_prime = STATES[state]
-        mass, ticks = eq.ergodic[..., y, y_prime], {"tickvals": _ticks(edge), "showgrid": False}
-        axes = (axis(title, -MARGIN * edge, edge, **ticks) for title in (HER_WEALTH, HIS_WEALTH))
-        panels.axes(panel, f"{TITLES[state]}: {mass.sum():.0%} of the time", *axes, shared=True)
-        log_density = np.log10(np.maximum(density[..., y, y_prime], 10 ** (ceiling - DECADES - 1)))
+        mass, ticks = _mass(eq, state), {"tickvals": _ticks(edge), "showgrid": False}
+        title = f"{TITLES[state]}: {mass.sum():.0%} of the time" if state in TITLES else "All incomes together"
+        panels.wealth_map(panel, title, (-MARGIN * edge, edge), state * (state in TITLES), shared=True, **ticks)
+        log_density = np.log10(np.maximum(density(w, mass), 10 ** (ceiling - DECADES - 1)))
         panels.add(panel, {
             "type": "contour", "x": w[nodes], "y": w[nodes], "z": spec.as_map(log_density, nodes),
             "contours": {"start": ceiling - DECADES, "end": ceiling, "size": 0.25},
-            "colorscale": [[0, "white"], *spec.FAMILY_SCALE[1:]], "line": {"width": 0.5, "color": "white"},
-            "showscale": panel == 0 and not narrow, "colorbar": _key(ceiling),
+            "colorscale": SCALE, "line": {"width": 0.5, "color": "white"},
+            "showscale": panel == 0 and not subject.narrow,
+            "colorbar": {"title": {"text": "Density", "font": {"size": 12}}, "thickness": 9, "outlinewidth": 0}
+            | {"len": 0.6, **powers_of_ten(ceiling - DECADES, ceiling)},
             "hovertemplate": spec.AT_STATE + "log₁₀ density %{z:.2f}<extra></extra>",
         })  # fmt: skip
-        _draw_boundary(panels, panel, w, on_axes[..., y, y_prime], stretch, mass)
-    return panels.finish(eq, f"ergodic {incomes}")
+        for of in lawful:
+            _add_axes(panels, panel, of, _mass(of.eq, state), stretch)
+        if pinned := lawful[0] if len(lawful) > 1 else None:
+            theirs, levels = density(pinned.eq.w, _mass(pinned.eq, state)), 10 ** (ceiling - DECADES + np.arange(3))
+            border = outline(pinned.eq.w[1:], np.log(theirs[1:, 1:] + 1e-300), np.log(levels))
+            panels.curve(panel, pinned, *border, {"color": spec.INK, "width": 0})
+        _add_masses(panels, panel, [_mass(of.eq, state) for of in reversed(lawful)])
+    return panels.finish(f"ergodic {incomes}")
 
 
-def explain(eq: Equilibrium, incomes: str = "all") -> str:
+def explain(subject: Subject, incomes: str) -> str:
+    eq = subject.eq
     if eq.ergodic is None:
         return "This view shows where families spend their time in the long run, when there is such a law."
     s, inside = eq.statistics, eq.ergodic[1:, 1:].sum()
-    means = (
-        "Mean wealth is infinite."
-        if s.her_mean_wealth is None or s.his_mean_wealth is None
-        else f"Mean wealth is {amount(s.her_mean_wealth)} for her and {amount(s.his_mean_wealth)} for him."
-    )
+    if subject.pinned and subject.pinned.eq.ergodic is None:
+        last = "The pinned scenario has no such law."
+    elif subject.pinned:
+        last = "Grey lines are the pinned scenario's outermost contour, and every fourth one within it."
+    elif s.her_mean_wealth is None or s.his_mean_wealth is None:
+        last = "Mean wealth is infinite."
+    else:
+        last = f"Mean wealth is {amount(s.her_mean_wealth)} for her and {amount(s.his_mean_wealth)} for him."
     return (
         f"In the long run both have wealth {inside:.0%} of the time; the contours show that density. "
         "The curves along the axes, all on one scale, are the density when one of them is broke, and the dot is "
-        f"the atom where both are. {means}"
+        f"the atom where both are. {last}"
     )
 
 
-def why_no_law(eq: Equilibrium) -> str:
-    if not eq.verdict.is_solved:
-        return "The solver did not converge, so there is no law to show."
-    return next(warning for warning in eq.verdict.warnings if "ergodic law" in warning or "indeterminate" in warning)
+def table(subject: Subject, incomes: str) -> Table:
+    eq, widths = subject.eq, cell_widths(subject.eq.w)
+    mass = np.array(np.nan) if eq.ergodic is None else eq.ergodic
+    return by_state(eq, incomes, mass=mass, cell_area=np.outer(widths, widths)[..., None, None])
 
 
-def _edge(eq: Equilibrium, mass: Array) -> float:
+def extent(eq: Equilibrium) -> float:
     """Far enough out to hold nine tenths of the families."""
-    by_wealth = mass.sum(axis=(2, 3))
-    within = by_wealth.cumsum(axis=0).cumsum(axis=1).diagonal()
+    if eq.ergodic is None:
+        return spec.window(eq)
+    within = _mass(eq, "pooled").cumsum(axis=0).cumsum(axis=1).diagonal()
     return min(spec.steady(eq.w[np.argmax(within >= 0.9)], spec.window(eq) * 0.6), spec.TRUSTED * eq.w[-1])
+
+
+def density(w: Array, mass: Array) -> Array:
+    return mass / np.outer(cell_widths(w), cell_widths(w))
+
+
+def powers_of_ten(low: float, high: float) -> Spec:
+    """Ticks for a colour bar of logarithms."""
+    powers = np.arange(np.ceil(low), high + 0.1)
+    return {"tickvals": powers, "ticktext": [f"10<sup>{power:.0f}</sup>".replace("-", "−") for power in powers]}
+
+
+def _mass(eq: Equilibrium, state: str) -> Array:
+    assert eq.ergodic is not None
+    return eq.ergodic.sum(axis=(2, 3)) if state == "pooled" else at(eq.ergodic, state)
+
+
+def _on_axes(w: Array, mass: Array) -> Array:
+    """The density along her wealth when he is broke, and along his when she is."""
+    return np.stack([mass[1:, 0], mass[0, 1:]]) / cell_widths(w)[1:]
 
 
 def _ticks(edge: float) -> Array:
@@ -78,36 +120,29 @@ def _ticks(edge: float) -> Array:
     return np.arange(0, edge * 1.001, float(f"{edge / 4:.1g}"))
 
 
-def _key(ceiling: float) -> Spec:
-    powers = np.arange(np.ceil(ceiling - DECADES), ceiling + 0.1)
-    return {
-        "title": {"text": "Density", "font": {"size": 12}}, "thickness": 9, "outlinewidth": 0, "len": 0.6,
-        "tickvals": powers, "ticktext": [f"10<sup>{power:.0f}</sup>".replace("-", "−") for power in powers],
-    }  # fmt: skip
+def _add_axes(panels: Panels, panel: int, of: Subject, mass: Array, stretch: float) -> None:
+    w = of.eq.w
+    for who, line, curve in zip(("he", "she"), spec.LINES[::-1], _on_axes(w, mass), strict=True):
+        along, depth = np.r_[w[1], w[1:], w[-1]], np.r_[0, -stretch * curve, 0]
+        x, y = (depth, along) if who == "she" else (along, depth)
+        stroke = line | {"width": 2, "dash": "solid" if who == "she" else "5px,3px"}
+        filled = {"fill": "toself", "fillcolor": spec.tint(line["color"], 0.15), "hoverinfo": "skip"}
+        panels.curve(panel, of, x, y, stroke, f"Only {who} is broke", **filled)
 
 
-def _draw_boundary(panels: Panels, panel: int, w: Array, on_axes: Array, stretch: float, mass: Array) -> None:
-    first = panel == 0
-    for side, (who, line, fill) in enumerate(
-        (("he", spec.HIS_LINE, spec.tint(spec.HIS, 0.15)), ("she", spec.HER_LINE, spec.tint(spec.HER, 0.15)))
-    ):
-        along, depth = np.r_[w[1], w[1:], w[-1]], np.r_[0, -stretch * on_axes[side], 0]
-        x, y = (depth, along) if side else (along, depth)
-        name = f"Only {who} is broke"
-        panels.add(panel, {
-            "x": x, "y": y, "mode": "lines", "fill": "toself", "fillcolor": fill, "hoverinfo": "skip",
-            "line": line | {"width": 2, "dash": "solid" if side else "5px,3px"},
-            "name": name, "legendgroup": name, "showlegend": first,
-        })  # fmt: skip
-    atom = float(mass[0, 0])
+def _add_masses(panels: Panels, panel: int, masses: list[Array]) -> None:
+    """Label each quadrant with its mass, and then with the pinned scenario's."""
     panels.add(panel, {
-        "x": [0], "y": [0], "mode": "markers", "marker": {"color": spec.INK, "size": 7 + 22 * atom**0.5},
-        "name": "Both are broke", "legendgroup": "both", "showlegend": first, "hoverinfo": "skip",
+        "x": [0], "y": [0], "mode": "markers", "marker": {"color": spec.INK, "size": 7 + 22 * masses[0][0, 0] ** 0.5},
+        "name": "Both are broke", "legendgroup": "both", "showlegend": panel == 0, "hoverinfo": "skip",
     })  # fmt: skip
-    for share, x_at, y_at, colour in (
-        (mass[1:, 1:].sum(), 0.99, 0.99, spec.FAMILY),
-        (mass[1:, 0].sum(), 0.99, 0.01, spec.HIS),
-        (mass[0, 1:].sum(), 0.01, 0.99, spec.HER),
-        (atom, 0.01, 0.01, spec.INK),
+    broke, solvent = slice(1), slice(1, None)
+    for hers, his, x, y, colour in (
+        (solvent, solvent, 0.99, 0.99, spec.FAMILY),
+        (solvent, broke, 0.99, 0.01, spec.HIS),
+        (broke, solvent, 0.01, 0.99, spec.HER),
+        (broke, broke, 0.01, 0.01, spec.INK),
     ):
-        panels.note(panel, f"<b>{share:.2%}</b>", x_at, y_at, font={"color": colour, "size": 13})
+        now, *before = (f"{mass[hers, his].sum():.2%}" for mass in masses)
+        text = f"<b>{now}</b>" + "".join(f"<br>was {share}" for share in before)
+        panels.note(panel, text, x, y, font={"color": colour, "size": 13}, align="right" if x > 0.5 else "left")

@@ -1,13 +1,19 @@
 """The band of sigma in which the equilibrium exists, against altruism (the paper's Tables 2 and 3)."""
 
+from typing import Any
+
 import numpy as np
 
 from dashboard.figures import spec
-from dashboard.figures.spec import Panels, Spec, axis
-from solver import Equilibrium, Parameters
+from dashboard.figures.options import Choice, Options
+from dashboard.figures.panels import Panels
+from dashboard.figures.spec import Spec, axis
+from dashboard.figures.subject import Subject
+from dashboard.spreadsheet import Table
+from solver import Parameters
 from solver.game import published
-from solver.game.existence_curve import BandCurve
 
+OPTIONS: Options = {"vary": Choice("Altruism", {"hers": "Hers", "his": "His", "both": "Both"}, "hers")}
 ACROSS = {
     "hers": "Her generosity, <i>a</i> = α<sup>1/γ</sup>",
     "his": "His generosity, <i>a</i>′ = α′<sup>1/γ</sup>",
@@ -15,13 +21,18 @@ ACROSS = {
 }
 
 
-def draw(eq: Equilibrium, curve: BandCurve, vary: str = "hers", narrow: bool = False) -> Spec:
-    p = eq.parameters
+def draw(subject: Subject, vary: str) -> Spec:
+    """`subject.extra` is a BandCurve."""
+    p, curve, narrow = subject.eq.parameters, subject.extra, subject.narrow
     edges = np.r_[p.sigma, curve.lower, curve.upper]
     top = spec.steady(1.05 * edges[np.isfinite(edges)].max(), 0.085)
-    panels = Panels(1, 1, narrow)
+    panels = Panels(subject, 1, 1)
     title = "With both equally altruistic" if vary == "both" else "With the other's altruism as it is"
     panels.axes(0, title, axis(ACROSS[vary], 0, 1), axis("Wealth volatility, σ", 0, top, tickformat=".1~%"))
+    if pinned := subject.pinned:
+        for edge in (pinned.extra.lower, np.minimum(pinned.extra.upper, 2 * top)):
+            panels.curve(0, pinned, pinned.extra.a, edge, {"color": spec.INK})
+        _add_current(panels, pinned.eq.parameters, vary, opacity=0.3, showlegend=False)
     exists = np.flatnonzero(~np.isnan(curve.lower))
     for piece, run in enumerate(np.split(exists, np.flatnonzero(np.diff(exists) > 1) + 1)):
         for edge, name in ((curve.lower, "lowest"), (np.minimum(curve.upper, 2 * top), "highest")):
@@ -40,10 +51,11 @@ def draw(eq: Equilibrium, curve: BandCurve, vary: str = "hers", narrow: bool = F
         "textfont": {"color": spec.MUTED}, "hoverinfo": "skip",
     })  # fmt: skip
     _add_current(panels, p, vary)
-    return panels.finish(eq, f"existence {vary}", marked=False)
+    return panels.finish(f"existence {vary}", marked=False)
 
 
-def explain(eq: Equilibrium, vary: str = "hers") -> str:
+def explain(subject: Subject, vary: str) -> str:
+    eq = subject.eq
     text = (
         "Gifts wait until the recipient is broke only if σ lies in the band, which comes from the game with no income. "
     )
@@ -55,13 +67,17 @@ def explain(eq: Equilibrium, vary: str = "hers") -> str:
     return text + "Close to its edges, the incomes can still rule the equilibrium out."
 
 
-def _add_current(panels: Panels, p: Parameters, vary: str) -> None:
+def table(subject: Subject, vary: str) -> Table:
+    return {"generosity": subject.extra.a, "lower": subject.extra.lower, "upper": subject.extra.upper}
+
+
+def _add_current(panels: Panels, p: Parameters, vary: str, **style: Any) -> None:
     for whose, a, colour, symbol in (("hers", p.a, spec.HER, "circle"), ("his", p.a_prime, spec.HIS, "diamond")):
         if vary in (whose, "both"):
             panels.add(0, {
                 "x": [a], "y": [p.sigma], "mode": "markers", "cliponaxis": False, "showlegend": True,
                 "marker": {"color": colour, "symbol": symbol, "size": 15, "line": {"color": "white", "width": 2}},
-                "name": f"Now ({whose})", "hovertemplate": "generosity %{x:.3~f}, σ = %{y:.2%}<extra></extra>",
+                "name": f"Now ({whose})", "hovertemplate": "generosity %{x:.3~f}, σ = %{y:.2%}<extra></extra>", **style,
             })  # fmt: skip
 
 

@@ -3,26 +3,40 @@
 import numpy as np
 
 from dashboard.figures import spec
-from dashboard.figures.incomes import STATES, TITLES, several
-from dashboard.figures.spec import HER_WEALTH, HIS_WEALTH, Panels, Spec, axis
-from solver import Equilibrium, InputError
+from dashboard.figures.contours import outline
+from dashboard.figures.incomes import TITLES, at, by_state, choice, several
+from dashboard.figures.options import Options
+from dashboard.figures.panels import Panels
+from dashboard.figures.spec import Spec
+from dashboard.figures.subject import Subject
+from dashboard.scenario import FIELDS, Scenario
+from dashboard.spreadsheet import Table
+from solver import Equilibrium, Grid, InputError
 from solver.game.statistics import amount
 from solver.numerics.arrays import Array
 
+OPTIONS: Options = {"incomes": choice("high-high", all="All four")}
 SHADES = (0.1, 0.5, 0.9)
 """Shares of wealth staked. A grid blurs the thin end of a wedge, which the middle level alone would lose."""
 
 
-def draw(eq: Equilibrium, incomes: str = "high-high", narrow: bool = False) -> Spec:
-    if not eq.risk_taking:
+def resolving_grid(scenario: Scenario) -> Grid:
+    """The regions are thin wedges that widen with wealth, so a plain grid gives way to a finer, wider one."""
+    if scenario.grid.widens:
+        return scenario.grid
+    top = min(1.5 * scenario.values["w_max"], FIELDS["w_max"].high)
+    return Grid(nodes=min(max(scenario.grid.nodes, 91), 121), w_max=top, stretch=1.5)
+
+
+def draw(subject: Subject, incomes: str) -> Spec:
+    if not all(of.eq.risk_taking for of in subject.both):
         raise InputError("This figure is of the risk-taking equilibrium: use solve(..., risk_taking=True).")
-    states, nodes, edge = several(incomes), spec.map_nodes(eq.w), _edge(eq)
-    panels = Panels(len(states), 2, narrow, gap=(0.06, 0.19))
-    styles = (("She gambles", spec.HER_LINE), ("He gambles", spec.HIS_LINE))
+    eq, states = subject.eq, several(incomes)
+    nodes, edge, panels = spec.map_nodes(eq.w), _edge(eq), Panels(subject, len(states), 2, gap=(0.04, 0.19))
     for panel, state in enumerate(states):
-        panels.axes(panel, TITLES[state], axis(HER_WEALTH, 0, edge), axis(HIS_WEALTH, 0, edge), shared=True)
+        panels.wealth_map(panel, TITLES[state], (0, edge), state, shared=True)
         panels.guide(panel, (0, edge), (0, edge))
-        for (name, line), stake in zip(styles, _stakes(eq, state), strict=True):
+        for name, line, stake in zip(("She gambles", "He gambles"), spec.LINES, _stakes(eq, state), strict=True):
             z = spec.as_map(stake.round(3), nodes)
             for level in SHADES:
                 outer = level == SHADES[0]
@@ -33,19 +47,26 @@ def draw(eq: Equilibrium, incomes: str = "high-high", narrow: bool = False) -> S
                     "fillcolor": spec.tint(line["color"], 0.2 + 0.5 * level), "line": line | {"width": 1.5 * outer},
                     "name": name, "legendgroup": name, "showlegend": panel == 0 and outer, "hoverinfo": "skip",
                 })  # fmt: skip
+        if pinned := subject.pinned:
+            border = outline(pinned.eq.w, np.maximum(*_stakes(pinned.eq, state)), SHADES[:1])
+            panels.curve(panel, pinned, *border, {"color": spec.INK, "width": 0})
         if not any((stake[spec.within(eq, edge)] > SHADES[0]).any() for stake in _stakes(eq, state)):
             panels.note(panel, "No one gambles.", 0.5, 0.5, bgcolor="white")
-    return panels.finish(eq, f"risk-taking {incomes}")
+    return panels.finish(f"risk-taking {incomes}")
 
 
-def explain(eq: Equilibrium, incomes: str = "high-high") -> str:
-    state, seen = several(incomes)[-1], spec.within(eq, _edge(eq))
-    hers, his = (stake[seen] for stake in _stakes(eq, state))
+def explain(subject: Subject, incomes: str) -> str:
+    eq, state = subject.eq, several(incomes)[-1]
+    hers, his = (stake[spec.within(eq, _edge(eq))] for stake in _stakes(eq, state))
     text = (
         "In this game wealth is safe, but the poorer player may stake it on a fair gamble of volatility σ, which "
         f"pays where the other would cushion a loss. Shades mark stakes above {', '.join(f'{s:.0%}' for s in SHADES)}. "
     )
     return text + f"{TITLES[state]}: she {_onset(eq.w, hers.T, 'he')}, and he {_onset(eq.w, his, 'she')}."
+
+
+def table(subject: Subject, incomes: str) -> Table:
+    return by_state(subject.eq, incomes, her_stake=subject.eq.her.risky_share, his_stake=subject.eq.his.risky_share)
 
 
 def _edge(eq: Equilibrium) -> float:
@@ -54,8 +75,7 @@ def _edge(eq: Equilibrium) -> float:
 
 
 def _stakes(eq: Equilibrium, state: str) -> tuple[Array, Array]:
-    y, y_prime = STATES[state]
-    return eq.her.risky_share[..., y, y_prime], eq.his.risky_share[..., y, y_prime]
+    return at(eq.her.risky_share, state), at(eq.his.risky_share, state)
 
 
 def _onset(w: Array, stake: Array, other: str) -> str:

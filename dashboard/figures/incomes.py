@@ -1,6 +1,11 @@
 """Income states, as the figures name them."""
 
-from solver.declaration import unknown
+import numpy as np
+
+from dashboard.figures.options import Choice
+from dashboard.spreadsheet import Table
+from solver import Equilibrium, State
+from solver.numerics.arrays import Array
 
 STATES = {"low-low": (0, 0), "low-high": (0, 1), "high-low": (1, 0), "high-high": (1, 1)}
 TITLES = {
@@ -11,13 +16,27 @@ TITLES = {
 }
 
 
-def one(incomes: str) -> tuple[int, int]:
-    if incomes not in STATES:
-        raise unknown("incomes", incomes, STATES)
-    return STATES[incomes]
+def choice(default: str, titles: dict[str, str] = TITLES, **first: str) -> Choice:
+    return Choice("Incomes", first | {state: title.replace(" incomes", "") for state, title in titles.items()}, default)
+
+
+def in_words(state: State) -> str:
+    same = state.y == state.y_prime
+    return f"both incomes {state.y}" if same else f"her income {state.y} and his {state.y_prime}"
 
 
 def several(incomes: str) -> list[str]:
-    if incomes != "all" and incomes not in STATES:
-        raise unknown("incomes", incomes, ["all", *STATES])
-    return list(STATES) if incomes == "all" else [incomes]
+    return [incomes] if incomes in STATES else list(STATES)
+
+
+def at(values: Array, incomes: str) -> Array:
+    """`values[w, w', y, y']` at one pair of incomes."""
+    return values[..., *STATES[incomes]]
+
+
+def by_state(eq: Equilibrium, incomes: str, **columns: Array) -> Table:
+    """One row for each state at these incomes, from columns that broadcast to `[w, w', y, y']`."""
+    levels = np.array([eq.parameters.y_low, eq.parameters.y_high])
+    states = dict(zip(("w", "w_prime", "y", "y_prime"), np.ix_(eq.w, eq.w, levels, levels), strict=True))
+    whole = {name: np.broadcast_to(column, eq.her.value.shape) for name, column in (states | columns).items()}
+    return {name: np.stack([at(column, state) for state in several(incomes)]) for name, column in whole.items()}

@@ -1,97 +1,90 @@
 """Where wealth is heading, with and without altruism (the paper's Figure 4)."""
 
-from typing import Any
-
 import numpy as np
 
 from dashboard.figures import spec
-from dashboard.figures.incomes import STATES, TITLES, several
-from dashboard.figures.spec import HER_WEALTH, HIS_WEALTH, Panels, Spec, axis
+from dashboard.figures.arrows import add_arrows
+from dashboard.figures.difference import carried
+from dashboard.figures.incomes import STATES, TITLES, at, by_state, choice, several
+from dashboard.figures.options import Options
+from dashboard.figures.panels import Panels
+from dashboard.figures.spec import Spec
+from dashboard.figures.subject import Subject
+from dashboard.spreadsheet import Table
 from solver import Equilibrium
 from solver.game.statistics import amount
 from solver.numerics.arrays import Array, Indices
 
-GAME = "With altruism", {"color": spec.INK, "width": 1.6}
-ALONE = "With no altruism", {"color": "#1f9c7c", "width": 1.6, "dash": "4px,2px"}
-HOVER = spec.AT_STATE + (
-    "her drift %{customdata[2]:+.3~r} a year (%{customdata[0]:+.3~r} with no altruism)<br>"
-    "his drift %{customdata[3]:+.3~r} a year (%{customdata[1]:+.3~r} with no altruism)<extra></extra>"
-)
-HEAD = 0.045
-"""An arrowhead's length as a share of the panel's height, with six arrows a side."""
+OPTIONS: Options = {"incomes": choice("all", all="All four")}
+GAME: Spec = {"name": "With altruism", "line": {"color": spec.INK, "width": 1.6}}
+ALONE: Spec = {"name": "With no altruism", "line": {"color": "#1f9c7c", "width": 1.6, "dash": "4px,2px"}}
+PINNED: Spec = {"name": "Pinned", "line": {"color": spec.tint(spec.INK, 0.25), "width": 4.5}}
 
 
-def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
-    states, edge = several(incomes), spec.window(eq)
-    nodes, years = _lattice(eq, incomes)
-    panels = Panels(len(states), 2, narrow, gap=(0.06, 0.19))
+def draw(subject: Subject, incomes: str) -> Spec:
+    eq, pinned, states, edge = subject.eq, subject.pinned, several(incomes), spec.window(subject.eq)
+    nodes, years = lattice(eq, edge, 6 if incomes == "all" else 10)
+    panels, w = Panels(subject, len(states), 2, gap=(0.04, 0.19)), eq.w[nodes]
+    other = "pinned" if pinned else "with no altruism"
+    hover = spec.AT_STATE + (
+        f"her drift %{{customdata[2]:+.3~r}} a year (%{{customdata[0]:+.3~r}} {other})<br>"
+        f"his drift %{{customdata[3]:+.3~r}} a year (%{{customdata[1]:+.3~r}} {other})<extra></extra>"
+    )
     for panel, state in enumerate(states):
-        x, y = (axis(title, -0.05 * edge, edge, showgrid=False) for title in (HER_WEALTH, HIS_WEALTH))
-        panels.axes(panel, TITLES[state], x, y, shared=True)
+        panels.wealth_map(panel, TITLES[state], (-0.05 * edge, edge), state, shared=True, showgrid=False)
         panels.guide(panel, (0, edge), (0, edge), "#b9c0ca")
-        w, drifts = eq.w[nodes], _drifts(eq, state, nodes)
-        for (name, line), drift in zip((ALONE, GAME), drifts, strict=True):
-            shafts, heads = _arrows(w, years * drift, edge, aspect=1 if narrow else 2.3)
-            common = {"type": "path", "name": name, "legendgroup": name}
-            panels.shape(panel, {**common, "path": shafts, "line": line})
-            panels.shape(panel, {**common, "path": heads, "line": line | {"dash": "solid"}})
+        both = _benchmark(subject, state, nodes), drifts(eq, state, nodes)
+        for style, drift in zip((PINNED if pinned else ALONE, GAME), both, strict=True):
+            aspect = 1 if subject.narrow else subject.width / 480
+            add_arrows(panels, panel, w, years * drift, edge, aspect, style | {"legendgroup": style["name"]})
         panels.add(panel, {
-            "x": w.repeat(w.size), "y": np.tile(w, w.size), "customdata": np.reshape(drifts, (4, -1)).T.round(4).copy(),
-            "mode": "none", "hovertemplate": HOVER,
+            "x": w.repeat(w.size), "y": np.tile(w, w.size), "customdata": np.reshape(both, (4, -1)).T.round(4),
+            "mode": "none", "hovertemplate": hover,
         })  # fmt: skip
-    for name, line in (GAME, ALONE):  # a path's own legend entry would be an octagon
-        key = {"x": [None], "y": [None], "mode": "lines", "line": line}
-        panels.add(0, {**key, "name": name, "legendgroup": name, "showlegend": True})
-    return panels.finish(eq, f"drift {incomes}")
+    for style in [GAME] if pinned else [GAME, ALONE]:  # a path's own legend entry would be an octagon
+        panels.key(**style)
+    return panels.finish(f"drift {incomes}")
 
 
-def explain(eq: Equilibrium, incomes: str = "all") -> str:
-    state, years = several(incomes)[0], _lattice(eq, incomes)[1]
+def explain(subject: Subject, incomes: str) -> str:
+    eq, state = subject.eq, several(incomes)[0]
+    years = lattice(eq, spec.window(eq), 6 if incomes == "all" else 10)[1]
     poor, rich = (spec.solvent_node(eq, share * spec.reach(eq)) for share in (0.04, 0.5))
-    y, y_prime = STATES[state]
-    game, alone = eq.his.drift[rich, poor, y, y_prime], eq.his.alone.drift[poor, y_prime]
+    game, alone = at(eq.his.drift, state)[rich, poor], eq.his.alone.drift[poor, STATES[state][1]]
     return (
         f"An arrow is the expected change in both players' wealth over {years:.3g} years, at today's speed. "
         f"Take {TITLES[state].lower()}, with her wealth at {amount(eq.w[rich])} and his at {amount(eq.w[poor])}: "
-        f"his wealth {_moves(game)}; with no altruism it {_moves(alone)}. "
-        "Where solid and dashed arrows agree, the family acts like two strangers."
-    )
+        f"his wealth {_moves(game)}; with no altruism it {_moves(alone)}."
+    ) + " Where solid and dashed arrows agree, the family acts like two strangers." * (not subject.pinned)
+
+
+def table(subject: Subject, incomes: str) -> Table:
+    her, his = subject.eq.her, subject.eq.his
+    alone = {"her_drift_alone": her.alone.drift[:, None, :, None], "his_drift_alone": his.alone.drift[:, None, :]}
+    return by_state(subject.eq, incomes, her_drift=her.drift, his_drift=his.drift, **alone)
 
 
 def _moves(drift: float) -> str:
     return f"{'rises' if drift > 0 else 'falls'} by {amount(abs(drift))} a year" if drift else "stands still"
 
 
-def _lattice(eq: Equilibrium, incomes: str) -> tuple[Indices, float]:
-    """The nodes that get an arrow, and the years that an arrow spans: one scale for every panel."""
-    count, edge = 6 if incomes == "all" else 10, spec.window(eq)
+def lattice(eq: Equilibrium, edge: float, count: int) -> tuple[Indices, float]:
+    """The nodes that get an arrow, and the years that an arrow spans: one scale for all incomes."""
     nodes = np.unique(np.abs(eq.w[:, np.newaxis] - np.linspace(0, 0.9 * edge, count)).argmin(axis=0))
-    fast = np.quantile(np.abs([_drifts(eq, state, nodes)[1] for state in STATES]), 0.9)
+    fast = np.quantile(np.abs([drifts(eq, state, nodes) for state in STATES]), 0.9)
     usual = 0.2 * (eq.parameters.y_low + eq.parameters.y_high) + 0.007 * edge
     return nodes, float(f"{0.9 * edge / (count - 1) / spec.steady(fast, usual):.2g}")
 
 
-def _drifts(eq: Equilibrium, state: str, nodes: Indices) -> tuple[Array, Array]:
-    """`[player, w, w']` with no altruism, and in the game."""
-    y, y_prime = STATES[state]
-    alone = np.meshgrid(eq.her.alone.drift[nodes, y], eq.his.alone.drift[nodes, y_prime], indexing="ij")
-    return np.array(alone), np.array(
-        [player.drift[..., y, y_prime][np.ix_(nodes, nodes)] for player in (eq.her, eq.his)]
-    )
+def drifts(eq: Equilibrium, state: str, nodes: Indices) -> Array:
+    """`[player, w, w']`"""
+    return np.array([at(player.drift, state)[np.ix_(nodes, nodes)] for player in (eq.her, eq.his)])
 
 
-def _arrows(w: Array, change: Array, edge: float, aspect: float) -> tuple[str, str]:
-    """Shafts and heads, each as one SVG path: as traces, plotly would make and style an element for every arrow.
-
-    Points are complex numbers, scaled so that angles are those on a panel `aspect` times as wide as high.
-    """
-    tail = (aspect * w[:, np.newaxis] + 1j * w).ravel()
-    step = (aspect * change[0] + 1j * change[1]).ravel()
-    tip = tail + step
-    barb = np.minimum(np.abs(step), HEAD * edge * 6 / w.size) * np.exp(1j * np.angle(step))
-
-    def line(*corners: Any) -> str:
-        strokes = np.stack(corners, axis=1).tolist()
-        return "".join("M" + "L".join(f"{z.real / aspect:.5g},{z.imag:.5g}" for z in stroke) for stroke in strokes)
-
-    return line(tail, tip), line(tip - barb * np.exp(0.45j), tip, tip - barb * np.exp(-0.45j))
+def _benchmark(subject: Subject, state: str, nodes: Indices) -> Array:
+    """The pinned scenario's drifts, or else those with no altruism."""
+    eq, (y, y_prime) = subject.eq, STATES[state]
+    if subject.pinned:
+        before = subject.pinned.eq
+        return np.array([carried(at(one.drift, state), before.w, eq.w[nodes]) for one in (before.her, before.his)])
+    return np.array(np.meshgrid(eq.her.alone.drift[nodes, y], eq.his.alone.drift[nodes, y_prime], indexing="ij"))

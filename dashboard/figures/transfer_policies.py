@@ -1,7 +1,13 @@
 """Gifts against the donor's wealth, when the other is broke (the paper's Figure 2)."""
 
-from dashboard.figures.incomes import STATES, several
-from dashboard.figures.spec import HER_LINE, HIS_LINE, Panels, Spec, axis, steady, window
+import numpy as np
+
+from dashboard.figures.incomes import STATES, choice, several
+from dashboard.figures.options import Options
+from dashboard.figures.panels import Panels
+from dashboard.figures.spec import LINES, Spec, axis, steady, window
+from dashboard.figures.subject import Subject
+from dashboard.spreadsheet import Table
 from solver import Equilibrium
 from solver.game.onset import first_gift
 from solver.game.statistics import amount
@@ -13,32 +19,33 @@ TITLES = {
     "high-low": "Donor high, recipient low",
     "high-high": "Both incomes high",
 }
+OPTIONS: Options = {"incomes": choice("all", TITLES, all="All four")}
 
 
-def draw(eq: Equilibrium, incomes: str = "all", narrow: bool = False) -> Spec:
-    states, edge = several(incomes), window(eq)
-    largest = max(gift[eq.w <= edge].max() for state in STATES for gift in _gifts(eq, state))
+def draw(subject: Subject, incomes: str) -> Spec:
+    states, edge = several(incomes), window(subject.eq)
+    largest = max(g[of.eq.w <= edge].max() for of in subject.both for state in STATES for g in _gifts(of.eq, state))
     top = steady(largest, 0.02 * edge)
     titles = [TITLES[incomes]] if incomes in TITLES else ["To a recipient on low income", "To one on high income"]
-    panels = Panels(len(titles), 2, narrow, gap=(0.06, 0))
+    panels = Panels(subject, len(titles), 2, gap=(0.04, 0))
     for panel, title in enumerate(titles):
         x, y = axis("Donor's wealth", 0, edge), axis("Gift per year, <i>g</i>", -0.015 * top, top)
         panels.axes(panel, title, x, y, shared=True)
-    for side, (who, line) in enumerate((("She", HER_LINE), ("He", HIS_LINE))):
-        for state in states:
-            donor, recipient = STATES[state]
-            panel, name = recipient % len(titles), f"{who} gives, on {('low', 'high')[donor]} income"
-            panels.add(panel, {
-                "x": eq.w, "y": _gifts(eq, state)[side], "mode": "lines",
-                "line": line | ({"width": 1.5} if donor and len(states) > 1 else {}),
-                "name": name, "legendgroup": name, "showlegend": panel == 0,
-                "hovertemplate": who + " gives %{y:.4~r} at wealth %{x:,.4~r}<extra></extra>",
-            })  # fmt: skip
-    return panels.finish(eq, f"transfers {incomes}")
+    for of in subject.both:
+        for side, who in enumerate(("She", "He")):
+            for state in states:
+                donor, recipient = STATES[state]
+                panels.curve(
+                    recipient % len(titles), of, of.eq.w, _gifts(of.eq, state)[side],
+                    LINES[side] | ({"width": 1.5} if donor and len(states) > 1 else {}),
+                    f"{who} gives, on {('low', 'high')[donor]} income",
+                    hovertemplate=who + " gives %{y:.4~r} at wealth %{x:,.4~r}<extra></extra>",
+                )  # fmt: skip
+    return panels.finish(f"transfers {incomes}")
 
 
-def explain(eq: Equilibrium, incomes: str = "all") -> str:
-    state = several(incomes)[0]
+def explain(subject: Subject, incomes: str) -> str:
+    eq, state = subject.eq, several(incomes)[0]
     hers, his = (_start(eq, gift) for gift in _gifts(eq, state))
     setting = "With both incomes low" if state == "low-low" else "At these incomes"
     return (
@@ -49,9 +56,17 @@ def explain(eq: Equilibrium, incomes: str = "all") -> str:
     )
 
 
+def table(subject: Subject, incomes: str) -> Table:
+    eq, states = subject.eq, several(incomes)
+    levels = np.take([eq.parameters.y_low, eq.parameters.y_high], [STATES[state] for state in states])
+    hers, his = np.stack([_gifts(eq, state) for state in states], axis=1)
+    incomes_of = {"donor_income": levels[:, :1], "recipient_income": levels[:, 1:]}
+    return {"donor_wealth": eq.w, **incomes_of, "her_gift": hers, "his_gift": his}
+
+
 def _gifts(eq: Equilibrium, state: str) -> tuple[Array, Array]:
     donor, recipient = STATES[state]
-    return eq.her.gift[:, 0, donor, recipient].copy(), eq.his.gift[0, :, recipient, donor].copy()
+    return eq.her.gift[:, 0, donor, recipient], eq.his.gift[0, :, recipient, donor]
 
 
 def _start(eq: Equilibrium, gift: Array) -> str:

@@ -1,19 +1,24 @@
-"""One round trip: the page's script sends its state, and gets back what there is to show so far.
+"""One round trip: the page's script sends its link, and gets back what there is to show so far.
 
 The script (assets/page.js) keeps one request in flight, and repeats it for as long as the reply is pending.
 """
 
+import dataclasses
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, no_update
 from pydantic import BaseModel, Field
 
-from dashboard.pages import band, summary
-from dashboard.pages.form import read_form
-from dashboard.pages.views import VIEWS, game
-from dashboard.scenario import FIELDS, in_symbols
-from dashboard.service import Service, Task
-from solver import converge
+from dashboard.gather import Needs
+from dashboard.lessons.lesson import Lesson
+from dashboard.link import Reader, as_query, read_link
+from dashboard.pages import band, inspector, summary
+from dashboard.pages.frame import frame, is_inspecting
+from dashboard.pages.stage import Screen, stage
+from dashboard.pages.teaching import panel, read_teaching
+from dashboard.scenario import FIELDS
+from dashboard.service import Outcome, Service
 
 WAIT = 0.3
 """Seconds that a request waits for its solve. After that the page shows progress, and may change its mind."""
@@ -22,62 +27,75 @@ WAIT = 0.3
 class Request(BaseModel):
     page: str = Field(max_length=64)
     serial: int
-    texts: dict[str, str]
-    last_good: dict[str, float]
-    view: str
-    choices: dict[str, str]
-    narrow: bool
-    grid: str
-    cameras: dict[str, dict[str, Any]]
-    drawn: bool
-    """Whether the page has its figure, and asks only for the converged statistics."""
+    link: str
+    last_good: str
+    screen: Screen
+    drawn: int | None
+    """If the page has its figure and asks only for what fills in later: how many points of a sweep that shows."""
+    stopped: str
+    """The sweep that the visitor has cancelled."""
 
 
-def answer(service: Service, request: Request) -> dict[str, Any]:
-    scenario, values, messages = read_form(request.texts, request.last_good, request.grid)
-    view = VIEWS[request.view]
-    tasks = [view.task(scenario), *view.extras(scenario, **request.choices)]
-    later = [Task(converge, scenario.parameters)] if view.task is game else []
-    outcomes = service.ask(request.page, tasks, WAIT, later)
-    needed, converged = outcomes[: len(tasks)], outcomes[-1] if later else None
-    reply: dict[str, Any] = {
-        "serial": request.serial,
-        "good": values,
-        "values": {name: [value, FIELDS[name].show(value)] for name, value in scenario.values.items()},
-        "messages": {name: in_symbols(message) for name, message in messages.items()},
+def answer(service: Service, lessons: Mapping[str, Lesson], request: Request) -> dict[str, Any]:
+    reader = Reader(request.link, request.last_good)
+    teaching = read_teaching(reader, lessons)
+    link = read_link(reader)
+    reply: dict[str, Any] = frame(link, teaching, reader) | {"serial": request.serial, "ignored": reader.ignored()}
+    needs, html = Needs(link), reply["html"]
+    stopped = bool(needs.points) and request.stopped == needs.sweep_key
+    tasks, wanted = [*needs.now, *teaching.tasks], [] if stopped else needs.points
+    outcomes = service.ask(request.page, tasks, WAIT, later=[*wanted, *needs.converged])
+    needed, later = outcomes[: len(tasks)], outcomes[len(tasks) :]
+    if unfinished := _unfinished(needed):
+        html["lesson"] = panel(teaching, [], lessons)
+        return reply | unfinished
+
+    results = [outcome.result for outcome in needed]
+    points = service.peek(needs.points) if stopped else later[: len(wanted)]
+    subject = needs.subject(results[: len(needs.now)], points)
+    eq, converged = subject.eq, later[-1] if needs.converged else None
+    marks, done = band.marks(eq), sum(point.finished for point in points)
+    html |= {
+        "lesson": panel(teaching, results[len(needs.now) :], lessons),
+        "verdict": summary.verdict(eq, converged, marks["fix"]),
+        "statistics": summary.statistics(eq, converged, subject.pinned.eq if subject.pinned else None),
+        "facts": inspector.facts(subject) if is_inspecting(link) else "",
     }
-    if errors := [outcome.error for outcome in needed if outcome.error]:
-        return reply | {"error": errors[0]}
-    if not all(outcome.finished for outcome in needed):
-        queued = any(outcome.state == "waiting" for outcome in needed)
-        return reply | {"pending": {"share": min(outcome.progress for outcome in needed), "queued": queued}}
-    eq, *extras = (outcome.result for outcome in needed)
+    if marks["fix"]:
+        fixed = link.scenario.but({"sigma": FIELDS["sigma"].read("sigma", marks["fix"])})
+        reply["moves"]["fix"] = as_query(teaching.texts(dataclasses.replace(link, scenario=fixed)))
     reply |= {
         "status": summary.status(eq, converged),
-        "texts": summary.content(eq, converged),
-        "refining": converged is not None and not converged.finished,
+        "band": marks,
+        "refining": not all(outcome.finished for outcome in later),
+        "drawn": done,
+        "sweep": {"key": needs.sweep_key, "done": done, "of": len(points), "stopped": stopped},
     }
-    if request.drawn:
+    if request.drawn == done:
         return reply
-    figure = view.draw(eq, *extras, **request.choices, narrow=request.narrow)
-    for scene in request.cameras.keys() & figure["layout"].keys() & {"scene", "scene2"}:
-        figure["layout"][scene]["camera"] = request.cameras[scene]
-    reply["texts"]["caption"] = in_symbols(view.explain(eq, **request.choices))
-    return reply | {"height": figure["layout"].get("height"), "band": band.marks(eq), "figure": figure}
+    drawing = stage(link, subject, needs.objection, request.screen, teaching.present is not None)
+    return reply | drawing | {"html": html | drawing["html"]}
 
 
-def register(app: Dash, service: Service) -> None:
+def _unfinished(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    if errors := [outcome.error for outcome in outcomes if outcome.error]:
+        return {"error": errors[0]}
+    if all(outcome.finished for outcome in outcomes):
+        return {}
+    queued = not any(outcome.state == "working" for outcome in outcomes)
+    return {"pending": {"share": sum(outcome.progress for outcome in outcomes) / len(outcomes), "queued": queued}}
+
+
+def register(app: Dash, service: Service, lessons: Mapping[str, Lesson]) -> None:
     @app.callback(
         Output("figure", "figure"), Output("reply", "data"), Input("request", "data"), prevent_initial_call=True
     )
     def respond(request: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
-        reply = answer(service, Request.model_validate(request))
+        reply = answer(service, lessons, Request.model_validate(request))
         return reply.pop("figure", no_update), reply
 
-    controls = [Input("view", "value"), Input("grid", "value"), Input("reset", "n_clicks")]
-    controls += [Input(f"choice-{name}-{key}", "value") for name, view in VIEWS.items() for key in view.choices]
-    for name, quantity in FIELDS.items():
-        controls += [Input(f"slider-{name}", "value")]
-        controls += [Input(f"follow-{name}", "value")] if quantity.follows else []
-    app.clientside_callback(ClientsideFunction("page", "controlChanged"), *controls, State("settings", "data"))
-    app.clientside_callback(ClientsideFunction("page", "replied"), Input("reply", "data"), prevent_initial_call=True)
+    sliders = [Input(f"slider-{name}", "value") for name in FIELDS]
+    app.clientside_callback(ClientsideFunction("samaritan", "slid"), *sliders, State("settings", "data"))
+    app.clientside_callback(
+        ClientsideFunction("samaritan", "replied"), Input("reply", "data"), prevent_initial_call=True
+    )

@@ -3,48 +3,61 @@
 The box is plain text that the server reads, because the browser's number input turns `0,5` into 5.
 """
 
+from typing import Any
+
 from dash import dcc, html
 
+from dashboard.pages.markup import render
+from dashboard.presets import PRESETS
 from dashboard.scenario import FIELDS, GRID, scenario_of
 from solver.game.grid import NAMED
 
-MAIN = ("alpha", "alpha_prime", "gamma", "sigma", "xi")
+MAIN = ("alpha", "a", "alpha_prime", "a_prime", "gamma", "sigma", "xi")
 MAIN_GRID = ("nodes", "w_max")
-OWNER = {"alpha": "hers", "alpha_prime": "his"}
+OWNER = {"alpha": "hers", "a": "hers", "alpha_prime": "his", "a_prime": "his"}
+
+
+def only_for(part: str) -> dict[str, Any]:
+    """Marks a component that is shown when a reply lists `part`."""
+    return {"data-for": part}
 
 
 def panel() -> html.Aside:
-    more = [name for name in FIELDS if name not in MAIN + MAIN_GRID]
-    grids = dcc.RadioItems({name: name.title() for name in NAMED}, "paper", id="grid", className="pills", inline=True)
+    more = sorted((name for name in FIELDS if name not in MAIN + MAIN_GRID), key=GRID.__contains__)
+    label: dict[str, Any] = {"aria-label": "Parameters"}
     return html.Aside(
         [
-            html.Div([html.H2("Parameters"), html.Button("Reset to baseline", id="reset")], className="heading"),
+            html.Div(id="panel-top"),
             *map(_control, MAIN),
-            html.Div([html.H2("Grid"), grids], className="heading"),
+            html.Div(id="panel-middle"),
             *map(_control, MAIN_GRID),
-            html.Details([html.Summary("More"), *map(_control, sorted(more, key=GRID.__contains__))], id="more"),
+            html.Details([html.Summary("More"), *map(_control, more)], id="more"),
         ],
         className="controls",
+        **label,
     )
 
 
+def fixed_html() -> dict[str, str]:
+    """What fills the panel's empty elements, by id."""
+    return {
+        "panel-top": render("panel_top"),
+        "panel-middle": render(
+            "panel_middle", presets=PRESETS, grids={name: name.title() for name in NAMED}, grid_fields=GRID
+        ),
+        **{f"field-{name}": render("field", name=name, quantity=quantity) for name, quantity in FIELDS.items()},
+    }
+
+
 def _control(name: str) -> html.Div:
-    quantity, value = FIELDS[name], scenario_of({}).values[name]
-    start, stop, step = quantity.slider
-    label: list[str | html.Span] = [quantity.label, html.Span(quantity.symbol, className="symbol")]
-    auto = dcc.Checklist({"on": "auto"}, ["on"], id=f"follow-{name}", className="follow")
+    start, stop, step = FIELDS[name].slider
+    slider = dcc.Slider(
+        start, stop, step, value=scenario_of({}).values[name], id=f"slider-{name}",
+        marks=None, updatemode="drag", allow_direct_input=False,
+    )  # fmt: skip
     return html.Div(
-        [
-            html.Label(label, htmlFor=f"text-{name}", id=f"label-{name}", title=quantity.help),
-            *([html.Div(auto, title=f"Keep it at {quantity.follows}.")] if quantity.follows else []),
-            dcc.Input(quantity.show(value), id=f"text-{name}", type="text", autoComplete="off"),
-            dcc.Slider(
-                start, stop, step, value=value, id=f"slider-{name}",
-                marks=None, updatemode="drag", allow_direct_input=False,
-            ),
-            *([html.P(id="band")] if name == "sigma" else []),
-            html.P(id=f"message-{name}", className="message", role="alert"),
-        ],
+        [html.Div(id=f"field-{name}", className="field"), slider],
         id=f"control-{name}",
         className=f"control {OWNER.get(name, '')}",
-    )  # fmt: skip
+        **only_for(name),
+    )

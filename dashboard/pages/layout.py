@@ -1,60 +1,52 @@
-"""The page's fixed structure."""
+"""The page's fixed structure. Its empty elements are filled from the templates: once, or by each reply."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from dash import dcc, html
 
-from dashboard.pages import controls, summary
-from dashboard.pages.views import VIEWS, Choice
-from dashboard.scenario import FIELDS, GRID, scenario_of
-from solver.game.grid import NAMED
+from dashboard.lessons.lesson import Lesson
+from dashboard.link import SCENARIO_KEYS, WEALTHS
+from dashboard.pages import controls
+from dashboard.pages.controls import only_for
+from dashboard.pages.markup import render
+from dashboard.pages.teaching import PARTS
+from dashboard.scenario import FIELDS, GRID, PARAMETERS, RIVAL
+from dashboard.scenario_file import MOST_BYTES
+from dashboard.views import FIRST, GROUPS, VIEWS
 
 GRAPH_CONFIG: Any = {
     "displaylogo": False,
     "showSendToCloud": False,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
-    "toImageButtonOptions": {"filename": "samaritan", "scale": 2},
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "toImage"],
     "doubleClick": "reset",
+    "showTips": False,
 }
 EMPTY: Any = {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
 
 
-def layout() -> html.Div:
-    subtitle = "Altruistic transfers within a family, after Barczyk and Kredler (2014)"
-    titles = {name: view.title for name, view in VIEWS.items()}
-    figure = html.Section(
+def layout(lessons: Mapping[str, Lesson]) -> html.Div:
+    graph = dcc.Graph(id="figure", figure=EMPTY, config=GRAPH_CONFIG, responsive=True, style={"height": None})
+    plot = html.Div([graph, html.Div(id="player", hidden=True)], id="plot")
+    stage = html.Section(
         [
-            dcc.RadioItems(titles, next(iter(VIEWS)), id="view", className="tabs", inline=True),
-            html.Div(html.Div(id="progress-bar"), id="progress", role="progressbar", title="Progress of the solve"),
-            html.Div(
-                [
-                    *(
-                        _choice(name, key, choice)
-                        for name, view in VIEWS.items()
-                        for key, choice in view.choices.items()
-                    ),
-                    html.Span(id="activity", role="status"),
-                ],
-                className="choices",
-            ),
-            dcc.Graph(id="figure", figure=EMPTY, config=GRAPH_CONFIG, responsive=True, style={"height": None}),
-            html.P(id="caption"),
+            html.Div(id="stage-top"),
+            html.Div([plot, html.Div(id="inspector", **only_for("inspector"))], id="board", **only_for("figure")),
+            html.P(id="caption", **only_for("figure")),
+            html.Div(id="model", tabIndex=0),
         ],
         className="card",
         id="stage",
     )
+    table = html.Div(id="statistics", tabIndex=0, role="region", title="Long-run statistics", **only_for("statistics"))
+    summary = html.Section([html.Div(id="verdict", role="status"), table], id="summary", className="card")
     return html.Div(
         [
-            html.Header([html.H1("Samaritan"), html.P(subtitle)]),
+            html.Header(id="header"),
+            html.Section(id="lesson", title="Lesson"),
+            html.Main([html.P(id="notice", role="alert"), stage, summary]),
             controls.panel(),
-            html.Main(
-                [
-                    html.P(id="notice", role="alert"),
-                    html.Section(summary.layout(), id="summary", className="card"),
-                    figure,
-                ]
-            ),
-            dcc.Store("settings", data=_settings()),
+            dcc.Store("settings", data=_settings(lessons)),
             dcc.Store("request"),
             dcc.Store("reply"),
         ],
@@ -62,33 +54,23 @@ def layout() -> html.Div:
     )
 
 
-def _choice(view: str, name: str, choice: Choice) -> html.Div:
-    buttons = dcc.RadioItems(choice.options, choice.default, id=f"choice-{view}-{name}", className="pills", inline=True)
-    return html.Div(
-        [html.Span(choice.label), buttons], className="choice", id=f"choice-{view}-{name}-group", role="group"
-    )
-
-
-def _settings() -> dict[str, Any]:
+def _settings(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
     """What the page's script needs to know of the declarations."""
-    baseline = scenario_of({}).values
+    offered = {name: f"{each.label}, {each.symbol}" for name, each in (PARAMETERS | GRID).items()} | PARTS
     return {
-        "fields": {
-            name: {
-                "baseline": quantity.show(baseline[name]),
-                "percent": quantity.kind == "percent",
-                "of_grid": name in GRID,
-                "follows": quantity.follows is not None,
-                "slider": quantity.slider,
-            }
-            for name, quantity in FIELDS.items()
+        "sliders": {
+            name: {"range": each.slider[:2], "percent": each.kind == "percent"} for name, each in FIELDS.items()
         },
-        "grids": list(NAMED),
-        "table": {"groups": summary.table_frame(), "rows": summary.ROWS},
-        "views": {
-            name: {
-                key: {"values": list(choice.options), "initial": choice.default} for key, choice in view.choices.items()
-            }
-            for name, view in VIEWS.items()
+        "rivals": RIVAL,
+        "scenario_keys": SCENARIO_KEYS,
+        "first_view": FIRST,
+        "options": {name: list(view.options) for name, view in VIEWS.items()},
+        "most_bytes": MOST_BYTES,
+        "html": {
+            "header": render("header", groups=GROUPS, lessons=lessons, offered=offered),
+            "stage-top": render("stage_top"),
+            "player": render("player"),
+            "inspector": render("inspector", wealths=WEALTHS, views=GROUPS["One family"]),
+            **controls.fixed_html(),
         },
     }

@@ -1,15 +1,14 @@
-"""What stands above the figure: the verdict, and the headline statistics."""
+"""What stands under the figure: the verdict, and the headline statistics."""
 
-from typing import Any
+from typing import NamedTuple
 
-from dash import html
-
+from dashboard.pages.markup import render
 from dashboard.report import describe_grid, has_published_values, news_from_finer_grids
 from dashboard.scenario import in_symbols
 from dashboard.service import Outcome
 from solver import Equilibrium
 from solver.game import published
-from solver.game.statistics import MEANINGS
+from solver.game.statistics import MEANINGS, amount
 
 COLUMNS = {
     "Gives": {"she_gives": "She", "he_gives": "He"},
@@ -24,30 +23,16 @@ COLUMNS = {
     "Transfer–wealth derivative": {"her_twd": "Hers", "his_twd": "His"},
 }
 NAMES = [name for group in COLUMNS.values() for name in group]
-ROWS = ("computed", "converged", "published")
+OWNERS = {"She": "hers", "Only she": "hers", "Hers": "hers", "He": "his", "Only he": "his", "His": "his"}
 STATUS = {"equilibrium": "Equilibrium", "no_equilibrium": "No equilibrium", "not_converged": "Not converged"}
 REJECTED = "On this grid only"
 
 
-def layout() -> list[Any]:
-    """An empty frame. The page's script writes `content` into it, which is quicker than sending components."""
-    badge = html.Div([html.Strong(id="status"), html.P(id="verdict-detail")])
-    reasons = html.Div([html.P(id="verdict-message"), html.P(id="warnings"), html.P(id="grid-note")])
-    return [
-        html.Div([badge, reasons, html.Button(id="fix")], id="verdict", role="status"),
-        html.Div(id="statistics", tabIndex=0, role="region", title="Long-run statistics"),
-    ]
+class Row(NamedTuple):
+    """`cells` holds a value and its error for each statistic."""
 
-
-def table_frame() -> list[dict[str, Any]]:
-    """The columns, for assets/table.js."""
-
-    def column(name: str, label: str) -> dict[str, str]:
-        words = set(name.split("_")) if label != "No family" else set()
-        owner = "hers" if words & {"she", "her"} else "his" if words & {"he", "his"} else ""
-        return {"name": name, "label": label, "help": MEANINGS[name].help, "owner": owner}
-
-    return [{"title": title, "columns": [column(*c) for c in group.items()]} for title, group in COLUMNS.items()]
+    label: str
+    cells: dict[str, tuple[str, str]]
 
 
 def status(eq: Equilibrium, converged: Outcome | None) -> str:
@@ -56,38 +41,56 @@ def status(eq: Equilibrium, converged: Outcome | None) -> str:
     return "doubtful" if eq.verdict.is_equilibrium and rejected else eq.verdict.status
 
 
-def content(eq: Equilibrium, converged: Outcome | None) -> dict[str, str]:
-    """The text of each element, by id."""
-    verdict, at_baseline, fine = eq.verdict, has_published_values(eq), converged.result if converged else None
-    message = verdict.message.removeprefix(STATUS[verdict.status] + ": ")
-    warnings = [*verdict.warnings, *(news_from_finer_grids(eq, fine) if fine else [])]
+def verdict(eq: Equilibrium, converged: Outcome | None, fix: str) -> str:
+    """`fix` is the text of a sigma to offer."""
+    message, fine = eq.verdict.message.removeprefix(STATUS[eq.verdict.status] + ": "), converged and converged.result
+    warnings = [*eq.verdict.warnings, *(news_from_finer_grids(eq, fine) if fine else [])]
     warnings += [f"There are no converged figures. {converged.error}"] if converged and converged.error else []
-    texts = {
-        "status": STATUS.get(status(eq, converged), REJECTED),
-        "verdict-message": "Risk-taking game. " * eq.risk_taking + in_symbols(message[0].upper() + message[1:]),
-        "verdict-detail": f"Residual {verdict.residual:.0e}",
-        "grid-note": "" if warnings else _grid_note(eq),
-        "warnings": in_symbols("\n".join(warnings)),
-        "computed-label": "This grid" if verdict.is_equilibrium else "Candidate only",
-        "converged-label": _converged_label(converged),
-        "published-label": "Published" if at_baseline else "",
-    }
-    for name in NAMES:
-        value, estimate = eq.statistics[name], fine.statistics.get(name) if fine else None
-        texts[f"computed-{name}"] = "–" if value is None else MEANINGS[name].show(value)
-        texts[f"converged-{name}"], texts[f"converged-{name}-error"] = MEANINGS[name].show_estimate(
-            estimate, brief=True
-        )
-        texts[f"published-{name}"] = published.STATISTICS.get(name, "") if at_baseline else ""
-    return texts
+    return render(
+        "verdict",
+        status=STATUS.get(status(eq, converged), REJECTED),
+        residual=f"{eq.verdict.residual:.0e}",
+        message="Risk-taking game. " * eq.risk_taking + in_symbols(message[0].upper() + message[1:]),
+        warnings=in_symbols("\n".join(warnings)),
+        note="" if warnings else _grid_note(eq),
+        fix=fix,
+    )
 
 
-def _converged_label(converged: Outcome | None) -> str:
-    if converged and not converged.finished:
-        return "Converging…"
-    if not (converged and converged.result and converged.result.statistics):
-        return ""
-    return "Converged" if converged.result.verdict.is_equilibrium else "Candidate's limit"
+def statistics(eq: Equilibrium, converged: Outcome | None, pinned: Equilibrium | None) -> str:
+    rows = {"computed": _own_row(eq, "This grid", "Candidate only")}
+    if pinned:
+        verified = eq.verdict.is_equilibrium and pinned.verdict.is_equilibrium
+        changes = {name: (_change(name, eq.statistics[name], pinned.statistics[name]), "") for name in NAMES}
+        rows["before"] = _own_row(pinned, "Pinned", "Pinned candidate")
+        rows["change"] = Row("Change" if verified else "Candidate's change", changes)
+    rows["converged"] = _converged_row(converged)
+    if not pinned:
+        printed = published.STATISTICS if has_published_values(eq) else {}
+        rows["published"] = Row("Published" * bool(printed), {name: (printed.get(name, ""), "") for name in NAMES})
+    return render("statistics", columns=COLUMNS, owners=OWNERS, meanings=MEANINGS, rows=rows)
+
+
+def _own_row(eq: Equilibrium, label: str, otherwise: str) -> Row:
+    cells = {name: ("–" if (x := eq.statistics[name]) is None else MEANINGS[name].show(x), "") for name in NAMES}
+    return Row(label if eq.verdict.is_equilibrium else otherwise, cells)
+
+
+def _change(name: str, now: float | None, before: float | None) -> str:
+    """A share's change is in percentage points."""
+    if now is None or before is None:
+        return "–"
+    size, kind = abs(now - before), MEANINGS[name].kind
+    text = {"share": f"{100 * size:.2f} pt", "wealth": amount(size), "ratio": f"{size:.3f}"}[kind]
+    return "0" if not text.strip("0. pt") else ("+" if now > before else "−") + text
+
+
+def _converged_row(converged: Outcome | None) -> Row:
+    estimates = converged.result.statistics if converged and converged.result else {}
+    label = "Converging…" if converged and not converged.finished else ""
+    if converged and estimates:
+        label = "Converged" if converged.result.verdict.is_equilibrium else "Candidate's limit"
+    return Row(label, {name: MEANINGS[name].show_estimate(estimates.get(name), brief=True) for name in NAMES})
 
 
 def _grid_note(eq: Equilibrium) -> str:

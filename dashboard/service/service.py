@@ -1,9 +1,10 @@
 """Answer pages' requests from memory, from the store or from a worker, and do no work that nobody wants."""
 
+import itertools
 import logging
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -18,6 +19,8 @@ ABANDONED_AFTER = 10.0
 """Seconds for which a page's request stands unless it is repeated."""
 SETTLED_AFTER = 0.5
 """Seconds for which work that can wait is held back, since a slider that is still moving would only cancel it."""
+AHEAD, GLANCE = 32, 0.1
+"""For a long list of tasks: how many are queued for each worker, and the seconds between looks at them."""
 
 
 class Outcome(NamedTuple):
@@ -64,6 +67,18 @@ class Service:
         for thread in self._threads:
             thread.join()
 
+    def each(self, page: str, tasks: Sequence[Task[Any]]) -> Iterator[tuple[int, Outcome]]:
+        """The index and outcome of each task as it finishes, with every worker kept busy."""
+        waiting = iter(enumerate(tasks))
+        asked = dict(itertools.islice(waiting, AHEAD * self._worker_count))
+        while asked:
+            for index, outcome in zip(list(asked), self.ask(page, list(asked.values()), GLANCE), strict=True):
+                if outcome.finished:
+                    del asked[index]
+                    asked.update(itertools.islice(waiting, 1))
+                    yield index, outcome
+        self.ask(page, [], 0)
+
     def ask(self, page: str, tasks: Sequence[Task[Any]], wait: float, later: Sequence[Task[Any]] = ()) -> list[Outcome]:
         """The state of each task, then of each `later` one, after at most `wait` seconds. Ask again to go on waiting.
 
@@ -82,11 +97,19 @@ class Service:
             self._drop_unwanted()
             self._changed.notify_all()
             self._changed.wait_for(lambda: all(j.outcome.finished or page not in j.wanted_by for j in urgent), wait)
-            for job in jobs:
+            for job in urgent:
                 if job.outcome.state == "failed":  # reported once, so that asking again tries again
                     job.wanted_by.pop(page, None)
             self._drop_unwanted()
             return [job.outcome for job in jobs]
+
+    def peek(self, tasks: Sequence[Task[Any]]) -> list[Outcome]:
+        """The state of each task, with no work started or kept alive."""
+        jobs = [self._jobs.get(task.key) for task in tasks]
+        return [
+            job.outcome if job else self._stored(task) or Outcome("waiting")
+            for task, job in zip(tasks, jobs, strict=True)
+        ]
 
     def _stored(self, task: Task[Any]) -> Outcome | None:
         data = self._store.get(task.key)

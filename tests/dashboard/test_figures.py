@@ -3,10 +3,10 @@ import re
 
 import numpy as np
 import pytest
+from dashboard.pages.views import VIEWS
 from plotly.graph_objects import Figure
 
 from dashboard import figures
-from dashboard.pages.views import VIEWS
 from solver import Grid, InputError, solve
 from solver.game import iteration
 

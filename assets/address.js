@@ -1,0 +1,30 @@
+/* The link in the address bar, and in the browser's history. */
+(() => {
+  "use strict";
+  const GESTURE = 1000; // milliseconds within which changes to the same keys are one step of Back
+
+  let latest = { keys: "", time: 0 };
+  let retry;
+
+  function changedKeys(query) {
+    const [before, after] = [window.location.search, query].map((each) => new URLSearchParams(each));
+    const keys = new Set([...before.keys(), ...after.keys()]);
+    return [...keys].filter((key) => before.get(key) !== after.get(key)).join();
+  }
+
+  function write(query, inPlace) {
+    clearTimeout(retry);
+    const search = query && `?${query}`;
+    if (search === window.location.search) return;
+    const [keys, time] = [changedKeys(query), performance.now()];
+    const isDrag = keys === latest.keys && time - latest.time < GESTURE && Object.hasOwn(window.samaritan.settings.sliders, keys);
+    try {
+      window.history[inPlace || isDrag || !keys ? "replaceState" : "pushState"](null, "", window.location.pathname + search);
+      latest = { keys: inPlace ? "" : keys, time };
+    } catch {
+      retry = setTimeout(() => write(query, inPlace), GESTURE); // Safari limits how often the address may change
+    }
+  }
+
+  (window.samaritan ??= {}).address = { write };
+})();

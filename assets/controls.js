@@ -1,0 +1,108 @@
+/* Every control but the sliders. The templates declare what each does:
+ *
+ *   data-key    sets that key of the link       data-move  goes to the link that the reply gives under that name
+ *   data-view   opens that view                 data-do    calls that one of `samaritan.actions`
+ *   data-for    is shown if the reply lists it  data-on    is pressed or ticked if the reply lists it */
+(() => {
+  "use strict";
+  const app = (window.samaritan ??= {});
+
+  const PAUSE = 800; // milliseconds without a key press before typed text counts
+  const all = (selector) => document.querySelectorAll(selector);
+  const typing = new Map(); // the timer of each box whose text is half typed
+  const remembered = {}; // the options of each view that was left
+  let spelled = {}; // what was entered for each key, and then how the server writes it
+
+  function enter(key, text, clears = "") {
+    const cleared = [...clears.split(" "), app.settings.rivals[key]].filter(Boolean);
+    const box = document.getElementById(`text-${key}`);
+    if (box && box.value !== text) box.value = text;
+    spelled[key] = { text };
+    app.page.set({ ...Object.fromEntries(cleared.map((each) => [each, null])), [key]: text });
+  }
+
+  function openView(view) {
+    const from = app.page.get("view") ?? app.settings.first_view;
+    const keys = app.settings.options[from] ?? [];
+    remembered[from] = Object.fromEntries(keys.map((key) => [key, app.page.get(key)]));
+    app.page.set({ ...Object.fromEntries(keys.map((key) => [key, null])), ...remembered[view], view });
+  }
+
+  /* Text counts on Enter, on leaving the box, or after a pause. */
+  function commit(box) {
+    if (!typing.has(box)) return;
+    clearTimeout(typing.get(box));
+    typing.delete(box);
+    enter(box.dataset.key, box.value);
+  }
+
+  function clicked(event) {
+    const button = event.target.closest("button, input[data-move]");
+    if (!button) return;
+    const { move, view, do: action } = button.dataset;
+    if (move || view || action) button.closest("[popover]")?.hidePopover();
+    if (move) app.page.whenRead((reply) => move in reply.moves && app.page.go(reply.moves[move]));
+    if (view) openView(view);
+    if (action) app.actions[action](button);
+  }
+
+  function start() {
+    const page = document.getElementById("page");
+    page.addEventListener("click", clicked);
+    page.addEventListener("input", ({ target }) => {
+      const { key, clears } = target.dataset;
+      if (key === "view") openView(target.value);
+      else if (key && target.type !== "text") enter(key, target.value, clears);
+      else if (key) {
+        clearTimeout(typing.get(target));
+        typing.set(target, setTimeout(() => commit(target), PAUSE));
+      }
+    });
+    page.addEventListener("focusout", ({ target }) => commit(target));
+    page.addEventListener("keydown", ({ key, target }) => key === "Enter" && commit(target));
+  }
+
+  function showParts(reply) {
+    const focused = document.activeElement;
+    for (const part of all("[data-for]")) {
+      const hidden = !reply.shown.includes(part.dataset.for);
+      if (part.hidden !== hidden) part.hidden = hidden;
+    }
+    // Keep the keyboard's place when a button hides itself.
+    if (focused.closest("[hidden]")) document.getElementById({ inspect: "text-w", deselect: "inspect" }[focused.id])?.focus();
+    const more = document.getElementById("more");
+    const sought = [...Object.keys(reply.messages), ...new URLSearchParams(reply.link).keys()].join();
+    if (more.dataset.sought !== sought || reply.modes.chosen) {
+      more.open ||= reply.modes.chosen || sought.split(",").some((key) => more.contains(document.getElementById(`text-${key}`)));
+    }
+    more.dataset.sought = sought;
+  }
+
+  function showValues(reply, link) {
+    for (const control of all("[data-key]")) {
+      const { key } = control.dataset;
+      if (control.type === "radio") control.checked = control.value === reply.values[key];
+      else if (control.type !== "text") control.value = reply.values[key];
+      else showText(control, reply.values[key], reply.messages[key], link.get(key));
+    }
+    for (const control of all("[data-on]")) {
+      const on = reply.on.includes(control.dataset.on);
+      if (control.type === "checkbox") control.checked = on;
+      else control.setAttribute("aria-pressed", on);
+    }
+    app.sliders.show(reply.sliders, reply.shown);
+    document.getElementById("text-name").placeholder = reply.title;
+  }
+
+  /* A box keeps the visitor's spelling for as long as it stands for the value. */
+  function showText(box, value, message, refused) {
+    const own = spelled[box.dataset.key];
+    if (own) own.value ??= value;
+    const text = message ? (refused ?? value) : own?.value === value ? own.text : value;
+    if (!typing.has(box) && box.value !== text) box.value = text;
+    box.setAttribute("aria-invalid", Boolean(message));
+    app.markup.write(`message-${box.dataset.key}`, message ?? "");
+  }
+
+  app.controls = { start, enter, showParts, showValues, forget: () => (spelled = {}) };
+})();

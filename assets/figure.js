@@ -1,0 +1,77 @@
+/* The figure: what the server must know to draw it, the word on work under way, and clicks on its maps. */
+(() => {
+  "use strict";
+  const app = (window.samaritan ??= {});
+
+  const CLICK = 5; // pixels that a pointer may move and still click
+  const AXIS = 0.015; // a click within this share of a map from an axis is on it
+  const element = (id) => document.getElementById(id);
+  const plot = () => document.querySelector("#figure .js-plotly-plot");
+  let webgl;
+
+  function screen() {
+    // Making a context is slow, so it waits until surfaces are asked for.
+    if (app.page.get("style") === "surface") webgl ??= Boolean(document.createElement("canvas").getContext("webgl"));
+    // Cameras are read from the scenes, because the layout notes one before it has come to rest.
+    const scenes = Object.entries(plot()?._fullLayout ?? {}).filter(([, part]) => part?._scene?.getCamera);
+    const cameras = Object.fromEntries(scenes.map(([name, part]) => [name, part._scene.getCamera()]));
+    return { width: element("plot").clientWidth, webgl: webgl ?? true, cameras };
+  }
+
+  function show(reply) {
+    showProgress(reply.pending, reply.sweep);
+    if (reply.status) element("summary").dataset.status = reply.status;
+    if (reply.band) {
+      app.markup.write("band", reply.band.hint);
+      element("control-sigma").style.setProperty("--band-from", `${100 * reply.band.ends[0]}%`);
+      element("control-sigma").style.setProperty("--band-to", `${100 * reply.band.ends[1]}%`);
+    }
+    if ("player" in reply) {
+      element("stage").style.setProperty("--figure-height", `${reply.height ?? 420}px`);
+      app.player.load(reply.player);
+    }
+  }
+
+  function showProgress(pending, sweep) {
+    const sweeping = sweep?.done < sweep?.of;
+    const percent = Math.round(100 * (sweeping ? sweep.done / sweep.of : (pending?.share ?? 0)));
+    element("page").dataset.pending = String(Boolean(pending));
+    element("progress").setAttribute("aria-valuenow", percent);
+    element("progress-bar").style.width = pending || sweeping ? `${Math.max(percent, 4)}%` : "0";
+    let activity = !pending ? "" : pending.queued ? "Waiting for the solver…" : `Solving… ${percent}%`;
+    if (sweeping) activity = `${sweep.stopped ? "Stopped at" : "Solved"} ${sweep.done} of ${sweep.of} points`;
+    app.markup.write("activity", activity);
+    app.markup.write("halt", sweep?.stopped ? "Resume" : "Cancel");
+    element("halt").hidden = !sweeping;
+  }
+
+  /* plotly reports clicks on data points alone, and most of a map lies between them. */
+  function clicked(area, event) {
+    const map = plot().layout.meta?.maps?.[area.dataset.subplot];
+    if (!map) return;
+    const box = area.getBoundingClientRect();
+    const shares = [(event.clientX - box.left) / box.width, (box.bottom - event.clientY) / box.height];
+    const changes = { ...map.sets };
+    area.dataset.subplot.split(/(?=y)/).forEach((axis, side) => {
+      const [low, high] = plot()._fullLayout[`${axis[0]}axis${axis.slice(1)}`].range;
+      const [key, value] = [map[axis[0]], low + shares[side] * (high - low)];
+      if (!key) return;
+      if (app.settings.rivals[key]) changes[app.settings.rivals[key]] = null;
+      const nearest = map.snaps?.[side].reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
+      changes[key] = String(nearest ?? (value < AXIS * (high - low) ? 0 : Number(value.toPrecision(3))));
+    });
+    app.page.set(changes);
+  }
+
+  function start() {
+    let press;
+    const note = (event) => (press = event.button === 0 && event.target.matches("#figure .nsewdrag") && event);
+    document.addEventListener("pointerdown", note, { capture: true });
+    document.addEventListener("pointerup", (event) => {
+      if (press && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < CLICK) clicked(press.target, press);
+      press = undefined;
+    }, { capture: true });
+  }
+
+  app.figure = { start, screen, show, plot };
+})();

@@ -1,0 +1,70 @@
+/* Play a figure's frames. The link keeps the year at which the player stops. */
+(() => {
+  "use strict";
+  const app = (window.samaritan ??= {});
+
+  const element = (id) => document.getElementById(id);
+  let reel; // the years of the frames, and the seconds from one to the next
+  let frame = 0;
+  let timer;
+
+  function label() {
+    const year = `Year ${Number(reel.years[frame].toPrecision(4))}`;
+    element("scrubber").value = frame;
+    element("scrubber").setAttribute("aria-valuetext", year);
+    app.markup.write("year", year);
+  }
+
+  function draw() {
+    const plot = app.figure.plot();
+    const redraw = plot.data.some((trace) => trace.type !== "scatter");
+    const how = { mode: "immediate", frame: { duration: 0, redraw }, transition: { duration: 0 } };
+    window.Plotly.animate(plot, [String(frame)], how).catch(() => {}); // it rejects when a later frame overtakes it
+    label();
+  }
+
+  function pause() {
+    clearInterval(timer);
+    timer = undefined;
+    app.markup.write("play", "Play");
+  }
+
+  function stop() {
+    pause();
+    app.page.note("year", String(reel.years[frame]));
+  }
+
+  (app.actions ??= {}).play = () => {
+    if (timer) return stop();
+    const end = reel.years.length - 1;
+    if (frame === end || app.page.get("year") === null) frame = 0;
+    draw();
+    app.markup.write("play", "Pause");
+    timer = setInterval(() => {
+      frame += 1;
+      draw();
+      if (frame === end) stop();
+    }, 1000 * reel.pace);
+  };
+
+  function load(player) {
+    pause();
+    reel = player;
+    element("player").hidden = !reel;
+    if (!reel) return;
+    frame = reel.frame;
+    element("scrubber").max = reel.years.length - 1;
+    label();
+  }
+
+  function start() {
+    element("scrubber").addEventListener("input", ({ target }) => {
+      pause();
+      frame = Number(target.value);
+      draw();
+    });
+    element("scrubber").addEventListener("change", stop);
+  }
+
+  app.player = { start, load };
+})();

@@ -1,0 +1,57 @@
+"""Figures that play through time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dashboard.figures.panels import Panels, packed
+from dashboard.figures.spec import INK, Spec
+from solver.numerics.arrays import Array
+
+Moving = dict[int, Spec]
+"""What changes in each trace, by the trace's index."""
+
+
+def cursor(panels: Panels, panel: int, span: tuple[float, float]) -> int:
+    """A vertical line, whose `x` the frames set."""
+    return panels.add(
+        panel, {"y": list(span), "mode": "lines", "line": {"color": INK, "width": 1}, "hoverinfo": "skip"}
+    )
+
+
+def animated(figure: Spec, years: Array, year: float, frame: Callable[[int], Moving], seconds: float) -> Spec:
+    """The figure as it stands nearest to `year`, with a frame for each of `years`. They play in about `seconds`."""
+    frames = [{trace: packed(change) for trace, change in frame(index).items()} for index in range(years.size)]
+    now = int(np.abs(years - year).argmin())
+    for trace, change in frames[now].items():
+        figure["data"][trace] |= change
+    figure["layout"]["meta"]["player"] = {"years": years.round(6).tolist(), "frame": now, "pace": seconds / years.size}
+    kinds = [{"type": trace["type"]} for trace in figure["data"]]
+    return figure | {
+        "frames": [
+            {"name": str(index), "traces": list(moving), "data": [kinds[trace] | moving[trace] for trace in moving]}
+            for index, moving in enumerate(frames)
+        ]
+    }
+
+
+def with_player(figure: Spec) -> Spec:
+    """With plotly's own play button and slider, for use outside the page."""
+    if "frames" not in figure:
+        return figure
+    layout, player = figure["layout"], figure["layout"]["meta"]["player"]
+    how = {"mode": "immediate", "frame": {"duration": 1000 * player["pace"]}, "transition": {"duration": 0}}
+    steps = [
+        {"label": f"{year:.4g}", "method": "animate", "args": [[str(index)], how]}
+        for index, year in enumerate(player["years"])
+    ]
+    below = {"y": 0, "yanchor": "top", "pad": {"t": layout["margin"]["b"] + 8}}
+    play = {"label": "Play", "method": "animate", "args": [None, how]}
+    controls = {
+        "sliders": [{"steps": steps, "active": player["frame"], "currentvalue": {"prefix": "Year "}, **below}],
+        "updatemenus": [
+            {"type": "buttons", "buttons": [play], "x": 0, "xanchor": "right", "showactive": False, **below}
+        ],
+        "margin": layout["margin"] | {"b": layout["margin"]["b"] + 92},
+    }
+    return figure | {"layout": layout | controls}

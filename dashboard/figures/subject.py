@@ -1,0 +1,36 @@
+"""What a figure is drawn from.
+
+A figure's module has OPTIONS, and three functions of a Subject and those options: `draw`, `explain` and `table`.
+"""
+
+from typing import Any, NamedTuple
+
+from solver import Equilibrium, State
+from solver.game.state import usual_state
+
+USUAL_WIDTH = 1100
+NARROW = 620
+"""In a figure of fewer pixels across, panels stand in one column."""
+
+
+class Subject(NamedTuple):
+    eq: Equilibrium
+    extra: Any = None
+    """Whatever else the figure needs to have computed."""
+    selected: State | None = None
+    pinned: "Subject | None" = None
+    name: str = ""
+    width: float = USUAL_WIDTH
+
+    @property
+    def state(self) -> State:
+        return self.selected or usual_state(self.eq.parameters)
+
+    @property
+    def narrow(self) -> bool:
+        return self.width < NARROW
+
+    @property
+    def both(self) -> list["Subject"]:
+        """The pinned scenario, if there is one, and then this one: the order in which they are drawn."""
+        return [self.pinned, self] if self.pinned else [self]

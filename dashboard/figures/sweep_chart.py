@@ -1,0 +1,154 @@
+"""One statistic against one or two parameters, with the points that have no equilibrium marked."""
+
+from typing import Any
+
+import numpy as np
+
+from dashboard.figures import difference, spec
+from dashboard.figures.options import Choice, Chosen, Number, Options, RangeEnd
+from dashboard.figures.panels import Panels
+from dashboard.figures.spec import Spec, axis
+from dashboard.figures.subject import Subject
+from dashboard.scenario import FIELDS, GENEROSITY, PARAMETERS
+from dashboard.spreadsheet import Table
+from dashboard.sweep import Sweep, evenly
+from solver.game.statistics import MEANINGS
+from solver.numerics.arrays import Array
+
+NAMES = {name: f"{FIELDS[name].label}, {FIELDS[name].symbol}" for name in (*PARAMETERS, *GENEROSITY, "nodes")}
+MOST_POINTS = 41
+FLAWS = {
+    "no_equilibrium": ("No equilibrium", "x-thin-open", spec.ALERT),
+    "not_converged": ("Not converged", "circle-open", spec.ALERT),
+    "failed": ("The solver failed", "square-open", spec.ALERT),
+    "invalid": ("Values that do not go together", "line-ew-open", spec.MUTED),
+}
+
+
+def _axis_options(key: str, choice: Choice, points: int) -> Options:
+    when = {key: tuple(NAMES)}
+    return {
+        key: choice,
+        f"{key}_from": RangeEnd("from", None, 0, 1, of=key, end=0, when=when),
+        f"{key}_to": RangeEnd("to", None, 0, 1, of=key, end=1, when=when),
+        f"{key}_points": Number("points", points, 2, MOST_POINTS, whole=True, when=when),
+    }
+
+
+OPTIONS: Options = {
+    "statistic": Choice("Plot", {name: meaning.label for name, meaning in MEANINGS.items()}, "she_gives"),
+    **_axis_options("across", Choice("Vary", NAMES, "alpha"), 21),
+    **_axis_options("against", Choice("And", {"none": "Nothing else"} | NAMES, "none"), 9),
+}
+
+
+def axes_of(chosen: Chosen) -> list[tuple[str, tuple[float, ...]]]:
+    return [
+        (chosen[key], evenly(chosen[key], chosen[f"{key}_from"], chosen[f"{key}_to"], chosen[f"{key}_points"]))
+        for key in ("across", "against")
+        if chosen[key] != "none"
+    ]
+
+
+def draw(subject: Subject, statistic: str, **_: Any) -> Spec:
+    """`subject.extra` is a Sweep, which may be incomplete."""
+    sweep, panels = subject.extra, Panels(subject, 1, 1)
+    style = {"share": ".3~%", "wealth": ",.4~r", "ratio": ".3~f"}[MEANINGS[statistic].kind]
+    (_add_line if len(sweep.axes) == 1 else _add_map)(panels, subject, statistic, style)
+    panels.clickable(0, {**dict(zip("xy", sweep.axes, strict=False)), "snaps": list(sweep.axes.values())})
+    key = difference.KEY if len(sweep.axes) > 1 else None
+    return panels.finish(f"sweep {statistic} {hash(tuple(sweep.axes.values()))}", marked=False, pinned_key=key)
+
+
+def explain(subject: Subject, statistic: str, **_: Any) -> str:
+    sweep, meaning = subject.extra, MEANINGS[statistic]
+    text, values = (
+        f"{meaning.help} Every other setting is as the controls have it, the grid included.",
+        _values(sweep, statistic),
+    )
+    if np.isfinite(values).any():
+        low, high = (meaning.show(end(values)) for end in (np.nanmin, np.nanmax))
+        text += f" Across the equilibria it runs from {low} to {high}."
+    statuses = np.array([point.status for point in sweep.points])
+    if absent := np.count_nonzero(statuses == "no_equilibrium"):
+        text += f" At {absent} of the {statuses.size} points there is no equilibrium."
+    if undefined := np.count_nonzero((statuses == "equilibrium") & np.isnan(values)):
+        text += f" At {undefined} the statistic is undefined."
+    if warned := sum(bool(point.found.verdict.warnings) for point in sweep.points if point.status == "equilibrium"):
+        text += f" {warned} of the equilibria carry a warning."
+    return text + " Click a point to go there." + difference.HOW_TO_READ * bool(subject.pinned and len(sweep.axes) > 1)
+
+
+def table(subject: Subject, **_: Any) -> Table:
+    return subject.extra.columns()
+
+
+def _values(sweep: Sweep, statistic: str) -> Array:
+    """NaN at every point but the equilibria."""
+    values = [
+        each.found.statistics[statistic] if each.found and each.found.verdict.is_equilibrium else None
+        for each in sweep.points
+    ]
+    return np.array(values, dtype=float)
+
+
+def _axis(name: str, values: tuple[float, ...]) -> Spec:
+    quantity, pad = FIELDS[name], (np.ptp(values) / (len(values) - 1) if len(values) > 1 else abs(values[0]) or 1) / 2
+    ticks = ".3~%" if quantity.kind == "percent" else "~g"
+    return axis(
+        f"{quantity.label}, {quantity.symbol}", min(values) - pad, max(values) + pad, tickformat=ticks, nticks=11
+    )
+
+
+def _current(subject: Subject, name: str) -> float:
+    eq = subject.eq
+    grid = {"nodes": eq.grid.nodes, "w_max": eq.grid.top(eq.parameters), "stretch": eq.grid.stretch}
+    return grid[name] if name in grid else getattr(eq.parameters, name)
+
+
+def _add_line(panels: Panels, subject: Subject, statistic: str, style: str) -> None:
+    ((name, x),), meaning = subject.extra.axes.items(), MEANINGS[statistic]
+    known = np.nan_to_num([_values(of.extra, statistic) for of in subject.both])
+    top = spec.steady(
+        1.05 * known.max(), {"share": 0.0125, "wealth": spec.reach(subject.eq) / 16, "ratio": 0.2}[meaning.kind]
+    )
+    panels.axes(0, meaning.label, _axis(name, x), axis("", -0.05 * top, top, tickformat=style))
+    for of in subject.both:
+        panels.curve(
+            0, of, x, _values(of.extra, statistic), {"color": spec.FAMILY, "width": 2.5}, "Equilibrium",
+            mode="lines+markers", marker={"size": 8}, hovertemplate=f"%{{y:{style}}} at %{{x}}<extra></extra>",
+        )  # fmt: skip
+    _add_flaws(panels, subject.extra, [(point.at[name], -0.025 * top) for point in subject.extra.points])
+    now = [_current(subject, name)] * 2
+    panels.curve(0, subject, now, [-top, top], {"color": spec.INK, "width": 1, "dash": "dot"}, "Now", hoverinfo="skip")
+
+
+def _add_map(panels: Panels, subject: Subject, statistic: str, style: str) -> None:
+    (across, x), (up, y) = subject.extra.axes.items()
+    values, title = _values(subject.extra, statistic), MEANINGS[statistic].label
+    colours: Spec = {"colorscale": [[0, "#dcefe7"], *spec.FAMILY_SCALE[1:]]}
+    if subject.pinned:
+        values, title = values - _values(subject.pinned.extra, statistic), f"{title}: change from the pinned scenario"
+        colours = {"colorscale": difference.SCALE, "zmid": 0}
+    panels.layout["margin"]["r"] += 44
+    panels.axes(0, title, _axis(across, x) | {"showgrid": False}, _axis(up, y) | {"showgrid": False})
+    panels.add(0, {
+        "type": "heatmap", "x": x, "y": y, "z": values.reshape(len(x), len(y)).T, **colours, "xgap": 1, "ygap": 1,
+        "colorbar": panels.colour_bar(0, tickformat=style), "showscale": bool(np.isfinite(values).any()),
+        "hoverongaps": False, "hovertemplate": f"%{{z:{style}}} at (%{{x}}, %{{y}})<extra></extra>",
+    })  # fmt: skip
+    _add_flaws(panels, subject.extra, [(point.at[across], point.at[up]) for point in subject.extra.points])
+    panels.add(0, {
+        "x": [_current(subject, across)], "y": [_current(subject, up)], "mode": "markers", "name": "Now",
+        "showlegend": True, "marker": {"color": spec.INK, "size": 13, "line": {"color": "white", "width": 2}},
+        "hoverinfo": "skip",
+    })  # fmt: skip
+
+
+def _add_flaws(panels: Panels, sweep: Sweep, places: list[tuple[float, float]]) -> None:
+    for status, (name, symbol, colour) in FLAWS.items():
+        if flawed := [place for place, point in zip(places, sweep.points, strict=True) if point.status == status]:
+            x, y = np.transpose(flawed)
+            marker = {"symbol": symbol, "color": colour, "size": 7, "line": {"width": 1.5}}
+            panels.add(0, {"x": x, "y": y, "mode": "markers", "marker": marker, "name": name, "showlegend": True}
+                       | {"hovertemplate": f"{name}<extra></extra>"})  # fmt: skip

@@ -1,0 +1,103 @@
+"""A lesson, and its TOML file. docs/teaching.md gives the format."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from dashboard import loose_toml
+from dashboard.lessons import measures
+from dashboard.lessons.measures import Measured
+from dashboard.link import Link, as_query, pairs, sound_link
+from dashboard.scenario import FIELDS, RIVAL
+from solver import InputError
+from solver.declaration import unknown
+
+FORMAT = 1
+GUESSES = {"less": "Lower", "same": "The same", "more": "Higher"}
+_LESSON = {"format": int, "title": str, "summary": str, "controls": list, "steps": list}
+_TEXTS = ("text", "question", "answer", "state", "then", "first", "second", *GUESSES)
+_STEP: dict[str, type] = {**dict.fromkeys(_TEXTS, str), "hide": bool}
+_KINDS = {int: "a whole number", str: "text in quotes", list: "a list", bool: "true or false"}
+
+
+class Step(NamedTuple):
+    """The visitor sees `before`, and guesses how `second`, measured `after`, compares with `first`."""
+
+    text: str
+    question: str
+    choices: dict[str, str]
+    before: Link
+    after: Link
+    first: str
+    second: str
+    answer: str
+    hide: bool
+    """Whether the figure would give the answer away."""
+
+    def explain(self, first: Measured, second: Measured) -> str:
+        return self.answer.replace("{first}", first.text).replace("{second}", second.text)
+
+
+class Lesson(NamedTuple):
+    title: str
+    summary: str
+    controls: tuple[str, ...]
+    steps: tuple[Step, ...]
+
+
+def right_guess(first: Measured, second: Measured) -> str:
+    """Numbers that print alike are the same. There is no right guess about one that is undefined."""
+    if math.isnan(first.value) or math.isnan(second.value):
+        return ""
+    return "same" if first.text == second.text else "more" if second.value > first.value else "less"
+
+
+def read_lesson(data: bytes) -> Lesson:
+    content = loose_toml.parse(data)
+    loose_toml.check_format(content.get("format", FORMAT), FORMAT)
+    _check(content, _LESSON, needed=("title", "steps"))
+    for name in content.get("controls", []):
+        if not isinstance(name, str) or name not in FIELDS:
+            raise unknown("control", name, FIELDS)
+    steps = []
+    for number, step in enumerate(content["steps"], start=1):
+        try:
+            steps.append(_step(step))
+        except InputError as error:
+            raise InputError(f"Step {number}: {error}") from None
+    return Lesson(content["title"], content.get("summary", ""), tuple(content.get("controls", ())), tuple(steps))
+
+
+def _step(content: Any) -> Step:
+    if not isinstance(content, dict):
+        raise InputError("Each step is a section that starts with [[steps]].")
+    _check(content, _STEP, needed=("question", "first", "answer"))
+    first, second = content["first"], content.get("second", content["first"])
+    for name in (first, second):
+        if name not in measures.NAMES:
+            raise unknown("number", name, measures.NAMES)
+    if "then" not in content and first == second:
+        raise InputError("There is nothing to compare: give `then`, or a `second` that differs from `first`.")
+    before = sound_link(content.get("state", ""))
+    after = sound_link(as_query(_changed(before, dict(pairs(content.get("then", ""))))))
+    choices = {guess: content.get(guess, label) for guess, label in GUESSES.items()}
+    text, hide = content.get("text", ""), content.get("hide", "then" not in content)
+    return Step(text, content["question"], choices, before, after, first, str(second), content["answer"], hide)
+
+
+def _changed(link: Link, changes: Mapping[str, str]) -> dict[str, str]:
+    """Another view does not inherit this one's options."""
+    stale = {RIVAL.get(key) for key in changes}
+    stale |= set(link.chosen) if changes.get("view", link.view_name) != link.view_name else set()
+    return {key: text for key, text in link.texts.items() if key not in stale} | dict(changes)
+
+
+def _check(content: Mapping[str, Any], kinds: Mapping[str, type], needed: tuple[str, ...]) -> None:
+    for key, value in content.items():
+        if key not in kinds:
+            raise unknown("key", key, kinds)
+        if not isinstance(value, kinds[key]):
+            raise InputError(f"{key} must be {_KINDS[kinds[key]]}.")
+    for key in needed:
+        if not content.get(key):
+            raise InputError(f"{key} is missing.")

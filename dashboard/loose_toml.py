@@ -1,0 +1,71 @@
+"""TOML as people really save it: in any Unicode encoding, with Greek keys, and with values such as 3% unquoted."""
+
+import codecs
+import json
+import re
+import tomllib
+from typing import Any
+
+from solver import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+)  # fmt: skip
+_ENTRY = re.compile(r"""\s*(?P<key>[^=#\[\s][^=#]*?)\s*=\s*(?P<value>.*?)\s*""")
+_QUOTES = "\"'“”„‘’"
+
+
+def parse(data: bytes) -> dict[str, Any]:
+    """Valid TOML is read as such. Otherwise the line at fault is quoted properly, and tried once more."""
+    original = re.split(r"\r\n|\r|\n", _decode(data))
+    lines = original.copy()
+    mended: set[int] = set()
+    while True:
+        try:
+            return tomllib.loads("\n".join(lines) + "\n")
+        except (RecursionError, ValueError) as error:
+            place = re.search(r"\(at line (\d+)", str(error))
+            if place is None:
+                raise InputError(f"The file is not valid TOML: {str(error)[:80]}.") from None
+            number = int(place[1])
+            line = original[number - 1]
+            if number in mended or "overwrite" in str(error):
+                problem = "sets a key a second time" if "overwrite" in str(error) else "is not of the form key = value"
+                raise InputError(f"Line {number} {problem}: {line.strip()[:40]}") from None
+            lines[number - 1] = _quoted(line)
+            mended.add(number)
+
+
+def check_format(version: Any, newest: int) -> None:
+    if not re.fullmatch(r"[1-9][0-9]{0,5}", str(version)):
+        raise InputError(f"format must be a whole number, such as {newest}; got {str(version)[:20]}.")
+    if int(version) > newest:
+        raise InputError(f"The file has format {version}, and this Samaritan reads up to {newest}. Upgrade it.")
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError("The file is an archive, such as a saved result or a Word document, and not plain text.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data.count(0) > len(data) / 4:  # UTF-16 with no mark: every other byte is zero
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    # An old code page cannot be told from the bytes, which does not matter in a comment.
+    text = data.decode(encoding, errors="replace").lstrip("\ufeff")
+    for number, line in enumerate(text.splitlines(), start=1):
+        if re.match("[^#]*[\ufffd\0]", line):
+            raise InputError(f"Line {number} is not Unicode text. Save the file as UTF-8.")
+    return text
+
+
+def _quoted(line: str) -> str:
+    entry = _ENTRY.fullmatch(line)
+    if entry is None:
+        return line.strip().rstrip("\x1a")  # TOML takes neither no-break spaces nor the end mark of DOS
+    key, value = entry["key"], entry["value"]
+    key = key[1:-1] if key[0] in _QUOTES else key
+    try:
+        tomllib.loads(f"value = {value}")
+    except (RecursionError, ValueError):
+        value = json.dumps(value.split("#")[0].strip().strip(_QUOTES), ensure_ascii=False)
+    return f'"{key}" = {value}'

@@ -1,0 +1,51 @@
+"""The figure and its caption, fitted to the visitor's screen."""
+
+import dataclasses
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from dashboard.figures.enlarge import enlarged
+from dashboard.figures.panels import nothing_to_draw
+from dashboard.figures.subject import Subject
+from dashboard.link import Link
+from dashboard.pages.markup import render
+from dashboard.scenario import FIELDS, in_symbols
+
+LARGE = 1.35
+"""The size of a figure's type in presentation mode, against the usual."""
+NO_WEBGL = " Surfaces need WebGL, which this browser does not offer, so these are maps."
+
+
+class Screen(BaseModel):
+    width: float = Field(ge=0, le=100_000)
+    """The figure's, in pixels."""
+    webgl: bool
+    cameras: dict[str, dict[str, Any]]
+
+
+def stage(link: Link, subject: Subject, objection: str, screen: Screen, present: bool) -> dict[str, Any]:
+    """The `figure`, if the view has one, and what the page's script needs to know of it."""
+    module = link.view.figure
+    if module is None:
+        return {"html": {"model": render("model", fields=FIELDS, values=link.scenario.values)}, "player": None}
+    flat = link.chosen.get("style") == "surface" and not screen.webgl
+    link = dataclasses.replace(link, chosen={**link.chosen, "style": "map"}) if flat else link
+    zoom = LARGE if present and screen.width > 800 else 1
+    subject = subject._replace(width=max(screen.width, 280) / zoom)
+    if objection:
+        figure, caption = nothing_to_draw(in_symbols(objection)), ""
+    else:
+        figure, caption = module.draw(subject, **link.chosen), module.explain(subject, **link.chosen)
+    figure = enlarged(figure, zoom) if zoom > 1 else figure
+    layout = figure["layout"]
+    for scene in screen.cameras.keys() & layout.keys() & {"scene", "scene2"}:
+        layout[scene]["camera"] = screen.cameras[scene]
+    if subject.narrow and "scene" not in layout:
+        layout["dragmode"] = False  # a finger has to be able to scroll past the figure
+    return {
+        "figure": figure,
+        "height": layout.pop("height", None),
+        "player": layout.get("meta", {}).get("player"),
+        "html": {"caption": render("caption", text=in_symbols(caption) + NO_WEBGL * flat, paper=link.view.paper)},
+    }
