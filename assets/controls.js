@@ -69,7 +69,8 @@
       if (part.hidden !== hidden) part.hidden = hidden;
     }
     // Keep the keyboard's place when a button hides itself.
-    if (focused.closest("[hidden]")) document.getElementById({ inspect: "text-w", deselect: "inspect" }[focused.id])?.focus();
+    const heir = { inspect: "text-w", deselect: "inspect" }[focused.id] ?? `view-${reply.modes.view}`;
+    if (focused.closest("[hidden]")) document.getElementById(heir).focus();
     const more = document.getElementById("more");
     const sought = [...Object.keys(reply.messages), ...new URLSearchParams(reply.link).keys()].join();
     if (more.dataset.sought !== sought || reply.modes.chosen) {

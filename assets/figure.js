@@ -27,7 +27,7 @@
       element("control-sigma").style.setProperty("--band-to", `${100 * reply.band.ends[1]}%`);
     }
     if ("player" in reply) {
-      element("stage").style.setProperty("--figure-height", `${reply.height ?? 420}px`);
+      element("stage").style.setProperty("--figure-height", reply.height ? `${reply.height}px` : "");
       app.player.load(reply.player);
     }
   }

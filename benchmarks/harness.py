@@ -36,9 +36,9 @@ def browser() -> Iterator[Browser]:
 
 
 @contextlib.contextmanager
-def server(port: int = 0) -> Iterator[str]:
+def server(*flags: str) -> Iterator[str]:
     """Run `samaritan serve` on loopback with an empty cache, and yield its address."""
-    command = [sys.executable, "-m", "dashboard.cli", "serve", "--port", str(port)]
+    command = [sys.executable, "-m", "dashboard.cli", "serve", "--port", "0", *flags]
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"SAMARITAN_CACHE_DIR": cache}
         root = Path(__file__).parent.parent
@@ -59,6 +59,6 @@ def settle(page: Page) -> None:
         """() => {
             const wanted = window.dash_component_api.getLayout("figure").props.figure;
             const drawn = document.querySelector("#figure .js-plotly-plot");
-            return drawn?._fullLayout && drawn.data === wanted.data;
+            return document.querySelector("#board").hidden || (drawn?._fullLayout && drawn.data === wanted.data);
         }"""
     )

@@ -28,6 +28,5 @@ def title_of(scenario: Scenario) -> str:
 
 def source_line(scenario: Scenario) -> str:
     """For the foot of a figure that leaves the page."""
-    return as_text(
-        f"{scenario.name}: " * bool(scenario.name) + scenario.changes + ". Samaritan, after Barczyk and Kredler (2014)."
-    )
+    described = f"{scenario.name} ({scenario.changes})" if scenario.name else scenario.changes
+    return as_text(f"Samaritan, after Barczyk and Kredler (2014). Scenario: {described}.")

@@ -36,7 +36,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
     stretch = 0.95 * MARGIN * edge / spec.steady(deepest, 0.2 / edge)
 
     panels = Panels(subject, len(states), 2, gap=(0.04, 0.19))
-    panels.layout["margin"]["r"] += 0 if subject.narrow else 50
+    panels.layout["margin"]["r"] += 0 if subject.narrow else 60
     for panel, state in enumerate(states):
         mass, ticks = _mass(eq, state), {"tickvals": _ticks(edge), "showgrid": False}
         title = f"{TITLES[state]}: {mass.sum():.0%} of the time" if state in TITLES else "All incomes together"

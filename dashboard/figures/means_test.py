@@ -29,7 +29,7 @@ def draw(subject: Subject, savings: float) -> Spec:
     levels = _levels(test, top)
     gains = test.worth(levels) / test.worth(np.array([test.smooth])) - 1
     high = spec.steady(1.15 * gains.max(), 0.2)
-    x, y = axis("Consumption until broke", 0, top), axis("", -high / 2, high, tickformat="+.0%", zeroline=True)
+    x, y = axis("Consumption until broke", 0, top), axis("", -high / 2, high, tickformat=".0%", zeroline=True)
     panels.axes(2, "Gain over the smooth plan", x, y)
     for of in subject.both:
         theirs = _test(of, savings)

@@ -56,6 +56,7 @@ class Panels:
         (x_name, y_name), (row, column) = _names(panel), divmod(panel, self.columns)
         across, up = self.domain(panel)
         x, y = {**x, "domain": across, "anchor": y_name}, {**y, "domain": up, "anchor": x_name}
+        x["nticks"] = min(x["nticks"], max(round((across[1] - across[0]) * (self._subject.width - 86) / 50), 3))
         if shared and panel:
             x["matches"], y["matches"] = "x", "y"
         if shared and row < self.rows - 1 and not self._subject.narrow:

@@ -41,7 +41,9 @@ def draw(subject: Subject, incomes: str) -> Spec:
             "x": w.repeat(w.size), "y": np.tile(w, w.size), "customdata": np.reshape(both, (4, -1)).T.round(4),
             "mode": "none", "hovertemplate": hover,
         })  # fmt: skip
-    for style in [GAME] if pinned else [GAME, ALONE]:  # a path's own legend entry would be an octagon
+    for style in (
+        [GAME | {"name": "Now", "legendgroup": GAME["name"]}] if pinned else [GAME, ALONE]
+    ):  # a path's own legend entry would be an octagon
         panels.key(**style)
     return panels.finish(f"drift {incomes}")
 

@@ -1,5 +1,6 @@
 """How families that start at the selected state spread out, towards the ergodic law."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,8 @@ def draw(subject: Subject, year: float | None) -> Spec:
         "colorbar": panels.colour_bar(0, **ergodic_law.powers_of_ten(ceiling - DECADES, ceiling)),
         "hovertemplate": "log₁₀ density %{z:.2f}<extra></extra>",
     })  # fmt: skip
+    for ends in itertools.permutations([(0, 0), (borders[0], edge)]):
+        panels.guide(0, ends[0], ends[1], spec.tint(spec.INK, 0.4))
     levels, thin = 10 ** (ceiling - np.array([3.0, 2.0, 1.0])), {"color": spec.INK, "width": 1}
     if pinned:
         theirs = panels.add(0, {"mode": "lines", **spec.pale(thin)})

@@ -75,7 +75,7 @@ def explain(subject: Subject, statistic: str, **_: Any) -> str:
     if undefined := np.count_nonzero((statuses == "equilibrium") & np.isnan(values)):
         text += f" At {undefined} the statistic is undefined."
     if warned := sum(bool(point.found.verdict.warnings) for point in sweep.points if point.status == "equilibrium"):
-        text += f" {warned} of the equilibria carry a warning."
+        text += f" A warning comes with {warned} of the equilibria."
     return text + " Click a point to go there." + difference.HOW_TO_READ * bool(subject.pinned and len(sweep.axes) > 1)
 
 

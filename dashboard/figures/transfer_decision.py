@@ -23,6 +23,7 @@ CASES = {
     "2c": "the donor gives {gift} a year, and stops because any more would be saved",
 }
 POINTS = 71
+PEAKS = {spec.HER: spec.HER_SCALE[1][1], spec.HIS: spec.HIS_SCALE[1][1]}
 
 
 def draw(subject: Subject, donor: str) -> Spec:
@@ -41,21 +42,15 @@ def draw(subject: Subject, donor: str) -> Spec:
         x, y = axis("Donor's consumption, <i>c</i>", 0, c[-1]), axis("Gift, <i>g</i>", -0.04 * g[-1], g[-1])
         panels.axes(panel, f"{setting}: case {choice.case}", x | {"showgrid": False}, y | {"showgrid": False})
         _add_level_lines(panels, panel, choice, c, g, line["color"])
+        if not choice.wealth:
+            top = g[-1] + choice.cash
+            panels.add(panel, {
+                "x": [choice.cash, c[-1], c[-1], 0, 0], "y": [0, 0, top, top, choice.cash], "mode": "none",
+                "fill": "toself", "fillcolor": spec.tint("#ffffff", 0.6), "hoverinfo": "skip",
+            })  # fmt: skip
         budget = {"color": spec.INK, "width": 2, "dash": "dash" if choice.wealth else "solid"}
         name = "Wealth stands still" if choice.wealth else "Budget line"
         panels.curve(panel, subject, [choice.cash, 0], [0, choice.cash], budget, name, hoverinfo="skip")
-        if not choice.wealth:
-            beyond = f"M{choice.cash},0H{c[-1]}V{g[-1] + choice.cash}H0V{choice.cash}Z"
-            panels.shape(
-                panel,
-                {
-                    "type": "path",
-                    "path": beyond,
-                    "fillcolor": spec.tint("#ffffff", 0.55),
-                    "line": {"width": 0},
-                    "layer": "between",
-                },
-            )
         if 0 < choice.satiation < g[-1]:
             dotted, level = {"color": spec.MUTED, "width": 1.5, "dash": "dot"}, [choice.satiation] * 2
             panels.curve(panel, subject, [0, c[-1]], level, dotted, f"Above this, {other} saves", hoverinfo="skip")
@@ -116,5 +111,5 @@ def _add_level_lines(panels: Panels, panel: int, choice: Decision, c: Array, g: 
     panels.add(panel, {
         "type": "contour", "x": c, "y": g, "z": depth.astype(np.float32), "showscale": False, "hoverinfo": "skip",
         "contours": {"start": 0.08, "end": 1.05, "size": 0.08}, "line": {"color": spec.tint(colour, 0.55), "width": 1},
-        "colorscale": [[0, spec.tint(colour, 0.3)], [1, spec.tint(colour, 0)]],
+        "colorscale": [[0, PEAKS[colour]], [1, "white"]],
     })  # fmt: skip

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from dashboard.figures.enlarge import enlarged
 from dashboard.figures.panels import nothing_to_draw
-from dashboard.figures.subject import Subject
+from dashboard.figures.subject import NARROW, Subject
 from dashboard.link import Link
 from dashboard.pages.markup import render
 from dashboard.scenario import FIELDS, in_symbols
@@ -31,7 +31,7 @@ def stage(link: Link, subject: Subject, objection: str, screen: Screen, present:
         return {"html": {"model": render("model", fields=FIELDS, values=link.scenario.values)}, "player": None}
     flat = link.chosen.get("style") == "surface" and not screen.webgl
     link = dataclasses.replace(link, chosen={**link.chosen, "style": "map"}) if flat else link
-    zoom = LARGE if present and screen.width > 800 else 1
+    zoom = min(max(screen.width / (NARROW + 60), 1), LARGE) if present else 1
     subject = subject._replace(width=max(screen.width, 280) / zoom)
     if objection:
         figure, caption = nothing_to_draw(in_symbols(objection)), ""

@@ -41,7 +41,7 @@ def test_text_counts_after_a_pause_without_enter(visitor):
 def test_reset_restores_the_baseline(visitor):
     visitor.open("alpha=0.5&xi_prime=0.3&w_max=2000&gamma=oops")
     visitor.sees("message-gamma", "from 0.1 to 20")
-    visitor.click("Reset to baseline")
+    visitor.click("Baseline")
     visitor.sees("computed-she_gives", "9.80%")
     assert [visitor.box(name) for name in ("alpha", "gamma", "xi_prime", "w_max")] == ["0.3", "2", "0.1", "3000"]
     expect(visitor.page.locator("#message-gamma")).to_be_empty()
@@ -55,7 +55,7 @@ def test_a_field_follows_another_until_it_is_set(visitor):
     visitor.enter("xi_prime", "0.3")
     visitor.enter("xi", "0.15")
     assert visitor.box("xi_prime") == "0.3"
-    visitor.after(visitor.page.locator("#follow-xi_prime input").click)
+    visitor.after(visitor.page.locator("#follow-xi_prime").click)
     expect(visitor.page.locator("#text-xi_prime")).to_have_value("0.15")
 
 
@@ -70,7 +70,7 @@ def test_arrow_keys_move_a_slider_without_losing_a_step(visitor):
 def test_the_address_holds_the_state_and_says_what_it_ignored(visitor):
     visitor.open("sigma=0.035&colour=red")
     visitor.sees("notice", "colour=red")
-    assert visitor.box("sigma") == "0.035"
+    assert visitor.box("sigma") == "3.5%"
     visitor.click("Drift")
     visitor.click("Both high")
     before = visitor.plot()
@@ -89,3 +89,63 @@ def test_a_lost_server_is_reported_and_the_page_recovers(visitor):
     visitor.page.wait_for_url("**/?alpha=0.41")
     expect(visitor.page.locator("#notice")).to_be_empty()
     visitor.errors.clear()  # the browser logs the failed requests
+
+
+def test_generosity_holds_still_as_risk_aversion_moves(visitor):
+    visitor.open()
+    visitor.after(visitor.page.locator("#generosity").click)
+    expect(visitor.page.locator("#control-alpha")).to_be_hidden()
+    assert (visitor.box("a"), visitor.text("published-she_gives")) == ("0.5477", "10.0%")
+    visitor.enter("gamma", "4")
+    assert visitor.box("a") == "0.5477"
+    visitor.after(visitor.page.locator("#generosity").click)
+    assert visitor.link == {"alpha": "0.09", "alpha_prime": "0.04", "gamma": "4"}
+
+
+def test_each_preset_loads_with_one_click(visitor):
+    visitor.open("view=drift&gamma=3")
+    for name, element, text in [
+        ("Selfish", "computed-she_gives", "0.00%"),
+        ("One-sided", "computed-he_gives", "0.00%"),
+        ("Symmetric", "status", "Equilibrium"),
+        ("Perfect altruism", "verdict-message", "household"),
+        ("Wide income gap", "grid-note", "accurate grid"),
+        ("Too little noise", "status", "No equilibrium"),
+    ]:
+        visitor.click(name)
+        visitor.sees(element, text)
+        expect(visitor.control(name)).to_have_attribute("aria-pressed", "true")
+    assert visitor.link == {"sigma": "0.01", "view": "drift"}
+
+
+def test_back_undoes_one_step_at_a_time_and_a_drag_is_one_step(visitor):
+    visitor.open("view=drift")
+    steps = []
+    for action in (
+        lambda: visitor.click("Pin to compare"),
+        lambda: visitor.drag("alpha", 0.5),
+        lambda: visitor.point("xy", 1500, 300),
+        lambda: visitor.click("Ergodic density"),
+    ):
+        steps.append((visitor.link, visitor.plot(), visitor.box("alpha")))
+        action()
+    final = visitor.page.url, visitor.plot()
+    for step in reversed(steps):
+        visitor.after(visitor.page.go_back)
+        assert (visitor.link, visitor.plot(), visitor.box("alpha")) == step
+    visitor.open(final[0].partition("?")[2])
+    assert (visitor.page.url, visitor.plot()) == final
+
+
+def test_a_damaged_link_says_what_was_ignored_and_keeps_the_rest(visitor):
+    visitor.open("alpah=0.5&gamma=3&view=drift&incomes=poor&pin=alpha:7&w=-3&lesson=none&present=<b>")
+    for said in (
+        'alpah=0.5: Did you mean "alpha"',
+        "incomes=poor",
+        "pin=alpha:7",
+        "w=-3",
+        "lesson=none",
+        "present=<b>",
+    ):
+        visitor.sees("notice", said)
+    assert (visitor.link["gamma"], visitor.link["view"]) == ("3", "drift")

@@ -22,7 +22,7 @@ def test_one_click_switches_to_the_accurate_grid_and_the_link_keeps_it(visitor):
     assert visitor.page.url.endswith("?grid=accurate")
     visitor.page.reload()
     visitor.sees("grid-note", "accurate grid")
-    visitor.click("Reset to baseline")
+    visitor.click("Baseline")
     visitor.sees("computed-she_gives", "9.80%")
     expect(visitor.page.locator("#text-nodes")).to_have_value("51")
 

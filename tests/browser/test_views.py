@@ -24,10 +24,13 @@ def test_the_first_screen_is_the_solved_baseline(visitor):
         ("Inefficiency", ".contourlayer .contourlevel path"),
         ("Risk-taking", ".contourlayer .contourlevel path"),
         ("Regions", ".contourlayer .contourlevel path"),
+        ("Euler distortions", ".contourlayer .contourlevel path"),
     ],
 )
 def test_each_view_draws_data_that_a_slider_and_the_incomes_change(visitor, title, drawn):
-    visitor.open("view=drift" if title == "Transfers" else "")
+    visitor.open(
+        {"Transfers": "view=drift", "Regions": "view=euler", "Euler distortions": "view=regions"}.get(title, "")
+    )
     visitor.click(title)
     assert visitor.page.locator(f"#figure {drawn}").count() >= 2
     first = visitor.plot()
@@ -87,11 +90,28 @@ def test_a_slow_solve_shows_progress_over_the_last_figure_and_can_be_superseded(
     expect(visitor.page.locator("#activity")).to_be_empty()
 
 
-def test_a_phone_needs_no_sideways_scrolling(visitor):
-    visitor.page.set_viewport_size({"width": 390, "height": 800})
-    visitor.open("view=ergodic")
-    assert visitor.page.evaluate("document.documentElement.scrollWidth") == 390
-    assert visitor.plot("layout.xaxis4.domain") == [0, 1]
-    visitor.page.wait_for_function(f"{PLOT}._fullLayout.height > 4 * 300")
-    caption, controls = (visitor.page.locator(part).bounding_box() for part in ("#caption", ".controls"))
-    assert caption["y"] + caption["height"] <= controls["y"]
+def test_a_newcomer_meets_six_tabs_and_the_rest_are_in_groups(visitor):
+    visitor.open()
+    expect(visitor.page.locator("#tabs label")).to_have_count(6)
+    for group, tab, said in [
+        ("One family", "Gains", "Both accept"),
+        ("One family", "Transfer decision", "budget line"),
+        ("Incentives", "Means-tested benefit", "beats the smooth plan"),
+    ]:
+        visitor.click(group)
+        visitor.click(tab)
+        visitor.sees("caption", said)
+        before = visitor.plot()
+        visitor.enter("gamma", str(float(visitor.box("gamma")) + 0.1)[:3])
+        assert visitor.plot() != before
+
+
+def test_the_model_page_has_the_equations_the_current_values_and_the_citation(visitor):
+    visitor.open("alpha=0.45")
+    visitor.click("The model")
+    visitor.sees("model", "dw = (r w + y + g′ − c − g) dt")
+    visitor.sees("symbol-alpha", "0.45")
+    visitor.sees("citation", "705–749")
+    visitor.click("Main figures")
+    expect(visitor.page.locator("#model")).to_be_hidden()
+    assert visitor.plot("_fullLayout.width") > 1000

@@ -1,3 +1,5 @@
+from urllib.parse import parse_qsl, urlsplit
+
 from playwright.sync_api import expect
 
 from benchmarks.harness import settle
@@ -22,14 +24,44 @@ class Visitor:
         """Do something, and wait for the server's answer to it to be drawn."""
 
         def draws(response):
-            return "_dash-update-component" in response.url and '"drawn":false' in response.request.post_data
+            return "_dash-update-component" in response.url and '"drawn":null' in response.request.post_data
 
         with self.page.expect_response(draws, timeout=30_000):
             action()
         settle(self.page)
 
     def click(self, text):
-        self.after(self.page.locator(f'label:visible:has(:text-is("{text}")), button:text-is("{text}")').click)
+        self.after(self.control(text).click)
+
+    def control(self, text):
+        return self.page.locator(f'label:visible:has(:text-is("{text}")), button:visible:text-is("{text}")').first
+
+    def point(self, panel, x, y):
+        """Click a panel, such as "x2y2", at a point of its axes."""
+        box = self.page.locator(f'#figure .nsewdrag[data-subplot="{panel}"]').bounding_box()
+        suffix = panel[1 : len(panel) // 2]
+        (left, right), (low, high) = (self.plot(f"_fullLayout.{axis}axis{suffix}.range") for axis in "xy")
+        across, down = (x - left) / (right - left), (high - y) / (high - low)
+        self.after(lambda: self.page.mouse.click(box["x"] + across * box["width"], box["y"] + down * box["height"]))
+
+    def download(self, text):
+        self.control("Save and share").click()
+        with self.page.expect_download() as download:
+            self.control(text).click()
+        return download.value.suggested_filename, download.value.path().read_bytes()
+
+    def upload(self, content):
+        self.control("Save and share").click()
+        with self.page.expect_file_chooser() as chooser:
+            self.control("Load…").click()
+        chooser.value.set_files({"name": "mine.toml", "mimeType": "text/plain", "buffer": content})
+
+    @property
+    def link(self):
+        return dict(parse_qsl(urlsplit(self.page.url).query))
+
+    def text(self, element):
+        return " ".join(self.page.locator(f"#{element}").inner_text().split())
 
     def fill(self, name, text):
         box = self.page.locator(f"#text-{name}")

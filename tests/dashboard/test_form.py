@@ -1,4 +1,4 @@
-from dashboard.pages.form import read_form
+from dashboard.form import read_form
 
 from dashboard.scenario import in_symbols
 from solver import Parameters

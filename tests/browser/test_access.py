@@ -1,0 +1,120 @@
+"""A keyboard alone, a phone, a browser with no WebGL, and axe-core."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.browser.visitor import PLOT, Visitor
+
+
+def tab_to(visitor, selector, key="Tab"):
+    for _ in range(80):
+        if visitor.page.evaluate("selector => document.activeElement.matches(selector)", selector):
+            return
+        visitor.page.keyboard.press(key)
+    pytest.fail(f"{selector} cannot be reached.")
+
+
+def press(visitor, key):
+    visitor.after(lambda: visitor.page.keyboard.press(key))
+
+
+def test_a_keyboard_alone_changes_view_selects_a_state_pins_and_plays(visitor):
+    visitor.open()
+    tab_to(visitor, "#view-transfers")
+    press(visitor, "ArrowRight")
+    tab_to(visitor, "#inspect")
+    press(visitor, "Enter")
+    expect(visitor.page.locator("#text-w")).to_be_focused()
+    visitor.page.keyboard.press("ControlOrMeta+a")
+    visitor.page.keyboard.type("900", delay=40)
+    press(visitor, "Enter")
+    tab_to(visitor, "#pin")
+    press(visitor, "Space")
+    tab_to(visitor, "#slider-alpha [role=slider]")
+    press(visitor, "ArrowRight")
+    tab_to(visitor, "#inspector [data-view=history]", "Shift+Tab")
+    press(visitor, "Enter")
+    expect(visitor.page.locator("#view-history")).to_be_focused()
+    assert visitor.link == {"alpha": "0.31", "view": "history", "w": "900", "w_prime": "30", "pin": "baseline"}
+    tab_to(visitor, "#play")
+    visitor.page.keyboard.press("Enter")
+    visitor.sees("play", "Pause")
+
+
+def test_a_keyboard_alone_takes_a_lesson(visitor):
+    visitor.open()
+    tab_to(visitor, "[popovertarget=lessons-menu]")
+    visitor.page.keyboard.press("Enter")
+    tab_to(visitor, "[value=samaritans-dilemma]")
+    press(visitor, "Enter")
+    expect(visitor.page.locator("#question")).to_be_focused()
+    tab_to(visitor, "[data-move=guess-more]")
+    press(visitor, "Enter")
+    expect(visitor.page.locator("#answer")).to_be_focused()
+    visitor.page.keyboard.press("Tab")
+    press(visitor, "Enter")
+    visitor.sees("lesson", "Step 2")
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "view=ergodic&incomes=all",
+        "view=history&pin=selfish",
+        "view=sweep&across_points=2",
+        "view=model",
+        "lesson=gifts-wait&guess=less",
+    ],
+)
+def test_a_phone_needs_no_sideways_scrolling_and_shows_a_slider_with_the_figure(visitor, query):
+    visitor.page.set_viewport_size({"width": 390, "height": 800})
+    visitor.open(query)
+    assert visitor.page.evaluate(
+        "[document.documentElement, document.querySelector('main')].map(e => e.scrollWidth)"
+    ) == [390, 390]
+    expect(visitor.page.get_by_role("slider", name="Her altruism")).to_be_in_viewport()
+    if "ergodic" in query:
+        assert visitor.plot("layout.xaxis4.domain") == [0, 1]
+        visitor.page.wait_for_function(f"{PLOT}._fullLayout.height > 4 * 300")
+
+
+def test_a_tap_selects_a_state(browser, address):
+    with browser.new_context(viewport={"width": 390, "height": 800}, has_touch=True) as context:
+        visitor = Visitor(context.new_page(), address)
+        visitor.open("view=inefficiency")
+        box = visitor.page.locator("#figure .nsewdrag").first.bounding_box()
+        visitor.after(lambda: visitor.page.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2))
+        assert float(visitor.link["w"]) == pytest.approx(1000, abs=20)
+
+
+def test_without_webgl_surfaces_give_way_to_maps(visitor):
+    visitor.page.add_init_script("""{
+        const usual = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+            return kind.includes("webgl") ? null : usual.call(this, kind, ...rest);
+        };
+    }""")
+    visitor.open("view=consumption&style=surface")
+    visitor.sees("caption", "Surfaces need WebGL")
+    expect(visitor.page.locator("#figure .heatmaplayer image")).to_have_count(2)
+
+
+@pytest.mark.parametrize(
+    ("query", "menu"),
+    [
+        ("", "Save and share"),
+        ("view=history&pin=selfish&sigma=0.01&gamma=x&rho=0.04", "Present"),
+        ("view=sweep&across_points=2&against=gamma&against_points=2", "Lessons"),
+        ("view=model&a=0.5", None),
+        ("lesson=gifts-wait&guess=more&present=alpha,statistics", None),
+    ],
+)
+def test_axe_finds_nothing_serious(visitor, query, menu):
+    visitor.open(query)
+    if menu:
+        visitor.control(menu).click()
+    visitor.page.wait_for_timeout(300)  # the fade of a pending result
+    violations = Axe().run(visitor.page).response["violations"]
+    serious = [each for each in violations if each["impact"] in ("serious", "critical")]
+    assert {each["id"]: [node["html"][:120] for node in each["nodes"]] for each in serious} == {}
