@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from dashboard.figures.subject import USUAL_WIDTH, Subject
 from dashboard.figures.sweep_chart import axes_of
-from dashboard.link import Link, as_query, pairs
+from dashboard.link import Link
 from dashboard.presets import title_of
-from dashboard.scenario import Scenario, read_scenario
+from dashboard.scenario import Scenario, scenario_for
 from dashboard.service import Outcome, Service, Task
 from dashboard.sweep import Sweep, plan
-from solver import InputError, converge
+from solver import Grid, InputError, Parameters, converge
 from solver.game.summary import summarise
 
 
@@ -89,10 +89,11 @@ def wait_for(service: Service, tasks: Sequence[Task[Any]]) -> list[Any]:
 
 
 def _planned(scenario: Scenario, link: Link) -> Planned:
-    return _plan(as_query(scenario.texts), tuple(axes_of(link.chosen)))
+    """The pinned scenario holds the same fields fixed as the current one."""
+    return _plan(scenario.parameters, scenario.grid, link.scenario.held, tuple(axes_of(link.chosen)))
 
 
 @functools.lru_cache(maxsize=16)
-def _plan(scenario: str, axes: tuple[tuple[str, tuple[float, ...]], ...]) -> Planned:
+def _plan(p: Parameters, grid: Grid, held: tuple[str, ...], axes: tuple[tuple[str, tuple[float, ...]], ...]) -> Planned:
     """Remembered, because a page asks after its sweep several times a second."""
-    return Planned.of(plan(read_scenario(dict(pairs(scenario))), axes))
+    return Planned.of(plan(scenario_for(p, grid, held), axes))

@@ -6,7 +6,7 @@ from typing import Any
 
 from dashboard.figures.sweep_chart import axes_of
 from dashboard.link import Link
-from dashboard.scenario import GENEROSITY, Scenario
+from dashboard.scenario import Scenario
 from solver import Grid, Parameters, State
 from solver.game.grid import NAMED
 
@@ -42,7 +42,7 @@ def _options(link: Link) -> dict[str, str]:
     if link.view_name != "sweep":
         return {name: _literal(x) for name, x in chosen.items() if x is not None and options[name].matters(chosen)}
     vary = {name: list(values) for name, values in axes_of(chosen)}
-    held = [name for name in (*GENEROSITY, "xi_prime") if name in link.scenario.given]
+    held = list(link.scenario.held)
     arguments = {"vary": vary, "statistic": chosen["statistic"]} | ({"hold": held} if held else {})
     return {name: _literal(value) for name, value in arguments.items()}
 

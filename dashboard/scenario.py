@@ -23,6 +23,8 @@ STANDS_FOR = {"a": "alpha", "a_prime": "alpha_prime"}
 RIVAL = STANDS_FOR | {alpha: a for a, alpha in STANDS_FOR.items()}
 GRID = quantities(Grid)
 FIELDS = PARAMETERS | GENEROSITY | GRID
+HOLDABLE = (*GENEROSITY, "xi_prime")
+"""The parameters that move with others unless they are given."""
 LONGEST_NAME = 60
 
 
@@ -60,6 +62,10 @@ class Scenario:
         parts = [f"{FIELDS[name].symbol} = {FIELDS[name].show(float(f'{x:.4g}'))}" for name, x in changed.items()]
         return ", ".join(parts + [f"{self.grid_name} grid"] * (self.grid_name != "paper")) or "baseline"
 
+    @property
+    def held(self) -> tuple[str, ...]:
+        return tuple(name for name in HOLDABLE if name in self.given)
+
     def but(self, changes: Mapping[str, float]) -> "Scenario":
         """With some fields changed. Those that follow them still do."""
         kept = {name: value for name, value in self.given.items() if RIVAL.get(name) not in changes}
@@ -95,8 +101,8 @@ def scenario_for(parameters: Parameters, grid: Grid, held: Iterable[str] = ()) -
     if parameters.xi_prime == parameters.xi:
         del values["xi_prime"]
     for name in held:
-        if name not in (*GENEROSITY, "xi_prime"):
-            raise unknown("field to hold", name, [*GENEROSITY, "xi_prime"])
+        if name not in HOLDABLE:
+            raise unknown("field to hold", name, HOLDABLE)
         values.pop(RIVAL.get(name, ""), None)
         values[name] = getattr(parameters, name)
     return scenario_of(values, "accurate" if grid.widens else "paper")

@@ -22,6 +22,7 @@ from solver.numerics.arrays import Array
 
 OPTIONS: Options = {"year": YEAR}
 FIRST_SHOWN = 10
+ASTRAY = 0.05
 DECADES = 4
 CELLS = 61
 """Cells a side, at most: every frame is sent at once."""
@@ -80,6 +81,10 @@ def explain(subject: Subject, **_: Any) -> str:
         f"Every family starts with her wealth at {w} and his at {w_prime}, with {in_words(state)}, "
         "and luck then drives them apart. The strips along the axes hold those who are broke."
     )
+    high = eq.w > spec.TRUSTED * eq.w[-1]
+    astray = law.years[law.mass[:, np.logical_or.outer(high, high)].sum(axis=1) > ASTRAY]
+    if astray.size:
+        text += f" From year {astray[0]:g}, over {ASTRAY:.0%} come near the top of the grid, whose edge bends the policies."
     if eq.ergodic is None:
         return text + " At these parameters they settle to no single law." * (law.years.size > 1)
     near = law.years[law.distance < 0.1]

@@ -21,6 +21,7 @@ FLAWS = {
     "no_equilibrium": ("No equilibrium", "x-thin-open", spec.ALERT),
     "not_converged": ("Not converged", "circle-open", spec.ALERT),
     "failed": ("The solver failed", "square-open", spec.ALERT),
+    "undefined": ("An equilibrium, but this is undefined", "diamond-open", spec.MUTED),
     "invalid": ("Values that do not go together", "line-ew-open", spec.MUTED),
 }
 
@@ -118,7 +119,7 @@ def _add_line(panels: Panels, subject: Subject, statistic: str, style: str) -> N
             0, of, x, _values(of.extra, statistic), {"color": spec.FAMILY, "width": 2.5}, "Equilibrium",
             mode="lines+markers", marker={"size": 8}, hovertemplate=f"%{{y:{style}}} at %{{x}}<extra></extra>",
         )  # fmt: skip
-    _add_flaws(panels, subject.extra, [(point.at[name], -0.025 * top) for point in subject.extra.points])
+    _add_flaws(panels, subject.extra, statistic, [(point.at[name], -0.025 * top) for point in subject.extra.points])
     now = [_current(subject, name)] * 2
     panels.curve(0, subject, now, [-top, top], {"color": spec.INK, "width": 1, "dash": "dot"}, "Now", hoverinfo="skip")
 
@@ -137,7 +138,7 @@ def _add_map(panels: Panels, subject: Subject, statistic: str, style: str) -> No
         "colorbar": panels.colour_bar(0, tickformat=style), "showscale": bool(np.isfinite(values).any()),
         "hoverongaps": False, "hovertemplate": f"%{{z:{style}}} at (%{{x}}, %{{y}})<extra></extra>",
     })  # fmt: skip
-    _add_flaws(panels, subject.extra, [(point.at[across], point.at[up]) for point in subject.extra.points])
+    _add_flaws(panels, subject.extra, statistic, [(point.at[across], point.at[up]) for point in subject.extra.points])
     panels.add(0, {
         "x": [_current(subject, across)], "y": [_current(subject, up)], "mode": "markers", "name": "Now",
         "showlegend": True, "marker": {"color": spec.INK, "size": 13, "line": {"color": "white", "width": 2}},
@@ -145,9 +146,11 @@ def _add_map(panels: Panels, subject: Subject, statistic: str, style: str) -> No
     })  # fmt: skip
 
 
-def _add_flaws(panels: Panels, sweep: Sweep, places: list[tuple[float, float]]) -> None:
+def _add_flaws(panels: Panels, sweep: Sweep, statistic: str, places: list[tuple[float, float]]) -> None:
+    statuses = np.array([point.status for point in sweep.points])
+    statuses[(statuses == "equilibrium") & np.isnan(_values(sweep, statistic))] = "undefined"
     for status, (name, symbol, colour) in FLAWS.items():
-        if flawed := [place for place, point in zip(places, sweep.points, strict=True) if point.status == status]:
+        if flawed := [place for place, found in zip(places, statuses, strict=True) if found == status]:
             x, y = np.transpose(flawed)
             marker = {"symbol": symbol, "color": colour, "size": 7, "line": {"width": 1.5}}
             panels.add(0, {"x": x, "y": y, "mode": "markers", "marker": marker, "name": name, "showlegend": True}

@@ -31,7 +31,9 @@ def layout(lessons: Mapping[str, Lesson]) -> html.Div:
     stage = html.Section(
         [
             html.Div(id="stage-top"),
-            html.Div([plot, html.Div(id="inspector", **only_for("inspector"))], id="board", **only_for("figure")),
+            html.Div(
+                [plot, html.Div(id="inspector", hidden=True, **only_for("inspector"))], id="board", **only_for("figure")
+            ),
             html.P(id="caption", **only_for("figure")),
             html.Div(id="model", tabIndex=0),
         ],

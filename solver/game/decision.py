@@ -16,6 +16,7 @@ class Decision(NamedTuple):
 
     wealth: float
     cash: float
+    """Income, interest, and any gift that the donor receives in turn."""
     altruism: float
     gamma: float
     saving_worth: float
@@ -57,16 +58,16 @@ class Decision(NamedTuple):
 def decision(eq: Equilibrium, state: State, donor: str) -> Decision:
     """The decision of "she" or "he", at the state's incomes and the donor's wealth there."""
     p, w, (i, j, y, y_prime) = eq.parameters, eq.w, state.index(eq.w)
-    arrays = [eq.her.value, eq.his.value, eq.her.consumption, eq.her.gift]
+    arrays = [eq.her.value, eq.his.value, eq.her.consumption, eq.her.gift, eq.his.gift]
     if donor == "he":
-        arrays = [mirrored(a) for a in (eq.his.value, eq.her.value, eq.his.consumption, eq.his.gift)]
+        arrays = [mirrored(a) for a in (eq.his.value, eq.her.value, eq.his.consumption, eq.his.gift, eq.her.gift)]
         i, y, y_prime = j, y_prime, y
-    own, others, consumption, gift = (array[:, :2, y, y_prime] for array in arrays)
+    own, others, consumption, gift, received = (array[:, :2, y, y_prime] for array in arrays)
     slopes, incomes = np.diff(own[:, 0]) / np.diff(w), (p.y_low, p.y_high)
     marginal = (others[i, 1] - others[i, 0]) / w[1]
     return Decision(
         wealth=float(w[i]),
-        cash=float(p.r * w[i] + incomes[y]),
+        cash=float(p.r * w[i] + incomes[y] + received[i, 0]),
         altruism=p.alpha_prime if donor == "he" else p.alpha,
         gamma=p.gamma,
         saving_worth=float(slopes[min(i, w.size - 2)]),

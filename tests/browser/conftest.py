@@ -23,11 +23,18 @@ def address(browser):
         yield address
 
 
-@pytest.fixture
-def visitor(browser, address):
-    """Every test also checks that the console has no error, and that no request leaves the server."""
+@pytest.fixture(scope="package")
+def context(browser):
+    """Shared, so that the scripts are cached. The page keeps nothing else in the browser."""
     with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
-        visitor = Visitor(context.new_page(), address)
+        yield context
+
+
+@pytest.fixture
+def visitor(context, address):
+    """Every test also checks that the console has no error, and that no request leaves the server."""
+    with context.new_page() as page:
+        visitor = Visitor(page, address)
         yield visitor
     assert visitor.errors == []
     assert [url for url in visitor.requests if not url.startswith((address, "data:", "blob:"))] == []

@@ -6,17 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from dashboard.cli import main
-
-
-@pytest.fixture
-def run(capsys):
-    def run(line):
-        status = main(line.split())
-        return status, *capsys.readouterr()
-
-    return run
-
 
 def test_the_installed_command_prints_the_promised_json():
     result = json.loads(subprocess.check_output([Path(sys.executable).with_name("samaritan"), "solve", "--json"]))
@@ -100,6 +89,18 @@ def test_a_non_equilibrium_exits_with_1_and_is_marked(run):
         ("solve --method guess", "invalid choice"),
         ("solve --method implicit --nodes 401", "at most 301"),
         ("solve --risk-taking --converged", "does not cover"),
+        ("solve --alpha 0.3 --a 0.5", "not both"),
+        ("solve missing.toml", "Cannot read missing.toml"),
+        ("solve --out missing/result.npz", "Cannot write"),
+        ("solve --simulate --seed -1", "seed must be"),
+        ("sweep --vary alpah=0:1:3 --out x.csv", 'Did you mean "alpha"'),
+        ("sweep --vary alpha=0:1 --out x.csv", "NAME=FROM:TO:POINTS"),
+        ("sweep --vary alpha=0:2:3 --out x.csv", "from 0 to 1"),
+        ("sweep --vary alpha=0:1:3 --vary a=0:1:3 --out x.csv", "varied twice"),
+        ("sweep --vary alpha=0:1:1000 --vary gamma=1:2:1000 --out x.csv", "100,000"),
+        ("sweep --vary y_low=60:70:2 --out x.csv", "No point"),
+        ("sweep --vary alpha=0:1:3 --out .", "a folder"),
+        ("serve --lessons missing", "Cannot read the lessons"),
         ("bounds --r -5%", "finite only if"),
         ("serve --port 70000", "from 0 to 65535"),
         ("", "required"),

@@ -1,14 +1,20 @@
-import itertools
 import re
 
 import numpy as np
 import pytest
-from dashboard.pages.views import VIEWS
-from plotly.graph_objects import Figure
 
 from dashboard import figures
+from dashboard.figures import difference, existence_band
+from dashboard.figures.enlarge import enlarged
+from dashboard.figures.options import Choice
+from dashboard.figures.subject import Subject
+from dashboard.link import sound_link
+from dashboard.views import VIEWS
 from solver import Grid, InputError, solve
 from solver.game import iteration
+from solver.game.history import history
+from solver.game.spreading import spreading
+from solver.game.state import usual_state
 
 CASES = [
     {},
@@ -29,24 +35,45 @@ def marks(spec):
     return [note["text"] for note in spec["layout"]["annotations"] if note.get("name") == "mark"]
 
 
+def subject_of(query, solutions, width):
+    """As the page gathers it, but from solutions at hand."""
+    link = sound_link(query)
+    view, state = link.view, link.selected or usual_state(solutions[0].parameters)
+    luck = {name: x for name, x in link.chosen.items() if name != "year"}
+    extra = {"history": lambda eq: history(eq, state, **luck), "spreading": lambda eq: spreading(eq, state)}
+    now, *pinned = (Subject(eq, extra.get(link.view_name, lambda eq: None)(eq), state, width=width) for eq in solutions)
+    return view.figure, now._replace(pinned=pinned[0] if pinned else None), link.chosen
+
+
+def queries(name):
+    """The view as it opens, and with each choice changed in turn."""
+    choices = {key: option for key, option in VIEWS[name].options.items() if isinstance(option, Choice)}
+    others = [f"&{key}={x}" for key, choice in choices.items() for x in choice.labels if x != choice.initial]
+    return [f"view={name}{other}" for other in (*others, "&w=0&w_prime=1e9&y=high", "")]
+
+
 @pytest.mark.parametrize("case", CASES, ids=str)
-@pytest.mark.parametrize("name", [name for name in VIEWS if name != "existence"])
-def test_every_view_draws_and_explains_every_kind_of_result(solved, name, case):
-    view, eq = VIEWS[name], solved(**{"grid": Grid(nodes=21), **case}, risk_taking=name == "risk-taking")
-    for values in itertools.product(*(choice.options for choice in view.choices.values())):
-        choices = dict(zip(view.choices, values, strict=True))
-        for narrow in (False, True):
-            spec = view.draw(eq, **choices, narrow=narrow)
-        assert bool(marks(spec)) == bool(spec["data"] and not eq.verdict.is_equilibrium)
-        assert not re.search(r"\b(nan|inf|None)\b", view.explain(eq, **choices))
-    Figure(spec)  # plotly checks every property
+@pytest.mark.parametrize("name", [name for name in VIEWS if name not in ("existence", "sweep", "model")])
+def test_every_view_draws_explains_and_lists_every_kind_of_result(solved, name, case):
+    eq, usual = (solved(**{"grid": Grid(nodes=21), **each}, risk_taking=name == "risk-taking") for each in (case, {}))
+    trials = [(query, [eq], 1100) for query in queries(name)]
+    for query, solutions, width in [*trials, (f"view={name}", [usual, eq], 800), (f"view={name}", [eq, usual], 350)]:
+        module, subject, chosen = subject_of(query, solutions, width)
+        spec = module.draw(subject, **chosen)
+        marked = bool(spec["data"]) and not eq.verdict.is_equilibrium and name != "means-tested"
+        assert bool(marks(spec)) == marked
+        assert not re.search(r"\b(nan|inf|None)\b", module.explain(subject, **chosen))
+    assert np.broadcast_shapes(*map(np.shape, module.table(subject, **chosen).values()))
+    if not case:
+        figures.as_figure(enlarged(spec, 1.35))  # plotly checks every property
 
 
 def test_an_unconverged_result_is_marked_or_withheld(monkeypatch):
     monkeypatch.setattr(iteration, "TIME_STEPS", ((0.01, 2),))
     eq = solve()
     assert marks(figures.transfers(eq).to_dict()) == ["<b>Not converged</b>"]
-    assert figures.ergodic(eq).data == figures.inefficiency(eq).data == ()
+    for draw in ("ergodic", "inefficiency", "history", "spreading", "gains", "decision"):
+        assert getattr(figures, draw)(eq).data == ()
 
 
 def test_transfers_name_the_donors_income_first(baseline):
@@ -75,7 +102,7 @@ def test_the_ergodic_figure_shows_density_and_accounts_for_all_the_mass(solved):
     assert sum(labels) == pytest.approx(100, abs=0.05)
     contour = figure.data[0]
     widths = np.gradient(eq.w)[1:]
-    assert widths @ 10.0 ** np.array(contour.z) @ widths == pytest.approx(eq.ergodic[1:, 1:, 0, 0].sum(), rel=0.02)
+    assert widths @ 10.0 ** np.array(contour.z) @ widths == pytest.approx(eq.ergodic[1:, 1:].sum(), rel=0.02)
 
 
 @pytest.mark.parametrize("draw", [figures.transfers, figures.consumption, figures.drift, figures.ergodic])
@@ -91,7 +118,7 @@ def test_the_existence_figure_puts_the_current_point_on_the_band(solved, case, v
     figure = figures.existence(eq, vary=vary)
     (now,) = (trace for trace in figure.data if trace.name == "Now (hers)")
     assert (now.x, now.y) == ((eq.parameters.a,), (0.03,))
-    assert not re.search(r"\b(nan|inf|None)\b", VIEWS["existence"].explain(eq, vary))
+    assert not re.search(r"\b(nan|inf|None)\b", existence_band.explain(Subject(eq), vary))
     if not case and vary == "hers":
         edges = [np.interp(eq.parameters.a, trace.x, trace.y) for trace in figure.data[:2]]
         assert edges == pytest.approx([eq.band.lower, eq.band.upper], rel=0.01)
@@ -102,3 +129,16 @@ def test_bad_arguments_are_explained(baseline):
         figures.risk_taking(baseline)
     with pytest.raises(InputError, match="low-low"):
         figures.drift(baseline, incomes="poor")
+
+
+def test_a_map_is_carried_to_other_nodes_without_crossing_zero_or_the_top():
+    w, to = np.array([0.0, 2, 4]), np.array([0.0, 1, 3, 5])
+    values = np.add.outer([-9.0, 2, 4], [0.0, 20, 40])
+    expected = np.add.outer([-9.0, 2, 3, np.nan], [0.0, 20, 30, np.nan])
+    np.testing.assert_allclose(difference.carried(values, w, to), expected)
+
+
+def test_a_sweep_plots_equilibria_only(solved):
+    line, flaws, _ = figures.sweep(solved(Grid(nodes=21)), vary={"sigma": [0.01, 0.04]}).data
+    assert list(line.y) == pytest.approx([np.nan, solved(Grid(nodes=21), sigma=0.04).statistics.she_gives], nan_ok=True)
+    assert (flaws.name, list(flaws.x)) == ("No equilibrium", [0.01])

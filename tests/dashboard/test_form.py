@@ -1,5 +1,4 @@
 from dashboard.form import read_form
-
 from dashboard.scenario import in_symbols
 from solver import Parameters
 

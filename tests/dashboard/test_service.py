@@ -10,7 +10,8 @@ from dashboard.service import Service, Store, Task
 from dashboard.service import service as service_module
 from dashboard.service import task as task_module
 from dashboard.service.worker import Worker
-from solver import Grid, Parameters, solve
+from solver import Grid, Parameters, State, solve
+from solver.game.history import history
 from tests.dashboard import jobs
 
 LONG = 90
@@ -142,3 +143,17 @@ def test_a_store_that_cannot_be_made_holds_nothing(tmp_path):
     store = Store(tmp_path / "file" / "cache", limit=3500)
     store.put("a", b"data")
     assert store.get("a") is None
+
+
+def test_a_task_among_the_arguments_stands_for_its_result(service, baseline):
+    tasks = [
+        Task(history, Task(solve, p, Grid()), State(w=900), years=5) for p in (Parameters(), Parameters(alpha=0.4))
+    ]
+    usual, kinder = (outcome.result.gift[0, 0, 0] for outcome in service.ask("page", tasks, LONG))
+    assert usual == baseline.her.gift[15, 0, 0, 0] < kinder
+
+
+def test_work_for_later_that_fails_is_not_tried_again_and_again(service):
+    until(lambda: service.ask("page", [], 0, later=[Task(jobs.faulty)])[0].error)
+    assert service.ask("page", [], 0, later=[Task(jobs.faulty)])[0].error
+    service.ask("page", [], 0)

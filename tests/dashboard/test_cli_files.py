@@ -1,0 +1,86 @@
+"""The commands that read and write files."""
+
+import csv
+import json
+import re
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from benchmarks.harness import find_chromium
+from solver import Grid, load
+
+
+def rows(name):
+    return list(csv.DictReader(Path(name).read_text().splitlines()))
+
+
+def test_solve_reads_a_scenario_lets_flags_override_it_and_saves_the_result(run):
+    Path("mine.toml").write_text('a = 0.5\ngamma = 3\nnodes = 21\nrisk_taking = true\nmethod = "fast"')
+    result = json.loads(run("solve mine.toml --alpha 0.2 --json --out result")[1])
+    assert (result["parameters"]["alpha"], result["parameters"]["gamma"], result["risk_taking"]) == (0.2, 3, True)
+    assert dict(load("result").statistics) == result["statistics"]
+    assert json.loads(run("solve mine.toml --json")[1])["parameters"]["alpha"] == 0.125
+
+
+def test_a_command_that_fails_leaves_earlier_files_as_they_were(run):
+    Path("mine.toml").write_text("nodes = 401")
+    Path("result.npz").write_text("earlier")
+    assert run("solve mine.toml --method implicit --out result.npz")[0] == 2
+    assert "scenario file" in run("solve mine.toml --out mine.toml")[2]
+    assert {path.name: path.read_text() for path in Path().iterdir()} == {
+        "mine.toml": "nodes = 401",
+        "result.npz": "earlier",
+    }
+
+
+def test_a_sweep_writes_a_row_for_each_point_with_its_status(run, solved):
+    assert run("sweep --vary sigma=1%:4%:2 --vary y-low=25:60:2 --nodes 21 --out out.csv")[0] == 0
+    found = rows("out.csv")
+    assert [(row["sigma"], row["y_low"], row["status"]) for row in found] == [
+        ("0.01", "25", "no_equilibrium"), ("0.01", "60", "invalid"),
+        ("0.04", "25", "equilibrium"), ("0.04", "60", "invalid"),
+    ]  # fmt: skip
+    for name, value in solved(Grid(nodes=21), sigma=0.04).statistics.items():
+        assert float(found[2][name]) == pytest.approx(value, rel=1e-9)
+    assert (found[1]["she_gives"], found[1]["message"][:14]) == ("", "y_low must not")
+
+
+def test_an_interrupted_sweep_resumes_from_the_cache(run):
+    line = "sweep --vary alpha=0.1:0.5:120 --out out.csv"
+    with subprocess.Popen([sys.executable, "-m", "dashboard.cli", *line.split()], stderr=subprocess.PIPE) as process:
+        while len(list(Path("cache/results").glob("*"))) < 10 and process.poll() is None:
+            time.sleep(0.01)
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(), process.stderr.read()) == (130, b"")
+    assert [path.name for path in Path().iterdir()] == ["cache"]
+    assert 5 <= int(run(line)[2].split()[0]) < 120
+    assert [row["status"] for row in rows("out.csv")] == ["equilibrium"] * 120
+    assert run(line)[2].startswith("120 of 120")
+
+
+def test_figures_are_written_as_pages_that_need_no_network(run):
+    status, out, _ = run("figures --out set --sigma 1% --nodes 21")
+    assert (status, "No transfers-when-constrained equilibrium" in out) == (1, True)
+    index = Path("set/index.html").read_text()
+    assert {
+        int(number) for title in re.findall("<h2>Figures? ([^:]*)", index) for number in title.split(" and ")
+    } == set(range(1, 13))
+    assert re.findall('src="([^"]*)"', index) == ["plotly.min.js"]
+    assert len(list(Path("set").iterdir())) == 15
+
+
+@pytest.mark.skipif(find_chromium() is None, reason="Chromium is not installed.")
+def test_figures_are_written_as_pdf(run):
+    assert run("figures --out set --format pdf")[0] == 0
+    assert [path.read_bytes()[:4] for path in Path("set").iterdir()] == [b"%PDF"] * 13
+
+
+def test_pictures_without_the_extra_say_how_to_get_it(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "kaleido", None)
+    status, _, err = run("figures --out set --format png")
+    assert (status, ".[pictures]" in err, Path("set").exists()) == (2, True, False)

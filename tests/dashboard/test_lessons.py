@@ -1,0 +1,58 @@
+import pytest
+
+from dashboard.lessons import load_lessons
+from dashboard.lessons.lesson import read_lesson, right_guess
+from dashboard.lessons.measures import NAMES, measure
+from solver import InputError, State, solve
+
+STEP = 'title = "T"\n[[steps]]\nquestion = "Q"\nanswer = "A"\n'
+
+
+@pytest.mark.parametrize(
+    ("name", "answers"),
+    [
+        ("gifts-wait", ["less", "same", "less", "more"]),
+        ("samaritans-dilemma", ["more", "less", "less", "more"]),
+        ("gambling", ["more", "less", "less"]),
+    ],
+)
+def test_the_solution_bears_out_what_each_lesson_says(name, answers):
+    def measured(what, link):
+        eq = solve(link.scenario.parameters, link.view.grid(link.scenario), risk_taking=link.view.risk_taking)
+        assert eq.verdict.is_equilibrium == (eq.parameters.sigma != 0.01)
+        return measure(what, eq, link.state)
+
+    steps = load_lessons()[name].steps
+    pairs = [(measured(step.first, step.before), measured(step.second, step.after)) for step in steps]
+    assert [right_guess(*pair) for pair in pairs] == answers
+    assert not any("{" in step.explain(*pair) for step, pair in zip(steps, pairs, strict=True))
+
+
+def test_every_number_can_be_measured_and_an_undefined_one_has_no_right_guess(baseline):
+    found = {name: measure(name, baseline, State(w=1500)) for name in NAMES}
+    assert [name for name, each in found.items() if each.text == "undefined"] == ["his.motive"]
+    assert right_guess(found["his.motive"], found["her.motive"]) == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ('title = "T"', "steps is missing"),
+        (STEP + 'first = "her.gifts"\nthen = "alpha=0.4"', 'Step 1: .* Did you mean "her.gift"'),
+        (STEP + 'first = "her.gift"\nthen = "alpha=4"', "Step 1: alpha=4: alpha must be"),
+        (STEP + 'first = "her.gift"', "nothing to compare"),
+        (STEP + 'first = "her.gift"\nthne = "alpha=0.4"', 'Did you mean "then"'),
+        (STEP + "first = 3", "first must be text"),
+        ('controls = ["alfa"]\n' + STEP, 'Did you mean "alpha"'),
+        ("format = 2", "Upgrade"),
+    ],
+)
+def test_a_faulty_lesson_is_refused_with_the_cause(text, said):
+    with pytest.raises(InputError, match=said):
+        read_lesson(text.encode())
+
+
+def test_a_faulty_lesson_is_named(tmp_path):
+    (tmp_path / "mine.toml").write_text("")
+    with pytest.raises(InputError, match=r"mine\.toml: title is missing"):
+        load_lessons(str(tmp_path))

@@ -1,0 +1,79 @@
+import contextlib
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dashboard import scenario_file
+from dashboard.presets import PRESETS
+from dashboard.scenario import read_scenario, scenario_of
+from dashboard.spreadsheet import as_csv
+from solver import Grid, InputError, Parameters
+
+CLEAN = "alpha = 0.4\nalpha_prime = 0.1\nsigma = 0.035\n"
+
+
+def read(data):
+    return read_scenario(scenario_file.read(data))
+
+
+def test_a_file_of_format_1_opens_whole():
+    scenario = read((Path(__file__).parents[1] / "saved" / "scenario-format-1.toml").read_bytes())
+    assert scenario.parameters == Parameters(alpha=0.216, gamma=3, xi_prime=0.2)
+    assert (scenario.grid, scenario.name, scenario.given["a"]) == (Grid(nodes=41, stretch=4, widens=True), "Café", 0.6)
+
+
+@pytest.mark.parametrize("scenario", [*PRESETS.values(), scenario_of({"xi": 0.1 + 0.2}, name='"x" = \\ #')])
+def test_what_is_saved_loads_exactly(scenario):
+    loaded = read(scenario_file.write(scenario).encode())
+    assert (loaded.parameters, loaded.grid, loaded.name) == (scenario.parameters, scenario.grid, scenario.name)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        CLEAN.replace("\n", "\r\n").encode(),
+        CLEAN.replace("\n", "\r").encode(),
+        CLEAN.upper().encode(),
+        ("# café\n" + CLEAN).encode("cp1252"),
+        "α = 0.4\nα′ = .1\nσ = 3.5%".encode(),
+        "[Parameters]\n\"Α\" = '40%'\nalpha' = 0,1 # his\nSigma\u00a0= “3,5 %”\n".encode(),
+    ],
+)
+def test_a_file_as_people_save_it_loads_like_a_clean_one(data):
+    assert read(data) == read(CLEAN.encode())
+
+
+@pytest.mark.parametrize(
+    ("data", "said"),
+    [
+        (b"alhpa = 0.4", 'Did you mean "alpha"'),
+        ("alpha = 0.4\nα = 0.5".encode(), "twice"),
+        (b"alpha = 0.4\nalpha = 0.5", "Line 2 sets a key a second time"),
+        (b"gamma = 2\nalpha 0.4", "Line 2 is not of the form"),
+        (b"sigma = 3", "write 3%"),
+        (b"alpha = nan", "from 0 to 1"),
+        (b"alpha = [0.1, 0.2]", "use a sweep"),
+        (b"format = 2\nnew_key = 1", "Upgrade"),
+        (b"", "sets nothing"),
+        (b"PK\x03\x04", "archive"),
+        (b"\x89PNG\r\n", "not Unicode"),
+        pytest.param(b" " * 64_001, "over 64 kB", id="oversized"),
+    ],
+)
+def test_a_bad_file_is_refused_with_the_cause(data, said):
+    with pytest.raises(InputError, match=said):
+        read(data)
+
+
+@given(st.lists(st.sampled_from([*"=\"'\\[]{}#.,\n \t\x01%α1", "alpha", "name", "grid", "format"]), max_size=25))
+def test_any_text_is_read_or_refused(pieces):
+    with contextlib.suppress(InputError):
+        assert 0 <= read("".join(pieces).encode()).parameters.alpha <= 1
+
+
+def test_text_in_a_csv_cannot_run_as_a_formula():
+    table = {"name": ["=1+1", " @x", "-a,b", "plain"], "x": [-1.5, None, float("nan"), 2]}
+    assert as_csv([table]).splitlines() == ["name,x", "'=1+1,-1.5", "' @x,", '"\'-a,b",', "plain,2"]

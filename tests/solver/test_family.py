@@ -1,0 +1,91 @@
+"""One family from one state: its histories, and how the distribution spreads."""
+
+import numpy as np
+import pytest
+import scipy.linalg
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from solver import Grid, InputError, State
+from solver.game.history import history
+from solver.game.spreading import chain_of, spreading
+from solver.game.state import snapshot, usual_state
+from solver.numerics.chain import matrix
+
+GAMES = [
+    {},
+    {"y_low": 10, "y_high": 65},
+    {"r": -0.02},
+    {"sigma": 0.2},
+    {"alpha": 1, "alpha_prime": 1},
+    {"risk_taking": True},
+]
+WEALTH = st.one_of(st.just(0), st.floats(0, 4000))
+
+
+@settings(max_examples=60)
+@given(
+    st.sampled_from(GAMES), WEALTH, WEALTH, st.sampled_from(["low", "high"]),
+    st.sampled_from(["scripted", "random", "fan"]), st.floats(1, 500), st.integers(0, 99),
+)  # fmt: skip
+def test_histories_obey_the_budget_constraints(solved, game, w, w_prime, y, kind, years, seed):
+    eq = solved(**game)
+    h = history(eq, State(w=w, w_prime=w_prime, y=y), years=years, kind=kind, switch="his", switch_year=3, seed=seed)
+    flow = eq.parameters.r * h.wealth + h.income - h.consumption - h.gift + h.gift[..., ::-1]
+    np.testing.assert_allclose(np.diff(h.wealth, axis=1), (flow * h.time[1] + h.shock)[:, :-1], atol=1e-8)
+    assert h.wealth.min() >= 0
+    assert h.gift.min() >= 0
+    assert h.consumption.min() > 0
+    assert (h.shock[h.wealth == 0] == 0).all()
+    assert (h.gift[h.wealth[..., ::-1] > 0] == 0).all()
+
+
+def test_the_scripted_history_tells_the_story_of_figure_6(baseline):
+    h = history(baseline, usual_state(baseline.parameters), years=20, switch="his", switch_year=13)
+    helped, broke = h.time[h.gift[0, :, 0] > 0], h.time[h.wealth[0, :, 1] == 0]
+    assert (broke[0], helped[-1], broke[-1]) == pytest.approx((3, 10, 13), abs=0.5)
+    before, after = np.interp([broke[0] - 0.1, broke[0]], h.time, h.consumption[0, :, 1])
+    assert before > 1.3 * after
+    assert not h.shock.any()
+
+
+def test_luck_has_the_stated_volatility_and_switching_rates(solved):
+    h = history(solved(xi_prime=0.4), State(w=1000, w_prime=1000), years=20, kind="fan")
+    assert (h.shock / h.wealth).std() / h.time[1] ** 0.5 == pytest.approx(0.03, rel=0.01)
+    assert (np.diff(h.income, axis=1) != 0).sum(axis=1).mean(axis=0) / 20 == pytest.approx([0.1, 0.4], rel=0.15)
+
+
+def test_a_fan_and_the_forward_equation_agree_on_mean_wealth(solved):
+    eq = solved(Grid.named("accurate"))
+    start = State(w=eq.w[60], w_prime=eq.w[30])
+    law, ends = spreading(eq, start), history(eq, start, years=20, kind="fan").wealth[:, -1]
+    mass = law.mass[list(law.years).index(20)]
+    error = ends.std(axis=0) / len(ends) ** 0.5
+    assert (np.abs(ends.mean(axis=0) - [mass.sum(axis=1) @ eq.w, mass.sum(axis=0) @ eq.w]) < 3 * error).all()
+
+
+def test_spreading_matches_the_matrix_exponential(solved):
+    eq, start = solved(Grid(nodes=11)), State(w=900, w_prime=300, y="high")
+    law, first = spreading(eq, start), np.zeros(eq.ergodic.shape)
+    first[start.index(eq.w)] = 1
+    generator = matrix(chain_of(eq)).toarray()
+    for year, mass in list(zip(law.years, law.mass, strict=True))[::4]:
+        exact = (first.ravel() @ scipy.linalg.expm(year * generator)).reshape(first.shape).sum(axis=(2, 3))
+        assert np.abs(mass - exact).sum() / 2 < 0.01
+
+
+@pytest.mark.parametrize("game", [{}, {"grid": Grid(nodes=31, stretch=4, widens=True)}, {"risk_taking": True}], ids=str)
+def test_the_distribution_keeps_its_mass_and_approaches_the_ergodic_law(solved, game):
+    eq = solved(**game)
+    law = spreading(eq, State(w=1500))
+    assert law.mass.min() >= 0
+    np.testing.assert_allclose(law.mass.sum(axis=(1, 2)), 1)
+    assert (np.diff(law.distance) < 0).all()
+    assert np.abs(eq.ergodic.ravel() @ matrix(chain_of(eq))).sum() < 1e-6
+
+
+def test_savings_are_never_rounded_to_broke_and_regions_are_named(baseline):
+    regions = [snapshot(baseline, State(w=1500, w_prime=w)).region for w in (0, 1, 1500)]
+    assert regions == ["transfer", "overconsumption", "self-sufficient"]
+    with pytest.raises(InputError, match="income"):
+        State(y="medium")
