@@ -10,6 +10,8 @@ from dashboard.views import VIEWS
 
 CLICKS = 9
 TARGETS = {"uncached": 0.4, "cached": 0.15}
+UNTIMED = ("model", "sweep", "means-tested")
+"""Altruism moves no figure there, or only a marker."""
 STOPWATCH = """() => {
     window.lap = new Promise((resolve) => {
         document.addEventListener("pointerdown", (event) => {
@@ -39,7 +41,7 @@ def main() -> None:
     rows = [["seconds: median (worst)", *(f"{name}, target {target}" for name, target in TARGETS.items())]]
     with server() as address, browser() as chromium:
         page = chromium.new_page(viewport={"width": 1440, "height": 900})
-        for index, view in enumerate(VIEWS):
+        for index, view in enumerate(name for name in VIEWS if name not in UNTIMED):
             page.goto(f"{address}/?view={view}&alpha=0.1&xi={0.1 + index / 1000}")  # no view reuses another's solves
             settle(page)
             page.wait_for_timeout(1000)

@@ -26,6 +26,7 @@ Value = TypeVar("Value")
 SCENARIO_KEYS = (*FIELDS, "grid", "name")
 WEALTHS = quantities(State)
 STATE_KEYS = (*WEALTHS, "y", "y_prime")
+MOST_LISTED = 10
 
 
 @dataclass(frozen=True)
@@ -114,8 +115,10 @@ class Reader:
 
     def ignored(self) -> list[str]:
         """A sentence on each key that was bad, or that nothing took."""
-        spare = {key: _why_spare(key, self.known) for key in self.left}
-        return [f"{_brief(key, self.given[key])}: {why}" for key, why in (self.problems | spare).items()]
+        keys = list(self.problems | self.left)
+        reasons = {key: self.problems.get(key) or _why_spare(key, self.known) for key in keys[:MOST_LISTED]}
+        more = [f"And {len(keys) - MOST_LISTED} more."] if len(keys) > MOST_LISTED else []
+        return [f"{_brief(key, self.given[key])}: {reason}" for key, reason in reasons.items()] + more
 
 
 def read_link(reader: Reader) -> Link:

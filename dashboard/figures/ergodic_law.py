@@ -145,4 +145,5 @@ def _add_masses(panels: Panels, panel: int, masses: list[Array]) -> None:
     ):
         now, *before = (f"{mass[hers, his].sum():.2%}" for mass in masses)
         text = f"<b>{now}</b>" + "".join(f"<br>was {share}" for share in before)
-        panels.note(panel, text, x, y, font={"color": colour, "size": 13}, align="right" if x > 0.5 else "left")
+        style = {"align": "right" if x > 0.5 else "left", "bgcolor": spec.tint("#ffffff", 0.7)}
+        panels.note(panel, text, x, y, font={"color": colour, "size": 13}, **style)

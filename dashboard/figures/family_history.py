@@ -8,7 +8,7 @@ from dashboard.figures import spec
 from dashboard.figures.animation import Moving, animated, cursor
 from dashboard.figures.arrows import add_arrows
 from dashboard.figures.difference import carried
-from dashboard.figures.incomes import at, in_words
+from dashboard.figures.incomes import TITLES, at, in_words
 from dashboard.figures.options import YEAR, Choice, Number, Options
 from dashboard.figures.panels import Panels, nothing_to_draw
 from dashboard.figures.phase_diagram import lattice
@@ -149,9 +149,7 @@ def _path(wealth: Array) -> tuple[Array, Array]:
 def _add_phase_diagram(panels: Panels, subject: Subject, edge: float) -> tuple[int, int]:
     """Returns the traces of the path so far, and of where the families are now."""
     eq, wealth, incomes = subject.eq, subject.extra.wealth, f"{subject.state.y}-{subject.state.y_prime}"
-    panels.wealth_map(
-        0, f"Over the drift with {in_words(subject.state)}", (-0.05 * edge, edge), incomes, showgrid=False
-    )
+    panels.wealth_map(0, f"Drift: {TITLES[incomes].lower()}", (-0.05 * edge, edge), incomes, showgrid=False)
     w, years = np.linspace(0, 0.9 * edge, 8), lattice(eq, edge, 8)[1]
     drift = np.array([carried(at(player.drift, incomes), eq.w, w) for player in (eq.her, eq.his)])
     faint = {"line": {"color": "#b9c0ca", "width": 1.2}, "layer": "below"}

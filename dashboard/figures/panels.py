@@ -15,7 +15,7 @@ from dashboard.figures.spec import ALERT, HER_WEALTH, HIS_WEALTH, INK, MUTED, Sp
 from dashboard.figures.subject import Subject
 from solver import Equilibrium
 
-LINE = 24
+LINE = 22
 """The height of a line of the legend, in pixels."""
 Domain = tuple[list[float], list[float]]
 
@@ -161,12 +161,13 @@ class Panels:
         return {"data": self.data, "layout": self.layout}
 
     def _legend_lines(self) -> int:
-        """plotly sets the entries in one line if they fit, and otherwise in columns as wide as the widest."""
-        letter, room = 0.53 * self.layout["font"]["size"], self._subject.width - 10
-        widths = [48 + letter * len(html.unescape(trace["name"])) for trace in self.data if trace.get("showlegend")]
-        if sum(widths) <= room:
-            return min(len(widths), 1)
-        return math.ceil(len(widths) / max(room // max(widths), 1))
+        """plotly wraps the entries at the width of the plotting area."""
+        margin, letter = self.layout["margin"], 0.53 * self.layout["font"]["size"]
+        room, lines, used = self._subject.width - margin["l"] - margin["r"], 0, math.inf
+        for trace in (trace for trace in self.data if trace.get("showlegend")):
+            width = 48 + letter * len(html.unescape(trace["name"]))
+            lines, used = (lines + 1, width) if used + width > room else (lines, used + width)
+        return lines
 
 
 def _objection(eq: Equilibrium, whose: str) -> str:

@@ -84,7 +84,9 @@ def explain(subject: Subject, **_: Any) -> str:
     high = eq.w > spec.TRUSTED * eq.w[-1]
     astray = law.years[law.mass[:, np.logical_or.outer(high, high)].sum(axis=1) > ASTRAY]
     if astray.size:
-        text += f" From year {astray[0]:g}, over {ASTRAY:.0%} come near the top of the grid, whose edge bends the policies."
+        text += (
+            f" From year {astray[0]:g}, over {ASTRAY:.0%} come near the top of the grid, whose edge bends the policies."
+        )
     if eq.ergodic is None:
         return text + " At these parameters they settle to no single law." * (law.years.size > 1)
     near = law.years[law.distance < 0.1]

@@ -73,6 +73,6 @@ def _start(eq: Equilibrium, gift: Array) -> str:
     start = first_gift(eq.w, gift)
     if start is None or start > window(eq):
         return "gives nothing at any wealth shown"
-    return (
-        f"starts giving at a wealth of about {amount(float(f'{start:.2g}'))}" if start else "gives even with no wealth"
-    )
+    if start:
+        return f"starts giving at a wealth of about {amount(float(f'{start:.2g}'))}"
+    return "gives even with no wealth" if gift[0] > 0 else "gives from the first savings on"

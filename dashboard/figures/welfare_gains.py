@@ -24,7 +24,7 @@ def draw(subject: Subject) -> Spec:
     gains = _gains(subject)
     if gains is None:
         return nothing_to_draw(PERFECT if subject.eq.efficiency else UNSOLVED)
-    panels, accepted, top = Panels(subject, 1, 1), gains.accepted(), spec.steady(2 * gains.inefficiency, 0.1)
+    panels, accepted, top = Panels(subject, 1, 1), gains.accepted(), spec.steady(3 * gains.inefficiency, 0.025)
     y = axis("Gain, as a share of consumption", -top, top, tickformat=".1~%", zeroline=True, zerolinecolor=spec.MUTED)
     panels.axes(0, "Gains from an efficient contract", axis("Planner's weight on her, η", 0, 1), y)
     if accepted:

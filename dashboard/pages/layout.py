@@ -35,7 +35,7 @@ def layout(lessons: Mapping[str, Lesson]) -> html.Div:
                 [plot, html.Div(id="inspector", hidden=True, **only_for("inspector"))], id="board", **only_for("figure")
             ),
             html.P(id="caption", **only_for("figure")),
-            html.Div(id="model", tabIndex=0),
+            html.Div(id="model"),
         ],
         className="card",
         id="stage",
