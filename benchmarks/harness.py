@@ -1,4 +1,4 @@
-"""A real server and a real browser, for the benchmarks, the browser tests and the README's picture."""
+"""A real server and a real browser, for the benchmarks, the browser tests and the manual's pictures."""
 
 import contextlib
 import os

@@ -1,19 +1,26 @@
-"""Retake the README's picture."""
+"""Retake the manual's pictures."""
 
 from pathlib import Path
 
 from benchmarks.harness import browser, server, settle
 
-PICTURE = Path(__file__).parent.parent / "docs" / "dashboard.png"
+FOLDER = Path(__file__).parent.parent / "docs"
+PICTURES = {
+    "dashboard.png": "view=consumption",
+    "lesson.png": "lesson=samaritans-dilemma&step=4&guess=more",
+    "presenting.png": "view=history&kind=fan&years=40&year=16&w=700&w_prime=100&present=alpha,sigma",
+}
 
 
 def main() -> None:
     with server() as address, browser() as chromium:
         page = chromium.new_page(viewport={"width": 1440, "height": 860})
-        page.goto(f"{address}/?view=consumption")
-        settle(page)
-        page.wait_for_timeout(4000)
-        page.screenshot(path=PICTURE)
+        for name, query in PICTURES.items():
+            page.goto(f"{address}/?{query}")
+            settle(page)
+            page.wait_for_selector('#page[data-refining="false"]')
+            page.wait_for_timeout(500)
+            page.screenshot(path=FOLDER / name)
 
 
 if __name__ == "__main__":

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from dashboard.lessons import load_lessons
@@ -50,6 +52,12 @@ def test_every_number_can_be_measured_and_an_undefined_one_has_no_right_guess(ba
 def test_a_faulty_lesson_is_refused_with_the_cause(text, said):
     with pytest.raises(InputError, match=said):
         read_lesson(text.encode())
+
+
+def test_the_manuals_lesson_is_sound():
+    manual = (Path(__file__).parents[2] / "docs" / "teaching.md").read_bytes()
+    (step,) = read_lesson(manual.split(b"```toml")[1].split(b"```")[0]).steps
+    assert (step.after.scenario.parameters.rho, step.after.view_name, step.second) == (0.04, "ergodic", "both_broke")
 
 
 def test_a_faulty_lesson_is_named(tmp_path):
