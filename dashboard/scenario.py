@@ -26,6 +26,8 @@ FIELDS = PARAMETERS | GENEROSITY | GRID
 HOLDABLE = (*GENEROSITY, "xi_prime")
 """The parameters that move with others unless they are given."""
 LONGEST_NAME = 60
+_JOINERS = "\u200c\u200d"
+"""Unseen, but part of Persian words and of emoji."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def scenario_of(values: Mapping[str, Any], grid: str = "paper", name: str = "") 
 
 
 def read_name(text: str) -> str:
-    tidy = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    tidy = " ".join("".join(c if c.isprintable() or c in _JOINERS else " " for c in text).split())
     if len(tidy) > LONGEST_NAME:
         raise InputError(f"name must be at most {LONGEST_NAME} characters long; got {len(tidy)}.", "name")
     return tidy

@@ -88,8 +88,8 @@ def _shown(link: Link, teaching: Teaching) -> list[str]:
         parts = [name for name in parts if name in teaching.controls or RIVAL.get(name) in teaching.controls]
     parts += [name for name, option in link.view.options.items() if option.matters(link.chosen)]
     inspecting = is_inspecting(link)
+    unused |= set() if inspecting else {"inspector"}
     whether = {
-        "inspector": inspecting,
         "inspect": bool(link.view.state) and not inspecting,
         "deselect": link.view.state == "shown",
         "figure": link.view.figure is not None,

@@ -13,7 +13,7 @@ from dashboard.service import Task
 from solver import Equilibrium
 from solver.declaration import unknown
 
-PARTS = {"presets": "Presets", "pin": "Pin to compare", "statistics": "Long-run statistics"}
+PARTS = {"presets": "Presets", "pin": "Pin to compare", "inspector": "Selected state", "statistics": "Statistics"}
 """What a presentation can show besides sliders."""
 
 
@@ -38,7 +38,9 @@ class Teaching(NamedTuple):
     @property
     def controls(self) -> tuple[str, ...] | None:
         """The only controls to show, or None for all."""
-        return self.lesson.controls if self.lesson and self.present is None else self.present
+        if self.lesson and self.present is None:
+            return (*self.lesson.controls, "inspector", "statistics")
+        return self.present
 
     @property
     def tasks(self) -> list[Task[Equilibrium]]:

@@ -74,6 +74,10 @@ def test_any_text_is_read_or_refused(pieces):
         assert 0 <= read("".join(pieces).encode()).parameters.alpha <= 1
 
 
+def test_a_name_keeps_its_joiners_and_loses_its_control_characters():
+    assert read('name = "a\u200db\\u0007c"'.encode()).name == "a\u200db c"
+
+
 def test_text_in_a_csv_cannot_run_as_a_formula():
     table = {"name": ["=1+1", " @x", "-a,b", "plain"], "x": [-1.5, None, float("nan"), 2]}
     assert as_csv([table]).splitlines() == ["name,x", "'=1+1,-1.5", "' @x,", '"\'-a,b",', "plain,2"]
