@@ -9,6 +9,7 @@
   function changedKeys(query) {
     const [before, after] = [window.location.search, query].map((each) => new URLSearchParams(each));
     const keys = new Set([...before.keys(), ...after.keys()]);
+    keys.delete("year"); // it moves by itself while a figure plays
     return [...keys].filter((key) => before.get(key) !== after.get(key)).join();
   }
 

@@ -63,20 +63,23 @@
   }
 
   function showParts(reply) {
-    const focused = document.activeElement;
     for (const part of all("[data-for]")) {
       const hidden = !reply.shown.includes(part.dataset.for);
       if (part.hidden !== hidden) part.hidden = hidden;
     }
-    // Keep the keyboard's place when a button hides itself.
-    const heir = { inspect: "text-w", deselect: "inspect" }[focused.id] ?? `view-${reply.modes.view}`;
-    if (focused.closest("[hidden]")) document.getElementById(heir).focus();
     const more = document.getElementById("more");
     const sought = [...Object.keys(reply.messages), ...new URLSearchParams(reply.link).keys()].join();
     if (more.dataset.sought !== sought || reply.modes.chosen) {
       more.open ||= reply.modes.chosen || sought.split(",").some((key) => more.contains(document.getElementById(`text-${key}`)));
     }
     more.dataset.sought = sought;
+  }
+
+  /* Keep the keyboard's place when the control that had it has gone. */
+  function keepFocus(focused, reply) {
+    if (focused.getClientRects().length || ![focused, document.body].includes(document.activeElement)) return;
+    const heirs = [{ inspect: "text-w", deselect: "inspect", unpin: "pin" }[focused.id], `view-${reply.modes.view}`];
+    heirs.map((id) => document.getElementById(id)).find((heir) => heir?.getClientRects().length)?.focus();
   }
 
   function showValues(reply, link) {
@@ -105,5 +108,5 @@
     app.markup.write(`message-${box.dataset.key}`, message ?? "");
   }
 
-  app.controls = { start, enter, showParts, showValues, forget: () => (spelled = {}) };
+  app.controls = { start, enter, showParts, keepFocus, showValues, forget: () => (spelled = {}) };
 })();

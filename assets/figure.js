@@ -4,6 +4,7 @@
   const app = (window.samaritan ??= {});
 
   const CLICK = 5; // pixels that a pointer may move and still click
+  const DOUBLE_CLICK = 350; // milliseconds
   const AXIS = 0.015; // a click within this share of a map from an axis is on it
   const element = (id) => document.getElementById(id);
   const plot = () => document.querySelector("#figure .js-plotly-plot");
@@ -28,7 +29,7 @@
     }
     if ("player" in reply) {
       element("stage").style.setProperty("--figure-height", reply.height ? `${reply.height}px` : "");
-      app.player.load(reply.player);
+      app.player.load(reply.player, reply.modes.view);
     }
   }
 
@@ -61,15 +62,31 @@
       changes[key] = String(nearest ?? (value < AXIS * (high - low) ? 0 : Number(value.toPrecision(3))));
     });
     app.page.set(changes);
+    // On a phone the state's values would appear several screens down.
+    if (!map.snaps) app.page.whenRead((reply) => reply.shown.includes("deselect") && reveal(element("inspector")));
+  }
+
+  function reveal(part) {
+    if (part.getBoundingClientRect().top > window.innerHeight) part.scrollIntoView({ behavior: "smooth", block: "center" });
+  }
+
+  function isZoomed() {
+    const axes = Object.entries(plot()._fullLayout).filter(([name]) => /^[xy]axis/.test(name));
+    return axes.some(([, axis]) => axis.range[0] !== axis._rangeInitial0 || axis.range[1] !== axis._rangeInitial1);
   }
 
   function start() {
-    let press;
+    let press, waiting;
     const note = (event) => (press = event.button === 0 && event.target.matches("#figure .nsewdrag") && event);
     document.addEventListener("pointerdown", note, { capture: true });
     document.addEventListener("pointerup", (event) => {
-      if (press && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < CLICK) clicked(press.target, press);
+      const click = press && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < CLICK && press;
       press = undefined;
+      if (!click) return;
+      // A double click undoes a zoom, and selects nothing.
+      if (waiting) waiting = clearTimeout(waiting);
+      else if (isZoomed()) waiting = setTimeout(() => (waiting = clicked(click.target, click)), DOUBLE_CLICK);
+      else clicked(click.target, click);
     }, { capture: true });
   }
 

@@ -72,7 +72,10 @@
   Object.assign((app.actions ??= {}), {
     download: attempt("Nothing was saved.", download),
     picture: attempt("No picture was saved.", picture),
-    copyLink: attempt("Nothing was copied.", () => copy(window.location.href)),
+    copyLink: attempt("Nothing was copied.", () => {
+      app.player.stop();
+      return copy(window.location.href);
+    }),
     copyPython: attempt("Nothing was copied.", async (reply) => copy(await (await ask(`view.py?${reply.link}`)).text())),
     chooseFile: () => element("scenario-file").click(),
   });

@@ -11,7 +11,7 @@
   const POLL = 250; // milliseconds between requests for what fills in later
   const element = (id) => document.getElementById(id);
   const page = Math.random().toString(36).slice(2);
-  const afterReply = [];
+  const queue = []; // what waits for the server to read the link, and whatever the visitor has done since
 
   let link = new URLSearchParams();
   let lastGood = "";
@@ -63,9 +63,11 @@
     if (reply.serial !== serial) return;
     clearTimeout(watchdog);
     [inFlight, last, lastGood] = [false, reply, reply.link];
+    const focused = document.activeElement;
     Object.assign(element("page").dataset, reply.modes, { ready: true });
     app.markup.fill(reply.html);
     app.controls.showParts(reply);
+    app.controls.keepFocus(focused, reply);
     if (!changed) adopt(reply); // otherwise it would pull back a slider that is still moving
     app.figure.show(reply);
     app.markup.write("notice", reply.error ? `${reply.error} What is shown is the last good result.` : notice);
@@ -75,43 +77,50 @@
       element("page").dataset.refining = String(Boolean(reply.refining));
       if (reply.refining) poll = setTimeout(() => send(reply.drawn), POLL);
     }
-    for (const action of afterReply.splice(0)) app.page.whenRead(action);
+    while (queue.length && !(queue[0].needsReply && unread)) queue.shift().run();
+  }
+
+  function edit(changes) {
+    for (const [key, text] of Object.entries(changes)) {
+      if (text === null) link.delete(key);
+      else link.set(key, text);
+    }
+    [notice, unread] = ["", true];
+    refresh();
   }
 
   app.page = {
     /* Set keys of the link. A value of null removes its key. */
     set(changes) {
-      for (const [key, text] of Object.entries(changes)) {
-        if (text === null) link.delete(key);
-        else link.set(key, text);
-      }
-      [notice, unread] = ["", true];
-      refresh();
+      if (queue.length) queue.push({ run: () => edit(changes) });
+      else edit(changes);
     },
 
     go(query) {
       link = new URLSearchParams(query);
       app.controls.forget();
-      app.page.set({});
+      edit({});
     },
 
     /* Show a link that came from outside, or from the browser's history. */
     open(query) {
-      [opened, lastGood] = [true, ""];
+      [opened, lastGood, queue.length] = [true, "", 0];
       app.page.go(query);
     },
 
-    /* Set a key that needs no new figure. */
-    note(key, text) {
+    /* Set a key that needs no new figure. The address follows once the value is `final`. */
+    note(key, text, final) {
       const address = new URLSearchParams(lastGood);
       for (const each of [link, address]) each.set(key, text);
-      app.address.write((lastGood = `${address}`), true);
+      lastGood = `${address}`;
+      if (final) app.address.write(lastGood, true);
     },
 
     /* Call `action(reply)` once the server has read every change so far. */
     whenRead(action) {
-      if (unread) afterReply.push(action);
-      else action({ ...last, link: lastGood });
+      const run = () => action({ ...last, link: lastGood });
+      if (unread || queue.length) queue.push({ run, needsReply: true });
+      else run();
     },
 
     tell(text) {

@@ -21,6 +21,7 @@
     const how = { mode: "immediate", frame: { duration: 0, redraw }, transition: { duration: 0 } };
     window.Plotly.animate(plot, [String(frame)], how).catch(() => {}); // it rejects when a later frame overtakes it
     label();
+    app.page.note("year", String(reel.years[frame]), false);
   }
 
   function pause() {
@@ -31,7 +32,7 @@
 
   function stop() {
     pause();
-    app.page.note("year", String(reel.years[frame]));
+    app.page.note("year", String(reel.years[frame]), true);
   }
 
   (app.actions ??= {}).play = () => {
@@ -47,9 +48,12 @@
     }, 1000 * reel.pace);
   };
 
-  function load(player) {
+  /* A new figure of the same view plays on from where the last one was. */
+  function load(player, view) {
+    const playsOn = timer && player?.years.length === reel.years.length && view === reel.view;
+    reel = player && { ...player, view };
+    if (playsOn) return;
     pause();
-    reel = player;
     element("player").hidden = !reel;
     if (!reel) return;
     frame = reel.frame;
@@ -66,5 +70,5 @@
     element("scrubber").addEventListener("change", stop);
   }
 
-  app.player = { start, load };
+  app.player = { start, load, stop: () => timer && stop() };
 })();

@@ -1,16 +1,28 @@
-/* Start a lesson, and start or stop presenting. */
+/* Start or leave a lesson, and start or stop presenting. */
 (() => {
   "use strict";
   const app = (window.samaritan ??= {});
 
+  let beforeLesson; // the link to return to
   const stopPresenting = () => app.page.set({ present: null });
+
+  function goInThisMode(query) {
+    const [link, present] = [new URLSearchParams(query), app.page.get("present")];
+    if (present) link.set("present", present);
+    else link.delete("present");
+    app.page.go(link);
+  }
 
   Object.assign((app.actions ??= {}), {
     lesson(button) {
-      const present = app.page.get("present");
-      app.page.go({ lesson: button.value, ...(present && { present }) });
+      app.page.whenRead((reply) => {
+        if (!reply.modes.lesson) beforeLesson = reply.link;
+        goInThisMode({ lesson: button.value });
+      });
       app.page.whenRead(() => document.getElementById("question")?.focus());
     },
+
+    leave: () => app.page.whenRead((reply) => goInThisMode(beforeLesson ?? reply.moves.leave)),
 
     present() {
       const chosen = [...document.querySelectorAll("#present-menu :checked")].map((tick) => tick.value);

@@ -152,10 +152,10 @@ def _scenario(reader: Reader) -> Scenario:
 
 
 def _selected(reader: Reader, scenario: Scenario) -> State | None:
-    usual, asked = usual_state(scenario.parameters), not reader.left.keys().isdisjoint(STATE_KEYS)
+    usual, asked = usual_state(scenario.parameters), reader.left.keys() & STATE_KEYS
     w, w_prime = (reader.take(key, partial(each.read, key), getattr(usual, key)) for key, each in WEALTHS.items())
     y, y_prime = (reader.choose(key, LEVELS, "low") for key in ("y", "y_prime"))
-    return State(w=w, w_prime=w_prime, y=y, y_prime=y_prime) if asked else None
+    return State(w=w, w_prime=w_prime, y=y, y_prime=y_prime) if asked - reader.problems.keys() else None
 
 
 def _pinned(text: str) -> Scenario | None:

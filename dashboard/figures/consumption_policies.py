@@ -53,15 +53,16 @@ def explain(subject: Subject, incomes: str, style: str) -> str:
     eq, sides = subject.eq, _sides(subject.eq, incomes, subject)
     hers, his = (" to ".join(amount(c) for c in side.along_own_wealth[1::-1]) for side in sides)
     text = (
-        f"{TITLES[incomes]}. When {_others(sides)}, running out of wealth takes her consumption from {hers} "
-        f"a year, and his from {his}."
+        f"{TITLES[incomes]}. When {_others(sides)}, going from a wealth of {amount(eq.w[1])} to none takes her "
+        f"consumption from {hers} a year, and his from {his}."
     )
     if subject.pinned:
         return text + difference.HOW_TO_READ
     if eq.parameters.perfect_altruism:
         return text + " With perfect altruism, only the family's total wealth matters."
-    if max(eq.her.gift.max(), eq.his.gift.max()) == 0:
-        return text + " No gifts flow on this grid, so the step comes from the borrowing limit alone."
+    node = spec.solvent_node(eq, sides[0].others_wealth)
+    if at(eq.her.gift, incomes)[node, 0] == at(eq.his.gift, incomes)[0, node] == 0:
+        return text + " No gift awaits either of them here, so this step is the grid's, and shrinks on a finer one."
     return text + (
         " Where a gift awaits, the poorer player spends fast, knowing that the other will pick up the bill: "
         "the Samaritan's dilemma."
@@ -136,7 +137,7 @@ def _add_slices(panels: Panels, subject: Subject, incomes: str, top: float) -> N
     alone, dotted = eq.her.alone.consumption[1:, STATES[incomes][0]], {"color": MUTED, "width": 1.5, "dash": "dot"}
     panels.curve(2, subject, eq.w[1:], alone, dotted, "Hers, with no altruism", hoverinfo="skip")
     x, y = axis("Own wealth", -spec.STRIP * edge, edge), axis("Consumption per year, <i>c</i>", 0, top)
-    panels.axes(2, _others(_sides(eq, incomes, subject)).capitalize(), x, y)
+    panels.axes(2, _others(_sides(eq, incomes, subject)).removeprefix("the ").capitalize(), x, y)
 
 
 def _surfaces(subject: Subject, sides: tuple[_Side, _Side], top: float) -> Panels:

@@ -55,7 +55,7 @@ def explain(subject: Subject, incomes: str) -> str:
         peaks.append(f"{whose} {place if seen.max() > NEGLIGIBLE else 'is nil'}")
     return (
         f"Efficiency has marginal utility grow at ρ − r = {p.rho - p.r:.2%} a year. The distortion is the growth "
-        "beyond that: a player saves too little, because the other would spend some of it. "
+        "beyond that, which arises where a player saves too little because the other would spend some of it. "
         f"{TITLES[incomes]}: {peaks[0]}, and {peaks[1]}."
     ) + difference.HOW_TO_READ * bool(subject.pinned)
 

@@ -64,7 +64,7 @@ def explain(subject: Subject, vary: str) -> str:
     text += f"At the current preferences the equilibrium exists for {eq.band}. "
     if vary == "both":
         return text + "The paper's Tables 2 and 3 are shown at their own γ (0.5, 1, 2, 4 or 8), ρ and r."
-    return text + "Close to its edges, the incomes can still rule the equilibrium out."
+    return text + "Close to its edges, the incomes can still rule the equilibrium out." * bool(eq.band.lower)
 
 
 def table(subject: Subject, vary: str) -> Table:

@@ -44,7 +44,9 @@ def draw(subject: Subject, year: float | None, **_: Any) -> Spec:
         return nothing_to_draw("The solver did not converge, so there are no policies to follow.")
     p, panels, time = eq.parameters, Panels(subject, 4, 2), history.time
     left = 0.42 - 45 / subject.width
-    panels.places = {k + 1: ([0.46, 1], [0.74 - 0.37 * k, 1 - 0.37 * k]) for k in range(3)}
+    panels.places = {1: ([0.46, 1], [0.79, 1]), 2: ([0.46, 1], [0.3, 0.68]), 3: ([0.46, 1], [0, 0.19])}
+    if subject.narrow:
+        panels.layout["height"] = 1100
     panels.places[0] = [0, left], [0, 1]
     usual = {"wealth": spec.window(eq) * 0.4, "consumption": p.y_low + p.y_high, "gift": (p.y_low + p.y_high) / 15}
     tops = {name: spec.steady(1.03 * _highest(subject, name), usual[name]) for name in SERIES}
@@ -110,7 +112,10 @@ def _fate(history: History, side: int) -> str:
     text = f"{who} starts broke" if broke[0] else f"{who} is broke by year {history.time[broke][0]:.1f}"
     if not helped.any():
         return f"{text}, and gets nothing"
-    return f"{text}, and gets gifts " + ("to the end" if helped[-1] else f"until year {history.time[helped][-1]:.1f}")
+    most = amount(history.gift[0, :, 1 - side].max())
+    return f"{text}, and gets gifts of up to {most} a year " + (
+        "to the end" if helped[-1] else f"until year {history.time[helped][-1]:.1f}"
+    )
 
 
 def _highest(subject: Subject, name: str) -> float:

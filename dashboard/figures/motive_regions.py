@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from dashboard.figures import difference, spec
 from dashboard.figures.contours import add_contours, outline
@@ -35,11 +36,12 @@ def draw(subject: Subject, incomes: str) -> Spec:
         _add_regions(panels, of, subject, incomes)
     for side in range(2):
         if subject.pinned:
-            difference.add_difference(panels, side + 1, subject, edge, partial(_motive, side, incomes), ".3~f")
+            difference.add_difference(panels, side + 1, subject, edge, partial(_motive, side, incomes), ".1~%")
         else:
-            levels = np.linspace(-0.9, 0, 10)
+            crowded = subject.width < 900 and not subject.narrow
+            levels = np.linspace(-0.8, 0, 5) if crowded else np.linspace(-0.9, 0, 10)
             add_contours(
-                panels, side + 1, eq.w, edge, _motive(side, incomes, eq), levels, MOTIVE_SCALE, "motive", ".1f"
+                panels, side + 1, eq.w, edge, _motive(side, incomes, eq), levels, MOTIVE_SCALE, "motive", ".0%"
             )
     panels.layout["margin"]["r"] += 36 * bool(subject.pinned)
     return panels.finish("regions")
@@ -52,7 +54,7 @@ def explain(subject: Subject, incomes: str) -> str:
         "year, and as self-sufficient otherwise; gifts flow on the axes. The motive is what a player would gain by "
         "passing a unit of wealth to the other, as a share of its worth to the giver; it must not turn positive"
         f"{'' if subject.pinned else ' (red)'}. Up to a wealth of {eq.grid.judged_up_to(eq.parameters):,.6g}, at any "
-        f"incomes, it peaks at {eq.largest_motive:+.2g}."
+        f"incomes, it peaks at {eq.largest_motive:.1%}."
     ) + difference.HOW_TO_READ * bool(subject.pinned)
 
 
@@ -76,9 +78,7 @@ def _add_regions(panels: Panels, of: Subject, subject: Subject, incomes: str) ->
             "fillcolor": spec.tint(OVERCONSUMING, 0.35), "line": border, "name": "Overconsumption", "showlegend": True,
             "hovertemplate": spec.AT_STATE + "Euler distortion %{z:.2%}<extra></extra>",
         })  # fmt: skip
-        middle = np.abs(eq.w - 0.6 * edge).argmin()
-        if distortion[middle, middle] < DISTORTED:
-            panels.note(0, "Self-sufficient", 0.6, 0.6, font={"color": spec.MUTED}, xanchor="center", textangle=-45)
+        _label_self_sufficient(panels, eq, distortion)
     else:
         panels.curve(0, of, *outline(eq.w[1:], distortion[1:, 1:], [DISTORTED]), border | {"color": spec.INK})
     gifts, beside = (at(eq.her.gift, incomes)[:, 0], at(eq.his.gift, incomes)[0]), -0.022 * edge * (of is not subject)
@@ -87,3 +87,13 @@ def _add_regions(panels: Panels, of: Subject, subject: Subject, incomes: str) ->
         along = [None, None] if start is None else [start, float(eq.w[gift > 0][-1])]
         x, y = (along, [beside] * 2) if who == "She" else ([beside] * 2, along)
         panels.curve(0, of, x, y, line | {"width": 6 if of is subject else 2}, f"{who} gives", hoverinfo="skip")
+
+
+def _label_self_sufficient(panels: Panels, eq: Equilibrium, distortion: Array) -> None:
+    """Write as far as can be from overconsumption and from the panel's borders, if there is room."""
+    shares = np.linspace(0, 1, 41)
+    nodes = np.abs(eq.w[:, np.newaxis] - shares * spec.window(eq)).argmin(axis=0)
+    room = distance_transform_edt(np.pad(distortion[np.ix_(nodes, nodes)] < DISTORTED, 1))[1:-1, 1:-1]
+    if room.max() > 3:
+        x, y = (float(shares[index]) for index in np.unravel_index(room.argmax(), room.shape))
+        panels.note(0, "Self-<br>sufficient", x, y, font={"color": spec.MUTED}, xanchor="center", yanchor="middle")

@@ -52,6 +52,8 @@ def explain(subject: Subject, incomes: str) -> str:
     eq, state = subject.eq, several(incomes)[0]
     years = lattice(eq, spec.window(eq), 6 if incomes == "all" else 10)[1]
     poor, rich = (spec.solvent_node(eq, share * spec.reach(eq)) for share in (0.04, 0.5))
+    if subject.selected:
+        (rich, poor, *_), state = subject.selected.index(eq.w), f"{subject.selected.y}-{subject.selected.y_prime}"
     game, alone = at(eq.his.drift, state)[rich, poor], eq.his.alone.drift[poor, STATES[state][1]]
     return (
         f"An arrow is the expected change in both players' wealth over {years:.3g} years, at today's speed. "

@@ -72,7 +72,8 @@ def explain(subject: Subject, statistic: str, **_: Any) -> str:
         text += f" Across the equilibria it runs from {low} to {high}."
     statuses = np.array([point.status for point in sweep.points])
     if absent := np.count_nonzero(statuses == "no_equilibrium"):
-        text += f" At {absent} of the {statuses.size} points there is no equilibrium."
+        points = "points" if sweep.done == statuses.size else "points solved"
+        text += f" At {absent} of the {sweep.done} {points} there is no equilibrium."
     if undefined := np.count_nonzero((statuses == "equilibrium") & np.isnan(values)):
         text += f" At {undefined} the statistic is undefined."
     if warned := sum(bool(point.found.verdict.warnings) for point in sweep.points if point.status == "equilibrium"):

@@ -69,8 +69,13 @@ def explain(subject: Subject, donor: str) -> str:
     text = "Level lines of the donor's Hamiltonian: the worth of consuming c and giving g, saving included."
     if not subject.eq.verdict.is_solved or subject.eq.parameters.perfect_altruism:
         return text
-    solvent, broke = (CASES[each.case].format(gift=amount(each.gift)) for each in _decisions(subject, donor))
-    return f"{text} With savings to draw on, {solvent}. With none, the budget line limits the choice, and {broke}."
+    solvent, broke = (
+        f"{CASES[each.case].format(gift=amount(each.gift))} (case {each.case})" for each in _decisions(subject, donor)
+    )
+    return (
+        f"{text} Suppose the other is broke. With savings to draw on, {solvent}. With none, the budget line limits "
+        f"the choice, and {'the same holds' if broke == solvent else broke}."
+    )
 
 
 def table(subject: Subject, donor: str) -> Table:

@@ -17,6 +17,8 @@ GUESSES = {"less": "Lower", "same": "The same", "more": "Higher"}
 _LESSON = {"format": int, "title": str, "summary": str, "controls": list, "steps": list}
 _TEXTS = ("text", "question", "answer", "state", "then", "first", "second", *GUESSES)
 _STEP: dict[str, type] = {**dict.fromkeys(_TEXTS, str), "hide": bool}
+_OF_THE_CLASS = ("lesson", "step", "guess", "present")
+"""Keys that a pasted link may hold, and that are not a step's to set."""
 _KINDS = {int: "a whole number", str: "text in quotes", list: "a list", bool: "true or false"}
 
 
@@ -78,8 +80,11 @@ def _step(content: Any) -> Step:
             raise unknown("number", name, measures.NAMES)
     if "then" not in content and first == second:
         raise InputError("There is nothing to compare: give `then`, or a `second` that differs from `first`.")
-    before = sound_link(content.get("state", ""))
+    before = sound_link(as_query({key: x for key, x in pairs(content.get("state", "")) if key not in _OF_THE_CLASS}))
     after = sound_link(as_query(_changed(before, dict(pairs(content.get("then", ""))))))
+    for name, link in ((first, before), (second, after)):
+        if name.endswith(".stake") and not link.view.risk_taking:
+            raise InputError(f"{name} needs view=risk-taking, since no one chooses a stake in the other game.")
     choices = {guess: content.get(guess, label) for guess, label in GUESSES.items()}
     text, hide = content.get("text", ""), content.get("hide", "then" not in content)
     return Step(text, content["question"], choices, before, after, first, str(second), content["answer"], hide)

@@ -47,7 +47,7 @@ def answer(service: Service, lessons: Mapping[str, Lesson], request: Request) ->
     outcomes = service.ask(request.page, tasks, WAIT, later=[*wanted, *needs.converged])
     needed, later = outcomes[: len(tasks)], outcomes[len(tasks) :]
     if unfinished := _unfinished(needed):
-        html["lesson"] = panel(teaching, [], lessons)
+        html["lesson"] = panel(teaching, link, [], lessons)
         return reply | unfinished
 
     results = [outcome.result for outcome in needed]
@@ -56,7 +56,7 @@ def answer(service: Service, lessons: Mapping[str, Lesson], request: Request) ->
     eq, converged = subject.eq, later[-1] if needs.converged else None
     marks, done = band.marks(eq), sum(point.finished for point in points)
     html |= {
-        "lesson": panel(teaching, results[len(needs.now) :], lessons),
+        "lesson": panel(teaching, link, results[len(needs.now) :], lessons),
         "verdict": summary.verdict(eq, converged, marks["fix"]),
         "statistics": summary.statistics(eq, converged, subject.pinned.eq if subject.pinned else None),
         "facts": inspector.facts(subject) if is_inspecting(link) else "",

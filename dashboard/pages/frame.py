@@ -104,6 +104,8 @@ def _by_generosity(scenario: Scenario) -> bool:
 def _moves(link: Link) -> dict[str, Link]:
     scenario, unnamed = link.scenario, dataclasses.replace(link.scenario, name="")
     scenarios = {f"preset-{key}": dataclasses.replace(preset, name="") for key, preset in PRESETS.items()}
+    if _by_generosity(scenario):
+        scenarios = {name: _with_other_measure(preset) for name, preset in scenarios.items()}
     scenarios["generosity"] = _with_other_measure(scenario)
     for name in (name for name in FIELDS if FIELDS[name].follows):
         scenarios[f"follow-{name}"] = _with_following_switched(scenario, name)

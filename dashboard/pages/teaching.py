@@ -72,7 +72,7 @@ def moves(teaching: Teaching, link: Link) -> dict[str, tuple[Teaching, Link]]:
     """Where each of the lesson's buttons leads."""
     if not (teaching.lesson and teaching.step):
         return {}
-    targets = {f"guess-{guess}": teaching._replace(guess=guess) for guess in GUESSES}
+    targets = {f"guess-{guess}": teaching._replace(guess=guess) for guess in GUESSES} | {"again": teaching}
     for name, number in (("previous", teaching.number - 1), ("next", teaching.number + 1)):
         if 1 <= number <= len(teaching.lesson.steps):
             targets[name] = teaching._replace(number=number, guess="")
@@ -80,7 +80,7 @@ def moves(teaching: Teaching, link: Link) -> dict[str, tuple[Teaching, Link]]:
     return {name: (target, target.start or link) for name, target in targets.items()} | {"leave": leave}
 
 
-def panel(teaching: Teaching, solutions: Sequence[Equilibrium], lessons: Mapping[str, Lesson]) -> str:
+def panel(teaching: Teaching, link: Link, solutions: Sequence[Equilibrium], lessons: Mapping[str, Lesson]) -> str:
     """The lesson's step, with its answer once there are `solutions` of the tasks."""
     if not (step := teaching.step):
         return ""
@@ -92,11 +92,14 @@ def panel(teaching: Teaching, solutions: Sequence[Equilibrium], lessons: Mapping
         result = {
             "right": right_guess(first, second) if solved else "",
             "answer": step.explain(first, second) if solved else "The solver did not converge, so there is no answer.",
+            "undefined": solved and not right_guess(first, second),
             "candidate": solved and not all(eq.verdict.is_equilibrium for eq in solutions),
         }
     names = list(lessons)
     following = [(name, lessons[name].title) for name in names[names.index(teaching.name) + 1 :][:1]]
-    return render("lesson", teaching=teaching, step=step, result=result, following=following)
+    now, own = link.scenario, (step.after if teaching.guess else step.before).scenario
+    strayed = (now.parameters, now.grid) != (own.parameters, own.grid)
+    return render("lesson", teaching=teaching, step=step, result=result, following=following, strayed=strayed)
 
 
 def _controls(text: str) -> tuple[str, ...] | None:

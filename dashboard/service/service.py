@@ -42,6 +42,8 @@ class _Job:
     """When each page's request lapses."""
     not_before: float = 0.0
     """Set only on a job that no one is waiting for."""
+    place: int = 0
+    """How many jobs of the same page are ahead of it. Going by this, pages take turns."""
 
 
 class Service:
@@ -90,6 +92,8 @@ class Service:
         with self._changed:
             urgent = [self._join(task, stored.get(task.key), 0.0) for task in tasks]
             jobs = urgent + [self._join(task, stored.get(task.key), time.monotonic() + SETTLED_AFTER) for task in later]
+            for place, job in enumerate(job for job in jobs if job.outcome.state == "waiting"):
+                job.place = place
             for job in self._jobs.values():
                 job.wanted_by.pop(page, None)
             for job in jobs:
@@ -147,11 +151,12 @@ class Service:
                 jobs = self._jobs.values()
                 spare = sum(bool(j.not_before) and j.outcome.state == "working" for j in jobs) < self._worker_count - 1
                 ready = [j for j in jobs if j.outcome.state == "waiting" and (spare or not j.not_before)]
-                job = min(ready, key=lambda job: job.not_before, default=None)
-                if job and job.not_before <= time.monotonic():
+                now = time.monotonic()
+                job = min(ready, key=lambda j: (bool(j.not_before), max(j.not_before, now), j.place), default=None)
+                if job and job.not_before <= now:
                     job.outcome = Outcome("working")
                     return job
-                self._changed.wait(job.not_before - time.monotonic() if job else ABANDONED_AFTER)
+                self._changed.wait(job.not_before - now if job else ABANDONED_AFTER)
             return None
 
     def _carry_out(self, job: _Job, worker: Worker) -> None:

@@ -114,3 +114,37 @@ def test_a_sweep_of_two_parameters_can_be_cancelled_and_resumed(visitor):
 def test_a_sweep_of_one_parameter_against_itself_is_explained(visitor):
     visitor.open("view=sweep&against=alpha")
     visitor.sees("figure", "varied twice")
+
+
+def test_quick_actions_take_effect_in_their_order(visitor):
+    visitor.open("view=drift")
+    visitor.page.evaluate("""() => {
+        window.samaritan.controls.enter("alpha", "0.41");
+        document.querySelector("#pin").click();
+        window.samaritan.controls.enter("alpha", "0.5");
+    }""")
+    visitor.page.wait_for_url("**/?alpha=0.5&view=drift&pin=alpha:0.41")
+    assert visitor.box("alpha") == "0.5"
+
+
+def test_a_double_click_undoes_a_zoom_and_selects_nothing(visitor):
+    visitor.open("view=inefficiency")
+    box, mouse = visitor.page.locator("#figure .nsewdrag").first.bounding_box(), visitor.page.mouse
+    mouse.move(box["x"] + 40, box["y"] + 40)
+    mouse.down()
+    mouse.move(box["x"] + 240, box["y"] + 200, steps=4)
+    mouse.up()
+    visitor.page.wait_for_function(f"{PLOT}.layout.xaxis.range[0] > 0")
+    visitor.page.wait_for_timeout(400)
+    mouse.dblclick(box["x"] + 100, box["y"] + 100)
+    visitor.page.wait_for_function(f"{PLOT}.layout.xaxis.range[0] == 0")
+    visitor.page.wait_for_timeout(600)
+    assert visitor.link == {"view": "inefficiency"}
+
+
+def test_a_history_plays_on_as_a_slider_moves(visitor):
+    visitor.open("view=history")
+    visitor.control("Play").click()
+    visitor.after(lambda: visitor.page.get_by_role("slider", name="Her altruism").press("ArrowRight"))
+    visitor.control("Pause").click()
+    assert float(visitor.link["year"]) < 20

@@ -26,6 +26,8 @@ def test_a_lesson_sets_the_state_asks_and_answers_from_the_solution(visitor, bas
     answer = visitor.text("answer")
     visitor.enter("alpha", "0.45")
     assert visitor.text("answer") == answer
+    visitor.click("Put them back")
+    assert visitor.box("alpha") == "0.3"
     visitor.click("Next step")
     visitor.click("No, she still waits")
     visitor.sees("answer", "Right.")
@@ -33,6 +35,15 @@ def test_a_lesson_sets_the_state_asks_and_answers_from_the_solution(visitor, bas
     visitor.sees("answer", "Right.")
     visitor.click("Leave the lesson")
     assert visitor.link == {"alpha": "0.5", "view": "regions", "w": "1500", "w_prime": "60"}
+
+
+def test_leaving_a_lesson_brings_back_the_earlier_scenario(visitor):
+    visitor.open("gamma=3&name=Mine")
+    visitor.control("Lessons").click()
+    visitor.after(visitor.page.get_by_role("button", name="Gambling").click)
+    visitor.click("Leave the lesson")
+    assert visitor.link == {"gamma": "3", "name": "Mine"}
+    expect(visitor.page.locator("#view-transfers")).to_be_focused()
 
 
 def test_a_teachers_own_lesson_runs(browser, tmp_path, solved):

@@ -13,7 +13,7 @@ STEP = 'title = "T"\n[[steps]]\nquestion = "Q"\nanswer = "A"\n'
 @pytest.mark.parametrize(
     ("name", "answers"),
     [
-        ("gifts-wait", ["less", "same", "less", "more"]),
+        ("gifts-wait", ["less", "same", "more", "more"]),
         ("samaritans-dilemma", ["more", "less", "less", "more"]),
         ("gambling", ["more", "less", "less"]),
     ],
@@ -46,6 +46,7 @@ def test_every_number_can_be_measured_and_an_undefined_one_has_no_right_guess(ba
         (STEP + 'first = "her.gift"\nthne = "alpha=0.4"', 'Did you mean "then"'),
         (STEP + "first = 3", "first must be text"),
         ('controls = ["alfa"]\n' + STEP, 'Did you mean "alpha"'),
+        (STEP + 'first = "his.stake"\nthen = "alpha=0.4"', "needs view=risk-taking"),
         ("format = 2", "Upgrade"),
     ],
 )
@@ -58,6 +59,11 @@ def test_the_manuals_lesson_is_sound():
     manual = (Path(__file__).parents[2] / "docs" / "teaching.md").read_bytes()
     (step,) = read_lesson(manual.split(b"```toml")[1].split(b"```")[0]).steps
     assert (step.after.scenario.parameters.rho, step.after.view_name, step.second) == (0.04, "ergodic", "both_broke")
+
+
+def test_a_step_takes_a_link_that_was_copied_while_presenting():
+    text = STEP + 'first = "her.gift"\nthen = "w=9"\nstate = "http://localhost:8050/?alpha=0.4&present=alpha"'
+    assert read_lesson(text.encode()).steps[0].before.texts == {"alpha": "0.4"}
 
 
 def test_a_faulty_lesson_is_named(tmp_path):

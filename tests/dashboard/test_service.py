@@ -157,3 +157,15 @@ def test_work_for_later_that_fails_is_not_tried_again_and_again(service):
     until(lambda: service.ask("page", [], 0, later=[Task(jobs.faulty)])[0].error)
     assert service.ask("page", [], 0, later=[Task(jobs.faulty)])[0].error
     service.ask("page", [], 0)
+
+
+def test_a_long_list_of_work_for_later_does_not_hold_up_another_pages(service, tmp_path):
+    def names(page, count):
+        return [Task(jobs.gated, str(tmp_path), f"{page}{n}") for n in range(count)]
+
+    until(lambda: service.ask("long", [], 0, later=names("long", 50))[0].progress)
+    service.ask("short", [], 0, later=names("short", 2))
+    time.sleep(service_module.SETTLED_AFTER)
+    (tmp_path / "open").touch()
+    until(lambda: log(tmp_path / "long49") and log(tmp_path / "short1"))
+    assert (tmp_path / "short1").stat().st_mtime_ns < (tmp_path / "long49").stat().st_mtime_ns
