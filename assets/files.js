@@ -35,6 +35,7 @@
     if (reply.pending || reply.error) throw new Error("The figure does not yet match the controls.");
     const plot = app.figure.plot();
     const { data, layout } = structuredClone({ data: plot.data, layout: plot.layout });
+    layout.font.family = "Helvetica, Arial, sans-serif"; // a picture cannot load the page's typeface
     const bottom = (layout.margin.b += SOURCE_LINE);
     layout.annotations.push({
       text: reply.source, showarrow: false, font: { size: 11, color: "#5d6878" }, xshift: 6 - layout.margin.l, yshift: 4 - bottom,

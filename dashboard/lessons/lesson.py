@@ -74,7 +74,7 @@ def _step(content: Any) -> Step:
     if not isinstance(content, dict):
         raise InputError("Each step is a section that starts with [[steps]].")
     _check(content, _STEP, needed=("question", "first", "answer"))
-    first, second = content["first"], content.get("second", content["first"])
+    first, second = content["first"], str(content.get("second", content["first"]))
     for name in (first, second):
         if name not in measures.NAMES:
             raise unknown("number", name, measures.NAMES)
@@ -87,7 +87,7 @@ def _step(content: Any) -> Step:
             raise InputError(f"{name} needs view=risk-taking, since no one chooses a stake in the other game.")
     choices = {guess: content.get(guess, label) for guess, label in GUESSES.items()}
     text, hide = content.get("text", ""), content.get("hide", "then" not in content)
-    return Step(text, content["question"], choices, before, after, first, str(second), content["answer"], hide)
+    return Step(text, content["question"], choices, before, after, first, second, content["answer"], hide)
 
 
 def _changed(link: Link, changes: Mapping[str, str]) -> dict[str, str]:

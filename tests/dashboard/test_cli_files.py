@@ -14,6 +14,8 @@ import pytest
 from benchmarks.harness import find_chromium
 from solver import Grid, load
 
+COMMAND = [sys.executable, "-m", "dashboard.cli"]
+
 
 def rows(name):
     return list(csv.DictReader(Path(name).read_text().splitlines()))
@@ -52,7 +54,7 @@ def test_a_sweep_writes_a_row_for_each_point_with_its_status(run, solved):
 
 def test_an_interrupted_sweep_resumes_from_the_cache(run):
     line = "sweep --vary alpha=0.1:0.5:120 --out out.csv"
-    with subprocess.Popen([sys.executable, "-m", "dashboard.cli", *line.split()], stderr=subprocess.PIPE) as process:
+    with subprocess.Popen([*COMMAND, *line.split()], stderr=subprocess.PIPE) as process:
         while len(list(Path("cache/results").glob("*"))) < 10 and process.poll() is None:
             time.sleep(0.01)
         process.send_signal(signal.SIGINT)
@@ -76,7 +78,8 @@ def test_figures_are_written_as_pages_that_need_no_network(run):
 
 @pytest.mark.skipif(find_chromium() is None, reason="Chromium is not installed.")
 def test_figures_are_written_as_pdf(run):
-    assert run("figures --out set --format pdf")[0] == 0
+    # In a process of its own, because the browser tests leave an event loop running in this one.
+    subprocess.run([*COMMAND, "figures", "--out", "set", "--format", "pdf"], check=True)
     assert [path.read_bytes()[:4] for path in Path("set").iterdir()] == [b"%PDF"] * 13
 
 
