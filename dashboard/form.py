@@ -9,8 +9,6 @@ from solver import InputError
 
 class Reading(NamedTuple):
     scenario: Scenario
-    values: dict[str, float]
-    """What the scenario was made from. A field that is left out has its default, or follows another."""
     messages: dict[str, str]
 
 
@@ -29,7 +27,7 @@ def _reconcile(values: dict[str, float], last_good: dict[str, float], messages: 
     """Undo changes that are fine alone but not together, such as a low income above the high one."""
     while True:
         try:
-            return Reading(scenario_of(values, grid), values, messages)
+            return Reading(scenario_of(values, grid), messages)
         except InputError as error:
             changed = [name for name in error.names if values.get(name) != last_good.get(name)]
             if not changed:  # even the last good values are bad, so fall back on the defaults

@@ -55,7 +55,7 @@ class Needs:
         self.points = [task for each in self.sweeps for task in each.tasks]
         self.converged = [] if view.risk_taking else [Task(converge, link.scenario.parameters)]
 
-    @property
+    @functools.cached_property
     def sweep_key(self) -> str:
         """The same for any two links that sweep the same points."""
         return hashlib.sha256("".join(task.key for task in self.points).encode()).hexdigest()
@@ -67,9 +67,8 @@ class Needs:
         for each in self.sweeps:
             extras.append(each.filled(points[: len(each.tasks)]))
             points = points[len(each.tasks) :]
-        selected = link.state if link.view.state == "needed" else link.selected
         now, *pinned = (
-            Subject(eq, extra, selected, name=title_of(scenario), width=width)
+            Subject(eq, extra, link.inspected, name=title_of(scenario), width=width)
             for scenario, eq, extra in zip(link.scenarios, results, extras or [None] * count, strict=False)
         )
         return now._replace(pinned=pinned[0]) if pinned else now

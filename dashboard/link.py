@@ -17,7 +17,7 @@ from dashboard.presets import PRESETS
 from dashboard.scenario import FIELDS, Scenario, exactly, read_name, read_scenario
 from dashboard.views import FIRST, VIEWS, View
 from solver import InputError, State
-from solver.declaration import quantities, unknown
+from solver.declaration import one_of, quantities, suggestion, unknown
 from solver.game.grid import NAMED
 from solver.game.state import LEVELS, usual_state
 
@@ -45,6 +45,11 @@ class Link:
     @property
     def state(self) -> State:
         return self.selected or usual_state(self.scenario.parameters)
+
+    @property
+    def inspected(self) -> State | None:
+        """The state that the view shows or starts from, if any."""
+        return {"needed": self.state, "shown": self.selected}.get(self.view.state)
 
     @property
     def scenarios(self) -> list[Scenario]:
@@ -111,7 +116,7 @@ class Reader:
         return default
 
     def choose(self, key: str, known: Collection[str], default: str) -> str:
-        return self.take(key, partial(_one_of, key, known), default)
+        return self.take(key, partial(one_of, key, known), default)
 
     def ignored(self) -> list[str]:
         """A sentence on each key that was bad, or that nothing took."""
@@ -143,9 +148,9 @@ def sound_link(query: str) -> Link:
 
 
 def _scenario(reader: Reader) -> Scenario:
-    last_good = read_form(reader.last_good, {}).values
+    last_good = read_form(reader.last_good, {}).scenario.given
     texts = {name: reader.left.pop(name) for name in FIELDS if name in reader.left}
-    scenario, _, messages = read_form(texts, last_good, reader.choose("grid", NAMED, "paper"))
+    scenario, messages = read_form(texts, last_good, reader.choose("grid", NAMED, "paper"))
     reader.problems |= messages
     reader.given |= {name: texts.get(name, "") for name in messages}
     return dataclasses.replace(scenario, name=reader.take("name", read_name, ""))
@@ -167,17 +172,10 @@ def _pinned(text: str) -> Scenario | None:
     return read_scenario(texts)
 
 
-def _one_of(what: str, known: Collection[str], text: str) -> str:
-    if text not in known:
-        raise unknown(what, text, known)
-    return text
-
-
 def _why_spare(key: str, known: Iterable[str]) -> str:
     if any(key in view.options for view in VIEWS.values()):
         return "It belongs to another view."
-    advice = str(unknown("key", key, sorted(known)))
-    return advice[advice.index("Did you mean") :] if "Did you mean" in advice else "There is no such setting."
+    return suggestion(key, known) or "There is no such setting."
 
 
 def _brief(key: str, text: str) -> str:

@@ -16,8 +16,8 @@ def script(link: Link) -> str:
     imports = []
     if link.view.figure:
         arguments = _options(link)
-        if link.view.state == "needed" or (link.view.state and link.selected):
-            arguments["state"] = _made(link.state, State())
+        if link.inspected:
+            arguments["state"] = _made(link.inspected, State())
         if link.pinned:
             lines.append(f"pinned = {_solve(link, link.pinned)}")
             arguments["pinned"] = "pinned"

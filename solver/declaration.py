@@ -6,7 +6,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
@@ -117,9 +117,21 @@ def validate(instance: Any) -> None:
             object.__setattr__(instance, name, quantity.check(name, value))
 
 
+def suggestion(given: object, known: Iterable[str]) -> str:
+    """A question that names the nearest of `known`, or an empty string if none is near."""
+    near = difflib.get_close_matches(str(given).lower(), list(known), n=1)
+    return f'Did you mean "{near[0]}"?' if near else ""
+
+
 def unknown(what: str, given: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one or the whole list."""
     names = list(known)
-    near = difflib.get_close_matches(str(given).lower(), names, n=1)
-    advice = f'Did you mean "{near[0]}"?' if near else f"Choose from {', '.join(names)}."
+    advice = suggestion(given, names) or f"Choose from {', '.join(names)}."
     return InputError(f'Unknown {what} "{_shorten(str(given))}". {advice}')
+
+
+def one_of(what: str, known: Collection[str], given: object) -> str:
+    """`given`, if it is among `known`."""
+    if not isinstance(given, str) or given not in known:
+        raise unknown(what, given, known)
+    return given

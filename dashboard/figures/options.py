@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dashboard.scenario import FIELDS
-from solver.declaration import Quantity, unknown
+from solver.declaration import Quantity, one_of
 
 Chosen = Mapping[str, Any]
 """The values of the options that are declared earlier."""
@@ -33,9 +33,7 @@ class Choice(Option):
         return self.check(name, text)
 
     def check(self, name: str, value: Any) -> str:
-        if not isinstance(value, str) or value not in self.labels:
-            raise unknown(name, value, self.labels)
-        return value
+        return one_of(name, self.labels, value)
 
     def show(self, value: str, chosen: Chosen) -> str:
         return value

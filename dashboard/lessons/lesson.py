@@ -10,7 +10,7 @@ from dashboard.lessons.measures import Measured
 from dashboard.link import Link, as_query, pairs, sound_link
 from dashboard.scenario import FIELDS, RIVAL
 from solver import InputError
-from solver.declaration import unknown
+from solver.declaration import one_of, unknown
 
 FORMAT = 1
 GUESSES = {"less": "Lower", "same": "The same", "more": "Higher"}
@@ -58,26 +58,22 @@ def read_lesson(data: bytes) -> Lesson:
     content = loose_toml.parse(data)
     loose_toml.check_format(content.get("format", FORMAT), FORMAT)
     _check(content, _LESSON, needed=("title", "steps"))
-    for name in content.get("controls", []):
-        if not isinstance(name, str) or name not in FIELDS:
-            raise unknown("control", name, FIELDS)
+    controls = tuple(one_of("control", FIELDS, name) for name in content.get("controls", ()))
     steps = []
     for number, step in enumerate(content["steps"], start=1):
         try:
             steps.append(_step(step))
         except InputError as error:
             raise InputError(f"Step {number}: {error}") from None
-    return Lesson(content["title"], content.get("summary", ""), tuple(content.get("controls", ())), tuple(steps))
+    return Lesson(content["title"], content.get("summary", ""), controls, tuple(steps))
 
 
 def _step(content: Any) -> Step:
     if not isinstance(content, dict):
         raise InputError("Each step is a section that starts with [[steps]].")
     _check(content, _STEP, needed=("question", "first", "answer"))
-    first, second = content["first"], str(content.get("second", content["first"]))
-    for name in (first, second):
-        if name not in measures.NAMES:
-            raise unknown("number", name, measures.NAMES)
+    first = one_of("number", measures.NAMES, content["first"])
+    second = one_of("number", measures.NAMES, content.get("second", first))
     if "then" not in content and first == second:
         raise InputError("There is nothing to compare: give `then`, or a `second` that differs from `first`.")
     before = sound_link(as_query({key: x for key, x in pairs(content.get("state", "")) if key not in _OF_THE_CLASS}))

@@ -14,7 +14,7 @@ from dashboard.gather import Needs
 from dashboard.lessons.lesson import Lesson
 from dashboard.link import Reader, as_query, read_link
 from dashboard.pages import band, inspector, summary
-from dashboard.pages.frame import frame, is_inspecting
+from dashboard.pages.frame import frame
 from dashboard.pages.stage import Screen, stage
 from dashboard.pages.teaching import panel, read_teaching
 from dashboard.scenario import FIELDS
@@ -59,7 +59,7 @@ def answer(service: Service, lessons: Mapping[str, Lesson], request: Request) ->
         "lesson": panel(teaching, link, results[len(needs.now) :], lessons),
         "verdict": summary.verdict(eq, converged, marks["fix"]),
         "statistics": summary.statistics(eq, converged, subject.pinned.eq if subject.pinned else None),
-        "facts": inspector.facts(subject) if is_inspecting(link) else "",
+        "facts": inspector.facts(subject) if link.inspected else "",
     }
     if marks["fix"]:
         fixed = link.scenario.but({"sigma": FIELDS["sigma"].read("sigma", marks["fix"])})

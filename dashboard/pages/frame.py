@@ -57,10 +57,6 @@ def frame(link: Link, teaching: Teaching, reader: Reader) -> dict[str, Any]:
     }
 
 
-def is_inspecting(link: Link) -> bool:
-    return link.view.state == "needed" or bool(link.view.state and link.selected)
-
-
 def _values(link: Link) -> dict[str, str]:
     """The text of every box, and the value of every choice."""
     state = {key: getattr(link.state, key) for key in STATE_KEYS}
@@ -87,10 +83,9 @@ def _shown(link: Link, teaching: Teaching) -> list[str]:
     if teaching.controls is not None:
         parts = [name for name in parts if name in teaching.controls or RIVAL.get(name) in teaching.controls]
     parts += [name for name, option in link.view.options.items() if option.matters(link.chosen)]
-    inspecting = is_inspecting(link)
-    unused |= set() if inspecting else {"inspector"}
+    unused |= set() if link.inspected else {"inspector"}
     whether = {
-        "inspect": bool(link.view.state) and not inspecting,
+        "inspect": bool(link.view.state) and not link.inspected,
         "deselect": link.view.state == "shown",
         "figure": link.view.figure is not None,
     }

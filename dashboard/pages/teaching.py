@@ -11,7 +11,7 @@ from dashboard.pages.markup import render
 from dashboard.scenario import FIELDS
 from dashboard.service import Task
 from solver import Equilibrium
-from solver.declaration import unknown
+from solver.declaration import one_of
 
 PARTS = {"presets": "Presets", "pin": "Pin to compare", "inspector": "Selected state", "statistics": "Statistics"}
 """What a presentation can show besides sliders."""
@@ -103,8 +103,5 @@ def panel(teaching: Teaching, link: Link, solutions: Sequence[Equilibrium], less
 
 
 def _controls(text: str) -> tuple[str, ...] | None:
-    names = () if text in ("", "none") else tuple(dict.fromkeys(text.split(",")))
-    for name in names:
-        if name not in FIELDS | PARTS:
-            raise unknown("control", name, FIELDS | PARTS)
-    return names
+    names = () if text in ("", "none") else dict.fromkeys(text.split(","))
+    return tuple(one_of("control", FIELDS | PARTS, name) for name in names)
