@@ -1,10 +1,16 @@
-"""WSGI entry: `gunicorn --threads 16 app:server`, or `python app.py` for Flask's own server."""
+"""WSGI entry: `gunicorn --threads 132 app:server`, with one process. `python app.py` is `samaritan serve`."""
 
+import sys
+
+from dashboard import cli
 from dashboard.application import create_app
-from dashboard.service import default_service
-
-app = create_app(default_service())
-server = app.server
+from dashboard.service import for_a_server, start_log
+from dashboard.settings import read_settings
 
 if __name__ == "__main__":
-    app.run()
+    sys.exit(cli.main(["serve", *sys.argv[1:]]))
+elif __name__ != "__mp_main__":  # as a solver process imports this
+    start_log()
+    settings = read_settings()
+    app = create_app(for_a_server(settings), settings)
+    server = app.server

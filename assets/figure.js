@@ -21,6 +21,7 @@
 
   function show(reply) {
     showProgress(reply.pending, reply.sweep);
+    element("page").dataset.stale = String(Boolean(reply.pending || reply.error));
     if (reply.status) element("summary").dataset.status = reply.status;
     if (reply.band) {
       app.markup.write("band", reply.band.hint);

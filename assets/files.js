@@ -8,11 +8,11 @@
 
   /* The server's refusals come as JSON with an `error`. */
   async function ask(path, options) {
-    const response = await fetch(`_files/${path}`, options).catch(() => ({ ok: false }));
-    if (!response.ok) throw new Error("The server did not answer.");
-    if (response.headers.get("Content-Type") !== "application/json") return response;
-    const content = await response.json();
-    if (content.error) throw new Error(content.error);
+    // Built on the origin, because fetch refuses to go by an address that holds a password.
+    const address = `${window.location.origin}${window.location.pathname}_files/${path}`;
+    const response = await fetch(address, options).catch(() => null);
+    const content = response?.headers.get("Content-Type") === "application/json" ? await response.json() : response;
+    if (content?.error || !response?.ok) throw new Error(content?.error ?? "The server did not answer.");
     return content;
   }
 

@@ -8,7 +8,6 @@
   const app = (window.samaritan ??= {});
 
   const SILENCE = 8000; // milliseconds without a reply before the server counts as lost
-  const POLL = 250; // milliseconds between requests for what fills in later
   const element = (id) => document.getElementById(id);
   const page = Math.random().toString(36).slice(2);
   const queue = []; // what waits for the server to read the link, and whatever the visitor has done since
@@ -18,6 +17,7 @@
   let last = {}; // the latest reply
   let opened = false; // whether the link came from outside, and has not been read yet
   let unread = false; // whether it has changed since the server last read it
+  let everDrawn = false;
   let stopped = "";
   let notice = "";
   let [serial, sentWidth, inFlight, changed] = [0, 0, false, false];
@@ -37,6 +37,7 @@
     clearTimeout(watchdog);
     watchdog = setTimeout(() => {
       app.markup.write("notice", "No answer from the server, so what is shown may not match the controls. Trying again…");
+      element("page").dataset.stale = "true";
       send();
     }, SILENCE);
   }
@@ -70,12 +71,14 @@
     app.controls.keepFocus(focused, reply);
     if (!changed) adopt(reply); // otherwise it would pull back a slider that is still moving
     app.figure.show(reply);
-    app.markup.write("notice", reply.error ? `${reply.error} What is shown is the last good result.` : notice);
+    everDrawn ||= "drawn" in reply;
+    const stale = everDrawn ? " What is shown is the last good result." : "";
+    app.markup.write("notice", reply.error ? reply.error + stale : (reply.trouble ?? notice));
     if (changed || reply.pending || isResized()) send();
     else {
       element("page").dataset.busy = "false";
       element("page").dataset.refining = String(Boolean(reply.refining));
-      if (reply.refining) poll = setTimeout(() => send(reply.drawn), POLL);
+      if (reply.again_in) poll = setTimeout(() => send(reply.drawn), 1000 * reply.again_in);
     }
     while (queue.length && !(queue[0].needsReply && unread)) queue.shift().run();
   }

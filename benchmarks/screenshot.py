@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from benchmarks.harness import browser, server, settle
+from benchmarks.harness import browser, settle
+from benchmarks.servers import dashboard
 
 FOLDER = Path(__file__).parent.parent / "docs"
 PICTURES = {
@@ -13,10 +14,10 @@ PICTURES = {
 
 
 def main() -> None:
-    with server() as address, browser() as chromium:
+    with dashboard() as server, browser() as chromium:
         page = chromium.new_page(viewport={"width": 1440, "height": 860})
         for name, query in PICTURES.items():
-            page.goto(f"{address}/?{query}")
+            page.goto(f"{server.address}/?{query}")
             settle(page)
             page.wait_for_selector('#page[data-refining="false"]')
             page.wait_for_timeout(500)

@@ -4,7 +4,8 @@ import statistics
 
 from playwright.sync_api import Page
 
-from benchmarks.harness import browser, server, settle
+from benchmarks.harness import browser, settle
+from benchmarks.servers import dashboard
 from dashboard.report import table
 from dashboard.views import VIEWS
 
@@ -39,10 +40,12 @@ def click_along(page: Page) -> list[float]:
 
 def main() -> None:
     rows = [["seconds: median (worst)", *(f"{name}, target {target}" for name, target in TARGETS.items())]]
-    with server() as address, browser() as chromium:
+    with dashboard() as server, browser() as chromium:
         page = chromium.new_page(viewport={"width": 1440, "height": 900})
         for index, view in enumerate(name for name in VIEWS if name not in UNTIMED):
-            page.goto(f"{address}/?view={view}&alpha=0.1&xi={0.1 + index / 1000}")  # no view reuses another's solves
+            page.goto(
+                f"{server.address}/?view={view}&alpha=0.1&xi={0.1 + index / 1000}"
+            )  # no view reuses another's solves
             settle(page)
             page.wait_for_timeout(1000)
             rounds = [click_along(page)]

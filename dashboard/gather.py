@@ -2,16 +2,17 @@
 
 import functools
 import hashlib
-import secrets
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from dashboard.admission import check_nodes, check_sweep
 from dashboard.figures.subject import USUAL_WIDTH, Subject
 from dashboard.figures.sweep_chart import axes_of
 from dashboard.link import Link
 from dashboard.presets import title_of
-from dashboard.scenario import Scenario, scenario_for
-from dashboard.service import Outcome, Service, Task
+from dashboard.scenario import scenario_for
+from dashboard.service import Outcome, Task
+from dashboard.settings import Settings
 from dashboard.sweep import Sweep, plan
 from solver import Grid, InputError, Parameters, converge
 from solver.game.summary import summarise
@@ -40,16 +41,19 @@ class Planned(NamedTuple):
 class Needs:
     """`now` must be done before anything is drawn. `sweeps` and `converged` fill in afterwards.
 
-    `objection` says why the view's options cannot be drawn, if they cannot.
+    `objection` says why the view's options cannot be drawn, if they cannot. A link that is past the
+    limits of `settings` raises InputError.
     """
 
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: Link, settings: Settings | None = None) -> None:
+        if settings:
+            check_nodes(link.scenarios, settings)
         self._link, view = link, link.view
         self.now: list[Task[Any]] = [view.task(each) for each in link.scenarios]
         self.now += [view.extra(each, link.state, link.chosen) for each in link.scenarios] if view.extra else []
         self.sweeps, self.objection = [], ""
         try:
-            self.sweeps = [_planned(each, link) for each in link.scenarios if link.view_name == "sweep"]
+            self.sweeps = _sweeps(link, settings) if link.view_name == "sweep" else []
         except InputError as error:
             self.objection = str(error)
         self.points = [task for each in self.sweeps for task in each.tasks]
@@ -74,22 +78,12 @@ class Needs:
         return now._replace(pinned=pinned[0]) if pinned else now
 
 
-class SolverError(Exception):
-    """A job failed."""
-
-
-def wait_for(service: Service, tasks: Sequence[Task[Any]]) -> list[Any]:
-    """The tasks' results, however long they take."""
-    outcomes = dict(service.each(secrets.token_hex(), tasks))
-    for outcome in outcomes.values():
-        if outcome.error:
-            raise SolverError(outcome.error)
-    return [outcomes[index].result for index in range(len(tasks))]
-
-
-def _planned(scenario: Scenario, link: Link) -> Planned:
+def _sweeps(link: Link, settings: Settings | None) -> list[Planned]:
     """The pinned scenario holds the same fields fixed as the current one."""
-    return _plan(scenario.parameters, scenario.grid, link.scenario.held, tuple(axes_of(link.chosen)))
+    axes = tuple(axes_of(link.chosen))
+    if settings:
+        check_sweep(axes, settings)
+    return [_plan(each.parameters, each.grid, link.scenario.held, axes) for each in link.scenarios]
 
 
 @functools.lru_cache(maxsize=16)

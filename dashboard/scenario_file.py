@@ -9,13 +9,14 @@ import tomli_w
 
 from dashboard import loose_toml
 from dashboard.scenario import FIELDS, PARAMETERS, RIVAL, Scenario, exactly, read_scenario
+from dashboard.solve_options import SolveOptions
 from solver import InputError
 from solver.declaration import unknown
 
 FORMAT = 1
 MOST_BYTES = 64_000
-SOLVE_OPTIONS = ("method", "risk_taking", "converged", "simulate", "seed")
-"""Keys for `samaritan solve` alone."""
+SOLVE_OPTIONS = SolveOptions._fields
+"""Keys for `samaritan solve` and the API alone."""
 KEYS = (*FIELDS, "grid", "name", *SOLVE_OPTIONS)
 _SECTIONS = ("parameters", "scenario", "grid")
 _SPELLINGS = {

@@ -7,8 +7,8 @@ from typing import Any
 from dashboard.cli import common
 from solver import InputError
 
-THREADS = 16
-"""Web threads mostly wait for the solver's processes, so there can be many more than cores."""
+FREE_THREADS = 32
+"""Each request in the queue holds a web thread. There are this many more, so that a refusal is always quick."""
 
 
 def add_to(commands: Any) -> None:
@@ -16,17 +16,33 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="Address to listen on; by default this machine only.")
     parser.add_argument("--port", type=int, default=8050, help="Port to listen on; by default 8050.")
     parser.add_argument("--lessons", metavar="DIR", help="A folder of your own lessons; by default $SAMARITAN_LESSONS.")
+    parser.add_argument("--quiet", action="store_true", help="Do not log each solve.")
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
+    from dashboard import web_server
+    from dashboard.application import create_app
     from dashboard.lessons import load_lessons
+    from dashboard.service import for_a_server, start_log
 
-    lessons = load_lessons(options.lessons)
+    settings = common.settings()
+    lessons = load_lessons(options.lessons or settings.lessons)
     listener = _listen(options.host, options.port)
     common.get_ready()
+    start_log(options.quiet)
+    service = for_a_server(settings)
     host, port = listener.getsockname()[:2]
-    _run_gunicorn(listener, f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}", lessons)
+    address = (f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}") + settings.url_prefix
+
+    def load() -> Any:
+        service.start()
+        return create_app(service, settings, lessons).server
+
+    def ready() -> None:
+        print(f"Samaritan is running at {address} (Ctrl-C stops it).", flush=True)
+
+    web_server.serve(web_server.Site(listener, settings.max_queue + FREE_THREADS, load, ready, service.close))
     return common.DONE
 
 
@@ -39,35 +55,3 @@ def _listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         reason = (error.strerror or str(error)).split(" (while")[0]
         raise InputError(f"Cannot listen on {host}, port {port}: {reason}. Choose another --port or --host.") from None
-
-
-def _run_gunicorn(listener: socket.socket, address: str, lessons: dict[str, Any]) -> None:
-    from gunicorn.app.base import BaseApplication
-
-    from dashboard.application import create_app
-    from dashboard.service import default_service
-
-    service = default_service()
-    settings = {
-        "bind": f"fd://{listener.detach()}",
-        # One web process, because identical requests are merged in its memory.
-        "workers": 1,
-        "worker_class": "gthread",
-        "threads": THREADS,
-        "graceful_timeout": 3,
-        "loglevel": "warning",
-        "control_socket_disable": True,
-        "post_worker_init": lambda _: print(f"Samaritan is running at {address} (Ctrl-C stops it).", flush=True),
-        "worker_exit": lambda _server, _worker: service.close(),
-    }
-
-    class Server(BaseApplication):
-        def load_config(self) -> None:
-            for name, value in settings.items():
-                self.cfg.set(name, value)
-
-        def load(self) -> Any:
-            service.start()
-            return create_app(service, lessons).server
-
-    Server().run()

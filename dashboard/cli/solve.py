@@ -2,15 +2,13 @@
 
 import argparse
 import contextlib
-import re
-from collections.abc import Mapping
 from typing import Any
 
 from dashboard import report
 from dashboard.cli import common
 from dashboard.scenario import Scenario, read_scenario
-from solver import InputError, converge, save, simulate, solve
-from solver.declaration import unknown
+from dashboard.solve_options import SolveOptions, read_options
+from solver import converge, save, simulate, solve
 from solver.game.methods import METHODS
 from solver.progress import part
 
@@ -45,11 +43,9 @@ def add_to(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     texts = common.scenario_texts(options)
     scenario = read_scenario(texts)
-    _complete(options, texts)
-    if options.converged and options.risk_taking:
-        raise InputError("--converged does not cover the risk-taking game; use --grid accurate, or more --nodes.")
+    how = read_options(texts | _given_options(options), scenario)
     with common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file:
-        findings = _find(scenario, options)
+        findings = _find(scenario, how)
         if file:
             save(findings.equilibrium, file)
     if options.json:
@@ -60,20 +56,12 @@ def run(options: argparse.Namespace) -> int:
     return common.DONE if verified else common.NOT_VERIFIED
 
 
-def _complete(options: argparse.Namespace, texts: Mapping[str, str]) -> None:
-    """Take from the scenario file what the flags leave open."""
-    options.method = options.method or texts.get("method", "fast")
-    for name in ("risk_taking", "converged", "simulate"):
-        if texts.get(name, "false") not in ("true", "false"):
-            raise unknown(f"value of {name}", texts[name], ("true", "false"))
-        setattr(options, name, getattr(options, name) or texts.get(name) == "true")
-    seed = texts.get("seed", "0") if options.seed is None else str(options.seed)
-    if not re.fullmatch("[0-9]{1,30}", seed):
-        raise InputError(f"seed must be a whole number, 0 or more; got {seed[:20]}.")
-    options.seed = int(seed)
+def _given_options(flags: argparse.Namespace) -> dict[str, str]:
+    given = {name: getattr(flags, name) for name in SolveOptions._fields}
+    return {name: str(value) for name, value in given.items() if value is not None and value is not False}
 
 
-def _find(scenario: Scenario, options: argparse.Namespace) -> report.Findings:
+def _find(scenario: Scenario, options: SolveOptions) -> report.Findings:
     common.get_ready()
     with common.progress_line() as progress:
         stop = 0.5 if options.converged or options.simulate else 1

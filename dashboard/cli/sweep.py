@@ -20,7 +20,7 @@ def add_to(commands: Any) -> None:
         description="Solve at every combination of the varied values, on all cores. Solved points are cached, so "
         "the same command resumes after an interruption.",
         epilog="Exit status: 0 once the file is written, whatever its status column says; 1 if the solver failed at "
-        "some point; 2 for bad input.",
+        "some point, or its workers are out of reach; 2 for bad input.",
     )
     parser.add_argument(
         "--vary",
@@ -35,13 +35,19 @@ def add_to(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from dashboard.service import BusyError
+
     texts = common.game_texts(options)
     sweep = plan(read_scenario(texts), [read_axis(text) for text in options.vary])
     if not any(point.scenario for point in sweep.points):
         raise InputError(f"No point of the sweep is valid. At the first, {sweep.points[0].problem}")
-    with common.writing(options.out, options.scenario) as file:
-        sweep = _solved(sweep)
-        file.write(as_csv([sweep.columns()]).encode())
+    try:
+        with common.writing(options.out, options.scenario) as file:
+            sweep = _solved(sweep)
+            file.write(as_csv([sweep.columns()]).encode())
+    except BusyError as error:
+        print(f"samaritan: {error} The same command will go on from the points in the cache.", file=sys.stderr)
+        return common.NOT_VERIFIED
     counts = collections.Counter(point.status for point in sweep.points)
     print(f"Wrote {options.out}: " + ", ".join(f"{count} {status}" for status, count in counts.most_common()) + ".")
     return common.NOT_VERIFIED if counts["failed"] else common.DONE
@@ -51,10 +57,10 @@ def _solved(sweep: Sweep) -> Sweep:
     from tqdm import tqdm
 
     from dashboard.gather import Planned
-    from dashboard.service import Service, cores, default_store
+    from dashboard.service import for_a_batch
 
     planned = Planned.of(sweep)
-    service = Service(default_store(), workers=min(cores(), len(planned.tasks)))
+    service = for_a_batch(common.settings(), len(planned.tasks))
     outcomes = service.peek(planned.tasks)
     left = [index for index, outcome in enumerate(outcomes) if not outcome.finished]
     if cached := len(outcomes) - len(left):

@@ -1,6 +1,5 @@
 """Guided lessons: the TOML files beside this one, and those in a teacher's folder."""
 
-import os
 from pathlib import Path
 
 from dashboard.lessons.lesson import Lesson, read_lesson
@@ -10,10 +9,10 @@ BUILT_IN = ("gifts-wait", "samaritans-dilemma", "gambling")
 """In the order in which they build on each other."""
 
 
-def load_lessons(folder: str | None = None) -> dict[str, Lesson]:
+def load_lessons(folder: str = "") -> dict[str, Lesson]:
     """By the names of their files. A teacher's file replaces a built-in one of the same name."""
     paths = [Path(__file__).with_name(f"{name}.toml") for name in BUILT_IN]
-    if folder := folder or os.environ.get("SAMARITAN_LESSONS"):
+    if folder:
         try:
             found = sorted(Path(folder).iterdir())
         except OSError as error:

@@ -18,10 +18,16 @@ from dashboard.pages.frame import frame
 from dashboard.pages.stage import Screen, stage
 from dashboard.pages.teaching import panel, read_teaching
 from dashboard.scenario import FIELDS
-from dashboard.service import Outcome, Service
+from dashboard.service import BusyError, Outcome, Service
+from dashboard.settings import Settings
+from solver import InputError
 
 WAIT = 0.3
 """Seconds that a request waits for its solve. After that the page shows progress, and may change its mind."""
+POLL = 0.25
+"""Seconds between a page's requests for what fills in later."""
+RETRY = 3.0
+"""Seconds until a page that was refused asks again."""
 
 
 class Request(BaseModel):
@@ -36,17 +42,25 @@ class Request(BaseModel):
     """The sweep that the visitor has cancelled."""
 
 
-def answer(service: Service, lessons: Mapping[str, Lesson], request: Request) -> dict[str, Any]:
+def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], request: Request) -> dict[str, Any]:
     reader = Reader(request.link, request.last_good)
     teaching = read_teaching(reader, lessons)
     link = read_link(reader)
     reply: dict[str, Any] = frame(link, teaching, reader) | {"serial": request.serial, "ignored": reader.ignored()}
-    needs, html = Needs(link), reply["html"]
-    stopped = bool(needs.points) and request.stopped == needs.sweep_key
-    tasks, wanted = [*needs.now, *teaching.tasks], [] if stopped else needs.points
-    outcomes = service.ask(request.page, tasks, WAIT, later=[*wanted, *needs.converged])
-    needed, later = outcomes[: len(tasks)], outcomes[len(tasks) :]
-    if unfinished := _unfinished(needed):
+    html, patience = reply["html"], service.patience
+    try:
+        needs = Needs(link, settings)
+        stopped = bool(needs.points) and request.stopped == needs.sweep_key
+        tasks, wanted = [*needs.now, *teaching.tasks], [] if stopped else needs.points
+        outcomes = service.ask(request.page, tasks, WAIT * patience, later=[*wanted, *needs.converged])
+        needed, later = outcomes[: len(tasks)], outcomes[len(tasks) :]
+        unfinished = _unfinished(needed)
+    except InputError as error:
+        service.release(request.page)
+        unfinished = {"error": str(error)}
+    except BusyError as error:
+        unfinished = {"error": f"{error} This page will keep trying.", "again_in": RETRY}
+    if unfinished:
         html["lesson"] = panel(teaching, link, [], lessons)
         return reply | unfinished
 
@@ -64,10 +78,13 @@ def answer(service: Service, lessons: Mapping[str, Lesson], request: Request) ->
     if marks["fix"]:
         fixed = link.scenario.but({"sigma": FIELDS["sigma"].read("sigma", marks["fix"])})
         reply["moves"]["fix"] = as_query(teaching.texts(dataclasses.replace(link, scenario=fixed)))
+    if refining := not all(outcome.finished for outcome in later):
+        reply["again_in"] = RETRY if service.trouble else POLL * patience
+        reply["trouble"] = f"{service.trouble} This page will keep trying." if service.trouble else None
     reply |= {
         "status": summary.status(eq, converged),
         "band": marks,
-        "refining": not all(outcome.finished for outcome in later),
+        "refining": refining,
         "drawn": done,
         "sweep": {"key": needs.sweep_key, "done": done, "of": len(points), "stopped": stopped},
     }
@@ -86,12 +103,12 @@ def _unfinished(outcomes: Sequence[Outcome]) -> dict[str, Any]:
     return {"pending": {"share": sum(outcome.progress for outcome in outcomes) / len(outcomes), "queued": queued}}
 
 
-def register(app: Dash, service: Service, lessons: Mapping[str, Lesson]) -> None:
+def register(app: Dash, service: Service, settings: Settings, lessons: Mapping[str, Lesson]) -> None:
     @app.callback(
         Output("figure", "figure"), Output("reply", "data"), Input("request", "data"), prevent_initial_call=True
     )
     def respond(request: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
-        reply = answer(service, lessons, Request.model_validate(request))
+        reply = answer(service, settings, lessons, Request.model_validate(request))
         return reply.pop("figure", no_update), reply
 
     sliders = [Input(f"slider-{name}", "value") for name in FIELDS]

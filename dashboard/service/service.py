@@ -1,185 +1,197 @@
-"""Answer pages' requests from memory, from the store or from a worker, and do no work that nobody wants."""
+"""Answer pages' requests from memory, from the store or from a pool, and do no work that nobody wants."""
 
 import itertools
 import logging
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
+from dashboard.service.errors import BusyError, LostError, SolverError, StoppedError
+from dashboard.service.line import WAITING, Job, Limits, Line, Outcome
+from dashboard.service.pool import Pool
 from dashboard.service.store import Store
 from dashboard.service.task import Task
-from dashboard.service.worker import StoppedError, Worker
 
 log = logging.getLogger(__name__)
 
-ABANDONED_AFTER = 10.0
-"""Seconds for which a page's request stands unless it is repeated."""
-SETTLED_AFTER = 0.5
-"""Seconds for which work that can wait is held back, since a slider that is still moving would only cancel it."""
-AHEAD, GLANCE = 32, 0.1
-"""For a long list of tasks: how many are queued for each worker, and the seconds between looks at them."""
-
-
-class Outcome(NamedTuple):
-    state: Literal["waiting", "working", "done", "failed"]
-    progress: float = 0.0
-    result: Any = None
-    error: str = ""
-
-    @property
-    def finished(self) -> bool:
-        return self.state in ("done", "failed")
-
-
-@dataclass
-class _Job:
-    task: Task[Any]
-    outcome: Outcome
-    wanted_by: dict[str, float] = field(default_factory=dict)
-    """When each page's request lapses."""
-    not_before: float = 0.0
-    """Set only on a job that no one is waiting for."""
-    place: int = 0
-    """How many jobs of the same page are ahead of it. Going by this, pages take turns."""
+TICK = 0.1
+"""Seconds between looks at what only the clock changes."""
+AHEAD = 32
+"""Of a long list of tasks, how many are queued for each worker."""
+LOST = "The solver's process died twice on this job, perhaps for lack of memory. Try fewer nodes."
 
 
 class Service:
-    def __init__(self, store: Store, workers: int) -> None:
-        self._store, self._worker_count = store, workers
-        self._jobs: dict[str, _Job] = {}  # oldest first
+    def __init__(self, store: Store, pool: Pool, limits: Limits | None = None) -> None:
+        self.store, self.pool, self._limits = store, pool, limits or Limits()
+        self._line = Line(self._limits)
         self._changed = threading.Condition()
-        self._threads: list[threading.Thread] = []
+        self._dispatcher = threading.Thread(target=self._dispatch, daemon=True)
         self._closed = False
 
     def start(self) -> None:
         """Start the workers, if they are not running. Not done on construction, so that importing is harmless."""
         with self._changed:
-            while len(self._threads) < self._worker_count:
-                self._threads.append(threading.Thread(target=self._serve, name="solver", daemon=True))
-                self._threads[-1].start()
+            if self._dispatcher.ident is None and not self._closed:
+                self.pool.start(self._wake)
+                self._dispatcher.start()
 
     def close(self) -> None:
         with self._changed:
             self._closed = True
-            self._jobs.clear()
             self._changed.notify_all()
-        for thread in self._threads:
-            thread.join()
+        self.pool.close()
 
-    def each(self, page: str, tasks: Sequence[Task[Any]]) -> Iterator[tuple[int, Outcome]]:
-        """The index and outcome of each task as it finishes, with every worker kept busy."""
-        waiting = iter(enumerate(tasks))
-        asked = dict(itertools.islice(waiting, AHEAD * self._worker_count))
-        while asked:
-            for index, outcome in zip(list(asked), self.ask(page, list(asked.values()), GLANCE), strict=True):
-                if outcome.finished:
-                    del asked[index]
-                    asked.update(itertools.islice(waiting, 1))
-                    yield index, outcome
-        self.ask(page, [], 0)
+    @property
+    def trouble(self) -> str:
+        """Why nothing can be solved at present, if so."""
+        return "The server is shutting down." if self._closed else self.pool.trouble
 
-    def ask(self, page: str, tasks: Sequence[Task[Any]], wait: float, later: Sequence[Task[Any]] = ()) -> list[Outcome]:
+    @property
+    def patience(self) -> float:
+        with self._changed:
+            return self._line.patience
+
+    @property
+    def waiting(self) -> int:
+        """How many requests are in the queue."""
+        with self._changed:
+            return sum(bool(claim.awaited) for claim in self._line.claims.values())
+
+    def ask(
+        self, page: str, tasks: Sequence[Task[Any]], wait: float, later: Sequence[Task[Any]] = (), client: str = ""
+    ) -> list[Outcome]:
         """The state of each task, then of each `later` one, after at most `wait` seconds. Ask again to go on waiting.
 
-        `later` tasks are not waited for, go last, and always leave a worker free for the others.
-        Whatever this page asked for before and does not ask for now is dropped, unless another page wants it.
+        `later` tasks are not waited for. Whatever this page asked for before and does not ask for now is dropped,
+        unless another page wants it. A page is a client of its own unless one is named. Raises BusyError if a task
+        has to be solved and cannot be taken.
         """
         self.start()
-        stored = {task.key: self._stored(task) for task in (*tasks, *later) if task.key not in self._jobs}
+        line, began = self._line, time.monotonic()
+        stored = {task.key: self._stored(task) for task in (*tasks, *later) if task.key not in line.jobs}
         with self._changed:
-            urgent = [self._join(task, stored.get(task.key), 0.0) for task in tasks]
-            jobs = urgent + [self._join(task, stored.get(task.key), time.monotonic() + SETTLED_AFTER) for task in later]
-            for place, job in enumerate(job for job in jobs if job.outcome.state == "waiting"):
-                job.place = place
-            for job in self._jobs.values():
-                job.wanted_by.pop(page, None)
-            for job in jobs:
-                job.wanted_by[page] = time.monotonic() + wait + ABANDONED_AFTER
-            self._drop_unwanted()
+            self._admit(page, client or page, tasks, stored)
+            spared = self._spared(page, (*tasks, *later), stored)
+            claim = line.claim(page, client or page, (tasks, later), stored, wait)
             self._changed.notify_all()
-            self._changed.wait_for(lambda: all(j.outcome.finished or page not in j.wanted_by for j in urgent), wait)
-            for job in urgent:
-                if job.outcome.state == "failed":  # reported once, so that asking again tries again
-                    job.wanted_by.pop(page, None)
-            self._drop_unwanted()
-            return [job.outcome for job in jobs]
+        for task, how in spared:
+            log.info("%s cache=%s seconds=%.3f", task, how, time.monotonic() - began)
+        with self._changed:
+            self._changed.wait_for(
+                lambda: not claim.awaited or line.claims.get(page) is not claim or self.trouble, wait
+            )
+            outcomes = [job.outcome for job in (*claim.now, *claim.later)]
+            if line.claims.get(page) is claim and any(job.outcome.error for job in claim.now):
+                line.release(page)  # a failure is reported once, so that asking again tries again
+            return outcomes
+
+    def release(self, page: str) -> None:
+        with self._changed:
+            self._line.release(page)
+
+    def each(self, page: str, tasks: Sequence[Task[Any]]) -> Iterator[tuple[int, Outcome]]:
+        """The index and outcome of each task as it finishes. They count as work for later."""
+        waiting, asked = enumerate(tasks), dict[int, Task[Any]]()
+        try:
+            while True:
+                asked.update(itertools.islice(waiting, max(AHEAD * max(self.pool.size, 1) - len(asked), 0)))
+                for index, outcome in zip(list(asked), self.ask(page, [], 0, list(asked.values())), strict=True):
+                    if outcome.finished:
+                        del asked[index]
+                        yield index, outcome
+                asked.update(itertools.islice(waiting, 1))
+                if not asked:
+                    return
+                if trouble := self.trouble:
+                    raise BusyError(trouble)
+                time.sleep(TICK)
+        finally:
+            self.release(page)
 
     def peek(self, tasks: Sequence[Task[Any]]) -> list[Outcome]:
         """The state of each task, with no work started or kept alive."""
-        jobs = [self._jobs.get(task.key) for task in tasks]
-        return [
-            job.outcome if job else self._stored(task) or Outcome("waiting")
-            for task, job in zip(tasks, jobs, strict=True)
-        ]
+        jobs = [self._line.jobs.get(task.key) for task in tasks]
+        return [job.outcome if job else self._stored(task) or WAITING for task, job in zip(tasks, jobs, strict=True)]
 
     def _stored(self, task: Task[Any]) -> Outcome | None:
-        data = self._store.get(task.key)
-        try:
-            return None if data is None else Outcome("done", 1.0, task.decode(data))
-        except Exception:  # a damaged archive can fail in many ways, and the cure for all is to solve again
-            log.warning("Ignoring a damaged cache entry.")
-            return None
+        data = self.store.get(task.key)
+        return None if data is None else Outcome("done", 1.0, task.decode(data))
 
-    def _join(self, task: Task[Any], stored: Outcome | None, not_before: float) -> _Job:
-        job = self._jobs.setdefault(task.key, _Job(task, stored or Outcome("waiting"), not_before=not_before))
-        job.not_before = min(job.not_before, not_before)
-        return job
+    def _known(self, task: Task[Any], stored: Mapping[str, Outcome | None]) -> Outcome | None:
+        job = self._line.jobs.get(task.key)
+        return job.outcome if job else stored.get(task.key)
 
-    def _drop_unwanted(self) -> None:
-        now = time.monotonic()
-        for key, job in list(self._jobs.items()):
-            job.wanted_by = {page: lapses for page, lapses in job.wanted_by.items() if lapses > now}
-            if not job.wanted_by:
-                del self._jobs[key]
+    def _admit(self, page: str, client: str, tasks: Sequence[Task[Any]], stored: Mapping[str, Outcome | None]) -> None:
+        if keys := {task.key for task in tasks if not (self._known(task, stored) or WAITING).finished}:
+            try:
+                if trouble := self.trouble:
+                    raise BusyError(trouble)
+                self._line.admit(page, client, keys)
+            except BusyError as error:
+                self._line.release(page)
+                log.info("Refused: %s", error)
+                raise
 
-    def _serve(self) -> None:
-        worker = Worker()
-        try:
-            worker.warm_up()
-            while job := self._next_job():
-                self._carry_out(job, worker)
-        finally:
-            worker.close()
+    def _spared(
+        self, page: str, tasks: Sequence[Task[Any]], stored: Mapping[str, Outcome | None]
+    ) -> list[tuple[Task[Any], str]]:
+        """For the log: the tasks that are new to this page, and need no solve of their own."""
+        before = self._line.claims.get(page)
+        old = {job.task.key for job in (*before.now, *before.later)} if before else set()
+        known = [(task, self._known(task, stored)) for task in tasks if task.key not in old]
+        return [(task, "hit" if outcome.state == "done" else "shared") for task, outcome in known if outcome]
 
-    def _next_job(self) -> _Job | None:
+    def _wake(self) -> None:
+        with self._changed:
+            self._changed.notify_all()
+
+    def _dispatch(self) -> None:
         with self._changed:
             while not self._closed:
-                self._drop_unwanted()
-                jobs = self._jobs.values()
-                spare = sum(bool(j.not_before) and j.outcome.state == "working" for j in jobs) < self._worker_count - 1
-                ready = [j for j in jobs if j.outcome.state == "waiting" and (spare or not j.not_before)]
-                now = time.monotonic()
-                job = min(ready, key=lambda j: (bool(j.not_before), max(j.not_before, now), j.place), default=None)
-                if job and job.not_before <= now:
-                    job.outcome = Outcome("working")
-                    return job
-                self._changed.wait(job.not_before - now if job else ABANDONED_AFTER)
-            return None
+                self._line.release_lapsed()
+                while job := self._line.start_next(self.pool.size):
+                    threading.Thread(target=self._carry_out, args=(job,), daemon=True).start()
+                self._changed.wait(TICK if self._line.claims else None)
 
-    def _carry_out(self, job: _Job, worker: Worker) -> None:
-        def still_wanted(share: float) -> bool:
-            with self._changed:
-                job.outcome = Outcome("working", max(share, job.outcome.progress))
-                self._drop_unwanted()
-                return self._jobs.get(job.task.key) is job
-
+    def _carry_out(self, job: Job) -> None:
+        """Another server may have stored the result since this one looked."""
+        cache, outcome, end = "hit", WAITING, "unreachable"
         try:
-            try:
-                data = worker.run(job.task, still_wanted)
-            except BrokenProcessPool:  # the process may have been killed while idle, so try its replacement
-                data = worker.run(job.task, still_wanted)
-            outcome = Outcome("done", 1.0, job.task.decode(data))
-            self._store.put(job.task.key, data)
+            if (found := self._stored(job.task)) is None:
+                cache = "miss"
+                data = self.pool.run(job.task, lambda share: self._goes_on(job, share))
+                found = Outcome("done", 1.0, job.task.decode(data))
+                self.store.put(job.task.key, data)
+            outcome, end = found, "done"
+        except BusyError:
+            time.sleep(TICK)
         except StoppedError:
-            return
-        except (BrokenProcessPool, MemoryError):
-            outcome = Outcome("failed", error="The solver's process died, perhaps for lack of memory. Try fewer nodes.")
-        except Exception as error:
-            log.exception("A solve failed.")
-            outcome = Outcome("failed", error=f"The solver failed with {type(error).__name__}: {error}")
+            outcome, end = (self._overtime(), "overtime") if self._is_overdue(job) else (WAITING, "stopped")
+        except LostError:  # it may have been killed for no fault of this job, so there is one more try
+            job.losses += 1
+            outcome, end = Outcome("failed", error=LOST) if job.losses > 1 else WAITING, "lost"
+        except SolverError as error:
+            outcome, end = Outcome("failed", error=str(error)), "failed"
+        except Exception as error:  # whatever it was, someone is waiting to hear
+            log.exception("Failed: %s", job.task)
+            outcome, end = Outcome("failed", error=f"The server failed with {type(error).__name__}."), "failed"
+        seconds, queued = time.monotonic() - job.started, job.started - job.asked
+        log.info("%s cache=%s seconds=%.3f queued=%.3f end=%s", job.task, cache, seconds, queued, end)
         with self._changed:
-            job.outcome = outcome
+            self._line.finish(job, outcome)
             self._changed.notify_all()
+
+    def _goes_on(self, job: Job, share: float) -> bool:
+        with self._changed:
+            job.outcome = Outcome("working", max(share, job.outcome.progress))
+            unwanted = self._closed or not job.claims or self._is_overdue(job)
+            return not (unwanted or self._line.must_give_way(job, self.pool.size))
+
+    def _is_overdue(self, job: Job) -> bool:
+        return time.monotonic() - job.started > self._limits.seconds
+
+    def _overtime(self) -> Outcome:
+        limit = f"{self._limits.seconds:g} s"
+        return Outcome("failed", error=f"The job was stopped at this server's limit of {limit}. Try fewer nodes.")

@@ -1,19 +1,68 @@
-"""Finished results on disk, through flask-caching. Losing any of it costs time, never correctness."""
+"""Finished results, through flask-caching. Losing any of them costs time, never correctness."""
 
 import contextlib
+import hashlib
 import logging
+import os
+import shutil
 import threading
+from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import IO, Any
 
 from cachelib.serializers import BaseSerializer
-from flask_caching.backends import FileSystemCache, NullCache
+from flask_caching.backends import FileSystemCache
 
 log = logging.getLogger(__name__)
 
+SEAL = hashlib.sha256().digest_size
+LEFT_FREE = 10_000_000
+"""Bytes of a disk that the cache does not take."""
 
-class _Verbatim(BaseSerializer):
-    """Entries are bytes already. The default would unpickle whatever it found in the folder."""
+
+class Store(ABC):
+    """Bytes by key, with the oldest dropped once there are more than `limit` bytes.
+
+    Each entry starts with a digest of its key and content, so one that is cut short, altered or misfiled is a miss.
+    `problem` says why the latest entry could not be written, if it could not.
+    """
+
+    def __init__(self, limit: int) -> None:
+        self.limit, self.problem = limit, ""
+
+    def get(self, key: str) -> bytes | None:
+        if (entry := self._read(key)) is None:
+            return None
+        if entry[:SEAL] == _seal(key, data := entry[SEAL:]):
+            return data
+        log.warning("Ignoring a damaged cache entry.")
+        return None
+
+    def put(self, key: str, data: bytes) -> None:
+        if SEAL + len(data) <= self.limit:
+            self._note(self._write(key, _seal(key, data) + data))
+
+    def _note(self, problem: str) -> None:
+        if problem != self.problem:
+            log.warning(f"Results are not being cached: {problem}." if problem else "Results are being cached again.")
+        self.problem = problem
+
+    @abstractmethod
+    def _read(self, key: str) -> bytes | None: ...
+
+    @abstractmethod
+    def _write(self, key: str, entry: bytes) -> str:
+        """The reason why it failed, or an empty string."""
+
+
+def _seal(key: str, data: bytes) -> bytes:
+    digest = hashlib.sha256(key.encode())
+    digest.update(data)
+    return digest.digest()
+
+
+class Verbatim(BaseSerializer):
+    """Entries are bytes already. The default would unpickle whatever it found."""
 
     def dump(self, value: Any, f: IO[bytes], protocol: int = 0) -> None:
         f.write(value)
@@ -21,43 +70,59 @@ class _Verbatim(BaseSerializer):
     def load(self, f: IO[bytes]) -> bytes:
         return f.read()
 
+    def dumps(self, value: Any, protocol: int = 0) -> bytes:
+        return value
 
-class Store:
-    """Bytes by key, with the oldest dropped once there are more than `limit` bytes."""
+    def loads(self, bvalue: Any) -> Any:
+        return bvalue
 
+
+class FolderStore(Store):
     def __init__(self, folder: Path, limit: int) -> None:
-        self._folder, self._limit = folder, limit
-        self._lock = threading.Lock()
-        self._cache: Any
-        try:
-            # flask-caching would evict by count, and results range from 20 kB to over 100 MB.
-            self._cache = FileSystemCache(str(folder), threshold=0, default_timeout=0)
-        except OSError as error:
-            log.warning("Results will not be cached, because %s cannot be made: %s", folder, error.strerror)
-            self._cache = NullCache()
-        self._cache.serializer = _Verbatim()
+        super().__init__(limit)
+        self._folder, self._lock = folder, threading.Lock()
+        self._cache: Any = None
+        self._note(self._open())
         self._size = self._trim()
 
-    def get(self, key: str) -> bytes | None:
-        return self._cache.get(key)
+    def _read(self, key: str) -> bytes | None:
+        return self._cache.get(key) if self._cache else None
 
-    def put(self, key: str, data: bytes) -> None:
-        self._cache.set(key, data)
+    def _write(self, key: str, entry: bytes) -> str:
         with self._lock:
-            self._size += len(data)
-            if self._size > self._limit:
+            if problem := self._open(len(entry)):
+                return problem
+            written = self._cache.set(key, entry)
+            self._size += len(entry)
+            if self._size > self.limit:
                 self._size = self._trim()
+            return "" if written else "the cache folder cannot be written to"
+
+    def _open(self, needed: int = 0) -> str:
+        """Done before each write, since the folder may be deleted, filled or mended while the server runs."""
+        try:
+            # flask-caching would evict by count, and results range from 2 kB to over 100 MB.
+            cache: Any = FileSystemCache(str(self._folder), threshold=0, default_timeout=0)
+            cache.serializer = Verbatim()
+            self._cache = cache
+            if shutil.disk_usage(self._folder).free < needed + LEFT_FREE:
+                return "the cache folder's disk is full"
+        except OSError as error:
+            self._cache = None
+            return f"the cache folder cannot be made ({error.strerror})"
+        return "" if os.access(self._folder, os.W_OK) else "the cache folder cannot be written to"
 
     def _trim(self) -> int:
         """Drop old entries until a tenth of the room is free, and return the bytes that remain."""
         entries = []
-        for path in self._folder.glob("*"):
-            with contextlib.suppress(OSError):
-                status = path.stat()
-                entries.append((status.st_mtime_ns, status.st_size, path))
+        with contextlib.suppress(OSError):
+            for path in self._folder.glob("*"):
+                with contextlib.suppress(OSError):
+                    status = path.stat()
+                    entries.append((status.st_mtime_ns, status.st_size, path))
         total = sum(size for _, size, _ in entries)
         for _, size, path in sorted(entries):
-            if total <= 0.9 * self._limit:
+            if total <= 0.9 * self.limit:
                 break
             with contextlib.suppress(OSError):
                 path.unlink()

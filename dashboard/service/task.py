@@ -1,8 +1,11 @@
 """A call to the solver, as a value that can be keyed, cached and sent to another process."""
 
+import dataclasses
+import functools
 import hashlib
 import inspect
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar
 
 from solver.progress import Progress, part
@@ -11,34 +14,60 @@ from solver.version import fingerprint
 
 Result = TypeVar("Result")
 
+QUICK_NODES = 121
+"""The most nodes on which a solve takes a fraction of a second."""
 REMEMBERED = 2
 """A scenario and the pinned one."""
 _inputs: dict[str, Any] = {}
 """The latest results that served as arguments in this process, since a visitor clicks on state after state."""
+_signature = functools.cache(inspect.signature)
+_decoding = threading.Lock()
+"""numpy reads an array's header with `ast`, which early releases of Python 3.11 cannot use in two threads at once."""
 
 
 class Task(Generic[Result]):
-    """`function(*arguments, **options, progress=...)`, where the function's annotated result is a dataclass.
+    """`function(*arguments, **options, progress=...)`, whose annotated result `solver.storage` can hold.
 
     Arguments are keyed by their repr, so they must be plain values or frozen dataclasses of them. A Task
     among the arguments stands for its result.
     """
 
     def __init__(self, function: Callable[..., Result], *arguments: Any, **options: Any) -> None:
-        self._function, self._arguments, self._options = function, arguments, options
-        call = (fingerprint(), function.__module__, function.__qualname__, arguments, sorted(options.items()))
+        bound = _signature(function).bind_partial(*arguments, **options)
+        bound.apply_defaults()  # so that two spellings of one call share a key
+        self.function = function
+        self.arguments = {name: value for name, value in bound.arguments.items() if name != "progress"}
+        call = (fingerprint(), function.__module__, function.__qualname__, self.arguments)
         self.key = hashlib.sha256(repr(call).encode()).hexdigest()
 
     def __repr__(self) -> str:
         return f"<Task {self.key}>"
 
+    def __str__(self) -> str:
+        """As in the log: `solve alpha=0.3 ... nodes=51 ...`."""
+        return " ".join([self.function.__name__, *(f"{name}={value}" for name, value in self._settings())])
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it is known beforehand to be slow."""
+        return any(name == "nodes" and value > QUICK_NODES for name, value in self._settings())
+
+    def _settings(self) -> Iterator[tuple[str, Any]]:
+        for name, value in self.arguments.items():
+            if isinstance(value, Task):
+                yield from value._settings()
+            else:
+                named = vars(value) if dataclasses.is_dataclass(value) else {name: value}
+                yield from ((key, x) for key, x in named.items() if x is not None and x is not False)
+
     def run(self, progress: Progress) -> bytes:
         return to_bytes(self.compute(progress))
 
     def compute(self, progress: Progress) -> Result:
-        share = 0.5 * any(isinstance(each, Task) for each in self._arguments)
-        arguments = [x._as_input(part(progress, 0, share)) if isinstance(x, Task) else x for x in self._arguments]
-        return self._function(*arguments, **self._options, progress=part(progress, share, 1))
+        inner = {name: each for name, each in self.arguments.items() if isinstance(each, Task)}
+        share = 0.5 * bool(inner)
+        found = {name: each._as_input(part(progress, 0, share)) for name, each in inner.items()}
+        return self.function(**self.arguments | found, progress=part(progress, share, 1))
 
     def _as_input(self, progress: Progress) -> Result:
         _inputs[self.key] = _inputs.pop(self.key) if self.key in _inputs else self.compute(progress)
@@ -47,4 +76,5 @@ class Task(Generic[Result]):
         return _inputs[self.key]
 
     def decode(self, data: bytes) -> Result:
-        return from_bytes(inspect.signature(self._function).return_annotation, data)
+        with _decoding:
+            return from_bytes(_signature(self.function).return_annotation, data)

@@ -1,66 +1,67 @@
-"""One warm solver process, which can report progress and be told to stop.
+"""One warm solver process, which reports its progress and can be told to stop.
 
 It is spawned, not forked: a fork of a threaded web server can inherit a held lock and hang.
 """
 
 import contextlib
+import math
 import multiprocessing
+import multiprocessing.resource_tracker
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
+import time
+from collections.abc import Iterator
+from multiprocessing.connection import Connection
 from typing import Any
 
+from dashboard.service import pool
+from dashboard.service.errors import LostError, StoppedError
 from dashboard.service.task import Task
+from solver.progress import Progress
 from solver.warm_up import warm_up
 
 CHECK_EVERY = 0.02
 """Seconds between looks at whether a running task is still wanted."""
-_SHARE, _STOP = 0, 1
-_shared: Any = None
-"""In the solver process: the two numbers that it shares with its parent."""
-
-
-class StoppedError(Exception):
-    """The task was no longer wanted."""
 
 
 class Worker:
-    """Used by one thread, except that any may call `close`."""
+    """The parent sends a task, or None to stop one. The child sends reports, after an empty one to say it is warm."""
 
     def __init__(self) -> None:
-        self._context = multiprocessing.get_context("spawn")
-        self._shared = self._context.RawArray("d", 2)
-        self._executor = self._spawn()
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        self.usable = True
+        with theirs, _interrupts_held():
+            self.process.start()
 
-    def _spawn(self) -> ProcessPoolExecutor:
-        executor = ProcessPoolExecutor(1, self._context, initializer=_prepare, initargs=(self._shared,))
-        with _interrupts_held():
-            executor.submit(int)  # starts the process
-        return executor
+    def gets_ready(self) -> bool:
+        with contextlib.suppress(EOFError, OSError):
+            return self._pipe.recv_bytes() == b""
+        return False
 
-    def warm_up(self) -> None:
-        wait([self._executor.submit(warm_up)])
-
-    def run(self, task: Task[Any], still_wanted: Callable[[float], bool]) -> bytes:
-        """Run a task, passing the share done to `still_wanted` as it goes."""
-        self._shared[:] = 0.0, 0.0
+    def run(self, task: Task[Any], go_on: pool.Watcher) -> bytes:
+        share, told = 0.0, math.inf
         try:
-            future = self._executor.submit(_run, task)
-            while not wait([future], CHECK_EVERY).done:
-                if not still_wanted(self._shared[_SHARE]):
-                    self._shared[_STOP] = 1.0
-            return future.result()
-        except BrokenProcessPool:
-            self._executor.shutdown()
-            self._executor = self._spawn()
-            raise
+            self._pipe.send(task)
+            while time.monotonic() < told + pool.GRACE:
+                if self._pipe.poll(CHECK_EVERY):
+                    if isinstance(news := pool.read_report(self._pipe.recv_bytes()), bytes):
+                        return news
+                    share = news
+                if told == math.inf and not go_on(share):
+                    self._pipe.send(None)
+                    told = time.monotonic()
+        except (EOFError, OSError):
+            self.end()
+            raise LostError from None
+        self.end()
+        raise StoppedError
 
-    def close(self) -> None:
-        self._shared[_STOP] = 1.0
-        self._executor.shutdown(cancel_futures=True)
+    def end(self) -> None:
+        self.usable = False
+        self.process.kill()
 
 
 @contextlib.contextmanager
@@ -69,6 +70,7 @@ def _interrupts_held() -> Iterator[None]:
     if not hasattr(signal, "pthread_sigmask"):  # Windows
         yield
         return
+    multiprocessing.resource_tracker.ensure_running()  # starting that would lift the mask
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
@@ -76,11 +78,15 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _prepare(shared: Any) -> None:
-    global _shared
-    _shared = shared
+def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the parent ends this one
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    warm_up()
+    with contextlib.suppress(EOFError, OSError):
+        pipe.send_bytes(b"")
+        while True:
+            if task := pipe.recv():  # otherwise a stop came after its task had ended
+                pipe.send_bytes(pool.final_report(task, _reporter(pipe)))
 
 
 def _exit_with_parent() -> None:
@@ -89,10 +95,16 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _run(task: Task[Any]) -> bytes:
-    def progress(share: float) -> None:
-        _shared[_SHARE] = share
-        if _shared[_STOP]:
-            raise StoppedError
+def _reporter(pipe: Connection) -> Progress:
+    due = time.monotonic() + CHECK_EVERY
 
-    return task.run(progress)
+    def progress(share: float) -> None:
+        nonlocal due
+        if time.monotonic() < due:
+            return
+        due = time.monotonic() + CHECK_EVERY
+        if pipe.poll():
+            raise StoppedError
+        pipe.send_bytes(pool.progress_report(share))
+
+    return progress

@@ -1,7 +1,8 @@
 """The ways to find the equilibrium, by name. Each starts from given values, or from cold if they are None."""
 
+from solver.declaration import InputError, one_of
 from solver.game.fast import solve_fast
-from solver.game.implicit import solve_implicit
+from solver.game.implicit import MOST_NODES, solve_implicit
 from solver.game.iteration import Iterate, Search
 from solver.game.march import solve_marching
 from solver.game.model import Model
@@ -18,3 +19,8 @@ def find_equilibrium(model: Model, method: str, risk_taking: bool, start: Array 
         rough = Search(progress=part(search.progress, 0, 0.2), tolerance=1e-3, patient=False)
         start, search = METHODS[method](model, None, rough).v, search._replace(progress=part(search.progress, 0.2, 1))
     return METHODS[method](model, start, search._replace(respond=play_with_portfolios) if risk_taking else search)
+
+
+def check_method(method: str, nodes: int) -> None:
+    if one_of("method", METHODS, method) == "implicit" and nodes > MOST_NODES:
+        raise InputError(f"The implicit method takes at most {MOST_NODES} nodes; got {nodes}.", "nodes")

@@ -2,12 +2,10 @@
 
 import time
 
-from solver.declaration import InputError, unknown
-from solver.game import implicit
 from solver.game.assess import Request, assess, find_candidate
 from solver.game.equilibrium import Equilibrium
 from solver.game.grid import Grid
-from solver.game.methods import METHODS
+from solver.game.methods import check_method
 from solver.game.model import VISCOSITIES, discretise, discretise_finely
 from solver.game.parameters import Parameters, or_baseline
 from solver.game.widening import widened
@@ -32,10 +30,7 @@ def solve(
     progress: called often with the share of the work done. An exception raised in it stops the solve.
     """
     p, grid = or_baseline(parameters), grid if isinstance(grid, Grid) else Grid.named(grid)
-    if method not in METHODS:
-        raise unknown("method", method, METHODS)
-    if method == "implicit" and grid.nodes > implicit.MOST_NODES:
-        raise InputError(f"The implicit method takes at most {implicit.MOST_NODES} nodes; got {grid.nodes}.", "nodes")
+    check_method(method, grid.nodes)
     request = Request(p, grid, method, risk_taking, started=time.perf_counter())
     w = widened(p, grid, request.noise)
     models = [discretise_finely(p, w, each) for each in VISCOSITIES] if grid.widens else [discretise(p, w)]

@@ -4,8 +4,10 @@ numba notices edits only to a kernel's own file, and would go on running the old
 inlined from another. So the cache folder is named after the whole solver's source.
 """
 
+import contextlib
 import functools
 import os
+import shutil
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -20,19 +22,37 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Let the compiler fuse and reorder arithmetic, but not assume that NaN and infinity never occur.
 _FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
+_ROOM = 50_000_000
+"""Bytes that must be free to compile into, since numba fails outright if it cannot save. The kernels take 8 MB."""
+COMPLETE = "complete"
+"""A file that marks a folder as holding every kernel."""
 
 
 @functools.cache
 def cache_folder() -> Path | None:
-    """Where compiled kernels are kept; None if that is not writable, so that each process compiles anew."""
+    """Where compiled kernels are kept; None if that is full or not writable, so that each process compiles anew."""
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("samaritan") / "kernels"
     folder = Path(root) / fingerprint()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
+        return folder if (folder / COMPLETE).exists() or shutil.disk_usage(folder).free > _ROOM else None
     except OSError:
         return None
-    return folder
+
+
+def load_kernels(call_all: Callable[[], object]) -> None:
+    """Make a call that needs every kernel. If those on disk are damaged, compile them again."""
+    if (folder := cache_folder()) is None:
+        call_all()
+        return
+    try:
+        call_all()
+    except Exception:  # unpickling a damaged file fails in many ways, and a true fault will show again
+        shutil.rmtree(folder, ignore_errors=True)
+        call_all()
+    with contextlib.suppress(OSError):
+        (folder / COMPLETE).touch()
 
 
 def kernel(function: Function) -> Function:

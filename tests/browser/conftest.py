@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks import harness
+from benchmarks import harness, servers
 from tests.browser.visitor import Visitor
 
 expect.set_options(timeout=30_000)
@@ -19,8 +19,8 @@ def browser():
 
 @pytest.fixture(scope="package")
 def address(browser):
-    with harness.server() as address:
-        yield address
+    with servers.dashboard() as server:
+        yield server.address
 
 
 @pytest.fixture(scope="package")

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from benchmarks import harness
+from benchmarks import servers
 from tests.browser.visitor import Visitor
 
 OWN = """
@@ -48,8 +48,8 @@ def test_leaving_a_lesson_brings_back_the_earlier_scenario(visitor):
 
 def test_a_teachers_own_lesson_runs(browser, tmp_path, solved):
     (tmp_path / "patience.toml").write_text(OWN, encoding="utf-16")
-    with harness.server("--lessons", str(tmp_path)) as address, browser.new_context() as context:
-        visitor = Visitor(context.new_page(), address)
+    with servers.dashboard("--lessons", str(tmp_path)) as server, browser.new_context() as context:
+        visitor = Visitor(context.new_page(), server.address)
         visitor.open("lesson=patience")
         visitor.sees("lesson", "Patience <b>pays</b>")
         visitor.click("Lower")

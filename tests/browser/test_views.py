@@ -82,7 +82,7 @@ def test_a_non_equilibrium_is_marked_everywhere(visitor):
 def test_a_slow_solve_shows_progress_over_the_last_figure_and_can_be_superseded(visitor):
     visitor.open()
     before = visitor.plot()
-    visitor.fill("nodes", "401").press("Enter")
+    visitor.fill("nodes", "301").press("Enter")
     visitor.sees("activity", "Solving")
     assert visitor.plot() == before
     visitor.enter("nodes", "21")

@@ -102,6 +102,7 @@ def test_a_non_equilibrium_exits_with_1_and_is_marked(run):
         ("sweep --vary alpha=0:1:3 --out .", "a folder"),
         ("serve --lessons missing", "Cannot read the lessons"),
         ("bounds --r -5%", "finite only if"),
+        ("worker", "needs SAMARITAN_REDIS_URL"),
         ("serve --port 70000", "from 0 to 65535"),
         ("", "required"),
     ],

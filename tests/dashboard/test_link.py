@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 
 from dashboard import figures, python_code
 from dashboard.application import create_app
-from dashboard.gather import Needs, wait_for
+from dashboard.gather import Needs
 from dashboard.link import Reader, as_query, read_link, sound_link
-from dashboard.service import Service, Store
+from dashboard.service import for_a_server
+from dashboard.settings import Settings
 from dashboard.views import VIEWS
 from solver import Parameters, State
 
@@ -23,7 +24,7 @@ OPTIONS = {
 
 @pytest.fixture(scope="module")
 def service(tmp_path_factory):
-    service = Service(Store(tmp_path_factory.mktemp("cache"), 10**8), workers=2)
+    service = for_a_server(Settings(cache_dir=tmp_path_factory.mktemp("cache"), workers=2))
     yield service
     service.close()
 
@@ -90,14 +91,14 @@ def test_the_python_code_and_the_csv_reproduce_each_view(service, name):
     link, names = sound_link(query), {}
     exec(python_code.script(link).replace("figure.show()", ""), names)
     needs = Needs(link)
-    wait_for(service, needs.points)
-    subject = needs.subject(wait_for(service, needs.now), service.peek(needs.points))
+    outcomes = service.ask("page", [*needs.now, *needs.points], 90)
+    subject = needs.subject([each.result for each in outcomes[: len(needs.now)]], outcomes[len(needs.now) :])
     drawn = figures.as_figure(link.view.figure.draw(subject, **link.chosen))
     for figure in (drawn, names["figure"]):
         figure.update_traces(name="", legendgroup="")  # only the page knows the pinned scenario's name
     assert figures.Figure(drawn.data).to_json() == figures.Figure(names["figure"].data).to_json()
 
-    response = create_app(service).server.test_client().get(f"/_files/view.csv?{query}")
+    response = create_app(service, Settings()).server.test_client().get(f"/_files/view.csv?{query}")
     rows = list(csv.DictReader(io.StringIO(response.data.decode("utf-8-sig"))))
     assert {row["role"] for row in rows} == {"current", "pinned"}
     assert all(None not in row and None not in row.values() for row in rows)

@@ -16,7 +16,7 @@ def gated(folder, name, progress) -> Receipt:
     """Runs until the file `open` exists, and logs its start and any stop."""
     log = Path(folder) / name
     with log.open("a") as file:
-        print("started", file=file)
+        print("started", os.getpid(), file=file)
     try:
         while not (Path(folder) / "open").exists():
             progress(0.25)
@@ -34,3 +34,25 @@ def faulty(progress) -> Receipt:
 
 def fatal(progress) -> Receipt:
     os._exit(1)
+
+
+def deaf(folder, progress) -> Receipt:
+    """Never looks whether it is still wanted."""
+    (Path(folder) / "deaf").write_text(str(os.getpid()))
+    time.sleep(600)
+
+
+def events(path):
+    return [line.split()[0] for line in path.read_text().splitlines()] if path.exists() else []
+
+
+def process_of(path):
+    return int(path.read_text().split()[1])
+
+
+if __name__ == "__main__":  # the command, with workers that know these jobs
+    from dashboard.cli import main
+    from dashboard.service import wire
+
+    wire.FUNCTIONS.update({each.__name__: each for each in (gated, faulty, fatal, deaf)})
+    main()

@@ -1,0 +1,156 @@
+"""A class on one server, on loopback: response times, merged requests and memory. It ends by itself."""
+
+import argparse
+import contextlib
+import random
+import re
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import requests
+
+from benchmarks import servers
+from benchmarks.servers import Running
+from benchmarks.student import Student
+from dashboard.report import table
+from dashboard.views import GROUPS
+
+STUDENTS, EVERY = 30, 3.0
+RANGES = {"alpha": (0.1, 0.5), "alpha_prime": (0, 0.3), "gamma": (1.5, 3), "sigma": (0.027, 0.045), "xi": (0.05, 0.3)}
+VIEWS = list(GROUPS["Main figures"])
+GREEDY = ("view=sweep&against=gamma&across_points=41&against_points=41", "nodes=301")
+REQUESTS, SAMPLES = 2000, 4
+
+
+def links(seed: int, view: str) -> Iterator[str]:
+    """Each changes one parameter, to a value that no one has had before."""
+    draw, values = random.Random(seed), {}
+    while True:
+        name = draw.choice(list(RANGES))
+        values[name] = draw.uniform(*RANGES[name])
+        yield "&".join([f"view={view}", *(f"{key}={x:.6f}" for key, x in values.items())])
+
+
+def lesson(server: Running, seconds: float, views: list[str], seed: int, greedy: bool = False) -> list[str]:
+    """Students keep to the clock, and a change is timed from when it was due, so a slow server gets no respite."""
+    students, start = [Student(server.address) for _ in range(STUDENTS)], time.monotonic() + 1
+    laps, errors = [], []
+
+    def attend(index: int) -> None:
+        student, changes = students[index], links(seed + index, views[index % len(views)])
+        first = start + random.Random(seed + index).uniform(0, EVERY)
+        for due in np.arange(first, first + seconds - 1e-6, EVERY):
+            try:
+                student.linger(due - time.monotonic())
+                time.sleep(max(due - time.monotonic(), 0))
+                if student.visit(next(changes)) is None:
+                    errors.append(student.reply["error"])
+            except requests.RequestException as error:
+                errors.append(str(error))
+            laps.append(time.monotonic() - due)
+
+    def hog(link: str) -> None:
+        student, changes = Student(server.address), links(seed - 1, "transfers")
+        while time.monotonic() < start + seconds:
+            student.visit(f"{next(changes).partition('&')[2]}&{link}")
+            student.linger(start + seconds - time.monotonic())
+
+    with ThreadPoolExecutor(STUDENTS + len(GREEDY)) as threads:
+        hogs = [threads.submit(hog, link) for link in GREEDY if greedy]
+        list(threads.map(attend, range(STUDENTS)))
+        errors += [str(each.exception()) for each in hogs if each.exception()]
+    print(*dict.fromkeys(errors), sep="\n", end="\n" * bool(errors))
+    return [str(len(laps)), str(len(errors)), *(f"{x:.2f}" for x in np.percentile(laps, [50, 95, 100]))]
+
+
+def arrival(server: Running) -> str:
+    def arrive(_: int) -> float:
+        student = Student(server.address)
+        student.load_the_page()
+        student.visit("")
+        return time.monotonic()
+
+    with ThreadPoolExecutor(STUDENTS) as threads:
+        start = time.monotonic()
+        last = max(threads.map(arrive, range(STUDENTS)))
+    return f"{STUDENTS} open the page at once: all served in {last - start:.1f} s."
+
+
+def chorus(server: Running) -> str:
+    together = threading.Barrier(STUDENTS)
+
+    def ask(_: int) -> int:
+        together.wait()
+        return requests.get(f"{server.address}/api/v1/solve?alpha=0.4321", timeout=60).status_code
+
+    with ThreadPoolExecutor(STUDENTS) as threads:
+        answered = list(threads.map(ask, range(STUDENTS))).count(200)
+    solves = len(re.findall(r"alpha=0\.4321 .*cache=miss", server.log))
+    return f"{STUDENTS} identical requests at once: {answered} answered, by {solves} solve (target 1)."
+
+
+def resident(processes: list[Running]) -> float:
+    """Megabytes. Pages that processes share are counted once for each, so this errs on the high side."""
+    return sum(each.memory_info().rss for one in processes for each in one.family) / 1e6
+
+
+@contextlib.contextmanager
+def watching(processes: list[Running]) -> Iterator[list[float]]:
+    samples, over = [resident(processes)], threading.Event()
+
+    def watch() -> None:
+        while not over.wait(0.5):
+            samples.append(resident(processes))
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield samples
+    finally:
+        over.set()
+
+
+def endurance(server: Running, processes: list[Running]) -> str:
+    """Every request is a new solve, and each batch comes from new pages."""
+
+    def work(seed: int) -> None:
+        student, changes = Student(server.address), links(seed, VIEWS[seed % len(VIEWS)])
+        for _ in range(REQUESTS // SAMPLES // 10):
+            if student.visit(next(changes)) is None:
+                raise RuntimeError(student.reply["error"])
+
+    levels = [resident(processes)]
+    for batch in range(SAMPLES):
+        with ThreadPoolExecutor(10) as threads:
+            list(threads.map(work, range(9000 + 10 * batch, 9010 + 10 * batch)))
+        levels.append(resident(processes))
+    return f"MB at every {REQUESTS // SAMPLES} of {REQUESTS:,} requests: {' '.join(f'{x:.0f}' for x in levels)}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--redis", action="store_true", help="Go through redis-server and a Celery worker.")
+    parser.add_argument("--seconds", type=int, default=120, choices=range(3, 601), metavar="N", help="Of each lesson.")
+    options = parser.parse_args()
+    with contextlib.ExitStack() as stack:
+        processes, url = [], ""
+        if options.redis:
+            processes.append(stack.enter_context(servers.redis_server(servers.free_port())))
+            processes.append(stack.enter_context(servers.worker(url := processes[0].address)))
+        processes.append(server := stack.enter_context(servers.dashboard(redis_url=url)))
+        server.has_workers()
+        print(arrival(server), chorus(server), sep="\n", flush=True)
+        rows = [["seconds to the figure (target: 95% under 1.5)", "changes", "errors", "median", "95%", "worst"]]
+        with watching(processes) as samples:
+            rows.append(["on the six main views", *lesson(server, options.seconds, VIEWS, 1000)])
+            memory = endurance(server, processes)
+        with watching(processes) as greedy:
+            rows.append(["beside a large sweep and 301 nodes", *lesson(server, options.seconds, VIEWS, 2000, True)])
+        print(table(rows), memory, sep="\n")
+        print(f"Peak memory: {max(samples):.0f} MB (target: under 1,500); {max(greedy):.0f} MB with the large jobs.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""What a server and its Celery workers agree on. Every name holds the solver's version, so versions never mix.
+
+Celery carries a job to a worker, as JSON. The job has a ticket, under which the worker pushes its reports, and which
+the server keeps alive for as long as it wants the result.
+"""
+
+import celery
+import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from solver.version import fingerprint
+
+JOB = "samaritan.job"
+QUEUE = f"samaritan:{fingerprint()}:jobs"
+ROLL = f"samaritan:{fingerprint()}:workers"
+"""Each worker process, with the time by Redis's clock at which it last answered."""
+SILENCE = 5
+"""Seconds without a sign of life after which a worker, or the server that sent a job, counts as gone."""
+TIMEOUT = 2.0
+"""Seconds that Redis has to answer in."""
+
+
+def wanted(ticket: str) -> str:
+    return f"samaritan:wanted:{ticket}"
+
+
+def reports(ticket: str) -> str:
+    return f"samaritan:reports:{ticket}"
+
+
+def connect(url: str) -> redis.Redis:
+    """One more try at once replaces a connection that a restart of Redis has broken."""
+    retry = Retry(NoBackoff(), 1, supported_errors=(redis.ConnectionError,))
+    return redis.Redis.from_url(url, socket_timeout=TIMEOUT, socket_connect_timeout=TIMEOUT, retry=retry)
+
+
+def clock(client: redis.Redis) -> float:
+    seconds, microseconds = client.time()
+    return seconds + microseconds / 1e6
+
+
+def celery_app(url: str) -> celery.Celery:
+    app = celery.Celery("samaritan", broker=url, set_as_current=False)
+    app.conf.update(
+        task_serializer="json",
+        accept_content=["json"],
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        task_publish_retry_policy={"max_retries": 1, "interval_start": 0},
+        # Together, these keep a worker from taking a job that it cannot start.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_prefetch_count_reduction=False,
+        worker_enable_remote_control=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_transport_options={"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT},
+    )
+    return app

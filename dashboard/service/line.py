@@ -1,0 +1,178 @@
+"""Who wants which job, and whose turn it is. There are no threads here: the service holds its lock around each call.
+
+Clients take turns. Quick jobs go first, then large ones, then those that no one is waiting for. The last two kinds
+are heavy, as is any job that turns out to be slow, and heavy jobs leave a worker free for the sliders.
+"""
+
+import math
+import time
+from collections import OrderedDict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from dashboard.service.errors import BusyError, TooManyError
+from dashboard.service.task import Task
+
+ABANDONED_AFTER = 10.0
+"""Seconds for which a page's request stands unless it is repeated."""
+SETTLED_AFTER = 0.5
+"""Seconds for which work that can wait is held back, since a slider that is still moving would only cancel it."""
+FEW, MOST_PATIENCE = 3, 8
+"""How many pages can have work outstanding before `patience` rises above 1, and how far it rises."""
+SLOW_AFTER = 1.0
+"""Seconds after which a job no longer counts as quick."""
+
+
+class Limits(NamedTuple):
+    """`queue` counts the requests that wait for a result, and `spare` the workers that heavy jobs leave free."""
+
+    seconds: float = math.inf
+    queue: float = math.inf
+    client_jobs: float = math.inf
+    spare: int = 1
+
+
+class Outcome(NamedTuple):
+    state: Literal["waiting", "working", "done", "failed"]
+    progress: float = 0.0
+    result: Any = None
+    error: str = ""
+
+    @property
+    def finished(self) -> bool:
+        return self.state in ("done", "failed")
+
+
+WAITING = Outcome("waiting")
+
+
+@dataclass(eq=False)
+class Job:
+    task: Task[Any]
+    outcome: Outcome
+    claims: int = 0
+    heavy: bool = False
+    losses: int = 0
+    """How often its process has died."""
+    asked: float = field(default_factory=time.monotonic)
+    started: float = 0.0
+
+
+@dataclass(eq=False)
+class Claim:
+    """What one page wants: `now` is waited for, and `later` is not."""
+
+    client: str
+    now: list[Job]
+    later: list[Job]
+    lapses: float
+    settles: float
+
+    @property
+    def awaited(self) -> set[str]:
+        return {job.task.key for job in self.now if not job.outcome.finished}
+
+    @property
+    def is_met(self) -> bool:
+        return not self.awaited and all(job.outcome.finished for job in reversed(self.later))
+
+
+class Line:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self.jobs: dict[str, Job] = {}
+        self.claims: OrderedDict[str, Claim] = OrderedDict()  # by page, the one served longest ago first
+        self.running: list[Job] = []  # oldest first; one that is no longer wanted stays until it has stopped
+
+    @property
+    def patience(self) -> float:
+        """By how much to stretch every wait. In a crowd, asking often and starting early would displace real work."""
+        crowd = sum(not claim.is_met for claim in self.claims.values())
+        return min(max(crowd / FEW, 1), MOST_PATIENCE)
+
+    def admit(self, page: str, client: str, keys: set[str]) -> None:
+        """Refuse a request that would have to wait for these jobs, if that is past a limit."""
+        others = [claim for name, claim in self.claims.items() if name != page and claim.awaited]
+        own = [claim for claim in others if claim.client == client]
+        held = {key for claim in own for key in claim.awaited}
+        if len(held) >= self._limits.client_jobs and not keys <= held:
+            raise TooManyError(f"You have as many jobs under way as this server allows ({len(held)}).")
+        if len(others) >= self._limits.queue:
+            raise BusyError(f"The server is busy: its queue of {len(others)} is full.")
+        if len(own) >= self._limits.queue / 2:
+            raise TooManyError(f"You have as many requests waiting as this server allows ({len(own)}).")
+
+    def claim(
+        self,
+        page: str,
+        client: str,
+        tasks: tuple[Sequence[Task[Any]], Sequence[Task[Any]]],
+        stored: Mapping[str, Outcome | None],
+        wait: float,
+    ) -> Claim:
+        """Replace whatever the page wanted with the tasks for now and for later. It keeps its place in the line."""
+        now, later = ([self._join(task, stored.get(task.key)) for task in each] for each in tasks)
+        before, clock = self.claims.get(page), time.monotonic()
+        settles = before.settles if before and before.now == now else clock + SETTLED_AFTER * self.patience
+        self.claims[page] = Claim(client, now, later, clock + wait + ABANDONED_AFTER, settles)
+        self._leave(before)
+        return self.claims[page]
+
+    def release(self, page: str) -> None:
+        self._leave(self.claims.pop(page, None))
+
+    def release_lapsed(self) -> None:
+        for page in [page for page, claim in self.claims.items() if claim.lapses < time.monotonic()]:
+            self.release(page)
+
+    def start_next(self, workers: int) -> Job | None:
+        if len(self.running) >= workers:
+            return None
+        lanes = ("quick", "large", "later") if len(self._heavy()) < self._room(workers) else ("quick",)
+        for lane in lanes:
+            for page, job in self._waiting(lane):
+                job.outcome, job.started, job.heavy = Outcome("working"), time.monotonic(), lane != "quick"
+                self.running.append(job)
+                client = self.claims[page].client
+                for name in [*(name for name, claim in self.claims.items() if claim.client == client), page]:
+                    self.claims.move_to_end(name)
+                return job
+        return None
+
+    def must_give_way(self, job: Job, workers: int) -> bool:
+        """Whether a job that has turned out to be slow is holding the worker that a quick one needs."""
+        job.heavy |= time.monotonic() - job.started > SLOW_AFTER
+        in_excess = job in self._heavy()[self._room(workers) :]
+        return in_excess and len(self.running) >= workers and any(self._waiting("quick"))
+
+    def finish(self, job: Job, outcome: Outcome) -> None:
+        """An outcome of WAITING puts the job back in the line."""
+        self.running.remove(job)
+        job.outcome = outcome
+
+    def _heavy(self) -> list[Job]:
+        return [job for job in self.running if job.heavy]
+
+    def _room(self, workers: int) -> int:
+        return max(workers - self._limits.spare, 1)
+
+    def _waiting(self, lane: str) -> Iterator[tuple[str, Job]]:
+        for page, claim in self.claims.items():
+            if lane != "later":
+                jobs = [job for job in claim.now if job.heavy == (lane == "large")]
+            else:
+                jobs = claim.later if claim.settles <= time.monotonic() else []
+            yield from ((page, job) for job in jobs if job.outcome.state == "waiting")
+
+    def _join(self, task: Task[Any], stored: Outcome | None) -> Job:
+        if task.key not in self.jobs:
+            self.jobs[task.key] = Job(task, stored or WAITING, heavy=task.is_large)
+        self.jobs[task.key].claims += 1
+        return self.jobs[task.key]
+
+    def _leave(self, claim: Claim | None) -> None:
+        for job in (*claim.now, *claim.later) if claim else ():
+            job.claims -= 1
+            if not job.claims:
+                del self.jobs[job.task.key]

@@ -1,0 +1,81 @@
+"""What an administrator sets, through SAMARITAN_* variables. docs/deployment.md lists them."""
+
+import difflib
+import os
+import re
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import platformdirs
+from pydantic import BaseModel, ByteSize, Field, ValidationError, field_validator
+
+from solver import InputError
+
+PREFIX = "SAMARITAN_"
+
+
+def _whole(default: int | None, low: int, high: int) -> Any:
+    return Field(default, ge=low, le=high, description=f"a whole number from {low} to {high:,}")
+
+
+class Settings(BaseModel, frozen=True):
+    """A field's description says what its variable takes."""
+
+    cache_dir: Path = Field(default_factory=lambda: platformdirs.user_cache_path("samaritan"))
+    lessons: str = ""
+    workers: int | None = _whole(None, 1, 256)
+    redis_url: str = Field("", repr=False, description="an address such as redis://host:6379/0, or rediss:// for TLS")
+    url_prefix: str = Field("", description="a path such as /samaritan")
+    proxies: int = _whole(0, 0, 9)
+    password: str = Field("", repr=False)
+
+    max_nodes: int = _whole(301, 51, 501)
+    max_seconds: float = Field(60, gt=0, le=86_400, description="a number of seconds above 0, up to 86,400")
+    max_sweep: int = _whole(41 * 41, 0, 41 * 41)
+    max_queue: int = _whole(100, 1, 500)
+    max_client_jobs: int = _whole(16, 1, 500)
+    max_request_bytes: ByteSize = Field(ByteSize(128_000), ge=4000, description="a size of 4kB or more, such as 128kB")
+    max_cache_bytes: ByteSize = Field(ByteSize(10**9), ge=0, description="a size such as 500MB or 2GB")
+
+    @field_validator("redis_url")
+    @classmethod
+    def _is_redis(cls, url: str) -> str:
+        parts = urlsplit(url)
+        sound = parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0
+        if url and not (sound and re.fullmatch("/?[0-9]*", parts.path)):
+            raise ValueError
+        return url
+
+    @field_validator("url_prefix")
+    @classmethod
+    def _is_path(cls, text: str) -> str:
+        """With one slash in front and none behind."""
+        path = f"/{text.strip('/')}".rstrip("/")
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", path, re.ASCII):
+            raise ValueError
+        return path
+
+
+def variable(field: str) -> str:
+    return PREFIX + field.upper()
+
+
+def read_settings() -> Settings:
+    """From the environment. An empty variable counts as unset, since that is how compose passes one that is."""
+    given: dict[str, Any] = {name: text for name in Settings.model_fields if (text := os.environ.get(variable(name)))}
+    try:
+        return Settings(**given)
+    except ValidationError as error:
+        name = str(error.errors()[0]["loc"][0])
+        field = Settings.model_fields[name]
+        got = f'; got "{given[name][:40]}"' if field.repr else ""
+        raise InputError(f"{variable(name)} must be {field.description}{got}.") from None
+
+
+def misspelt() -> list[str]:
+    """A sentence on each variable that is nearly one of ours. Others are left alone: Kubernetes adds SAMARITAN_PORT."""
+    known = [name.upper() for name in Settings.model_fields]
+    spare = [name.removeprefix(PREFIX) for name in os.environ if name.startswith(PREFIX)]
+    near = {name: difflib.get_close_matches(name, known, n=1, cutoff=0.7) for name in spare if name not in known}
+    return [f"{PREFIX}{name} is not a setting. Did you mean {PREFIX}{x[0]}?" for name, x in near.items() if x]

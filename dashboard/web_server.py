@@ -1,0 +1,86 @@
+"""Serve a WSGI application until a signal ends it: with gunicorn, or with waitress where that cannot run.
+
+There is one web process, because identical requests are merged, and turns are kept, in its memory.
+"""
+
+import signal
+import socket
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+
+class Site(NamedTuple):
+    """`load` returns the application. It is called in the process that serves it, as are `ready` and `close`."""
+
+    listener: socket.socket
+    threads: int
+    load: Callable[[], Any]
+    ready: Callable[[], None]
+    close: Callable[[], None]
+
+
+def serve(site: Site) -> None:
+    try:
+        from gunicorn.app.base import BaseApplication
+    except ImportError:  # as on Windows
+        _with_waitress(site)
+    else:
+        _with_gunicorn(site, BaseApplication)
+
+
+def _with_gunicorn(site: Site, base: Any) -> None:
+    def started(worker: Any) -> None:
+        def leave(*arguments: Any) -> None:
+            worker.handle_exit(*arguments)
+            threading.Thread(target=site.close).start()  # so that whoever is waiting gets an answer
+
+        signal.signal(signal.SIGTERM, leave)
+        site.ready()
+
+    settings = {
+        "bind": f"fd://{site.listener.detach()}",
+        "workers": 1,
+        "worker_class": "gthread",
+        "threads": site.threads,
+        "graceful_timeout": 3,
+        "timeout": 120,
+        "keepalive": 75,  # at the default of 2 s, connections close just as a page's next request goes out
+        "loglevel": "warning",
+        "control_socket_disable": True,
+        "post_worker_init": started,
+        "worker_int": lambda _worker: threading.Thread(target=site.close).start(),
+        "worker_exit": lambda _server, _worker: site.close(),
+    }
+
+    class Server(base):
+        def load_config(self) -> None:
+            for name, value in settings.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Any:
+            return site.load()
+
+    Server().run()
+
+
+def _with_waitress(site: Site) -> None:
+    from waitress.server import create_server
+
+    def leave(*_: Any) -> None:
+        site.close()
+        sys.exit()
+
+    server = create_server(
+        site.load(),
+        sockets=[site.listener],
+        threads=site.threads,
+        connection_limit=500,  # Windows can watch 512 sockets
+        channel_request_lookahead=1,  # to notice a client that hangs up
+        clear_untrusted_proxy_headers=False,  # the application knows how many proxies to trust
+    )
+    for each in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, leave)
+    site.ready()
+    server.run()

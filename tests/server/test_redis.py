@@ -1,0 +1,108 @@
+"""A server, a sweep and workers around a real Redis, which comes and goes."""
+
+import contextlib
+import csv
+import signal
+
+import pytest
+import requests
+
+from benchmarks import servers
+from benchmarks.servers import until
+from benchmarks.student import Student
+from dashboard.cli import main
+from dashboard.service import BusyError, Task, for_a_server
+from dashboard.service import cluster as protocol
+from dashboard.settings import Settings
+from solver import Grid, Parameters, solve
+from tests.programs import need
+from tests.server import jobs
+from tests.server.test_serve import are_gone
+
+
+def test_the_page_its_sweeps_and_the_commands_sweeps_share_workers_and_cache(cluster, solved, tmp_path):
+    with servers.dashboard(redis_url=cluster, cache_dir=tmp_path / "cache") as server:
+        student = Student(server.address)
+        student.visit("nodes=21&view=sweep&across_from=0.1&across_to=0.3&across_points=3")
+        student.linger()
+        assert (student.reply["sweep"]["done"], student.reply["refining"]) == (3, False)
+        assert len(server.family) == 2  # gunicorn's own, and no solver
+
+    line = [*servers.SAMARITAN, "sweep", "--nodes", "21", "--vary", "alpha=0.1:0.5:5", "--out", tmp_path / "out.csv"]
+    with servers.running(line, redis_url=cluster, cache_dir=tmp_path / "cache") as sweep:
+        assert (sweep.process.wait(90), "3 of 5 points are in the cache" in sweep.log) == (0, True)
+    for row in csv.DictReader((tmp_path / "out.csv").read_text().splitlines()):
+        expected = solved(Grid(nodes=21), alpha=float(row["alpha"])).statistics.she_gives
+        assert float(row["she_gives"]) == pytest.approx(expected, rel=1e-9)
+    assert not (tmp_path / "cache").exists()
+
+
+def test_a_worker_refuses_a_pickled_job(cluster, tmp_path):
+    app, client = protocol.celery_app(cluster), protocol.connect(cluster)
+    client.set(protocol.wanted("ticket"), 1, ex=90)
+    (tmp_path / "open").touch()
+    for name, serializer in (("pickled", "pickle"), ("plain", "json")):
+        job = {"task": "gated", "of": {"folder": str(tmp_path), "name": name}}
+        app.send_task(protocol.JOB, ("ticket", job), serializer=serializer)
+    until(lambda: jobs.events(tmp_path / "plain"))
+    assert jobs.events(tmp_path / "pickled") == []
+
+
+def test_workers_of_another_version_are_not_used(cluster, monkeypatch):
+    monkeypatch.setattr(protocol, "ROLL", protocol.ROLL.replace(protocol.fingerprint(), "another"))
+    with (
+        contextlib.closing(for_a_server(Settings(redis_url=cluster))) as service,
+        pytest.raises(BusyError, match="No worker is running this version"),
+    ):
+        service.ask("page", [Task(solve, Parameters(alpha=0.77))], 90)
+
+
+def test_a_sweep_that_cannot_reach_redis_says_so_and_writes_nothing(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("SAMARITAN_REDIS_URL", f"redis://127.0.0.1:{servers.free_port()}")
+    assert main(["sweep", "--vary", "alpha=0.1:0.5:5", "--out", str(tmp_path / "out.csv")]) == 1
+    assert "Redis does not answer" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_redis_and_the_workers_may_each_go_away_and_come_back(solved):
+    need("redis-server", "redis-server")
+    port = servers.free_port()
+    url = f"redis://127.0.0.1:{port}/0"
+
+    def answer(alpha):
+        response = requests.get(f"{server.address}/api/v1/solve?alpha={alpha}", timeout=90)
+        if response.ok:
+            assert response.json()["statistics"] == dict(solved(alpha=alpha).statistics)
+        return response.json().get("error", "right"), requests.get(f"{server.address}/healthz", timeout=90).status_code
+
+    away = ("The server cannot reach its workers, because Redis does not answer.", 503)
+    with servers.dashboard(redis_url=url) as server, servers.worker(url) as worker:
+        student = Student(server.address)
+        assert answer(0.41) == away
+        with servers.redis_server(port) as redis:
+            server.has_workers()
+            assert answer(0.41) == ("right", 200)
+            student.link = "nodes=251"
+            until(lambda: student.ask() or student.reply["pending"]["share"])
+            redis.process.kill()
+        assert (student.visit("nodes=251"), student.reply["again_in"]) == (None, 3)
+        assert answer(0.42) == away
+
+        with servers.redis_server(port) as redis:
+            server.has_workers()
+            assert answer(0.42) == ("right", 200)
+            redis.process.send_signal(signal.SIGSTOP)  # as if the network had failed
+            try:
+                assert answer(0.43) == away
+            finally:
+                redis.process.send_signal(signal.SIGCONT)
+            server.has_workers()
+            assert answer(0.43) == ("right", 200)
+
+            family = worker.family
+            worker.process.terminate()
+            assert (worker.process.wait(30), are_gone(family)) == (0, True)
+            server.has_workers(0)
+            assert answer(0.44) == ("No worker is running this version of the solver.", 503)
+            assert answer(0.43) == ("right", 503)
+        assert "Traceback" not in server.log

@@ -1,0 +1,146 @@
+"""What the service promises, with the built-in pool and with Celery alike."""
+
+import logging
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from benchmarks.servers import until
+from dashboard.service import BusyError, Task, for_a_server, line, local_pool
+from dashboard.service.line import Limits
+from dashboard.service.worker import Worker
+from dashboard.settings import Settings
+from solver import Grid, Parameters, State, solve
+from solver.game.history import history
+from tests.server import jobs
+from tests.server.jobs import events
+
+LONG = 90
+PAGES = ["page", "one", "two", "a", "b"]
+
+
+@pytest.fixture(scope="module", params=["built-in", "celery"])
+def started(request, tmp_path_factory):
+    url = request.getfixturevalue("cluster") if request.param == "celery" else ""
+    service = for_a_server(Settings(cache_dir=tmp_path_factory.mktemp("cache"), workers=2, redis_url=url))
+    service.start()
+    yield service
+    service.close()
+
+
+@pytest.fixture
+def service(started):
+    until(lambda: started.pool.size >= 2)
+    yield started
+    for page in PAGES:
+        started.release(page)
+
+
+def test_a_solve_comes_back_whole(service, baseline):
+    (outcome,) = service.ask("page", [Task(solve, Parameters(), Grid())], LONG)
+    assert outcome.result.statistics == baseline.statistics
+
+
+def test_a_task_among_the_arguments_stands_for_its_result(service, baseline):
+    games = [Task(solve, p, Grid()) for p in (Parameters(), Parameters(alpha=0.4))]
+    outcomes = service.ask("page", [Task(history, game, State(w=900), years=5) for game in games], LONG)
+    usual, kinder = (outcome.result.gift[0, 0, 0] for outcome in outcomes)
+    assert usual == baseline.her.gift[15, 0, 0, 0] < kinder
+
+
+def test_identical_requests_share_one_solve_in_another_process(service, gated, tmp_path):
+    with ThreadPoolExecutor(30) as threads:
+        asked = [threads.submit(service.ask, f"page {n}", [gated("a")], LONG) for n in range(30)]
+        until(lambda: service.ask("page", [gated("a")], 0)[0].progress == 0.25)
+        (tmp_path / "open").touch()
+        (receipt,) = {future.result()[0].result for future in asked}
+    assert events(tmp_path / "a") == ["started"]
+    assert receipt.process != os.getpid()
+
+
+def test_a_newer_request_stops_the_older_unless_another_page_wants_it(service, gated, tmp_path):
+    service.ask("one", [gated("a")], 0)
+    service.ask("two", [gated("a")], 0)
+    until(lambda: events(tmp_path / "a"))
+    until(lambda: service.ask("one", [gated("b")], 0)[0].progress and service.ask("two", [gated("a")], 0))
+    assert events(tmp_path / "a") == ["started"]
+    service.ask("two", [gated("b")], 0)
+    until(lambda: events(tmp_path / "a") == ["started", "stopped"])
+
+
+def test_slow_jobs_on_every_worker_give_way_to_a_slider_and_then_finish(service, gated, tmp_path):
+    until(lambda: all(each.progress for each in service.ask("one", [gated("a"), gated("b")], 0)))
+    (outcome,) = service.ask("page", [Task(solve, Parameters(alpha=0.31), Grid(nodes=11))], LONG)
+    assert outcome.state == "done"
+    assert (events(tmp_path / "a"), events(tmp_path / "b")) == (["started"], ["started", "stopped"])
+    (tmp_path / "open").touch()
+    assert [each.result.name for each in service.ask("one", [gated("a"), gated("b")], LONG)] == ["a", "b"]
+
+
+def test_an_abandoned_job_stops(service, gated, tmp_path, monkeypatch):
+    until(lambda: service.ask("page", [gated("a")], 0)[0].progress)
+    monkeypatch.setattr(line, "ABANDONED_AFTER", 0.1)
+    service.ask("page", [gated("a")], 0)
+    until(lambda: events(tmp_path / "a") == ["started", "stopped"])
+
+
+def test_a_result_is_stored_and_each_solve_is_logged_once(service, caplog):
+    caplog.set_level(logging.INFO, "dashboard.service")
+    task = Task(solve, Parameters(alpha=0.123), Grid(nodes=11))
+    for _ in range(2):
+        assert [service.ask("page", [task], LONG)[0].state for _ in range(2)] == ["done", "done"]
+        service.release("page")
+    miss, hit = (text for text in caplog.messages if text.startswith("solve alpha=0.123 alpha_prime=0.2 "))
+    assert "nodes=11 stretch=0.0 method=fast cache=miss seconds=" in miss
+    assert "cache=hit seconds=" in hit
+
+
+def test_a_failure_is_reported_and_the_service_goes_on(service, gated, tmp_path):
+    assert "ZeroDivisionError: a bug" in service.ask("page", [Task(jobs.faulty)], LONG)[0].error
+    (tmp_path / "open").touch()
+    assert service.ask("page", [gated("a")], LONG)[0].state == "done"
+
+
+def test_work_for_later_that_fails_is_not_tried_again_and_again(service):
+    until(lambda: service.ask("page", [], 0, later=[Task(jobs.faulty)])[0].error)
+    assert service.ask("page", [], 0, later=[Task(jobs.faulty)])[0].error
+
+
+def test_a_job_past_its_time_is_ended_even_if_it_does_not_listen(service, tmp_path, monkeypatch):
+    monkeypatch.setattr(service, "_limits", Limits(seconds=1))
+    assert "limit of 1 s" in service.ask("page", [Task(jobs.deaf, str(tmp_path))], LONG)[0].error
+    until(lambda: not psutil.pid_exists(int((tmp_path / "deaf").read_text())))
+
+
+def test_a_job_whose_worker_is_killed_is_done_by_another(service, gated, tmp_path):
+    until(lambda: service.ask("page", [gated("a")], 0)[0].progress)
+    os.kill(killed := jobs.process_of(tmp_path / "a"), signal.SIGKILL)
+    (tmp_path / "open").touch()
+    assert service.ask("page", [gated("a")], LONG)[0].result.process != killed
+    assert events(tmp_path / "a") == ["started", "started"]
+
+
+def test_a_job_that_kills_every_worker_is_given_up(service):
+    assert "died twice" in service.ask("page", [Task(jobs.fatal)], LONG)[0].error
+
+
+def test_workers_that_cannot_start_are_reported(tmp_path, monkeypatch, gated):
+    def no_memory():
+        raise OSError(12, "Cannot allocate memory")
+
+    monkeypatch.setattr(local_pool, "Worker", no_memory)
+    monkeypatch.setattr(local_pool, "PAUSE", 0.01)
+    service = for_a_server(Settings(cache_dir=tmp_path))
+    with pytest.raises(BusyError, match="cannot start"):
+        until(lambda: service.ask("page", [gated("a")], LONG)[0].finished)
+    service.close()
+
+
+def test_ctrl_c_does_not_break_into_a_worker_that_is_starting():
+    worker = Worker()
+    os.kill(worker.process.pid, signal.SIGINT)
+    assert worker.gets_ready()
+    worker.end()

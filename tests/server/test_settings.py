@@ -1,0 +1,56 @@
+import re
+
+import pytest
+
+from benchmarks.servers import ROOT
+from dashboard.settings import Settings, misspelt, read_settings, variable
+from solver import InputError
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        ("max_cache_bytes", "500MB", 5 * 10**8),
+        ("max_cache_bytes", "0", 0),
+        ("max_request_bytes", "64 kB", 64_000),
+        ("max_seconds", "0.5", 0.5),
+        ("max_nodes", "", 301),
+        ("url_prefix", "econ/samaritan/", "/econ/samaritan"),
+        ("url_prefix", "/", ""),
+    ],
+)
+def test_settings_are_read_as_an_administrator_writes_them(monkeypatch, name, text, value):
+    monkeypatch.setenv(variable(name), text)
+    assert getattr(read_settings(), name) == value
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("max_nodes", "many"),
+        ("max_nodes", "5000"),
+        ("max_seconds", "nan"),
+        ("max_queue", "0"),
+        ("max_cache_bytes", "lots"),
+        ("url_prefix", "https://lab.example/samaritan"),
+        ("url_prefix", "/a/../b"),
+        ("redis_url", "http://:secret@127.0.0.1"),
+        ("redis_url", "redis://:secret@127.0.0.1:port/0"),
+    ],
+)
+def test_a_bad_setting_is_named_and_no_password_is_echoed(monkeypatch, name, text):
+    monkeypatch.setenv(variable(name), text)
+    with pytest.raises(InputError, match=f"^{variable(name)} must be an? ") as caught:
+        read_settings()
+    assert "secret" not in str(caught.value)
+
+
+def test_a_misspelt_variable_is_pointed_out(monkeypatch):
+    for name in ("SAMARITAN_PASSWROD", "SAMARITAN_PORT", "SAMARITAN_SERVICE_HOST"):
+        monkeypatch.setenv(name, "x")
+    assert misspelt() == ["SAMARITAN_PASSWROD is not a setting. Did you mean SAMARITAN_PASSWORD?"]
+
+
+def test_the_manual_lists_every_setting():
+    listed = re.findall(r"^\| `(SAMARITAN_\w+)`", (ROOT / "docs/deployment.md").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted(map(variable, Settings.model_fields))

@@ -1,0 +1,41 @@
+import json
+
+import pytest
+
+from dashboard.gather import Needs
+from dashboard.link import sound_link
+from dashboard.service import Task, wire
+from dashboard.service import task as task_module
+from dashboard.views import VIEWS
+from solver import Grid, InputError, Parameters, simulate, solve
+
+
+def test_keys_cover_parameters_grid_options_and_solver_version(monkeypatch):
+    def key(p=None, grid=None, **options):
+        return Task(solve, p or Parameters(), grid or Grid(), **options).key
+
+    assert key() == key(Parameters(gamma=2, xi_prime=0.1)) == key(method="fast")
+    keys = {key(), key(Parameters(alpha=0.3 + 1e-15)), key(grid=Grid(nodes=52)), key(risk_taking=True)}
+    monkeypatch.setattr(task_module, "fingerprint", lambda: "another")
+    assert len(keys | {key()}) == 5
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_every_views_tasks_come_through_json_unchanged(view):
+    needs = Needs(sound_link(f"view={view}&a=0.51&pin=wide-gap"))
+    for task in (*needs.now, *needs.points, *needs.converged):
+        assert wire.decode(json.loads(json.dumps(wire.encode(task)))).key == task.key
+
+
+def test_a_task_on_a_large_grid_is_large_and_so_is_one_that_needs_it():
+    small, large = (Task(solve, Parameters(), Grid(nodes=n)) for n in (101, 201))
+    assert [each.is_large for each in (small, large, Task(simulate, small), Task(simulate, large))] == [False, True] * 2
+
+
+def test_a_message_can_name_only_the_solvers_tasks_and_valid_values():
+    with pytest.raises(KeyError):
+        wire.decode({"task": "save", "of": {}})
+    with pytest.raises(KeyError):
+        wire.decode({"value": "Path", "of": {}})
+    with pytest.raises(InputError):
+        wire.decode({"value": "Grid", "of": {"nodes": 10**6}})
