@@ -1,21 +1,25 @@
-# docker build -t samaritan . && docker run --rm -p 127.0.0.1:8050:8050 samaritan
-# BASE may be any Debian-like image with Python 3.11 or later and its venv module.
+# docs/deployment.md says how to run this. BASE may be any Debian-like image with Python 3.11 or later and its venv.
 ARG BASE=python:3.11-slim
-FROM ${BASE}
 
-ENV PATH=/opt/samaritan/bin:$PATH \
-    NUMBA_CACHE_DIR=/var/cache/samaritan/kernels \
-    SAMARITAN_CACHE_DIR=/var/cache/samaritan
-
+FROM ${BASE} AS build
+ENV PATH=/opt/samaritan/bin:$PATH
 COPY requirements.txt /src/
-RUN python3 -m venv /opt/samaritan && pip install --no-cache-dir --requirement /src/requirements.txt
+RUN python3 -m venv /opt/samaritan && pip install --no-cache-dir --no-compile --requirement /src/requirements.txt
 COPY . /src
-RUN pip install --no-cache-dir --no-deps /src \
-    && useradd --system samaritan \
-    && install --directory --owner samaritan /var/cache/samaritan
+RUN pip install --no-cache-dir --no-compile --no-deps /src && sh /src/deploy/finish-image.sh
 
-USER samaritan
-# Compile now, so that the container starts at once on a processor like the builder's.
-RUN samaritan solve
+FROM ${BASE}
+RUN useradd --system --uid 999 --user-group --no-create-home samaritan \
+    && install --directory --owner samaritan --group samaritan /var/cache/samaritan
+COPY --from=build /opt/samaritan /opt/samaritan
+# Temporary files go to memory, so that the root file system can be read-only.
+ENV PATH=/opt/samaritan/bin:$PATH \
+    SAMARITAN_CACHE_DIR=/var/cache/samaritan \
+    TMPDIR=/dev/shm
+USER 999:999
+VOLUME /var/cache/samaritan
 EXPOSE 8050
-CMD ["samaritan", "serve", "--host", "0.0.0.0"]
+# The start period covers compiling for a processor unlike the builder's.
+HEALTHCHECK --interval=15s --timeout=5s --start-period=120s CMD ["healthcheck"]
+ENTRYPOINT ["entrypoint"]
+CMD ["serve", "--host", "0.0.0.0"]

@@ -10,7 +10,7 @@ run: install
 	@exec $(BIN)/samaritan serve --host $(HOST) --port $(PORT)
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 install: .venv/installed
 

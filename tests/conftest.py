@@ -10,11 +10,18 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
-def pytest_collection_finish(session):
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
     if not is_compiled() and not session.config.option.collectonly:
-        reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-        reporter.write_line("Compiling the solver for this machine. This happens once, in about half a minute.")
+        print("Compiling the solver for this machine. This happens once, in about half a minute.", flush=True)
         warm_up()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """In parallel, one process has the browser throughout, and the other goes through the rest file by file."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("browser" if item.path.parent.name == "browser" else item.path.stem))
 
 
 def pytest_terminal_summary(terminalreporter):

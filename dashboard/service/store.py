@@ -77,6 +77,17 @@ class Verbatim(BaseSerializer):
         return bvalue
 
 
+class _Folder(FileSystemCache):
+    serializer: Any = Verbatim()
+
+    def _run_safely(self, fn: Any, *args: Any, **kwargs: Any) -> Any:
+        """cachelib would try a forbidden file for 16 s, and a volume that has changed hands is full of them."""
+        try:
+            return fn(*args, **kwargs)
+        except PermissionError as error:
+            raise FileNotFoundError(str(error)) from None
+
+
 class FolderStore(Store):
     def __init__(self, folder: Path, limit: int) -> None:
         super().__init__(limit)
@@ -102,9 +113,7 @@ class FolderStore(Store):
         """Done before each write, since the folder may be deleted, filled or mended while the server runs."""
         try:
             # flask-caching would evict by count, and results range from 2 kB to over 100 MB.
-            cache: Any = FileSystemCache(str(self._folder), threshold=0, default_timeout=0)
-            cache.serializer = Verbatim()
-            self._cache = cache
+            self._cache = _Folder(str(self._folder), threshold=0, default_timeout=0)
             if shutil.disk_usage(self._folder).free < needed + LEFT_FREE:
                 return "the cache folder's disk is full"
         except OSError as error:

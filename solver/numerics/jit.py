@@ -23,7 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Let the compiler fuse and reorder arithmetic, but not assume that NaN and infinity never occur.
 _FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
 _ROOM = 50_000_000
-"""Bytes that must be free to compile into, since numba fails outright if it cannot save. The kernels take 8 MB."""
+"""Bytes that must be free to compile into, since numba fails outright if it cannot save. The kernels take 2 MB."""
 COMPLETE = "complete"
 """A file that marks a folder as holding every kernel."""
 

@@ -1,10 +1,11 @@
-import os
-
 import pytest
 from playwright.sync_api import expect
 
 from benchmarks import harness, servers
 from tests.browser.visitor import Visitor
+from tests.programs import need
+
+SCREEN = {"width": 1440, "height": 900}
 
 expect.set_options(timeout=30_000)
 
@@ -12,7 +13,7 @@ expect.set_options(timeout=30_000)
 @pytest.fixture(scope="package")
 def browser():
     if harness.find_chromium() is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed.")
+        need("chromium", "chromium")
     with harness.browser() as browser:
         yield browser
 
@@ -24,17 +25,20 @@ def address(browser):
 
 
 @pytest.fixture(scope="package")
-def context(browser):
-    """Shared, so that the scripts are cached. The page keeps nothing else in the browser."""
-    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
-        yield context
+def tab(browser, address):
+    """Shared, because a new one doubles the time to load the page. The page keeps nothing in the browser."""
+    with browser.new_context(viewport=SCREEN) as context:
+        yield Visitor(context.new_page(), address)
 
 
 @pytest.fixture
-def visitor(context, address):
+def visitor(tab, address):
     """Every test also checks that the console has no error, and that no request leaves the server."""
-    with context.new_page() as page:
-        visitor = Visitor(page, address)
-        yield visitor
-    assert visitor.errors == []
-    assert [url for url in visitor.requests if not url.startswith((address, "data:", "blob:"))] == []
+    tab.errors.clear()
+    tab.requests.clear()
+    yield tab
+    tab.page.unroute_all()
+    tab.page.set_viewport_size(SCREEN)
+    tab.page.mouse.move(0, 0)
+    assert tab.errors == []
+    assert [url for url in tab.requests if not url.startswith((address, "data:", "blob:"))] == []

@@ -76,7 +76,7 @@ def test_a_phone_needs_no_sideways_scrolling_and_shows_a_slider_with_the_figure(
     expect(visitor.page.get_by_role("slider", name="Her altruism")).to_be_in_viewport()
     if "ergodic" in query:
         assert visitor.plot("layout.xaxis4.domain") == [0, 1]
-        visitor.page.wait_for_function(f"{PLOT}._fullLayout.height > 4 * 300")
+        visitor.page.wait_for_function(f"() => {PLOT}._fullLayout.height > 4 * 300")
 
 
 def test_a_tap_selects_a_state(browser, address):
@@ -88,7 +88,8 @@ def test_a_tap_selects_a_state(browser, address):
         assert float(visitor.link["w"]) == pytest.approx(1000, abs=20)
 
 
-def test_without_webgl_surfaces_give_way_to_maps(visitor):
+def test_without_webgl_surfaces_give_way_to_maps(browser, address):
+    visitor = Visitor(browser.new_page(), address)
     visitor.page.add_init_script("""{
         const usual = HTMLCanvasElement.prototype.getContext;
         HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
@@ -98,6 +99,8 @@ def test_without_webgl_surfaces_give_way_to_maps(visitor):
     visitor.open("view=consumption&style=surface")
     visitor.sees("caption", "Surfaces need WebGL")
     expect(visitor.page.locator("#figure .heatmaplayer image")).to_have_count(2)
+    assert visitor.errors == []
+    visitor.page.close()
 
 
 @pytest.mark.parametrize(

@@ -36,9 +36,9 @@ def test_a_history_plays_and_the_link_keeps_where_it_stopped(visitor):
     visitor.open("view=history")
     visitor.sees("caption", "He is broke by year 3.0")
     visitor.control("Play").click()
-    visitor.page.wait_for_function(f"{PLOT}.data.at(-1).x[0] > 2 && {PLOT}.data.at(-1).x[0] < 20")
+    visitor.page.wait_for_function(f"() => {PLOT}.data.at(-1).x[0] > 2 && {PLOT}.data.at(-1).x[0] < 20")
     visitor.control("Pause").click()
-    visitor.page.wait_for_function(f"{PLOT}.data.at(-1).x[0] == {visitor.link['year']}")
+    visitor.page.wait_for_function(f"() => {PLOT}.data.at(-1).x[0] == {visitor.link['year']}")
     year = visitor.text("year")
     visitor.open(visitor.page.url.partition("?")[2])
     assert visitor.text("year") == year != "Year 20"
@@ -65,7 +65,7 @@ def test_the_distribution_spreads_as_the_player_moves(visitor):
     assert occupied() == 1
     visitor.page.get_by_role("slider", name="Year").press("End")
     visitor.sees("year", "Year 1000")
-    visitor.page.wait_for_function(f"{PLOT}.data.at(-1).x[0] > 6")
+    visitor.page.wait_for_function(f"() => {PLOT}.data.at(-1).x[0] > 6")
     assert occupied() > 200
 
 
@@ -99,7 +99,7 @@ def test_a_sweep_fills_in_marks_non_existence_and_leads_to_its_points(visitor):
 
 def test_a_sweep_of_two_parameters_can_be_cancelled_and_resumed(visitor):
     visitor.open("view=sweep&against=gamma&across_points=41&against_points=41")
-    visitor.page.wait_for_function("/Solved [1-9]/.test(document.querySelector('#activity').textContent)")
+    visitor.page.wait_for_function("() => /Solved [1-9]/.test(document.querySelector('#activity').textContent)")
     visitor.click("Cancel")
     visitor.sees("activity", "Stopped at")
     done = int(visitor.text("activity").split()[2])
@@ -107,7 +107,7 @@ def test_a_sweep_of_two_parameters_can_be_cancelled_and_resumed(visitor):
     visitor.after(lambda: visitor.page.get_by_label("Plot").select_option("both_broke"))
     assert done <= int(visitor.text("activity").split()[2]) <= done + 4
     visitor.click("Resume")
-    visitor.page.wait_for_function(f"document.querySelector('#activity').textContent.split(' ')[1] > {done + 4}")
+    visitor.page.wait_for_function(f"() => document.querySelector('#activity').textContent.split(' ')[1] > {done + 4}")
     visitor.click("Existence")  # the server is shared, so leave it idle
 
 
@@ -134,10 +134,10 @@ def test_a_double_click_undoes_a_zoom_and_selects_nothing(visitor):
     mouse.down()
     mouse.move(box["x"] + 240, box["y"] + 200, steps=4)
     mouse.up()
-    visitor.page.wait_for_function(f"{PLOT}.layout.xaxis.range[0] > 0")
+    visitor.page.wait_for_function(f"() => {PLOT}.layout.xaxis.range[0] > 0")
     visitor.page.wait_for_timeout(400)
     mouse.dblclick(box["x"] + 100, box["y"] + 100)
-    visitor.page.wait_for_function(f"{PLOT}.layout.xaxis.range[0] == 0")
+    visitor.page.wait_for_function(f"() => {PLOT}.layout.xaxis.range[0] == 0")
     visitor.page.wait_for_timeout(600)
     assert visitor.link == {"view": "inefficiency"}
 

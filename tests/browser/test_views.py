@@ -49,7 +49,7 @@ def test_zoom_holds_still_as_a_slider_moves(visitor):
     visitor.page.mouse.down()
     visitor.page.mouse.move(box["x"] + 240, box["y"] + 200, steps=4)
     visitor.page.mouse.up()
-    visitor.page.wait_for_function(f"{PLOT}.layout.xaxis.range[0] > 0")
+    visitor.page.wait_for_function(f"() => {PLOT}.layout.xaxis.range[0] > 0")
     zoomed = visitor.plot("layout.xaxis.range")
     visitor.drag("alpha", 0.4)
     assert visitor.plot("layout.xaxis.range") == zoomed

@@ -3,6 +3,7 @@ import resource
 import shutil
 import time
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -77,6 +78,14 @@ def test_a_folder_that_cannot_be_made_is_reported_and_used_once_it_can(tmp_path)
         store.put(key, b"data")
         assert (store.get(key), store.problem) == (b"data", "")
         shutil.rmtree(tmp_path / "cache")
+
+
+def test_a_forbidden_entry_is_a_miss_at_the_first_try(tmp_path, caplog):
+    store = FolderStore(tmp_path, 3500)
+    store.put("a", b"data")
+    with mock.patch("builtins.open", side_effect=PermissionError) as opening:  # no file is forbidden to root
+        assert store.get("a") is None
+    assert (opening.call_count, caplog.messages) == (1, [])
 
 
 def test_a_full_disk_is_left_alone_and_reported_once(tmp_path, monkeypatch, caplog):

@@ -1,0 +1,77 @@
+"""The page on a lab's server: behind a proxy, and up against its limits."""
+
+import contextlib
+
+import requests
+from playwright.sync_api import expect
+
+from benchmarks import servers
+from benchmarks.servers import ROOT, until
+from tests.browser.visitor import Visitor
+from tests.programs import need
+from tests.server.test_serve import ENDLESS, has_waiting, waiting_on
+
+NGINX = """
+daemon off;
+master_process off;
+pid nginx.pid;
+events {{}}
+http {{
+    access_log off;
+    client_body_temp_path body; proxy_temp_path proxy; fastcgi_temp_path a; uwsgi_temp_path b; scgi_temp_path c;
+    server {{ listen 127.0.0.1:{port}; {location} }}
+}}
+"""
+
+
+@contextlib.contextmanager
+def nginx(folder, upstream):
+    port, location = servers.free_port(), (ROOT / "deploy/nginx.conf").read_text()
+    location = location.replace("http://127.0.0.1:8050", upstream.removesuffix("/samaritan"))
+    (folder / "nginx.conf").write_text(NGINX.format(port=port, location=location))
+    with servers.running([need("nginx", "nginx-light"), "-p", folder, "-c", "nginx.conf", "-e", "stderr"]):
+        until((folder / "nginx.pid").exists)
+        yield f"http://127.0.0.1:{port}/samaritan"
+
+
+def test_the_page_and_the_api_work_behind_nginx_under_a_prefix_with_a_password(browser, tmp_path):
+    with (
+        servers.dashboard(url_prefix="/samaritan", proxies=1, password="sesame") as server,
+        nginx(tmp_path, server.address) as address,
+        browser.new_context(http_credentials={"username": "", "password": "sesame"}) as context,
+    ):
+        visitor = Visitor(context.new_page(), address)
+        visitor.page.goto(f"{address}?view=consumption")
+        visitor.sees("computed-she_gives", "9.80%")
+        visitor.enter("alpha", "0.35")
+        assert visitor.page.url == f"{address}/?alpha=0.35&view=consumption"
+        assert b"alpha = 0.35" in visitor.download("Save (.toml)")[1]
+        assert visitor.errors == []
+        assert [url for url in visitor.requests if not url.startswith((address, "data:", "blob:"))] == []
+
+        solve = f"{address}/api/v1/solve?alpha=0.35"
+        assert requests.get(solve, timeout=90).status_code == 401
+        assert requests.get(solve, auth=("", "sesame"), timeout=90).json()["parameters"]["alpha"] == 0.35
+        assert requests.get(f"{address}/healthz", timeout=90).json()["status"] == "ok"
+
+
+def test_a_refusal_is_shown_over_a_faded_figure_and_a_busy_page_recovers_by_itself(browser):
+    with servers.dashboard(max_queue=1, max_nodes=201, max_sweep=20) as server, browser.new_context() as context:
+        visitor = Visitor(context.new_page(), server.address)
+        visitor.page.goto(f"{server.address}/?nodes=211")
+        expect(visitor.page.locator("#notice")).to_have_text(
+            "This server takes at most 201 nodes (SAMARITAN_MAX_NODES); got 211."
+        )
+        visitor.enter("nodes", "51")
+        with waiting_on(server, ENDLESS):
+            has_waiting(server, 1)
+            visitor.enter("alpha", "0.35")
+            visitor.sees("notice", "The server is busy")
+            visitor.sees("notice", "last good result")
+            expect(visitor.page.locator("#figure")).to_have_css("opacity", "0.55")
+        expect(visitor.page.locator("#notice")).to_be_empty()
+        expect(visitor.page.locator("#figure")).to_have_css("opacity", "1")
+        expect(visitor.page.locator("#computed-she_gives")).not_to_have_text("9.80%")
+        visitor.open("view=sweep")
+        visitor.sees("figure", "at most 20 points")
+        assert visitor.errors == []
