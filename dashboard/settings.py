@@ -36,7 +36,13 @@ class Settings(BaseModel, frozen=True):
     max_queue: int = _whole(100, 1, 500)
     max_client_jobs: int = _whole(16, 1, 500)
     max_request_bytes: ByteSize = Field(ByteSize(128_000), ge=4000, description="a size of 4kB or more, such as 128kB")
-    max_cache_bytes: ByteSize = Field(ByteSize(10**9), ge=0, description="a size such as 500MB or 2GB")
+    max_cache_bytes: ByteSize | None = Field(None, ge=0, description="a size such as 500MB or 2GB")
+
+    @property
+    def cache_bytes(self) -> int:
+        """Less by default in Redis, which holds it all in memory."""
+        usual = 200_000_000 if self.redis_url else 1_000_000_000
+        return usual if self.max_cache_bytes is None else self.max_cache_bytes
 
     @field_validator("redis_url")
     @classmethod

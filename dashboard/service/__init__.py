@@ -45,7 +45,7 @@ def start_log(quiet: bool = False) -> None:
 
 
 def _folder(settings: Settings) -> FolderStore:
-    return FolderStore(settings.cache_dir / "results", settings.max_cache_bytes)
+    return FolderStore(settings.cache_dir / "results", settings.cache_bytes)
 
 
 def _through_redis(settings: Settings, limits: Limits, urgent: bool) -> Service:
@@ -53,5 +53,5 @@ def _through_redis(settings: Settings, limits: Limits, urgent: bool) -> Service:
     from dashboard.service.cluster import connect
     from dashboard.service.redis_store import RedisStore
 
-    store = RedisStore(connect(settings.redis_url), settings.max_cache_bytes)
+    store = RedisStore(connect(settings.redis_url), settings.cache_bytes)
     return Service(store, CeleryPool(settings.redis_url, PROMPT if urgent else UNHURRIED), limits)

@@ -23,8 +23,7 @@ ROLL_CALL = 0.5
 GLANCE = 0.05
 """Seconds for which to wait for a report."""
 UNTAKEN = 15.0
-"""Seconds that a job may lie in the queue. It is sent only when a worker should be free, and Celery can be slow to
-notice that Redis is back."""
+"""Seconds that a job may lie in the queue. It is sent when a worker should be free, but a sweep may have taken that."""
 NO_REDIS = "The server cannot reach its workers, because Redis does not answer."
 WRONG_PASSWORD = "The server cannot reach its workers, because Redis refuses its password."
 NO_WORKERS = "No worker is running this version of the solver."

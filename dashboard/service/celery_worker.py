@@ -10,6 +10,8 @@ from typing import Any
 
 import redis
 from celery import signals
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
 
 from dashboard.service import cluster, pool, wire
 from dashboard.service.errors import StoppedError
@@ -18,6 +20,8 @@ BEAT = 0.1
 """Seconds between reports on a job."""
 ANSWER_EVERY = 1.0
 """Seconds between answers to the roll."""
+UPLOAD = 30.0
+"""Seconds that sending a result may take. One on 301 nodes has 45 MB."""
 
 
 @dataclass
@@ -36,7 +40,7 @@ class _Process:
     """Reports come from a thread, so that they go on through a long step of the solver."""
 
     def __init__(self, url: str) -> None:
-        self._redis: Any = cluster.connect(url)
+        self._redis: Any = cluster.connect(url, UPLOAD)
         self._errand: _Errand | None = None
         self._name = ""
         self._left = threading.Event()
@@ -56,9 +60,10 @@ class _Process:
         with contextlib.suppress(redis.RedisError):  # the server sends the job again
             if self._report(ticket, pool.progress_report(0)):
                 self._errand = errand = _Errand(ticket)
-                report = pool.final_report(task, errand.progress)
-                self._errand = None
-                self._report(ticket, report)
+                try:
+                    self._report(ticket, pool.final_report(task, errand.progress))
+                finally:
+                    self._errand = None
 
     def _report(self, ticket: str, report: bytes) -> bool:
         """Whether the job is still wanted."""
@@ -90,6 +95,21 @@ class _Process:
             self._left.wait(ANSWER_EVERY)
 
 
+class _Consumer(Consumer):
+    def ensure_connected(self, conn: Any) -> Any:
+        """Try each second. Celery would back off to 30 s, while the processes answer the roll as if it had not."""
+        said = set()
+
+        def complain(error: Exception, _interval: float) -> None:
+            if str(error) not in said:
+                print(f"Waiting for Redis: {error}", flush=True)
+            said.add(str(error))
+
+        conn.ensure_connection(complain, interval_start=1, interval_step=0, callback=maybe_shutdown)
+        print("Connected to Redis, and taking jobs.", flush=True)
+        return conn
+
+
 def work(url: str, processes: int) -> int:
     """Until a signal ends it. The processes are forks of this one, and so start as warm as it is."""
     app, process = cluster.celery_app(url), _Process(url)
@@ -98,7 +118,7 @@ def work(url: str, processes: int) -> int:
     def job(ticket: str, content: Any) -> None:
         process.carry_out(ticket, content)
 
-    signals.worker_ready.connect(lambda **_: print("Connected to Redis, and taking jobs.", flush=True), weak=False)
+    app.conf.worker_consumer = _Consumer
     signals.worker_process_init.connect(process.join)
     signals.worker_process_shutdown.connect(process.leave)
     lonely: dict[str, Any] = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}

@@ -4,6 +4,8 @@ Celery carries a job to a worker, as JSON. The job has a ticket, under which the
 the server keeps alive for as long as it wants the result.
 """
 
+import ssl
+
 import celery
 import redis
 from redis.backoff import NoBackoff
@@ -29,10 +31,10 @@ def reports(ticket: str) -> str:
     return f"samaritan:reports:{ticket}"
 
 
-def connect(url: str) -> redis.Redis:
+def connect(url: str, timeout: float = TIMEOUT) -> redis.Redis:
     """One more try at once replaces a connection that a restart of Redis has broken."""
     retry = Retry(NoBackoff(), 1, supported_errors=(redis.ConnectionError,))
-    return redis.Redis.from_url(url, socket_timeout=TIMEOUT, socket_connect_timeout=TIMEOUT, retry=retry)
+    return redis.Redis.from_url(url, socket_timeout=timeout, socket_connect_timeout=TIMEOUT, retry=retry)
 
 
 def clock(client: redis.Redis) -> float:
@@ -53,9 +55,9 @@ def celery_app(url: str) -> celery.Celery:
         worker_prefetch_multiplier=1,
         worker_enable_prefetch_count_reduction=False,
         worker_enable_remote_control=False,
-        worker_cancel_long_running_tasks_on_connection_loss=False,
-        broker_connection_retry_on_startup=True,
-        broker_connection_max_retries=None,
+        worker_cancel_long_running_tasks_on_connection_loss=True,
         broker_transport_options={"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT},
     )
+    if url.startswith("rediss:"):  # Celery would otherwise take any certificate
+        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
     return app

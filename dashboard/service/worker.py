@@ -53,7 +53,7 @@ class Worker:
                 if told == math.inf and not go_on(share):
                     self._pipe.send(None)
                     told = time.monotonic()
-        except (EOFError, OSError):
+        except (EOFError, OSError, MemoryError):  # the last leaves half a message in the pipe
             self.end()
             raise LostError from None
         self.end()
