@@ -1,6 +1,7 @@
 import re
 
 import pytest
+import yaml
 
 from benchmarks.servers import ROOT
 from dashboard.settings import Settings, misspelt, read_settings, variable
@@ -54,3 +55,12 @@ def test_a_misspelt_variable_is_pointed_out(monkeypatch):
 def test_the_manual_lists_every_setting():
     listed = re.findall(r"^\| `(SAMARITAN_\w+)`", (ROOT / "docs/deployment.md").read_text(), re.MULTILINE)
     assert sorted(listed) == sorted(map(variable, Settings.model_fields))
+
+
+def test_compose_passes_the_settings_on_and_keeps_redis_to_itself():
+    compose = yaml.safe_load((ROOT / "compose.yaml").read_text())
+    web, redis = (compose["services"][name] for name in ("web", "redis"))
+    folders = {"cache_dir", "lessons"}
+    assert web["environment"].keys() == set(map(variable, Settings.model_fields.keys() - folders))
+    assert [name for name, service in compose["services"].items() if "ports" in service] == ["web"]
+    assert all(compose["networks"][name]["internal"] for name in redis["networks"])
