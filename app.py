@@ -1,4 +1,4 @@
-"""WSGI entry: `gunicorn --threads 132 app:server`, with one process. `python app.py` is `samaritan serve`."""
+"""WSGI entry: `gunicorn app:server`. `python app.py` is `samaritan serve`."""
 
 import sys
 

@@ -6,6 +6,10 @@
   let latest = { keys: "", time: 0 };
   let retry;
 
+  // fetch refuses to go by an address that holds a password. The browser has taken note of it by now.
+  const { username, password, origin, pathname, search: firstQuery } = new URL(document.baseURI);
+  if (username || password) window.location.replace(origin + pathname + firstQuery);
+
   function changedKeys(query) {
     const [before, after] = [window.location.search, query].map((each) => new URLSearchParams(each));
     const keys = new Set([...before.keys(), ...after.keys()]);

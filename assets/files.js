@@ -8,9 +8,7 @@
 
   /* The server's refusals come as JSON with an `error`. */
   async function ask(path, options) {
-    // Built on the origin, because fetch refuses to go by an address that holds a password.
-    const address = `${window.location.origin}${window.location.pathname}_files/${path}`;
-    const response = await fetch(address, options).catch(() => null);
+    const response = await fetch(`_files/${path}`, options).catch(() => null);
     const content = response?.headers.get("Content-Type") === "application/json" ? await response.json() : response;
     if (content?.error || !response?.ok) throw new Error(content?.error ?? "The server did not answer.");
     return content;

@@ -8,6 +8,7 @@
   const app = (window.samaritan ??= {});
 
   const SILENCE = 8000; // milliseconds without a reply before the server counts as lost
+  const RETRY = 2000; // milliseconds until it is asked again
   const element = (id) => document.getElementById(id);
   const page = Math.random().toString(36).slice(2);
   const queue = []; // what waits for the server to read the link, and whatever the visitor has done since
@@ -20,7 +21,7 @@
   let everDrawn = false;
   let stopped = "";
   let notice = "";
-  let [serial, sentWidth, inFlight, changed] = [0, 0, false, false];
+  let [serial, sentAt, sentWidth, inFlight, changed] = [0, 0, 0, false, false];
   let watchdog, poll;
 
   /* With `drawn`, ask only for what fills in later. Such a request holds nothing up: a newer one replaces it. */
@@ -34,12 +35,27 @@
     element("page").dataset.busy = String(inFlight);
     const data = { page, serial, link: `${link}`, last_good: lastGood, screen, drawn, stopped };
     window.dash_clientside.set_props("request", { data });
+    sentAt = performance.now();
     clearTimeout(watchdog);
-    watchdog = setTimeout(() => {
-      app.markup.write("notice", "No answer from the server, so what is shown may not match the controls. Trying again…");
-      element("page").dataset.stale = "true";
-      send();
-    }, SILENCE);
+    watchdog = setTimeout(lost, SILENCE);
+  }
+
+  function lost(status) {
+    const cause = status === 401 ? "The server wants its password (reload the page)" : "No answer from the server";
+    app.markup.write("notice", `${cause}, so what is shown may not match the controls. Trying again…`);
+    element("page").dataset.stale = "true";
+    clearTimeout(watchdog);
+    watchdog = setTimeout(send, RETRY);
+  }
+
+  /* Dash does not tell of a request that failed, but most browsers do. In the others the watchdog finds out. */
+  function watchRequests() {
+    new PerformanceObserver((entries) => {
+      for (const { name, startTime, responseStatus } of entries.getEntries()) {
+        const failed = responseStatus === 0 || responseStatus >= 400;
+        if (failed && startTime >= sentAt && name.includes("_dash-update-component")) lost(responseStatus);
+      }
+    }).observe({ type: "resource" });
   }
 
   function refresh() {
@@ -72,6 +88,8 @@
     if (!changed) adopt(reply); // otherwise it would pull back a slider that is still moving
     app.figure.show(reply);
     everDrawn ||= "drawn" in reply;
+    if (reply.error && !everDrawn) app.markup.fill({ verdict: "Not solved." });
+    if (reply.error && reply.again_in) notice = ""; // it would come back once the server has recovered
     const stale = everDrawn ? " What is shown is the last good result." : "";
     app.markup.write("notice", reply.error ? reply.error + stale : (reply.trouble ?? notice));
     if (changed || reply.pending || isResized()) send();
@@ -142,6 +160,7 @@
     app.settings = settings;
     app.markup.fill(settings.html);
     for (const part of [app.controls, app.figure, app.player, app.files]) part.start();
+    watchRequests();
     let resizing;
     new ResizeObserver(() => {
       clearTimeout(resizing);

@@ -13,6 +13,8 @@ def check_nodes(scenarios: Iterable[Scenario], settings: Settings) -> None:
 
 
 def check_sweep(axes: Sequence[tuple[str, Sequence[float]]], settings: Settings) -> None:
+    if not settings.max_sweep:
+        raise InputError(f"Sweeps are turned off on this server ({variable('max_sweep')}).")
     _check(math.prod(len(values) for _, values in axes), "points in a sweep", "max_sweep", settings)
     _check(max(dict(axes).get("nodes", [0])), "nodes", "max_nodes", settings)
 

@@ -3,6 +3,7 @@
 import difflib
 import os
 import re
+import sys
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -25,7 +26,9 @@ class Settings(BaseModel, frozen=True):
     cache_dir: Path = Field(default_factory=lambda: platformdirs.user_cache_path("samaritan"))
     lessons: str = ""
     workers: int | None = _whole(None, 1, 256)
-    redis_url: str = Field("", repr=False, description="an address such as redis://host:6379/0, or rediss:// for TLS")
+    redis_url: str = Field(
+        "", repr=False, description="an address such as redis://host:6379/0, with any password percent-encoded"
+    )
     url_prefix: str = Field("", description="a path such as /samaritan")
     proxies: int = _whole(0, 0, 9)
     password: str = Field("", repr=False)
@@ -69,6 +72,7 @@ def variable(field: str) -> str:
 
 def read_settings() -> Settings:
     """From the environment. An empty variable counts as unset, since that is how compose passes one that is."""
+    _check_spelling()
     given: dict[str, Any] = {name: text for name in Settings.model_fields if (text := os.environ.get(variable(name)))}
     try:
         return Settings(**given)
@@ -79,9 +83,13 @@ def read_settings() -> Settings:
         raise InputError(f"{variable(name)} must be {field.description}{got}.") from None
 
 
-def misspelt() -> list[str]:
-    """A sentence on each variable that is nearly one of ours. Others are left alone: Kubernetes adds SAMARITAN_PORT."""
-    known = [name.upper() for name in Settings.model_fields]
-    spare = [name.removeprefix(PREFIX) for name in os.environ if name.startswith(PREFIX)]
-    near = {name: difflib.get_close_matches(name, known, n=1, cutoff=0.7) for name in spare if name not in known}
-    return [f"{PREFIX}{name} is not a setting. Did you mean {PREFIX}{x[0]}?" for name, x in near.items() if x]
+def _check_spelling() -> None:
+    """Only a variable that is nearly one of ours is remarked on: Kubernetes adds others, such as SAMARITAN_PORT."""
+    for name in (name for name in os.environ if name.startswith(PREFIX)):
+        field = name.removeprefix(PREFIX).lower()
+        near = difflib.get_close_matches(field, list(Settings.model_fields), n=1, cutoff=0.7)
+        if near and name != variable(near[0]):
+            message = f"{name} is not a setting. Did you mean {variable(near[0])}?"
+            if near == ["password"]:  # going on would leave the server open
+                raise InputError(message)
+            print(message, file=sys.stderr)

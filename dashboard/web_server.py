@@ -10,12 +10,15 @@ import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+FREE_THREADS = 32
+"""Each request in the queue holds a web thread. There are this many more, so that a refusal is always quick."""
+
 
 class Site(NamedTuple):
     """`load` returns the application. It is called in the process that serves it, as are `ready` and `close`."""
 
     listener: socket.socket
-    threads: int
+    queue: int
     load: Callable[[], Any]
     ready: Callable[[], None]
     close: Callable[[], None]
@@ -30,6 +33,18 @@ def serve(site: Site) -> None:
         _with_gunicorn(site, BaseApplication)
 
 
+def gunicorn_settings(queue: int) -> dict[str, Any]:
+    return {
+        "workers": 1,
+        "worker_class": "gthread",
+        "threads": queue + FREE_THREADS,
+        "graceful_timeout": 3,
+        "timeout": 120,
+        "keepalive": 75,  # at the default of 2 s, connections close just as a page's next request goes out
+        "control_socket_disable": True,
+    }
+
+
 def _with_gunicorn(site: Site, base: Any) -> None:
     def started(worker: Any) -> None:
         def leave(*arguments: Any) -> None:
@@ -39,16 +54,9 @@ def _with_gunicorn(site: Site, base: Any) -> None:
         signal.signal(signal.SIGTERM, leave)
         site.ready()
 
-    settings = {
+    settings = gunicorn_settings(site.queue) | {
         "bind": f"fd://{site.listener.detach()}",
-        "workers": 1,
-        "worker_class": "gthread",
-        "threads": site.threads,
-        "graceful_timeout": 3,
-        "timeout": 120,
-        "keepalive": 75,  # at the default of 2 s, connections close just as a page's next request goes out
         "loglevel": "warning",
-        "control_socket_disable": True,
         "post_worker_init": started,
         "worker_int": lambda _worker: threading.Thread(target=site.close).start(),
         "worker_exit": lambda _server, _worker: site.close(),
@@ -75,7 +83,7 @@ def _with_waitress(site: Site) -> None:
     server = create_server(
         site.load(),
         sockets=[site.listener],
-        threads=site.threads,
+        threads=site.queue + FREE_THREADS,
         connection_limit=500,  # Windows can watch 512 sockets
         channel_request_lookahead=1,  # to notice a client that hangs up
         clear_untrusted_proxy_headers=False,  # the application knows how many proxies to trust

@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, NoReturn
+from typing import IO, Any, NoReturn
 
 from dashboard import scenario_file
 from dashboard.scenario import FIELDS, GENEROSITY, GRID, PARAMETERS, RIVAL, scenario_of
@@ -18,9 +18,6 @@ from solver.declaration import unknown
 from solver.game.grid import NAMED
 from solver.progress import Progress, silent
 from solver.warm_up import is_compiled, warm_up
-
-if TYPE_CHECKING:
-    from dashboard.settings import Settings
 
 DONE, NOT_VERIFIED, BAD_INPUT = 0, 1, 2
 
@@ -128,14 +125,6 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
-
-
-def settings() -> "Settings":
-    from dashboard.settings import misspelt, read_settings  # pydantic is slow to import, and most commands do without
-
-    for warning in misspelt():
-        print(warning, file=sys.stderr)
-    return read_settings()
 
 
 def get_ready() -> None:

@@ -7,9 +7,6 @@ from typing import Any
 from dashboard.cli import common
 from solver import InputError
 
-FREE_THREADS = 32
-"""Each request in the queue holds a web thread. There are this many more, so that a refusal is always quick."""
-
 
 def add_to(commands: Any) -> None:
     parser = commands.add_parser("serve", help="run the dashboard", description="Run the dashboard until Ctrl-C.")
@@ -25,8 +22,9 @@ def run(options: argparse.Namespace) -> int:
     from dashboard.application import create_app
     from dashboard.lessons import load_lessons
     from dashboard.service import for_a_server, start_log
+    from dashboard.settings import read_settings
 
-    settings = common.settings()
+    settings = read_settings()
     lessons = load_lessons(options.lessons or settings.lessons)
     listener = _listen(options.host, options.port)
     common.get_ready()
@@ -42,7 +40,7 @@ def run(options: argparse.Namespace) -> int:
     def ready() -> None:
         print(f"Samaritan is running at {address} (Ctrl-C stops it).", flush=True)
 
-    web_server.serve(web_server.Site(listener, settings.max_queue + FREE_THREADS, load, ready, service.close))
+    web_server.serve(web_server.Site(listener, settings.max_queue, load, ready, service.close))
     return common.DONE
 
 

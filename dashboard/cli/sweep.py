@@ -58,9 +58,10 @@ def _solved(sweep: Sweep) -> Sweep:
 
     from dashboard.gather import Planned
     from dashboard.service import for_a_batch
+    from dashboard.settings import read_settings
 
     planned = Planned.of(sweep)
-    service = for_a_batch(common.settings(), len(planned.tasks))
+    service = for_a_batch(read_settings(), len(planned.tasks))
     outcomes = service.peek(planned.tasks)
     left = [index for index, outcome in enumerate(outcomes) if not outcome.finished]
     if cached := len(outcomes) - len(left):

@@ -18,8 +18,9 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from dashboard.service import celery_worker, cores
+    from dashboard.settings import read_settings
 
-    settings = common.settings()
+    settings = read_settings()
     if not settings.redis_url:
         raise InputError("A worker needs SAMARITAN_REDIS_URL, such as redis://host:6379/0, as its server has it.")
     common.get_ready()

@@ -26,7 +26,7 @@ UNTAKEN = 15.0
 """Seconds that a job may lie in the queue. It is sent when a worker should be free, but a sweep may have taken that."""
 NO_REDIS = "The server cannot reach its workers, because Redis does not answer."
 WRONG_PASSWORD = "The server cannot reach its workers, because Redis refuses its password."
-NO_WORKERS = "No worker is running this version of the solver."
+NO_WORKERS = "No worker is running, or none with this version of the solver."
 PROMPT, UNHURRIED = 0, 9
 
 

@@ -123,5 +123,7 @@ def work(url: str, processes: int) -> int:
     signals.worker_process_shutdown.connect(process.leave)
     lonely: dict[str, Any] = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     worker = app.Worker(concurrency=processes, loglevel="WARNING", quiet=True, redirect_stdouts=False, **lonely)
+    asked_to_stop = threading.Event()  # Celery counts Ctrl-C as a failure
+    signals.worker_shutting_down.connect(lambda **_: asked_to_stop.set(), weak=False)
     worker.start()
-    return worker.exitcode or 0
+    return 0 if asked_to_stop.is_set() else worker.exitcode or 0

@@ -131,7 +131,7 @@ class Service:
                 self._line.admit(page, client, keys)
             except BusyError as error:
                 self._line.release(page)
-                log.info("Refused: %s", error)
+                log.info("%s client=%r refused: %s", tasks[0], client, error)
                 raise
 
     def _spared(
@@ -168,10 +168,11 @@ class Service:
         except BusyError:
             time.sleep(TICK)
         except StoppedError:
-            outcome, end = (self._overtime(), "overtime") if self._is_overdue(job) else (WAITING, "stopped")
+            outcome, end = (self._overtime(job), "overtime") if self._is_overdue(job) else (WAITING, "stopped")
         except LostError:  # it may have been killed for no fault of this job, so there is one more try
             job.losses += 1
-            outcome, end = Outcome("failed", error=LOST) if job.losses > 1 else WAITING, "lost"
+            outcome = Outcome("failed", error=LOST) if job.losses > 1 else WAITING
+            end = "stopped" if self._closed else "lost"
         except SolverError as error:
             outcome, end = Outcome("failed", error=str(error)), "failed"
         except Exception as error:  # whatever it was, someone is waiting to hear
@@ -192,6 +193,6 @@ class Service:
     def _is_overdue(self, job: Job) -> bool:
         return time.monotonic() - job.started > self._limits.seconds
 
-    def _overtime(self) -> Outcome:
-        limit = f"{self._limits.seconds:g} s"
-        return Outcome("failed", error=f"The job was stopped at this server's limit of {limit}. Try fewer nodes.")
+    def _overtime(self, job: Job) -> Outcome:
+        error = f"The job was stopped at this server's limit of {self._limits.seconds:g} s."
+        return Outcome("failed", error=error + " Try fewer nodes." * job.task.is_large)

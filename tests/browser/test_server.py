@@ -38,14 +38,18 @@ def test_the_page_and_the_api_work_behind_nginx_under_a_prefix_with_a_password(b
     with (
         servers.dashboard(url_prefix="/samaritan", proxies=1, password="sesame") as server,
         nginx(tmp_path, server.address) as address,
-        browser.new_context(http_credentials={"username": "", "password": "sesame"}) as context,
+        browser.new_context() as context,
     ):
         visitor = Visitor(context.new_page(), address)
-        visitor.page.goto(f"{address}?view=consumption")
+        visitor.page.goto(f"{address.replace('//', '//class:sesame@')}/?view=consumption")
         visitor.sees("computed-she_gives", "9.80%")
         visitor.enter("alpha", "0.35")
         assert visitor.page.url == f"{address}/?alpha=0.35&view=consumption"
         assert b"alpha = 0.35" in visitor.download("Save (.toml)")[1]
+        visitor.errors.clear()  # of the page that held the password, and was replaced
+        visitor.requests.clear()
+        visitor.page.goto(f"{address}?view=drift")
+        visitor.sees("computed-she_gives", "9.80%")
         assert visitor.errors == []
         assert [url for url in visitor.requests if not url.startswith((address, "data:", "blob:"))] == []
 
@@ -62,6 +66,7 @@ def test_a_refusal_is_shown_over_a_faded_figure_and_a_busy_page_recovers_by_itse
         expect(visitor.page.locator("#notice")).to_have_text(
             "This server takes at most 201 nodes (SAMARITAN_MAX_NODES); got 211."
         )
+        visitor.sees("verdict", "Not solved.")
         visitor.enter("nodes", "51")
         with waiting_on(server, ENDLESS):
             has_waiting(server, 1)

@@ -52,7 +52,7 @@ def test_workers_of_another_version_are_not_used(cluster, monkeypatch):
     monkeypatch.setattr(protocol, "ROLL", protocol.ROLL.replace(protocol.fingerprint(), "another"))
     with (
         contextlib.closing(for_a_server(Settings(redis_url=cluster))) as service,
-        pytest.raises(BusyError, match="No worker is running this version"),
+        pytest.raises(BusyError, match="none with this version"),
     ):
         service.ask("page", [Task(solve, Parameters(alpha=0.77))], 90)
 
@@ -100,9 +100,9 @@ def test_redis_and_the_workers_may_each_go_away_and_come_back(solved):
             assert answer(0.43) == ("right", 200)
 
             family = worker.family
-            worker.process.terminate()
+            worker.process.send_signal(signal.SIGINT)
             assert (worker.process.wait(30), are_gone(family)) == (0, True)
             server.has_workers(0)
-            assert answer(0.44) == ("No worker is running this version of the solver.", 503)
+            assert answer(0.44) == ("No worker is running, or none with this version of the solver.", 503)
             assert answer(0.43) == ("right", 503)
         assert "Traceback" not in server.log

@@ -158,3 +158,11 @@ def test_a_server_with_no_usable_cache_solves_and_says_so(tmp_path, baseline):
             "the cache folder cannot be made (Not a directory)",
         )
         assert server.log.count("Results are not being cached") == 1
+
+
+def test_plain_gunicorn_serves_many_at_once(baseline):
+    with servers.running([sys.executable, "-m", "gunicorn", "--bind", "127.0.0.1:0", "app:server"]) as server:
+        server.address = server.says(r"Listening at: (\S+)")[1]
+        with waiting_on(server, ENDLESS):
+            has_waiting(server, 1)
+            assert get(server, "").json()["statistics"] == dict(baseline.statistics)

@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 from benchmarks.servers import ROOT
-from dashboard.settings import Settings, misspelt, read_settings, variable
+from dashboard.settings import Settings, read_settings, variable
 from solver import InputError
 
 
@@ -46,10 +46,14 @@ def test_a_bad_setting_is_named_and_no_password_is_echoed(monkeypatch, name, tex
     assert "secret" not in str(caught.value)
 
 
-def test_a_misspelt_variable_is_pointed_out(monkeypatch):
-    for name in ("SAMARITAN_PASSWROD", "SAMARITAN_PORT", "SAMARITAN_SERVICE_HOST"):
+def test_a_misspelt_variable_is_pointed_out_and_a_misspelt_password_is_an_error(monkeypatch, capsys):
+    for name in ("SAMARITAN_MAX_NODE", "SAMARITAN_PORT", "SAMARITAN_SERVICE_HOST"):
         monkeypatch.setenv(name, "x")
-    assert misspelt() == ["SAMARITAN_PASSWROD is not a setting. Did you mean SAMARITAN_PASSWORD?"]
+    read_settings()
+    assert capsys.readouterr().err == "SAMARITAN_MAX_NODE is not a setting. Did you mean SAMARITAN_MAX_NODES?\n"
+    monkeypatch.setenv("SAMARITAN_PASSWRD", "x")
+    with pytest.raises(InputError, match="Did you mean SAMARITAN_PASSWORD"):
+        read_settings()
 
 
 def test_the_manual_lists_every_setting():
