@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import psutil
 import requests
 
 from benchmarks import servers
@@ -22,6 +23,7 @@ STUDENTS, EVERY = 30, 3.0
 RANGES = {"alpha": (0.1, 0.5), "alpha_prime": (0, 0.3), "gamma": (1.5, 3), "sigma": (0.027, 0.045), "xi": (0.05, 0.3)}
 VIEWS = list(GROUPS["Main figures"])
 GREEDY = ("view=sweep&against=gamma&across_points=41&against_points=41", "nodes=301")
+COLUMNS = ("changes", "errors", "median", "95%", "worst", "idle", "stolen")
 REQUESTS, SAMPLES = 2000, 4
 
 
@@ -38,6 +40,7 @@ def lesson(server: Running, seconds: float, views: list[str], seed: int, greedy:
     """Students keep to the clock, and a change is timed from when it was due, so a slow server gets no respite."""
     students, start = [Student(server.address) for _ in range(STUDENTS)], time.monotonic() + 1
     laps, errors = [], []
+    psutil.cpu_times_percent()
 
     def attend(index: int) -> None:
         student, changes = students[index], links(seed + index, views[index % len(views)])
@@ -63,7 +66,11 @@ def lesson(server: Running, seconds: float, views: list[str], seed: int, greedy:
         list(threads.map(attend, range(STUDENTS)))
         errors += [str(each.exception()) for each in hogs if each.exception()]
     print(*dict.fromkeys(errors), sep="\n", end="\n" * bool(errors))
-    return [str(len(laps)), str(len(errors)), *(f"{x:.2f}" for x in np.percentile(laps, [50, 95, 100]))]
+    cores = psutil.cpu_times_percent()
+    shares = [
+        f"{share:.0f}%" for share in (cores.idle, getattr(cores, "steal", 0))
+    ]  # stolen by a virtual machine's host
+    return [str(len(laps)), str(len(errors)), *(f"{x:.2f}" for x in np.percentile(laps, [50, 95, 100])), *shares]
 
 
 def arrival(server: Running) -> str:
@@ -142,12 +149,15 @@ def main() -> None:
         processes.append(server := stack.enter_context(servers.dashboard(redis_url=url)))
         server.has_workers()
         print(arrival(server), chorus(server), sep="\n", flush=True)
-        rows = [["seconds to the figure (target: 95% under 1.5)", "changes", "errors", "median", "95%", "worst"]]
+        rows = [["seconds to the figure (target: 95% under 1.5)", *COLUMNS]]
         with watching(processes) as samples:
+            rows.append(["on the first view", *lesson(server, options.seconds, VIEWS[:1], 3000)])
             rows.append(["on the six main views", *lesson(server, options.seconds, VIEWS, 1000)])
             memory = endurance(server, processes)
         with watching(processes) as greedy:
-            rows.append(["beside a large sweep and 301 nodes", *lesson(server, options.seconds, VIEWS, 2000, True)])
+            rows.append(
+                ["those, beside a large sweep and 301 nodes", *lesson(server, options.seconds, VIEWS, 2000, True)]
+            )
         print(table(rows), memory, sep="\n")
         print(f"Peak memory: {max(samples):.0f} MB (target: under 1,500); {max(greedy):.0f} MB with the large jobs.")
 

@@ -146,9 +146,13 @@ class Line:
         in_excess = job in self._heavy()[self._room(workers) :]
         return in_excess and len(self.running) >= workers and any(self._waiting("quick"))
 
+    def vacate(self, job: Job) -> None:
+        """Its worker is free for the next job, although its outcome is not yet known."""
+        self.running = [each for each in self.running if each is not job]
+
     def finish(self, job: Job, outcome: Outcome) -> None:
         """An outcome of WAITING puts the job back in the line."""
-        self.running.remove(job)
+        self.vacate(job)
         job.outcome = outcome
 
     def _heavy(self) -> list[Job]:

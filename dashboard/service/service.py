@@ -162,6 +162,9 @@ class Service:
             if (found := self._stored(job.task)) is None:
                 cache = "miss"
                 data = self.pool.run(job.task, lambda share: self._goes_on(job, share))
+                with self._changed:
+                    self._line.vacate(job)
+                    self._changed.notify_all()
                 found = Outcome("done", 1.0, job.task.decode(data))
                 self.store.put(job.task.key, data)
             outcome, end = found, "done"
