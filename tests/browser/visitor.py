@@ -38,6 +38,8 @@ class Visitor:
 
     def point(self, panel, x, y):
         """Click a panel, such as "x2y2", at a point of its axes."""
+        # plotly follows its frame with a delay, and the frame shrinks when the verdict under it arrives.
+        self.page.wait_for_function(f"() => Math.abs({PLOT}._fullLayout.height - {PLOT}.clientHeight) < 2")
         box = self.page.locator(f'#figure .nsewdrag[data-subplot="{panel}"]').bounding_box()
         suffix = panel[1 : len(panel) // 2]
         (left, right), (low, high) = (self.plot(f"_fullLayout.{axis}axis{suffix}.range") for axis in "xy")
