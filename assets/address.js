@@ -17,12 +17,14 @@
     return [...keys].filter((key) => before.get(key) !== after.get(key)).join();
   }
 
+  const hasSlider = (key) => Boolean(document.getElementById(`slider-${key}`) ?? document.getElementById(`model-slider-${key}`));
+
   function write(query, inPlace) {
     clearTimeout(retry);
     const search = query && `?${query}`;
     if (search === window.location.search) return;
     const [keys, time] = [changedKeys(query), performance.now()];
-    const isDrag = keys === latest.keys && time - latest.time < GESTURE && Object.hasOwn(window.samaritan.settings.sliders, keys);
+    const isDrag = keys === latest.keys && time - latest.time < GESTURE && hasSlider(keys);
     try {
       window.history[inPlace || isDrag || !keys ? "replaceState" : "pushState"](null, "", window.location.pathname + search);
       latest = { keys: inPlace ? "" : keys, time };

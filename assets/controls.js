@@ -1,4 +1,4 @@
-/* Every control but the sliders. The templates declare what each does:
+/* Every control but Dash's sliders. The templates declare what each does:
  *
  *   data-key    sets that key of the link       data-move  goes to the link that the reply gives under that name
  *   data-view   opens that view                 data-do    calls that one of `samaritan.actions`
@@ -15,17 +15,17 @@
 
   function enter(key, text, clears = "") {
     const cleared = [...clears.split(" "), app.settings.rivals[key]].filter(Boolean);
-    const box = document.getElementById(`text-${key}`);
-    if (box && box.value !== text) box.value = text;
-    spelled[key] = { text };
+    for (const box of all(`[type=text][data-key="${key}"]`)) if (box.value !== (text ?? "")) box.value = text ?? "";
+    spelled[key] = { text: text ?? "" };
     app.page.set({ ...Object.fromEntries(cleared.map((each) => [each, null])), [key]: text });
   }
 
   function openView(view) {
-    const from = app.page.get("view") ?? app.settings.first_view;
-    const keys = app.settings.options[from] ?? [];
-    remembered[from] = Object.fromEntries(keys.map((key) => [key, app.page.get(key)]));
-    app.page.set({ ...Object.fromEntries(keys.map((key) => [key, null])), ...remembered[view], view });
+    const model = app.models.current();
+    const from = app.page.get("view") ?? app.settings.first_views[model];
+    const keys = app.settings.options[model][from] ?? [];
+    remembered[`${model} ${from}`] = Object.fromEntries(keys.map((key) => [key, app.page.get(key)]));
+    app.page.set({ ...Object.fromEntries(keys.map((key) => [key, null])), ...remembered[`${model} ${view}`], view });
   }
 
   /* Text counts on Enter, on leaving the box, or after a pause. */
@@ -33,7 +33,8 @@
     if (!typing.has(box)) return;
     clearTimeout(typing.get(box));
     typing.delete(box);
-    enter(box.dataset.key, box.value);
+    const isLeftOut = "optional" in box.dataset && !box.value.trim();
+    enter(box.dataset.key, isLeftOut ? null : box.value, box.dataset.clears);
   }
 
   function clicked(event) {
@@ -42,7 +43,7 @@
     const { move, view, do: action } = button.dataset;
     if (move || view || action) button.closest("[popover]")?.hidePopover();
     if (move) app.page.whenRead((reply) => move in reply.moves && app.page.go(reply.moves[move]));
-    if (view) openView(view);
+    if (view) app.models.open("game", () => openView(view));
     if (action) app.actions[action](button);
   }
 
@@ -52,6 +53,7 @@
     page.addEventListener("input", ({ target }) => {
       const { key, clears } = target.dataset;
       if (key === "view") openView(target.value);
+      else if (key && target.type === "range") app.sliders.slid(target);
       else if (key && target.type !== "text") enter(key, target.value, clears);
       else if (key) {
         clearTimeout(typing.get(target));
@@ -67,10 +69,10 @@
       const hidden = !reply.shown.includes(part.dataset.for);
       if (part.hidden !== hidden) part.hidden = hidden;
     }
-    const more = document.getElementById("more");
+    const more = document.querySelector(reply.modes.model === "game" ? "#more" : "#model-panel .more");
     const sought = [...Object.keys(reply.messages), ...new URLSearchParams(reply.link).keys()].join();
     if (more.dataset.sought !== sought || reply.modes.chosen) {
-      more.open ||= reply.modes.chosen || sought.split(",").some((key) => more.contains(document.getElementById(`text-${key}`)));
+      more.open ||= reply.modes.chosen || sought.split(",").some((key) => more.querySelector(`[data-key="${CSS.escape(key)}"]`));
     }
     more.dataset.sought = sought;
   }
@@ -85,6 +87,7 @@
   function showValues(reply, link) {
     for (const control of all("[data-key]")) {
       const { key } = control.dataset;
+      if (!(key in reply.values) || control.type === "range") continue;
       if (control.type === "radio") control.checked = control.value === reply.values[key];
       else if (control.type !== "text") control.value = reply.values[key];
       else showText(control, reply.values[key], reply.messages[key], link.get(key));
@@ -105,7 +108,7 @@
     const text = message ? (refused ?? value) : own?.value === value ? own.text : value;
     if (!typing.has(box) && box.value !== text) box.value = text;
     box.setAttribute("aria-invalid", Boolean(message));
-    app.markup.write(`message-${box.dataset.key}`, message ?? "");
+    app.markup.write(box.getAttribute("aria-describedby"), message ?? "");
   }
 
   app.controls = { start, enter, showParts, keepFocus, showValues, forget: () => (spelled = {}) };

@@ -23,14 +23,14 @@
     showProgress(reply.pending, reply.sweep);
     element("page").dataset.stale = String(Boolean(reply.pending || reply.error));
     if (reply.status) element("summary").dataset.status = reply.status;
-    if (reply.band) {
-      app.markup.write("band", reply.band.hint);
-      element("control-sigma").style.setProperty("--band-from", `${100 * reply.band.ends[0]}%`);
-      element("control-sigma").style.setProperty("--band-to", `${100 * reply.band.ends[1]}%`);
+    for (const band of reply.band ? document.querySelectorAll(".band") : []) {
+      app.markup.write(band.id, reply.band.hint);
+      band.closest(".control").style.setProperty("--band-from", `${100 * reply.band.ends[0]}%`);
+      band.closest(".control").style.setProperty("--band-to", `${100 * reply.band.ends[1]}%`);
     }
     if ("player" in reply) {
       element("stage").style.setProperty("--figure-height", reply.height ? `${reply.height}px` : "");
-      app.player.load(reply.player, reply.modes.view);
+      app.player.load(reply.player, `${reply.modes.model} ${reply.modes.view}`);
     }
   }
 

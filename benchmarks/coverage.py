@@ -11,7 +11,7 @@ from dashboard.report import table
 from solver import Parameters, converge
 from solver.game.convergence import limits
 from solver.game.ladder import climb
-from solver.game.long_run import long_run
+from solver.long_run import long_run
 from solver.warm_up import warm_up
 
 DRAWS = 40

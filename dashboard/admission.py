@@ -3,13 +3,28 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from dashboard.models import Setup
 from dashboard.scenario import Scenario
 from dashboard.settings import Settings, variable
-from solver import InputError
+from solver import InputError, Parameters
 
 
 def check_nodes(scenarios: Iterable[Scenario], settings: Settings) -> None:
-    _check(max(each.grid.nodes for each in scenarios), "nodes", "max_nodes", settings)
+    for each in scenarios:
+        _check_game(each.parameters, each.grid.nodes, settings)
+
+
+def check_setup(setup: Setup, settings: Settings) -> None:
+    """One household is small whatever its nodes."""
+    if setup.model.extends_the_game:
+        _check_game(setup.arguments["parameters"], setup.arguments["grid"].nodes, settings)
+
+
+def _check_game(p: Parameters, nodes: int, settings: Settings) -> None:
+    _check(nodes, "nodes", "max_nodes", settings)
+    if any(len(levels) != 2 for levels in (p.incomes, p.incomes_prime) if levels):
+        # Each other count of states has kernels of its own, and compiling them would hold a worker for many seconds.
+        raise InputError("A server takes two levels of income for each player. For others, use the command line.")
 
 
 def check_sweep(axes: Sequence[tuple[str, Sequence[float]]], settings: Settings) -> None:

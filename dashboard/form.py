@@ -1,10 +1,14 @@
 """Read the page's text boxes. A bad one gets a message and keeps its last good value; the others still work."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 from dashboard.scenario import FIELDS, Scenario, scenario_of
 from solver import InputError
+from solver.fields import Field
+
+Made = TypeVar("Made")
+Values = Mapping[str, Any]
 
 
 class Reading(NamedTuple):
@@ -12,26 +16,28 @@ class Reading(NamedTuple):
     messages: dict[str, str]
 
 
-def read_form(texts: Mapping[str, str], last_good: Mapping[str, float], grid: str = "paper") -> Reading:
+def read_form(texts: Mapping[str, str], last_good: Values, grid: str = "paper") -> Reading:
+    return Reading(*read_fields(FIELDS, lambda values: scenario_of(values, grid), texts, last_good))
+
+
+def read_fields(
+    fields: Mapping[str, Field], make: Callable[[Values], Made], texts: Mapping[str, str], last_good: Values
+) -> tuple[Made, dict[str, str]]:
+    """What `make` makes of the values, and a message for each that was refused."""
     values, messages = {}, {}
-    for name in (name for name in FIELDS if name in texts):
+    for name in (name for name in fields if name in texts):
         try:
-            values[name] = FIELDS[name].read(name, texts[name])
+            values[name] = fields[name].read(name, texts[name])
         except InputError as error:
             messages[name] = str(error)
             values |= {name: last_good[name]} if name in last_good else {}
-    return _reconcile(values, dict(last_good), messages, grid)
-
-
-def _reconcile(values: dict[str, float], last_good: dict[str, float], messages: dict[str, str], grid: str) -> Reading:
-    """Undo changes that are fine alone but not together, such as a low income above the high one."""
     while True:
         try:
-            return Reading(scenario_of(values, grid), messages)
-        except InputError as error:
+            return make(values), messages
+        except InputError as error:  # changes that are fine alone but not together, such as y_low above y_high
             changed = [name for name in error.names if values.get(name) != last_good.get(name)]
             if not changed:  # even the last good values are bad, so fall back on the defaults
-                last_good, changed = {}, [name for name in error.names if name in values]
+                last_good, changed = {}, [name for name in error.names if name in values] or list(values)
             culprit = changed[0]
             messages[culprit] = str(error)
             values.pop(culprit, None)

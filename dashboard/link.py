@@ -11,10 +11,10 @@ from functools import partial
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
-from dashboard.figures.options import Chosen
+from dashboard.figures.options import Chosen, Options
 from dashboard.form import read_form
 from dashboard.presets import PRESETS
-from dashboard.scenario import FIELDS, Scenario, exactly, read_name, read_scenario
+from dashboard.scenario import FIELDS, RISKS, Scenario, exactly, read_name, read_scenario
 from dashboard.views import FIRST, VIEWS, View
 from solver import InputError, State
 from solver.declaration import one_of, quantities, suggestion, unknown
@@ -59,11 +59,10 @@ class Link:
     @property
     def texts(self) -> dict[str, str]:
         """The keys that are not at their defaults."""
-        options = self.view.options
         return {
             **scenario_texts(self.scenario),
             **({} if self.view_name == FIRST else {"view": self.view_name}),
-            **{name: exactly(x) for name, x in self.chosen.items() if x != options[name].default(self.chosen)},
+            **changed_options(self.view.options, self.chosen),
             **(state_texts(self.selected) if self.selected else {}),
             **(pin_texts(self.pinned) if self.pinned else {}),
         }
@@ -71,6 +70,10 @@ class Link:
 
 def scenario_texts(scenario: Scenario) -> dict[str, str]:
     return scenario.texts | ({"name": scenario.name} if scenario.name else {})
+
+
+def changed_options(options: Options, chosen: Chosen) -> dict[str, str]:
+    return {name: exactly(x) for name, x in chosen.items() if x != options[name].default(chosen)}
 
 
 def state_texts(state: State) -> dict[str, str]:
@@ -129,13 +132,18 @@ class Reader:
 def read_link(reader: Reader) -> Link:
     scenario = _scenario(reader)
     name = reader.choose("view", VIEWS, FIRST)
-    chosen: dict[str, Any] = {}
-    for key, option in VIEWS[name].options.items():
-        chosen[key] = reader.take(key, partial(option.read, key, chosen=chosen), option.default(chosen))
+    chosen = read_options(reader, VIEWS[name].options)
     pinned = reader.take("pin", _pinned, None)
     if pinned:
         pinned = dataclasses.replace(pinned, name=reader.take("pin_name", read_name, ""))
     return Link(scenario, name, chosen, _selected(reader, scenario), pinned)
+
+
+def read_options(reader: Reader, options: Options) -> Chosen:
+    chosen: dict[str, Any] = {}
+    for key, option in options.items():
+        chosen[key] = reader.take(key, partial(option.read, key, chosen=chosen), option.default(chosen))
+    return chosen
 
 
 def sound_link(query: str) -> Link:
@@ -175,6 +183,8 @@ def _pinned(text: str) -> Scenario | None:
 def _why_spare(key: str, known: Iterable[str]) -> str:
     if any(key in view.options for view in VIEWS.values()):
         return "It belongs to another view."
+    if key in RISKS:
+        return "The page has no control for it; the command line and Python take it."
     return suggestion(key, known) or "There is no such setting."
 
 

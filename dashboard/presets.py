@@ -1,6 +1,7 @@
 """Scenarios worth a look, one click away."""
 
 from dashboard.figures.panels import as_text
+from dashboard.models import Setup
 from dashboard.scenario import Scenario, scenario_of
 
 PRESETS = {
@@ -26,7 +27,7 @@ def title_of(scenario: Scenario) -> str:
     return scenario.name or (PRESETS[key].name if (key := preset_of(scenario)) else scenario.changes)
 
 
-def source_line(scenario: Scenario) -> str:
+def source_line(scenario: Scenario | Setup) -> str:
     """For the foot of a figure that leaves the page."""
     described = f"{scenario.name} ({scenario.changes})" if scenario.name else scenario.changes
     return as_text(f"Samaritan, after Barczyk and Kredler (2014). Scenario: {described}.")

@@ -1,11 +1,14 @@
 """A script that reproduces a view, with the public interface alone."""
 
 import dataclasses
+import re
 import textwrap
 from typing import Any
 
+import solver
 from dashboard.figures.sweep_chart import axes_of
 from dashboard.link import Link
+from dashboard.model_link import ModelLink
 from dashboard.scenario import Scenario
 from solver import Grid, Parameters, State
 from solver.game.grid import NAMED
@@ -29,12 +32,34 @@ def script(link: Link) -> str:
     return "\n".join([*imports, f"from solver import {', '.join(used)}", "", body, ""])
 
 
+def model_script(link: ModelLink) -> str:
+    model, arguments, name = link.setup.model, dict(link.setup.arguments), link.setup.model.name.replace("-", "_")
+    listed = _game(arguments.pop("parameters"), arguments.pop("grid")) if model.extends_the_game else []
+    listed += [f"{argument}={_made(value, type(value)())}" for argument, value in arguments.items()]
+    function, options = model.solve.__name__ if model.has_command else "solve", link.view.options
+    chosen = [
+        f"{key}={_literal(x)}" for key, x in link.chosen.items() if x is not None and options[key].matters(link.chosen)
+    ]
+    body = "\n".join([
+        _call(f"result = {function}", listed),
+        "print(result.verdict)",
+        _call(f"figure = figures.{name}", ["result", f"view={_literal(link.view_name)}", *chosen]),
+        "figure.show()",
+    ])  # fmt: skip
+    used = [each for each in solver.__all__ if re.search(rf"\b{each}\(", body)]
+    return "\n".join(["from dashboard import figures", f"from solver import {', '.join(used)}", "", body, ""])
+
+
 def _solve(link: Link, scenario: Scenario) -> str:
-    p, grid = scenario.parameters, link.view.grid(scenario)
+    arguments = _game(scenario.parameters, link.view.grid(scenario)) + ["risk_taking=True"] * link.view.risk_taking
+    return f"solve({', '.join(arguments)})"
+
+
+def _game(p: Parameters, grid: Grid) -> list[str]:
     usual = dataclasses.replace(Parameters(), xi_prime=p.xi)
     name = next((name for name, each in NAMED.items() if each == grid), "")
     nodes = [] if name == "paper" else [_literal(name) if name else _made(grid, Grid())]
-    return f"solve({', '.join([_made(p, usual), *nodes, *['risk_taking=True'] * link.view.risk_taking])})"
+    return [_made(p, usual), *nodes]
 
 
 def _options(link: Link) -> dict[str, str]:

@@ -6,12 +6,18 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from dashboard.scenario import PARAMETERS
+import numpy as np
+
+from dashboard.scenario import PARAMETERS, RISKS
 from solver import Equilibrium, Parameters
+from solver.estimate import Estimate
 from solver.game import published
 from solver.game.convergence import Converged
-from solver.game.estimate import Estimate
+from solver.game.labour import LabourEquilibrium
 from solver.game.statistics import MEANINGS
+from solver.household.solve import HouseholdSolution
+from solver.saved import Solution
+from solver.statistics import meanings
 from solver.verdict import Verdict
 
 COARSE = "The paper grid is coarse: at baseline it doubles the shares. --converged gives the model's own figures."
@@ -28,25 +34,27 @@ class Findings(NamedTuple):
 def as_json(findings: Findings) -> dict[str, Any]:
     eq, converged, simulated = findings
     content = {
-        "parameters": dataclasses.asdict(eq.parameters),
-        "grid": {
-            "name": eq.grid.name(eq.parameters),
-            "nodes": eq.w.size,
-            "w_max": float(eq.w[-1]),
-            "stretch": eq.grid.stretch,
-        },
+        "parameters": dataclasses.asdict(eq.parameters)
+        | (vars(eq.labour) if isinstance(eq, LabourEquilibrium) else {}),
+        "grid": grid_as_json(eq),
         "method": eq.method,
+        "differences": eq.differences,
+        "top": eq.top,
         "risk_taking": eq.risk_taking,
-        "verdict": _verdict(eq.verdict),
+        "labour": isinstance(eq, LabourEquilibrium),
+        "verdict": verdict_as_json(eq.verdict),
         "statistics": dict(eq.statistics),
         "seconds": eq.seconds | ({"converged": converged.seconds} if converged else {}),
     }
     if converged:
-        content |= {"converged": _estimates(converged.statistics), "converged_verdict": _verdict(converged.verdict)}
+        content |= {
+            "converged": _estimates(converged.statistics),
+            "converged_verdict": verdict_as_json(converged.verdict),
+        }
     return content if simulated is None else content | {"simulated": _estimates(simulated)}
 
 
-def _verdict(verdict: Verdict) -> dict[str, Any]:
+def verdict_as_json(verdict: Verdict) -> dict[str, Any]:
     residual = verdict.residual if math.isfinite(verdict.residual) else None
     return dataclasses.asdict(verdict) | {"residual": residual}
 
@@ -56,13 +64,21 @@ def _estimates(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
 
 
 def has_published_values(equilibrium: Equilibrium) -> bool:
-    return equilibrium.parameters == Parameters() and not equilibrium.risk_taking
+    return type(equilibrium) is Equilibrium and equilibrium.parameters == Parameters() and not equilibrium.risk_taking
 
 
-def describe_grid(equilibrium: Equilibrium) -> str:
-    name, w = equilibrium.grid.name(equilibrium.parameters), equilibrium.w
-    spacing = "stretched" if equilibrium.grid.stretch or equilibrium.grid.is_open_ended else "equal"
-    return f"{name} grid, {w.size} {spacing} nodes up to {float(f'{w[-1]:.5g}'):,.10g}"
+def grid_as_json(result: Solution) -> dict[str, Any]:
+    lone = isinstance(result, HouseholdSolution)
+    name = {} if isinstance(result, HouseholdSolution) else {"name": result.grid.name(result.parameters)}
+    stretch = getattr(result, "scheme" if lone else "grid").stretch
+    return name | {"nodes": result.w.size, "w_max": float(result.w[-1]), "stretch": stretch}
+
+
+def describe_grid(result: Solution) -> str:
+    grid, gaps = grid_as_json(result), np.diff(result.w)
+    spacing = "equal" if np.allclose(gaps, gaps[0], rtol=1e-9, atol=0) else "stretched"
+    nodes = f"{grid['nodes']:,} {spacing} nodes up to {float(f'{result.w[-1]:.5g}'):,.10g}"
+    return f"{grid['name']} grid, {nodes}" if "name" in grid else f"grid of {nodes}"
 
 
 def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
@@ -82,8 +98,13 @@ def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
 def as_text(findings: Findings) -> str:
     eq, converged, _ = findings
     p, verdict = eq.parameters, eq.verdict
-    settings = ", ".join(f"{name}={quantity.show(getattr(p, name))}" for name, quantity in PARAMETERS.items())
-    game = "Risk-taking game" if eq.risk_taking else "Game"
+    given = [
+        f"{name}={each.show(x)}" for name, each in (PARAMETERS | RISKS).items() if (x := getattr(p, name)) is not None
+    ]
+    game, working = "Risk-taking game" if eq.risk_taking else "Game", isinstance(eq, LabourEquilibrium)
+    if isinstance(eq, LabourEquilibrium):
+        game, given = "Game with labour supply", [*given, f"frisch={eq.labour.frisch:g}"]
+    settings = ", ".join(given)
     paragraphs = str(verdict).splitlines() + (news_from_finer_grids(eq, converged) if converged else [])
     lines = [
         *textwrap.wrap(f"{game}: {settings}", 100, subsequent_indent="  "),
@@ -93,7 +114,11 @@ def as_text(findings: Findings) -> str:
     ]
     if verdict.is_solved:
         lines += ["", table([list(row) for row in zip(*_columns(findings), strict=True)])]
-    if verdict.is_equilibrium and eq.grid.name(p) == "paper" and not (converged or eq.risk_taking):
+    if (
+        verdict.is_equilibrium
+        and eq.grid.name(p) == "paper"
+        and not (converged or eq.risk_taking or working or eq.differences != "upwind")
+    ):
         lines += ["", COARSE]
     return "\n".join(lines)
 
@@ -102,8 +127,8 @@ def _columns(findings: Findings) -> list[list[str]]:
     eq, converged, simulated = findings
     title = "This grid" if eq.verdict.is_equilibrium else "Candidate only"
     columns = [
-        ["", *(meaning.label for meaning in MEANINGS.values())],
-        [title, *(meaning.show(eq.statistics[name]) for name, meaning in MEANINGS.items())],
+        ["", *(meaning.label for meaning in meanings(eq.statistics).values())],
+        [title, *(meaning.show(eq.statistics[name]) for name, meaning in meanings(eq.statistics).items())],
     ]
     checks = {"Simulated": simulated}
     if converged:

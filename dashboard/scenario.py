@@ -2,19 +2,22 @@
 
 import dataclasses
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from solver import Grid, InputError, Parameters
 from solver.declaration import Quantity, quantities, unknown
+from solver.fields import Field, declared
 
 
 def _generosity(label: str, symbol: str, help: str) -> Quantity:
     return Quantity(label, symbol, help, low=0, high=1, slider=(0, 1, 0.01), kind="fraction")
 
 
-PARAMETERS = quantities(Parameters)
+PARAMETERS = {name: each for name, each in quantities(Parameters).items() if name != "sigma_prime"}
+RISKS = {name: each for name, each in declared(Parameters).items() if name not in PARAMETERS}
+"""What makes the two players' risks unequal. The page has no controls for these."""
 GENEROSITY = {
     "a": _generosity("Her generosity", "a", "In place of α: α^(1/γ), his consumption over hers if she could choose."),
     "a_prime": _generosity("His generosity", "a′", "In place of α′: α′^(1/γ)."),
@@ -23,9 +26,11 @@ STANDS_FOR = {"a": "alpha", "a_prime": "alpha_prime"}
 RIVAL = STANDS_FOR | {alpha: a for a, alpha in STANDS_FOR.items()}
 GRID = quantities(Grid)
 FIELDS = PARAMETERS | GENEROSITY | GRID
+EVERY_FIELD: dict[str, Field] = {**FIELDS, **RISKS}
 HOLDABLE = (*GENEROSITY, "xi_prime")
 """The parameters that move with others unless they are given."""
 LONGEST_NAME = 60
+_PLAIN_WORDS = ("a", "nodes", "stretch", "horizon", "shock", "inheritance", "snapshots")
 _JOINERS = "\u200c\u200d"
 """Unseen, but part of Persian words and of emoji."""
 
@@ -36,12 +41,12 @@ class Scenario:
 
     parameters: Parameters
     grid: Grid
-    given: Mapping[str, float]
+    given: Mapping[str, Any]
     grid_name: str
     name: str = ""
 
     @property
-    def values(self) -> dict[str, float]:
+    def values(self) -> dict[str, Any]:
         """Every field's value."""
         return {name: getattr(self.parameters, name) for name in PARAMETERS | GENEROSITY} | {
             "nodes": self.grid.nodes,
@@ -60,8 +65,11 @@ class Scenario:
     def changes(self) -> str:
         """How it differs from the baseline, in a few symbols."""
         usual = scenario_of({}, self.grid_name).values | {"xi_prime": self.parameters.xi}
-        changed = {name: value for name, value in self.given.items() if abs(value - usual[name]) > 1e-11}
+        changed = {
+            name: value for name, value in self.given.items() if name in FIELDS and abs(value - usual[name]) > 1e-11
+        }
         parts = [f"{FIELDS[name].symbol} = {FIELDS[name].show(float(f'{x:.4g}'))}" for name, x in changed.items()]
+        parts += [f"{name} = {RISKS[name].show(x)}" for name, x in self.given.items() if name in RISKS]
         return ", ".join(parts + [f"{self.grid_name} grid"] * (self.grid_name != "paper")) or "baseline"
 
     @property
@@ -74,10 +82,17 @@ class Scenario:
         return scenario_of({**kept, **changes}, self.grid_name, self.name)
 
 
+def displaced(names: Collection[str]) -> set[str]:
+    """The fields that cannot be given along with these."""
+    return {RIVAL[name] for name in names if name in RIVAL} | ({"y_low", "y_high"} if "incomes" in names else set())
+
+
 def scenario_of(values: Mapping[str, Any], grid: str = "paper", name: str = "") -> Scenario:
     """The baseline on the named grid, but for `values`."""
-    given = {field: FIELDS[field].check(field, values[field]) for field in FIELDS if field in values}
-    chosen = {field: given[field] for field in PARAMETERS if field in given}
+    given: dict[str, Any] = {
+        field: each.check(field, values[field]) for field, each in EVERY_FIELD.items() if field in values
+    }
+    chosen = {field: given[field] for field in PARAMETERS | RISKS if field in given}
     for a in (a for a in GENEROSITY if a in given):
         if STANDS_FOR[a] in given:
             raise InputError(f"Give {STANDS_FOR[a]} or {a}, not both: each sets the other.", a, STANDS_FOR[a])
@@ -99,7 +114,7 @@ def scenario_for(parameters: Parameters, grid: Grid, held: Iterable[str] = ()) -
     """The scenario of a solved game. The `held` fields count as given, and so keep their values as others change."""
     if grid.points is not None:
         raise InputError("A grid that was made from points cannot follow a change of parameters.")
-    values = dataclasses.asdict(parameters) | {name: x for name in GRID if (x := getattr(grid, name)) is not None}
+    values = {name: x for name, x in (vars(parameters) | vars(grid)).items() if x is not None}
     if parameters.xi_prime == parameters.xi:
         del values["xi_prime"]
     for name in held:
@@ -112,16 +127,18 @@ def scenario_for(parameters: Parameters, grid: Grid, held: Iterable[str] = ()) -
 
 def read_scenario(texts: Mapping[str, str]) -> Scenario:
     """From the texts of fields, of "grid" and of "name". Other keys are passed over."""
-    values = {name: FIELDS[name].read(name, text) for name, text in texts.items() if name in FIELDS}
+    values = {name: EVERY_FIELD[name].read(name, text) for name, text in texts.items() if name in EVERY_FIELD}
     return scenario_of(values, texts.get("grid", "paper"), texts.get("name", ""))
 
 
-def exactly(value: float | str) -> str:
+def exactly(value: Any) -> str:
     """Text that reads back as the very same value."""
+    if isinstance(value, tuple):
+        return (";" if isinstance(value[0], tuple) else ",").join(map(exactly, value))
     return value if isinstance(value, str) else repr(value).removesuffix(".0")
 
 
-def in_symbols(message: str) -> str:
+def in_symbols(message: str, fields: Mapping[str, Field] = FIELDS) -> str:
     """A message with names such as alpha_prime replaced by the symbols on their controls."""
-    names = "|".join(name for name in FIELDS if name not in ("nodes", "stretch"))  # those two are plain words
-    return re.sub(rf'(?<![\w"])({names})(?![\w"])', lambda name: FIELDS[name[0]].symbol, message)
+    names = "|".join(name for name, each in fields.items() if each.symbol and name not in _PLAIN_WORDS)
+    return re.sub(rf'(?<![\w"])({names})(?![\w"])', lambda name: fields[name[0]].symbol, message)

@@ -7,17 +7,17 @@ from typing import Any
 
 import tomli_w
 
-from dashboard import loose_toml
-from dashboard.scenario import FIELDS, PARAMETERS, RIVAL, Scenario, exactly, read_scenario
-from dashboard.solve_options import SolveOptions
+from dashboard import loose_toml, solve_options
+from dashboard.models import GAME, MODELS, Setup, read_setup
+from dashboard.scenario import EVERY_FIELD, PARAMETERS, RIVAL, Scenario, exactly, read_scenario
 from solver import InputError
-from solver.declaration import unknown
+from solver.declaration import one_of, unknown
+from solver.fields import Numbers
 
 FORMAT = 1
 MOST_BYTES = 64_000
-SOLVE_OPTIONS = SolveOptions._fields
-"""Keys for `samaritan solve` and the API alone."""
-KEYS = (*FIELDS, "grid", "name", *SOLVE_OPTIONS)
+KEYS = (*EVERY_FIELD, "grid", "name", *solve_options.KEYS)
+"""The game's. Those of `solve_options` are for `samaritan solve` and the API alone."""
 _SECTIONS = ("parameters", "scenario", "grid")
 _SPELLINGS = {
     "α": "alpha", "γ": "gamma", "σ": "sigma", "ς": "sigma", "ξ": "xi", "ρ": "rho",
@@ -26,36 +26,56 @@ _SPELLINGS = {
 _SYMBOLS = {"y1": "y_low", "y2": "y_high", "n": "nodes", "w̄": "w_max", "b": "stretch"}
 
 
-def write(scenario: Scenario) -> str:
+def write(scenario: Scenario | Setup) -> str:
     """Every parameter is spelled out, except those that follow another."""
-    fixed = [name for name, quantity in PARAMETERS.items() if not quantity.follows]
-    names = [
-        name for name in FIELDS if name in scenario.given or (name in fixed and RIVAL.get(name) not in scenario.given)
-    ]
-    named = {"name": scenario.name} if scenario.name else {}
-    content = {"format": FORMAT, **named, "grid": scenario.grid_name} | {name: scenario.values[name] for name in names}
+    given, values = scenario.given, scenario.values
+    if isinstance(scenario, Setup):
+        fields, first = scenario.model.fields, {"model": scenario.model.name}
+        fixed = [*scenario.model.own_fields, *[*PARAMETERS, "grid"] * scenario.model.extends_the_game]
+    else:
+        fields, first, fixed = EVERY_FIELD, {"grid": scenario.grid_name}, list(PARAMETERS)
+    fixed = [name for name in fixed if not fields[name].follows and RIVAL.get(name) not in given]
+    content = {"format": FORMAT} | ({"name": scenario.name} if scenario.name else {}) | first
+    content |= {name: values[name] for name in fields if name in given or name in fixed}
     return "# A scenario for Samaritan. Rates are fractions a year.\n" + tomli_w.dumps(content)
 
 
-def read(data: bytes) -> dict[str, str]:
-    """The text of each key in the file, under its proper name. They make a valid scenario."""
+def read(data: bytes, model: str = GAME) -> dict[str, str]:
+    """The text of each key in the file, under its proper name. They make a valid scenario.
+
+    It is one of `model`, unless the file names its own. Then that is under "model".
+    """
     if len(data) > MOST_BYTES:
         raise InputError(f"The file is over {MOST_BYTES // 1000} kB, and a scenario is a few lines of text.")
-    content = loose_toml.parse(data)
-    entries = list(_entries(content))
-    loose_toml.check_format(next((value for key, value in entries if key == "format"), FORMAT), FORMAT)
+    entries = list(_entries(loose_toml.parse(data)))
+    loose_toml.check_format(dict(entries).get("format", FORMAT), FORMAT)
+    declared = MODELS.get(one_of("model", [GAME, *MODELS], _word(dict(entries).get("model", model))))
+    fields, keys = (declared.fields, (*declared.fields, "name")) if declared else (EVERY_FIELD, KEYS)
     texts: dict[str, str] = {}
     for key, value in entries:
-        if key not in (*KEYS, "format"):
-            raise unknown("key", key, KEYS)
+        if key not in (*keys, "format", "model"):
+            raise unknown("key", key, keys)
         if key in texts:
             raise InputError(f"{key} is given twice, under two spellings or in two sections.")
-        texts[key] = _text(key, value)
+        if isinstance(value, list) and not isinstance(fields.get(key), Numbers):
+            raise InputError(f"{key} takes one value, not a list. To try several, use a sweep.")
+        text = (
+            exactly(value)
+            if isinstance(value, float)
+            else str(value).replace("'", "")
+            if isinstance(value, list)
+            else str(value)
+        )
+        texts[key] = text if key == "name" or key in fields else _word(text)
     texts.pop("format", None)
     if not texts:
-        raise InputError("The file sets nothing. A scenario has lines such as: alpha = 0.4")
-    read_scenario(texts)
+        raise InputError("The file sets nothing. A scenario has lines such as: gamma = 3")
+    _ = read_setup(declared, texts) if declared else read_scenario(texts)
     return texts
+
+
+def _word(value: Any) -> str:
+    return re.sub("[_ ]", "-", str(value).strip().lower())
 
 
 def proper_name(key: str) -> str:
@@ -74,10 +94,3 @@ def _entries(content: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             yield from (("grid" if (name, inner) == ("grid", "name") else inner, x) for inner, x in _entries(value))
         else:
             raise unknown("section", key, _SECTIONS)
-
-
-def _text(key: str, value: Any) -> str:
-    if isinstance(value, list):
-        raise InputError(f"{key} takes one value, not a list. To try several, use a sweep.")
-    text = exactly(value) if isinstance(value, float) else str(value)
-    return text if key == "name" or key in FIELDS else text.strip().lower()

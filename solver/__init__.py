@@ -11,18 +11,29 @@ from solver.declaration import InputError
 from solver.game.convergence import converge
 from solver.game.equilibrium import Equilibrium
 from solver.game.existence import bounds
+from solver.game.finite_horizon import solve_finite_horizon
+from solver.game.generations import Demography, solve_generations
 from solver.game.grid import Grid
+from solver.game.labour import Labour
+from solver.game.lifetime import Lifetime
 from solver.game.parameters import Parameters
-from solver.game.saved import load, save
 from solver.game.simulation import simulate
 from solver.game.solve import solve
 from solver.game.state import State
+from solver.household.parameters import HouseholdParameters, Scheme
+from solver.household.solve import solve_household
+from solver.saved import load, save
 
 __all__ = [
+    "Demography",
     "Equilibrium",
     "Grid",
+    "HouseholdParameters",
     "InputError",
+    "Labour",
+    "Lifetime",
     "Parameters",
+    "Scheme",
     "State",
     "bounds",
     "converge",
@@ -30,4 +41,7 @@ __all__ = [
     "save",
     "simulate",
     "solve",
+    "solve_finite_horizon",
+    "solve_generations",
+    "solve_household",
 ]

@@ -9,7 +9,9 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
+
+Declared = TypeVar("Declared")
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,3})?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
@@ -99,22 +101,35 @@ def _shorten(text: str) -> str:
     return text if len(text) <= 24 else text[:23] + "…"
 
 
-def declare(default: float | None, quantity: Quantity) -> Any:
-    """A dataclass field that carries its Quantity."""
-    return dataclasses.field(default=default, metadata={"quantity": quantity})
+def declare(default: Any, meaning: Any) -> Any:
+    """A dataclass field that carries its Quantity, or one of the declarations in `solver.fields`."""
+    return dataclasses.field(default=default, metadata={"declared": meaning})
 
 
-def quantities(declared: Any) -> dict[str, Quantity]:
-    """The declared fields of a dataclass, by name."""
-    return {f.name: f.metadata["quantity"] for f in dataclasses.fields(declared) if "quantity" in f.metadata}
+def borrow(kind: Any, name: str, **changes: Any) -> Any:
+    """The field `name` of another dataclass, with `changes` to its Quantity or its `default`."""
+    return declare(changes.pop("default", getattr(kind, name)), dataclasses.replace(quantities(kind)[name], **changes))
+
+
+def quantities(kind: Any) -> dict[str, Quantity]:
+    """The declared fields of a dataclass that hold one number, by name."""
+    return {f.name: x for f in dataclasses.fields(kind) if isinstance(x := f.metadata.get("declared"), Quantity)}
 
 
 def validate(instance: Any) -> None:
     """Check and normalise every declared field of a frozen dataclass. One that `follows` may be None."""
-    for name, quantity in quantities(instance).items():
-        value = getattr(instance, name)
-        if value is not None or not quantity.follows:
-            object.__setattr__(instance, name, quantity.check(name, value))
+    for field in dataclasses.fields(instance):
+        meaning, value = field.metadata.get("declared"), getattr(instance, field.name)
+        if meaning and (value is not None or not meaning.follows):
+            object.__setattr__(instance, field.name, meaning.check(field.name, value))
+
+
+def or_default(name: str, kind: type[Declared], given: Declared | None) -> Declared:
+    """What a public function was given as its argument `name`, checked."""
+    if given is not None and not isinstance(given, kind):
+        example = f"{kind.__name__}({next(iter(quantities(kind)))}=...)"
+        raise InputError(f"{name} must be a {kind.__name__}, such as {example}; got {type(given).__name__}.")
+    return kind() if given is None else given
 
 
 def suggestion(given: object, known: Iterable[str]) -> str:

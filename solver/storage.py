@@ -60,7 +60,9 @@ def _rebuild(kind: Any, value: Any, arrays: Any) -> Any:
     if kind == Array:
         return arrays[value]
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        return kind(**{f.name: _rebuild(f.type, value[f.name], arrays) for f in dataclasses.fields(kind)})
+        # A field that has a default may be younger than the data.
+        fields = [f for f in dataclasses.fields(kind) if f.name in value or f.default is dataclasses.MISSING]
+        return kind(**{f.name: _rebuild(f.type, value[f.name], arrays) for f in fields})
     if typing.get_origin(kind) is dict:
         return {key: _rebuild(typing.get_args(kind)[1], item, arrays) for key, item in value.items()}
     return tuple(value) if isinstance(value, list) else value

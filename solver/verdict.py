@@ -1,5 +1,6 @@
 """How far a result can be trusted."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,6 +8,11 @@ TOLERANCE = 1e-7
 """The residual at which equations count as solved."""
 
 Status = Literal["equilibrium", "no_equilibrium", "not_converged"]
+
+
+def stalled(residual: float) -> str:
+    size = f"stalled at {residual:.1e}" if math.isfinite(residual) else "overflowed"
+    return f"the residual {size}, and the tolerance is {TOLERANCE:.0e}"
 
 
 @dataclass(frozen=True)

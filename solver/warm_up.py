@@ -2,6 +2,7 @@
 
 from solver.game.grid import Grid
 from solver.game.history import history
+from solver.game.labour import Labour
 from solver.game.parameters import Parameters
 from solver.game.solve import solve
 from solver.game.state import State
@@ -20,3 +21,4 @@ def warm_up() -> None:
 
 def _play_a_tiny_game() -> None:
     history(solve(Parameters(alpha=0.25, alpha_prime=0.24), Grid(nodes=9), risk_taking=True), State(), years=1)
+    solve(Parameters(alpha=0.25, alpha_prime=0.24), Grid(nodes=5), labour=Labour())

@@ -5,7 +5,7 @@ import textwrap
 from typing import Any
 
 from dashboard.cli import common
-from dashboard.scenario import read_scenario
+from dashboard.scenario import FIELDS, read_scenario
 from solver import bounds
 
 
@@ -16,7 +16,8 @@ def add_to(commands: Any) -> None:
         description="Find the range of sigma in which the equilibrium exists once wealth has outgrown income.",
         epilog="Exit status: 0 if there is such a range, 1 if there is none, 2 for bad input.",
     )
-    common.add_fields(parser, ("alpha", "alpha_prime", "a", "a_prime", "gamma", "rho", "r"))
+    names = ("alpha", "alpha_prime", "a", "a_prime", "gamma", "rho", "r")
+    common.add_fields(parser, {name: FIELDS[name] for name in names})
     parser.add_argument("--neutral", action="store_true", help="Leave out the portfolio effect.")
     common.add_json(parser)
     parser.set_defaults(run=run)

@@ -7,14 +7,16 @@ import os
 import re
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
-from dashboard import scenario_file
-from dashboard.scenario import FIELDS, GENEROSITY, GRID, PARAMETERS, RIVAL, scenario_of
+from dashboard import scenario_file, solve_options
+from dashboard.models import GAME, MODELS, Model
+from dashboard.scenario import EVERY_FIELD, FIELDS, GENEROSITY, GRID, PARAMETERS, RISKS, displaced, scenario_of
 from solver import InputError
-from solver.declaration import unknown
+from solver.declaration import Quantity, unknown
+from solver.fields import Field, Menu
 from solver.game.grid import NAMED
 from solver.progress import Progress, silent
 from solver.warm_up import is_compiled, warm_up
@@ -50,48 +52,68 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def add_fields(parser: Any, names: Iterable[str]) -> None:
-    baseline = scenario_of({}).values
-    for name in names:
-        quantity = FIELDS[name]
-        default = quantity.follows or quantity.show(float(f"{baseline[name]:.4g}"))
-        described = f"{quantity.help} Takes {quantity.allowed}; by default {default}."
-        parser.add_argument(
-            flag(name), metavar="N" if quantity.kind == "count" else "X", help=described.replace("%", "%%")
-        )
+def add_fields(parser: Any, fields: Mapping[str, Field], defaults: Mapping[str, Any] | None = None) -> None:
+    """`defaults` are the baseline's if left out."""
+    defaults = defaults or scenario_of({}).values
+    for name, each in fields.items():
+        if isinstance(each, Quantity):
+            form = "N" if each.kind == "count" else "X"
+            default = each.follows or each.show(float(f"{defaults[name]:.4g}"))
+        else:
+            form, default = "WORD" if isinstance(each, Menu) else "LIST", each.follows or defaults[name]
+        described = f"{each.help} Takes {each.allowed}; by default {default}."
+        parser.add_argument(flag(name), metavar=form, help=described.replace("%", "%%"))
 
 
-def given_fields(options: argparse.Namespace) -> dict[str, str]:
-    return {name: text for name, text in vars(options).items() if name in FIELDS and text is not None}
+def given_fields(options: argparse.Namespace, known: Collection[str] = FIELDS) -> dict[str, str]:
+    """A switch that is on has the text "True"."""
+    return {name: str(x) for name, x in vars(options).items() if name in known and x is not None and x is not False}
+
+
+def add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", nargs="?", metavar="SCENARIO.toml", help="A saved scenario. Flags override it.")
+
+
+def add_out(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", metavar="RESULT.npz", help="Save the whole solution, for `solver.load` or numpy.")
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", nargs="?", metavar="SCENARIO.toml", help="A saved scenario. Flags override it.")
+    add_file(parser)
     add_fields(parser.add_argument_group("parameters"), PARAMETERS | GENEROSITY)
+    add_fields(parser.add_argument_group("unequal risks"), RISKS)
     grid = parser.add_argument_group("grid")
     grid.add_argument("--grid", choices=list(NAMED), help="The grid that the next flags adjust; by default paper.")
     add_fields(grid, GRID)
 
 
-def scenario_texts(options: argparse.Namespace) -> dict[str, str]:
-    """The keys of the file, if one is named, and the flags over them."""
-    flags = given_fields(options) | ({"grid": options.grid} if options.grid else {})
+def scenario_texts(options: argparse.Namespace, model: Model | None = None) -> dict[str, str]:
+    """The keys of the file, if one is named, and the flags over them. With no `model`, they are the game's."""
+    flags, wanted = (
+        given_fields(options, model.fields if model else [*EVERY_FIELD, "grid"]),
+        model.name if model else GAME,
+    )
     if options.scenario is None:
         return flags
     try:
         with Path(options.scenario).open("rb") as file:
-            saved = scenario_file.read(file.read(scenario_file.MOST_BYTES + 1))
+            saved = scenario_file.read(file.read(scenario_file.MOST_BYTES + 1), wanted)
     except OSError as error:
         raise InputError(f"Cannot read {options.scenario}: {error.strerror}.") from None
     except InputError as error:
         raise InputError(f"{options.scenario}: {error}") from None
-    return {key: text for key, text in saved.items() if RIVAL.get(key) not in flags} | flags
+    if (found := saved.pop("model", wanted)) != wanted:
+        command = found if found in MODELS and MODELS[found].has_command else "solve"
+        if model or command != "solve":
+            raise InputError(f'{options.scenario} is of the model "{found}", which `samaritan {command}` solves.')
+        saved[found] = "true"  # a model that has no command is a switch
+    return {key: text for key, text in saved.items() if key not in displaced(flags)} | flags
 
 
 def game_texts(options: argparse.Namespace) -> dict[str, str]:
     """For a command that has none of `solve`'s own options."""
     texts = scenario_texts(options)
-    if unused := [key for key in texts if key in scenario_file.SOLVE_OPTIONS]:
+    if unused := [key for key in texts if key in solve_options.KEYS]:
         print(f"Ignoring what only `samaritan solve` uses: {', '.join(unused)}.", file=sys.stderr)
     return texts
 

@@ -8,7 +8,7 @@ from typing import Any
 from dashboard.cli import common
 from dashboard.report import table
 from solver.game.replication import DONORS_WEALTH, Cell, Replication, Row, replicate
-from solver.game.statistics import Meaning
+from solver.statistics import Meaning
 
 
 def add_to(commands: Any) -> None:

@@ -7,10 +7,11 @@ from typing import Any
 from dashboard import report
 from dashboard.cli import common
 from dashboard.scenario import Scenario, read_scenario
-from dashboard.solve_options import SolveOptions, read_options
-from solver import converge, save, simulate, solve
+from dashboard.solve_options import FRISCH, KEYS, SolveOptions, read_options
+from solver import Labour, converge, save, simulate
 from solver.game.methods import METHODS
 from solver.progress import part
+from solver.scheme import DIFFERENCES, TOP
 
 
 def add_to(commands: Any) -> None:
@@ -31,11 +32,17 @@ def add_to(commands: Any) -> None:
         action="store_true",
         help="Replace wealth shocks by a gamble of volatility sigma, which the poorer player may choose.",
     )
+    parser.add_argument("--labour", action="store_true", help="Let her choose her hours. Her income is then a wage.")
+    common.add_fields(parser, {"frisch": FRISCH}, vars(Labour()))
+    scheme = {"differences": DIFFERENCES, "top": TOP}
+    common.add_fields(
+        parser.add_argument_group("with --method march"), scheme, {"differences": "upwind", "top": "reflect"}
+    )
     checks = parser.add_argument_group("checks")
     checks.add_argument("--converged", action="store_true", help="Add each statistic's limit as the grid is refined.")
     checks.add_argument("--simulate", action="store_true", help="Add the shares in a million simulated years.")
     checks.add_argument("--seed", type=int, metavar="N", help="The simulation's seed; by default 0.")
-    parser.add_argument("--out", metavar="RESULT.npz", help="Save the whole solution, for `solver.load` or numpy.")
+    common.add_out(parser)
     common.add_json(parser)
     parser.set_defaults(run=run)
 
@@ -43,7 +50,7 @@ def add_to(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     texts = common.scenario_texts(options)
     scenario = read_scenario(texts)
-    how = read_options(texts | _given_options(options), scenario)
+    how = read_options(texts | common.given_fields(options, KEYS), scenario)
     with common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file:
         findings = _find(scenario, how)
         if file:
@@ -56,22 +63,11 @@ def run(options: argparse.Namespace) -> int:
     return common.DONE if verified else common.NOT_VERIFIED
 
 
-def _given_options(flags: argparse.Namespace) -> dict[str, str]:
-    given = {name: getattr(flags, name) for name in SolveOptions._fields}
-    return {name: str(value) for name, value in given.items() if value is not None and value is not False}
-
-
 def _find(scenario: Scenario, options: SolveOptions) -> report.Findings:
     common.get_ready()
     with common.progress_line() as progress:
         stop = 0.5 if options.converged or options.simulate else 1
-        eq = solve(
-            scenario.parameters,
-            scenario.grid,
-            method=options.method,
-            risk_taking=options.risk_taking,
-            progress=part(progress, 0, stop),
-        )
+        eq = options.function(scenario.parameters, scenario.grid, **options.arguments, progress=part(progress, 0, stop))
         converged = converge(eq.parameters, progress=part(progress, stop, 0.8)) if options.converged else None
         simulated = simulate(eq, seed=options.seed, progress=part(progress, 0.8, 1)) if options.simulate else None
     return report.Findings(eq, converged, simulated)

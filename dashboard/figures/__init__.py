@@ -1,4 +1,4 @@
-"""The dashboard's figures, for a notebook or a script. Each takes an Equilibrium and returns a plotly Figure.
+"""The dashboard's figures, for a notebook or a script. Each takes a solution and returns a plotly Figure.
 
 `incomes` is "low-low", "low-high", "high-low" or "high-high", with hers first; where it may be "all", that draws
 one panel for each. `pinned` is a second Equilibrium to compare with. `state` is ringed on maps, and is where the
@@ -32,17 +32,41 @@ from dashboard.figures import (
 from dashboard.figures.animation import with_player
 from dashboard.figures.spec import Spec
 from dashboard.figures.subject import Subject
+from dashboard.models import MODELS
 from dashboard.scenario import scenario_for
 from solver import Equilibrium, InputError, State
+from solver.declaration import one_of
 from solver.game import history as histories
 from solver.game import spreading as laws
 from solver.game.existence_curve import band_curve
+from solver.game.finite_horizon import FiniteHorizon
+from solver.game.generations import Generations
 from solver.game.state import usual_state
 from solver.game.summary import summarise
+from solver.household.solve import HouseholdSolution
+from solver.progress import silent
+from solver.saved import RESULTS
 
 __all__ = [
-    "consumption", "decision", "drift", "ergodic", "euler", "existence", "gains", "history", "inefficiency",
-    "means_tested", "regions", "risk_taking", "spreading", "sweep", "transfers",
+    "consumption",
+    "decision",
+    "drift",
+    "ergodic",
+    "euler",
+    "existence",
+    "finite_horizon",
+    "gains",
+    "generations",
+    "history",
+    "household",
+    "inefficiency",
+    "labour",
+    "means_tested",
+    "regions",
+    "risk_taking",
+    "spreading",
+    "sweep",
+    "transfers",
 ]  # fmt: skip
 
 _Pinned = Equilibrium | None
@@ -179,11 +203,49 @@ def sweep(
     return _draw(sweep_chart, equilibrium, None, pinned, {"statistic": statistic}, solved)
 
 
+def household(solution: HouseholdSolution, *, view: str = "policies", **options: Any) -> Figure:
+    """A view of `solve_household`'s result: "policies", "law", "spreading", "jumps" or "marching"."""
+    return _draw_model("household", solution, view, options)
+
+
+def finite_horizon(solution: FiniteHorizon, *, view: str = "policies", **options: Any) -> Figure:
+    """A view of `solve_finite_horizon`'s result: "policies", "life-cycle" or "motive"."""
+    return _draw_model("finite-horizon", solution, view, options)
+
+
+def generations(solution: Generations, *, view: str = "bequests", **options: Any) -> Figure:
+    """A view of `solve_generations`' result: "bequests", "transfers" or "ergodic"."""
+    return _draw_model("generations", solution, view, options)
+
+
+def labour(solution: Equilibrium, *, view: str = "hours", **options: Any) -> Figure:
+    """A view of the result of `solve(labour=...)`: "hours", "transfers", "consumption" or "ergodic"."""
+    return _draw_model("labour", solution, view, options)
+
+
+def _draw_model(name: str, solution: Any, view: str, options: Mapping[str, Any]) -> Figure:
+    """`options` are the view's keys in a link."""
+    from dashboard.model_views import PAGES  # which imports this package
+
+    if RESULTS[name].__name__ != type(solution).__name__:
+        raise InputError(f"This figure takes a {RESULTS[name].__name__}; got {type(solution).__name__}.")
+    shown = PAGES[name].views[one_of("view", PAGES[name].views, view)]
+    for key in options:
+        one_of("option", shown.options or ["none"], key)
+    chosen = {
+        key: each.check(key, options[key]) if key in options else each.initial for key, each in shown.options.items()
+    }
+    extra = shown.extra(MODELS[name].arguments_of(solution), chosen).compute(silent) if shown.extra else None
+    return as_figure(shown.figure.draw(Subject(solution, extra), **chosen))
+
+
 def _start(equilibrium: Equilibrium, state: _State) -> State:
     return state or usual_state(_checked(equilibrium).parameters)
 
 
 def _checked(equilibrium: Equilibrium) -> Equilibrium:
+    if name := next((name for name, kind in RESULTS.items() if type(equilibrium) is kind is not Equilibrium), ""):
+        raise InputError(f"A {type(equilibrium).__name__} is drawn by figures.{name.replace('-', '_')}.")
     if not isinstance(equilibrium, Equilibrium):
         raise InputError(f"A figure takes an Equilibrium, which `solve` returns; got {type(equilibrium).__name__}.")
     return equilibrium

@@ -1,15 +1,25 @@
 """Figures that play through time."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from dashboard.figures.panels import Panels, packed
-from dashboard.figures.spec import INK, Spec
+from dashboard.figures.spec import INK, Spec, axis
 from solver.numerics.arrays import Array
 
 Moving = dict[int, Spec]
 """What changes in each trace, by the trace's index."""
+
+
+def along(years: Any) -> Any:
+    """A logarithmic scale that has room for year 0."""
+    return np.log1p(years)
+
+
+_TICKS = np.array([0, 3, 10, 30, 100, 300, 1000])
+LOG_YEARS = axis("Years", 0, along(_TICKS[-1]), tickvals=along(_TICKS), ticktext=_TICKS.astype(str).tolist())
 
 
 def cursor(panels: Panels, panel: int, span: tuple[float, float]) -> int:

@@ -16,8 +16,8 @@ from dashboard.figures.spec import MUTED, Spec, axis
 from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver import Equilibrium
-from solver.game.statistics import amount
 from solver.numerics.arrays import Array
+from solver.statistics import amount
 
 OPTIONS: Options = {
     "incomes": choice("low-low"),
@@ -40,7 +40,7 @@ def draw(subject: Subject, incomes: str, style: str) -> Spec:
     eq, sides = subject.eq, _sides(subject.eq, incomes, subject)
     p, seen = eq.parameters, spec.within(eq, spec.window(eq))
     largest = max(side.consumption[seen].max() for side in sides)
-    top = spec.steady(largest, 0.8 * (p.y_low + p.y_high) + 0.035 * spec.window(eq))
+    top = spec.steady(largest, 0.8 * p.income_scale + 0.035 * spec.window(eq))
     if style == "surface" and not subject.pinned:
         return _surfaces(subject, sides, top).finish("consumption surface")
     panels = Panels(subject, 3, 3, gap=(0.115, 0))

@@ -13,8 +13,8 @@ from dashboard.figures.spec import Spec
 from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver import Equilibrium
-from solver.game.statistics import amount
 from solver.numerics.arrays import Array
+from solver.statistics import amount
 
 OPTIONS: Options = {"incomes": choice("low-low")}
 WASTE_SCALE: spec.Scale = [*spec.FAMILY_SCALE[:2], [1, "#4aa88c"]]

@@ -12,9 +12,9 @@ from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver import Equilibrium
 from solver.game.assess import why_no_law
-from solver.game.statistics import amount
 from solver.numerics.arrays import Array
 from solver.numerics.grids import cell_widths
+from solver.statistics import amount
 
 OPTIONS: Options = {"incomes": choice("pooled", pooled="Pooled", all="All four")}
 MARGIN = 0.26

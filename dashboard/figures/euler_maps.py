@@ -14,8 +14,8 @@ from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver import Equilibrium
 from solver.game.derivatives import euler_distortions
-from solver.game.statistics import amount
 from solver.numerics.arrays import Array
+from solver.statistics import amount
 
 OPTIONS: Options = {"incomes": choice("low-low")}
 SCALES: tuple[spec.Scale, spec.Scale] = ([[0, "white"], [1, "#f0975a"]], [[0, "white"], [1, "#5fabe0"]])

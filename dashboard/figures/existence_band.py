@@ -24,7 +24,7 @@ ACROSS = {
 def draw(subject: Subject, vary: str) -> Spec:
     """`subject.extra` is a BandCurve."""
     p, curve, narrow = subject.eq.parameters, subject.extra, subject.narrow
-    edges = np.r_[p.sigma, curve.lower, curve.upper]
+    edges = np.r_[p.mean_sigma, curve.lower, curve.upper]
     top = spec.steady(1.05 * edges[np.isfinite(edges)].max(), 0.085)
     panels = Panels(subject, 1, 1)
     title = "With both equally altruistic" if vary == "both" else "With the other's altruism as it is"
@@ -75,7 +75,7 @@ def _add_current(panels: Panels, p: Parameters, vary: str, **style: Any) -> None
     for whose, a, colour, symbol in (("hers", p.a, spec.HER, "circle"), ("his", p.a_prime, spec.HIS, "diamond")):
         if vary in (whose, "both"):
             panels.add(0, {
-                "x": [a], "y": [p.sigma], "mode": "markers", "cliponaxis": False, "showlegend": True,
+                "x": [a], "y": [p.mean_sigma], "mode": "markers", "cliponaxis": False, "showlegend": True,
                 "marker": {"color": colour, "symbol": symbol, "size": 15, "line": {"color": "white", "width": 2}},
                 "name": f"Now ({whose})", "hovertemplate": "generosity %{x:.3~f}, σ = %{y:.2%}<extra></extra>", **style,
             })  # fmt: skip

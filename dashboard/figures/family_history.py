@@ -16,8 +16,8 @@ from dashboard.figures.spec import Spec, axis
 from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver.game.history import History
-from solver.game.statistics import amount
 from solver.numerics.arrays import Array
+from solver.statistics import amount
 
 OPTIONS: Options = {
     "kind": Choice("Luck", {"scripted": "Scripted", "random": "Random", "fan": "Fan of many"}, "scripted"),
@@ -48,7 +48,7 @@ def draw(subject: Subject, year: float | None, **_: Any) -> Spec:
     if subject.narrow:
         panels.layout["height"] = 1100
     panels.places[0] = [0, left], [0, 1]
-    usual = {"wealth": spec.window(eq) * 0.4, "consumption": p.y_low + p.y_high, "gift": (p.y_low + p.y_high) / 15}
+    usual = {"wealth": spec.window(eq) * 0.4, "consumption": p.income_scale, "gift": p.income_scale / 15}
     tops = {name: spec.steady(1.03 * _highest(subject, name), usual[name]) for name in SERIES}
     trail, dots = _add_phase_diagram(panels, subject, tops["wealth"])
     cursors = []

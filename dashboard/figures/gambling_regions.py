@@ -12,8 +12,8 @@ from dashboard.figures.subject import Subject
 from dashboard.scenario import FIELDS, Scenario
 from dashboard.spreadsheet import Table
 from solver import Equilibrium, Grid, InputError
-from solver.game.statistics import amount
 from solver.numerics.arrays import Array
+from solver.statistics import amount
 
 OPTIONS: Options = {"incomes": choice("high-high", all="All four")}
 SHADES = (0.1, 0.5, 0.9)

@@ -7,7 +7,8 @@ from dashboard.spreadsheet import Table
 from solver import Equilibrium, State
 from solver.numerics.arrays import Array
 
-STATES = {"low-low": (0, 0), "low-high": (0, 1), "high-low": (1, 0), "high-high": (1, 1)}
+STATES = {"low-low": (0, 0), "low-high": (0, -1), "high-low": (-1, 0), "high-high": (-1, -1)}
+"""With more than two levels, low and high are the two ends."""
 TITLES = {
     "low-low": "Both incomes low",
     "low-high": "Hers low, his high",
@@ -36,7 +37,7 @@ def at(values: Array, incomes: str) -> Array:
 
 def by_state(eq: Equilibrium, incomes: str, **columns: Array) -> Table:
     """One row for each state at these incomes, from columns that broadcast to `[w, w', y, y']`."""
-    levels = np.array([eq.parameters.y_low, eq.parameters.y_high])
-    states = dict(zip(("w", "w_prime", "y", "y_prime"), np.ix_(eq.w, eq.w, levels, levels), strict=True))
+    levels = [each.levels for each in eq.parameters.processes]
+    states = dict(zip(("w", "w_prime", "y", "y_prime"), np.ix_(eq.w, eq.w, *levels), strict=True))
     whole = {name: np.broadcast_to(column, eq.her.value.shape) for name, column in (states | columns).items()}
     return {name: np.stack([at(column, state) for state in several(incomes)]) for name, column in whole.items()}

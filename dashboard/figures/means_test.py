@@ -10,9 +10,9 @@ from dashboard.figures.panels import Panels
 from dashboard.figures.spec import Spec, axis
 from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
-from solver.game.statistics import amount
 from solver.household.means_tested import MeansTest
 from solver.numerics.arrays import Array
+from solver.statistics import amount
 
 OPTIONS: Options = {"savings": Number("Wealth, in years of the benefit", 12, 0.1, 1000)}
 PLANS: dict[str, Spec] = {

@@ -13,7 +13,7 @@ import numpy as np
 from dashboard.figures import spec
 from dashboard.figures.spec import ALERT, HER_WEALTH, HIS_WEALTH, INK, MUTED, Spec, axis
 from dashboard.figures.subject import Subject
-from solver import Equilibrium
+from solver.saved import Solution
 
 LINE = 22
 """The height of a line of the legend, in pixels."""
@@ -23,7 +23,9 @@ Domain = tuple[list[float], list[float]]
 class Panels:
     """A figure of `count` panels, `columns` to a row, or all in one column on a narrow screen."""
 
-    def __init__(self, subject: Subject, count: int, columns: int, gap: tuple[float, float] = (0.07, 0.13)) -> None:
+    def __init__(
+        self, subject: Subject[Any], count: int, columns: int, gap: tuple[float, float] = (0.07, 0.13)
+    ) -> None:
         self._subject, narrow = subject, subject.narrow
         self.columns = 1 if narrow else min(columns, count)
         self.rows = math.ceil(count / self.columns)
@@ -98,7 +100,7 @@ class Panels:
         self.data.append({"type": "scatter", "showlegend": False, **packed(trace), "xaxis": x_name, "yaxis": y_name})
         return len(self.data) - 1
 
-    def curve(self, panel: int, of: Subject, x: Any, y: Any, line: Spec, name: str = "", **extra: Any) -> None:
+    def curve(self, panel: int, of: Subject[Any], x: Any, y: Any, line: Spec, name: str = "", **extra: Any) -> None:
         """A line, or a broad pale one if it is `of` the pinned scenario. A `name` gets one entry in the legend."""
         trace = {"x": x, "y": y, "mode": "lines", "name": name, "legendgroup": name, "line": line}
         if of is self._subject.pinned:
@@ -170,7 +172,7 @@ class Panels:
         return lines
 
 
-def _objection(eq: Equilibrium, whose: str) -> str:
+def _objection(eq: Solution, whose: str) -> str:
     if eq.verdict.is_equilibrium:
         return ""
     return (whose or "Candidate only: ") + "not an equilibrium" if eq.verdict.is_solved else whose + "Not converged"

@@ -12,8 +12,8 @@ from dashboard.figures.spec import Spec
 from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver import Equilibrium
-from solver.game.statistics import amount
 from solver.numerics.arrays import Array, Indices
+from solver.statistics import amount
 
 OPTIONS: Options = {"incomes": choice("all", all="All four")}
 GAME: Spec = {"name": "With altruism", "line": {"color": spec.INK, "width": 1.6}}
@@ -76,7 +76,7 @@ def lattice(eq: Equilibrium, edge: float, count: int) -> tuple[Indices, float]:
     """The nodes that get an arrow, and the years that an arrow spans: one scale for all incomes."""
     nodes = np.unique(np.abs(eq.w[:, np.newaxis] - np.linspace(0, 0.9 * edge, count)).argmin(axis=0))
     fast = np.quantile(np.abs([drifts(eq, state, nodes) for state in STATES]), 0.9)
-    usual = 0.2 * (eq.parameters.y_low + eq.parameters.y_high) + 0.007 * edge
+    usual = 0.2 * eq.parameters.income_scale + 0.007 * edge
     return nodes, float(f"{0.9 * edge / (count - 1) / spec.steady(fast, usual):.2g}")
 
 

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from solver import Equilibrium
+from solver.household.solve import HouseholdSolution
 from solver.numerics.arrays import Array, Indices
+from solver.saved import Solution
 
 Spec = dict[str, Any]
 Scale = list[list[Any]]
@@ -68,12 +70,12 @@ def steady(needed: float, usual: float) -> float:
     return usual * 2 ** math.ceil(math.log2(needed / usual)) if usual < needed < math.inf else usual
 
 
-def reach(eq: Equilibrium) -> float:
+def reach(eq: Solution) -> float:
     """The top of the grid, or on one that widens itself, a wealth that holds still as it does."""
-    return eq.grid.reach(eq.parameters)
+    return float(eq.w[-1]) if isinstance(eq, HouseholdSolution) else eq.grid.reach(eq.parameters)
 
 
-def window(eq: Equilibrium) -> float:
+def window(eq: Solution) -> float:
     return TRUSTED * reach(eq)
 
 
@@ -83,7 +85,7 @@ def within(eq: Equilibrium, edge: float) -> tuple[Indices, ...]:
     return np.ix_(nodes, nodes)
 
 
-def solvent_node(eq: Equilibrium, wealth: float) -> int:
+def solvent_node(eq: Solution, wealth: float) -> int:
     """The node nearest to `wealth`, among those above zero."""
     return max(int(np.abs(eq.w - wealth).argmin()), 1)
 

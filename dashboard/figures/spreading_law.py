@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.figures import ergodic_law, spec
-from dashboard.figures.animation import Moving, animated, cursor
+from dashboard.figures.animation import LOG_YEARS, Moving, along, animated, cursor
 from dashboard.figures.contours import outline
 from dashboard.figures.incomes import in_words
 from dashboard.figures.options import YEAR, Options
@@ -17,8 +17,8 @@ from dashboard.spreadsheet import Table
 from solver import Equilibrium
 from solver.game.assess import why_no_law
 from solver.game.judge import ONE_HOUSEHOLD
-from solver.game.statistics import amount
 from solver.numerics.arrays import Array
+from solver.statistics import amount
 
 OPTIONS: Options = {"year": YEAR}
 FIRST_SHOWN = 10
@@ -26,7 +26,6 @@ ASTRAY = 0.05
 DECADES = 4
 CELLS = 61
 """Cells a side, at most: every frame is sent at once."""
-TICKS = np.array([0, 3, 10, 30, 100, 300, 1000])
 
 
 def draw(subject: Subject, year: float | None) -> Spec:
@@ -56,15 +55,14 @@ def draw(subject: Subject, year: float | None) -> Spec:
     elif eq.ergodic is not None:
         lines = _outline(eq, eq.ergodic.sum(axis=(2, 3)), levels)
         panels.curve(0, subject, *lines, thin | {"dash": "dot"}, "Long run", hoverinfo="skip")
-    time = axis("Years", 0, _along(TICKS[-1]), tickvals=_along(TICKS), ticktext=TICKS.astype(str).tolist())
-    panels.axes(1, "Shares over time", time, axis("Share of families", -0.01, 1.01, tickformat=".0%"))
+    panels.axes(1, "Shares over time", LOG_YEARS, axis("Share of families", -0.01, 1.01, tickformat=".0%"))
     for of in [pinned, subject] if pinned else [subject]:
         _add_shares(panels, of)
     now = cursor(panels, 1, (0, 1))
     logs = np.log10(np.maximum(densities, 10 ** (ceiling - DECADES))).round(2).astype(np.float32)
 
     def frame(index: int) -> Moving:
-        moving: Moving = {cloud: {"z": logs[index].T}, now: {"x": np.full(2, _along(law.years[index]))}}
+        moving: Moving = {cloud: {"z": logs[index].T}, now: {"x": np.full(2, along(law.years[index]))}}
         if pinned:
             moving[theirs] = dict(zip("xy", _outline(pinned.eq, pinned.extra.mass[index], levels), strict=True))
         return moving
@@ -99,11 +97,6 @@ def table(subject: Subject, **_: Any) -> Table:
     return {"year": year, "w": w, "w_prime": w_prime, "mass": subject.extra.mass}
 
 
-def _along(years: Any) -> Any:
-    """A logarithmic scale that has room for year 0."""
-    return np.log1p(years)
-
-
 def _densities(w: Array, mass: Array, edge: float) -> tuple[Array, Array]:
     """The borders of cells up to `edge`, and the mass over the area of each, strips included."""
     shown = min(int(np.count_nonzero(w <= edge)) + 1, w.size)
@@ -126,4 +119,4 @@ def _add_shares(panels: Panels, of: Subject) -> None:
     ]
     for name, shares, line in series[: 2 if of.eq.ergodic is None else 3]:
         hover = {"customdata": law.years, "hovertemplate": "%{y:.1%} in year %{customdata}<extra></extra>"}
-        panels.curve(1, of, _along(law.years), shares, line, name, **hover)
+        panels.curve(1, of, along(law.years), shares, line, name, **hover)

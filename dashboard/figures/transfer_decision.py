@@ -12,8 +12,8 @@ from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver.game.decision import Decision, decision
 from solver.game.judge import ONE_HOUSEHOLD
-from solver.game.statistics import amount
 from solver.numerics.arrays import Array
+from solver.statistics import amount
 
 OPTIONS: Options = {"donor": Choice("Donor", {"she": "She", "he": "He"}, "she")}
 CASES = {
@@ -98,7 +98,7 @@ def _decisions(subject: Subject, donor: str) -> tuple[Decision, Decision]:
 
 
 def _lattice(subject: Subject, choice: Decision) -> tuple[Array, Array]:
-    incomes = subject.eq.parameters.y_low + subject.eq.parameters.y_high
+    incomes = subject.eq.parameters.income_scale
     c_top = spec.steady(1.25 * max(choice.consumption, choice.cash), (1.5 if choice.wealth else 0.9) * incomes)
     g_top = spec.steady(1.3 * choice.gift, 0.55 * incomes)
     return np.linspace(0, c_top, POINTS + 1)[1:], np.linspace(0, g_top, POINTS)

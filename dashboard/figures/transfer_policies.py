@@ -10,8 +10,8 @@ from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver import Equilibrium
 from solver.game.onset import first_gift
-from solver.game.statistics import amount
 from solver.numerics.arrays import Array
+from solver.statistics import amount
 
 TITLES = {
     "low-low": "Both incomes low",
@@ -58,7 +58,7 @@ def explain(subject: Subject, incomes: str) -> str:
 
 def table(subject: Subject, incomes: str) -> Table:
     eq, states = subject.eq, several(incomes)
-    levels = np.take([eq.parameters.y_low, eq.parameters.y_high], [STATES[state] for state in states])
+    levels = np.take(eq.parameters.processes[0].levels, [STATES[state] for state in states])
     hers, his = np.stack([_gifts(eq, state) for state in states], axis=1)
     incomes_of = {"donor_income": levels[:, :1], "recipient_income": levels[:, 1:]}
     return {"donor_wealth": eq.w, **incomes_of, "her_gift": hers, "his_gift": his}

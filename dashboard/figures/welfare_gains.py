@@ -12,7 +12,7 @@ from dashboard.figures.spec import Spec, axis
 from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver.game.gains import Gains
-from solver.game.statistics import amount
+from solver.statistics import amount
 
 OPTIONS: Options = {}
 WEIGHTS = (1 - np.cos(np.linspace(0, np.pi, 201))) / 2

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from solver import Equilibrium, State
 from solver.game.state import Position, snapshot
-from solver.game.statistics import MEANINGS, amount
+from solver.game.statistics import MEANINGS
+from solver.statistics import amount
 
 
 def _signed(value: float) -> str:

@@ -27,11 +27,12 @@ def panel() -> html.Aside:
     label: dict[str, Any] = {"aria-label": "Parameters"}
     return html.Aside(
         [
+            html.Div(id="model-panel"),
             html.Div(id="panel-top"),
             *map(_control, MAIN),
             html.Div(id="panel-middle"),
             *map(_control, MAIN_GRID),
-            html.Details([html.Summary("More"), *map(_control, more)], id="more"),
+            html.Details([html.Summary("More"), *map(_control, more)], id="more", className="more"),
         ],
         className="controls",
         **label,

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable
+from typing import Any
 
 import flask
 
@@ -11,11 +12,16 @@ from dashboard.caller import results_of
 from dashboard.figures.subject import Subject
 from dashboard.gather import Needs
 from dashboard.link import Link, Reader, read_link, scenario_texts
-from dashboard.scenario import read_scenario
+from dashboard.model_link import ModelLink, model_of, read_model_link, setup_texts
+from dashboard.models import GAME, MODELS, read_setup
+from dashboard.scenario import RISKS, read_scenario
 from dashboard.service import BusyError, Service, SolverError
 from dashboard.settings import Settings
+from dashboard.solve_options import KEYS as SOLVE_OPTIONS
+from dashboard.solve_options import read_options
 from dashboard.spreadsheet import Table, as_csv
 from solver import InputError, save
+from solver.saved import Solution
 
 
 def register(server: flask.Flask, service: Service, settings: Settings) -> None:
@@ -26,19 +32,34 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
         "scenario.toml": lambda link: scenario_file.write(link.scenario).encode(),
         "result.npz": lambda link: _result(service, settings, link),
     }
+    for_models: dict[str, Callable[[ModelLink], bytes]] = {
+        "view.csv": lambda link: _model_csv(link, link.subject(results_of(service, link.tasks(settings)))),
+        "view.py": lambda link: python_code.model_script(link).encode(),
+        "scenario.toml": lambda link: scenario_file.write(link.setup).encode(),
+        "result.npz": lambda link: _archive(*results_of(service, link.tasks(settings)[:1])),
+    }
 
     @files.get("/<name>")
     def download(name: str) -> flask.Response:
         if name not in makers:
             flask.abort(404)
-        link = read_link(Reader(flask.request.query_string.decode(errors="replace")))
-        return flask.send_file(io.BytesIO(makers[name](link)), as_attachment=True, download_name=name)
+        reader = Reader(flask.request.query_string.decode(errors="replace"))
+        model = model_of(reader)
+        content = for_models[name](read_model_link(reader, model)) if model else makers[name](read_link(reader))
+        return flask.send_file(io.BytesIO(content), as_attachment=True, download_name=name)
 
     @files.post("/scenario.toml")
     def upload() -> flask.Response:
         texts = scenario_file.read(flask.request.stream.read(scenario_file.MOST_BYTES + 1))
-        unused = [key for key in texts if key in scenario_file.SOLVE_OPTIONS]
-        return flask.jsonify(texts=scenario_texts(read_scenario(texts)), unused=unused)
+        name = texts.get("model", GAME)
+        if name == GAME and "labour" in read_options(texts, read_scenario(texts)).arguments:
+            name, texts = "labour", {key: text for key, text in texts.items() if key != "labour"}
+        model = MODELS.get(name)
+        if (not model or model.extends_the_game) and (beyond := [key for key in texts if key in RISKS]):
+            raise InputError(f"The page has no controls for {', '.join(beyond)}. The command line solves this file.")
+        unused = [key for key in texts if key in SOLVE_OPTIONS and not (model and key in model.fields)]
+        loaded = setup_texts(read_setup(model, texts)) if model else scenario_texts(read_scenario(texts))
+        return flask.jsonify(texts=loaded, unused=unused)
 
     @files.errorhandler(InputError)
     @files.errorhandler(SolverError)
@@ -68,6 +89,14 @@ def _labelled(of: Subject, subject: Subject, table: Table) -> Table:
 
 def _result(service: Service, settings: Settings, link: Link) -> bytes:
     check_nodes([link.scenario], settings)
+    return _archive(*results_of(service, [link.view.task(link.scenario)]))
+
+
+def _model_csv(link: ModelLink, subject: Subject[Any]) -> bytes:
+    return as_csv([_labelled(subject, subject, link.view.figure.table(subject, **link.chosen))]).encode("utf-8-sig")
+
+
+def _archive(result: Solution) -> bytes:
     archive = io.BytesIO()
-    save(results_of(service, [link.view.task(link.scenario)])[0], archive)
+    save(result, archive)
     return archive.getvalue()

@@ -7,8 +7,9 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
-from dashboard.figures.options import YEAR, Choice
+from dashboard.figures.options import YEAR, Choice, Options
 from dashboard.link import STATE_KEYS, WEALTHS, Link, Reader, as_query
+from dashboard.models import GAME
 from dashboard.pages import teaching as lessons
 from dashboard.pages.markup import render
 from dashboard.pages.teaching import PARTS, Teaching
@@ -16,6 +17,7 @@ from dashboard.presets import PRESETS, preset_of, source_line, title_of
 from dashboard.scenario import FIELDS, GENEROSITY, GRID, RIVAL, STANDS_FOR, Scenario, in_symbols, scenario_of
 from dashboard.views import GROUPS
 from solver import InputError
+from solver.fields import Field
 
 MOST_PILLS = 6
 """A choice among more than this is a menu."""
@@ -25,22 +27,17 @@ def frame(link: Link, teaching: Teaching, reader: Reader) -> dict[str, Any]:
     scenario, values = link.scenario, _values(link)
     group = next(name for name, views in GROUPS.items() if link.view_name in views)
     targets = {name: (teaching, target) for name, target in _moves(link).items()} | lessons.moves(teaching, link)
-    boxes = {*FIELDS, *WEALTHS, "name", *(key for key, x in link.view.options.items() if not isinstance(x, Choice))}
-    options = {key: option for key, option in link.view.options.items() if option is not YEAR}
     following = [f"follow-{name}" for name in FIELDS if FIELDS[name].follows and name not in scenario.given]
     return {
         "link": as_query(teaching.texts(link)),
         "values": values,
         "sliders": scenario.values,
-        "messages": {
-            key: in_symbols(message) + f" Still using {values[key]}." * bool(values[key])
-            for key, message in reader.problems.items()
-            if key in boxes and key != "year"
-        },
+        "messages": messages(reader, values, {*FIELDS, *WEALTHS, "name"}, link.view.options, FIELDS),
         "shown": _shown(link, teaching),
         "moves": {name: as_query(mode.texts(target)) for name, (mode, target) in targets.items()},
         "on": [f"preset-{preset_of(scenario)}", group, *following, *["generosity"] * _by_generosity(scenario)],
         "modes": {
+            "model": GAME,
             "view": link.view_name,
             "present": teaching.present is not None,
             "lesson": teaching.lesson is not None,
@@ -50,10 +47,30 @@ def frame(link: Link, teaching: Teaching, reader: Reader) -> dict[str, Any]:
         "title": title_of(scenario),
         "source": source_line(scenario),
         "html": {
-            "tabs": render("tabs", views=GROUPS[group], group=group),
-            "options": render("options", options=options, most_pills=MOST_PILLS),
+            **view_bar(GROUPS[group], group, link.view.options),
             "pinned": render("pinned", title=title_of(link.pinned)) if link.pinned else "",
         },
+    }
+
+
+def view_bar(views: Mapping[str, Any], group: str, options: Options) -> dict[str, str]:
+    """The tabs of a group of views, and the options of the one that is open."""
+    controls = {key: option for key, option in options.items() if option is not YEAR}
+    return {
+        "tabs": render("tabs", views=views, group=group),
+        "options": render("options", options=controls, most_pills=MOST_PILLS),
+    }
+
+
+def messages(
+    reader: Reader, values: Mapping[str, str], boxes: set[str], options: Options, fields: Mapping[str, Field]
+) -> dict[str, str]:
+    """What to write under each box whose text was refused."""
+    boxes = boxes | {key for key, x in options.items() if not isinstance(x, Choice) and x is not YEAR}
+    return {
+        key: in_symbols(message, fields) + f" Still using {values[key]}." * bool(values[key])
+        for key, message in reader.problems.items()
+        if key in boxes
     }
 
 
@@ -61,16 +78,16 @@ def _values(link: Link) -> dict[str, str]:
     """The text of every box, and the value of every choice."""
     state = {key: getattr(link.state, key) for key in STATE_KEYS}
     return {
-        **{name: _short(FIELDS[name].show(value)) for name, value in link.scenario.values.items()},
+        **{name: short(FIELDS[name].show(value)) for name, value in link.scenario.values.items()},
         **{name: link.view.options[name].show(value, link.chosen) for name, value in link.chosen.items()},
-        **{key: _short(WEALTHS[key].show(value)) if key in WEALTHS else value for key, value in state.items()},
+        **{key: short(WEALTHS[key].show(value)) if key in WEALTHS else value for key, value in state.items()},
         "grid": link.scenario.grid_name,
         "name": link.scenario.name,
         "view": link.view_name,
     }
 
 
-def _short(text: str) -> str:
+def short(text: str) -> str:
     """A value that was worked out, such as a generosity, has more digits than its box has room."""
     number = text.removesuffix("%")
     return f"{float(number):.4g}{text[len(number) :]}" if len(number) > 8 and abs(float(number)) < 1000 else text

@@ -7,13 +7,15 @@ from dash import dcc, html
 
 from dashboard.lessons.lesson import Lesson
 from dashboard.link import SCENARIO_KEYS, WEALTHS
+from dashboard.model_views import PAGES
+from dashboard.models import GAME, MODELS
 from dashboard.pages import controls
 from dashboard.pages.controls import only_for
 from dashboard.pages.markup import render
 from dashboard.pages.teaching import PARTS
 from dashboard.scenario import FIELDS, GRID, PARAMETERS, RIVAL
 from dashboard.scenario_file import MOST_BYTES
-from dashboard.views import FIRST, GROUPS, VIEWS
+from dashboard.views import GROUPS, VIEWS
 
 GRAPH_CONFIG: Any = {
     "displaylogo": False,
@@ -59,17 +61,20 @@ def layout(lessons: Mapping[str, Lesson]) -> html.Div:
 def _settings(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
     """What the page's script needs to know of the declarations."""
     offered = {name: f"{each.label}, {each.symbol}" for name, each in (PARAMETERS | GRID).items()} | PARTS
+    pages: dict[str, Mapping[str, Any]] = {GAME: VIEWS, **{name: page.views for name, page in PAGES.items()}}
     return {
         "sliders": {
             name: {"range": each.slider[:2], "percent": each.kind == "percent"} for name, each in FIELDS.items()
         },
         "rivals": RIVAL,
         "scenario_keys": SCENARIO_KEYS,
-        "first_view": FIRST,
-        "options": {name: list(view.options) for name, view in VIEWS.items()},
+        "options": {
+            model: {name: list(view.options) for name, view in views.items()} for model, views in pages.items()
+        },
+        "first_views": {model: next(iter(views)) for model, views in pages.items()},
         "most_bytes": MOST_BYTES,
         "html": {
-            "header": render("header", groups=GROUPS, lessons=lessons, offered=offered),
+            "header": render("header", groups=GROUPS, models=MODELS, lessons=lessons, offered=offered),
             "stage-top": render("stage_top"),
             "player": render("player"),
             "inspector": render("inspector", wealths=WEALTHS, views=GROUPS["One family"]),

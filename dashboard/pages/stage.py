@@ -1,11 +1,12 @@
 """The figure and its caption, fitted to the visitor's screen."""
 
-import dataclasses
+from types import ModuleType
 from typing import Any
 
 from pydantic import BaseModel, Field
 
 from dashboard.figures.enlarge import enlarged
+from dashboard.figures.options import Chosen
 from dashboard.figures.panels import nothing_to_draw
 from dashboard.figures.subject import NARROW, Subject
 from dashboard.link import Link
@@ -26,17 +27,22 @@ class Screen(BaseModel):
 
 def stage(link: Link, subject: Subject, objection: str, screen: Screen, present: bool) -> dict[str, Any]:
     """The `figure`, if the view has one, and what the page's script needs to know of it."""
-    module = link.view.figure
-    if module is None:
+    if link.view.figure is None:
         return {"html": {"model": render("model", fields=FIELDS, values=link.scenario.values)}, "player": None}
-    flat = link.chosen.get("style") == "surface" and not screen.webgl
-    link = dataclasses.replace(link, chosen={**link.chosen, "style": "map"}) if flat else link
+    return drawing(link.view.figure, link.view.paper, link.chosen, subject, objection, screen, present)
+
+
+def drawing(
+    module: ModuleType, paper: str, chosen: Chosen, subject: Subject[Any], objection: str, screen: Screen, present: bool
+) -> dict[str, Any]:
+    flat = chosen.get("style") == "surface" and not screen.webgl
+    chosen = {**chosen, "style": "map"} if flat else chosen
     zoom = min(max(screen.width / (NARROW + 60), 1), LARGE) if present else 1
     subject = subject._replace(width=max(screen.width, 280) / zoom)
     if objection:
         figure, caption = nothing_to_draw(in_symbols(objection)), ""
     else:
-        figure, caption = module.draw(subject, **link.chosen), module.explain(subject, **link.chosen)
+        figure, caption = module.draw(subject, **chosen), module.explain(subject, **chosen)
     figure = enlarged(figure, zoom) if zoom > 1 else figure
     layout = figure["layout"]
     for scene in screen.cameras.keys() & layout.keys() & {"scene", "scene2"}:
@@ -47,5 +53,5 @@ def stage(link: Link, subject: Subject, objection: str, screen: Screen, present:
         "figure": figure,
         "height": layout.pop("height", None),
         "player": layout.get("meta", {}).get("player"),
-        "html": {"caption": render("caption", text=in_symbols(caption) + NO_WEBGL * flat, paper=link.view.paper)},
+        "html": {"caption": render("caption", text=in_symbols(caption) + NO_WEBGL * flat, paper=paper)},
     }

@@ -1,14 +1,19 @@
 """What stands under the figure: the verdict, and the headline statistics."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from dashboard.pages.markup import render
 from dashboard.report import describe_grid, has_published_values, news_from_finer_grids
-from dashboard.scenario import in_symbols
+from dashboard.scenario import FIELDS, in_symbols
 from dashboard.service import Outcome
 from solver import Equilibrium
+from solver.fields import Field
 from solver.game import published
-from solver.game.statistics import MEANINGS, amount
+from solver.game.statistics import MEANINGS
+from solver.saved import Solution
+from solver.statistics import amount, meanings
+from solver.verdict import Verdict
 
 COLUMNS = {
     "Gives": {"she_gives": "She", "he_gives": "He"},
@@ -35,7 +40,7 @@ class Row(NamedTuple):
     cells: dict[str, tuple[str, str]]
 
 
-def status(eq: Equilibrium, converged: Outcome | None) -> str:
+def status(eq: Solution, converged: Outcome | None) -> str:
     """The verdict's status, or "doubtful" for an equilibrium that a finer grid rejects."""
     rejected = converged and converged.result and converged.result.verdict.status == "no_equilibrium"
     return "doubtful" if eq.verdict.is_equilibrium and rejected else eq.verdict.status
@@ -43,36 +48,47 @@ def status(eq: Equilibrium, converged: Outcome | None) -> str:
 
 def verdict(eq: Equilibrium, converged: Outcome | None, fix: str) -> str:
     """`fix` is the text of a sigma to offer."""
-    message, fine = eq.verdict.message.removeprefix(STATUS[eq.verdict.status] + ": "), converged and converged.result
+    fine = converged and converged.result
     warnings = [*eq.verdict.warnings, *(news_from_finer_grids(eq, fine) if fine else [])]
     warnings += [f"There are no converged figures. {converged.error}"] if converged and converged.error else []
+    label = STATUS.get(status(eq, converged), REJECTED)
+    return verdict_card(eq.verdict, label, warnings, _grid_note(eq), fix, opening="Risk-taking game. " * eq.risk_taking)
+
+
+def verdict_card(
+    found: Verdict, label: str, warnings: Sequence[str], note: str, fix: str, *, opening: str = "",
+    fields: Mapping[str, Field] = FIELDS,
+) -> str:  # fmt: skip
+    """The `note` is shown if there are no warnings."""
+    message = found.message.removeprefix(STATUS[found.status] + ": ").removeprefix(label + ": ")
     return render(
         "verdict",
-        status=STATUS.get(status(eq, converged), REJECTED),
-        residual=f"{eq.verdict.residual:.0e}",
-        message="Risk-taking game. " * eq.risk_taking + in_symbols(message[0].upper() + message[1:]),
-        warnings=in_symbols("\n".join(warnings)),
-        note="" if warnings else _grid_note(eq),
+        status=label,
+        residual=f"{found.residual:.0e}" if found.residual else "0",
+        message=opening + in_symbols(message[0].upper() + message[1:], fields),
+        warnings=in_symbols("\n".join(warnings), fields),
+        note="" if warnings else note,
         fix=fix,
     )
 
 
 def statistics(eq: Equilibrium, converged: Outcome | None, pinned: Equilibrium | None) -> str:
-    rows = {"computed": _own_row(eq, "This grid", "Candidate only")}
+    rows = {"computed": own_row(eq, "This grid", "Candidate only")}
     if pinned:
         verified = eq.verdict.is_equilibrium and pinned.verdict.is_equilibrium
         changes = {name: (_change(name, eq.statistics[name], pinned.statistics[name]), "") for name in NAMES}
-        rows["before"] = _own_row(pinned, "Pinned", "Pinned candidate")
+        rows["before"] = own_row(pinned, "Pinned", "Pinned candidate")
         rows["change"] = Row("Change" if verified else "Candidate's change", changes)
     rows["converged"] = _converged_row(converged)
     if not pinned:
         printed = published.STATISTICS if has_published_values(eq) else {}
         rows["published"] = Row("Published" * bool(printed), {name: (printed.get(name, ""), "") for name in NAMES})
-    return render("statistics", columns=COLUMNS, owners=OWNERS, meanings=MEANINGS, rows=rows)
+    return render("statistics", columns=COLUMNS, owners=OWNERS, meanings=MEANINGS, rows=rows, heading="In the long run")
 
 
-def _own_row(eq: Equilibrium, label: str, otherwise: str) -> Row:
-    cells = {name: ("–" if (x := eq.statistics[name]) is None else MEANINGS[name].show(x), "") for name in NAMES}
+def own_row(eq: Solution, label: str, otherwise: str) -> Row:
+    meant = meanings(eq.statistics)
+    cells = {name: ("–" if x is None else meant[name].show(x), "") for name, x in eq.statistics.items()}
     return Row(label if eq.verdict.is_equilibrium else otherwise, cells)
 
 

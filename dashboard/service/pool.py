@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from dashboard.service.errors import SolverError, StoppedError
 from dashboard.service.task import Task
+from solver import InputError
 from solver.progress import Progress
 
 log = logging.getLogger(__name__)
@@ -45,6 +46,8 @@ def final_report(task: Task[Any], progress: Progress) -> bytes:
         return _DONE + task.run(progress)
     except StoppedError:
         return _STOPPED
+    except InputError as error:  # what only the solver can tell is too large
+        return _FAILED + str(error).encode()
     except MemoryError:
         return _FAILED + b"The solver ran out of memory. Try fewer nodes."
     except Exception as error:

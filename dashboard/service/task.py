@@ -50,7 +50,8 @@ class Task(Generic[Result]):
     @property
     def is_large(self) -> bool:
         """Whether it is known beforehand to be slow."""
-        return any(name == "nodes" and value > QUICK_NODES for name, value in self._settings())
+        most = QUICK_NODES**2 if "scheme" in self.arguments else QUICK_NODES  # one household has one axis of wealth
+        return any(name == "nodes" and value > most for name, value in self._settings())
 
     def _settings(self) -> Iterator[tuple[str, Any]]:
         for name, value in self.arguments.items():

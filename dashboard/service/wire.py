@@ -4,16 +4,31 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any
 
+from dashboard.models import MODELS
 from dashboard.service.task import Task
 from solver import Grid, Parameters, State, converge, simulate, solve
 from solver.game.existence_curve import band_curve
 from solver.game.history import history
 from solver.game.spreading import spreading
 from solver.game.summary import summarise
+from solver.household.films import march, spread
 
-_FUNCTIONS = (solve, converge, simulate, summarise, history, spreading, band_curve)
-FUNCTIONS: dict[str, Callable[..., Any]] = {each.__name__: each for each in _FUNCTIONS}
-VALUES: dict[str, Callable[..., Any]] = {each.__name__: each for each in (Parameters, Grid, State)}
+_FUNCTIONS: tuple[Callable[..., Any], ...] = (
+    solve,
+    converge,
+    simulate,
+    summarise,
+    history,
+    spreading,
+    band_curve,
+    march,
+    spread,
+)
+_KINDS = (Parameters, Grid, State, *(kind for model in MODELS.values() for kind in model.parts.values()))
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    each.__name__: each for each in (*_FUNCTIONS, *(model.solve for model in MODELS.values()))
+}
+VALUES: dict[str, Callable[..., Any]] = {each.__name__: each for each in _KINDS}
 
 
 def encode(value: Any) -> Any:
@@ -26,6 +41,6 @@ def encode(value: Any) -> Any:
 
 def decode(content: Any) -> Any:
     if not isinstance(content, dict):
-        return tuple(content) if isinstance(content, list) else content
+        return tuple(map(decode, content)) if isinstance(content, list) else content
     parts = {name: decode(x) for name, x in content["of"].items()}
     return Task(FUNCTIONS[content["task"]], **parts) if "task" in content else VALUES[content["value"]](**parts)

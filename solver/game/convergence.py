@@ -8,14 +8,14 @@ from operator import attrgetter
 
 import numpy as np
 
+from solver.estimate import Estimate, extrapolate
 from solver.game.equilibrium import Equilibrium
-from solver.game.estimate import Estimate, extrapolate
 from solver.game.existence import existence_band
 from solver.game.judge import objection_from_the_limit
 from solver.game.ladder import climb
-from solver.game.long_run import beyond_the_top, grid_warnings, long_run
 from solver.game.parameters import Parameters, or_baseline
 from solver.game.statistics import MEANINGS
+from solver.long_run import beyond_the_top, grid_warnings, long_run
 from solver.progress import Progress, silent
 from solver.verdict import Verdict
 
@@ -72,7 +72,7 @@ def _unresolved(finest: Equilibrium, name: str, value: float) -> float:
     p, w = finest.parameters, finest.w
     if name.endswith("threshold"):
         return float(np.interp(value, w[:-1], np.diff(w))) / 2
-    run = long_run(p, p.sigma)
+    run = long_run(p, max(p.sigmas))
     if finest.ergodic is None or not run.has_law:
         return 0.0
     if name.endswith("mean_wealth"):
@@ -83,7 +83,7 @@ def _unresolved(finest: Equilibrium, name: str, value: float) -> float:
 def _with_outlook(rungs: Sequence[Equilibrium]) -> Verdict:
     """The finest grid's verdict, without its advice on grids, and warning of a motive that is heading above zero."""
     finest, p = rungs[-1], rungs[-1].parameters
-    verdict, advice = finest.verdict, set(grid_warnings(p, finest.w, finest.ergodic, long_run(p, p.sigma)))
+    verdict, advice = finest.verdict, set(grid_warnings(p, finest.w, finest.ergodic, long_run(p, max(p.sigmas))))
     warnings = tuple(warning for warning in verdict.warnings if warning not in advice)
     motive = limit_of(rungs, lambda eq: eq.largest_motive)
     if verdict.is_equilibrium and motive and motive.value > motive.error:

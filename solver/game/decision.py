@@ -63,17 +63,18 @@ def decision(eq: Equilibrium, state: State, donor: str) -> Decision:
         arrays = [mirrored(a) for a in (eq.his.value, eq.her.value, eq.his.consumption, eq.his.gift, eq.her.gift)]
         i, y, y_prime = j, y_prime, y
     own, others, consumption, gift, received = (array[:, :2, y, y_prime] for array in arrays)
-    slopes, incomes = np.diff(own[:, 0]) / np.diff(w), (p.y_low, p.y_high)
+    slopes, incomes = np.diff(own[:, 0]) / np.diff(w), [each.levels for each in p.processes]
+    own_incomes, others_incomes = incomes[::-1] if donor == "he" else incomes
     marginal = (others[i, 1] - others[i, 0]) / w[1]
     return Decision(
         wealth=float(w[i]),
-        cash=float(p.r * w[i] + incomes[y] + received[i, 0]),
+        cash=float(p.r * w[i] + own_incomes[y] + received[i, 0]),
         altruism=p.alpha_prime if donor == "he" else p.alpha,
         gamma=p.gamma,
         saving_worth=float(slopes[min(i, w.size - 2)]),
         spending_cost=float(slopes[max(i - 1, 0)]),
         others_worth=float((own[i, 1] - own[i, 0]) / w[1]),
-        others_income=incomes[y_prime],
+        others_income=float(others_incomes[y_prime]),
         others_wish=float(marginal ** (-1 / p.gamma)) if marginal > 0 else np.inf,
         consumption=float(consumption[i, 0]),
         gift=float(gift[i, 0]),

@@ -27,11 +27,12 @@ def euler_distortions(eq: Equilibrium, *, when_broke: bool = False) -> tuple[Arr
 
 
 def her_transfer_income_derivative(eq: Equilibrium) -> float | None:
-    """Appendix A.4.1: the fall in her gift when a unit of income passes to him, where she gives before and after."""
-    p, gift = eq.parameters, eq.her.gift[:, 0]
-    if eq.ergodic is None:
+    """Appendix A.4.1: the fall in her gift when a unit of income passes to him, where she gives before and after.
+
+    It compares her highest income and his lowest with the reverse, so the two have to span the same range.
+    """
+    gift, (hers, his) = eq.her.gift[:, 0], (float(np.ptp(each.levels)) for each in eq.parameters.processes)
+    if eq.ergodic is None or not hers or not np.isclose(hers, his):
         return None
-    weight = eq.ergodic[:, 0, 1, 0] * (gift[:, 0, 1] > 0)
-    if p.y_high == p.y_low or not weight.any():
-        return None
-    return float(np.average(gift[:, 1, 0] - gift[:, 0, 1], weights=weight)) / (p.y_high - p.y_low)
+    weight = eq.ergodic[:, 0, -1, 0] * (gift[:, 0, -1] > 0)
+    return float(np.average(gift[:, -1, 0] - gift[:, 0, -1], weights=weight)) / hers if weight.any() else None

@@ -1,9 +1,9 @@
 """A solution as simulations need it: policies at any wealth, and the chances of an income switch in one step."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import expm
 
 from solver.game.equilibrium import Equilibrium
 from solver.numerics.arrays import Array
@@ -16,19 +16,30 @@ class Economy(NamedTuple):
     w: Array
     policies: Array
     """`[i, j, y, y', policy, player]`"""
-    incomes: tuple[float, float]
-    switch_chance: tuple[float, float]
-    """Each player's, in one step."""
+    incomes: tuple[Array, Array]
+    """Each player's levels."""
+    moves: tuple[Array, Array]
+    """Each player's chances `[from, to]` of a level of income after one step."""
     r: float
-    sigma: float
+    sigma: tuple[float, float]
     dt: float
 
 
 def economy_of(eq: Equilibrium, dt: float) -> Economy:
-    p = eq.parameters
+    p, (hers, his) = eq.parameters, eq.parameters.processes
     sides = [np.stack([one.consumption, one.gift, one.risky_share], axis=-1) for one in (eq.her, eq.his)]
-    hers, his = (-math.expm1(-2 * xi * dt) / 2 for xi in (p.xi, p.xi_prime))
-    return Economy(eq.w, np.stack(sides, axis=-1), (p.y_low, p.y_high), (hers, his), p.r, p.sigma, dt)
+    moves = np.ascontiguousarray(expm(dt * hers.generator)), np.ascontiguousarray(expm(dt * his.generator))
+    return Economy(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt)
+
+
+@inline
+def next_level(chances: Array, level: int, luck: float) -> int:
+    """Where `luck`, from 0 to 1, takes an income. Low luck is a change, so that one seed serves any rates."""
+    for other in range(len(chances)):
+        luck -= chances[level, other] * (other != level)
+        if luck < 0:
+            return other
+    return level
 
 
 @inline

@@ -1,6 +1,6 @@
-"""What `solve` returns. Arrays over the state space are indexed `[w, w', y, y']`, with 0 for the low income."""
+"""What `solve` returns. Arrays over the state space are indexed `[w, w', y, y']`, with 0 for the lowest income."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from solver.game.existence import Band
 from solver.game.grid import Grid
@@ -41,7 +41,7 @@ class Efficiency:
     inefficiency: gamma*, the rise in both players' consumption, for ever, that is worth as much to each as
         the efficient allocation.
     her_weight: eta*, the planner's weight on her in that allocation. Only one within [0, 1] is efficient.
-    planner: the family as one household, with income states in the order (y, y') = 00, 01, 10, 11.
+    planner: the family as one household, with a state for each pair of incomes. His varies fastest.
     """
 
     inefficiency: Array
@@ -55,7 +55,7 @@ class Equilibrium:
 
     w: the wealth at each node, the same for both players.
     ergodic: the long-run mass at each state, summing to 1; None where the verdict says there is no such law.
-    efficiency: None if the solver did not converge.
+    efficiency: None if the solver did not converge, and in the appendix's variants, which have no one planner.
     largest_motive: the largest transfer motive of either player, over the part of the grid that is judged.
     band: the values of sigma for which the equilibrium exists; None if that could not be determined.
     viscosity: the strength of the vanishing noise near zero wealth; 0 unless the grid widens itself.
@@ -77,7 +77,9 @@ class Equilibrium:
     band: Band | None
     viscosity: float
     seconds: dict[str, float]
+    differences: str = field(default="upwind", kw_only=True)
+    top: str = field(default="reflect", kw_only=True)
 
     def __repr__(self) -> str:
         verdict = self.verdict
-        return f"<Equilibrium on {self.w.size} nodes: {verdict.status}, residual {verdict.residual:.1e}>"
+        return f"<{type(self).__name__} on {self.w.size} nodes: {verdict.status}, residual {verdict.residual:.1e}>"

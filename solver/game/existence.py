@@ -25,6 +25,14 @@ RATE = 0.03
 """r and rho matter only through the spending rate, and bounds scale with its root. Search at this one."""
 LOWEST, HIGHEST = 0.0005, 1.0
 """The range of sigma searched, at that rate."""
+_SELFISH = (
+    "The range of sigma in which the equilibrium exists cannot be computed for a wholly selfish player, so it "
+    f"is that for one who would give the other {LEAST_GENEROSITY} times their own consumption."
+)
+_UNEQUAL = (
+    "The two volatilities differ, so the range in which the equilibrium exists is that of their root mean square, "
+    "at this ratio between them."
+)
 
 
 @dataclass(frozen=True)
@@ -53,28 +61,29 @@ class _LostError(Exception):
     """Newton's method did not follow the solution to a new sigma."""
 
 
-def existence_band(p: Parameters, *, portfolio_effect: bool = True, nodes: int = NODES) -> Band | None:
-    """The band for these preferences (`p.sigma` plays no part); None if the limit has no finite solution."""
+def existence_band(
+    p: Parameters, *, portfolio_effect: bool = True, nodes: int = NODES, death: float = 0.0
+) -> Band | None:
+    """The band for these preferences and this ratio of the two sigmas; None if the limit has no finite solution."""
     if p.alpha == p.alpha_prime and p.alpha in (0, 1):
         return Band(0.0, None)  # two separate households, or one
-    rate = Limit((p.alpha, p.alpha_prime), p.gamma, p.rho, p.r, 0.0, portfolio_effect).spending_rate
+    rate = (p.rho - (1 - p.gamma) * p.r) / p.gamma  # the share of wealth that a sole owner spends a year
     if rate <= 0:
         return None
-    least = LEAST_GENEROSITY**p.gamma
-    altruism = max(p.alpha, p.alpha_prime, least), max(min(p.alpha, p.alpha_prime), least)
+    least, unequal = LEAST_GENEROSITY**p.gamma, p.sigmas[0] != p.sigmas[1]
+    altruism = max(p.alpha, least), max(p.alpha_prime, least)
+    if not (unequal or death):
+        altruism = max(altruism), min(altruism)  # mirror images share a search
+    hers, his = (round((sigma / p.mean_sigma) ** 2, 10) if unequal else 1.0 for sigma in p.sigmas)
     try:
-        limit = Limit(altruism, p.gamma, RATE, RATE, 0.0, portfolio_effect)
+        limit = Limit(altruism, p.gamma, RATE, RATE, 0.0, portfolio_effect, (hers, his), death * RATE / rate)
         edges = _search(limit, nodes)
         if nodes == NODES and edges[0] is not None and edges[0] < THIN:
             edges = _search(limit, 4 * NODES - 3)
     except _LostError:
         return None
     lower, upper = (edge and edge * math.sqrt(rate / RATE) for edge in edges)
-    note = (
-        "The range of sigma in which the equilibrium exists cannot be computed for a wholly selfish player, so it "
-        f"is that for one who would give the other {LEAST_GENEROSITY} times their own consumption."
-    )
-    return Band(lower, upper, (note,) if min(p.alpha, p.alpha_prime) < least else ())
+    return Band(lower, upper, (_SELFISH,) * (min(p.alpha, p.alpha_prime) < least) + (_UNEQUAL,) * unequal)
 
 
 def bounds(parameters: Parameters | None = None, *, neutral: bool = False) -> Band:
@@ -116,7 +125,8 @@ def _search(limit: Limit, nodes: int) -> tuple[float | None, float | None]:
     motive = functools.cache(_Path(limit, nodes))
     highest = HIGHEST
     if limit.portfolio_effect and limit.gamma > 1:
-        highest = min(highest, 0.9 * math.sqrt(2 * RATE / (limit.gamma - 1)))  # beyond it values diverge
+        # Beyond it values diverge.
+        highest = min(highest, 0.9 * math.sqrt(2 * RATE / (limit.gamma - 1) / max(limit.variances)))
     inside = _find_inside(motive, min(0.13 / limit.gamma**0.7, 0.8 * highest), highest)
     if inside is None:
         return None, None

@@ -26,6 +26,7 @@ class BandCurve:
 def what_matters(p: Parameters, whose: str) -> Parameters:
     """The parameters with everything that the curve ignores at its default, so that equal curves share a key."""
     kept = {"alpha", "alpha_prime", "gamma", "rho", "r"}.difference(VARIED[whose])
+    kept |= {"sigma", "sigma_prime"} if p.sigma_prime is not None else set()  # for their ratio
     return Parameters(**{name: getattr(p, name) for name in kept})
 
 

@@ -12,6 +12,7 @@ from solver.numerics.arrays import Array
 from solver.numerics.grids import stretched
 
 YEARS_OF_INCOME = 40
+MOST_NODES = 501
 MOST_BEFORE_WIDENING = 301
 
 
@@ -30,7 +31,7 @@ class Grid:
             "n",
             "Grid nodes for each player's wealth.",
             low=5,
-            high=501,
+            high=MOST_NODES,
             slider=(11, 201, 10),
             kind="count",
         ),
@@ -130,5 +131,9 @@ class Grid:
 NAMED = {"paper": Grid(), "accurate": Grid(nodes=101, stretch=4, widens=True)}
 
 
+def as_grid(grid: Grid | str) -> Grid:
+    return grid if isinstance(grid, Grid) else Grid.named(grid)
+
+
 def usual_top(parameters: Parameters) -> float:
-    return YEARS_OF_INCOME * (parameters.y_low + parameters.y_high)
+    return YEARS_OF_INCOME * parameters.income_scale

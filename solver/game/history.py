@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.game.economy import CONSUMPTION, GIFT, RISKY_SHARE, Economy, economy_of, place, read
+from solver.game.economy import CONSUMPTION, GIFT, RISKY_SHARE, Economy, economy_of, next_level, place, read
 from solver.game.equilibrium import Equilibrium
 from solver.game.model import HER, HIS
 from solver.game.state import State
@@ -52,14 +52,15 @@ def history(
     """
     economy, time = economy_of(eq, years / STEPS), np.linspace(0, years, STEPS + 1)
     shape = (FAN if kind == "fan" else 1, time.size, 2)
-    noise, switched = np.zeros(shape), np.zeros(shape, dtype=np.int64)
+    counts = [each.size for each in economy.incomes]
+    noise, levels = np.zeros(shape), np.full(shape, np.mod(start.incomes, counts))
     if kind != "scripted":
         shocks, switches = np.random.default_rng(seed).spawn(2)
         noise = shocks.standard_normal(shape)
-        switched[:, 1:] = (switches.random(shape) < economy.switch_chance)[:, 1:].cumsum(axis=1)
+        _draw_levels(economy.moves, switches.random(shape), levels)
     elif switch != "none":
-        switched[:, time >= switch_year * (1 - 1e-12), HER if switch == "hers" else HIS] = 1
-    levels = (switched + start.incomes) % 2
+        who = HER if switch == "hers" else HIS
+        levels[:, time >= switch_year * (1 - 1e-12), who] = counts[who] - 1 - levels[0, 0, who]
     wealth, consumption, gift, shock = (np.empty(shape) for _ in range(4))
     wealth[:, 0] = np.minimum([start.w, start.w_prime], eq.w[-1])
     for family in range(len(wealth)):
@@ -67,7 +68,15 @@ def history(
         _follow(
             economy, levels[family], noise[family], wealth[family], consumption[family], gift[family], shock[family]
         )
-    return History(time, wealth, np.take(economy.incomes, levels), consumption, gift, shock)
+    income = np.stack([economy.incomes[who][levels[..., who]] for who in (HER, HIS)], axis=-1)
+    return History(time, wealth, income, consumption, gift, shock)
+
+
+@kernel
+def _draw_levels(moves: tuple[Array, Array], luck: Array, levels: Array) -> None:
+    for family, t, who in np.ndindex(levels.shape):
+        if t:
+            levels[family, t, who] = next_level(moves[who], levels[family, t - 1, who], float(luck[family, t, who]))
 
 
 @kernel
@@ -80,8 +89,8 @@ def _follow(economy: Economy, levels: Array, noise: Array, w: Array, c: Array, g
         j, b = place(economy.w, w[t, HIS], j, False)
         at = (economy.policies, i, a, j, b, levels[t, HER], levels[t, HIS])
         for who in range(2):
-            wealth, income = w[t, who], economy.incomes[levels[t, who]]
-            risk = read(*at, RISKY_SHARE, who) * economy.sigma * math.sqrt(dt) * noise[t, who]
+            wealth, income = w[t, who], economy.incomes[who][levels[t, who]]
+            risk = read(*at, RISKY_SHARE, who) * economy.sigma[who] * math.sqrt(dt) * noise[t, who]
             shock[t, who] = wealth * max(risk, -0.5)  # only a step of many years comes near that floor
             # What could be spent in this step. It binds only in the step in which wealth runs out.
             means[who] = (wealth + shock[t, who]) / dt + economy.r * wealth + income

@@ -11,12 +11,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from solver.game.assess import Request, assess, find_candidate
+from solver.game.assess import assess, find_candidate
 from solver.game.equilibrium import Equilibrium
 from solver.game.grid import Grid, usual_top
 from solver.game.model import VISCOSITIES, discretise_finely
 from solver.game.onset import between_nodes
 from solver.game.parameters import Parameters
+from solver.game.request import Request
 from solver.game.widening import continued, doublings_needed
 from solver.numerics.arrays import Array
 from solver.numerics.grids import interpolate_square
@@ -37,7 +38,7 @@ def climb(
     p: Parameters, rungs: Sequence[int] = RUNGS, wider: int = 0, progress: Progress = silent
 ) -> list[Equilibrium]:
     """The solution on each rung, ending early at one that stalls. `wider` doubles the top so many times more."""
-    doublings = doublings_needed(p, lambda doublings: nodes(p, doublings, 2), p.sigma) + wider
+    doublings = doublings_needed(p, lambda doublings: nodes(p, doublings, 2), p.sigmas) + wider
     grids = [nodes(p, doublings, rung) for rung in rungs]
     for viscosity in VISCOSITIES:
         # Extrapolation needs one scheme on all rungs, so a stall starts them all again.

@@ -10,6 +10,10 @@ C' = I(K - P k_P) for him, where I inverts marginal felicity, and
 
 The gamma sigma^2 terms are the portfolio effect: wealth held by two is safer than wealth held by one.
 At P = 0 and 1 one player owns everything for ever, which has a closed form. Arrays are `[node, player]`.
+
+With unequal volatilities, sigma is their root mean square, and P^2 and (1 - P)^2 are weighted by the variances.
+If she dies at the rate delta, he becomes a parent who owns everything: rho gains delta, her equation gains
+delta alpha f(1), and his delta f(1).
 """
 
 import functools
@@ -18,7 +22,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dgbsv
+from scipy.optimize import brentq
 
+from solver.game.model import HER, HIS, lasting_weights
 from solver.numerics.arrays import Array
 from solver.numerics.crra import NEAR_LOG, felicities, steady_consumption, wished_consumption
 from solver.numerics.jit import kernel
@@ -35,15 +41,17 @@ class Limit(NamedTuple):
     r: float
     sigma: float
     portfolio_effect: bool
+    variances: tuple[float, float] = (1.0, 1.0)
+    """Hers and his, over their mean."""
+    death: float = 0.0
 
     @property
     def risk_cost(self) -> float:
         return self.gamma * self.sigma**2 if self.portfolio_effect else 0.0
 
     @property
-    def spending_rate(self) -> float:
-        """The share of wealth that a sole owner spends a year. Values are finite only if it is positive."""
-        return (self.rho - (1 - self.gamma) * (self.r - self.risk_cost / 2)) / self.gamma
+    def discount(self) -> float:
+        return self.rho + self.death
 
 
 @functools.cache
@@ -79,7 +87,7 @@ def step_back(f: Array, error: Array, jacobian: Array, dt: float) -> Array:
 
 def first_guess(limit: Limit, nodes: int) -> Array:
     """Values whose consumption equivalents run straight from one end to the other."""
-    weight = (1 + np.array(limit.altruism)) / limit.rho
+    weight = np.array(lasting_weights(limit.altruism, limit.discount, limit.death))
     his, hers = steady_consumption(_sole_ownership(limit) / weight, limit.gamma)
     return weight * felicities(his + shares(nodes)[:, np.newaxis] * (hers - his), limit.gamma)
 
@@ -106,16 +114,32 @@ def largest_motive(limit: Limit, f: Array) -> float:
 def _log_terms(limit: Limit) -> tuple[float, float]:
     """What F and K hold beyond (1 - gamma) times the value, where `crra.felicity` is close to the log."""
     near = abs(1 - limit.gamma) < NEAR_LOG
-    return near * (1 + limit.altruism[0]) / limit.rho, near * (1 + limit.altruism[1]) / limit.rho
+    hers, his = lasting_weights(limit.altruism, limit.discount, limit.death)
+    return near * hers, near * his
 
 
 def _sole_ownership(limit: Limit) -> Array:
     """Both values `[end, player]` when he (P = 0) or she (P = 1) owns everything and dictates the split."""
-    altruism, spent = np.array(limit.altruism), limit.spending_rate
-    a, a_prime = altruism ** (1 / limit.gamma)
-    u = felicities(spent * np.array([[a_prime, 1], [1, a]]) / [[1 + a_prime], [1 + a]], limit.gamma)
-    growth = limit.r - spent - limit.risk_cost / 2
-    return (u + altruism * u[:, ::-1] + np.array(_log_terms(limit)) * growth) / spent
+    gamma, altruism, death = limit.gamma, np.array(limit.altruism), limit.death
+    (a, a_prime), log_terms = altruism ** (1 / gamma), np.array(_log_terms(limit))
+    returns = limit.r - limit.risk_cost * np.array(limit.variances) / 2
+    # She discounts by the part of her estate that she does not care about.
+    hers = (limit.discount - altruism[HER] * death - (1 - gamma) * returns[HER]) / gamma
+
+    def values(owner: int, spent: float, inherited: float | None) -> Array:
+        split = np.array([1, a]) / (1 + a) if owner == HER else np.array([a_prime, 1]) / (1 + a_prime)
+        u, growth = felicities(spent * split, gamma), returns[owner] - spent
+        flow, rate = u + altruism * u[::-1] + log_terms * growth, limit.discount - (1 - gamma) * growth
+        inherited = flow[HER] / (rate - altruism[HER] * death) if inherited is None else inherited
+        return (flow + death * np.array([altruism[HER], 1]) * inherited) / rate
+
+    when_hers = values(HER, hers, None)
+    his = (limit.discount - (1 - gamma) * returns[HIS]) / gamma
+    if death:
+        # The marginal value m = (c/W)^-gamma (1 + a')^gamma solves gamma his m = gamma spent m + death F(1).
+        pull = death * (log_terms[HER] + (1 - gamma) * when_hers[HER]) / (gamma * (1 + a_prime) ** gamma)
+        his = brentq(lambda spent, whole: spent + pull * spent**gamma - whole, 0, his, args=(his,), xtol=1e-15)
+    return np.array([values(HIS, his, when_hers[HER]), when_hers])
 
 
 def linearise(limit: Limit, f: Array) -> tuple[Array, Array, float]:
@@ -130,7 +154,8 @@ def _equations(
 
     Differences are centred, with just enough added diffusion to keep the scheme monotone.
     """
-    inner, gamma = len(f) - 2, limit.gamma
+    inner, gamma, rho = len(f) - 2, limit.gamma, limit.rho + limit.death
+    legacy = (limit.death * limit.altruism[0] * f[-1, 0], limit.death * f[-1, 0])
     error, jacobian, size = np.empty(2 * inner), np.zeros((2 * inner, 3 * BAND + 1)), 0.0
     for node in range(1, inner + 1):
         share, below, above = nodes[node], nodes[node] - nodes[node - 1], nodes[node + 1] - nodes[node]
@@ -144,8 +169,9 @@ def _equations(
         hers = wished_consumption(marginal[0], math.inf, gamma)
         his = wished_consumption(marginal[1], math.inf, gamma)
         c, u = (hers[0], his[0]), (hers[1], his[1])
-        growth = limit.r - c[0] - c[1] - risk_cost * (share**2 + (1 - share) ** 2) / 2
-        drift = -lever[0] * c[0] - lever[1] * c[1] + risk_cost * share * (1 - share) * (1 - 2 * share)
+        exposure = (limit.variances[0] * share, limit.variances[1] * (1 - share))
+        growth = limit.r - c[0] - c[1] - risk_cost * (exposure[0] * share + exposure[1] * (1 - share)) / 2
+        drift = -lever[0] * c[0] - lever[1] * c[1] + risk_cost * share * (1 - share) * (exposure[1] - exposure[0])
         diffusion, upwinding = (limit.sigma * share * (1 - share)) ** 2, (below if drift > 0 else -above) / 2
         diffusion, upwinding = (drift * upwinding, upwinding) if drift * upwinding > diffusion else (diffusion, 0)
         slope_weights = (-1 / span, 0.0, 1 / span)
@@ -154,16 +180,16 @@ def _equations(
         for me in range(2):
             row, here = 2 * (node - 1) + me, f[node, me]
             bend = bend_weights[0] * (f[node - 1, me] - here) + bend_weights[2] * (f[node + 1, me] - here)
-            payoff = u[me] + limit.altruism[me] * u[1 - me]
-            error[row] = payoff + level[me] * growth + slope[me] * drift + diffusion * bend - limit.rho * here
-            size = max(size, abs(error[row]) / (c[me] * marginal[me] + abs(level[me]) * limit.rho))
+            payoff = u[me] + limit.altruism[me] * u[1 - me] + legacy[me]
+            error[row] = payoff + level[me] * growth + slope[me] * drift + diffusion * bend - rho * here
+            size = max(size, abs(error[row]) / (c[me] * marginal[me] + abs(level[me]) * rho))
             for player in range(2):
                 # Each player's values set that player's consumption, which enters my equation.
                 weight = 1.0 if player == me else limit.altruism[me]
                 effect = weight * marginal[player] - level[me] - lever[player] * (slope[me] + upwinding * bend)
                 effect *= -c[player] / (gamma * marginal[player])
                 own = player == me
-                by_level = effect * (1 - gamma) + own * ((1 - gamma) * growth - limit.rho)
+                by_level = effect * (1 - gamma) + own * ((1 - gamma) * growth - rho)
                 by_slope, by_bend = effect * lever[player] + own * drift, own * diffusion
                 for k in range(3):
                     column = 2 * (node + k - 2) + player

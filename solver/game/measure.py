@@ -2,13 +2,11 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from solver.game.equilibrium import Efficiency, Player
-from solver.game.long_run import LongRun
+from solver.game.model import HER, HIS
 from solver.game.onset import Onset
-from solver.game.parameters import Parameters
 from solver.game.statistics import Statistics
+from solver.long_run import LongRun
 from solver.numerics.arrays import Array
 
 
@@ -29,22 +27,25 @@ def mirrored(array: Array) -> Array:
 
 
 def measure(
-    p: Parameters,
     w: Array,
+    earned: Array,
     her: Player,
     his: Player,
     mass: Array | None,
-    efficiency: Efficiency,
+    efficiency: Efficiency | None,
     run: LongRun,
     onset: Onset,
 ) -> Statistics:
+    """`earned` is `[w, w', y, y', player]`."""
     if mass is None:
         hers, theirs = (Side(onset(w, gift[:, 0]).threshold) for gift in (her.gift, mirrored(his.gift)))
         both_broke = inefficiency = None
     else:
-        hers = _side(p, w, mass, her, her.gift, his.consumption, run, onset)
-        theirs = _side(p, w, mirrored(mass), his, mirrored(his.gift), mirrored(her.consumption), run, onset)
-        both_broke, inefficiency = float(mass[0, 0].sum()), float((mass * efficiency.inefficiency).sum())
+        her_excess, his_excess = her.consumption - earned[..., HER], his.consumption - earned[..., HIS]
+        hers = _side(w, mass, her, her.gift, his_excess, run, onset)
+        theirs = _side(w, mirrored(mass), his, mirrored(his.gift), mirrored(her_excess), run, onset)
+        both_broke = float(mass[0, 0].sum())
+        inefficiency = float((mass * efficiency.inefficiency).sum()) if efficiency else None
     return Statistics(
         she_gives=hers.gives,
         he_gives=theirs.gives,
@@ -64,16 +65,18 @@ def measure(
 
 
 def _side(
-    p: Parameters,
     w: Array,
     mass: Array,
     donor: Player,
     gift: Array,
-    others_consumption: Array,
+    others_excess: Array,
     run: LongRun,
     onset: Onset,
 ) -> Side:
-    """Arrays are indexed `[own wealth, other's wealth, own income, other's income]`."""
+    """Arrays are indexed `[own wealth, other's wealth, own income, other's income]`.
+
+    `others_excess` is what the other consumes beyond earnings.
+    """
     threshold, share = onset(w, gift[:, 0])
     gives = float((mass[:, 0] * share).sum())
     return Side(
@@ -82,15 +85,12 @@ def _side(
         only_other_broke=float(mass[1:, 0].sum()),
         broke_alone=float(donor.alone.mass[0].sum()),
         mean_wealth=float(w @ mass.sum(axis=(1, 2, 3))) if run.has_mean else None,
-        twd=_transfer_wealth_derivative(p, mass[:, 0], gift[:, 0], others_consumption[:, 1], gives),
+        twd=_transfer_wealth_derivative(mass[:, 0], gift[:, 0], others_excess[:, 1], gives),
     )
 
 
-def _transfer_wealth_derivative(
-    p: Parameters, mass: Array, gift: Array, just_solvent: Array, gives: float
-) -> float | None:
-    """Appendix A.4.2: gifts pause while the recipient, consuming `just_solvent`, runs the windfall down."""
-    running_down = just_solvent - np.array([p.y_low, p.y_high])
+def _transfer_wealth_derivative(mass: Array, gift: Array, running_down: Array, gives: float) -> float | None:
+    """Appendix A.4.2: gifts pause while the recipient runs the windfall down, at the speed `running_down`."""
     counted = (gift > 0) & (running_down > 0)
     if gives < 1e-9:  # no more than the error in the law
         return None

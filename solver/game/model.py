@@ -1,7 +1,7 @@
 """The discretised game in the form that kernels take.
 
 Every array over the state space is laid out `[i, j, s, player]`: her wealth is w[i] and his is w[j], s is
-the pair of incomes (2 * hers + his, with 0 low and 1 high), and the player is HER or HIS.
+the pair of incomes (his varies fastest, from the lowest up), and the player is HER or HIS.
 """
 
 import math
@@ -28,51 +28,56 @@ class Model(NamedTuple):
     income: Array
     """`[s, player]`"""
     switching: Switching
+    levels: tuple[int, int]
+    """How many levels her income has, and his."""
     altruism: tuple[float, float]
     generosity: tuple[float, float]
     gamma: float
     rho: float
+    """The rate of discount, death included."""
     r: float
-    sigma: float
+    sigma: tuple[float, float]
     viscosity: float = 0.0
     """See `variance_near_zero`."""
     tail: float = math.inf
     """The wealth beyond which the long-run law is of second order; see `solver.numerics.tail`."""
+    centred: bool = False
+    """Whether differences are centred, and not upwind."""
+    elasticity: tuple[float, float] = (0.0, 0.0)
+    """Of each player's earnings to consumption, which is 0 for him; see `solver.choice.overtime`."""
+    death: float = 0.0
+    """The rate at which she dies."""
+    years_left: float = math.inf
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
         return self.w.size, self.w.size, len(self.switching), 2
 
 
-def income_process(p: Parameters) -> tuple[Array, Array]:
-    """Both incomes `[s, player]` in each joint state, and the rates `[s, s]` of switching between states."""
-    levels = (p.y_low, p.y_high)
-    flip, stay = np.array([[0.0, 1.0], [1.0, 0.0]]), np.eye(2)
-    incomes = np.array([(hers, his) for hers in levels for his in levels])
-    return incomes, p.xi * np.kron(flip, stay) + p.xi_prime * np.kron(stay, flip)
-
-
 def discretise(p: Parameters, w: Array) -> Model:
-    income, switching = income_process(p)
+    hers, his = p.processes
+    switching = np.kron(hers.rates, np.eye(his.levels.size)) + np.kron(np.eye(hers.levels.size), his.rates)
     above, below = spacings(w)
     return Model(
         w=w,
         above=above,
         below=below,
-        income=income,
-        switching=tuple(tuple(row) for row in switching.tolist()),
+        income=np.array([(y, y_prime) for y in hers.levels for y_prime in his.levels]),
+        # The paper's four states get kernels of their own, and all other counts share those for an array.
+        switching=tuple(map(tuple, switching.tolist())) if len(switching) == 4 else switching,
+        levels=(hers.levels.size, his.levels.size),
         altruism=(p.alpha, p.alpha_prime),
         generosity=(p.a, p.a_prime),
         gamma=p.gamma,
         rho=p.rho,
         r=p.r,
-        sigma=p.sigma,
+        sigma=p.sigmas,
     )
 
 
 def discretise_finely(p: Parameters, w: Array, viscosity: float = VISCOSITIES[0]) -> Model:
     """With the two additions that grids need when they are very fine at the bottom and very wide at the top."""
-    return discretise(p, w)._replace(viscosity=viscosity, tail=10 * (p.y_low + p.y_high))
+    return discretise(p, w)._replace(viscosity=viscosity, tail=10 * p.income_scale)
 
 
 def on_nodes(model: Model, w: Array) -> Model:
@@ -91,9 +96,9 @@ def _for_each_player(by_node: Array) -> Array:
 
 
 def wealth_variance(model: Model) -> Array:
-    """(sigma w)^2, plus `variance_near_zero` on a high income."""
-    high = np.array([(False, False), (False, True), (True, False), (True, True)])
-    return (model.sigma * wealth(model)) ** 2 + high * _for_each_player(variance_near_zero(model))
+    """(sigma w)^2, plus `variance_near_zero` on any income but the lowest."""
+    high = np.array(list(np.ndindex(model.levels))) > 0
+    return (np.array(model.sigma) * wealth(model)) ** 2 + high * _for_each_player(variance_near_zero(model))
 
 
 def variance_near_zero(model: Model) -> Array:
@@ -107,9 +112,22 @@ def variance_near_zero(model: Model) -> Array:
     return model.viscosity * mean * spacing * np.exp(-model.w / (2 * mean)) * (model.w > 0)
 
 
-def by_income(array: Array) -> Array:
+def by_income(model: Model, array: Array) -> Array:
     """An array over `[i, j, s]` as one over `[w, w', y, y']`."""
-    return np.ascontiguousarray(array).reshape(*array.shape[:2], 2, 2)
+    return np.ascontiguousarray(array).reshape(*array.shape[:2], *model.levels)
+
+
+def earnings(model: Model, consumption: Array) -> Array:
+    """Each player's `[..., s, player]`. They are just `income`, unless hours are chosen."""
+    if not any(model.elasticity):
+        return np.broadcast_to(model.income, consumption.shape)
+    return model.income * (model.income / consumption) ** np.array(model.elasticity)
+
+
+def lasting_weights(altruism: tuple[float, float], rho: float, death: float) -> tuple[float, float]:
+    """What one util a year, to everyone and for ever, adds to her value and to his. `rho` includes `death`."""
+    hers = (1 + altruism[0]) / (rho - altruism[0] * death)
+    return hers, (1 + altruism[1] + death * hers) / rho
 
 
 def with_altruism(model: Model, own: Array) -> Array:

@@ -1,8 +1,15 @@
 """The game's parameters. The defaults are the paper's baseline (its Table 1); rates are per year."""
 
+import dataclasses
+import math
 from dataclasses import dataclass
 
-from solver.declaration import InputError, Quantity, declare, validate
+from solver.declaration import InputError, Quantity, declare, or_default, validate
+from solver.fields import Matrix, Row
+from solver.income import LEVEL, Process, levels_field, process, rates_field, settle_ends
+
+MOST_LEVELS = 5
+"""Of each player's income. Work and memory grow with the square of the number of pairs."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -10,6 +17,7 @@ class Parameters:
     """Preferences, incomes and returns. A name that ends in `_prime` is his, as in the paper.
 
     Values are checked on construction; bad ones raise InputError. `xi_prime` equals `xi` unless given.
+    The last five fields make the two players' risks differ from the paper's, and from each other's.
     """
 
     alpha: float = declare(
@@ -109,45 +117,68 @@ class Parameters:
         ),
     )
     y_low: float = declare(
-        25.0,
-        Quantity(
-            "Low income",
-            "y₁",
-            "Yearly income in the bad state.",
-            too_low="which would leave someone broke with nothing to eat",
-            low=0.001,
-            high=1e7,
-            slider=(1, 100, 1),
-        ),
+        25.0, dataclasses.replace(LEVEL, label="Low income", symbol="y₁", help="Yearly income in the bad state.")
     )
     y_high: float = declare(
-        50.0,
+        50.0, dataclasses.replace(LEVEL, label="High income", symbol="y₂", help="Yearly income in the good state.")
+    )
+    sigma_prime: float | None = declare(
+        None,
         Quantity(
-            "High income",
-            "y₂",
-            "Yearly income in the good state.",
-            low=0.001,
-            high=1e7,
-            slider=(1, 100, 1),
+            "His wealth volatility",
+            "σ′",
+            "Yearly standard deviation of the shocks to his wealth.",
+            low=0,
+            high=0.3,
+            slider=(0, 0.08, 0.001),
+            kind="percent",
+            follows="the same as hers",
         ),
+    )
+    incomes: Row | None = declare(None, levels_field("Her incomes", "her", MOST_LEVELS, "the low and the high"))
+    rates: Matrix | None = declare(None, rates_field("Her rates", "her", MOST_LEVELS, "ξ to each neighbour"))
+    incomes_prime: Row | None = declare(None, levels_field("His incomes", "his", MOST_LEVELS, "the same as hers"))
+    rates_prime: Matrix | None = declare(
+        None, rates_field("His rates", "his", MOST_LEVELS, "hers, or ξ′ to each neighbour")
     )
 
     def __post_init__(self) -> None:
         validate(self)
         if self.xi_prime is None:
             object.__setattr__(self, "xi_prime", self.xi)
-        if self.y_low > self.y_high:
-            message = f"y_low must not exceed y_high; got {self.y_low:g} and {self.y_high:g}."
-            raise InputError(message, "y_low", "y_high")
-        growth = (1 - self.gamma) * self.r
-        if self.gamma < 1 and self.rho <= growth:
-            raise InputError(
-                f"rho must exceed (1 - gamma) r = {growth:.2%}, or saving for ever yields unbounded utility; "
-                f"got {self.rho:.2%}.",
-                "rho",
-                "r",
-                "gamma",
-            )
+        settle_ends(self, self.incomes)
+        if self.incomes or self.rates or self.incomes_prime or self.rates_prime:
+            _ = self.processes  # which checks that levels and rates go together
+        check_bounded(self.gamma, self.rho, self.r)
+
+    @property
+    def processes(self) -> tuple[Process, Process]:
+        """Her income and his. He has her `rates` unless he has levels, rates or a xi of his own."""
+        levels = self.incomes or (self.y_low, self.y_high)
+        alike = self.incomes_prime is None and self.xi_prime == self.xi
+        his_rates = self.rates_prime or (self.rates if alike else None)
+        hers = process(levels, self.rates, self.xi)
+        return hers, process(self.incomes_prime or levels, his_rates, self.xi_prime, "_prime")
+
+    @property
+    def income_scale(self) -> float:
+        """The lowest income plus the highest, averaged over the two: about the family's income."""
+        hers, his = self.y_low + self.y_high, self.incomes_prime
+        return (hers + his[0] + his[-1]) / 2 if his else hers
+
+    @property
+    def has_one_long_run(self) -> bool:
+        return all(each.has_one_long_run for each in self.processes)
+
+    @property
+    def sigmas(self) -> tuple[float, float]:
+        return self.sigma, self.sigma if self.sigma_prime is None else self.sigma_prime
+
+    @property
+    def mean_sigma(self) -> float:
+        """The root mean square of the two, which sets how fast their shares of wealth drift apart."""
+        hers, his = self.sigmas
+        return hers if hers == his else math.hypot(hers, his) / math.sqrt(2)
 
     @property
     def a(self) -> float:
@@ -165,9 +196,17 @@ class Parameters:
         return self.alpha == self.alpha_prime == 1
 
 
+def check_bounded(gamma: float, rho: float, r: float) -> None:
+    if gamma < 1 and rho <= (growth := (1 - gamma) * r):
+        message = f"rho must exceed (1 - gamma) r = {growth:.2%}, or saving for ever yields unbounded utility"
+        raise InputError(f"{message}; got {rho:.2%}.", "rho", "r", "gamma")
+
+
+def refuse_perfect_altruism(p: Parameters, what: str) -> None:
+    if p.perfect_altruism:
+        message = f"{what} needs alpha or alpha_prime below 1: with both at 1, who holds the wealth is indeterminate."
+        raise InputError(message, "alpha", "alpha_prime", "a", "a_prime")
+
+
 def or_baseline(parameters: Parameters | None) -> Parameters:
-    """What a public function was given as its parameters, checked."""
-    if parameters is not None and not isinstance(parameters, Parameters):
-        kind = type(parameters).__name__
-        raise InputError(f"parameters must be a Parameters, such as Parameters(alpha=0.4); got {kind}.")
-    return parameters or Parameters()
+    return or_default("parameters", Parameters, parameters)

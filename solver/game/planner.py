@@ -1,11 +1,13 @@
 """The efficient benchmark (Appendix A.1), and how far the equilibrium falls short of it (equations 16 and 17)."""
 
+import math
+
 import numpy as np
 
 from solver.game.equilibrium import Efficiency
 from solver.game.iteration import Iterate
 from solver.game.model import HER, HIS, Model, by_income, wealth
-from solver.household.bewley import Problem, describe, solve_household
+from solver.household.bewley import Problem, describe, proportional, solve_implicitly
 from solver.numerics.arrays import Array
 from solver.numerics.crra import steady_consumption
 from solver.numerics.grids import doubled
@@ -15,12 +17,17 @@ from solver.numerics.multigrid import discounted
 def planner_problem(model: Model, background_noise: bool) -> Problem:
     """One household with the pooled wealth and income.
 
-    It halves the variance by holding half of the wealth in each name, and declines any gamble. Its grid has the
-    game's spacing on twice the range, so that discretisation errors largely cancel in comparisons.
+    It declines any gamble. Its grid has the game's spacing on twice the range, so that discretisation errors
+    largely cancel in comparisons.
     """
-    sigma = model.sigma / np.sqrt(2) if background_noise else 0.0
-    income, switching = model.income.sum(axis=1), np.array(model.switching)
-    return Problem(doubled(model.w), income, switching, model.gamma, model.rho, model.r, sigma, model.tail)
+    w, income, switching = doubled(model.w), model.income.sum(axis=1), np.array(model.switching)
+    variance = proportional(w, pooled_sigma(model.sigma) * background_noise, income.size)
+    return Problem(w, income, switching, variance, model.gamma, model.rho, model.r, model.tail)
+
+
+def pooled_sigma(sigmas: tuple[float, float]) -> float:
+    """The least volatility that holding wealth in both names can give. With equal ones, it halves the variance."""
+    return sigmas[0] * sigmas[1] / math.hypot(*sigmas) if all(sigmas) else 0.0
 
 
 def at_family_wealth(model: Model, problem: Problem, values: Array) -> Array:
@@ -36,14 +43,14 @@ def measure_efficiency(model: Model, solution: Iterate, background_noise: bool) 
     two shares leave of the whole is the waste.
     """
     problem = planner_problem(model, background_noise)
-    planner = solve_household(problem)
+    planner = solve_implicitly(problem)
     whole = at_family_wealth(model, problem, steady_consumption(model.rho * planner.v, model.gamma))
     own = steady_consumption(model.rho * _own_felicity(model, solution), model.gamma)
     alpha, alpha_prime = model.altruism
     ratio = (own[..., HER] / own[..., HIS]) ** model.gamma
     return Efficiency(
-        inefficiency=by_income(whole / own.sum(axis=-1) - 1),
-        her_weight=by_income((ratio - alpha_prime) / (1 - alpha_prime + ratio * (1 - alpha))),
+        inefficiency=by_income(model, whole / own.sum(axis=-1) - 1),
+        her_weight=by_income(model, (ratio - alpha_prime) / (1 - alpha_prime + ratio * (1 - alpha))),
         planner=describe(problem, planner),
     )
 

@@ -66,4 +66,4 @@ def _set_variance(model: Model, z: Array, variance: Array) -> None:
             for player, own, other in ((HER, i, j), (HIS, j, i)):
                 safe = (own >= other) * VISCOSITY * model.rho * w[own] * (model.above[own] + model.below[own]) / 2
                 for s in range(len(model.switching)):
-                    variance[i, j, s, player] = safe + (z[i, j, s, player] * model.sigma * w[own]) ** 2
+                    variance[i, j, s, player] = safe + (z[i, j, s, player] * model.sigma[player] * w[own]) ** 2

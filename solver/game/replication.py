@@ -2,21 +2,22 @@
 
 import dataclasses
 from collections.abc import Callable, Iterator
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from solver.estimate import Estimate
 from solver.game import published
 from solver.game.convergence import limit_of, limits
 from solver.game.derivatives import euler_distortions, her_transfer_income_derivative
 from solver.game.equilibrium import Equilibrium
-from solver.game.estimate import Estimate
 from solver.game.existence import bounds, existence_band
 from solver.game.ladder import climb
 from solver.game.parameters import Parameters
 from solver.game.solve import solve
 from solver.game.statistics import MEANINGS
 from solver.progress import Progress, silent
+from solver.statistics import Kind
 
 BAND_NODES = (1601, 3201)
 DONORS_WEALTH = 1500
@@ -25,7 +26,7 @@ DONORS_WEALTH = 1500
 class Row(NamedTuple):
     key: str
     label: str
-    kind: Literal["share", "wealth", "ratio"]
+    kind: Kind
     published: str
     paper_grid: float | None
     converged: Estimate | None

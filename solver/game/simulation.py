@@ -6,13 +6,16 @@ the noise that upwinding adds to the ergodic law, and carry only the error in th
 
 import math
 import numbers
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.declaration import InputError
-from solver.game.economy import CONSUMPTION, GIFT, RISKY_SHARE, Economy, economy_of, place, read
+from solver.estimate import Estimate
+from solver.game.economy import CONSUMPTION, GIFT, RISKY_SHARE, Economy, economy_of, next_level, place, read
 from solver.game.equilibrium import Equilibrium
-from solver.game.estimate import Estimate
+from solver.game.generations import Generations
+from solver.game.labour import LabourEquilibrium
 from solver.game.model import HER, HIS
 from solver.numerics.arrays import Array
 from solver.numerics.jit import inline, kernel
@@ -26,6 +29,13 @@ MEASURED = (
 )  # fmt: skip
 
 
+class _Deaths(NamedTuple):
+    chance: float
+    """In one step."""
+    first_incomes: Array
+    entry_wealth: Array
+
+
 def simulate(
     equilibrium: Equilibrium, *, years: float = 1e6, seed: int = 0, progress: Progress = silent
 ) -> dict[str, Estimate]:
@@ -37,13 +47,19 @@ def simulate(
         raise InputError(f"years must be a number from 1e3 to 1e9; got {years!r}.", "years")
     if not isinstance(seed, numbers.Integral) or int(seed) < 0:
         raise InputError(f"seed must be a whole number, 0 or more; got {seed!r}.", "seed")
+    if not isinstance(equilibrium, Equilibrium) or isinstance(equilibrium, LabourEquilibrium):
+        raise InputError(f"simulate takes the game with fixed hours, or generations; got {type(equilibrium).__name__}.")
     if equilibrium.ergodic is None:
         return {}
-    dt = 0.1 / max(1, 2 * equilibrium.parameters.xi, 2 * equilibrium.parameters.xi_prime)
+    p, deaths = equilibrium.parameters, _Deaths(0.0, np.eye(1), np.zeros(1))
+    dt = 0.1 / max(1, *(2 * float(each.rates.sum(axis=1).max()) for each in p.processes))
+    if isinstance(equilibrium, Generations):
+        turnover = equilibrium.demography
+        deaths = _Deaths(-math.expm1(-turnover.death_rate * dt), turnover.first_incomes(p), turnover.entry_wealth(p))
     economy, random, averages = economy_of(equilibrium, dt), np.random.default_rng(seed), []
     for family in range(FAMILIES):
         progress(family / FAMILIES)
-        averages.append(_live(economy, round(BURN_IN / economy.dt), round(years / FAMILIES / economy.dt), random))
+        averages.append(_live(economy, deaths, round(BURN_IN / dt), round(years / FAMILIES / dt), random))
     means, errors = np.mean(averages, axis=0), 2 * np.std(averages, axis=0, ddof=1) / math.sqrt(FAMILIES)
     return {
         name: Estimate(float(mean), float(error))
@@ -53,15 +69,15 @@ def simulate(
 
 
 @inline
-def _after_a_step(wealth: float, saving: float, stake: float, economy: Economy, random: np.random.Generator) -> float:
-    if wealth == 0 and saving < 1e-9 * economy.incomes[0]:  # standing still, but for rounding
+def _after_a_step(wealth: float, saving: float, sigma: float, economy: Economy, random: np.random.Generator) -> float:
+    if wealth == 0 and saving < 1e-9 * economy.incomes[HER][0]:  # standing still, but for rounding
         return 0.0
-    shock = stake * economy.sigma * wealth * math.sqrt(economy.dt) * random.standard_normal()
+    shock = sigma * wealth * math.sqrt(economy.dt) * random.standard_normal()
     return min(max(wealth + saving * economy.dt + shock, 0.0), economy.w[-1])
 
 
 @kernel
-def _live(economy: Economy, burn_in: int, steps: int, random: np.random.Generator) -> Array:
+def _live(economy: Economy, deaths: _Deaths, burn_in: int, steps: int, random: np.random.Generator) -> Array:
     """One family's averages, in the order of MEASURED."""
     policies, totals = economy.policies, np.zeros(len(MEASURED))
     w = w_prime = 0.0
@@ -78,10 +94,13 @@ def _live(economy: Economy, burn_in: int, steps: int, random: np.random.Generato
                 totals[k] += events[k]
             totals[-2] += w
             totals[-1] += w_prime
-        hers = economy.r * w + economy.incomes[y] - read(*at, CONSUMPTION, HER) - g + g_prime
-        his = economy.r * w_prime + economy.incomes[y_prime] - read(*at, CONSUMPTION, HIS) - g_prime + g
-        w = _after_a_step(w, hers, read(*at, RISKY_SHARE, HER), economy, random)
-        w_prime = _after_a_step(w_prime, his, read(*at, RISKY_SHARE, HIS), economy, random)
-        y = 1 - y if random.random() < economy.switch_chance[HER] else y
-        y_prime = 1 - y_prime if random.random() < economy.switch_chance[HIS] else y_prime
+        hers = economy.r * w + economy.incomes[HER][y] - read(*at, CONSUMPTION, HER) - g + g_prime
+        his = economy.r * w_prime + economy.incomes[HIS][y_prime] - read(*at, CONSUMPTION, HIS) - g_prime + g
+        w = _after_a_step(w, hers, read(*at, RISKY_SHARE, HER) * economy.sigma[HER], economy, random)
+        w_prime = _after_a_step(w_prime, his, read(*at, RISKY_SHARE, HIS) * economy.sigma[HIS], economy, random)
+        y = next_level(economy.moves[HER], y, random.random())
+        y_prime = next_level(economy.moves[HIS], y_prime, random.random())
+        if deaths.chance and random.random() < deaths.chance:
+            y, y_prime = y_prime, next_level(deaths.first_incomes, y_prime, random.random())
+            w, w_prime = min(w + w_prime, economy.w[-1]), deaths.entry_wealth[y_prime]
     return totals / steps

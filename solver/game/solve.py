@@ -1,16 +1,16 @@
-"""The entry point: check the request, lay out the grid, solve and assess."""
+"""The entry point to the game."""
 
 import time
 
-from solver.game.assess import Request, assess, find_candidate
+from solver.declaration import InputError
+from solver.game.assess import carry_out
 from solver.game.equilibrium import Equilibrium
-from solver.game.grid import Grid
+from solver.game.grid import Grid, as_grid
+from solver.game.labour import Labour, solve_labour
 from solver.game.methods import check_method
-from solver.game.model import VISCOSITIES, discretise, discretise_finely
 from solver.game.parameters import Parameters, or_baseline
-from solver.game.widening import widened
+from solver.game.request import Request
 from solver.progress import Progress, silent
-from solver.verdict import TOLERANCE
 
 
 def solve(
@@ -18,7 +18,10 @@ def solve(
     grid: Grid | str = "paper",
     *,
     method: str = "fast",
+    differences: str = "upwind",
+    top: str = "reflect",
     risk_taking: bool = False,
+    labour: Labour | None = None,
     progress: Progress = silent,
 ) -> Equilibrium:
     """Solve the game. A failure to converge or to find an equilibrium is reported in the verdict, not raised.
@@ -26,18 +29,15 @@ def solve(
     parameters: the paper's baseline if left out.
     grid: a Grid, "paper" or "accurate".
     method: "fast"; "march", the paper's backward marching; or "implicit", policy iteration with sparse LU.
+    differences, top: with marching, these may also be "centred" and "extrapolate", the authors' other options.
     risk_taking: replace background noise by a fair gamble that the poorer player may choose.
+    labour: let her choose her hours. The result then has `hours`, and statistics of them.
     progress: called often with the share of the work done. An exception raised in it stops the solve.
     """
-    p, grid = or_baseline(parameters), grid if isinstance(grid, Grid) else Grid.named(grid)
-    check_method(method, grid.nodes)
-    request = Request(p, grid, method, risk_taking, started=time.perf_counter())
-    w = widened(p, grid, request.noise)
-    models = [discretise_finely(p, w, each) for each in VISCOSITIES] if grid.widens else [discretise(p, w)]
-    seconds = 0.0
-    for model in models:
-        found = find_candidate(request, model, progress)
-        seconds += found.seconds
-        if found.residual < TOLERANCE or request.objection:
-            break
-    return assess(request, model, found._replace(seconds=seconds))
+    p, grid = or_baseline(parameters), as_grid(grid)
+    if labour is not None:
+        if risk_taking:
+            raise InputError("Labour supply and risk-taking are separate games; choose one.")
+        return solve_labour(p, grid, labour, method=method, differences=differences, top=top, progress=progress)
+    check_method(method, grid.nodes, differences, top)
+    return carry_out(Request(p, grid, method, risk_taking, time.perf_counter(), differences, top), progress)

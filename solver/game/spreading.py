@@ -13,10 +13,8 @@ from solver.game.state import State
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain
 from solver.numerics.crra import offset
-from solver.numerics.evolution import evolve
+from solver.numerics.evolution import YEARS, evolve
 from solver.progress import Progress, silent
-
-YEARS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250, 300, 400, 500, 1000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +47,7 @@ def chain_of(eq: Equilibrium) -> Chain:
     """The chain that a solution's ergodic law belongs to, replayed from its values."""
     p = eq.parameters
     model = discretise_finely(p, eq.w, eq.viscosity) if eq.viscosity else discretise(p, eq.w)
+    model = model._replace(centred=eq.differences == "centred")
     v = np.stack([eq.her.value, eq.his.value], axis=-1) - (1 + np.array(model.altruism)) * offset(p.gamma) / p.rho
     stage = new_stage(model)
     (play_with_portfolios if eq.risk_taking else play)(model, v.reshape(model.shape), stage)

@@ -5,14 +5,15 @@ Every method iterates on `play`. Arrays are laid out as `solver.game.model` desc
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.choice import Chooser, Option, Recipient, best_response, receive
 from solver.game.model import HER, HIS, Model, wealth_variance
 from solver.numerics.arrays import Array
-from solver.numerics.chain import Chain, jump_rates, neighbours
-from solver.numerics.crra import felicity, unit_weight, wished_consumption
+from solver.numerics.chain import Chain, centred_rates, jump_rates, neighbours
+from solver.numerics.crra import unit_weight, wished_consumption
 from solver.numerics.jit import inline, kernel
 
 CAP = 50
@@ -50,119 +51,27 @@ def new_stage(model: Model) -> Stage:
     return Stage(blank(), blank(), blank(), blank(), blank(), wealth_variance(model), chain, blank(), blank())
 
 
-class Option(NamedTuple):
-    """A level of consumption and its felicity."""
-
-    consumption: float
-    felicity: float
-
-
-class Chooser(NamedTuple):
-    """A player at one node."""
-
-    cash: float
-    """Interest plus income."""
-    generosity: float
-    up: Option
-    """What she wishes to consume if she is to save."""
-    down: Option
-    """What she wishes to consume if she is to run wealth down."""
-    broke: bool
-    at_top: bool
-
-
-class Recipient(NamedTuple):
-    """The other player, as a donor sees him. Unless he is broke, his wish counts as 0 and he gets nothing."""
-
-    income: float
-    wish: float
-
-
-class Plan(NamedTuple):
-    consumption: float
-    felicity: float
-    gift: float
-    recipient_felicity: float
-    """Meaningful only where there is a gift."""
-    forward: float
-    """The drift of own wealth towards the node above, at least 0."""
-    backward: float
-    """The drift towards the node below, at most 0."""
-
-
 @inline
-def gift(dictated: float, recipient: Recipient) -> float:
-    """Equation 14: lift him to the consumption she would dictate, but never so far that he saves."""
-    return max(0.0, min(dictated, recipient.wish) - recipient.income)
-
-
-@inline
-def spend(option: Option, cash: float, a: float, recipient: Recipient, gamma: float) -> Plan:
-    """Consume `option`, give what goes with it, and let wealth take up the difference from `cash`."""
-    g = gift(a * option.consumption, recipient)
-    saving = cash - option.consumption - g
-    his_felicity = felicity(recipient.income + g, gamma) if recipient.wish > 0 else 0.0
-    return Plan(option.consumption, option.felicity, g, his_felicity, max(saving, 0.0), min(saving, 0.0))
-
-
-@inline
-def stand_still(cash: float, a: float, recipient: Recipient, gamma: float) -> Plan:
-    """Split `cash` between consumption and a gift. With both broke this is Appendix A.2."""
-    g = gift(a * (cash + recipient.income) / (1 + a), recipient)
-    his_felicity = felicity(recipient.income + g, gamma) if recipient.wish > 0 else 0.0
-    return Plan(cash - g, felicity(cash - g, gamma), g, his_felicity, 0.0, 0.0)
-
-
-@inline
-def blend(saving: Plan, spending: Plan, still: Plan) -> Plan:
-    """Blend the two plans where the value is convex, so that both pay.
-
-    Picking the better would make the other player's payoff jump, and then the discrete game need not have
-    an equilibrium. The Engquist-Osher form, forward + backward - still, is continuous.
-    """
-    return Plan(
-        saving.consumption + spending.consumption - still.consumption,
-        saving.felicity + spending.felicity - still.felicity,
-        saving.gift + spending.gift - still.gift,
-        saving.recipient_felicity + spending.recipient_felicity - still.recipient_felicity,
-        saving.forward,
-        spending.backward,
-    )
-
-
-@inline
-def best_response(me: Chooser, other: Recipient, gamma: float) -> Plan:
-    """The upwind choice: a wish counts only if it moves wealth towards the side it was computed on."""
-    saving = spend(me.up, me.cash, me.generosity, other, gamma)
-    spending = spend(me.down, me.cash, me.generosity, other, gamma)
-    saves = saving.forward > 0 and not me.at_top
-    spends = spending.backward < 0 and not me.broke
-    if saves != spends:
-        return saving if saves else spending
-    still = stand_still(me.cash, me.generosity, other, gamma)
-    return blend(saving, spending, still) if saves else still
-
-
-@inline
-def receive(plan: Plan, y: float, donor: Plan) -> Plan:
-    """Equation 15: a recipient consumes income plus gift, and stays broke."""
-    return Plan(y + donor.gift, donor.recipient_felicity, 0.0, 0.0, 0.0, 0.0) if donor.gift > 0 else plan
+def difference(model: Model, node: int) -> tuple[Any, Any, float]:
+    """The two nodes between which a node's wish is found, and their distance. The top one repeats the edge below."""
+    n = model.w.size
+    low, high, lower = neighbours(min(node, n - 2), n)
+    low = lower if model.centred and node < n - 1 else low
+    return low, high, model.w[high] - model.w[low]
 
 
 @kernel
 def find_wishes(model: Model, v: Array, wish: Array, wish_felicity: Array) -> None:
     """The first-order condition u_c(c) = v_w on every edge of the lattice (equation 13)."""
-    n = model.w.size
-    incomes = 2 * model.income.max()
-    for row in range(n):
-        # The top node has no edge above it, and repeats the one below.
-        i, (i_low, i_high, _) = np.uint64(row), neighbours(min(row, n - 2), n)
-        for column in range(n):
-            j, (j_low, j_high, _) = np.uint64(column), neighbours(min(column, n - 2), n)
-            cap = CAP * (max(model.r, model.rho) * (model.w[i] + model.w[j]) + incomes)
+    incomes, yields = 2 * model.income.max(), max(model.r, model.rho, 1 / model.years_left)
+    for row in range(model.w.size):
+        i, (i_low, i_high, her_gap) = np.uint64(row), difference(model, row)
+        for column in range(model.w.size):
+            j, (j_low, j_high, his_gap) = np.uint64(column), difference(model, column)
+            cap = CAP * (yields * (model.w[i] + model.w[j]) + incomes)
             for s in range(len(model.switching)):
-                hers = (v[i_high, j, s, HER] - v[i_low, j, s, HER]) / model.above[i]
-                his = (v[i, j_high, s, HIS] - v[i, j_low, s, HIS]) / model.above[j]
+                hers = (v[i_high, j, s, HER] - v[i_low, j, s, HER]) / her_gap
+                his = (v[i, j_high, s, HIS] - v[i, j_low, s, HIS]) / his_gap
                 wish[i, j, s, HER], wish_felicity[i, j, s, HER] = wished_consumption(hers, cap, model.gamma)
                 wish[i, j, s, HIS], wish_felicity[i, j, s, HIS] = wished_consumption(his, cap, model.gamma)
 
@@ -170,23 +79,34 @@ def find_wishes(model: Model, v: Array, wish: Array, wish_felicity: Array) -> No
 @kernel
 def act(model: Model, stage: Stage) -> None:
     """Turn wishes into consumption, gifts and the jump rates of the chain."""
+    # Given constants, the compiler makes a copy for the paper's own game that is free of the other cases.
+    if model.centred or model.elasticity[HER]:
+        _act(model, stage, model.centred, model.elasticity[HER])
+    else:
+        _act(model, stage, False, 0.0)
+
+
+@inline
+def _act(model: Model, stage: Stage, centred: bool, elasticity: float) -> None:
     n, wish, wish_u = model.w.size, stage.wish, stage.wish_felicity
     w, r, (a, a_prime) = model.w, model.r, model.generosity
     up, down, _ = stage.chain
     for row in range(n):
         i, _, i_down = neighbours(row, n)
+        i_down = i if centred else i_down  # then one wish serves both ways
         for column in range(n):
             j, _, j_down = neighbours(column, n)
+            j_down = j if centred else j_down
             for s in range(len(model.switching)):
                 y, y_prime = model.income[s, HER], model.income[s, HIS]
                 her_up = Option(wish[i, j, s, HER], wish_u[i, j, s, HER])
                 her_down = Option(wish[i_down, j, s, HER], wish_u[i_down, j, s, HER])
                 his_up = Option(wish[i, j, s, HIS], wish_u[i, j, s, HIS])
                 his_down = Option(wish[i, j_down, s, HIS], wish_u[i, j_down, s, HIS])
-                she = Chooser(r * w[i] + y, a, her_up, her_down, row == 0, row == n - 1)
-                he = Chooser(r * w[j] + y_prime, a_prime, his_up, his_down, column == 0, column == n - 1)
-                hers = best_response(she, Recipient(y_prime, he.broke * he.up.consumption), model.gamma)
-                his = best_response(he, Recipient(y, she.broke * she.up.consumption), model.gamma)
+                she = Chooser(r * w[i] + y, a, her_up, her_down, row == 0, row == n - 1, y, elasticity)
+                he = Chooser(r * w[j] + y_prime, a_prime, his_up, his_down, column == 0, column == n - 1, y_prime, 0.0)
+                hers = best_response(she, Recipient(y_prime, he.broke * he.up.consumption, 0.0), model.gamma)
+                his = best_response(he, Recipient(y, she.broke * she.up.consumption, elasticity), model.gamma)
 
                 plans = receive(hers, y, his), receive(his, y_prime, hers)
                 for player in range(2):
@@ -194,8 +114,11 @@ def act(model: Model, stage: Stage) -> None:
                     stage.consumption[i, j, s, player] = plan.consumption
                     stage.felicity[i, j, s, player] = plan.felicity
                     stage.gift[i, j, s, player] = plan.gift
-                    variance = stage.variance[i, j, s, player]
-                    rates = jump_rates(plan.forward, plan.backward, variance, model.above[node], model.below[node])
+                    variance, above, below = stage.variance[i, j, s, player], model.above[node], model.below[node]
+                    if centred and 0 < node < n - 1:
+                        rates = centred_rates(plan.forward + plan.backward, variance, above, below)
+                    else:
+                        rates = jump_rates(plan.forward, plan.backward, variance, above, below)
                     up[i, j, s, player] = rates[0] if node < n - 1 else 0.0  # the top reflects
                     down[i, j, s, player] = rates[1]
 
@@ -236,3 +159,11 @@ def play(model: Model, v: Array, stage: Stage) -> float:
     find_wishes(model, v, stage.wish, stage.wish_felicity)
     act(model, stage)
     return find_residual(model, v, stage)
+
+
+def amend(stage: Stage, flow: Array) -> float:
+    """Add a variant's own term to both HJB equations, and return the residual as `play` does."""
+    np.add(stage.residual, flow, out=stage.residual)
+    with np.errstate(all="ignore"):
+        largest = float(np.abs(stage.residual * stage.weight).max())
+    return largest if math.isfinite(largest) else math.inf

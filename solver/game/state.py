@@ -8,7 +8,7 @@ import numpy as np
 from solver.declaration import Quantity, declare, unknown, validate
 from solver.game.derivatives import euler_distortions
 from solver.game.equilibrium import Equilibrium
-from solver.game.parameters import Parameters
+from solver.long_run import Savers
 from solver.numerics.arrays import Array
 
 LEVELS = ("low", "high")
@@ -37,7 +37,8 @@ class State:
 
     @property
     def incomes(self) -> tuple[int, int]:
-        return LEVELS.index(self.y), LEVELS.index(self.y_prime)
+        """Indices of the lowest level or the highest, however many there are."""
+        return -LEVELS.index(self.y), -LEVELS.index(self.y_prime)
 
     def index(self, nodes: Array) -> tuple[int, int, int, int]:
         """The nearest state `[w, w', y, y']` of a grid. Policies jump at zero, so no savings are rounded away."""
@@ -45,9 +46,9 @@ class State:
         return i, j, *self.incomes
 
 
-def usual_state(p: Parameters) -> State:
+def usual_state(p: Savers) -> State:
     """She is comfortable and he is nearly broke. The paper does not say where its Figure 6 starts; this is like it."""
-    return State(w=round(6.2 * (p.y_low + p.y_high), 9), w_prime=round(0.4 * (p.y_low + p.y_high), 9))
+    return State(w=round(6.2 * p.income_scale, 9), w_prime=round(0.4 * p.income_scale, 9))
 
 
 class Position(NamedTuple):
@@ -77,11 +78,11 @@ class Snapshot(NamedTuple):
 
 
 def snapshot(eq: Equilibrium, state: State) -> Snapshot:
-    at, levels = state.index(eq.w), (eq.parameters.y_low, eq.parameters.y_high)
+    at = state.index(eq.w)
     her, his = (
         Position(
             wealth=float(eq.w[own[0]]),
-            income=levels[own[1]],
+            income=float(income.levels[own[1]]),
             consumption=float(player.consumption[at]),
             consumption_alone=float(player.alone.consumption[own]),
             gift=float(player.gift[at]),
@@ -91,7 +92,9 @@ def snapshot(eq: Equilibrium, state: State) -> Snapshot:
             distortion=float(distortion[at]),
             stake=float(player.risky_share[at]),
         )
-        for player, own, distortion in zip((eq.her, eq.his), (at[::2], at[1::2]), euler_distortions(eq), strict=True)
+        for player, own, distortion, income in zip(
+            (eq.her, eq.his), (at[::2], at[1::2]), euler_distortions(eq), eq.parameters.processes, strict=True
+        )
     )
     region = str(regions(her.gift + his.gift, max(her.distortion, his.distortion)))
     if eq.efficiency is None:

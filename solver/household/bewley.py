@@ -1,8 +1,8 @@
 """One household that saves against income and wealth shocks, and cannot borrow (Bewley's problem).
 
-    rho v = max_c u(c) + (r w + y - c) v_w + (sigma w)^2 v_ww / 2 + the expected change as income switches
+    rho v = max_c u(c) + (r w + y - c) v_w + variance v_ww / 2 + the expected change as income switches
 
-The scheme is the game's (upwind, with a reflecting top), so that the two can be compared node by node.
+Its choice and its scheme are the game's, so that the two can be compared node by node.
 Arrays are laid out `[w, income state]`.
 """
 
@@ -11,16 +11,21 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_banded
+from scipy.linalg.lapack import dgbsv
 
+from solver.choice import Chooser, Option, Recipient, best_response, toil
 from solver.numerics.arrays import Array
-from solver.numerics.crra import felicities, offset
-from solver.numerics.grids import spacings
+from solver.numerics.chain import centred_rates, jump_rates, make_positive
+from solver.numerics.crra import felicities, offset, unit_weight, wished_consumption
+from solver.numerics.jit import kernel
 from solver.numerics.stationary import banded_law
 from solver.numerics.tail import centred_consumption, sharpen
+from solver.verdict import TOLERANCE
 
-TOLERANCE = 1e-9
-STEPS = 100
+CLOSELY = 1e-9
+"""A step costs so little that the residual is taken well below the tolerance."""
+TIME_STEPS = ((math.inf, 100), (10.0, 300), (1.0, 1500))
+"""Each implicit step's length in years, and how many of them may be taken."""
 CAP = 1e4
 """Trial consumption is held below this many times yearly resources."""
 
@@ -30,17 +35,22 @@ class Problem(NamedTuple):
     income: Array
     switching: Array
     """Rates from each income state to each other, zero on the diagonal."""
+    variance: Array
     gamma: float
     rho: float
     r: float
-    sigma: float
     tail: float = math.inf
     """The wealth beyond which the stationary law is of second order; see `solver.numerics.tail`."""
-    added_variance: Array | float = 0.0
+    elasticity: float = 0.0
+    """Of earnings to consumption; see `solver.choice.overtime`."""
+    centred: bool = False
+    beyond: Array = np.zeros(0)
+    """The weights on the last nodes that give the value one step past the top. With none, the top reflects."""
 
-    @property
-    def variance(self) -> Array:
-        return (self.sigma * self.w[:, np.newaxis]) ** 2 + self.added_variance
+
+def proportional(w: Array, sigma: float, states: int) -> Array:
+    """The variance of shocks of sigma w."""
+    return np.outer((sigma * w) ** 2, np.ones(states))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,12 +66,16 @@ class Household:
 
 
 class Policy(NamedTuple):
+    """Everything that follows from a value function. `respond` fills these arrays in place."""
+
     consumption: Array
-    felicity: Array
+    drift: Array
     up: Array
     down: Array
     wish: Array
     """The consumption that the marginal value calls for, between each node and the next."""
+    error: Array
+    """What is left of the HJB equation."""
 
 
 class Solution(NamedTuple):
@@ -70,77 +84,104 @@ class Solution(NamedTuple):
     v: Array
     policy: Policy
     residual: float
+    steps: int
 
 
-def solve_household(problem: Problem) -> Solution:
-    """Howard's policy iteration. With one decision maker and a monotone scheme it converges from any start."""
-    w, income, switching, gamma, rho, r, *_ = problem
-    v = felicities(max(r, 0.01) * w[:, np.newaxis] + income, gamma) / rho
-    for _ in range(STEPS):
-        policy = _choose(problem, v)
-        change = np.diff(v, axis=0)
-        error = policy.felicity - rho * v + ((v[:, np.newaxis] - v[..., np.newaxis]) * switching).sum(axis=2)
-        error[:-1] += policy.up[:-1] * change
-        error[1:] -= policy.down[1:] * change
-        residual = float(np.abs(error * policy.consumption ** (gamma - 1)).max())
-        if not residual >= TOLERANCE:
+def first_guess(problem: Problem) -> tuple[Array, Policy]:
+    """The value of consuming interest and income for ever, and room for the policy."""
+    v = felicities(max(problem.r, 0.01) * problem.w[:, np.newaxis] + problem.income, problem.gamma) / problem.rho
+    return v, Policy._make(np.zeros_like(v) for _ in Policy._fields)
+
+
+@kernel
+def respond(problem: Problem, v: Array, policy: Policy) -> float:
+    """Fill in the policy that `v` calls for, and return the residual free of units (infinite if any is NaN)."""
+    w, gamma, n, reflects = problem.w, problem.gamma, problem.w.size, problem.beyond.size == 0
+    no_one, largest, total, richest = Recipient(1.0, 0.0, 0.0), 0.0, 0.0, problem.income.max()
+    for s in range(problem.income.size):
+        y, past_the_top, down = problem.income[s], v[n - 1, s] * reflects, Option(1.0, 0.0)
+        for k in range(problem.beyond.size):
+            past_the_top += problem.beyond[k] * v[n - problem.beyond.size + k, s]
+        for i in range(n):
+            above, below = w[min(i + 1, n - 1)] - w[min(i, n - 2)], w[max(i, 1)] - w[max(i - 1, 0)]
+            rise, fall = (v[i + 1, s] if i < n - 1 else past_the_top) - v[i, s], v[max(i - 1, 0), s] - v[i, s]
+            at_top = reflects and i == n - 1
+            centred = problem.centred and i > 0 and not at_top
+            slope = (rise - fall) / (above + below) if centred else -fall / below if at_top else rise / above
+            cap = CAP * (max(problem.r, problem.rho) * (w[i] + above) + richest)
+            up = Option(*wished_consumption(slope, cap, gamma))
+            down = up if problem.centred or i == 0 else down
+            me = Chooser(problem.r * w[i] + y, 0.0, up, down, i == 0, at_top, y, problem.elasticity)
+            plan, down = best_response(me, no_one, gamma), up
+
+            drift, variance = plan.forward + plan.backward, problem.variance[i, s]
+            if centred:
+                rates = centred_rates(drift, variance, above, below)
+            else:
+                rates = jump_rates(plan.forward, plan.backward, variance, above, below)
+            error = plan.felicity - toil(plan.consumption, y, problem.elasticity, gamma) - problem.rho * v[i, s]
+            error += rates[0] * rise + rates[1] * fall
+            for other in range(problem.income.size):
+                error += problem.switching[s, other] * (v[i, other] - v[i, s])
+            policy.consumption[i, s], policy.drift[i, s], policy.wish[i, s] = plan.consumption, drift, up.consumption
+            policy.up[i, s], policy.down[i, s], policy.error[i, s] = 0.0 if at_top else rates[0], rates[1], error
+            size = abs(error * unit_weight(plan.felicity, gamma))
+            largest, total = max(largest, size), total + size
+    return largest if math.isfinite(total) else math.inf
+
+
+def solve_implicitly(problem: Problem) -> Solution:
+    """Howard's policy iteration. A monotone scheme converges from any start; the others may need finite steps."""
+    states, steps = problem.income.size, 0
+    lower = states * max(problem.beyond.size - 1, 1)
+    for dt, most in TIME_STEPS if problem.centred or problem.beyond.size else TIME_STEPS[:1]:
+        v, policy = first_guess(problem)
+        residual = math.inf
+        for _ in range(most):
+            before, residual = residual, respond(problem, v, policy)
+            # On a very fine grid, rounding sets a floor that is above CLOSELY.
+            if not CLOSELY <= residual < math.inf or before / 2 < residual < TOLERANCE:
+                break
+            system = np.zeros((2 * lower + states + 1, v.size))
+            system[lower : lower + 2 * states + 1] = -generator_bands(problem.switching, policy.up, policy.down)
+            system[lower + states] += problem.rho + 1 / dt
+            for back, weight in enumerate(problem.beyond[::-1]):
+                system[lower + states * (back + 1)].reshape(v.shape)[-1 - back] -= weight * policy.up[-1]
+            v = v + dgbsv(lower, states, system, policy.error.ravel(), overwrite_ab=True)[2].reshape(v.shape)
+            steps += 1
+        if residual < TOLERANCE:
             break
-        bands = -_generator_bands(problem, policy)
-        bands[income.size] += rho
-        v = v + solve_banded((income.size,) * 2, bands, error.ravel(), check_finite=False).reshape(v.shape)
-    return Solution(v, policy, residual)
+    return Solution(v, policy, residual, steps)
 
 
 def describe(problem: Problem, solution: Solution) -> Household:
-    """Add the drift and the stationary law, and put values in textbook units."""
-    v, policy, residual = solution
-    if problem.tail < math.inf:
-        w, policy = problem.w, policy._replace(up=policy.up.copy(), down=policy.down.copy())
-        drift = _cash(problem)[1:-1] - centred_consumption(w, policy.wish, problem.gamma)
-        sharpen(w, policy.up, policy.down, drift, problem.variance[1:-1], problem.tail)
-    return Household(
-        w=problem.w,
-        value=v + offset(problem.gamma) / problem.rho,
-        consumption=policy.consumption,
-        drift=_cash(problem) - policy.consumption,
-        mass=banded_law(_generator_bands(problem, policy)).reshape(v.shape),
-        residual=residual,
-    )
+    """Add the stationary law, and put values in textbook units."""
+    (v, policy, residual, _), w = solution, problem.w
+    mass = np.full_like(v, np.nan)
+    if math.isfinite(residual):
+        up, down = positive_rates(w, policy.up, policy.down)
+        if problem.tail < math.inf:
+            c = centred_consumption(w, policy.wish, problem.gamma)
+            earned = problem.income * (problem.income / policy.consumption[1:-1]) ** problem.elasticity
+            sharpen(w, up, down, problem.r * w[1:-1, np.newaxis] + earned - c, problem.variance[1:-1], problem.tail)
+        mass = banded_law(generator_bands(problem.switching, up, down)).reshape(v.shape)
+    return Household(w, v + offset(problem.gamma) / problem.rho, policy.consumption, policy.drift, mass, residual)
 
 
-def _cash(problem: Problem) -> Array:
-    return problem.r * problem.w[:, np.newaxis] + problem.income
-
-
-def _choose(problem: Problem, v: Array) -> Policy:
-    w, income, _, gamma, rho, r, *_ = problem
-    above, below = (gap[:, np.newaxis] for gap in spacings(w))
-    cash = _cash(problem)
-    cap = CAP * (max(r, rho) * w[1:, np.newaxis] + income.max())
-    wish = np.maximum(np.diff(v, axis=0) / above[:-1], cap**-gamma) ** (-1 / gamma)
-
-    # A side that is not active consumes `still`, and so drops out of forward + backward - still.
-    still = np.where(cash > 0, cash, 1.0)
-    saving, spending = still.copy(), still.copy()
-    forward, backward = np.zeros_like(v), np.zeros_like(v)
-    forward[:-1], backward[1:] = np.maximum(cash[:-1] - wish, 0), np.minimum(cash[1:] - wish, 0)
-    saving[:-1] = np.where(forward[:-1] > 0, wish, still[:-1])
-    spending[1:] = np.where(backward[1:] < 0, wish, still[1:])
-    u_saving, u_spending, u_still = felicities(np.stack([saving, spending, still]), gamma)
-
-    noise = problem.variance / (above + below)
-    up = (noise + forward) / above
+def positive_rates(w: Array, up: Array, down: Array) -> tuple[Array, Array]:
+    """The rates that move households: none is negative, and none leads off the grid."""
+    up, down = up.copy(), down.copy()
+    make_positive(w, up, down)
     up[-1] = 0
-    felicity = np.where(forward > 0, u_saving + (u_spending - u_still), u_spending)
-    return Policy(cash - forward - backward, felicity, up, (noise - backward) / below, wish)
+    return up, down
 
 
-def _generator_bands(problem: Problem, policy: Policy) -> Array:
+def generator_bands(switching: Array, up: Array, down: Array) -> Array:
     """The generator in LAPACK's band storage, with states in the order of `array.ravel()`."""
-    states = problem.income.size
-    bands = np.zeros((2 * states + 1, *policy.up.shape))
-    bands[0, 1:], bands[-1, :-1] = policy.up[:-1], policy.down[1:]
-    for (origin, target), rate in np.ndenumerate(problem.switching):
+    states = len(switching)
+    bands = np.zeros((2 * states + 1, *up.shape))
+    bands[0, 1:], bands[-1, :-1] = up[:-1], down[1:]
+    for (origin, target), rate in np.ndenumerate(switching):
         bands[states + origin - target, :, target] += rate
-    bands[states] -= policy.up + policy.down + problem.switching.sum(axis=1)
+    bands[states] -= up + down + switching.sum(axis=1)
     return bands.reshape(len(bands), -1)

@@ -10,9 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from solver.numerics.arrays import Array
+from solver.numerics.grids import spacings
 from solver.numerics.jit import inline, kernel
 
-Switching = tuple[tuple[float, ...], ...]
+Switching = tuple[tuple[float, ...], ...] | Array
 """Rates from each discrete state to each other, zero on the diagonal. Tuples fix their count at compile time."""
 
 
@@ -29,6 +30,19 @@ def jump_rates(forward: float, backward: float, variance: float, above: float, b
     """Upwind rates to the nodes at distances `above` and `below`, for drifts forward >= 0 >= backward."""
     noise = variance / (above + below)
     return (noise + forward) / above, (noise - backward) / below
+
+
+@inline
+def centred_rates(drift: float, variance: float, above: float, below: float) -> tuple[float, float]:
+    """Section S.1.4.3. They add no noise of their own, and one is negative where the drift outweighs the variance."""
+    return (variance / above + drift) / (above + below), (variance / below - drift) / (above + below)
+
+
+def make_positive(w: Array, up: Array, down: Array) -> None:
+    """Add to the rates `[node, ...]`, in place, the least noise that leaves none negative. The drift is kept."""
+    above, below = (gap.reshape(-1, *[1] * (up.ndim - 1)) for gap in spacings(w))
+    noise = np.maximum(np.maximum(-up * above, -down * below), 0)
+    up[:], down[:] = np.maximum(up + noise / above, 0), np.maximum(down + noise / below, 0)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The law of a lattice chain as time passes: dm/dt = A'm."""
+"""The law of a Markov chain as time passes: dm/dt = A'm."""
 
 import itertools
 from collections.abc import Iterator
@@ -9,9 +9,12 @@ from solver.numerics.anderson import Anderson
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain
 from solver.numerics.multigrid import Multigrid
-from solver.numerics.stationary import normalised
+from solver.numerics.stationary import banded_resolvent, normalised
 
+YEARS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250, 300, 400, 500, 1000)
+"""Those at which animations show a law."""
 SUBSTEPS = 4
+BANDED_SUBSTEPS = 200
 TOLERANCE = 1e-5
 """The mass that one step may misplace."""
 MOST_CYCLES = 200
@@ -29,6 +32,17 @@ def evolve(chain: Chain, mass: Array, times: Array) -> Iterator[Array]:
         equations.aim(chain, rate)
         for _ in range(SUBSTEPS):
             mass = _step(equations, rate, mass[..., np.newaxis])[..., 0]
+        yield mass
+
+
+def evolve_banded(bands: Array, mass: Array, times: Array) -> Iterator[Array]:
+    """The same on a line, at each of `times` after the first. Steps are solved exactly, and so keep the total."""
+    for span in np.diff(times):
+        if span > 1e-12:
+            rate = BANDED_SUBSTEPS / span
+            step = banded_resolvent(bands, rate)
+            for _ in range(BANDED_SUBSTEPS):
+                mass = step(rate * mass)
         yield mass
 
 

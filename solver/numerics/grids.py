@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.numerics.arrays import Array
+from solver.numerics.arrays import Array, Indices
 
 
 def stretched(nodes: int, top: float, stretch: float) -> Array:
@@ -31,10 +31,22 @@ def doubled(w: Array) -> Array:
     return np.append(w, np.linspace(w[-1], 2 * w[-1], steps + 1)[1:])
 
 
+def one_beyond(w: Array) -> tuple[float, Array]:
+    """A node past the top, and the weights on the last four that give the cubic through them there."""
+    node, last = 2 * w[-1] - w[-2], w[-4:]
+    return float(node), np.array([np.prod((node - last[last != x]) / (x - last[last != x])) for x in last])
+
+
+def locate(w: Array, points: Array) -> tuple[Indices, Array]:
+    """For linear interpolation: the node below each point, and the weight of the one above."""
+    left = np.clip(np.searchsorted(w, points, side="right") - 1, 0, w.size - 2)
+    return left, (points - w[left]) / (w[left + 1] - w[left])
+
+
 def interpolate_square(values: Array, old: Array, new: Array) -> Array:
     """Carry `values[i, j, ...]` from the nodes `old` to the nodes `new` on both axes, bilinearly."""
-    left = np.clip(np.searchsorted(old, new, side="right") - 1, 0, old.size - 2)
-    share = ((new - old[left]) / (old[left + 1] - old[left])).reshape(-1, *[1] * (values.ndim - 1))
+    left, share = locate(old, new)
+    share = share.reshape(-1, *[1] * (values.ndim - 1))
     for _ in range(2):
         values = ((1 - share) * values[left] + share * values[left + 1]).swapaxes(0, 1)
     return np.ascontiguousarray(values)

@@ -67,6 +67,11 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = previous
 
 
+def subroutine(function: Function) -> Function:
+    """Compile a function that kernels call rarely, and that would crowd their loops if it were inlined."""
+    return numba.njit(error_model="numpy", fastmath=_FAST_MATH)(function)
+
+
 def inline(function: Function) -> Function:
     """Compile a small function that kernels call."""
     return numba.njit(error_model="numpy", fastmath=_FAST_MATH, forceinline=True)(function)

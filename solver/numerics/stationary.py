@@ -1,6 +1,7 @@
 """The stationary law of a Markov chain: the masses m >= 0, summing to one, with A'm = 0."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -28,11 +29,16 @@ def law_by_factorisation(generator: sparse.csr_array) -> Array:
 
 def banded_law(bands: Array) -> Array:
     """The same for a generator in LAPACK's band storage."""
+    return _inverse_iteration(banded_resolvent(bands, SHIFT), bands.shape[1])
+
+
+def banded_resolvent(bands: Array, rate: float) -> Callable[[Array], Array]:
+    """The inverse of (rate I - A'), which is an implicit step of the forward equation but for its scale."""
     width = len(bands) // 2
     system = np.vstack([np.zeros((width, bands.shape[1])), -bands])
-    system[2 * width] += SHIFT
+    system[2 * width] += rate
     factors, pivots, _ = dgbtrf(system, width, width)
-    return _inverse_iteration(lambda mass: dgbtrs(factors, width, width, mass, pivots, trans=1)[0], bands.shape[1])
+    return lambda mass: dgbtrs(factors, width, width, mass, pivots, trans=1)[0]
 
 
 def _inverse_iteration(solve: Callable[[Array], Array], size: int) -> Array:
@@ -42,20 +48,32 @@ def _inverse_iteration(solve: Callable[[Array], Array], size: int) -> Array:
     return mass
 
 
-def lattice_law(chain: Chain, progress: Progress = silent) -> Array:
+class Renewal(NamedTuple):
+    """At `rate`, every state jumps to others that may be far away, with the chances in its row of `chances`."""
+
+    rate: float
+    chances: sparse.csr_array
+
+
+def lattice_law(chain: Chain, progress: Progress = silent, renewal: Renewal | None = None) -> Array:
     """Masses `[i, j, s]` by long implicit steps of the forward equation, or by LU if those do not settle."""
     shape = chain.up.shape[:3]
-    implicit = Multigrid(shape, sides=1, transposed=True).aim(chain, 1 / TIME_STEP)
+    implicit = Multigrid(shape, sides=1, transposed=True).aim(chain, 1 / TIME_STEP + (renewal.rate if renewal else 0))
     mass, weight = np.ones((*shape, 1)), np.ones((*shape, 1))
     mixer = Anderson(mass.size)
     for _ in range(STEPS):
         inflow = mass / TIME_STEP - implicit.apply(mass)
+        if renewal:
+            inflow += renewal.rate * (mass.ravel() @ renewal.chances).reshape(mass.shape)
         unrest = float(np.abs(inflow).sum() / np.abs(mass).sum())
         if unrest < TOLERANCE:
             return normalised(mass).reshape(shape)
         progress(digits_gained(unrest, TOLERANCE))
         mixer.advance(mass, implicit.solve(inflow), weight)
-    return law_by_factorisation(matrix(chain)).reshape(shape)
+    generator = matrix(chain)
+    if renewal:
+        generator += renewal.rate * (renewal.chances - sparse.eye_array(mass.size))
+    return law_by_factorisation(generator).reshape(shape)
 
 
 def normalised(mass: Array) -> Array:

@@ -7,12 +7,12 @@ import pytest
 
 from benchmarks import draws
 from solver import InputError, Parameters, converge, simulate
+from solver.estimate import Estimate, extrapolate
 from solver.game import iteration, ladder
 from solver.game.convergence import Converged
-from solver.game.estimate import Estimate, extrapolate
-from solver.game.long_run import long_run
 from solver.game.onset import between_nodes
-from solver.household.bewley import Problem, describe, solve_household
+from solver.household.bewley import Problem, describe, proportional, solve_implicitly
+from solver.long_run import long_run
 from solver.numerics.grids import stretched
 from solver.storage import from_bytes, to_bytes
 
@@ -68,8 +68,10 @@ def test_errors_cover_a_household_solved_on_forty_thousand_nodes(draw):
     drawn = next(itertools.islice((p for p in draws.in_the_band(seed=3) if long_run(p, p.sigma).has_law), draw, None))
     p = Parameters(alpha=0, alpha_prime=0, gamma=drawn.gamma, sigma=drawn.sigma, xi=drawn.xi)
     w = stretched(40_001, 1e8, 18)
-    problem = Problem(w, np.array([25.0, 50.0]), p.xi * (1 - np.eye(2)), p.gamma, p.rho, p.r, p.sigma)
-    mass = describe(problem, solve_household(problem)).mass.sum(axis=1)
+    problem = Problem(
+        w, np.array([25.0, 50.0]), p.xi * (1 - np.eye(2)), proportional(w, p.sigma, 2), p.gamma, p.rho, p.r
+    )
+    mass = describe(problem, solve_implicitly(problem)).mass.sum(axis=1)
     truth = {"only_she_broke": mass[0] * (1 - mass[0]), "both_broke": mass[0] ** 2, "her_mean_wealth": w @ mass}
     found = converge(p).statistics
     assert "both_broke" in found

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from solver.household.bewley import Problem, describe, solve_household
+from solver.household.bewley import Problem, describe, proportional, solve_implicitly
 from solver.numerics.chain import Chain, matrix
 from solver.numerics.crra import felicities, steady_consumption
 from solver.numerics.grids import stretched
@@ -45,8 +45,8 @@ def test_a_rich_household_consumes_as_merton_found_with_first_order_error(gamma)
     errors = []
     for nodes in (1001, 2001):
         w = stretched(nodes, 1e8, 16)
-        problem = Problem(w, np.array([1.0]), np.zeros((1, 1)), gamma, rho, r, sigma)
-        household, node = describe(problem, solve_household(problem)), int(0.85 * (nodes - 1))
+        problem = Problem(w, np.array([1.0]), np.zeros((1, 1)), proportional(w, sigma, 1), gamma, rho, r)
+        household, node = describe(problem, solve_implicitly(problem)), int(0.85 * (nodes - 1))
         errors.append(abs(household.consumption[node, 0] / (rate * w[node]) - 1))
     assert errors[1] < 0.01
     assert errors[0] / errors[1] == pytest.approx(2, abs=0.15)

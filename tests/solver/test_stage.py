@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver.game.stage import Chooser, Option, Recipient, best_response
+from solver.choice import Chooser, Option, Recipient, best_response
 
 GAMMA, CASH = 2.0, 60.0
 

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from solver.game.parameters import Parameters
 from solver.numerics.arrays import Array
 
 TOP_MASS = 0.002
@@ -15,6 +14,21 @@ COARSE_YEARS = 4
 """So does a first cell wider than this many years of mean income. The `paper` grid's is 1.6."""
 
 
+class Savers(Protocol):
+    """The parameters of one household or of two."""
+
+    @property
+    def gamma(self) -> float: ...
+    @property
+    def rho(self) -> float: ...
+    @property
+    def r(self) -> float: ...
+    @property
+    def income_scale(self) -> float: ...
+    @property
+    def has_one_long_run(self) -> bool: ...
+
+
 class LongRun(NamedTuple):
     has_law: bool
     has_mean: bool
@@ -23,19 +37,21 @@ class LongRun(NamedTuple):
     """Far up, the chance of wealth above w falls as w to minus this power."""
 
 
-def long_run(p: Parameters, sigma: float) -> LongRun:
+def long_run(p: Savers, sigma: float, *, mortality: float = 0.0, redrawn: bool = False) -> LongRun:
     """Judge by a rich household with volatility `sigma`, for whom income no longer matters.
 
     Its wealth grows at (r - rho)/gamma + (gamma - 1) sigma^2/2 on average, and log wealth at sigma^2/2 less.
+    `mortality` adds to rho. If incomes are `redrawn` now and then, it does not matter whether they switch.
     """
-    growth = (p.r - p.rho) / p.gamma + (p.gamma - 1) * sigma**2 / 2
+    growth = (p.r - p.rho - mortality) / p.gamma + (p.gamma - 1) * sigma**2 / 2
     if growth - sigma**2 / 2 >= 0:
-        cause = "r is not below rho" if p.r >= p.rho else "precaution against wealth shocks outweighs impatience"
+        patient = p.r >= p.rho + mortality
+        cause = "r is not below rho" if patient else "precaution against wealth shocks outweighs impatience"
         return LongRun(False, False, (
             f"There is no ergodic law: wealth grows without bound, because {cause}. "
             "Long-run statistics are undefined; the policies do not depend on them.",
         ))  # fmt: skip
-    if p.xi == 0 or p.xi_prime == 0:
+    if not (redrawn or p.has_one_long_run):
         return LongRun(False, False, (
             "The ergodic law is not unique: an income that never switches stays where it starts. "
             "Long-run statistics are undefined; the policies do not depend on them.",
@@ -49,18 +65,18 @@ def long_run(p: Parameters, sigma: float) -> LongRun:
 
 
 def top_mass(w: Array, mass: Array) -> float:
-    """The long-run chance that either player is in the top sixth of the grid."""
+    """The long-run chance that anyone is in the top sixth of the grid. `mass` is `[w, y]` or `[w, w', y, y']`."""
     below = w < w[-1] * 5 / 6
-    return max(0.0, 1 - float(mass[below][:, below].sum()))
+    return max(0.0, 1 - float((mass[below] if mass.ndim == 2 else mass[below][:, below]).sum()))
 
 
 def _people(mass: Array) -> Array:
-    """Her mass plus his at each level of wealth."""
-    return mass.sum(axis=(1, 2, 3)) + mass.sum(axis=(0, 2, 3))
+    """Everyone's mass at each level of wealth."""
+    return mass.sum(axis=1) if mass.ndim == 2 else mass.sum(axis=(1, 2, 3)) + mass.sum(axis=(0, 2, 3))
 
 
 def beyond_the_top(w: Array, mass: Array, run: LongRun, moment: int) -> float:
-    """The mass (moment 0) or wealth (moment 1) of both players that the top of the grid cuts off.
+    """The mass (moment 0) or wealth (moment 1) of everyone that the top of the grid cuts off.
 
     The tail is Pareto, so each octave beyond the top holds a fixed fraction of what the one before does.
     """
@@ -68,7 +84,7 @@ def beyond_the_top(w: Array, mass: Array, run: LongRun, moment: int) -> float:
     return float(held[w > w[-1] / 2].sum()) / math.expm1(math.log(2) * min(run.tail_index - moment, 50))
 
 
-def grid_warnings(p: Parameters, w: Array, mass: Array | None, run: LongRun) -> Iterator[str]:
+def grid_warnings(p: Savers, w: Array, mass: Array | None, run: LongRun) -> Iterator[str]:
     """Ways in which the grid, rather than the model, makes the long run."""
     if mass is not None and (share := top_mass(w, mass)) > TOP_MASS:
         yield (
@@ -82,7 +98,7 @@ def grid_warnings(p: Parameters, w: Array, mass: Array | None, run: LongRun) -> 
                 f"The law's tail is fat, and about {missing / (missing + seen):.0%} of mean wealth lies beyond the top "
                 f"of the grid (w_max = {w[-1]:,.6g}). Mean wealth is understated by that much."
             )
-    if (years := w[1] / ((p.y_low + p.y_high) / 2)) > COARSE_YEARS:
+    if (years := w[1] / (p.income_scale / 2)) > COARSE_YEARS:
         yield (
             f"The grid is very coarse: its first step of wealth is {years:,.3g} years of mean income, so the "
             "statistics are rough at best. Use more nodes."

@@ -1,0 +1,53 @@
+"""One household's consumption and saving against its wealth."""
+
+import numpy as np
+
+from dashboard.figures.appendix.levels import by_state, lines, wealth_axis
+from dashboard.figures.options import Options
+from dashboard.figures.panels import Panels, nothing_to_draw
+from dashboard.figures.spec import Spec, axis, steady, window
+from dashboard.figures.subject import Subject
+from dashboard.spreadsheet import Table
+from solver.household.solve import HouseholdSolution
+from solver.statistics import amount
+
+OPTIONS: Options = {}
+UNSOLVED = "The solver did not converge, so there is nothing to show. The view of marching shows how steps go astray."
+
+
+def draw(subject: Subject[HouseholdSolution]) -> Spec:
+    found, panels = subject.eq, Panels(subject, 2, 2, gap=(0.09, 0))
+    if not found.verdict.is_solved:
+        return nothing_to_draw(UNSOLVED)
+    top, scale = found.w[-1], found.parameters.income_scale
+    most, fastest = steady(found.consumption.max(), scale + 0.04 * top), steady(np.abs(found.drift).max(), 0.3 * scale)
+    panels.axes(0, "Consumption", wealth_axis(top), axis("Per year, <i>c</i>", 0, most))
+    panels.axes(1, "Saving", wealth_axis(top), axis("Per year, <i>rw</i> + <i>y</i> − <i>c</i>", -fastest, fastest))
+    panels.guide(1, (0, top), (0, 0))
+    for level, (name, line) in enumerate(lines(found)):
+        for panel, policy in enumerate((found.consumption, found.drift)):
+            hover = "%{y:,.4~r} at wealth %{x:,.4~r}<extra></extra>"
+            panels.curve(panel, subject, found.w, policy[:, level], line, name, hovertemplate=hover)
+    return panels.finish("household policies")
+
+
+def explain(subject: Subject[HouseholdSolution]) -> str:
+    found = subject.eq
+    if not found.verdict.is_solved:
+        return ""
+    done = found.w[(found.drift[:, -1] <= 0) & (found.w < window(found))]
+    target = f"up to a wealth of about {amount(done[0])}" if done.any() and done[0] else "nothing"
+    target = target if done.size else "at every wealth that is not near the top"
+    edge = (
+        "At the top the curves bend, because reflection takes away the chance of a good shock."
+        if found.scheme.top == "reflect"
+        else "Values are extrapolated past the top, which spares the curves the bend that reflection gives them."
+    )
+    return (
+        "Consumption is steepest near zero wealth, where no one can borrow. On its highest income the household "
+        f"saves {target}. {edge}"
+    )
+
+
+def table(subject: Subject[HouseholdSolution]) -> Table:
+    return by_state(subject.eq, value=subject.eq.value, consumption=subject.eq.consumption, drift=subject.eq.drift)

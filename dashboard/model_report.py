@@ -1,0 +1,40 @@
+"""The result of one of `dashboard.models`, as JSON and as a table. The JSON keys are a promise to users."""
+
+import dataclasses
+import textwrap
+from typing import Any
+
+from dashboard import report
+from dashboard.models import Model
+from dashboard.scenario import GRID
+from solver.statistics import meanings
+
+
+def as_json(model: Model, result: Any) -> dict[str, Any]:
+    settings = {name: dataclasses.asdict(each) for name, each in model.arguments_of(result).items() if name != "grid"}
+    scheme = {name: value for name, value in settings.pop("scheme", {}).items() if name not in GRID}
+    return {
+        "model": model.name,
+        "parameters": {name: value for each in settings.values() for name, value in each.items()},
+        "grid": report.grid_as_json(result),
+        **scheme,
+        "verdict": report.verdict_as_json(result.verdict),
+        "statistics": dict(result.statistics),
+        "seconds": result.seconds,
+    }
+
+
+def as_text(model: Model, result: Any) -> str:
+    verdict, values = result.verdict, as_json(model, result)
+    values = values["parameters"] | {name: x for name, x in values.items() if name in model.own_fields}
+    settings = [f"{name}={model.fields[name].show(x)}" for name, x in values.items() if x is not None]
+    lines = [
+        *textwrap.wrap(f"{model.title}: {', '.join(settings)}", 100, subsequent_indent="  "),
+        f"On the {report.describe_grid(result)}; residual {verdict.residual:.1e}, {result.seconds['total']:.2f} s.",
+        "",
+        *(line for paragraph in str(verdict).splitlines() for line in textwrap.wrap(paragraph, 100)),
+    ]
+    if verdict.is_solved:
+        rows = [[each.label, each.show(result.statistics[name])] for name, each in meanings(result.statistics).items()]
+        lines += ["", report.table([["", "This grid" if verdict.is_equilibrium else "Candidate only"], *rows])]
+    return "\n".join(lines)

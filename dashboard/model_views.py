@@ -1,0 +1,190 @@
+"""The page of each of `dashboard.models`: its views, the controls that come first, its presets and its statistics."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Any
+
+from dashboard.figures import consumption_policies, ergodic_law, transfer_policies
+from dashboard.figures.appendix import (
+    bequests,
+    dated_motives,
+    dated_policies,
+    household_law,
+    household_policies,
+    household_spreading,
+    jump_chances,
+    life_cycle,
+    marching_steps,
+    working_hours,
+)
+from dashboard.figures.appendix.levels import level_of
+from dashboard.figures.options import Chosen, Options
+from dashboard.service import Task
+from solver import solve, solve_household
+from solver.household.films import march, spread
+
+Arguments = Mapping[str, Any]
+"""Those of the model's `solve`."""
+
+
+@dataclass(frozen=True)
+class ModelView:
+    """As `views.View`. `extra` gives the task whose result the figure needs besides the solution."""
+
+    title: str
+    figure: ModuleType
+    paper: str = ""
+    extra: Callable[[Arguments, Chosen], Task[Any]] | None = None
+
+    @property
+    def options(self) -> Options:
+        return self.figure.OPTIONS
+
+
+@dataclass(frozen=True)
+class Page:
+    """`controls` lists fields by heading; the rest go under "More". `presets` holds the query of each.
+
+    `only_if` says, of a field that does not always matter, whether it does, given every field's value.
+    """
+
+    views: dict[str, ModelView]
+    controls: dict[str, tuple[str, ...]]
+    presets: dict[str, str]
+    columns: dict[str, dict[str, str]]
+    only_if: Mapping[str, Callable[[Mapping[str, Any]], bool]] = field(default_factory=dict)
+    heading: str = "In the long run"
+    refined_up_to: int = 61
+    """Up to this many nodes, the statistics are given on a grid twice as fine as well."""
+
+    @property
+    def first_view(self) -> str:
+        return next(iter(self.views))
+
+
+def _implicit(arguments: Arguments) -> dict[str, Any]:
+    """The same solution for every time step, and one that exists where marching fails."""
+    return {**arguments, "scheme": dataclasses.replace(arguments["scheme"], method="implicit", courant=1)}
+
+
+def _spread(arguments: Arguments, chosen: Chosen) -> Task[Any]:
+    return Task(spread, **_implicit(arguments), w=chosen["w"], level=level_of(chosen["income"]))
+
+
+def _march(arguments: Arguments, _: Chosen) -> Task[Any]:
+    return Task(march, arguments["parameters"], dataclasses.replace(arguments["scheme"], method="march"))
+
+
+def _endless(arguments: Arguments, _: Chosen) -> Task[Any]:
+    return Task(solve, arguments["parameters"], arguments["grid"])
+
+
+_ALTRUISM = ("alpha", "a", "alpha_prime", "a_prime", "gamma", "sigma")
+_GRID = ("grid", "nodes", "w_max")
+_GIVES = {"Gives": {"she_gives": "She", "he_gives": "He"}}
+_BROKE = {"Broke": {"only_she_broke": "Only she", "only_he_broke": "Only he", "both_broke": "Both"}}
+_WEALTH = {"Mean wealth": {"her_mean_wealth": "Hers", "his_mean_wealth": "His"}}
+_TRANSFERS, _ERGODIC = ModelView("Transfers", transfer_policies), ModelView("Ergodic density", ergodic_law)
+
+PAGES = {
+    "household": Page(
+        views={
+            "policies": ModelView("Policies", household_policies, "Section S.1.5"),
+            "law": ModelView("Long run", household_law, "Section S.1.8"),
+            "spreading": ModelView("Spreading", household_spreading, "Section S.1.8", _spread),
+            "jumps": ModelView(
+                "Jump probabilities", jump_chances, "Section S.1.4", lambda x, _: Task(solve_household, **_implicit(x))
+            ),
+            "marching": ModelView("Marching and the CFL limit", marching_steps, "Section S.1.3", _march),
+        },
+        controls={
+            "The household": ("gamma", "risk", "sigma", "shock", "xi"),
+            "The scheme": ("method", "differences", "top", "courant", "nodes"),
+        },
+        presets={
+            "Default": "",
+            "Additive risk": "risk=additive",
+            "Three incomes": "incomes=15,35,70&w_max=9000&nodes=301",
+            "Negative probabilities": "view=jumps&differences=centred",
+            "Past the CFL limit": "view=marching&method=march&courant=1.3",
+        },
+        columns={
+            "Wealth": {"broke": "Broke", "mean_wealth": "Mean", "median_wealth": "Median", "gini": "Gini"},
+            "Consumption": {"mean_consumption": "Mean"},
+            "The scheme": {"cfl_limit": "CFL limit, years", "steps": "Steps taken"},
+        },
+        only_if={
+            "sigma": lambda values: values["risk"] == "proportional",
+            "shock": lambda values: values["risk"] != "proportional",
+            "xi": lambda values: not values["rates"],
+            "y_low": lambda values: not values["incomes"],
+            "y_high": lambda values: not values["incomes"],
+        },
+        refined_up_to=10_001,
+    ),
+    "finite-horizon": Page(
+        views={
+            "policies": ModelView("Policies by date", dated_policies, "Section S.3.2", _endless),
+            "life-cycle": ModelView("One state through time", life_cycle, "Section S.3.2", _endless),
+            "motive": ModelView("Transfer motive", dated_motives, "Section S.3.2", _endless),
+        },
+        controls={
+            "Time": ("horizon", "terminal", "profile", "profile_prime"),
+            "The game": _ALTRUISM,
+            "Grid": _GRID,
+        },
+        presets={
+            "Default": "",
+            "Five years": "horizon=5",
+            "A century and a half": "horizon=150",
+            "She retires": "view=life-cycle&profile=1,1.2,1.2,1.2,0.4,0.4",
+        },
+        columns={
+            "In year 0, starts giving at": {"her_threshold": "She", "his_threshold": "He"},
+            "Transfer motive": {"largest_motive": "Largest"},
+            "Time steps": {"steps": "Count", "shortest_step": "Shortest, years", "longest_step": "Longest, years"},
+        },
+        only_if={"last_period": lambda values: values["terminal"] == "spend"},
+        heading="Over the game",
+        refined_up_to=0,
+    ),
+    "generations": Page(
+        views={
+            "bequests": ModelView("Bequests and gifts", bequests, "Section S.3.1"),
+            "transfers": _TRANSFERS,
+            "ergodic": _ERGODIC,
+        },
+        controls={"Turnover": ("death_rate", "inheritance", "entry_high"), "The game": _ALTRUISM, "Grid": _GRID},
+        presets={
+            "Our calibration": "",
+            "The paper's game": "death_rate=0",
+            "Its altruism, with death": "alpha=0.3&alpha_prime=0.2&sigma=0.03&y_low=25&y_high=50",
+            "Accurate grid": "grid=accurate",
+        },
+        columns={
+            "Flows a year": {"bequests": "Bequests", "her_gifts": "Her gifts", "his_gifts": "His gifts"},
+            "Parent to child": {"gift_share": "While alive", "no_bequest": "No bequest"},
+            **_GIVES,
+            **_WEALTH,
+        },
+    ),
+    "labour": Page(
+        views={
+            "hours": ModelView("Hours", working_hours, "Section S.3.4"),
+            "transfers": _TRANSFERS,
+            "consumption": ModelView("Consumption", consumption_policies),
+            "ergodic": _ERGODIC,
+        },
+        controls={"Work": ("frisch",), "The game": (*_ALTRUISM, "xi"), "Grid": _GRID},
+        presets={"Our calibration": "", "Fixed hours": "frisch=0", "He is generous": "alpha_prime=0.5"},
+        columns={
+            "Her mean hours": {"mean_hours": "Hers", "mean_hours_alone": "No family"},
+            "While he gives": {"hours_when_helped": "Hers", "hours_if_not_helped": "No family"},
+            **_GIVES,
+            **_BROKE,
+            **_WEALTH,
+        },
+    ),
+}

@@ -1,0 +1,173 @@
+"""The models beside the main game. Each one's declaration drives its command, route, file, link and controls."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from dashboard.scenario import EVERY_FIELD, FIELDS, GRID, displaced, exactly, read_name, scenario_of
+from solver import (
+    Demography,
+    HouseholdParameters,
+    Labour,
+    Lifetime,
+    Scheme,
+    solve_finite_horizon,
+    solve_generations,
+    solve_household,
+)
+from solver.declaration import Quantity
+from solver.fields import Field, Menu, declared
+from solver.game.finite_horizon import check_finite_horizon
+from solver.game.generations import calibration, check_generations
+from solver.game.grid import NAMED
+from solver.game.labour import check_labour, solve_labour
+from solver.household.solve import check_household
+
+GAME = "game"
+"""The name of the main game, where one is needed."""
+GRID_NAME = Menu("Grid", "The grid that nodes, w_max and stretch adjust.", {name: name.title() for name in NAMED})
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`solve` takes an instance of each of `parts`, after the game's parameters and grid if it `extends_the_game`.
+
+    Its result holds its arguments under their names. `check` takes them too, and refuses what cannot go together.
+    """
+
+    name: str
+    title: str
+    summary: str
+    solve: Callable[..., Any]
+    parts: Mapping[str, type]
+    check: Callable[..., None]
+    extends_the_game: bool = True
+    has_command: bool = True
+    remark: str = ""
+    calibration: Callable[[Mapping[str, Any]], Mapping[str, Any]] = lambda given: {}
+    """Given some fields, the defaults that it has in place of the game's."""
+
+    @functools.cached_property
+    def own_fields(self) -> dict[str, Field]:
+        return {name: each for kind in self.parts.values() for name, each in declared(kind).items()}
+
+    @functools.cached_property
+    def fields(self) -> dict[str, Field]:
+        return self.own_fields | (EVERY_FIELD | {"grid": GRID_NAME} if self.extends_the_game else {})
+
+    def arguments_of(self, result: Any) -> dict[str, Any]:
+        return {name: getattr(result, name) for name in ["parameters", "grid"] * self.extends_the_game + [*self.parts]}
+
+
+MODELS = {
+    model.name: model
+    for model in (
+        Model(
+            "household",
+            "One household",
+            "A lone saver, and the Markov-chain method step by step.",
+            solve_household,
+            {"parameters": HouseholdParameters, "scheme": Scheme},
+            check_household,
+            extends_the_game=False,
+        ),
+        Model(
+            "finite-horizon",
+            "Finite horizon",
+            "The game with a last date, and incomes that change over time.",
+            solve_finite_horizon,
+            {"lifetime": Lifetime},
+            check_finite_horizon,
+        ),
+        Model(
+            "generations",
+            "Generations",
+            "She is a parent who dies, and he the child who inherits.",
+            solve_generations,
+            {"demography": Demography},
+            check_generations,
+            remark="The calibration is ours: at the paper's altruism, death leaves no equilibrium. With a death rate "
+            "of 0, the defaults are the paper's.",
+            calibration=lambda given: calibration(given.get("death_rate", Demography.death_rate)),
+        ),
+        Model(
+            "labour",
+            "Labour supply",
+            "Her income is a wage, and she chooses her hours.",
+            solve_labour,
+            {"labour": Labour},
+            check_labour,
+            has_command=False,  # it is a switch on `solve`
+        ),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A scenario of one of those models: what was `given`, and the `arguments` of its `solve`."""
+
+    model: Model
+    given: Mapping[str, Any]
+    arguments: Mapping[str, Any]
+    name: str = field(default="", compare=False)
+
+    @functools.cached_property
+    def values(self) -> dict[str, Any]:
+        """Every field's value. A list that is left out is None."""
+        p, held = self.arguments["parameters"], dict[str, Any]()
+        for argument in self.arguments.values():
+            held |= vars(argument)
+        if self.model.extends_the_game:
+            held |= {"a": p.a, "a_prime": p.a_prime, "sigma_prime": p.sigmas[1], "grid": "paper"}
+        top = (self.arguments.get("grid") or self.arguments["scheme"]).levels(p)[-1]
+        return {name: held.get(name) for name in self.model.fields} | {"w_max": float(top), **self.given}
+
+    @property
+    def texts(self) -> dict[str, str]:
+        """What `read_setup` makes this from, as in a link."""
+        return {name: exactly(value) for name, value in self.given.items()}
+
+    @property
+    def changes(self) -> str:
+        """The model, and how this differs from its defaults."""
+        usual, parts = setup_of(self.model, {}).values, []
+        for name, value in self.given.items():
+            meaning = self.model.fields[name]
+            if value != usual[name] and isinstance(meaning, Quantity):
+                parts.append(f"{meaning.symbol} = {meaning.show(float(f'{value:.5g}'))}")
+            elif value != usual[name]:
+                parts.append(f"{name} = {meaning.show(value)}")
+        return ", ".join([self.model.title, *parts])
+
+    def but(self, changes: Mapping[str, Any]) -> "Setup":
+        """A change to None leaves that field out."""
+        kept = {name: value for name, value in self.given.items() if name not in displaced(changes)}
+        return setup_of(self.model, {name: x for name, x in {**kept, **changes}.items() if x is not None}, self.name)
+
+
+def setup_of(model: Model, values: Mapping[str, Any], name: str = "") -> Setup:
+    """The model's own calibration counts as given, so that a link or a file spells it out."""
+    given: dict[str, Any] = {key: each.check(key, values[key]) for key, each in model.fields.items() if key in values}
+    given |= {key: x for key, x in model.calibration(given).items() if key not in {*given, *displaced(given)}}
+    arguments: dict[str, Any] = {}
+    if model.extends_the_game:
+        game = scenario_of(given, given.get("grid", "paper"))
+        arguments = {"parameters": game.parameters, "grid": game.grid}
+    for argument, kind in model.parts.items():
+        arguments[argument] = kind(**{key: given[key] for key in declared(kind) if key in given})
+    model.check(**arguments)
+    return Setup(model, given, arguments, read_name(name))
+
+
+def read_setup(model: Model, texts: Mapping[str, str]) -> Setup:
+    """From the texts of fields and of "name". Other keys are passed over."""
+    values = {name: model.fields[name].read(name, text) for name, text in texts.items() if name in model.fields}
+    return setup_of(model, values, texts.get("name", ""))
+
+
+def page_fields(model: Model) -> dict[str, Field]:
+    """Those that have a control. The pages leave out the game's unequal risks, as the main one does."""
+    shared: dict[str, Field] = {**FIELDS, "grid": GRID_NAME} if model.extends_the_game else {}
+    return dict(sorted((model.own_fields | shared).items(), key=lambda item: item[0] in GRID))

@@ -1,0 +1,121 @@
+"""The reply to the page of one of `dashboard.models`. It has the keys of the main page's reply."""
+
+import dataclasses
+import functools
+from typing import Any
+
+from dashboard.link import Reader, as_query
+from dashboard.model_link import ModelLink, model_of, read_model_link
+from dashboard.model_views import PAGES
+from dashboard.models import MODELS, Model, page_fields
+from dashboard.pages import band, model_summary
+from dashboard.pages.controls import OWNER
+from dashboard.pages.exchange import Reply, Request, wait_for
+from dashboard.pages.frame import messages, short, view_bar
+from dashboard.pages.markup import render
+from dashboard.pages.stage import drawing
+from dashboard.presets import source_line
+from dashboard.scenario import GRID, STANDS_FOR
+from dashboard.service import Service
+from dashboard.settings import Settings
+from solver import Equilibrium, InputError
+from solver.declaration import Quantity
+
+CLEARS = {"grid": " ".join(GRID), "incomes": "y_low y_high"}
+"""The keys that setting a field removes from the link."""
+
+
+def answer(service: Service, settings: Settings, request: Request, reader: Reader, model: Model) -> Reply:
+    link = read_model_link(reader, model)
+    reply: Reply = _frame(link, reader) | {"serial": request.serial, "ignored": reader.ignored()}
+    news, results, later = wait_for(service, request.page, lambda: (link.tasks(settings), link.finer(settings)))
+    if not results:
+        return reply | news
+    result, finer = results[0], later[0] if later else None
+    if isinstance(result, Equilibrium):
+        reply["band"] = band.marks(result)
+    if fix := reply.get("band", {}).get("fix", ""):
+        reply["moves"]["fix"] = _query(link, {"sigma": model.fields["sigma"].read("sigma", fix)})
+    status = model_summary.status(result, finer)
+    reply["html"] |= {
+        "verdict": model_summary.verdict(result, finer, fix, model.fields),
+        "statistics": model_summary.statistics(result, finer, link.page),
+    }
+    reply |= news | {"status": status, "drawn": 0}
+    if request.drawn == 0:
+        return reply
+    view, present = link.view, link.present is not None
+    drawn = drawing(view.figure, view.paper, link.chosen, link.subject(results), "", request.screen, present)
+    if model.extends_the_game:  # the game's own maps would select a state, which these pages do not show
+        drawn["figure"]["layout"].get("meta", {}).pop("maps", None)
+    return reply | drawn | {"html": reply["html"] | drawn["html"]}
+
+
+def _frame(link: ModelLink, reader: Reader) -> Reply:
+    setup, options = link.setup, link.view.options
+    model, fields = setup.model, page_fields(setup.model)
+    values = {name: "" if (x := setup.values[name]) is None else each.show(x) for name, each in fields.items()}
+    sliders = {name: setup.values[name] for name, each in fields.items() if isinstance(each, Quantity)}
+    values |= {name: short(values[name]) for name in sliders} | {"name": setup.name, "view": link.view_name}
+    values |= {name: options[name].show(value, link.chosen) for name, value in link.chosen.items()}
+    following = [name for name in sliders if fields[name].follows]
+    moves = {
+        f"follow-{name}": _query(link, {name: None if name in setup.given else sliders[name]}) for name in following
+    }
+    on = [f"follow-{name}" for name in following if name not in setup.given]
+    for index, preset in enumerate(_presets(model.name)):
+        # A preset that names no view leaves the visitor on this one.
+        target = link if preset.view_name == link.page.first_view else preset
+        moves[f"model-preset-{index}"] = as_query(
+            dataclasses.replace(target, setup=preset.setup, present=link.present).texts
+        )
+        on += [f"model-preset-{index}"] * (preset.setup.arguments == setup.arguments)
+    return {
+        "link": as_query(link.texts),
+        "values": values,
+        "sliders": sliders,
+        "messages": messages(reader, values, {*sliders, *_lists(model), "name"}, options, model.fields),
+        "shown": _shown(link),
+        "moves": moves,
+        "on": [*on, "models", f"model-{model.name}"],
+        "modes": {"model": model.name, "view": link.view_name, "present": link.present is not None}
+        | dict.fromkeys(("lesson", "chosen", "veiled"), False),
+        "title": setup.name or setup.changes,
+        "source": source_line(setup),
+        "html": view_bar(link.page.views, model.title, options)
+        | {"model-panel": _panel(model.name), "lesson": "", "model": ""},
+    }
+
+
+def _query(link: ModelLink, changes: dict[str, Any]) -> str:
+    """The link with those fields changed, or as it is if they would not go with the others."""
+    try:
+        return as_query(dataclasses.replace(link, setup=link.setup.but(changes)).texts)
+    except InputError:
+        return as_query(link.texts)
+
+
+def _lists(model: Model) -> list[str]:
+    return [name for name, each in page_fields(model).items() if hasattr(each, "example")]
+
+
+def _shown(link: ModelLink) -> list[str]:
+    setup, only_if = link.setup, link.page.only_if
+    unused = {alpha if a in setup.given else a for a, alpha in STANDS_FOR.items()}
+    fields = [name for name in page_fields(setup.model) if name not in only_if or only_if[name](setup.values)]
+    options = [name for name, option in link.view.options.items() if option.matters(link.chosen)]
+    return [*(f"model-{name}" for name in fields if name not in unused), *options, "figure", "statistics"]
+
+
+@functools.cache
+def _presets(name: str) -> list[ModelLink]:
+    readers = [Reader(f"model={name}&{query}") for query in PAGES[name].presets.values()]
+    return [read_model_link(reader, model_of(reader) or MODELS[name]) for reader in readers]
+
+
+@functools.cache
+def _panel(name: str) -> str:
+    model, page = MODELS[name], PAGES[name]
+    fields = page_fields(model)
+    more = [each for each in fields if not any(each in group for group in page.controls.values())]
+    return render("model_panel", model=model, page=page, fields=fields, more=more, owners=OWNER, clears=CLEARS)

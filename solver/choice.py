@@ -1,0 +1,168 @@
+"""One player's choice at one node: how much to consume, to give and to work (sections 3.3, A.2 and S.3.4).
+
+Every model is built on `best_response`. A household alone is a player who has no one to give to.
+"""
+
+from typing import NamedTuple
+
+from solver.numerics.crra import felicity
+from solver.numerics.jit import inline, subroutine
+
+
+class Option(NamedTuple):
+    """A level of consumption and its felicity."""
+
+    consumption: float
+    felicity: float
+
+
+class Chooser(NamedTuple):
+    """A player at one node."""
+
+    cash: float
+    """Interest plus income."""
+    generosity: float
+    up: Option
+    """What she wishes to consume if she is to save."""
+    down: Option
+    """What she wishes to consume if she is to run wealth down."""
+    broke: bool
+    at_top: bool
+    income: float = 0.0
+    elasticity: float = 0.0
+    """See `overtime`."""
+
+
+class Recipient(NamedTuple):
+    """The other player, as a donor sees him. Unless he is broke, his wish counts as 0 and he gets nothing."""
+
+    income: float
+    wish: float
+    elasticity: float = 0.0
+
+
+class Plan(NamedTuple):
+    consumption: float
+    felicity: float
+    gift: float
+    lift: float
+    """What the gift adds to the recipient's consumption: all of it, unless he then works less."""
+    recipient_felicity: float
+    """Meaningful only where there is a gift."""
+    forward: float
+    """The drift of own wealth towards the node above, at least 0."""
+    backward: float
+    """The drift towards the node below, at most 0."""
+
+
+@inline
+def overtime(c: float, income: float, elasticity: float) -> float:
+    """What someone who chooses her hours earns beyond `income`, when she consumes c.
+
+    The first-order condition for hours makes earnings fall as c to the power `elasticity`, which is gamma times
+    the Frisch elasticity. `income` is where the two meet: what she earns and consumes with no wealth and no gift.
+    """
+    return income * ((income / c) ** elasticity - 1) if elasticity else 0.0
+
+
+@inline
+def gift(dictated: float, recipient: Recipient) -> tuple[float, float]:
+    """Equation 14: lift him to the consumption she would dictate, but never so far that he saves.
+
+    Returns the gift and the lift.
+    """
+    lift = max(0.0, min(dictated, recipient.wish) - recipient.income)
+    return lift - overtime(recipient.income + lift, recipient.income, recipient.elasticity * (lift > 0)), lift
+
+
+@inline
+def saving_at(c: float, me: Chooser, other: Recipient) -> float:
+    return me.cash + overtime(c, me.income, me.elasticity) - c - gift(me.generosity * c, other)[0]
+
+
+@inline
+def spend(option: Option, me: Chooser, other: Recipient, gamma: float) -> Plan:
+    """Consume `option`, give what goes with it, and let wealth take up the difference."""
+    c = option.consumption
+    g, lift = gift(me.generosity * c, other)
+    saving = me.cash + overtime(c, me.income, me.elasticity) - c - g
+    his_felicity = felicity(other.income + lift, gamma) if other.wish > 0 else 0.0
+    return Plan(c, option.felicity, g, lift, his_felicity, max(saving, 0.0), min(saving, 0.0))
+
+
+@inline
+def stand_still(me: Chooser, other: Recipient, gamma: float) -> Plan:
+    """Split cash between consumption and a gift. With both broke this is Appendix A.2."""
+    a = me.generosity
+    if me.elasticity or (other.elasticity and other.wish > 0):
+        c = break_even(me, other)
+        g, lift = gift(a * c, other)
+    else:
+        g, lift = gift(a * (me.cash + other.income) / (1 + a), other)
+        c = me.cash - g
+    his_felicity = felicity(other.income + lift, gamma) if other.wish > 0 else 0.0
+    return Plan(c, felicity(c, gamma), g, lift, his_felicity, 0.0, 0.0)
+
+
+@subroutine
+def break_even(me: Chooser, other: Recipient) -> float:
+    """The consumption that leaves nothing to save when hours respond, by the Illinois method."""
+    near = far = max(me.cash, me.income)
+    at_near = at_far = saving_at(near, me, other)
+    for _ in range(200):  # saving falls with consumption, so this brackets the root
+        if at_near * at_far <= 0:
+            break
+        near, at_near, far = far, at_far, far * (1.2 if at_far > 0 else 1 / 1.2)
+        at_far = saving_at(far, me, other)
+    for _ in range(100):
+        if abs(at_far) <= 1e-14 * far:
+            break
+        c = far - at_far * (far - near) / (at_far - at_near)
+        at_c = saving_at(c, me, other)
+        near, at_near = (far, at_far) if at_c * at_far < 0 else (near, at_near / 2)
+        far, at_far = c, at_c
+    return far
+
+
+@inline
+def blend(saving: Plan, spending: Plan, still: Plan) -> Plan:
+    """Blend the two plans where the value is convex, so that both pay.
+
+    Picking the better would make the other player's payoff jump, and then the discrete game need not have
+    an equilibrium. The Engquist-Osher form, forward + backward - still, is continuous.
+    """
+    return Plan(
+        saving.consumption + spending.consumption - still.consumption,
+        saving.felicity + spending.felicity - still.felicity,
+        saving.gift + spending.gift - still.gift,
+        saving.lift + spending.lift - still.lift,
+        saving.recipient_felicity + spending.recipient_felicity - still.recipient_felicity,
+        saving.forward,
+        spending.backward,
+    )
+
+
+@inline
+def best_response(me: Chooser, other: Recipient, gamma: float) -> Plan:
+    """The upwind choice: a wish counts only if it moves wealth towards the side it was computed on."""
+    saving, spending = spend(me.up, me, other, gamma), spend(me.down, me, other, gamma)
+    saves = saving.forward > 0 and not me.at_top
+    spends = spending.backward < 0 and not me.broke
+    if saves != spends:
+        return saving if saves else spending
+    still = stand_still(me, other, gamma)
+    return blend(saving, spending, still) if saves else still
+
+
+@inline
+def receive(plan: Plan, y: float, donor: Plan) -> Plan:
+    """Equation 15: a recipient consumes earnings plus gift, and stays broke."""
+    return Plan(y + donor.lift, donor.recipient_felicity, 0.0, 0.0, 0.0, 0.0, 0.0) if donor.gift > 0 else plan
+
+
+@inline
+def toil(c: float, income: float, elasticity: float, gamma: float) -> float:
+    """The disutility of the hours that go with c."""
+    if not elasticity:
+        return 0.0
+    return elasticity / (gamma + elasticity) * (income + overtime(c, income, elasticity)) * c**-gamma

@@ -1,0 +1,215 @@
+"""The game with a last date (section S.3.2): explicit steps backward from the terminal rule, some of them kept."""
+
+import itertools
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.declaration import InputError, or_default
+from solver.game.assess import lay_out
+from solver.game.grid import Grid, as_grid
+from solver.game.judge import objection_from_the_limit, positive_motive
+from solver.game.lifetime import Lifetime
+from solver.game.march import time_step
+from solver.game.model import HER, HIS, Model, discretise
+from solver.game.motive import Peak, peak, transfer_motives
+from solver.game.onset import at_nodes
+from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
+from solver.game.request import Request
+from solver.game.stage import Stage, new_stage, play
+from solver.numerics.arrays import Array
+from solver.numerics.crra import offset
+from solver.progress import Progress, silent
+from solver.statistics import Measured, statistic
+from solver.verdict import Verdict
+
+STEP_SHARE = 0.01
+"""No step is longer than this share of the time left, or of a century. The CFL limit alone would not be accurate."""
+MOST_WORK = 2e9
+"""States times steps: about two minutes."""
+MOST_BYTES = 250e6
+"""Of snapshots."""
+DOUBTS = (
+    "Near the end, wealth is spent so fast that its shocks hardly matter, and what keeps the transfer motive down is "
+    "the noise that a coarse grid adds. At baseline, fine grids find it positive there.",
+    "With no last date, these parameters have no such equilibrium, and a coarse grid can hide that.",
+)
+_UNCHECKED = "Existence was checked on this grid only."
+
+
+@dataclass(frozen=True, kw_only=True)
+class HorizonStatistics(Measured):
+    her_threshold: float | None = statistic(
+        "She starts giving at wealth", "wealth", "In year 0, the first node at which she gives, on the lowest incomes."
+    )
+    his_threshold: float | None = statistic(
+        "He starts giving at wealth", "wealth", "In year 0, the first node at which he gives, on the lowest incomes."
+    )
+    largest_motive: float | None = statistic(
+        "Largest transfer motive", "ratio", "Over every step and both players. An equilibrium needs it below 0."
+    )
+    steps: float | None = statistic("Time steps", "plain", "How many steps lead from the end to year 0.")
+    shortest_step: float | None = statistic("Shortest step, years", "plain", "The limit on a step, at its tightest.")
+    longest_step: float | None = statistic("Longest step, years", "plain", "The limit on a step, at its loosest.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dated:
+    """One player's side. `value` and `consumption` are `[date, w, w', y, y']`.
+
+    gift: `[date, own wealth, y, y']`, to the other, who is broke.
+    motive: `[date]`, the largest transfer motive over every step from that date to the next.
+    """
+
+    value: Array
+    consumption: Array
+    gift: Array
+    motive: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FiniteHorizon:
+    """Read `verdict` first. `dates` rise from 0; if the steps broke down, only those that they reached are here."""
+
+    parameters: Parameters
+    grid: Grid
+    lifetime: Lifetime
+    verdict: Verdict
+    statistics: HorizonStatistics
+    w: Array
+    dates: Array
+    her: Dated
+    his: Dated
+    seconds: dict[str, float]
+
+    def __repr__(self) -> str:
+        return f"<FiniteHorizon on {self.w.size} nodes and {self.dates.size} dates: {self.verdict.status}>"
+
+
+class _Step(NamedTuple):
+    """The arrays are overwritten by the next one. `limit` is how long a step from here may be."""
+
+    date: float
+    v: Array
+    stage: Stage
+    limit: float
+
+
+def solve_finite_horizon(
+    parameters: Parameters | None = None,
+    grid: Grid | str = "paper",
+    lifetime: Lifetime | None = None,
+    *,
+    progress: Progress = silent,
+) -> FiniteHorizon:
+    """Solve the game that ends at `lifetime.horizon`. The other arguments are those of `solve`."""
+    p, grid, lifetime = or_baseline(parameters), as_grid(grid), or_default("lifetime", Lifetime, lifetime)
+    check_finite_horizon(p, grid, lifetime)
+    request = Request(p, grid, "march", False, time.perf_counter())
+    model = lay_out(request)[0]
+    budget = _check_work(model, lifetime)
+    fitting = max(int(MOST_BYTES / (16 * math.prod(model.shape))), 2)
+    dates, w = lifetime.dates(min(lifetime.snapshots, fitting)), model.w
+    value, consumption = (np.zeros((dates.size, w.size, w.size, *model.levels, 2)) for _ in range(2))
+    gifts, motives = np.zeros((dates.size, w.size, *model.levels, 2)), np.full((dates.size, 2), -np.inf)
+    judged = slice(np.count_nonzero(w <= grid.judged_up_to(p)) + 2)
+    worst, limits, slot = (Peak(-np.inf, HER, 0, 0), 0.0), list[float](), dates.size - 1
+    for date, v, stage, limit in _backward(model, lifetime, dates):
+        if len(limits) > budget:
+            break
+        progress(1 - date / lifetime.horizon)
+        limits.append(limit)
+        found = transfer_motives(w[judged], v[judged, judged])
+        peaks = [peak(w, found[..., [who]], grid.judged_up_to(p))._replace(player=who) for who in (HER, HIS)]
+        worst = max(worst, (max(peaks), date))
+        motives[slot] = np.maximum(motives[slot], [each.motive for each in peaks])
+        if date == dates[slot]:
+            to_the_broke = np.stack([stage.gift[:, 0, :, HER], stage.gift[0, :, :, HIS]], axis=-1)
+            now = v + _left_out(model, lifetime, date), stage.consumption, to_the_broke
+            for kept, array in zip((value, consumption, gifts), now, strict=True):
+                kept[slot] = array.reshape(kept.shape[1:])
+            slot -= 1
+    her, his = (Dated(*(x[slot + 1 :, ..., who] for x in (value, consumption, gifts, motives))) for who in (HER, HIS))
+    thinned = (f"Only {dates.size} snapshots fit in {MOST_BYTES / 1e6:.0f} MB.",) * (fitting < lifetime.snapshots)
+    verdict = _judge(request, lifetime, *worst, reached=slot < 0, warnings=thinned)
+    statistics = _measure(w, her, his, limits) if verdict.is_solved else HorizonStatistics()
+    seconds = dict.fromkeys(("solve", "total"), time.perf_counter() - request.started)
+    return FiniteHorizon(p, grid, lifetime, verdict, statistics, w, dates[slot + 1 :], her, his, seconds)
+
+
+def check_finite_horizon(parameters: Parameters, grid: Grid, lifetime: Lifetime) -> None:
+    refuse_perfect_altruism(parameters, "A finite horizon")
+    _check_work(discretise(parameters, grid.levels(parameters)), lifetime)
+
+
+def _backward(model: Model, lifetime: Lifetime, dates: Array) -> Iterator[_Step]:
+    """Steps land on each of `dates`. They end at the first of those, or where the values overflow."""
+
+    def at(date: float) -> Model:
+        left = lifetime.horizon - date if lifetime.terminal == "spend" else math.inf
+        return model._replace(income=model.income * lifetime.factors(date), years_left=left)
+
+    date, stage = lifetime.last_date, new_stage(model)
+    v = lifetime.terminal_values(at(date))
+    while math.isfinite(play(now := at(date), v, stage)):
+        limit = min(time_step(now, stage), STEP_SHARE * min(now.years_left, 100, 10 * lifetime.horizon))
+        yield _Step(date, v, stage, limit)
+        if date == 0:
+            return
+        earlier = max(date - limit, float(dates[dates < date][-1]))
+        v += (date - earlier) * stage.residual
+        date = earlier
+
+
+def _check_work(model: Model, lifetime: Lifetime) -> float:
+    """Refuse what would take minutes. Returns the number of steps past which they count as having broken down."""
+    w, gaps = model.w, np.minimum(model.above, model.below)
+    spending = math.log(lifetime.horizon / (lifetime.horizon - lifetime.last_date or lifetime.horizon))
+    noise = sum((sigma * w / gaps) ** 2 for sigma in model.sigma)
+    drift = (abs(model.rho - model.r) * w + np.ptp(model.income) * max(lifetime.profile or (1,))) / gaps
+    switching = np.sum(model.switching, axis=1).max()
+    steps = lifetime.horizon * (np.max(noise + drift) + switching + 1) + spending * max(2 * np.max(w / gaps), 100)
+    if steps * math.prod(model.shape[:3]) > MOST_WORK:
+        message = (
+            f"This horizon would take about {steps:,.0f} steps on {w.size} nodes. Use fewer nodes, or fewer years."
+        )
+        raise InputError(message, "nodes", "horizon", "stretch", "w_max", "sigma", "profile")
+    return 20 * (steps + lifetime.snapshots)
+
+
+def _left_out(model: Model, lifetime: Lifetime, date: float) -> Array:
+    """What the constant that `crra.felicity` drops near the log is worth to each player."""
+    kept = math.exp(-model.rho * (lifetime.last_date - date))
+    at_the_end = lifetime.last_period if lifetime.terminal == "spend" else 1 / model.rho
+    return (1 + np.array(model.altruism)) * offset(model.gamma) * ((1 - kept) / model.rho + kept * at_the_end)
+
+
+def _judge(
+    request: Request, lifetime: Lifetime, worst: Peak, when: float, reached: bool, warnings: tuple[str, ...]
+) -> Verdict:
+    """Explicit steps meet their equations exactly, so the residual is 0 unless they broke down."""
+    if not reached:
+        message = "Not converged: the steps broke down before year 0. Try another grid, or a longer last period."
+        return Verdict("not_converged", message, warnings, math.inf)
+    if worst.motive > 0:
+        return Verdict("no_equilibrium", positive_motive(worst, False, f" in year {when:.3g}"), warnings, 0.0)
+    p = request.parameters
+    if p.alpha or p.alpha_prime:
+        apply = lifetime.terminal == "spend", objection_from_the_limit(p, request.band, False)
+        warnings += (" ".join([_UNCHECKED, *itertools.compress(DOUBTS, apply)]),)
+    return Verdict("equilibrium", "Equilibrium: at no date would either give before the other is broke.", warnings, 0.0)
+
+
+def _measure(w: Array, her: Dated, his: Dated, limits: list[float]) -> HorizonStatistics:
+    return HorizonStatistics(
+        her_threshold=at_nodes(w, her.gift[0]).threshold,
+        his_threshold=at_nodes(w, his.gift[0]).threshold,
+        largest_motive=float(max(her.motive.max(), his.motive.max())),
+        steps=len(limits) - 1,
+        shortest_step=min(limits),
+        longest_step=max(limits),
+    )

@@ -1,0 +1,155 @@
+"""One household (section S.1), from its parameters to a judged solution."""
+
+import collections
+import itertools
+import math
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.declaration import InputError, Quantity, or_default
+from solver.household.bewley import Household, Problem, describe, generator_bands, positive_rates, solve_implicitly
+from solver.household.march import check_work, longest_step, marching
+from solver.household.parameters import HouseholdParameters, Scheme
+from solver.long_run import LongRun, grid_warnings, long_run
+from solver.numerics.arrays import Array
+from solver.numerics.evolution import evolve_banded
+from solver.numerics.grids import locate, one_beyond
+from solver.progress import Progress, silent
+from solver.scheme import CENTRED, not_monotone
+from solver.statistics import Measured, statistic
+from solver.verdict import TOLERANCE, Verdict, stalled
+
+_YEAR = Quantity("Year", "", "", low=0, high=1e6, slider=(0, 100, 1))
+
+
+@dataclass(frozen=True, kw_only=True)
+class HouseholdStatistics(Measured):
+    broke: float | None = statistic("Broke", "share", "Share of time with no wealth.")
+    mean_wealth: float | None = statistic("Mean wealth", "wealth", "Wealth, on average.")
+    median_wealth: float | None = statistic("Median wealth", "wealth", "Half the time, wealth is below this.")
+    gini: float | None = statistic("Gini of wealth", "ratio", "0 if all held the same, and 1 if one held it all.")
+    mean_consumption: float | None = statistic("Mean consumption", "wealth", "Yearly consumption, on average.")
+    cfl_limit: float | None = statistic(
+        "CFL limit, years", "plain", "The longest explicit step that leaves no probability negative."
+    )
+    steps: float | None = statistic("Steps", "plain", "How many steps the method took.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HouseholdSolution:
+    """Read `verdict` first. Arrays are indexed `[w, y]`, from the lowest income up, and flows are per year.
+
+    up, down: the rates of jumping to the next node. Times a short step, they are the appendix's probabilities.
+    ergodic: the long-run mass at each state; None where the verdict says there is no such law.
+    """
+
+    parameters: HouseholdParameters
+    scheme: Scheme
+    verdict: Verdict
+    statistics: HouseholdStatistics
+    w: Array
+    value: Array
+    consumption: Array
+    drift: Array
+    up: Array
+    down: Array
+    ergodic: Array | None
+    seconds: dict[str, float]
+
+    def __repr__(self) -> str:
+        return f"<HouseholdSolution on {self.w.size} nodes: {self.verdict.status}>"
+
+    def density(self, years: Iterable[float], *, w: float = 0.0, level: int = 0) -> Array:
+        """The mass `[year, w, y]` of households that start in year 0 with wealth `w`, on that level of income."""
+        times, levels = [0, *(_YEAR.check("Each year", year) for year in years)], self.value.shape[1]
+        if any(later < earlier for earlier, later in itertools.pairwise(times)):
+            raise InputError("years must not decrease.", "years")
+        if level not in range(-levels, levels):
+            raise InputError(f"level must be a whole number from 0 to {levels - 1}; got {level!r}.", "level")
+        if not self.verdict.is_solved:
+            raise InputError("The solver did not converge, so there is no law of motion.")
+        wealth = Quantity("Wealth", "w", "", 0, self.w[-1], (0, 1, 1)).check("w", w)
+        (node,), (share,), first = *locate(self.w, np.array([wealth])), np.zeros_like(self.value)
+        first[node : node + 2, int(level)] = 1 - share, share
+        bands = generator_bands(self.parameters.process.rates, *positive_rates(self.w, self.up, self.down))
+        return np.array(list(evolve_banded(bands, first.ravel(), np.array(times)))).reshape(-1, *first.shape)
+
+
+def problem_of(p: HouseholdParameters, scheme: Scheme) -> Problem:
+    w, (income, switching) = scheme.levels(p), p.process
+    if w.size * income.size**2 > 2e6:
+        most = int(2e6 / income.size**2)
+        raise InputError(f"With {income.size} levels of income, nodes must be at most {most:,}.", "nodes", "incomes")
+    variance = np.outer(p.volatility(w) ** 2, np.ones(income.size))
+    problem = Problem(w, income, switching, variance, p.gamma, p.rho, p.r, centred=scheme.differences == "centred")
+    return problem._replace(beyond=one_beyond(w)[1]) if scheme.top == "extrapolate" else problem
+
+
+def check_household(parameters: HouseholdParameters, scheme: Scheme) -> None:
+    problem = problem_of(parameters, scheme)
+    if scheme.method == "march":
+        check_work(problem, scheme.courant)
+
+
+def solve_household(
+    parameters: HouseholdParameters | None = None, scheme: Scheme | None = None, *, progress: Progress = silent
+) -> HouseholdSolution:
+    """Solve one household's problem of consumption and saving. A failure to converge is reported in the verdict."""
+    p, scheme = or_default("parameters", HouseholdParameters, parameters), or_default("scheme", Scheme, scheme)
+    started, problem = time.perf_counter(), problem_of(p, scheme)
+    if scheme.method == "march":
+        solution = collections.deque(marching(problem, scheme.courant, progress), maxlen=1)[0].solution
+    else:
+        solution = solve_implicitly(problem)
+    seconds, policy = time.perf_counter() - started, solution.policy
+    run, solved = long_run(p, p.sigma * (p.risk == "proportional")), solution.residual < TOLERANCE
+    found = describe(problem, solution)
+    mass = found.mass if solved and run.has_law else None
+    negative = solved and min(policy.up.min(), policy.down.min()) < 0
+    warnings = (*run.warnings, *[CENTRED] * bool(negative), *grid_warnings(p, problem.w, mass, run))
+    effort = {"steps": solution.steps} | ({"cfl_limit": longest_step(problem, policy)} if solved else {})
+    return HouseholdSolution(
+        parameters=p,
+        scheme=scheme,
+        verdict=_judge(scheme, solution.residual, warnings),
+        statistics=HouseholdStatistics(**effort, **({} if mass is None else _measure(found, run))),
+        w=problem.w,
+        value=found.value,
+        consumption=policy.consumption,
+        drift=policy.drift,
+        up=policy.up,
+        down=policy.down,
+        ergodic=mass,
+        seconds={"solve": seconds, "total": time.perf_counter() - started},
+    )
+
+
+def _judge(scheme: Scheme, residual: float, warnings: tuple[str, ...]) -> Verdict:
+    if residual < TOLERANCE:
+        return Verdict("equilibrium", "Solved: the household's equation holds at every node.", warnings, residual)
+    if scheme.method == "march" and scheme.courant > 1:
+        advice = (
+            f"The time step is {scheme.courant:g} times the CFL limit, so some chances of staying put are negative, "
+            "and errors grow from step to step. Set courant to at most 1."
+        )
+    elif (scheme.differences, scheme.top) != ("upwind", "reflect"):
+        advice = not_monotone(scheme.differences, scheme.top)
+    else:
+        advice = "Try another grid."
+    return Verdict("not_converged", f"Not converged: {stalled(residual)}. {advice}", warnings, residual)
+
+
+def _measure(found: Household, run: LongRun) -> dict[str, float]:
+    w, mass = found.w, found.mass.sum(axis=1)
+    below, mean = mass.cumsum(), float(w @ mass)
+    # A node's mass is spread over its cell, but for the atom at zero.
+    median = np.interp(0.5, below, np.r_[0, (w[1:-1] + w[2:]) / 2, w[-1]])
+    figures = {"broke": float(mass[0]), "median_wealth": float(median)}
+    if run.has_mean:
+        figures |= {"mean_wealth": mean, "mean_consumption": float((found.mass * found.consumption).sum())}
+    if run.has_mean and not math.isclose(mass[0], 1):
+        figures["gini"] = float(np.diff(w) @ (below * (1 - below))[:-1]) / mean
+    return figures

@@ -1,0 +1,57 @@
+"""What the statistics of every model share: a meaning for each, and access by attribute or by key."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, NamedTuple
+
+from solver.estimate import Estimate
+
+Kind = Literal["share", "wealth", "ratio", "plain"]
+
+
+def amount(value: float) -> str:
+    """Wealth or consumption, to three digits or to the unit."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 6):.3g}"
+
+
+class Meaning(NamedTuple):
+    label: str
+    kind: Kind
+    help: str
+
+    def show(self, value: float | None) -> str:
+        if value is None:
+            return "undefined"
+        if self.kind == "share":
+            return f"{value:z.2%}"
+        return f"{value:.3f}" if self.kind == "ratio" else amount(value)
+
+    def show_estimate(self, estimate: Estimate | None, *, brief: bool = False) -> tuple[str, str]:
+        """The value, and its error after a plus-or-minus sign. If `brief`, no finer than `show`."""
+        if estimate is None:
+            return "", ""
+        value, error = estimate.digits(100 if self.kind == "share" else 1, 2 + (self.kind == "ratio") if brief else 4)
+        return value + "%" * (self.kind == "share"), f"±{error}"
+
+
+def statistic(label: str, kind: Kind, help: str) -> Any:
+    """A dataclass field that carries its Meaning."""
+    return dataclasses.field(default=None, metadata={"meaning": Meaning(label, kind, help)})
+
+
+def meanings(statistics: Any) -> dict[str, Meaning]:
+    """Of a dataclass of statistics, or of one of its instances."""
+    return {field.name: field.metadata["meaning"] for field in dataclasses.fields(statistics)}
+
+
+class Measured(Mapping[str, float | None]):
+    """The base of a dataclass of statistics. Shares are fractions; None stands for undefined."""
+
+    def __getitem__(self, name: str) -> float | None:
+        return vars(self)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
+
+    def __len__(self) -> int:
+        return len(vars(self))
