@@ -107,8 +107,8 @@ PAGES = {
             "Default": "",
             "Additive risk": "risk=additive",
             "Three incomes": "incomes=15,35,70&w_max=9000&nodes=301",
-            "Negative probabilities": "view=jumps&differences=centred",
-            "Past the CFL limit": "view=marching&method=march&courant=1.3",
+            "Negative probabilities": "view=jumps&differences=centred&sigma=0.01&w=900",
+            "Past the CFL limit": "view=marching&risk=additive&shock=40&top=extrapolate&method=march&courant=1.1",
         },
         columns={
             "Wealth": {"broke": "Broke", "mean_wealth": "Mean", "median_wealth": "Median", "gini": "Gini"},

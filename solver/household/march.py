@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.declaration import InputError
-from solver.household.bewley import Policy, Problem, Solution, first_guess, respond
+from solver.household.bewley import Policy, Problem, Solution, first_guess, respond, solve_implicitly
 from solver.numerics.grids import spacings
 from solver.numerics.marching import Watch
 from solver.progress import Progress, digits_gained
@@ -47,12 +47,13 @@ def check_work(problem: Problem, courant: float) -> float:
 def marching(problem: Problem, courant: float, progress: Progress) -> Iterator[Moment]:
     """Every step from the first guess, until the values settle, stall or run away."""
     most, (v, policy) = 10 * check_work(problem, courant) + 1e4, first_guess(problem)
-    watch, years, dt, steps = Watch(problem.rho, TOLERANCE), 0.0, 0.0, 0
+    watch, years, steps = Watch(problem.rho, TOLERANCE), 0.0, 0
+    # Past the limit, a step that shrank as errors raised the rates would hold them in check, and hide the failure.
+    settled = solve_implicitly(problem).policy if courant > 1 else None
     while True:
         residual = respond(problem, v, policy)
         yield Moment(years, Solution(v, policy, residual, steps))
-        # Past the limit, a step that shrank as errors raised the rates would hold them in check and hide the failure.
-        dt = max(courant * longest_step(problem, policy), dt * (courant > 1))
+        dt = courant * longest_step(problem, settled or policy)
         if not watch.goes_on(residual, dt) or steps > most:
             return
         if steps % 64 == 0:

@@ -52,8 +52,8 @@ def test_a_selfish_saver_with_no_risk_spreads_wealth_and_a_falling_income_evenly
         found = finite(Grid(nodes=nodes, w_max=600), selfish, horizon=10, last_period=4, profile=[1.5, 0.5])
         errors.append(found.her.consumption[0, nodes // 2, 3, 0, 0] / exact - 1)
         assert found.his.consumption[0, 3, 0, 0, 0] == pytest.approx(40)
-    assert abs(2 * errors[1] - errors[0]) < 0.002
-    assert errors[0] / errors[1] == pytest.approx(2, abs=0.4)
+    assert abs(errors[1]) < 0.02
+    assert errors[0] / errors[1] == pytest.approx(2, abs=0.25)
 
 
 def test_steps_shorten_near_the_end_and_hardly_affect_the_result(monkeypatch):

@@ -24,7 +24,7 @@ def draw(subject: Subject[Generations]) -> Spec:
     flows = [eq.statistics[name] for name in ("bequests", "her_gifts", "his_gifts")]
     edge, columns = min(2 * ergodic_law.extent(eq), 2 / 3 * eq.w[-1]), _by_her_wealth(eq)
     most = steady(1.12 * max(flow or 0 for flow in flows), eq.parameters.income_scale / 50)
-    x = axis("", -0.6, 2.6, tickvals=[0, 1, 2], ticktext=["Bequests", "Her gifts", "His gifts"], showgrid=False)
+    x = axis("", -0.6, 2.6, tickvals=[0, 1, 2], ticktext=["Bequests", "Her<br>gifts", "His<br>gifts"], showgrid=False)
     panels.axes(0, "Per family", x, axis("Flow a year", 0, most))
     panels.add(0, {
         "type": "bar", "x": [0, 1, 2], "y": flows, "marker": {"color": [FAMILY, HER, HIS]}, "hoverinfo": "skip",

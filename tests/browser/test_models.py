@@ -1,0 +1,68 @@
+"""The pages of the appendix's models."""
+
+from playwright.sync_api import expect
+
+
+def go_to(visitor, model):
+    visitor.control("Appendix").click()
+    visitor.after(visitor.page.locator(f'#models-menu [value="{model}"]').click)
+
+
+def enter(visitor, name, text):
+    box = visitor.page.locator(f"#model-text-{name}")
+    box.fill(text)
+    visitor.after(lambda: box.press("Enter"))
+
+
+def test_each_model_keeps_its_own_settings_as_a_visitor_goes_between_them(visitor):
+    visitor.open("alpha=0.4&view=drift")
+    go_to(visitor, "household")
+    expect(visitor.page.locator("#text-alpha")).to_be_hidden()
+    visitor.after(lambda: visitor.page.locator("#model-slider-gamma").press("ArrowRight"))
+    visitor.click("Additive")
+    visitor.click("Long run")
+    assert visitor.link == {"model": "household", "gamma": "2.1", "risk": "additive", "view": "law"}
+    expect(visitor.page.locator("#model-text-sigma")).to_be_hidden()
+    visitor.sees("converged-label", "Twice as fine")
+
+    visitor.control("Incentives").click()
+    visitor.sees("tabs", "Euler distortions")
+    expect(visitor.page.locator("#text-gamma")).to_have_value("2")
+    expect(visitor.page.locator("#text-alpha")).to_have_value("0.4")
+    go_to(visitor, "household")
+    assert visitor.link["risk"] == "additive"
+
+
+def test_a_list_is_typed_refused_mended_and_left_out(visitor):
+    visitor.open("model=household&y_low=10")
+    enter(visitor, "incomes", "10 30 70")
+    assert (visitor.link, len(visitor.plot())) == ({"model": "household", "incomes": "10,30,70"}, 6)
+    enter(visitor, "incomes", "70, 10")
+    visitor.sees("model-message-incomes", "from the lowest up. Still using 10, 30, 70.")
+    enter(visitor, "incomes", "")
+    assert (visitor.link, visitor.text("model-message-incomes")) == ({"model": "household"}, "")
+
+
+def test_breaking_the_cfl_limit_shows_negative_chances_and_a_failed_march(visitor):
+    visitor.open("model=household")
+    visitor.click("Past the CFL limit")
+    assert visitor.text("status") == "Not converged"
+    visitor.sees("caption", "sawtooth")
+    visitor.click("Jump probabilities")
+    visitor.point("xy", 1500, 0.5)
+    assert visitor.link["w"] == "1500"
+    assert visitor.plot("data.at(-1).y")[1] < 0
+
+
+def test_the_time_slider_moves_the_policies_and_a_saved_scenario_leads_back(visitor):
+    visitor.open("model=finite-horizon&nodes=15&horizon=10")
+    first = visitor.plot("data[0].y")
+    visitor.page.locator("#scrubber").press("End")
+    visitor.sees("year", "Year 9.95")
+    visitor.page.wait_for_function("() => location.search.includes('year=9.95')")
+    assert visitor.plot("data[0].y") != first
+    _, saved = visitor.download("Save (.toml)")
+    go_to(visitor, "generations")
+    visitor.sees("model-band", "Existence band")
+    visitor.after(lambda: visitor.upload(saved))
+    assert (visitor.link["model"], visitor.link["horizon"]) == ("finite-horizon", "10")

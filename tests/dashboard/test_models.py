@@ -1,0 +1,211 @@
+"""The appendix's models as commands, routes, files, links and figures."""
+
+import csv
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dashboard import figures, python_code, scenario_file
+from dashboard.application import create_app
+from dashboard.link import Reader, as_query
+from dashboard.model_link import model_of, read_model_link
+from dashboard.model_views import PAGES
+from dashboard.models import MODELS, page_fields, read_setup
+from dashboard.pages.callbacks import answer
+from dashboard.pages.exchange import Request
+from dashboard.service import for_a_server, wire
+from dashboard.settings import Settings
+from solver import InputError, load, solve, solve_generations
+from solver.statistics import meanings
+from solver.storage import to_arrays
+
+CHANGED = {
+    "household": "nodes=21&risk=vanishing&incomes=10,30,70&rates=0,0.5,0;0.1,0,0.1;0,0.2,0&top=extrapolate",
+    "finite-horizon": "nodes=11&horizon=3&profile=1,0.5&a=0.6",
+    "generations": "nodes=11&death_rate=0.03&entry_low=20",
+    "labour": "nodes=11&frisch=1&gamma=3&sigma=0.02",
+}
+AWKWARD = {
+    "household": ["method=march&courant=2", "incomes=30&sigma=0", "r=0.05", "gamma=1&y_low=0.001&y_high=0.002&w_max=1"],
+    "finite-horizon": ["horizon=0.5&alpha=0&alpha_prime=0&terminal=annuity", "horizon=2&sigma=0&gamma=1"],
+    "generations": ["death_rate=0", "r=0.1", "alpha=0&alpha_prime=0&death_rate=0.5", "gamma=5&sigma=0.07"],
+    "labour": ["frisch=0", "r=0.05&alpha=0&alpha_prime=0"],
+}
+VIEWS = [(name, view) for name, page in PAGES.items() for view in page.views]
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    service = for_a_server(Settings(cache_dir=tmp_path_factory.mktemp("cache"), workers=2))
+    yield service
+    service.close()
+
+
+@pytest.fixture(scope="module")
+def client(service):
+    return create_app(service, Settings()).server.test_client()
+
+
+def link_of(query, last_good=""):
+    reader = Reader(query, last_good)
+    return read_model_link(reader, model_of(reader)), reader
+
+
+def reply_to(service, query, width=1100):
+    screen = {"width": width, "webgl": True, "cameras": {}}
+    request = Request(page="p", serial=1, link=query, last_good="", screen=screen, drawn=None, stopped="")
+    while (reply := answer(service, Settings(), {}, request)).get("pending"):
+        pass
+    return reply
+
+
+def flags(query):
+    return " ".join(f"--{key.replace('_', '-')} {text}" for key, text in Reader(query).left.items())
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_command_the_route_the_file_and_the_page_solve_the_same(run, client, name):
+    command, query = name if MODELS[name].has_command else "solve", CHANGED[name]
+    status, out, _ = run(f"{command} {flags(query)} --json --out result.npz")
+    printed, served = json.loads(out), client.get(f"/api/v1/{command}?{query}").json
+    assert (status, list(printed.pop("seconds"))) == (0, list(served.pop("seconds")))
+    assert printed == served
+
+    Path("saved.toml").write_bytes(client.get(f"/_files/scenario.toml?model={name}&{query}").data)
+    again = json.loads(run(f"{command} saved.toml --json")[1])
+    assert (again["parameters"], again["statistics"]) == (printed["parameters"], printed["statistics"])
+
+    saved, downloaded = (
+        load("result.npz"),
+        load(io.BytesIO(client.get(f"/_files/result.npz?model={name}&{query}").data)),
+    )
+    assert dict(saved.statistics) == printed["statistics"]
+    assert MODELS[name].arguments_of(saved) == link_of(f"model={name}&{query}")[0].setup.arguments
+    np.testing.assert_equal(to_arrays(saved) | {"header": 0}, to_arrays(downloaded) | {"header": 0})
+    text = run(f"{command} saved.toml")[1]
+    assert all(each.label in text for each in meanings(saved.statistics).values())
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_saved_scenario_loads_back_into_its_page(client, name):
+    link, _ = link_of(f"model={name}&{CHANGED[name]}&name=Mine")
+    loaded = client.post("/_files/scenario.toml", data=scenario_file.write(link.setup).encode()).json
+    again, reader = link_of(as_query(loaded["texts"]))
+    assert (again.setup.arguments, again.setup.name, reader.ignored()) == (link.setup.arguments, "Mine", [])
+
+
+@pytest.mark.parametrize(("name", "view"), VIEWS)
+def test_every_view_is_drawn_listed_and_reproduced_by_its_python(service, client, monkeypatch, name, view):
+    query = f"model={name}&{CHANGED[name]}&view={view}"
+    reply, (link, _) = reply_to(service, query), link_of(query)
+    assert (reply["ignored"], link_of(reply["link"])[0]) == ([], link)
+    rows = list(csv.DictReader(io.StringIO(client.get(f"/_files/view.csv?{query}").data.decode("utf-8-sig"))))
+    assert len(rows) >= 11
+    assert {row["status"] for row in rows} == {"equilibrium"}
+    assert wire.decode(json.loads(json.dumps(wire.encode(task := link.tasks(Settings())[-1])))).key == task.key
+
+    monkeypatch.setattr("plotly.graph_objects.Figure.show", lambda figure: None)
+    exec(python_code.model_script(link), names := {})
+    for ours, theirs in zip(reply["figure"]["data"], names["figure"].data, strict=True):
+        np.testing.assert_equal(np.array(ours["y"], dtype=float), np.array(theirs["y"], dtype=float))
+
+
+@pytest.mark.parametrize(("name", "query"), [(name, query) for name in MODELS for query in AWKWARD[name]])
+def test_every_view_copes_with_awkward_results(service, client, name, query):
+    for view in PAGES[name].views:
+        link = f"model={name}&nodes=11&{query}&view={view}"
+        reply = reply_to(service, link, width=380)
+        assert (reply.get("error"), reply["ignored"]) == (None, [])
+        axes = [part for key, part in reply["figure"]["layout"].items() if "axis" in key and "range" in part]
+        assert all(-np.inf < axis["range"][0] < axis["range"][1] < np.inf for axis in axes), view
+        assert "nan" not in reply["html"]["caption"].split()
+        assert client.get(f"/_files/view.csv?{link}").mimetype == "text/csv"
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_page_names_only_fields_and_statistics_that_there_are_and_its_presets_are_sound(service, name):
+    page, reply = PAGES[name], reply_to(service, f"model={name}&{CHANGED[name]}")
+    assert {field for group in page.controls.values() for field in group} <= set(page_fields(MODELS[name]))
+    assert all(
+        f'id="computed-{key}"' in reply["html"]["statistics"] for group in page.columns.values() for key in group
+    )
+    assert all(link_of(f"model={name}&{query}")[1].ignored() == [] for query in page.presets.values())
+
+
+def test_a_refused_value_keeps_the_last_good_one_and_the_rest_of_the_link():
+    link, reader = link_of("model=household&incomes=1,2,3&rates=0,1;1,0&gamma=3", "model=household&rates=0,1;1,0")
+    assert (link.setup.given, list(reader.problems)) == ({"gamma": 3, "rates": ((0, 1), (1, 0))}, ["incomes"])
+
+
+@settings(max_examples=150)
+@given(st.data())
+def test_any_link_gives_a_valid_scenario(data):
+    model = data.draw(st.sampled_from(list(MODELS.values())))
+    texts = st.sampled_from(["0", "1", "0.02", "7", "500", "1e9", "-1", "", "x", "1,2", "0,1;1,0", "march", "accurate"])
+    pairs = st.dictionaries(st.sampled_from(list(model.fields)), texts, max_size=6)
+    query, before = (as_query({"model": model.name} | data.draw(pairs)) for _ in range(2))
+    setup = link_of(query, before)[0].setup
+    assert read_setup(model, setup.texts).arguments == setup.arguments
+
+
+def test_with_no_death_the_command_gives_the_baseline(run, baseline):
+    found = json.loads(run("generations --death-rate 0 --json")[1])["statistics"]
+    assert {name: found[name] for name in baseline.statistics} == pytest.approx(dict(baseline.statistics))
+
+
+def test_a_scenario_file_gives_each_player_their_own_risks(run, client, tmp_path):
+    text = 'nodes = 11\n"σ′" = "3.3%"\nincomes = [20, 55]\nrates = [[0, 0.3], [0.1, 0]]\nincomes_prime = [30, 45]\n'
+    (tmp_path / "risks.toml").write_text(text)
+    found = json.loads(run("solve risks.toml --json")[1])["parameters"]
+    assert (found["sigma_prime"], found["rates"], found["incomes_prime"]) == (0.033, [[0, 0.3], [0.1, 0]], [30, 45])
+    assert "no controls for sigma_prime" in client.post("/_files/scenario.toml", data=text.encode()).json["error"]
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "said"),
+    [
+        ("household --method march --courant 1.5", 1, "CFL limit"),
+        ("solve --nodes 15 --method march --top extrapolate", 1, "extrapolation at the top"),
+        ("generations --alpha 0.3 --nodes 11", 1, "less altruism"),
+        ("household --risk sideways", 2, 'Unknown risk "sideways"'),
+        ("household --alpha 0.3", 2, 'Unknown option "--alpha"'),
+        ("household --nodes 20000 --method march", 2, "Marching would take about"),
+        ("finite-horizon --nodes 401", 2, "fewer nodes"),
+        ("generations --death-rate -1%", 2, "death_rate must be"),
+        ("solve --labour --converged", 2, "converged does not cover"),
+        ("solve --differences centered", 2, "need the method march"),
+        ("solve lone.toml", 2, "`samaritan household` solves"),
+        ("generations lone.toml", 2, "`samaritan household` solves"),
+    ],
+)
+def test_a_command_says_what_went_wrong(run, tmp_path, line, status, said):
+    (tmp_path / "lone.toml").write_text('model = "household"')
+    found, out, err = run(line)
+    assert (found, err.count("\n")) == (status, status - 1)
+    assert said in " ".join((out + err).split())
+
+
+@pytest.mark.parametrize(
+    ("path", "said"),
+    [
+        ("generations?nodes=401", "at most 301 nodes"),
+        ("finite-horizon?horizon=1000&nodes=201", "would take about"),
+        ("household?alpha=0.3", "Unknown parameter"),
+        ("solve?incomes=1,2,3", "two levels of income"),
+    ],
+)
+def test_a_route_refuses_bad_or_oversized_input(client, path, said):
+    response = client.get(f"/api/v1/{path}")
+    assert (response.status_code, said in response.json["error"]) == (400, True)
+
+
+def test_a_figure_refuses_another_models_result():
+    with pytest.raises(InputError, match=r"drawn by figures\.generations"):
+        figures.history(solve_generations())
+    with pytest.raises(InputError, match="takes a LabourEquilibrium"):
+        figures.labour(solve())
