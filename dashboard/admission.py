@@ -8,6 +8,9 @@ from dashboard.scenario import Scenario
 from dashboard.settings import Settings, variable
 from solver import InputError, Parameters
 
+MOST_SNAPSHOT_NODES = 600_000
+"""Snapshots times the nodes of the lattice. That is 77 MB, which has to pass through the cache to a page."""
+
 
 def check_nodes(scenarios: Iterable[Scenario], settings: Settings) -> None:
     for each in scenarios:
@@ -18,6 +21,8 @@ def check_setup(setup: Setup, settings: Settings) -> None:
     """One household is small whatever its nodes."""
     if setup.model.extends_the_game:
         _check_game(setup.arguments["parameters"], setup.arguments["grid"].nodes, settings)
+    if (kept := setup.values.get("snapshots", 0)) > (most := MOST_SNAPSHOT_NODES // setup.values["nodes"] ** 2):
+        raise InputError(f"On so many nodes, a server keeps at most {most} snapshots; got {kept}.")
 
 
 def _check_game(p: Parameters, nodes: int, settings: Settings) -> None:

@@ -1,8 +1,10 @@
 """Load the compiled kernels, or compile them, ahead of the first real solve."""
 
+from solver.game.finite_horizon import solve_finite_horizon
 from solver.game.grid import Grid
 from solver.game.history import history
 from solver.game.labour import Labour
+from solver.game.lifetime import Lifetime
 from solver.game.parameters import Parameters
 from solver.game.solve import solve
 from solver.game.state import State
@@ -16,9 +18,11 @@ def is_compiled() -> bool:
 
 
 def warm_up() -> None:
-    load_kernels(_play_a_tiny_game)
+    load_kernels(_play_tiny_games)
 
 
-def _play_a_tiny_game() -> None:
-    history(solve(Parameters(alpha=0.25, alpha_prime=0.24), Grid(nodes=9), risk_taking=True), State(), years=1)
-    solve(Parameters(alpha=0.25, alpha_prime=0.24), Grid(nodes=5), labour=Labour())
+def _play_tiny_games() -> None:
+    p = Parameters(alpha=0.25, alpha_prime=0.24)
+    history(solve(p, Grid(nodes=9), risk_taking=True), State(), years=1, kind="random")
+    solve(p, Grid(nodes=5), labour=Labour())
+    solve_finite_horizon(p, Grid(nodes=5), Lifetime(horizon=1, terminal="annuity", snapshots=2))

@@ -227,8 +227,9 @@ def _draw_model(name: str, solution: Any, view: str, options: Mapping[str, Any])
     """`options` are the view's keys in a link."""
     from dashboard.model_views import PAGES  # which imports this package
 
-    if RESULTS[name].__name__ != type(solution).__name__:
-        raise InputError(f"This figure takes a {RESULTS[name].__name__}; got {type(solution).__name__}.")
+    kind: Any = RESULTS[name]
+    if type(solution) is not kind:
+        raise InputError(f"This figure takes a {kind.__name__}; got {type(solution).__name__}.")
     shown = PAGES[name].views[one_of("view", PAGES[name].views, view)]
     for key in options:
         one_of("option", shown.options or ["none"], key)

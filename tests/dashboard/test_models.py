@@ -195,6 +195,7 @@ def test_a_command_says_what_went_wrong(run, tmp_path, line, status, said):
     [
         ("generations?nodes=401", "at most 301 nodes"),
         ("finite-horizon?horizon=1000&nodes=201", "would take about"),
+        ("finite-horizon?snapshots=500", "at most 230 snapshots"),
         ("household?alpha=0.3", "Unknown parameter"),
         ("solve?incomes=1,2,3", "two levels of income"),
     ],
