@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
@@ -45,16 +45,12 @@ class ModelView:
 
 @dataclass(frozen=True)
 class Page:
-    """`controls` lists fields by heading; the rest go under "More". `presets` holds the query of each.
-
-    `only_if` says, of a field that does not always matter, whether it does, given every field's value.
-    """
+    """`controls` lists fields by heading; the rest go under "More". `presets` holds the query of each."""
 
     views: dict[str, ModelView]
     controls: dict[str, tuple[str, ...]]
     presets: dict[str, str]
     columns: dict[str, dict[str, str]]
-    only_if: Mapping[str, Callable[[Mapping[str, Any]], bool]] = field(default_factory=dict)
     heading: str = "In the long run"
     refined_up_to: int = 61
     """Up to this many nodes, the statistics are given on a grid twice as fine as well."""
@@ -115,13 +111,6 @@ PAGES = {
             "Consumption": {"mean_consumption": "Mean"},
             "The scheme": {"cfl_limit": "CFL limit, years", "steps": "Steps taken"},
         },
-        only_if={
-            "sigma": lambda values: values["risk"] == "proportional",
-            "shock": lambda values: values["risk"] != "proportional",
-            "xi": lambda values: not values["rates"],
-            "y_low": lambda values: not values["incomes"],
-            "y_high": lambda values: not values["incomes"],
-        },
         refined_up_to=10_001,
     ),
     "finite-horizon": Page(
@@ -146,7 +135,6 @@ PAGES = {
             "Transfer motive": {"largest_motive": "Largest"},
             "Time steps": {"steps": "Count", "shortest_step": "Shortest, years", "longest_step": "Longest, years"},
         },
-        only_if={"last_period": lambda values: values["terminal"] == "spend"},
         heading="Over the game",
         refined_up_to=0,
     ),

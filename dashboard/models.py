@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from dashboard.scenario import EVERY_FIELD, FIELDS, GRID, displaced, exactly, read_name, scenario_of
+from dashboard.scenario import EVERY_FIELD, FIELDS, GRID, displaced, exactly, idle, read_name, scenario_of
 from solver import (
     Demography,
     HouseholdParameters,
@@ -45,6 +45,8 @@ class Model:
     extends_the_game: bool = True
     has_command: bool = True
     remark: str = ""
+    idle: Callable[[Mapping[str, Any]], set[str]] = lambda given: set()
+    """Given some fields, those of its own that have no effect."""
     calibration: Callable[[Mapping[str, Any]], Mapping[str, Any]] = lambda given: {}
     """Given some fields, the defaults that it has in place of the game's."""
 
@@ -60,6 +62,11 @@ class Model:
         return {name: getattr(result, name) for name in ["parameters", "grid"] * self.extends_the_game + [*self.parts]}
 
 
+def _idle_in_a_household(given: Mapping[str, Any]) -> set[str]:
+    unused = "shock" if given.get("risk", HouseholdParameters.risk) == "proportional" else "sigma"
+    return {unused, *["xi"] * ("rates" in given)}
+
+
 MODELS = {
     model.name: model
     for model in (
@@ -71,6 +78,7 @@ MODELS = {
             {"parameters": HouseholdParameters, "scheme": Scheme},
             check_household,
             extends_the_game=False,
+            idle=_idle_in_a_household,
         ),
         Model(
             "finite-horizon",
@@ -79,6 +87,7 @@ MODELS = {
             solve_finite_horizon,
             {"lifetime": Lifetime},
             check_finite_horizon,
+            idle=lambda given: {"last_period"} if given.get("terminal") == "annuity" else set(),
         ),
         Model(
             "generations",
@@ -125,6 +134,10 @@ class Setup:
         return {name: held.get(name) for name in self.model.fields} | {"w_max": float(top), **self.given}
 
     @property
+    def idle(self) -> set[str]:
+        return self.model.idle(self.given) | (idle(self.given) if self.model.extends_the_game else set())
+
+    @property
     def texts(self) -> dict[str, str]:
         """What `read_setup` makes this from, as in a link."""
         return {name: exactly(value) for name, value in self.given.items()}
@@ -148,7 +161,7 @@ class Setup:
 
 
 def setup_of(model: Model, values: Mapping[str, Any], name: str = "") -> Setup:
-    """The model's own calibration counts as given, so that a link or a file spells it out."""
+    """The model's own calibration counts as given, so that a link spells it out and one slider never moves another."""
     given: dict[str, Any] = {key: each.check(key, values[key]) for key, each in model.fields.items() if key in values}
     given |= {key: x for key, x in model.calibration(given).items() if key not in {*given, *displaced(given)}}
     arguments: dict[str, Any] = {}

@@ -87,6 +87,14 @@ def displaced(names: Collection[str]) -> set[str]:
     return {RIVAL[name] for name in names if name in RIVAL} | ({"y_low", "y_high"} if "incomes" in names else set())
 
 
+def idle(given: Collection[str]) -> set[str]:
+    """The game's fields that have no effect when these are given."""
+    his_own = "rates_prime" in given
+    hers_serves_him = "incomes_prime" in given and "xi_prime" not in given and not his_own
+    unused = {"xi": "rates" in given and not hers_serves_him, "xi_prime": his_own}
+    return {name for name in unused if unused[name]}
+
+
 def scenario_of(values: Mapping[str, Any], grid: str = "paper", name: str = "") -> Scenario:
     """The baseline on the named grid, but for `values`."""
     given: dict[str, Any] = {

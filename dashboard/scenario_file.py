@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import tomli_w
@@ -54,7 +54,7 @@ def read(data: bytes, model: str = GAME) -> dict[str, str]:
     texts: dict[str, str] = {}
     for key, value in entries:
         if key not in (*keys, "format", "model"):
-            raise unknown("key", key, keys)
+            raise _spare(key, keys)
         if key in texts:
             raise InputError(f"{key} is given twice, under two spellings or in two sections.")
         if isinstance(value, list) and not isinstance(fields.get(key), Numbers):
@@ -72,6 +72,13 @@ def read(data: bytes, model: str = GAME) -> dict[str, str]:
         raise InputError("The file sets nothing. A scenario has lines such as: gamma = 3")
     _ = read_setup(declared, texts) if declared else read_scenario(texts)
     return texts
+
+
+def _spare(key: str, keys: Iterable[str]) -> InputError:
+    owner = next((name for name, model in MODELS.items() if key in model.own_fields and key not in KEYS), "")
+    if owner:
+        return InputError(f'{key} belongs to another model. If that is the one meant, add the line: model = "{owner}"')
+    return unknown("key", key, keys)
 
 
 def _word(value: Any) -> str:

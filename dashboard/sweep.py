@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard.scenario import FIELDS, RIVAL, Scenario
-from solver import InputError
-from solver.declaration import Quantity, unknown
+from dashboard.scenario import FIELDS, RISKS, RIVAL, Scenario, displaced, exactly, idle
+from solver import InputError, Parameters
+from solver.declaration import Quantity, quantities, unknown
 from solver.game.statistics import MEANINGS
 from solver.game.summary import Summary
 
+SWEPT = FIELDS | quantities(Parameters)
 MOST_POINTS = 100_000
 POINTS = Quantity("Points", "", "How many values to try.", low=2, high=MOST_POINTS, slider=(2, 41, 1), kind="count")
 
@@ -54,8 +55,10 @@ class Sweep(NamedTuple):
         """One row a point, under the names that `samaritan solve --json` uses."""
         values = [point.scenario.values if point.scenario else point.at for point in self.points]
         found = [point.found for point in self.points]
+        risks = [name for name in RISKS if name not in self.axes and any(name in each for each in values)]
         return {
             **{name: [each.get(name) for each in values] for name in dict.fromkeys([*self.axes, *FIELDS])},
+            **{name: [exactly(each.get(name, "")) for each in values] for name in risks},
             "status": [point.status for point in self.points],
             **{name: [each and each.statistics[name] for each in found] for name in MEANINGS},
             "residual": [each and each.verdict.residual for each in found],
@@ -66,10 +69,10 @@ class Sweep(NamedTuple):
 
 def evenly(name: str, start: float, stop: float, count: int) -> tuple[float, ...]:
     """Rounded to what a person would type, so that other sweeps find the same points in the cache."""
-    digits = ".0f" if FIELDS[name].kind == "count" else ".10g"
+    digits = ".0f" if SWEPT[name].kind == "count" else ".10g"
     values = np.linspace(start, stop, count)
     values[np.abs(values) < 1e-12 * np.abs(values).max()] = 0
-    return tuple(dict.fromkeys(FIELDS[name].check(name, float(f"{value:{digits}}")) for value in values))
+    return tuple(dict.fromkeys(SWEPT[name].check(name, float(f"{value:{digits}}")) for value in values))
 
 
 def read_axis(text: str) -> tuple[str, tuple[float, ...]]:
@@ -78,9 +81,9 @@ def read_axis(text: str) -> tuple[str, tuple[float, ...]]:
     name, parts = name.strip().lower().replace("-", "_"), extent.split(":")
     if len(parts) != 3:
         raise InputError(f'--vary takes NAME=FROM:TO:POINTS, such as alpha=0.1:0.5:9; got "{text[:40]}".')
-    if name not in FIELDS:
-        raise unknown("parameter", name, FIELDS)
-    start, stop = (FIELDS[name].read(name, part) for part in parts[:2])
+    if name not in SWEPT:
+        raise unknown("parameter", name, SWEPT)
+    start, stop = (SWEPT[name].read(name, part) for part in parts[:2])
     return name, evenly(name, start, stop, int(POINTS.read("The number of points", parts[2])))
 
 
@@ -88,11 +91,13 @@ def plan(scenario: Scenario, axes: Sequence[tuple[str, Iterable[float]]]) -> Swe
     """Every combination of the axes' values, with nothing found yet."""
     names = [name for name, _ in axes]
     for name in names:
-        if name not in FIELDS:
-            raise unknown("parameter", name, FIELDS)
+        if name not in SWEPT:
+            raise unknown("parameter", name, SWEPT)
         if names.count(name) > 1 or RIVAL.get(name) in names:
             raise InputError(f"A sweep needs different parameters, and {name} is varied twice.")
-    checked = {name: tuple(FIELDS[name].check(name, value) for value in values) for name, values in axes}
+        if name in idle([*scenario.given, *names]) | displaced(scenario.given.keys() & RISKS):
+            raise InputError(f"Varying {name} would have no effect, since a list of rates or incomes replaces it.")
+    checked = {name: tuple(SWEPT[name].check(name, value) for value in values) for name, values in axes}
     if not 0 < (count := math.prod(map(len, checked.values()))) <= MOST_POINTS:
         raise InputError(f"A sweep takes from 1 to {MOST_POINTS:,} points; got {count:,}.")
     combinations = itertools.product(*checked.values())

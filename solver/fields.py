@@ -80,10 +80,10 @@ class Numbers:
             raise InputError(str(error), name) from None
 
     def _row(self, name: str, text: str) -> list[float]:
-        """Where spaces alone part the numbers, a comma is a decimal mark."""
-        row = unicodedata.normalize("NFKC", text).strip(" \t\r\n[](),")
-        spaced = len(row.split()) > 1 and not re.search(r"\s,|,\s", row)
-        return [self._entry(name, each, typed=True) for each in (row.split() if spaced else row.split(",")) if row]
+        """Where spaces or semicolons part the numbers, a comma between two digits belongs to its number."""
+        row = unicodedata.normalize("NFKC", text).strip(" \t\r\n[](),;")
+        parts = re.split(r"\s*;\s*|\s*,\s+|\s+,?", re.sub(r"\s+%", "%", row)) if row else []
+        return [self._entry(name, each, typed=True) for each in (row.split(",") if len(parts) == 1 else parts)]
 
 
 @dataclass(frozen=True)

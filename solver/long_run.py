@@ -45,8 +45,9 @@ def long_run(p: Savers, sigma: float, *, mortality: float = 0.0, redrawn: bool =
     """
     growth = (p.r - p.rho - mortality) / p.gamma + (p.gamma - 1) * sigma**2 / 2
     if growth - sigma**2 / 2 >= 0:
+        limit = f"{p.rho + mortality:.2%}, a parent's rate of discount" if mortality else "rho"
         patient = p.r >= p.rho + mortality
-        cause = "r is not below rho" if patient else "precaution against wealth shocks outweighs impatience"
+        cause = f"r is not below {limit}" if patient else "precaution against wealth shocks outweighs impatience"
         return LongRun(False, False, (
             f"There is no ergodic law: wealth grows without bound, because {cause}. "
             "Long-run statistics are undefined; the policies do not depend on them.",
@@ -98,6 +99,10 @@ def grid_warnings(p: Savers, w: Array, mass: Array | None, run: LongRun) -> Iter
                 f"The law's tail is fat, and about {missing / (missing + seen):.0%} of mean wealth lies beyond the top "
                 f"of the grid (w_max = {w[-1]:,.6g}). Mean wealth is understated by that much."
             )
+    yield from coarseness(p, w)
+
+
+def coarseness(p: Savers, w: Array) -> Iterator[str]:
     if (years := w[1] / (p.income_scale / 2)) > COARSE_YEARS:
         yield (
             f"The grid is very coarse: its first step of wealth is {years:,.3g} years of mean income, so the "

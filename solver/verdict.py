@@ -7,11 +7,14 @@ from typing import Literal
 TOLERANCE = 1e-7
 """The residual at which equations count as solved."""
 
+ON_THIS_GRID = "Equilibrium on this grid only"
+"""How a message opens when there is reason to think that a finer grid would reject it."""
+
 Status = Literal["equilibrium", "no_equilibrium", "not_converged"]
 
 
 def stalled(residual: float) -> str:
-    size = f"stalled at {residual:.1e}" if math.isfinite(residual) else "overflowed"
+    size = f"{'stalled at' if residual < 1 else 'grew to'} {residual:.1e}" if math.isfinite(residual) else "overflowed"
     return f"the residual {size}, and the tolerance is {TOLERANCE:.0e}"
 
 
@@ -34,6 +37,10 @@ class Verdict:
     @property
     def is_equilibrium(self) -> bool:
         return self.status == "equilibrium"
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.message.startswith(ON_THIS_GRID)
 
     @property
     def is_solved(self) -> bool:

@@ -110,6 +110,12 @@ def scenario_texts(options: argparse.Namespace, model: Model | None = None) -> d
     return {key: text for key, text in saved.items() if key not in displaced(flags)} | flags
 
 
+def note_idle(options: argparse.Namespace, names: Collection[str]) -> None:
+    """Only flags get a word, since a saved file spells out every field."""
+    if unused := given_fields(options, names):
+        print(f"With the other settings, this has no effect: {', '.join(map(flag, unused))}.", file=sys.stderr)
+
+
 def game_texts(options: argparse.Namespace) -> dict[str, str]:
     """For a command that has none of `solve`'s own options."""
     texts = scenario_texts(options)

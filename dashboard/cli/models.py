@@ -31,6 +31,7 @@ def add_to(commands: Any) -> None:
 
 def run(model: Model, options: argparse.Namespace) -> int:
     setup = read_setup(model, common.scenario_texts(options, model))
+    common.note_idle(options, setup.idle)
     with common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file:
         common.get_ready()
         with common.progress_line() as progress:

@@ -6,7 +6,7 @@ from typing import Any
 
 from dashboard import report
 from dashboard.cli import common
-from dashboard.scenario import Scenario, read_scenario
+from dashboard.scenario import Scenario, idle, read_scenario
 from dashboard.solve_options import FRISCH, KEYS, SolveOptions, read_options
 from solver import Labour, converge, save, simulate
 from solver.game.methods import METHODS
@@ -51,6 +51,7 @@ def run(options: argparse.Namespace) -> int:
     texts = common.scenario_texts(options)
     scenario = read_scenario(texts)
     how = read_options(texts | common.given_fields(options, KEYS), scenario)
+    common.note_idle(options, idle(scenario.given))
     with common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file:
         findings = _find(scenario, how)
         if file:

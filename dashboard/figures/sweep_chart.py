@@ -11,7 +11,7 @@ from dashboard.figures.spec import Spec, axis
 from dashboard.figures.subject import Subject
 from dashboard.scenario import FIELDS, GENEROSITY, PARAMETERS
 from dashboard.spreadsheet import Table
-from dashboard.sweep import Sweep, evenly
+from dashboard.sweep import SWEPT, Sweep, evenly
 from solver.game.statistics import MEANINGS
 from solver.numerics.arrays import Array
 
@@ -95,7 +95,7 @@ def _values(sweep: Sweep, statistic: str) -> Array:
 
 
 def _axis(name: str, values: tuple[float, ...]) -> Spec:
-    quantity, pad = FIELDS[name], (np.ptp(values) / (len(values) - 1) if len(values) > 1 else abs(values[0]) or 1) / 2
+    quantity, pad = SWEPT[name], (np.ptp(values) / (len(values) - 1) if len(values) > 1 else abs(values[0]) or 1) / 2
     ticks = ".3~%" if quantity.kind == "percent" else "~g"
     return axis(
         f"{quantity.label}, {quantity.symbol}", min(values) - pad, max(values) + pad, tickformat=ticks, nticks=11

@@ -84,7 +84,8 @@ def _csv(service: Service, settings: Settings, link: Link) -> bytes:
 def _labelled(of: Subject, subject: Subject, table: Table) -> Table:
     """Every row says whose it is, and whether it is of an equilibrium."""
     role = {"role": "current" if of is subject else "pinned"} if subject.pinned else {}
-    return {"scenario": of.name, **role, "status": of.eq.verdict.status, **table}
+    status = "on_this_grid_only" if of.eq.verdict.is_doubtful else of.eq.verdict.status
+    return {"scenario": of.name, **role, "status": status, **table}
 
 
 def _result(service: Service, settings: Settings, link: Link) -> bytes:

@@ -5,7 +5,7 @@ import functools
 from typing import Any
 
 from dashboard.link import Reader, as_query
-from dashboard.model_link import ModelLink, model_of, read_model_link
+from dashboard.model_link import ModelLink, read_model_link
 from dashboard.model_views import PAGES
 from dashboard.models import MODELS, Model, page_fields
 from dashboard.pages import band, model_summary
@@ -15,11 +15,12 @@ from dashboard.pages.frame import messages, short, view_bar
 from dashboard.pages.markup import render
 from dashboard.pages.stage import drawing
 from dashboard.presets import source_line
-from dashboard.scenario import GRID, STANDS_FOR
+from dashboard.scenario import GRID, STANDS_FOR, displaced
 from dashboard.service import Service
 from dashboard.settings import Settings
 from solver import Equilibrium, InputError
 from solver.declaration import Quantity
+from solver.fields import Numbers
 
 CLEARS = {"grid": " ".join(GRID), "incomes": "y_low y_high"}
 """The keys that setting a field removes from the link."""
@@ -96,21 +97,20 @@ def _query(link: ModelLink, changes: dict[str, Any]) -> str:
 
 
 def _lists(model: Model) -> list[str]:
-    return [name for name, each in page_fields(model).items() if hasattr(each, "example")]
+    return [name for name, each in page_fields(model).items() if isinstance(each, Numbers)]
 
 
 def _shown(link: ModelLink) -> list[str]:
-    setup, only_if = link.setup, link.page.only_if
-    unused = {alpha if a in setup.given else a for a, alpha in STANDS_FOR.items()}
-    fields = [name for name in page_fields(setup.model) if name not in only_if or only_if[name](setup.values)]
+    setup = link.setup
+    unused = setup.idle | displaced(setup.given) | {a for a in STANDS_FOR if a not in setup.given}
+    fields = [name for name in page_fields(setup.model) if name not in unused]
     options = [name for name, option in link.view.options.items() if option.matters(link.chosen)]
-    return [*(f"model-{name}" for name in fields if name not in unused), *options, "figure", "statistics"]
+    return [*(f"model-{name}" for name in fields), *options, "figure", "statistics"]
 
 
 @functools.cache
 def _presets(name: str) -> list[ModelLink]:
-    readers = [Reader(f"model={name}&{query}") for query in PAGES[name].presets.values()]
-    return [read_model_link(reader, model_of(reader) or MODELS[name]) for reader in readers]
+    return [read_model_link(Reader(query), MODELS[name]) for query in PAGES[name].presets.values()]
 
 
 @functools.cache

@@ -8,7 +8,6 @@ from dashboard.pages.markup import render
 from dashboard.report import describe_grid
 from dashboard.service import Outcome
 from solver.fields import Field
-from solver.game.finite_horizon import DOUBTS
 from solver.household.solve import HouseholdSolution
 from solver.saved import Solution
 from solver.statistics import meanings
@@ -17,8 +16,7 @@ FIRST_ORDER = " With upwind differences, this grid's error is about twice the ga
 
 
 def status(result: Solution, finer: Outcome | None) -> str:
-    doubted = any(doubt in warning for warning in result.verdict.warnings for doubt in DOUBTS)
-    return "doubtful" if doubted else summary.status(result, finer)
+    return "doubtful" if result.verdict.is_doubtful else summary.status(result, finer)
 
 
 def verdict(result: Solution, finer: Outcome | None, fix: str, fields: Mapping[str, Field]) -> str:

@@ -13,7 +13,7 @@ from solver.game import published
 from solver.game.statistics import MEANINGS
 from solver.saved import Solution
 from solver.statistics import amount, meanings
-from solver.verdict import Verdict
+from solver.verdict import ON_THIS_GRID, Verdict
 
 COLUMNS = {
     "Gives": {"she_gives": "She", "he_gives": "He"},
@@ -60,7 +60,8 @@ def verdict_card(
     fields: Mapping[str, Field] = FIELDS,
 ) -> str:  # fmt: skip
     """The `note` is shown if there are no warnings."""
-    message = found.message.removeprefix(STATUS[found.status] + ": ").removeprefix(label + ": ")
+    headline, _, rest = found.message.partition(": ")
+    message = rest if headline in (STATUS[found.status], ON_THIS_GRID, label) else found.message
     return render(
         "verdict",
         status=label,

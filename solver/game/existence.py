@@ -29,10 +29,6 @@ _SELFISH = (
     "The range of sigma in which the equilibrium exists cannot be computed for a wholly selfish player, so it "
     f"is that for one who would give the other {LEAST_GENEROSITY} times their own consumption."
 )
-_UNEQUAL = (
-    "The two volatilities differ, so the range in which the equilibrium exists is that of their root mean square, "
-    "at this ratio between them."
-)
 
 
 @dataclass(frozen=True)
@@ -40,11 +36,13 @@ class Band:
     """The equilibrium exists for `lower` <= sigma <= `upper`.
 
     With no upper bound, `upper` is None; with no such sigma at all, both are. `notes` lists approximations.
+    Where the players' volatilities differ, `measure` says that the bounds are on their root mean square.
     """
 
     lower: float | None
     upper: float | None
     notes: tuple[str, ...] = ()
+    measure: str = "sigma"
 
     def __contains__(self, sigma: float) -> bool:
         return self.lower is not None and self.lower <= sigma <= (self.upper or math.inf)
@@ -53,8 +51,8 @@ class Band:
         if not self.lower:
             return "no sigma" if self.lower is None else "any sigma"
         if self.upper is None:
-            return f"sigma above {self.lower:.2%}"
-        return f"sigma between {self.lower:.2%} and {self.upper:.2%}"
+            return f"{self.measure} above {self.lower:.2%}"
+        return f"{self.measure} between {self.lower:.2%} and {self.upper:.2%}"
 
 
 class _LostError(Exception):
@@ -83,7 +81,8 @@ def existence_band(
     except _LostError:
         return None
     lower, upper = (edge and edge * math.sqrt(rate / RATE) for edge in edges)
-    return Band(lower, upper, (_SELFISH,) * (min(p.alpha, p.alpha_prime) < least) + (_UNEQUAL,) * unequal)
+    measure = "a root mean square of sigma and sigma_prime, at this ratio," if unequal else "sigma"
+    return Band(lower, upper, (_SELFISH,) * (min(p.alpha, p.alpha_prime) < least), measure)
 
 
 def bounds(parameters: Parameters | None = None, *, neutral: bool = False) -> Band:

@@ -1,6 +1,5 @@
 """The game with a last date (section S.3.2): explicit steps backward from the terminal rule, some of them kept."""
 
-import itertools
 import math
 import time
 from collections.abc import Iterator
@@ -21,23 +20,26 @@ from solver.game.onset import at_nodes
 from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
 from solver.game.request import Request
 from solver.game.stage import Stage, new_stage, play
+from solver.long_run import coarseness
 from solver.numerics.arrays import Array
 from solver.numerics.crra import offset
 from solver.progress import Progress, silent
 from solver.statistics import Measured, statistic
-from solver.verdict import Verdict
+from solver.verdict import ON_THIS_GRID, Verdict
 
 STEP_SHARE = 0.01
 """No step is longer than this share of the time left, or of a century. The CFL limit alone would not be accurate."""
-MOST_WORK = 2e9
+MOST_WORK = 1.3e9
 """States times steps: about two minutes."""
 MOST_BYTES = 250e6
 """Of snapshots."""
-DOUBTS = (
+ENDLESS = 3.0
+"""From this horizon on, in units of 1/rho, what rules out the endless game rules out this one."""
+_NEAR_THE_END = (
     "Near the end, wealth is spent so fast that its shocks hardly matter, and what keeps the transfer motive down is "
-    "the noise that a coarse grid adds. At baseline, fine grids find it positive there.",
-    "With no last date, these parameters have no such equilibrium, and a coarse grid can hide that.",
+    "the noise that a coarse grid adds. At baseline, fine grids find it positive there."
 )
+_OUTSIDE_THE_BAND = "With no last date, these parameters have no such equilibrium, and a coarse grid can hide that."
 _UNCHECKED = "Existence was checked on this grid only."
 
 
@@ -135,7 +137,7 @@ def solve_finite_horizon(
             slot -= 1
     her, his = (Dated(*(x[slot + 1 :, ..., who] for x in (value, consumption, gifts, motives))) for who in (HER, HIS))
     thinned = (f"Only {dates.size} snapshots fit in {MOST_BYTES / 1e6:.0f} MB.",) * (fitting < lifetime.snapshots)
-    verdict = _judge(request, lifetime, *worst, reached=slot < 0, warnings=thinned)
+    verdict = _judge(request, lifetime, *worst, reached=slot < 0, warnings=(*thinned, *coarseness(p, w)))
     statistics = _measure(w, her, his, limits) if verdict.is_solved else HorizonStatistics()
     seconds = dict.fromkeys(("solve", "total"), time.perf_counter() - request.started)
     return FiniteHorizon(p, grid, lifetime, verdict, statistics, w, dates[slot + 1 :], her, his, seconds)
@@ -197,11 +199,15 @@ def _judge(
         return Verdict("not_converged", message, warnings, math.inf)
     if worst.motive > 0:
         return Verdict("no_equilibrium", positive_motive(worst, False, f" in year {when:.3g}"), warnings, 0.0)
-    p = request.parameters
-    if p.alpha or p.alpha_prime:
-        apply = lifetime.terminal == "spend", objection_from_the_limit(p, request.band, False)
-        warnings += (" ".join([_UNCHECKED, *itertools.compress(DOUBTS, apply)]),)
-    return Verdict("equilibrium", "Equilibrium: at no date would either give before the other is broke.", warnings, 0.0)
+    p, holds = request.parameters, "at no date would either give before the other is broke."
+    objection = objection_from_the_limit(p, request.band, False)
+    if objection and lifetime.horizon * p.rho >= ENDLESS:
+        return Verdict("no_equilibrium", f"{objection} So long a horizon is as good as endless.", warnings, 0.0)
+    if not (p.alpha or p.alpha_prime):
+        return Verdict("equilibrium", f"Equilibrium: {holds}", warnings, 0.0)
+    doubts = (_NEAR_THE_END,) * (lifetime.terminal == "spend") + (_OUTSIDE_THE_BAND,) * bool(objection)
+    message = f"{ON_THIS_GRID if doubts else 'Equilibrium'}: {holds}"
+    return Verdict("equilibrium", message, warnings + (doubts or (_UNCHECKED,)), 0.0)
 
 
 def _measure(w: Array, her: Dated, his: Dated, limits: list[float]) -> HorizonStatistics:

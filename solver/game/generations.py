@@ -160,7 +160,8 @@ def calibration(death_rate: float) -> dict[str, Any]:
 
     With so little altruism, gifts would all but vanish if incomes did not differ more than the paper's.
     """
-    return {"alpha": 0.12, "alpha_prime": 0.08, "sigma": 0.045, "y_low": 15.0, "y_high": 60.0} if death_rate else {}
+    ours = {"alpha": 0.12, "alpha_prime": 0.08, "sigma": 0.045, "y_low": 15.0, "y_high": 60.0}
+    return ours if death_rate else {name: getattr(Parameters, name) for name in ours}
 
 
 def solve_generations(

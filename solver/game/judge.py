@@ -63,13 +63,23 @@ def _why_no_one_deviates(p: Parameters) -> str:
 
 def objection_from_the_limit(p: Parameters, band: Band | None, risk_taking: bool) -> str:
     """Why the no-income limit rules the equilibrium out; empty if it does not."""
-    opening = f"No transfers-when-constrained equilibrium at sigma = {100 * p.mean_sigma:.4g}%"
+    opening, unequal = (
+        f"No transfers-when-constrained equilibrium at sigma = {100 * p.sigma:.4g}%",
+        len(set(p.sigmas)) > 1,
+    )
+    if unequal:
+        opening += f" and sigma_prime = {100 * p.sigmas[1]:.4g}%, whose root mean square is {p.mean_sigma:.2%}"
     too_little = "the richer player would rather give before the other is broke."
     if band is None or (risk_taking and band.lower is None):
         needs_noise = p.mean_sigma == 0 and p.alpha + p.alpha_prime > 0
         return f"{opening}: without noise, {too_little}" if needs_noise else ""
     if p.mean_sigma in band:
         return ""
+    if band.lower is None and unequal:
+        return (
+            f"{opening}, nor at any others in this ratio: whoever holds the riskier wealth would hand some over. "
+            "Bring the two closer together."
+        )
     if band.lower is None:
         return (
             "No transfers-when-constrained equilibrium at any sigma with these preferences: the noise that would "

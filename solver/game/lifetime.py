@@ -13,7 +13,9 @@ from solver.numerics.crra import felicities
 
 def _profile(label: str, whose: str, follows: str) -> Numbers:
     help = f"Factors on {whose} income at evenly spaced dates from the start to the end, joined by straight lines."
-    return Numbers(label, help, Quantity("", "", "", 0.01, 100, (0, 2, 0.1)), 200, "1, 1.3, 1.3, 0.6", follows)
+    return Numbers(
+        label, help, Quantity("", "", "", 0.01, 100, (0, 2, 0.1), "fraction"), 200, "1, 1.3, 1.3, 0.6", follows
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,4 +30,4 @@ def check_method(method: str, nodes: int, differences: str = "upwind", top: str 
         raise InputError(f"The implicit method takes at most {MOST_NODES} nodes; got {nodes}.", "nodes")
     scheme = DIFFERENCES.check("differences", differences), TOP.check("top", top)
     if scheme != ("upwind", "reflect") and method != "march":
-        raise InputError("Centred differences and extrapolation at the top need the method march.", "method")
+        raise InputError("For centred differences or extrapolation at the top, set method to march.", "method")

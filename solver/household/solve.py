@@ -64,6 +64,8 @@ class HouseholdSolution:
 
     def density(self, years: Iterable[float], *, w: float = 0.0, level: int = 0) -> Array:
         """The mass `[year, w, y]` of households that start in year 0 with wealth `w`, on that level of income."""
+        if not isinstance(years, Iterable):
+            raise InputError(f"years must be a list, such as [1, 10]; got {years!r}.", "years")
         times, levels = [0, *(_YEAR.check("Each year", year) for year in years)], self.value.shape[1]
         if any(later < earlier for earlier, later in itertools.pairwise(times)):
             raise InputError("years must not decrease.", "years")

@@ -99,6 +99,18 @@ def test_a_saved_scenario_loads_back_into_its_page(client, name):
     assert (again.setup.arguments, again.setup.name, reader.ignored()) == (link.setup.arguments, "Mine", [])
 
 
+@pytest.mark.parametrize("name", MODELS)
+def test_a_scenario_and_a_result_of_format_1_open_whole(name):
+    sample = Path(__file__).parents[1] / "saved" / f"{name}-format-1"
+    setup = read_setup(MODELS[name], scenario_file.read(sample.with_suffix(".toml").read_bytes()))
+    result = load(sample.with_suffix(".npz"))
+    assert MODELS[name].arguments_of(result) == setup.arguments
+    with np.load(sample.with_suffix(".npz")) as plain:
+        assert json.loads(str(plain["header"]))["statistics"] == dict(result.statistics)
+        for key in set(plain) - {"format", "model", "header"}:
+            np.testing.assert_array_equal(to_arrays(result)[key], plain[key])
+
+
 @pytest.mark.parametrize(("name", "view"), VIEWS)
 def test_every_view_is_drawn_listed_and_reproduced_by_its_python(service, client, monkeypatch, name, view):
     query = f"model={name}&{CHANGED[name]}&view={view}"
@@ -106,7 +118,7 @@ def test_every_view_is_drawn_listed_and_reproduced_by_its_python(service, client
     assert (reply["ignored"], link_of(reply["link"])[0]) == ([], link)
     rows = list(csv.DictReader(io.StringIO(client.get(f"/_files/view.csv?{query}").data.decode("utf-8-sig"))))
     assert len(rows) >= 11
-    assert {row["status"] for row in rows} == {"equilibrium"}
+    assert {row["status"] for row in rows} == {"on_this_grid_only" if name == "finite-horizon" else "equilibrium"}
     assert wire.decode(json.loads(json.dumps(wire.encode(task := link.tasks(Settings())[-1])))).key == task.key
 
     monkeypatch.setattr("plotly.graph_objects.Figure.show", lambda figure: None)
@@ -158,6 +170,27 @@ def test_with_no_death_the_command_gives_the_baseline(run, baseline):
     assert {name: found[name] for name in baseline.statistics} == pytest.approx(dict(baseline.statistics))
 
 
+@pytest.mark.parametrize(("start", "then"), [("0", "0.03"), ("0.03", "0")])
+def test_on_the_page_the_death_rate_moves_nothing_else(start, then):
+    before, _ = link_of(f"model=generations&death_rate={start}")
+    after, _ = link_of(as_query(before.texts | {"death_rate": then}))
+    assert after.setup.arguments["parameters"] == before.setup.arguments["parameters"]
+
+
+def test_a_flag_that_has_no_effect_is_noted_and_cannot_be_swept(run):
+    assert "no effect: --shock" in run("household --shock 50")[2]
+    assert "no effect: --xi." in run("solve --nodes 11 --rates 0,1;1,0 --xi 0.2")[2]
+    assert run("solve --nodes 11 --rates 0,1;1,0 --xi 0.2 --incomes-prime 20,40")[2] == ""
+    assert "Varying xi would have no effect" in run("sweep --rates 0,1;1,0 --vary xi=0.1:0.5:2 --out s.csv")[2]
+
+
+def test_a_sweep_records_unequal_risks(run):
+    assert run("sweep --nodes 11 --incomes-prime 30,45 --vary sigma_prime=0.03:0.033:2 --out s.csv")[0] == 0
+    rows = list(csv.DictReader(io.StringIO(Path("s.csv").read_text("utf-8-sig"))))
+    assert [(row["sigma_prime"], row["incomes_prime"]) for row in rows] == [("0.03", "30,45"), ("0.033", "30,45")]
+    assert rows[0]["his_mean_wealth"] != rows[1]["his_mean_wealth"]
+
+
 def test_a_scenario_file_gives_each_player_their_own_risks(run, client, tmp_path):
     text = 'nodes = 11\n"σ′" = "3.3%"\nincomes = [20, 55]\nrates = [[0, 0.3], [0.1, 0]]\nincomes_prime = [30, 45]\n'
     (tmp_path / "risks.toml").write_text(text)
@@ -178,13 +211,16 @@ def test_a_scenario_file_gives_each_player_their_own_risks(run, client, tmp_path
         ("finite-horizon --nodes 401", 2, "fewer nodes"),
         ("generations --death-rate -1%", 2, "death_rate must be"),
         ("solve --labour --converged", 2, "converged does not cover"),
-        ("solve --differences centered", 2, "need the method march"),
+        ("solve --differences centered", 2, "set method to march"),
+        ("solve dated.toml", 2, 'add the line: model = "finite-horizon"'),
+        ("solve --nodes 11 --sigma 1% --sigma-prime 3%", 1, "Bring the two closer"),
         ("solve lone.toml", 2, "`samaritan household` solves"),
         ("generations lone.toml", 2, "`samaritan household` solves"),
     ],
 )
 def test_a_command_says_what_went_wrong(run, tmp_path, line, status, said):
     (tmp_path / "lone.toml").write_text('model = "household"')
+    (tmp_path / "dated.toml").write_text("horizon = 10")
     found, out, err = run(line)
     assert (found, err.count("\n")) == (status, status - 1)
     assert said in " ".join((out + err).split())

@@ -76,6 +76,10 @@ def test_the_verdict_says_what_the_grid_may_hide():
     assert "Near the end" in spent.verdict.warnings[0]
     assert lasting.verdict.warnings == ("Existence was checked on this grid only.",)
     assert "With no last date" in quiet.verdict.warnings[0]
+    headlines = [each.verdict.message.partition(":")[0] for each in (spent, lasting, quiet)]
+    assert headlines == ["Equilibrium on this grid only", "Equilibrium", "Equilibrium on this grid only"]
+    assert finite(parameters={"sigma": 0.01}, terminal="annuity", horizon=100).verdict.status == "no_equilibrium"
+    assert "very coarse" in finite(Grid(nodes=5)).verdict.warnings[0]
 
 
 def test_snapshots_are_thinned_to_fit_in_memory(monkeypatch):

@@ -55,5 +55,5 @@ def test_where_they_diverge_the_verdict_says_so(scheme, cause):
 
 
 def test_they_need_marching():
-    with pytest.raises(InputError, match="need the method march"):
+    with pytest.raises(InputError, match="set method to march"):
         solve(differences="centred")

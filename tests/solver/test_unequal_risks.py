@@ -53,7 +53,7 @@ def test_the_band_for_unequal_sigmas_is_where_a_wide_grid_finds_the_motive_negat
     inside, above = (solved(wide, sigma=x * hers, sigma_prime=1.2 * x * hers) for x in (0.9, 1.1))
     far_from_the_top = np.ix_(inside.w < 1e6, inside.w < 1e6)
     assert np.nanmax(inside.his.motive[far_from_the_top]) < 0 < np.nanmax(above.his.motive[far_from_the_top])
-    assert "it exists only for sigma between" in above.verdict.message
+    assert "only for a root mean square of sigma and sigma_prime" in above.verdict.message
 
 
 def test_if_only_she_bears_income_risk_he_ends_up_broke(solved):
@@ -94,6 +94,8 @@ def test_simulations_and_histories_follow_each_players_process(solved):
         ("incomes", "20,35,60", (20, 35, 60)),
         ("incomes", " [20.5, 3e1] ", (20.5, 30)),
         ("incomes", "20,5 35", (20.5, 35)),
+        ("incomes", "20; 35,5; 60", (20, 35.5, 60)),
+        ("incomes", "20,5, 35,5", (20.5, 35.5)),
         ("rates", "0 10%; 30% 0", ((0, 0.1), (0.3, 0))),
         ("rates", "[[-0.1, 0.1], [0.3, -0.3]]", ((0, 0.1), (0.3, 0))),
     ],

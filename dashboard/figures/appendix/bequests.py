@@ -52,7 +52,7 @@ def explain(subject: Subject[Generations]) -> str:
     eq, s = subject.eq, subject.eq.statistics
     ours = " The appendix gives no calibration, so this one is ours."
     if not eq.demography.death_rate:
-        return "No one dies, so there are no bequests, and the game is that of the main page."
+        return "No one dies, so there are no bequests, and this is the main page's game at these parameters."
     if s.gift_share is None or s.no_bequest is None:
         return "A parent leaves her child whatever she holds when she dies." + ours
     return (

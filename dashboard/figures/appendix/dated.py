@@ -10,12 +10,19 @@ from solver import Equilibrium
 from solver.game.finite_horizon import FiniteHorizon
 
 UNSOLVED = "The steps broke down before year 0, so there is nothing to show."
-ENDLESS = "With no last date"
 
 
 def endless(subject: Subject[FiniteHorizon]) -> Equilibrium | None:
     """Only an equilibrium is fit to compare with."""
     return subject.extra if subject.extra.verdict.is_equilibrium else None
+
+
+def is_varying(found: FiniteHorizon) -> bool:
+    return bool(found.lifetime.profile or found.lifetime.profile_prime)
+
+
+def endless_label(found: FiniteHorizon) -> str:
+    return "With no last date" + ", and no change in incomes" * is_varying(found)
 
 
 def dotted(line: Spec) -> Spec:

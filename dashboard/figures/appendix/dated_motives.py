@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.figures.appendix.dated import ENDLESS, UNSOLVED, dotted, years_axis
+from dashboard.figures.appendix.dated import UNSOLVED, dotted, endless_label, years_axis
 from dashboard.figures.options import Options
 from dashboard.figures.panels import Panels, nothing_to_draw
 from dashboard.figures.spec import ALERT, INK, LINES, Spec, axis, tint
@@ -29,7 +29,9 @@ def draw(subject: Subject[FiniteHorizon]) -> Spec:
         panels.curve(0, subject, found.dates, motive, line | {"shape": "hv"}, name, hovertemplate=hover)
     if subject.extra.verdict.is_solved:
         level = [subject.extra.largest_motive] * 2
-        panels.curve(0, subject, [0, found.dates[-1]], level, dotted({"color": INK}), ENDLESS, hoverinfo="skip")
+        panels.curve(
+            0, subject, [0, found.dates[-1]], level, dotted({"color": INK}), endless_label(found), hoverinfo="skip"
+        )
     return panels.finish(f"dated motives {found.lifetime.horizon}")
 
 

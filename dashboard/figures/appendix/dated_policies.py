@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.figures import spec
 from dashboard.figures.animation import Moving, animated
-from dashboard.figures.appendix.dated import ENDLESS, UNSOLVED, dotted, endless, log_axis
+from dashboard.figures.appendix.dated import UNSOLVED, dotted, endless, endless_label, is_varying, log_axis
 from dashboard.figures.incomes import STATES, at, choice
 from dashboard.figures.options import YEAR, Options
 from dashboard.figures.panels import Panels, nothing_to_draw
@@ -40,7 +40,7 @@ def draw(subject: Subject[FiniteHorizon], incomes: str, year: float | None) -> S
             c, g = (at(x, incomes).take(0, axis=1 - who) for x in (player.consumption, player.gift))
             for panel, values in enumerate((c, g / c)):
                 panels.curve(panel, subject, eq.w, values, dotted(LINES[who]), hoverinfo="skip")
-        panels.key(ENDLESS, line=dotted({"color": spec.INK}))
+        panels.key(endless_label(found), line=dotted({"color": spec.INK}))
 
     def frame(index: int) -> Moving:
         return {trace: {"y": values[index]} for trace, values in traces.items()}
@@ -49,13 +49,15 @@ def draw(subject: Subject[FiniteHorizon], incomes: str, year: float | None) -> S
 
 
 def explain(subject: Subject[FiniteHorizon], **_: Any) -> str:
-    ending = (
-        "As the end nears, wealth is spent ever faster, gifts start at less of it, and they approach the share that "
-        "the donor would dictate."
-        if subject.eq.lifetime.terminal == "spend"
-        else "At the end, the two share the annuity of their resources for ever."
-    )
-    return f"Move the slider through the years. {ending} Far from the end, policies are those of the endless game."
+    found, text = subject.eq, "Move the slider through the years."
+    if found.lifetime.terminal == "annuity":
+        text += " At the end, the two share the annuity of their resources for ever."
+    else:
+        gifts = ", and gifts approach the share that a donor would dictate" * bool(
+            found.parameters.a + found.parameters.a_prime
+        )
+        text += f" As the end nears, wealth is spent ever faster{gifts}."
+    return text + " Far from the end, policies are those of the endless game." * (not is_varying(found))
 
 
 def table(subject: Subject[FiniteHorizon], incomes: str, **_: Any) -> Table:

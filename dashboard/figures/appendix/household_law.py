@@ -45,10 +45,10 @@ def draw(subject: Subject[HouseholdSolution]) -> Spec:
 
 
 def explain(subject: Subject[HouseholdSolution]) -> str:
-    return (
-        "The stationary law is the one that the jump probabilities carry into itself. It has an atom at zero wealth, "
-        "where a household on a low income stays until its luck turns."
-    )
+    text, found = "The stationary law is the one that the jump probabilities carry into itself.", subject.eq
+    if found.ergodic is None or not 1e-6 < found.ergodic[0].sum() < 1 - 1e-6:
+        return text
+    return text + " It has an atom at zero wealth, where a household on a low income stays until its luck turns."
 
 
 def table(subject: Subject[HouseholdSolution]) -> Table:

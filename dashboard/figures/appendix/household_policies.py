@@ -20,7 +20,9 @@ def draw(subject: Subject[HouseholdSolution]) -> Spec:
     if not found.verdict.is_solved:
         return nothing_to_draw(UNSOLVED)
     top, scale = found.w[-1], found.parameters.income_scale
-    most, fastest = steady(found.consumption.max(), scale + 0.04 * top), steady(np.abs(found.drift).max(), 0.3 * scale)
+    trusted = found.w <= window(found)  # the spike that reflection makes would flatten the rest
+    most = steady(1.4 * found.consumption[trusted].max(), scale + 0.04 * top)
+    fastest = steady(1.4 * np.abs(found.drift[trusted]).max(), 0.3 * scale)
     panels.axes(0, "Consumption", wealth_axis(top), axis("Per year, <i>c</i>", 0, most))
     panels.axes(1, "Saving", wealth_axis(top), axis("Per year, <i>rw</i> + <i>y</i> − <i>c</i>", -fastest, fastest))
     panels.guide(1, (0, top), (0, 0))
@@ -38,14 +40,12 @@ def explain(subject: Subject[HouseholdSolution]) -> str:
     done = found.w[(found.drift[:, -1] <= 0) & (found.w < window(found))]
     target = f"up to a wealth of about {amount(done[0])}" if done.any() and done[0] else "nothing"
     target = target if done.size else "at every wealth that is not near the top"
-    edge = (
-        "At the top the curves bend, because reflection takes away the chance of a good shock."
-        if found.scheme.top == "reflect"
-        else "Values are extrapolated past the top, which spares the curves the bend that reflection gives them."
-    )
-    return (
-        "Consumption is steepest near zero wealth, where no one can borrow. On its highest income the household "
-        f"saves {target}. {edge}"
+    text = f"The household cannot borrow, and on its highest income it saves {target}."
+    if found.scheme.top == "extrapolate":
+        return text + " Values are extrapolated past the top, which spares the curves the bend that reflection gives."
+    shaken = found.parameters.volatility(found.w)[-1] > 0
+    return text + " The bend at the top is the grid's doing: reflection takes away the chance of a good shock." * bool(
+        shaken
     )
 
 

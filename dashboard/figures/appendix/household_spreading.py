@@ -10,7 +10,7 @@ from dashboard.figures.appendix.household_policies import UNSOLVED
 from dashboard.figures.appendix.levels import END, wealth_axis
 from dashboard.figures.options import YEAR, Number, Options
 from dashboard.figures.panels import Panels, nothing_to_draw
-from dashboard.figures.spec import FAMILY, INK, MUTED, Spec, axis, map_nodes, steady, tint
+from dashboard.figures.spec import FAMILY, HER, INK, MUTED, Spec, axis, map_nodes, steady, tint
 from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver.household.solve import HouseholdSolution
@@ -36,7 +36,7 @@ def draw(subject: Subject[HouseholdSolution], w: float, income: str, year: float
         "x": found.w[nodes], "mode": "lines", "line": {"color": FAMILY, "width": 2.5}, "fill": "tozeroy",
         "fillcolor": tint(FAMILY, 0.15), "hovertemplate": "%{y:.3~r} at wealth %{x:,.4~r}<extra></extra>",
     })  # fmt: skip
-    shares = [("Broke", film.mass[:, 0], {"color": FAMILY, "width": 2.5})]
+    shares = [("Broke", film.mass[:, 0], {"color": HER, "width": 2.5})]
     if lasting is not None:
         settled, dotted = (lasting.sum(axis=1) / cell_widths(found.w))[nodes], {"color": INK, "width": 1, "dash": "dot"}
         panels.curve(0, subject, found.w[nodes], settled, dotted, "Long run", hoverinfo="skip")

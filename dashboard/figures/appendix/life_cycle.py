@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.figures import spec
-from dashboard.figures.appendix.dated import ENDLESS, UNSOLVED, dotted, endless, log_axis, years_axis
+from dashboard.figures.appendix.dated import UNSOLVED, dotted, endless, endless_label, is_varying, log_axis, years_axis
 from dashboard.figures.incomes import at, choice
 from dashboard.figures.options import Number, Options
 from dashboard.figures.panels import Panels, nothing_to_draw
@@ -49,16 +49,16 @@ def draw(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: float
             for panel, level in enumerate(levels):
                 panels.curve(panel, subject, [0, found.dates[-1]], [level] * 2, dotted(LINES[who]), hoverinfo="skip")
     if eq:
-        panels.key(ENDLESS, line=dotted({"color": spec.INK}))
+        panels.key(endless_label(found), line=dotted({"color": spec.INK}))
     return panels.finish(f"life cycle {incomes} {i} {j} {found.lifetime.horizon}")
 
 
 def explain(subject: Subject[FiniteHorizon], **_: Any) -> str:
-    varying = subject.eq.lifetime.profile or subject.eq.lifetime.profile_prime
-    return (
-        "These are the policies at one state, date by date, and not one family's path. The fewer years that wealth has "
-        "to last, the more of it is consumed, and the less a donor needs in order to give."
-    ) + " Both look ahead to the changes in income." * bool(varying)
+    found, text = subject.eq, "These are the policies at one state, date by date, and not one family's path."
+    text += " The fewer years that wealth has to last, the more of it is consumed." * (
+        found.lifetime.terminal == "spend"
+    )
+    return text + " Both look ahead to the changes in income." * is_varying(found)
 
 
 def table(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: float) -> Table:

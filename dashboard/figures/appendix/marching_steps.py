@@ -53,7 +53,8 @@ def draw(subject: Subject[HouseholdSolution], year: float | None) -> Spec:
 
 def explain(subject: Subject[HouseholdSolution], **_: Any) -> str:
     film, courant = subject.extra, subject.eq.scheme.courant
-    text = f"From a first guess, each step goes {courant:g} times the CFL limit back in time. "
+    text = "The verdict below is the implicit method's, not this one's. " * (subject.eq.scheme.method != "march")
+    text += f"From a first guess, each step goes {courant:g} times the CFL limit back in time. "
     if film.residual[-1] < TOLERANCE:
         hint = (
             "The limit is a guarantee, so a little more may pass." if courant > 1 else "Raise that above 1 to break it."

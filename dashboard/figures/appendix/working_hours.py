@@ -55,11 +55,12 @@ def explain(subject: Subject[LabourEquilibrium], incomes: str) -> str:
     if not eq.labour.frisch:
         return "With a Frisch elasticity of 0 her hours are fixed at 1, and this is the paper's own game."
     change, far = at(_change(eq), incomes), spec.solvent_node(eq, spec.window(eq))
-    return (
-        f"When he has {amount(eq.w[far])} and she is broke, her hours differ by {change[0, far]:+z.1%} from those with "
-        f"no family. With {amount(eq.w[1])} of her own she gets no gift, but expects one: {change[1, far]:+z.1%}. When "
-        f"she is the rich one and he is broke, she has him to support: {change[far, 0]:+z.1%}. The calibration is ours."
-    ).replace(" -", " −")
+    text = f"When she is broke and he has {amount(eq.w[far])}, family changes her hours by {change[0, far]:+z.1%}."
+    if eq.his.gift[0, far].any():
+        text += f" With {amount(eq.w[1])} of her own she gets no gift, but expects one: {change[1, far]:+z.1%}."
+    if eq.her.gift[far, 0].any():
+        text += f" When she is the rich one and he is broke, she has him to support: {change[far, 0]:+z.1%}."
+    return text.replace(" -", " −") + " The calibration is ours."
 
 
 def table(subject: Subject[LabourEquilibrium], incomes: str) -> Table:
