@@ -25,7 +25,7 @@
     if (reply.status) element("summary").dataset.status = reply.status;
     for (const band of reply.band ? document.querySelectorAll(".band") : []) {
       app.markup.write(band.id, reply.band.hint);
-      band.dataset.empty = String(reply.band.ends[0] === reply.band.ends[1]);
+      band.dataset.empty = String(reply.band.ends[1] === 0);
       band.closest(".control").style.setProperty("--band-from", `${100 * reply.band.ends[0]}%`);
       band.closest(".control").style.setProperty("--band-to", `${100 * reply.band.ends[1]}%`);
     }

@@ -68,10 +68,10 @@ def has_published_values(equilibrium: Equilibrium) -> bool:
 
 
 def grid_as_json(result: Solution) -> dict[str, Any]:
-    lone = isinstance(result, HouseholdSolution)
-    name = {} if isinstance(result, HouseholdSolution) else {"name": result.grid.name(result.parameters)}
-    stretch = getattr(result, "scheme" if lone else "grid").stretch
-    return name | {"nodes": result.w.size, "w_max": float(result.w[-1]), "stretch": stretch}
+    extent = {"nodes": result.w.size, "w_max": float(result.w[-1])}
+    if isinstance(result, HouseholdSolution):
+        return extent | {"stretch": result.scheme.stretch}
+    return {"name": result.grid.name(result.parameters), **extent, "stretch": result.grid.stretch}
 
 
 def describe_grid(result: Solution) -> str:
@@ -101,10 +101,10 @@ def as_text(findings: Findings) -> str:
     given = [
         f"{name}={each.show(x)}" for name, each in (PARAMETERS | RISKS).items() if (x := getattr(p, name)) is not None
     ]
-    game, working = "Risk-taking game" if eq.risk_taking else "Game", isinstance(eq, LabourEquilibrium)
+    game = "Risk-taking game" if eq.risk_taking else "Game"
     if isinstance(eq, LabourEquilibrium):
         game, given = "Game with labour supply", [*given, f"frisch={eq.labour.frisch:g}"]
-    settings = ", ".join(given)
+    settings, usual = ", ".join(given), game == "Game" and eq.differences == "upwind"
     paragraphs = str(verdict).splitlines() + (news_from_finer_grids(eq, converged) if converged else [])
     lines = [
         *textwrap.wrap(f"{game}: {settings}", 100, subsequent_indent="  "),
@@ -114,11 +114,7 @@ def as_text(findings: Findings) -> str:
     ]
     if verdict.is_solved:
         lines += ["", table([list(row) for row in zip(*_columns(findings), strict=True)])]
-    if (
-        verdict.is_equilibrium
-        and eq.grid.name(p) == "paper"
-        and not (converged or eq.risk_taking or working or eq.differences != "upwind")
-    ):
+    if verdict.is_equilibrium and eq.grid.name(p) == "paper" and usual and not converged:
         lines += ["", COARSE]
     return "\n".join(lines)
 

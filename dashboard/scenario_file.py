@@ -59,18 +59,14 @@ def read(data: bytes, model: str = GAME) -> dict[str, str]:
             raise InputError(f"{key} is given twice, under two spellings or in two sections.")
         if isinstance(value, list) and not isinstance(fields.get(key), Numbers):
             raise InputError(f"{key} takes one value, not a list. To try several, use a sweep.")
-        text = (
-            exactly(value)
-            if isinstance(value, float)
-            else str(value).replace("'", "")
-            if isinstance(value, list)
-            else str(value)
-        )
-        texts[key] = text if key == "name" or key in fields else _word(text)
+        texts[key] = _text(value) if key == "name" or key in fields else _word(_text(value))
     texts.pop("format", None)
     if not texts:
         raise InputError("The file sets nothing. A scenario has lines such as: gamma = 3")
-    _ = read_setup(declared, texts) if declared else read_scenario(texts)
+    if declared:
+        read_setup(declared, texts)
+    else:
+        read_scenario(texts)
     return texts
 
 
@@ -79,6 +75,12 @@ def _spare(key: str, keys: Iterable[str]) -> InputError:
     if owner:
         return InputError(f'{key} belongs to another model. If that is the one meant, add the line: model = "{owner}"')
     return unknown("key", key, keys)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_text, value))}]"
+    return exactly(value) if isinstance(value, float) else str(value)
 
 
 def _word(value: Any) -> str:

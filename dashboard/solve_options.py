@@ -26,19 +26,21 @@ class SolveOptions(NamedTuple):
     seed: int
 
 
+def is_on(switch: str, texts: Mapping[str, str]) -> bool:
+    """A `frisch` turns `labour` on, unless that is said to be off."""
+    unsaid = str(switch == "labour" and "frisch" in texts)
+    return TRUTH[one_of(f"value of {switch}", TRUTH, texts.get(switch, unsaid).lower())]
+
+
 def read_options(texts: Mapping[str, str], scenario: Scenario) -> SolveOptions:
-    """Other keys are passed over. A `frisch` turns `labour` on, unless that is said to be off."""
+    """Other keys are passed over."""
     how = {
         "method": texts.get("method", "fast"),
         "differences": DIFFERENCES.read("differences", texts.get("differences", "upwind")),
         "top": TOP.read("top", texts.get("top", "reflect")),
     }
     check_method(nodes=scenario.grid.nodes, **how)
-    said = dict.fromkeys(SWITCHES, "false") | {"labour": str("frisch" in texts)} | dict(texts)
-    on, seed = (
-        {name: TRUTH[one_of(f"value of {name}", TRUTH, said[name].lower())] for name in SWITCHES},
-        said.get("seed", "0"),
-    )
+    on, seed = {name: is_on(name, texts) for name in SWITCHES}, texts.get("seed", "0")
     if not re.fullmatch("[0-9]{1,30}", seed):
         raise InputError(f"seed must be a whole number, 0 or more; got {seed[:20]}.")
     if on["converged"] and on["risk_taking"]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.figures import spec
-from dashboard.figures.spec import ALERT, HER_WEALTH, HIS_WEALTH, INK, MUTED, Spec, axis
+from dashboard.figures.spec import ALERT, CAUTION, HER_WEALTH, HIS_WEALTH, INK, MUTED, Spec, axis
 from dashboard.figures.subject import Subject
 from solver.saved import Solution
 
@@ -157,7 +157,8 @@ class Panels:
             self.layout["annotations"].append({
                 "text": f"<b>{mark}</b>", "name": "mark", "showarrow": False,
                 "x": 1, "y": 1, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom", "yshift": 27,
-                "font": {"color": "white"}, "bgcolor": ALERT, "borderpad": 4,
+                "font": {"color": "white"}, "bgcolor": CAUTION if subject.eq.verdict.is_doubtful else ALERT,
+                "borderpad": 4,
             })  # fmt: skip
             self.layout["plot_bgcolor"] = "white" if subject.eq.verdict.is_equilibrium else "#fdf6f7"
         return {"data": self.data, "layout": self.layout}
@@ -174,7 +175,7 @@ class Panels:
 
 def _objection(eq: Solution, whose: str) -> str:
     if eq.verdict.is_equilibrium:
-        return ""
+        return whose + "On this grid only" if eq.verdict.is_doubtful else ""
     return (whose or "Candidate only: ") + "not an equilibrium" if eq.verdict.is_solved else whose + "Not converged"
 
 

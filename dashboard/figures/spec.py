@@ -20,6 +20,7 @@ HER_LINE: Spec = {"color": HER, "width": 3}
 HIS_LINE: Spec = {"color": HIS, "width": 3, "dash": "9px,5px"}
 LINES = HER_LINE, HIS_LINE
 INK, MUTED, RULE, ALERT = "#1c2430", "#5d6878", "#e4e7ec", "#a11d33"
+CAUTION = "#7a5200"
 HER_SCALE: Scale = [[0, "#fff7f0"], [0.35, "#fbc08e"], [0.7, HER], [1, "#5c2000"]]
 HIS_SCALE: Scale = [[0, "#f2f8fd"], [0.35, "#9ccbee"], [0.7, HIS], [1, "#002c4d"]]
 FAMILY = "#1f7a63"

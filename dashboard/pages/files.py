@@ -18,7 +18,7 @@ from dashboard.scenario import RISKS, read_scenario
 from dashboard.service import BusyError, Service, SolverError
 from dashboard.settings import Settings
 from dashboard.solve_options import KEYS as SOLVE_OPTIONS
-from dashboard.solve_options import read_options
+from dashboard.solve_options import is_on
 from dashboard.spreadsheet import Table, as_csv
 from solver import InputError, save
 from solver.saved import Solution
@@ -52,7 +52,7 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
     def upload() -> flask.Response:
         texts = scenario_file.read(flask.request.stream.read(scenario_file.MOST_BYTES + 1))
         name = texts.get("model", GAME)
-        if name == GAME and "labour" in read_options(texts, read_scenario(texts)).arguments:
+        if name == GAME and is_on("labour", texts):
             name, texts = "labour", {key: text for key, text in texts.items() if key != "labour"}
         model = MODELS.get(name)
         if (not model or model.extends_the_game) and (beyond := [key for key in texts if key in RISKS]):

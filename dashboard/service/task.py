@@ -45,7 +45,7 @@ class Task(Generic[Result]):
 
     def __str__(self) -> str:
         """As in the log: `solve alpha=0.3 ... nodes=51 ...`."""
-        return " ".join([self.function.__name__, *(f"{name}={value}" for name, value in self._settings())])
+        return " ".join([self.function.__name__, *(f"{name}={x}".replace(" ", "") for name, x in self._settings())])
 
     @property
     def is_large(self) -> bool:

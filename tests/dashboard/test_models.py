@@ -241,6 +241,15 @@ def test_a_route_refuses_bad_or_oversized_input(client, path, said):
     assert (response.status_code, said in response.json["error"]) == (400, True)
 
 
+def test_a_doubtful_figure_carries_its_mark_and_a_file_with_hours_opens_their_page(service, client):
+    notes = reply_to(service, f"model=finite-horizon&{CHANGED['finite-horizon']}")["figure"]["layout"]["annotations"]
+    assert notes[-1]["text"] == "<b>On this grid only</b>"
+    assert client.post("/_files/scenario.toml", data=b"labour = true").json == {
+        "texts": {"model": "labour"},
+        "unused": [],
+    }
+
+
 def test_a_figure_refuses_another_models_result():
     with pytest.raises(InputError, match=r"drawn by figures\.generations"):
         figures.history(solve_generations())
