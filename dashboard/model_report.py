@@ -1,7 +1,6 @@
 """The result of one of `dashboard.models`, as JSON and as a table. The JSON keys are a promise to users."""
 
 import dataclasses
-import textwrap
 from typing import Any
 
 from dashboard import report
@@ -28,12 +27,7 @@ def as_text(model: Model, result: Any) -> str:
     verdict, values = result.verdict, as_json(model, result)
     values = values["parameters"] | {name: x for name, x in values.items() if name in model.own_fields}
     settings = [f"{name}={model.fields[name].show(x)}" for name, x in values.items() if x is not None]
-    lines = [
-        *textwrap.wrap(f"{model.title}: {', '.join(settings)}", 100, subsequent_indent="  "),
-        f"On the {report.describe_grid(result)}; residual {verdict.residual:.1e}, {result.seconds['total']:.2f} s.",
-        "",
-        *(line for paragraph in str(verdict).splitlines() for line in textwrap.wrap(paragraph, 100)),
-    ]
+    lines = report.heading(f"{model.title}: {', '.join(settings)}", result)
     if verdict.is_solved:
         rows = [[each.label, each.show(result.statistics[name])] for name, each in meanings(result.statistics).items()]
         lines += ["", report.table([["", "This grid" if verdict.is_equilibrium else "Candidate only"], *rows])]

@@ -180,7 +180,8 @@ def read_setup(model: Model, texts: Mapping[str, str]) -> Setup:
     return setup_of(model, values, texts.get("name", ""))
 
 
-def page_fields(model: Model) -> dict[str, Field]:
+@functools.cache
+def page_fields(model: Model) -> Mapping[str, Field]:
     """Those that have a control. The pages leave out the game's unequal risks, as the main one does."""
     shared: dict[str, Field] = {**FIELDS, "grid": GRID_NAME} if model.extends_the_game else {}
     return dict(sorted((model.own_fields | shared).items(), key=lambda item: item[0] in GRID))

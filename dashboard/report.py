@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,6 +95,17 @@ def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
     return news + [warning for warning in fine.warnings if warning not in eq.verdict.warnings]
 
 
+def heading(title: str, result: Solution, news: Sequence[str] = ()) -> list[str]:
+    """The lines above any model's table: what was solved, on which grid, and the verdict."""
+    verdict = result.verdict
+    return [
+        *textwrap.wrap(title, 100, subsequent_indent="  "),
+        f"On the {describe_grid(result)}; residual {verdict.residual:.1e}, {result.seconds['total']:.2f} s.",
+        "",
+        *(line for paragraph in [*str(verdict).splitlines(), *news] for line in textwrap.wrap(paragraph, 100)),
+    ]
+
+
 def as_text(findings: Findings) -> str:
     eq, converged, _ = findings
     p, verdict = eq.parameters, eq.verdict
@@ -105,13 +116,7 @@ def as_text(findings: Findings) -> str:
     if isinstance(eq, LabourEquilibrium):
         game, given = "Game with labour supply", [*given, f"frisch={eq.labour.frisch:g}"]
     settings, usual = ", ".join(given), game == "Game" and eq.differences == "upwind"
-    paragraphs = str(verdict).splitlines() + (news_from_finer_grids(eq, converged) if converged else [])
-    lines = [
-        *textwrap.wrap(f"{game}: {settings}", 100, subsequent_indent="  "),
-        f"On the {describe_grid(eq)}; residual {verdict.residual:.1e}, {eq.seconds['total']:.2f} s.",
-        "",
-        *(line for paragraph in paragraphs for line in textwrap.wrap(paragraph, 100)),
-    ]
+    lines = heading(f"{game}: {settings}", eq, news_from_finer_grids(eq, converged) if converged else [])
     if verdict.is_solved:
         lines += ["", table([list(row) for row in zip(*_columns(findings), strict=True)])]
     if verdict.is_equilibrium and eq.grid.name(p) == "paper" and usual and not converged:

@@ -78,7 +78,7 @@ class Scenario:
 
     def but(self, changes: Mapping[str, float]) -> "Scenario":
         """With some fields changed. Those that follow them still do."""
-        kept = {name: value for name, value in self.given.items() if RIVAL.get(name) not in changes}
+        kept = {name: value for name, value in self.given.items() if name not in displaced(changes)}
         return scenario_of({**kept, **changes}, self.grid_name, self.name)
 
 
