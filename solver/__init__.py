@@ -22,21 +22,42 @@ from solver.game.solve import solve
 from solver.game.state import State
 from solver.household.parameters import HouseholdParameters, Scheme
 from solver.household.solve import solve_household
+from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters
+from solver.household.two_asset.solve import solve_two_asset
 from solver.saved import load, save
+from solver.welfare.assessment import Criterion
+from solver.welfare.decomposition import decompose
+from solver.welfare.economy import Economy
+from solver.welfare.endowment import Endowment, assess_endowment
+from solver.welfare.family import Insurance, assess_family
+from solver.welfare.reform import decompose_reform
+from solver.welfare.savings_tax import Huggett, assess_huggett
 
 __all__ = [
+    "Criterion",
     "Demography",
+    "Economy",
+    "Endowment",
     "Equilibrium",
     "Grid",
     "HouseholdParameters",
+    "Huggett",
     "InputError",
+    "Insurance",
     "Labour",
     "Lifetime",
     "Parameters",
     "Scheme",
     "State",
+    "TwoAssetGrid",
+    "TwoAssetParameters",
+    "assess_endowment",
+    "assess_family",
+    "assess_huggett",
     "bounds",
     "converge",
+    "decompose",
+    "decompose_reform",
     "load",
     "save",
     "simulate",
@@ -44,4 +65,5 @@ __all__ = [
     "solve_finite_horizon",
     "solve_generations",
     "solve_household",
+    "solve_two_asset",
 ]

@@ -10,6 +10,16 @@ from solver.numerics.arrays import Array
 
 _NOTHING_TO_EAT = "which would leave someone broke with nothing to eat"
 LEVEL = Quantity("Income", "y", "", low=0.001, high=1e7, slider=(1, 100, 1), too_low=_NOTHING_TO_EAT)
+SWITCH_RATE = Quantity(
+    "Switching rate",
+    "λ",
+    "Yearly rate at which income switches between low and high.",
+    low=0.001,
+    high=20,
+    slider=(0.05, 2, 0.01),
+    kind="fraction",
+    too_low="and an income that never switches has no one long run",
+)
 _RATE = Quantity("Rate", "", "", low=-125, high=5, slider=(0, 1, 0.01), kind="fraction")
 
 

@@ -67,8 +67,18 @@ def long_run(p: Savers, sigma: float, *, mortality: float = 0.0, redrawn: bool =
 
 def top_mass(w: Array, mass: Array) -> float:
     """The long-run chance that anyone is in the top sixth of the grid. `mass` is `[w, y]` or `[w, w', y, y']`."""
-    below = w < w[-1] * 5 / 6
+    below = w < w[-1] - (w[-1] - w[0]) / 6
     return max(0.0, 1 - float((mass[below] if mass.ndim == 2 else mass[below][:, below]).sum()))
+
+
+def crowded_top(w: Array, mass: Array, name: str) -> list[str]:
+    """A warning, if one is due. `name` is that of the setting for the top."""
+    if (share := top_mass(w, mass)) <= TOP_MASS:
+        return []
+    return [
+        f"{share:.1%} of the ergodic mass lies in the top sixth of the grid, whose edge then shapes the "
+        f"statistics. Raise the top of the grid ({name}) above {w[-1]:,.6g}."
+    ]
 
 
 def _people(mass: Array) -> Array:
@@ -87,11 +97,8 @@ def beyond_the_top(w: Array, mass: Array, run: LongRun, moment: int) -> float:
 
 def grid_warnings(p: Savers, w: Array, mass: Array | None, run: LongRun) -> Iterator[str]:
     """Ways in which the grid, rather than the model, makes the long run."""
-    if mass is not None and (share := top_mass(w, mass)) > TOP_MASS:
-        yield (
-            f"{share:.1%} of the ergodic mass lies in the top sixth of the grid, whose edge then shapes the "
-            f"statistics. Raise the top of the grid (w_max) above {w[-1]:,.6g}."
-        )
+    if mass is not None and (crowded := crowded_top(w, mass, "w_max")):
+        yield from crowded
     elif mass is not None and run.has_mean:
         missing, seen = beyond_the_top(w, mass, run, 1), w @ _people(mass)
         if missing > CUT_OFF * seen + 1e-6 * w[1]:

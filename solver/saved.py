@@ -18,9 +18,15 @@ from solver.game.finite_horizon import FiniteHorizon
 from solver.game.generations import Generations
 from solver.game.labour import LabourEquilibrium
 from solver.household.solve import HouseholdSolution
+from solver.household.two_asset.solve import TwoAssetSolution
 from solver.storage import from_arrays, to_arrays
+from solver.welfare.endowment import EndowmentAssessment
+from solver.welfare.family import FamilyAssessment
+from solver.welfare.savings_tax import HuggettAssessment
 
-Solution = Equilibrium | FiniteHorizon | HouseholdSolution
+Assessed = EndowmentAssessment | HuggettAssessment | FamilyAssessment
+OneAsset = Equilibrium | FiniteHorizon | HouseholdSolution
+Solution = OneAsset | TwoAssetSolution | Assessed
 
 FORMAT = 1
 RESULTS: dict[str, type] = {
@@ -29,6 +35,10 @@ RESULTS: dict[str, type] = {
     "finite-horizon": FiniteHorizon,
     "generations": Generations,
     "labour": LabourEquilibrium,
+    "two-asset": TwoAssetSolution,
+    "welfare-endowment": EndowmentAssessment,
+    "welfare-huggett": HuggettAssessment,
+    "welfare-family": FamilyAssessment,
 }
 
 

@@ -4,9 +4,19 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from solver.estimate import Estimate
 
-Kind = Literal["share", "wealth", "ratio", "plain"]
+Kind = Literal["share", "wealth", "ratio", "plain", "rate", "effect", "error"]
+
+
+_FORMATS = {"share": "z.2%", "ratio": ".3f", "rate": "z.3%", "error": ".0e"}
+
+
+def small(value: float) -> str:
+    """To four digits or eight places, whichever is coarser, and with no exponent."""
+    return np.format_float_positional(round(value, 8) + 0.0, precision=4, fractional=False, trim="-")
 
 
 def amount(value: float) -> str:
@@ -18,13 +28,15 @@ class Meaning(NamedTuple):
     label: str
     kind: Kind
     help: str
+    optional: bool = False
+    """Whether it is left out of tables where it is undefined."""
 
     def show(self, value: float | None) -> str:
         if value is None:
             return "undefined"
-        if self.kind == "share":
-            return f"{value:z.2%}"
-        return f"{value:.3f}" if self.kind == "ratio" else amount(value)
+        if self.kind in _FORMATS:
+            return format(value, _FORMATS[self.kind])
+        return small(value) if self.kind == "effect" else amount(value)
 
     def show_estimate(self, estimate: Estimate | None, *, brief: bool = False) -> tuple[str, str]:
         """The value, and its error after a plus-or-minus sign. If `brief`, no finer than `show`."""
@@ -34,9 +46,9 @@ class Meaning(NamedTuple):
         return value + "%" * (self.kind == "share"), f"±{error}"
 
 
-def statistic(label: str, kind: Kind, help: str) -> Any:
+def statistic(label: str, kind: Kind, help: str, *, optional: bool = False) -> Any:
     """A dataclass field that carries its Meaning."""
-    return dataclasses.field(default=None, metadata={"meaning": Meaning(label, kind, help)})
+    return dataclasses.field(default=None, metadata={"meaning": Meaning(label, kind, help, optional)})
 
 
 def meanings(statistics: Any) -> dict[str, Meaning]:

@@ -11,10 +11,14 @@ import typing
 from typing import Any, TypeVar
 
 import numpy as np
+from scipy import sparse
 
 from solver.numerics.arrays import Array
 
 Result = TypeVar("Result")
+
+_CSR = ("data", "indices", "indptr")
+"""The arrays that hold a square sparse matrix."""
 
 
 def to_arrays(result: Any) -> dict[str, Any]:
@@ -44,6 +48,8 @@ def _take_arrays(value: Any, path: str, arrays: dict[str, Array]) -> Any:
     if isinstance(value, np.ndarray):
         arrays[path] = value
         return path
+    if isinstance(value, sparse.csr_array):
+        return {name: _take_arrays(getattr(value, name), f"{path}.{name}", arrays) for name in _CSR}
     if dataclasses.is_dataclass(value):
         names = [field.name for field in dataclasses.fields(value)]
         return {name: _take_arrays(getattr(value, name), f"{path}.{name}".lstrip("."), arrays) for name in names}
@@ -59,6 +65,11 @@ def _rebuild(kind: Any, value: Any, arrays: Any) -> Any:
         kind = typing.get_args(kind)[0]  # of "X | None"
     if kind == Array:
         return arrays[value]
+    if kind is sparse.csr_array:
+        data, indices, starts = (arrays[value[name]] for name in _CSR)
+        matrix = sparse.csr_array((data, indices, starts), shape=(starts.size - 1,) * 2)
+        matrix.check_format()  # scipy's compiled code would follow a damaged index out of bounds
+        return matrix
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         # A field that has a default may be younger than the data.
         fields = [f for f in dataclasses.fields(kind) if f.name in value or f.default is dataclasses.MISSING]

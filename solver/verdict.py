@@ -47,5 +47,8 @@ class Verdict:
         """Whether the equations hold, even if what solves them is no equilibrium."""
         return self.residual < TOLERANCE
 
+    def warned(self, *warnings: str) -> "Verdict":
+        return Verdict(self.status, self.message, (*self.warnings, *warnings), self.residual)
+
     def __str__(self) -> str:
         return "\n".join([self.message, *(f"Warning: {warning}" for warning in self.warnings)])

@@ -8,6 +8,8 @@ from solver.game.lifetime import Lifetime
 from solver.game.parameters import Parameters
 from solver.game.solve import solve
 from solver.game.state import State
+from solver.household.two_asset.parameters import TwoAssetGrid
+from solver.household.two_asset.solve import solve_two_asset
 from solver.numerics.jit import COMPLETE, cache_folder, load_kernels
 
 
@@ -26,3 +28,4 @@ def _play_tiny_games() -> None:
     history(solve(p, Grid(nodes=9), risk_taking=True), State(), years=1, kind="random")
     solve(p, Grid(nodes=5), labour=Labour())
     solve_finite_horizon(p, Grid(nodes=5), Lifetime(horizon=1, terminal="annuity", snapshots=2))
+    solve_two_asset(grid=TwoAssetGrid(b_nodes=10, a_nodes=10))

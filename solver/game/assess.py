@@ -72,13 +72,18 @@ def lay_out(request: Request) -> list[Model]:
 
 
 def carry_out(request: Request, progress: Progress) -> Equilibrium:
+    return assess(request, *first_candidate(request, lay_out(request), progress))
+
+
+def first_candidate(request: Request, models: list[Model], progress: Progress) -> tuple[Model, Candidate]:
+    """The first of `models` that can be solved, or else the last."""
     seconds = 0.0
-    for model in lay_out(request):
+    for model in models:
         found = find_candidate(request, model, progress)
         seconds += found.seconds
         if found.residual < TOLERANCE or _objection(request):
             break
-    return assess(request, model, found._replace(seconds=seconds))
+    return model, found._replace(seconds=seconds)
 
 
 def _objection(request: Request) -> str:

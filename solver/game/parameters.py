@@ -196,10 +196,10 @@ class Parameters:
         return self.alpha == self.alpha_prime == 1
 
 
-def check_bounded(gamma: float, rho: float, r: float) -> None:
+def check_bounded(gamma: float, rho: float, r: float, name: str = "r") -> None:
     if gamma < 1 and rho <= (growth := (1 - gamma) * r):
-        message = f"rho must exceed (1 - gamma) r = {growth:.2%}, or saving for ever yields unbounded utility"
-        raise InputError(f"{message}; got {rho:.2%}.", "rho", "r", "gamma")
+        message = f"rho must exceed (1 - gamma) {name} = {growth:.2%}, or saving for ever yields unbounded utility"
+        raise InputError(f"{message}; got {rho:.2%}.", "rho", name, "gamma")
 
 
 def refuse_perfect_altruism(p: Parameters, what: str) -> None:

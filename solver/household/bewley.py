@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg.lapack import dgbsv
 
 from solver.choice import Chooser, Option, Recipient, best_response, toil
@@ -132,8 +133,7 @@ def respond(problem: Problem, v: Array, policy: Policy) -> float:
 
 def solve_implicitly(problem: Problem) -> Solution:
     """Howard's policy iteration. A monotone scheme converges from any start; the others may need finite steps."""
-    states, steps = problem.income.size, 0
-    lower = states * max(problem.beyond.size - 1, 1)
+    steps = 0
     for dt, most in TIME_STEPS if problem.centred or problem.beyond.size else TIME_STEPS[:1]:
         v, policy = first_guess(problem)
         residual = math.inf
@@ -142,16 +142,28 @@ def solve_implicitly(problem: Problem) -> Solution:
             # On a very fine grid, rounding sets a floor that is above CLOSELY.
             if not CLOSELY <= residual < math.inf or before / 2 < residual < TOLERANCE:
                 break
-            system = np.zeros((2 * lower + states + 1, v.size))
-            system[lower : lower + 2 * states + 1] = -generator_bands(problem.switching, policy.up, policy.down)
-            system[lower + states] += problem.rho + 1 / dt
-            for back, weight in enumerate(problem.beyond[::-1]):
-                system[lower + states * (back + 1)].reshape(v.shape)[-1 - back] -= weight * policy.up[-1]
-            v = v + dgbsv(lower, states, system, policy.error.ravel(), overwrite_ab=True)[2].reshape(v.shape)
-            steps += 1
+            v, steps = v + change(problem, policy, dt), steps + 1
         if residual < TOLERANCE:
             break
     return Solution(v, policy, residual, steps)
+
+
+def change(problem: Problem, policy: Policy, dt: float = math.inf) -> Array:
+    """What an implicit step of dt years adds to the value."""
+    shape, states = policy.error.shape, problem.income.size
+    lower = states * max(problem.beyond.size - 1, 1)
+    system = np.zeros((2 * lower + states + 1, policy.error.size))
+    system[lower : lower + 2 * states + 1] = -generator_bands(problem.switching, policy.up, policy.down)
+    system[lower + states] += problem.rho + 1 / dt
+    for back, weight in enumerate(problem.beyond[::-1]):
+        system[lower + states * (back + 1)].reshape(shape)[-1 - back] -= weight * policy.up[-1]
+    return dgbsv(lower, states, system, policy.error.ravel(), overwrite_ab=True)[2].reshape(shape)
+
+
+def polished(problem: Problem, solution: Solution) -> Solution:
+    """After one more step, which leaves only rounding. A finite difference of two solutions needs that."""
+    v = solution.v + change(problem, solution.policy)
+    return Solution(v, solution.policy, respond(problem, v, solution.policy), solution.steps + 1)
 
 
 def describe(problem: Problem, solution: Solution) -> Household:
@@ -174,6 +186,12 @@ def positive_rates(w: Array, up: Array, down: Array) -> tuple[Array, Array]:
     make_positive(w, up, down)
     up[-1] = 0
     return up, down
+
+
+def generator(switching: Array, up: Array, down: Array) -> sparse.csr_array:
+    """As a sparse matrix, with states in the order of `array.ravel()`."""
+    offsets = np.arange(len(switching), -len(switching) - 1, -1)
+    return sparse.dia_array((generator_bands(switching, up, down), offsets), shape=(up.size, up.size)).tocsr()
 
 
 def generator_bands(switching: Array, up: Array, down: Array) -> Array:

@@ -1,7 +1,6 @@
 """One household (section S.1), from its parameters to a judged solution."""
 
 import collections
-import itertools
 import math
 import time
 from collections.abc import Iterable
@@ -15,14 +14,12 @@ from solver.household.march import check_work, longest_step, marching
 from solver.household.parameters import HouseholdParameters, Scheme
 from solver.long_run import LongRun, grid_warnings, long_run
 from solver.numerics.arrays import Array
-from solver.numerics.evolution import evolve_banded
+from solver.numerics.evolution import check_years, evolve_banded
 from solver.numerics.grids import locate, one_beyond
 from solver.progress import Progress, silent
 from solver.scheme import CENTRED, not_monotone
 from solver.statistics import Measured, statistic
 from solver.verdict import TOLERANCE, Verdict, stalled
-
-_YEAR = Quantity("Year", "", "", low=0, high=1e6, slider=(0, 100, 1))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,11 +61,7 @@ class HouseholdSolution:
 
     def density(self, years: Iterable[float], *, w: float = 0.0, level: int = 0) -> Array:
         """The mass `[year, w, y]` of households that start in year 0 with wealth `w`, on that level of income."""
-        if not isinstance(years, Iterable):
-            raise InputError(f"years must be a list, such as [1, 10]; got {years!r}.", "years")
-        times, levels = [0, *(_YEAR.check("Each year", year) for year in years)], self.value.shape[1]
-        if any(later < earlier for earlier, later in itertools.pairwise(times)):
-            raise InputError("years must not decrease.", "years")
+        times, levels = np.r_[0, check_years(years)], self.value.shape[1]
         if level not in range(-levels, levels):
             raise InputError(f"level must be a whole number from 0 to {levels - 1}; got {level!r}.", "level")
         if not self.verdict.is_solved:
@@ -77,7 +70,7 @@ class HouseholdSolution:
         (node,), (share,), first = *locate(self.w, np.array([wealth])), np.zeros_like(self.value)
         first[node : node + 2, int(level)] = 1 - share, share
         bands = generator_bands(self.parameters.process.rates, *positive_rates(self.w, self.up, self.down))
-        return np.array(list(evolve_banded(bands, first.ravel(), np.array(times)))).reshape(-1, *first.shape)
+        return np.array(list(evolve_banded(bands, first.ravel(), times))).reshape(-1, *first.shape)
 
 
 def problem_of(p: HouseholdParameters, scheme: Scheme) -> Problem:

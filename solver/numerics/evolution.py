@@ -1,10 +1,11 @@
 """The law of a Markov chain as time passes: dm/dt = A'm."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from solver.declaration import InputError, Quantity
 from solver.numerics.anderson import Anderson
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain
@@ -18,6 +19,17 @@ BANDED_SUBSTEPS = 200
 TOLERANCE = 1e-5
 """The mass that one step may misplace."""
 MOST_CYCLES = 200
+_YEAR = Quantity("Year", "", "", low=0, high=1e6, slider=(0, 100, 1))
+
+
+def check_years(years: Iterable[float]) -> Array:
+    """Those at which a user asks for a law."""
+    if not isinstance(years, Iterable):
+        raise InputError(f"years must be a list, such as [1, 10]; got {years!r}.", "years")
+    times = np.array([_YEAR.check("Each year", year) for year in years])
+    if (np.diff(times) < 0).any():
+        raise InputError("years must not decrease.", "years")
+    return times
 
 
 def evolve(chain: Chain, mass: Array, times: Array) -> Iterator[Array]:

@@ -43,10 +43,14 @@ def locate(w: Array, points: Array) -> tuple[Indices, Array]:
     return left, (points - w[left]) / (w[left + 1] - w[left])
 
 
-def interpolate_square(values: Array, old: Array, new: Array) -> Array:
-    """Carry `values[i, j, ...]` from the nodes `old` to the nodes `new` on both axes, bilinearly."""
-    left, share = locate(old, new)
-    share = share.reshape(-1, *[1] * (values.ndim - 1))
-    for _ in range(2):
-        values = ((1 - share) * values[left] + share * values[left + 1]).swapaxes(0, 1)
+def interpolate(values: Array, old: tuple[Array, Array], new: tuple[Array, Array]) -> Array:
+    """Carry `values[i, j, ...]` from the nodes `old` of its first two axes to the nodes `new`, bilinearly."""
+    for left, share in map(locate, old, new):
+        above = share.reshape(-1, *[1] * (values.ndim - 1))
+        values = ((1 - above) * values[left] + above * values[left + 1]).swapaxes(0, 1)
     return np.ascontiguousarray(values)
+
+
+def interpolate_square(values: Array, old: Array, new: Array) -> Array:
+    """The same where both axes have the same nodes."""
+    return interpolate(values, (old, old), (new, new))

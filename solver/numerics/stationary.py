@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dgbtrf, dgbtrs
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from solver.numerics.anderson import Anderson
@@ -19,6 +20,13 @@ TOLERANCE = 1e-11
 TIME_STEP = 1000.0
 STEPS = 200
 SHIFT = 1e-9
+
+
+def closed_classes(generator: sparse.csr_array) -> int:
+    """How many sets of states the chain never leaves. Each has a stationary law of its own."""
+    moves = sparse.coo_array(generator > 0)
+    count, label = connected_components(moves, connection="strong")
+    return int(count - np.unique(label[moves.row[label[moves.row] != label[moves.col]]]).size)
 
 
 def law_by_factorisation(generator: sparse.csr_array) -> Array:

@@ -1,0 +1,163 @@
+"""The two-asset household's parameters and grid. The defaults are Sabet and Schneider's (2024)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.declaration import InputError, Quantity, borrow, declare, validate
+from solver.fields import Menu
+from solver.game.parameters import check_bounded
+from solver.household.parameters import HouseholdParameters
+from solver.income import SWITCH_RATE, Process
+from solver.numerics.arrays import Array
+
+NEAR_ZERO = 0.01
+"""A node within this share of a cell from zero liquid wealth stands for it."""
+
+
+def _rate(label: str, symbol: str, help: str, low: float, stop: float) -> Quantity:
+    return Quantity(label, symbol, help, low=low, high=0.5, slider=(0, stop, 0.001), kind="percent")
+
+
+def _productivity(label: str, symbol: str, state: str) -> Quantity:
+    return Quantity(label, symbol, f"Productivity in the {state} state.", low=0.01, high=100, slider=(0.2, 2, 0.05))
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoAssetParameters:
+    """A deposit d into the illiquid account a costs chi0 |d| + chi1 d^2 / (2a). Bad values raise InputError."""
+
+    gamma: float = borrow(HouseholdParameters, "gamma")
+    rho: float = borrow(HouseholdParameters, "rho", default=0.05)
+    ra: float = declare(0.04, _rate("Illiquid return", "rᵃ", "Yearly return on illiquid wealth.", 0, 0.06))
+    rb_pos: float = declare(0.03, _rate("Liquid return", "rᵇ₊", "Yearly return on liquid savings.", -0.05, 0.06))
+    rb_neg: float = declare(0.12, _rate("Borrowing rate", "rᵇ₋", "Yearly interest on debt.", -0.05, 0.25))
+    chi0: float = declare(
+        0.03,
+        Quantity(
+            "Kinked cost",
+            "χ₀",
+            "The share of every deposit or withdrawal that is lost. It makes households wait.",
+            low=0,
+            high=0.99,
+            slider=(0, 0.4, 0.005),
+            kind="fraction",
+        ),
+    )
+    chi1: float = declare(
+        2.0,
+        Quantity(
+            "Convex cost",
+            "χ₁",
+            "How fast the cost rises with the share of the account that is moved in a year.",
+            low=0.01,
+            high=1000,
+            slider=(0.1, 10, 0.1),
+            too_low="and with no convex cost deposits would come in lumps, which this scheme cannot represent",
+        ),
+    )
+    wage: float = declare(
+        4.0, Quantity("Wage", "w", "Yearly earnings at a productivity of 1.", low=0.001, high=1e7, slider=(1, 10, 0.1))
+    )
+    xi: float = declare(
+        0.1,
+        Quantity(
+            "Payroll deposit",
+            "ξ",
+            "The share of earnings that goes straight into the illiquid account, at no cost.",
+            low=0,
+            high=0.95,
+            slider=(0, 0.4, 0.01),
+            kind="fraction",
+        ),
+    )
+    z_low: float = declare(0.8, _productivity("Low productivity", "z₁", "bad"))
+    z_high: float = declare(1.3, _productivity("High productivity", "z₂", "good"))
+    switch_rate: float = declare(0.33333, SWITCH_RATE)
+    fall_rate: float | None = declare(
+        None,
+        Quantity(
+            "Falling rate",
+            "λ₂",
+            "Yearly rate at which high income turns low.",
+            low=SWITCH_RATE.low,
+            high=SWITCH_RATE.high,
+            slider=SWITCH_RATE.slider,
+            kind="fraction",
+            follows="the switching rate",
+        ),
+    )
+    b_min: float = declare(
+        -2.0, Quantity("Borrowing limit", "b̲", "The lowest liquid wealth.", low=-1e8, high=0, slider=(-10, 0, 0.25))
+    )
+
+    def __post_init__(self) -> None:
+        validate(self)
+        if self.z_low > self.z_high:
+            message = f"z_low must not exceed z_high; got {self.z_low:g} and {self.z_high:g}."
+            raise InputError(message, "z_low", "z_high")
+        best = "ra" if self.ra >= self.rb_pos else "rb_pos"
+        check_bounded(self.gamma, self.rho, getattr(self, best), best)
+
+    @property
+    def earnings(self) -> Process:
+        """Before the payroll deposit."""
+        rates = [[0, self.switch_rate], [self.fall_rate or self.switch_rate, 0]]
+        return Process(self.wage * np.array([self.z_low, self.z_high]), np.array(rates))
+
+
+def _nodes(account: str, symbol: str) -> Quantity:
+    label, help = f"{account.title()} nodes", f"Grid nodes for {account} wealth."
+    return Quantity(label, symbol, help, low=8, high=700, slider=(20, 200, 10), kind="count")
+
+
+def _top(account: str, symbol: str, stop: float) -> Quantity:
+    label, help = f"Most {account} wealth", f"The highest {account} wealth on the grid."
+    return Quantity(label, symbol, help, low=0.01, high=1e10, slider=(10, stop, 10))
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoAssetGrid:
+    """Nodes follow a quarter of a cosine, so they crowd at the lower end of each account."""
+
+    b_nodes: int = declare(80, _nodes("liquid", "nᵇ"))
+    a_nodes: int = declare(70, _nodes("illiquid", "nᵃ"))
+    b_max: float = declare(50.0, _top("liquid", "b̄", 200))
+    a_max: float = declare(100.0, _top("illiquid", "ā", 400))
+    a_min: float = declare(
+        1e-6,
+        Quantity("Least illiquid wealth", "a̲", "The lowest illiquid wealth.", low=0, high=1e8, slider=(0, 5, 0.1)),
+    )
+    zero: str = declare(
+        "snap",
+        Menu(
+            "Node at zero",
+            "Households gather at zero liquid wealth. Snapping moves the nearest node there, unless it is within "
+            f"{NEAR_ZERO:.0%} of a cell already.",
+            {"snap": "Snap", "free": "Free"},
+        ),
+    )
+
+    def __post_init__(self) -> None:
+        validate(self)
+        if self.a_min > self.a_max / 2:
+            raise InputError(f"a_max must be at least twice a_min; got {self.a_max:g}.", "a_max", "a_min")
+
+    def liquid(self, p: TwoAssetParameters) -> Array:
+        b = _cosine(self.b_nodes, p.b_min, self.b_max)
+        if self.zero == "snap" and misses_zero(b):
+            b[1 + np.abs(b[1:-1]).argmin()] = 0
+        return b
+
+    def illiquid(self) -> Array:
+        return _cosine(self.a_nodes, self.a_min, self.a_max)
+
+
+def misses_zero(b: Array) -> bool:
+    above = np.searchsorted(b, 0, side="right")
+    return np.abs(b).min() > NEAR_ZERO * (b[above] - b[above - 1])
+
+
+def _cosine(nodes: int, low: float, high: float) -> Array:
+    return np.append(low + (high - low) * (1 - np.cos(np.linspace(0, math.pi / 2, nodes)[:-1])), high)

@@ -1,0 +1,177 @@
+"""The policy step of the nested upwind scheme: at every node, the c and d that maximise
+
+    H = u(c) + VbF max(db/dt, 0) + VbB min(db/dt, 0) + VaF max(da/dt, 0) + VaB min(da/dt, 0)
+
+H is concave wherever neither drift changes sign. So the best plan that lets the illiquid account grow, and the best
+that lets it shrink, can each be found exactly, and the better one is the maximum even where V is not concave.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.household.two_asset.problem import ILLIQUID, LIQUID, Problem
+from solver.numerics.arrays import Array
+from solver.numerics.chain import Chain, jump_rates
+from solver.numerics.crra import felicity, unit_weight, wished_consumption
+from solver.numerics.jit import inline, kernel, subroutine
+
+
+class Policy(NamedTuple):
+    """Everything that follows from a value function. `respond` fills these arrays in place."""
+
+    consumption: Array
+    deposit: Array
+    drift: Array
+    """`[b, a, income state, axis]`"""
+    chain: Chain
+    error: Array
+    """What is left of the HJB equation."""
+    weight: Array
+    """c^(gamma - 1), which frees the error of units."""
+
+
+def new_policy(problem: Problem) -> Policy:
+    shape, both = problem.shape, (*problem.shape, 2)
+    chain = Chain(np.zeros(both), np.zeros(both), problem.switching)
+    return Policy(np.zeros(shape), np.zeros(shape), np.zeros(both), chain, np.zeros(shape), np.zeros(shape))
+
+
+class Node(NamedTuple):
+    income: float
+    resting: float
+    depth: float
+    """a / chi1: the deposit that raises the marginal cost by one."""
+    chi0: float
+    gamma: float
+
+
+class Wish(NamedTuple):
+    """A one-sided marginal value of liquid wealth, and the consumption that it calls for."""
+
+    possible: bool
+    marginal: float
+    consumption: float
+    felicity: float
+
+
+class Side(NamedTuple):
+    """The deposits from `low` to `high`, which all move the illiquid account one way, and its marginal value there."""
+
+    low: float
+    high: float
+    marginal: float
+
+
+class Plan(NamedTuple):
+    hamiltonian: float
+    consumption: float
+    felicity: float
+    deposit: float
+    liquid_drift: float
+
+
+@inline
+def cash_left(node: Node, d: float) -> float:
+    """y - g(d)"""
+    return node.income - d - node.chi0 * abs(d) - (d * d / (2 * node.depth) if d else 0.0)
+
+
+@inline
+def _wish(possible: bool, marginal: float, gamma: float) -> Wish:
+    c, u = wished_consumption(marginal, math.inf, gamma) if possible else (1.0, 0.0)
+    return Wish(possible, marginal, c, u)
+
+
+@inline
+def _moving(node: Node, wish: Wish, side: Side) -> Plan:
+    """The first-order conditions u'(c) = Vb and g'(d) = Va / Vb. The kink in g leaves a band of inaction."""
+    premium = side.marginal / wish.marginal - 1
+    d = node.depth * (max(premium - node.chi0, 0.0) + min(premium + node.chi0, 0.0))
+    d = min(max(d, side.low), side.high)
+    drift = cash_left(node, d) - wish.consumption
+    hamiltonian = wish.felicity + wish.marginal * drift + side.marginal * (d - node.resting)
+    return Plan(hamiltonian, wish.consumption, wish.felicity, d, drift)
+
+
+@subroutine
+def _deposit_at_rest(node: Node, va: float) -> float:
+    """With c = y - g(d), the root of g'(d) = Va c^gamma, by Newton's method within a shrinking bracket."""
+    worth = va * node.income**node.gamma
+    if node.depth == 0 or abs(worth - 1) <= node.chi0:
+        return 0.0
+    if worth > 1:
+        price = 1 + node.chi0
+        low, high = 0.0, 2 * node.income / (price + math.sqrt(price**2 + 2 * node.income / node.depth))
+    else:
+        price = 1 - node.chi0
+        low, high = -price * node.depth, 0.0
+    d, close = 0.0, 1e-13 * min(high - low, node.income)
+    for _ in range(100):
+        c, cost = cash_left(node, d), price + d / node.depth
+        worth = va * c**node.gamma
+        low, high = (low, d) if cost > worth else (d, high)
+        step = (worth - cost) / (1 / node.depth + node.gamma * worth * cost / c)
+        if abs(step) < close or high - low < close:
+            break
+        d = d + step if low < d + step < high else (low + high) / 2
+    return d
+
+
+@inline
+def _at_rest(node: Node, side: Side) -> Plan:
+    """The household consumes its cash flow, so that liquid wealth does not move."""
+    d = min(max(_deposit_at_rest(node, side.marginal), side.low), side.high)
+    c = cash_left(node, d)
+    u = felicity(c, node.gamma) if c > 0 else -math.inf
+    return Plan(u + side.marginal * (d - node.resting), c, u, d, 0.0)
+
+
+@subroutine
+def _best_on(side: Side, node: Node, up: Wish, down: Wish) -> Plan:
+    """A plan counts only if liquid wealth moves in the direction from which its marginal value was taken."""
+    saving, spending = _moving(node, up, side), _moving(node, down, side)
+    saves, spends = up.possible and saving.liquid_drift > 0, down.possible and spending.liquid_drift < 0
+    if saves and not (spends and spending.hamiltonian > saving.hamiltonian):
+        return saving
+    return spending if spends else _at_rest(node, side)
+
+
+@kernel
+def respond(problem: Problem, v: Array, policy: Policy) -> float:
+    """Fill in the policy that an increasing `v` calls for, and return the residual (infinite if any is NaN)."""
+    b, a, gamma, largest, total = problem.b, problem.a, problem.gamma, 0.0, 0.0
+    for i in range(b.size):
+        i_up, i_down = min(i + 1, b.size - 1), max(i - 1, 0)
+        b_above, b_below = b[i_up] - b[i] + (i_up == i), b[i] - b[i_down] + (i_down == i)
+        for j in range(a.size):
+            j_up, j_down = min(j + 1, a.size - 1), max(j - 1, 0)
+            a_above, a_below = a[j_up] - a[j] + (j_up == j), a[j] - a[j_down] + (j_down == j)
+            for s in range(len(problem.switching)):
+                here, resting = v[i, j, s], problem.resting[j, s]
+                node = Node(problem.income[i, s], resting, a[j] / problem.chi1, problem.chi0, gamma)
+                up = _wish(i_up > i, (v[i_up, j, s] - here) / b_above, gamma)
+                down = _wish(i_down < i, (here - v[i_down, j, s]) / b_below, gamma)
+                growing = Side(resting, math.inf, (v[i, j_up, s] - here) / a_above)
+                shrinking = Side(-math.inf, resting, (here - v[i, j_down, s]) / a_below)
+                plan = _best_on(growing if j_up > j else shrinking, node, up, down)
+                if j_down < j < j_up:
+                    rival = _best_on(shrinking, node, up, down)
+                    plan = rival if rival.hamiltonian > plan.hamiltonian else plan
+
+                _move(policy, (i, j, s, LIQUID), plan.liquid_drift, b_above, b_below)
+                _move(policy, (i, j, s, ILLIQUID), plan.deposit - resting, a_above, a_below)
+                error, weight = plan.hamiltonian - problem.rho * here, unit_weight(plan.felicity, gamma)
+                for other in range(len(problem.switching)):
+                    error += problem.switching[s, other] * (v[i, j, other] - here)
+                policy.consumption[i, j, s], policy.deposit[i, j, s] = plan.consumption, plan.deposit
+                policy.error[i, j, s], policy.weight[i, j, s] = error, weight
+                largest, total = max(largest, abs(error * weight)), total + abs(error * weight)
+    return largest if math.isfinite(total) else math.inf
+
+
+@inline
+def _move(policy: Policy, at: tuple[int, int, int, int], drift: float, above: float, below: float) -> None:
+    policy.drift[at] = drift
+    policy.chain.up[at], policy.chain.down[at] = jump_rates(max(drift, 0.0), min(drift, 0.0), 0.0, above, below)

@@ -1,0 +1,193 @@
+"""What every application of the weights has in common: its criterion, its statistics and the course of the work."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple
+
+import numpy as np
+
+from solver.declaration import Quantity, declare, validate
+from solver.numerics.arrays import Array
+from solver.progress import Progress, part, silent
+from solver.statistics import Measured, statistic
+from solver.verdict import Verdict
+from solver.welfare.decomposition import FORM, PARTS, Decomposition, Split, decompose
+from solver.welfare.economy import Economy
+from solver.welfare.margin import Application, Detail, Margin, economy_of, margin_at, roughness
+from solver.welfare.reform import along, integral
+
+LABELS = {name: name.replace("_", " ").capitalize() for name in (*PARTS, "total")}
+_HELP = {
+    "aggregate_efficiency": "The worth of the change in aggregate consumption.",
+    "risk_sharing": "The gain from moving consumption to the states in which each person values it more.",
+    "intertemporal_sharing": "The gain from moving consumption to the dates at which each person values it more.",
+    "redistribution": "The gain from moving consumption to the people on whom the planner puts more weight.",
+    "total": "The sum of the four parts, in consumption per person and year.",
+}
+
+
+def policy_field(label: str, help: str, low: float, high: float) -> Quantity:
+    return Quantity(label, "θ", help, low=low, high=high, slider=(0, min(high, 1), 0.01), kind="fraction")
+
+
+def reform_field(policy: Quantity) -> Quantity:
+    help = "Assess a discrete change from θ to this as well."
+    return dataclasses.replace(policy, label="Reform to", symbol="θ′", help=help, follows="θ, which is no reform")
+
+
+STEP = Quantity(
+    "Difference step",
+    "h",
+    "Derivatives with respect to θ are central differences over this step.",
+    low=1e-7,
+    high=1e-2,
+    slider=(1e-6, 1e-4, 1e-6),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Criterion:
+    """How gains are counted and weighed. Each person's Pareto weight is Lambda to the power of `tilt`."""
+
+    form: str = declare("history", FORM)
+    tilt: float = declare(
+        0.0,
+        Quantity(
+            "Pareto tilt",
+            "τ",
+            "Pareto weights are the marginal value of consumption to this power: 0 is utilitarian, -1 sets no value "
+            "on redistribution, and above 0 the poor count for more.",
+            low=-2,
+            high=3,
+            slider=(-1, 2, 0.1),
+        ),
+    )
+
+    def __post_init__(self) -> None:
+        validate(self)
+
+
+def effect(name: str, case: str = "") -> Any:
+    """The field of one of the five figures. Those of another `case` than the main one are optional."""
+    label = f"{case}: {LABELS[name].lower()}" if case else LABELS[name]
+    return statistic(label, "effect", _HELP[name], optional=bool(case))
+
+
+@dataclass(frozen=True, kw_only=True)
+class WelfareStatistics(Measured):
+    """The first five are per unit of theta. Those of the reform are for the whole change, and None without one."""
+
+    aggregate_efficiency: float | None = effect("aggregate_efficiency")
+    risk_sharing: float | None = effect("risk_sharing")
+    intertemporal_sharing: float | None = effect("intertemporal_sharing")
+    redistribution: float | None = effect("redistribution")
+    total: float | None = effect("total")
+    error: float | None = statistic("Integration error", "error", "At most about this, in any part. Not the grid's.")
+    total_share: float | None = statistic("Total over consumption", "share", "As a share of mean consumption.")
+    reform_aggregate_efficiency: float | None = effect("aggregate_efficiency", "Reform")
+    reform_risk_sharing: float | None = effect("risk_sharing", "Reform")
+    reform_intertemporal_sharing: float | None = effect("intertemporal_sharing", "Reform")
+    reform_redistribution: float | None = effect("redistribution", "Reform")
+    reform_total: float | None = effect("total", "Reform")
+    reform_error: float | None = statistic(
+        "Reform: integration error", "error", "At most about this, in any part. Not the grid's.", optional=True
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Assessment:
+    """Read `verdict` first. If the model could not be solved, `economy` and `decomposition` are None.
+
+    economy: the model at theta. Give it to `decompose` for other Pareto weights, or ask it for `weights`.
+    decomposition: the split, with each person's individual weight and gain.
+    """
+
+    criterion: Criterion
+    verdict: Verdict
+    statistics: WelfareStatistics
+    economy: Economy | None
+    decomposition: Decomposition | None
+    seconds: dict[str, float]
+
+    def __repr__(self) -> str:
+        total = "" if self.decomposition is None else f", total {self.decomposition.total:.4g}"
+        return f"<{type(self).__name__}: {self.verdict.status}{total}>"
+
+    @property
+    def wealth(self) -> Array:
+        """One person's, at each node."""
+        return np.zeros(1)
+
+    def by_own_state(self, values: Array, person: int = 0) -> Array:
+        """An array over the economy's states as one over `[own wealth, own income, the rest of the state]`."""
+        return values.reshape(self.wealth.size, -1, 1)
+
+
+class Findings(NamedTuple, Generic[Detail]):
+    margin: Margin[Detail]
+    verdict: Verdict
+    economy: Economy | None = None
+    decomposition: Decomposition | None = None
+    reform: Split | None = None
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Those of WelfareStatistics."""
+        if self.economy is None or (split := self.decomposition) is None:
+            return {}
+        share = split.total / float(np.mean(self.economy.mass @ self.economy.consumption))
+        reform = self.reform.figures | {"error": self.reform.error} if self.reform else {}
+        return split.figures | {"error": split.error, "total_share": share} | prefixed("reform", reform)
+
+    def shared(self, criterion: Criterion) -> dict[str, Any]:
+        """The fields of an Assessment that every model fills alike."""
+        found = {"verdict": self.verdict, "economy": self.economy, "decomposition": self.decomposition}
+        return {"criterion": criterion, **found}
+
+
+def prefixed(prefix: str, figures: dict[str, float]) -> dict[str, float]:
+    return {f"{prefix}_{name}": value for name, value in figures.items()}
+
+
+def assess(
+    model: Application[Detail], theta: float, theta_to: float | None, criterion: Criterion, progress: Progress = silent
+) -> Findings[Detail]:
+    """A reform is judged for the people who are there at `theta`, and needs an equilibrium all along the way."""
+    stops = [theta] if theta_to in (None, theta) else along(theta, theta_to, model.effort.points).tolist()
+    first = _marginal(model, theta, criterion, None, part(progress, 0, 1 / len(stops)))
+    if len(stops) == 1 or first.decomposition is None:
+        return first
+    splits, verdict = [first.decomposition], first.verdict
+    for done, stop in enumerate(stops[1:], 1):
+        share = part(progress, done / len(stops), (done + 1) / len(stops))
+        found = _marginal(model, stop, criterion, first.margin.at.mass, share)
+        where = f"On the way, at theta = {stop:.3g}"
+        if verdict.is_equilibrium and not found.verdict.is_equilibrium:
+            message = f"{found.verdict.message} That is on the way of the reform, at theta = {stop:.3g}."
+            verdict = dataclasses.replace(verdict, status=found.verdict.status, message=message)
+        if len(verdict.warnings) == len(first.verdict.warnings) < len(found.verdict.warnings):
+            verdict = verdict.warned(*(f"{where}: {x}" for x in found.verdict.warnings if x not in verdict.warnings))
+        if found.decomposition is None:
+            return first._replace(verdict=verdict)
+        splits.append(found.decomposition)
+    return first._replace(verdict=verdict, reform=integral(splits, stops[-1] - theta))
+
+
+def _marginal(
+    model: Application[Detail], theta: float, criterion: Criterion, mass: Array | None, progress: Progress
+) -> Findings[Detail]:
+    """With no `mass`, people start from the stationary law at theta."""
+    margin = margin_at(model, theta, part(progress, 0, 0.2))
+    if not margin.sides:
+        return Findings(margin, margin.verdict)
+    economy = economy_of(model, margin, criterion.form)
+    split = decompose(
+        economy if mass is None else dataclasses.replace(economy, mass=mass),
+        form=criterion.form,
+        pareto=lambda lifetime: model.pareto * (lifetime / lifetime.max()) ** criterion.tilt,
+        levels=model.effort.levels,
+        progress=part(progress, 0.2, 1),
+    )
+    size = abs(split.total - split.redistribution) + abs(split.redistribution)
+    warnings = roughness(margin, economy, split.value, model.effort.step, size)
+    return Findings(margin, margin.verdict.warned(*warnings), economy, split)

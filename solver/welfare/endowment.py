@@ -1,0 +1,83 @@
+"""Social transfers where no one can save (Dávila and Schaab 2022, section 1): c = z + theta (1 - z)."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from solver.declaration import Quantity, borrow, declare, or_default, validate
+from solver.household.parameters import HouseholdParameters
+from solver.income import SWITCH_RATE, Process
+from solver.progress import Progress, silent
+from solver.verdict import Verdict
+from solver.welfare.assessment import Assessment, Criterion, WelfareStatistics, assess, policy_field, reform_field
+from solver.welfare.margin import Effort, Outcome
+
+_TRANSFERS = policy_field("Transfers", "The share of the gap to the mean endowment that is closed.", 0, 1)
+_EXACT = Verdict("equilibrium", "Solved: with no markets, everyone consumes their endowment and transfer.", (), 0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Endowment:
+    """The endowment z switches between 1 - delta and 1 + delta. Bad values raise InputError."""
+
+    theta: float = declare(0.0, _TRANSFERS)
+    theta_to: float | None = declare(None, reform_field(_TRANSFERS))
+    delta: float = declare(
+        0.2,
+        Quantity(
+            "Income risk",
+            "δ",
+            "Income is 1 - δ or 1 + δ.",
+            low=0,
+            high=0.95,
+            slider=(0.01, 0.8, 0.01),
+            kind="fraction",
+        ),
+    )
+    switch_rate: float = declare(1 / 3, SWITCH_RATE)
+    rho: float = borrow(HouseholdParameters, "rho", default=0.05, slider=(0.01, 0.2, 0.001))
+    gamma: float = borrow(HouseholdParameters, "gamma")
+
+    def __post_init__(self) -> None:
+        validate(self)
+
+
+def two_incomes(delta: float, switch_rate: float) -> Process:
+    return Process(np.array([1 - delta, 1 + delta]), switch_rate * (1 - np.eye(2)))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class EndowmentAssessment(Assessment):
+    """The two states are the low endowment and the high."""
+
+    parameters: Endowment
+
+
+class HandToMouth:
+    """The Application. Consumption is linear in theta, so the step is long: that leaves the least rounding."""
+
+    effort, pareto = Effort(step=2**-7, points=17), np.ones(1)
+
+    def __init__(self, p: Endowment) -> None:
+        self.gamma, self.rho, self._income = p.gamma, p.rho, two_incomes(p.delta, p.switch_rate)
+
+    def outcome(self, theta: float, near: Outcome[None] | None, progress: Progress) -> Outcome[None]:
+        z = self._income.levels
+        return Outcome(sparse.csr_array(self._income.generator), z + theta * (1 - z), np.full(2, 0.5), _EXACT, None)
+
+
+def assess_endowment(
+    parameters: Endowment | None = None, criterion: Criterion | None = None, *, progress: Progress = silent
+) -> EndowmentAssessment:
+    """Split the gain from larger transfers in the endowment economy."""
+    p, criterion = or_default("parameters", Endowment, parameters), or_default("criterion", Criterion, criterion)
+    started = time.perf_counter()
+    found = assess(HandToMouth(p), p.theta, p.theta_to, criterion, progress)
+    return EndowmentAssessment(
+        parameters=p,
+        statistics=WelfareStatistics(**found.figures),
+        seconds={"total": time.perf_counter() - started},
+        **found.shared(criterion),
+    )

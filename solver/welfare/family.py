@@ -1,0 +1,175 @@
+"""Public insurance in the altruism game: what it crowds out, and who gains. Neither source has this experiment.
+
+The individuals are both members of each family, starting from the ergodic law. Each is counted by the felicity of
+their own consumption, so that altruism is not counted twice.
+"""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.declaration import InputError, Quantity, declare, or_default, validate
+from solver.game.grid import Grid, as_grid
+from solver.game.measure import mirrored
+from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
+from solver.long_run import long_run
+from solver.numerics.arrays import Array
+from solver.progress import Progress, part, silent
+from solver.statistics import statistic
+from solver.welfare.assessment import (
+    STEP,
+    Assessment,
+    Criterion,
+    WelfareStatistics,
+    assess,
+    effect,
+    policy_field,
+    prefixed,
+    reform_field,
+)
+from solver.welfare.insured import Family, Play, Strangers
+from solver.welfare.margin import Margin
+
+_INSURANCE = policy_field("Public insurance", "The share of the gap to the mean income that is closed.", 0, 1)
+MOST_STATES = 4 * 201**2
+"""Each factorisation of so many takes about 5 s and 0.7 GB."""
+RARE = 1e-9
+"""A share that is no more than the error in the law."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Insurance:
+    """Each income y becomes y + theta (mean - y). Bad values raise InputError."""
+
+    theta: float = declare(0.0, _INSURANCE)
+    theta_to: float | None = declare(None, reform_field(_INSURANCE))
+    her_weight: float = declare(
+        0.5,
+        Quantity(
+            "Her Pareto weight",
+            "η",
+            "The planner's weight on her. The rest is on him.",
+            low=0,
+            high=1,
+            slider=(0, 1, 0.05),
+            kind="fraction",
+        ),
+    )
+    step: float = declare(1e-5, STEP)
+
+    def __post_init__(self) -> None:
+        validate(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FamilyStatistics(WelfareStatistics):
+    """`alone_` marks the economy with no altruism. Flows are per family and year."""
+
+    alone_aggregate_efficiency: float | None = effect("aggregate_efficiency", "No altruism")
+    alone_risk_sharing: float | None = effect("risk_sharing", "No altruism")
+    alone_intertemporal_sharing: float | None = effect("intertemporal_sharing", "No altruism")
+    alone_redistribution: float | None = effect("redistribution", "No altruism")
+    alone_total: float | None = effect("total", "No altruism")
+    alone_reform_total: float | None = effect("total", "Reform with no altruism")
+    gifts: float | None = statistic("Gifts", "plain", "What the two give each other in a year, on average.")
+    benefits: float | None = statistic(
+        "Public benefits", "plain", "What those of the two who are below the mean income receive in a year, on average."
+    )
+    crowding_out: float | None = statistic(
+        "Crowding out, in the long run", "effect", "The fall in gifts per unit of benefits, once wealth has adjusted."
+    )
+    crowding_out_on_impact: float | None = statistic(
+        "Crowding out, on impact", "effect", "The fall in gifts per unit of benefits, before wealth has adjusted."
+    )
+    crowding_out_if_helped: float | None = statistic(
+        "Crowding out, for those helped", "effect", "The same on impact, per unit paid to someone who receives a gift."
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FamilyAssessment(Assessment):
+    """States are in the order of the game's `array[w, w', y, y'].ravel()`. The people are her (0) and him (1)."""
+
+    parameters: Parameters
+    grid: Grid
+    insurance: Insurance
+    statistics: FamilyStatistics
+    w: Array
+
+    @property
+    def wealth(self) -> Array:
+        return self.w
+
+    def by_own_state(self, values: Array, person: int = 0) -> Array:
+        """The rest of the state is the other's wealth, and within it the other's income."""
+        joint = values.reshape(self.w.size, self.w.size, *(each.levels.size for each in self.parameters.processes))
+        own_first = (mirrored(joint) if person else joint).swapaxes(1, 2)
+        return own_first.reshape(*own_first.shape[:2], -1)
+
+
+def check_family(parameters: Parameters, grid: Grid, insurance: Insurance, criterion: Criterion) -> None:
+    refuse_perfect_altruism(parameters, "A welfare assessment")
+    if not (run := long_run(parameters, max(parameters.sigmas))).has_law:
+        reason = run.warnings[0].partition(". ")[0]
+        names = "r", "rho", "sigma", "gamma", "xi", "xi_prime"
+        raise InputError(f"{reason}. The assessment needs one, because people start from it.", *names)
+    _check_size(parameters, grid.nodes)
+
+
+def _check_size(p: Parameters, nodes: int) -> None:
+    pairs = p.processes[0].levels.size * p.processes[1].levels.size
+    if nodes > (most := int((MOST_STATES * 4) ** 0.5 / max(pairs, 4))):
+        raise InputError(f"A welfare assessment takes at most {most} nodes; this grid has {nodes}.", "nodes")
+
+
+def family_of(p: Parameters, grid: Grid, insurance: Insurance) -> Family:
+    family = Family(p, grid, insurance.step, insurance.her_weight)
+    _check_size(p, family.models[0].w.size)
+    return family
+
+
+def assess_family(
+    parameters: Parameters | None = None, grid: Grid | str = "paper", insurance: Insurance | None = None,
+    criterion: Criterion | None = None, *, progress: Progress = silent,
+) -> FamilyAssessment:  # fmt: skip
+    """Split the gain from more public insurance, with altruism and without. The verdict is the game's."""
+    p, grid, started = or_baseline(parameters), as_grid(grid), time.perf_counter()
+    policy, criterion = or_default("insurance", Insurance, insurance), or_default("criterion", Criterion, criterion)
+    check_family(p, grid, policy, criterion)
+    family = family_of(p, grid, policy)
+    found = assess(family, policy.theta, policy.theta_to, criterion, part(progress, 0, 0.95))
+    figures, model = found.figures, found.margin.at.detail.model
+    if found.decomposition:
+        alone = assess(Strangers(family, model), policy.theta, policy.theta_to, criterion, part(progress, 0.95, 1))
+        figures |= crowding(family, found.margin, policy.theta)
+        figures |= prefixed("alone", alone.decomposition.figures) if alone.decomposition else {}
+        figures |= {"alone_reform_total": alone.reform.total} if alone.reform else {}
+        trouble = [*[alone.verdict.message] * (not alone.verdict.is_equilibrium), *alone.verdict.warnings]
+        found = found._replace(verdict=found.verdict.warned(*(f"With no altruism: {each}" for each in trouble)))
+    return FamilyAssessment(
+        parameters=p,
+        grid=grid,
+        insurance=policy,
+        statistics=FamilyStatistics(**figures),
+        w=model.w,
+        seconds={"total": time.perf_counter() - started},
+        **found.shared(criterion),
+    )
+
+
+def crowding(family: Family, margin: Margin[Play], theta: float) -> dict[str, float]:
+    """Gifts, benefits, and how the first fall as the second rise. Taxes on high incomes rise along with benefits."""
+    at, (below, above), width = margin.at, margin.sides, 2 * family.effort.step
+    mass, gift, model = at.mass[:, np.newaxis], at.detail.gift, at.detail.model
+    # Per unit of theta, and listed under the donor: what the other person receives from the state.
+    benefit = np.tile(np.maximum(family.mean - model.income[:, ::-1], 0), (model.w.size**2, 1))
+    lost, paid = mass * (below.detail.gift - above.detail.gift) / width, mass * benefit
+    figures = {"gifts": float((mass * gift).sum()), "benefits": theta * float(paid.sum())}
+    if paid.sum() > RARE * family.mean:
+        settled = (below.mass @ below.detail.gift - above.mass @ above.detail.gift).sum() / width
+        figures["crowding_out"] = float(settled / paid.sum())
+        figures["crowding_out_on_impact"] = float(lost.sum() / paid.sum())
+    if paid[helped := (gift > 0) & (benefit > 0)].sum() > RARE * family.mean:
+        figures["crowding_out_if_helped"] = float(lost[helped].sum() / paid[helped].sum())
+    return figures

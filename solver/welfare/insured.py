@@ -1,0 +1,111 @@
+"""The altruism game under public insurance, and the same two people with no altruism, as Applications.
+
+The policy moves each income y to y + theta (mean - y). The grid is that of theta = 0 throughout, so that a state is
+the same one under every policy.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from solver.game import assess as game
+from solver.game.alone import problem_alone
+from solver.game.ergodic import ergodic_law
+from solver.game.fast import solve_fast
+from solver.game.grid import Grid
+from solver.game.iteration import Search
+from solver.game.model import HER, HIS, Model
+from solver.game.parameters import Parameters
+from solver.game.request import Request, Variant
+from solver.household import bewley
+from solver.numerics.arrays import Array
+from solver.numerics.chain import matrix
+from solver.progress import Progress, part
+from solver.verdict import TOLERANCE, Verdict, stalled
+from solver.welfare.margin import Effort, Outcome
+
+CLOSELY = 1e-11
+"""The residual to which the game is solved for differences."""
+LEVELS, POINTS = 3, 5
+"""The error that these leave is far below the grid's."""
+
+
+def mean_income(p: Parameters) -> float:
+    """Of both together, so that the policy's budget balances in the long run."""
+    return sum(each.mean for each in p.processes) / 2
+
+
+@dataclass(frozen=True)
+class Insured(Variant):
+    theta: float
+    mean: float
+    has_planner = False
+
+    def adapt(self, model: Model) -> Model:
+        return model._replace(income=model.income + self.theta * (self.mean - model.income))
+
+
+class Play(NamedTuple):
+    """`gift` is `[state, donor]`. `model` is the game at theta = 0."""
+
+    model: Model
+    v: Array
+    gift: Array
+
+
+class Family:
+    """Each state is that of two people: her, and him."""
+
+    def __init__(self, p: Parameters, grid: Grid, step: float, her_weight: float) -> None:
+        self.gamma, self.rho, self.effort = p.gamma, p.rho, Effort(step, LEVELS, POINTS)
+        self.pareto, self.mean = np.array([her_weight, 1 - her_weight]), mean_income(p)
+        self._request = Request(p, grid, "fast", False, time.perf_counter())
+        self.models = game.lay_out(self._request)
+
+    def outcome(self, theta: float, near: Outcome[Play] | None, progress: Progress) -> Outcome[Play]:
+        policy = Insured(theta, self.mean)
+        if near:
+            (base, v, _), verdict = near.detail, near.verdict
+        else:
+            request, models = self._request._replace(variant=policy), [policy.adapt(each) for each in self.models]
+            model, found = game.first_candidate(request, models, part(progress, 0, 0.6))
+            verdict, v = game.assess(request, model, found).verdict, found.v
+            base = next(each for each in self.models if each.viscosity == model.viscosity)
+        model = policy.adapt(base)
+        goal = CLOSELY if verdict.is_solved else math.inf  # what is unsolved is only replayed
+        v, stage, residual, _ = solve_fast(model, v, Search(progress=part(progress, 0.6, 0.8), tolerance=goal))
+        solved = verdict.is_solved and residual < TOLERANCE
+        mass = ergodic_law(model, stage, part(progress, 0.8, 1)).ravel() if solved else np.zeros(0)
+        verdict = Verdict(verdict.status, verdict.message, verdict.warnings, residual) if verdict.is_solved else verdict
+        play = Play(base, v, stage.gift.reshape(-1, 2))
+        return Outcome(matrix(stage.chain), stage.consumption.reshape(-1, 2), mass, verdict, play)
+
+
+class Strangers:
+    """Her states and then his, each with half the mass. They start from their own stationary laws."""
+
+    def __init__(self, family: Family, model: Model) -> None:
+        self.gamma, self.rho, self.effort = family.gamma, family.rho, family.effort._replace(levels=5)
+        self.pareto = np.repeat(family.pareto, model.w.size * np.array(model.levels))
+        self._model, self._mean = model, family.mean
+
+    def outcome(self, theta: float, near: Outcome[None] | None, progress: Progress) -> Outcome[None]:
+        progress(0.0)
+        model, generators, households = Insured(theta, self._mean).adapt(self._model), [], []
+        for problem in (problem_alone(model, who, model.sigma[who]) for who in (HER, HIS)):
+            solution = bewley.polished(problem, bewley.solve_implicitly(problem))
+            generators.append(bewley.generator(problem.switching, solution.policy.up, solution.policy.down))
+            households.append(bewley.describe(problem, solution))
+        residual = max(each.residual for each in households)
+        verdict = Verdict("equilibrium", "Solved.", (), residual)
+        return Outcome(
+            sparse.csr_array(sparse.block_diag(generators)),
+            np.concatenate([each.consumption.ravel() for each in households]),
+            np.concatenate([each.mass.ravel() for each in households]) / 2,
+            verdict if verdict.is_solved else Verdict("not_converged", f"{stalled(residual)}.", (), residual),
+            None,
+        )
