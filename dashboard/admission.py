@@ -10,6 +10,8 @@ from solver import InputError, Parameters
 
 MOST_SNAPSHOT_NODES = 600_000
 """Snapshots times the nodes of the lattice. That is 77 MB, which has to pass through the cache to a page."""
+MOST_ASSESSED_NODES = 151
+"""On more, the factorisations of a family's assessment take more memory than any other job does."""
 
 
 def check_nodes(scenarios: Iterable[Scenario], settings: Settings) -> None:
@@ -18,11 +20,20 @@ def check_nodes(scenarios: Iterable[Scenario], settings: Settings) -> None:
 
 
 def check_setup(setup: Setup, settings: Settings) -> None:
-    """One household is small whatever its nodes."""
+    """A model with one axis of wealth is small whatever its nodes."""
+    values = setup.values
     if setup.model.extends_the_game:
-        _check_game(setup.arguments["parameters"], setup.arguments["grid"].nodes, settings)
-    if (kept := setup.values.get("snapshots", 0)) > (most := MOST_SNAPSHOT_NODES // setup.values["nodes"] ** 2):
-        raise InputError(f"On so many nodes, a server keeps at most {most} snapshots; got {kept}.")
+        _check_game(setup.arguments["parameters"], values["nodes"], settings)
+    if "snapshots" in values and values["snapshots"] > (most := MOST_SNAPSHOT_NODES // values["nodes"] ** 2):
+        raise InputError(f"On so many nodes, a server keeps at most {most} snapshots; got {values['snapshots']}.")
+    if "insurance" in setup.arguments and values["nodes"] > MOST_ASSESSED_NODES:
+        limit = f"A server assesses a family on at most {MOST_ASSESSED_NODES} nodes; got {values['nodes']}."
+        raise InputError(f"{limit} For more, use the command line.")
+    if "b_nodes" in values and values["b_nodes"] * values["a_nodes"] > settings.max_nodes**2:
+        raise InputError(
+            f"This server takes at most {settings.max_nodes} × {settings.max_nodes} nodes, or as many in another shape "
+            f"({variable('max_nodes')}); got {values['b_nodes']} × {values['a_nodes']}."
+        )
 
 
 def _check_game(p: Parameters, nodes: int, settings: Settings) -> None:

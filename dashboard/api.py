@@ -11,7 +11,7 @@ import flask
 from dashboard import model_report, report
 from dashboard.admission import check_nodes, check_setup
 from dashboard.caller import results_of
-from dashboard.models import MODELS, read_setup
+from dashboard.models import MODELS, Model, read_setup
 from dashboard.scenario import read_scenario
 from dashboard.scenario_file import KEYS
 from dashboard.service import Service, Task
@@ -39,14 +39,13 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
         found = dict(zip(tasks, results_of(service, list(tasks.values())), strict=True))
         return _as_reply(report.as_json(report.Findings(**found)))
 
-    def solve_model(name: str) -> flask.Response:
-        model = MODELS[name]
+    def solve_model(model: Model) -> flask.Response:
         setup = read_setup(model, _texts([*model.fields, "name"]))
         check_setup(setup, settings)
         return _as_reply(model_report.as_json(model, *results_of(service, [Task(model.solve, **setup.arguments)])))
 
-    for name in (name for name, model in MODELS.items() if model.has_command):
-        server.add_url_rule(f"/api/v1/{name}", f"model {name}", partial(solve_model, name))
+    for model in (model for model in MODELS.values() if model.has_command):
+        server.add_url_rule(f"/api/v1/{'/'.join(model.words)}", f"model {model.name}", partial(solve_model, model))
 
     @server.get("/healthz")
     def health() -> tuple[dict[str, Any], int]:

@@ -11,7 +11,8 @@ from dashboard.figures.options import Chosen
 from dashboard.figures.subject import Subject
 from dashboard.form import read_fields
 from dashboard.link import Reader, changed_options, read_options
-from dashboard.model_views import PAGES, ModelView, Page
+from dashboard.model_views import PAGES
+from dashboard.model_views.page import ModelView, Page
 from dashboard.models import GAME, MODELS, Model, Setup, page_fields, setup_of
 from dashboard.scenario import read_name
 from dashboard.service import Task
@@ -52,11 +53,12 @@ class ModelLink:
 
     def finer(self, settings: Settings) -> list[Task[Any]]:
         """The solution on a grid with half the spacing, if that is cheap."""
-        nodes = self.setup.values["nodes"]
-        if nodes > self.page.refined_up_to or self.setup.values.get("method") == "march":
+        values, limits = self.setup.values, self.page.refined_up_to
+        if not limits or any(values[name] > most for name, most in limits.items()) or values.get("method") == "march":
             return []
+        changes = {name: 2 * values[name] - 1 for name in limits} | dict.fromkeys(self.page.unrefined)
         try:
-            check_setup(setup := self.setup.but({"nodes": 2 * nodes - 1}), settings)
+            check_setup(setup := self.setup.but(changes), settings)
         except InputError:
             return []
         return [task_of(setup)]

@@ -7,14 +7,24 @@ from typing import Any
 
 from dashboard.scenario import EVERY_FIELD, FIELDS, GRID, displaced, exactly, idle, read_name, scenario_of
 from solver import (
+    Criterion,
     Demography,
+    Endowment,
     HouseholdParameters,
+    Huggett,
+    Insurance,
     Labour,
     Lifetime,
     Scheme,
+    TwoAssetGrid,
+    TwoAssetParameters,
+    assess_endowment,
+    assess_family,
+    assess_huggett,
     solve_finite_horizon,
     solve_generations,
     solve_household,
+    solve_two_asset,
 )
 from solver.declaration import Quantity
 from solver.fields import Field, Menu, declared
@@ -23,9 +33,13 @@ from solver.game.generations import calibration, check_generations
 from solver.game.grid import NAMED
 from solver.game.labour import check_labour, solve_labour
 from solver.household.solve import check_household
+from solver.household.two_asset.problem import problem_of
+from solver.welfare.family import check_family
 
 GAME = "game"
 """The name of the main game, where one is needed."""
+PAPER, WEIGHTS = "Barczyk and Kredler (2014)", "Dávila and Schaab (2022)"
+GROUPS = {"welfare": "Who gains from a policy: efficiency, risk sharing, intertemporal sharing and redistribution."}
 GRID_NAME = Menu("Grid", "The grid that nodes, w_max and stretch adjust.", {name: name.title() for name in NAMED})
 
 
@@ -41,14 +55,34 @@ class Model:
     summary: str
     solve: Callable[..., Any]
     parts: Mapping[str, type]
-    check: Callable[..., None]
+    check: Callable[..., object] = lambda **arguments: None
     extends_the_game: bool = True
     has_command: bool = True
+    group: str = ""
+    """The command that it is a subcommand of, with which its name begins."""
     remark: str = ""
+    """What a reader has to know. It stands in the command's help."""
+    note: str = ""
+    """The same, for what also stands with every result."""
+    source: str = PAPER
+    one_household: bool = False
+    """Then there is a solution, but no equilibrium to speak of."""
+    follows: Mapping[str, str] = field(default_factory=dict)
+    """Fields that equal another when they are left out."""
     idle: Callable[[Mapping[str, Any]], set[str]] = lambda given: set()
     """Given some fields, those of its own that have no effect."""
     calibration: Callable[[Mapping[str, Any]], Mapping[str, Any]] = lambda given: {}
     """Given some fields, the defaults that it has in place of the game's."""
+
+    @property
+    def words(self) -> list[str]:
+        """Of its command and its route."""
+        return [self.group, self.name.removeprefix(f"{self.group}-")] if self.group else [self.name]
+
+    @property
+    def figure_name(self) -> str:
+        """That of the function in `dashboard.figures` that draws its views."""
+        return self.words[0].replace("-", "_")
 
     @functools.cached_property
     def own_fields(self) -> dict[str, Field]:
@@ -78,6 +112,7 @@ MODELS = {
             {"parameters": HouseholdParameters, "scheme": Scheme},
             check_household,
             extends_the_game=False,
+            one_household=True,
             idle=_idle_in_a_household,
         ),
         Model(
@@ -109,6 +144,57 @@ MODELS = {
             check_labour,
             has_command=False,  # it is a switch on `solve`
         ),
+        Model(
+            "two-asset",
+            "Two assets",
+            "A household with a liquid account, and an illiquid one that is costly to use.",
+            solve_two_asset,
+            {"parameters": TwoAssetParameters, "grid": TwoAssetGrid},
+            problem_of,
+            extends_the_game=False,
+            source="Sabet and Schneider (2024)",
+            one_household=True,
+            follows={"fall_rate": "switch_rate"},
+        ),
+        Model(
+            "welfare-endowment",
+            "Welfare: transfers",
+            "Who gains from transfers where no one can save.",
+            assess_endowment,
+            {"parameters": Endowment, "criterion": Criterion},
+            extends_the_game=False,
+            group="welfare",
+            source=WEIGHTS,
+            one_household=True,
+            follows={"theta_to": "theta"},
+            idle=lambda given: {"form"},
+        ),
+        Model(
+            "welfare-huggett",
+            "Welfare: a tax on saving",
+            "Who gains from taxing saving in Huggett's bond economy.",
+            assess_huggett,
+            {"parameters": Huggett, "criterion": Criterion},
+            extends_the_game=False,
+            group="welfare",
+            note="The interest rate jumps at once to its new long-run value, so the bond market does not clear on the "
+            "way there.",
+            source=WEIGHTS,
+            follows={"theta_to": "theta"},
+        ),
+        Model(
+            "welfare-family",
+            "Welfare: insuring a family",
+            "How much giving public insurance crowds out, and who gains from it.",
+            assess_family,
+            {"insurance": Insurance, "criterion": Criterion},
+            check_family,
+            group="welfare",
+            note="The individuals are both family members, starting from the ergodic law. Each is counted by the "
+            "felicity of their own consumption, so that altruism is not counted twice.",
+            source=f"{PAPER} and {WEIGHTS}",
+            follows={"theta_to": "theta"},
+        ),
     )
 }
 
@@ -130,8 +216,10 @@ class Setup:
             held |= vars(argument)
         if self.model.extends_the_game:
             held |= {"a": p.a, "a_prime": p.a_prime, "sigma_prime": p.sigmas[1], "grid": "paper"}
-        top = (self.arguments.get("grid") or self.arguments["scheme"]).levels(p)[-1]
-        return {name: held.get(name) for name in self.model.fields} | {"w_max": float(top), **self.given}
+        if "w_max" in held:
+            held["w_max"] = float((self.arguments.get("grid") or self.arguments["scheme"]).levels(p)[-1])
+        held |= {name: held[leader] for name, leader in self.model.follows.items()}
+        return {name: held.get(name) for name in self.model.fields} | dict(self.given)
 
     @property
     def idle(self) -> set[str]:
@@ -148,6 +236,8 @@ class Setup:
         usual, parts = setup_of(self.model, {}).values, []
         for name, value in self.given.items():
             meaning = self.model.fields[name]
+            if name in self.model.follows:  # its usual value moves with its leader
+                usual = usual | {name: self.values[self.model.follows[name]]}
             if value != usual[name] and isinstance(meaning, Quantity):
                 parts.append(f"{meaning.symbol} = {meaning.show(float(f'{value:.5g}'))}")
             elif value != usual[name]:

@@ -1,7 +1,7 @@
 """Scenarios worth a look, one click away."""
 
 from dashboard.figures.panels import as_text
-from dashboard.models import Setup
+from dashboard.models import PAPER, Setup
 from dashboard.scenario import Scenario, scenario_of
 
 PRESETS = {
@@ -30,4 +30,5 @@ def title_of(scenario: Scenario) -> str:
 def source_line(scenario: Scenario | Setup) -> str:
     """For the foot of a figure that leaves the page."""
     described = f"{scenario.name} ({scenario.changes})" if scenario.name else scenario.changes
-    return as_text(f"Samaritan, after Barczyk and Kredler (2014). Scenario: {described}.")
+    source = scenario.model.source if isinstance(scenario, Setup) else PAPER
+    return as_text(f"Samaritan, after {source}. Scenario: {described}.")

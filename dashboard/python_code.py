@@ -33,7 +33,7 @@ def script(link: Link) -> str:
 
 
 def model_script(link: ModelLink) -> str:
-    model, arguments, name = link.setup.model, dict(link.setup.arguments), link.setup.model.name.replace("-", "_")
+    model, arguments = link.setup.model, dict(link.setup.arguments)
     listed = _game(arguments.pop("parameters"), arguments.pop("grid")) if model.extends_the_game else []
     listed += [f"{argument}={_made(value, type(value)())}" for argument, value in arguments.items()]
     function, options = model.solve.__name__ if model.has_command else "solve", link.view.options
@@ -43,7 +43,7 @@ def model_script(link: ModelLink) -> str:
     body = "\n".join([
         _call(f"result = {function}", listed),
         "print(result.verdict)",
-        _call(f"figure = figures.{name}", ["result", f"view={_literal(link.view_name)}", *chosen]),
+        _call(f"figure = figures.{model.figure_name}", ["result", f"view={_literal(link.view_name)}", *chosen]),
         "figure.show()",
     ])  # fmt: skip
     used = [each for each in solver.__all__ if re.search(rf"\b{each}\(", body)]

@@ -6,8 +6,7 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from dashboard.grid_report import describe_grid, grid_as_json
 from dashboard.scenario import PARAMETERS, RISKS
 from solver import Equilibrium, Parameters
 from solver.estimate import Estimate
@@ -15,7 +14,6 @@ from solver.game import published
 from solver.game.convergence import Converged
 from solver.game.labour import LabourEquilibrium
 from solver.game.statistics import MEANINGS
-from solver.household.solve import HouseholdSolution
 from solver.saved import Solution
 from solver.statistics import meanings
 from solver.verdict import Verdict
@@ -65,20 +63,6 @@ def _estimates(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
 
 def has_published_values(equilibrium: Equilibrium) -> bool:
     return type(equilibrium) is Equilibrium and equilibrium.parameters == Parameters() and not equilibrium.risk_taking
-
-
-def grid_as_json(result: Solution) -> dict[str, Any]:
-    extent = {"nodes": result.w.size, "w_max": float(result.w[-1])}
-    if isinstance(result, HouseholdSolution):
-        return extent | {"stretch": result.scheme.stretch}
-    return {"name": result.grid.name(result.parameters), **extent, "stretch": result.grid.stretch}
-
-
-def describe_grid(result: Solution) -> str:
-    grid, gaps = grid_as_json(result), np.diff(result.w)
-    spacing = "equal" if np.allclose(gaps, gaps[0], rtol=1e-9, atol=0) else "stretched"
-    nodes = f"{grid['nodes']:,} {spacing} nodes up to {float(f'{result.w[-1]:.5g}'):,.10g}"
-    return f"{grid['name']} grid, {nodes}" if "name" in grid else f"grid of {nodes}"
 
 
 def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:

@@ -30,7 +30,7 @@ EVERY_FIELD: dict[str, Field] = {**FIELDS, **RISKS}
 HOLDABLE = (*GENEROSITY, "xi_prime")
 """The parameters that move with others unless they are given."""
 LONGEST_NAME = 60
-_PLAIN_WORDS = ("a", "nodes", "stretch", "horizon", "shock", "inheritance", "snapshots")
+_PLAIN_WORDS = ("a", "nodes", "stretch", "horizon", "shock", "inheritance", "snapshots", "wage", "tilt", "step")
 _JOINERS = "\u200c\u200d"
 """Unseen, but part of Persian words and of emoji."""
 

@@ -21,9 +21,13 @@ KEYS = (*EVERY_FIELD, "grid", "name", *solve_options.KEYS)
 _SECTIONS = ("parameters", "scenario", "grid")
 _SPELLINGS = {
     "α": "alpha", "γ": "gamma", "σ": "sigma", "ς": "sigma", "ξ": "xi", "ρ": "rho",
+    "θ": "theta", "δ": "delta", "χ": "chi",
     "′": "_prime", "'": "_prime", "’": "_prime", "-": "_", " ": "_",
 }  # fmt: skip
-_SYMBOLS = {"y1": "y_low", "y2": "y_high", "n": "nodes", "w̄": "w_max", "b": "stretch"}
+_SYMBOLS = {
+    "y1": "y_low", "y2": "y_high", "n": "nodes", "w̄": "w_max", "b": "stretch",
+    "λ": "switch_rate", "theta_prime": "theta_to", "chi_0": "chi0", "chi_1": "chi1",
+}  # fmt: skip
 
 
 def write(scenario: Scenario | Setup) -> str:
@@ -71,9 +75,9 @@ def read(data: bytes, model: str = GAME) -> dict[str, str]:
 
 
 def _spare(key: str, keys: Iterable[str]) -> InputError:
-    owner = next((name for name, model in MODELS.items() if key in model.own_fields and key not in KEYS), "")
-    if owner:
-        return InputError(f'{key} belongs to another model. If that is the one meant, add the line: model = "{owner}"')
+    if key not in KEYS and (owners := [f'"{name}"' for name, model in MODELS.items() if key in model.own_fields]):
+        line = f"model = {' or '.join(owners)}"
+        return InputError(f"{key} belongs to another model. If that is the one meant, add the line: {line}")
     return unknown("key", key, keys)
 
 

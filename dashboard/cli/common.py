@@ -103,7 +103,7 @@ def scenario_texts(options: argparse.Namespace, model: Model | None = None) -> d
     except InputError as error:
         raise InputError(f"{options.scenario}: {error}") from None
     if (found := saved.pop("model", wanted)) != wanted:
-        command = found if found in MODELS and MODELS[found].has_command else "solve"
+        command = " ".join(MODELS[found].words) if found in MODELS and MODELS[found].has_command else "solve"
         if model or command != "solve":
             raise InputError(f'{options.scenario} is of the model "{found}", which `samaritan {command}` solves.')
         saved[found] = "true"  # a model that has no command is a switch

@@ -1,4 +1,4 @@
-"""`samaritan household`, `finite-horizon` and `generations`: a command for each declared model."""
+"""`samaritan household`, `two-asset`, `welfare family` and so on: a command for each declared model."""
 
 import argparse
 import contextlib
@@ -7,16 +7,20 @@ from typing import Any
 
 from dashboard import model_report
 from dashboard.cli import common
-from dashboard.models import MODELS, Model, read_setup, setup_of
+from dashboard.models import GROUPS, MODELS, Model, read_setup, setup_of
 from solver import save
 
 
 def add_to(commands: Any) -> None:
+    groups = {"": commands}
     for model in (model for model in MODELS.values() if model.has_command):
-        parser = commands.add_parser(
-            model.name,
-            help=model.summary[0].lower() + model.summary[1:-1],
-            description=f"{model.summary} Rates are fractions a year: write 0.03 or 3%. {model.remark}",
+        if model.group not in groups:
+            group = commands.add_parser(model.group, help=_phrase(GROUPS[model.group]), description=GROUPS[model.group])
+            groups[model.group] = group.add_subparsers(title="economies", required=True)
+        parser = groups[model.group].add_parser(
+            model.words[-1],
+            help=_phrase(model.summary),
+            description=f"{model.summary} Rates are fractions a year: write 0.03 or 3%. {model.remark}{model.note}",
             epilog="Exit status: 0 for a verified solution, 1 if the result is not one, 2 for bad input.",
         )
         common.add_file(parser)
@@ -27,6 +31,10 @@ def add_to(commands: Any) -> None:
         common.add_out(parser)
         common.add_json(parser)
         parser.set_defaults(run=functools.partial(run, model))
+
+
+def _phrase(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:-1]
 
 
 def run(model: Model, options: argparse.Namespace) -> int:

@@ -32,7 +32,7 @@ from dashboard.figures import (
 from dashboard.figures.animation import with_player
 from dashboard.figures.spec import Spec
 from dashboard.figures.subject import Subject
-from dashboard.models import MODELS
+from dashboard.models import GAME, MODELS
 from dashboard.scenario import scenario_for
 from solver import Equilibrium, InputError, State
 from solver.declaration import one_of
@@ -44,8 +44,9 @@ from solver.game.generations import Generations
 from solver.game.state import usual_state
 from solver.game.summary import summarise
 from solver.household.solve import HouseholdSolution
+from solver.household.two_asset.solve import TwoAssetSolution
 from solver.progress import silent
-from solver.saved import RESULTS
+from solver.saved import RESULTS, Assessed
 
 __all__ = [
     "consumption",
@@ -67,6 +68,8 @@ __all__ = [
     "spreading",
     "sweep",
     "transfers",
+    "two_asset",
+    "welfare",
 ]  # fmt: skip
 
 _Pinned = Equilibrium | None
@@ -223,6 +226,22 @@ def labour(solution: Equilibrium, *, view: str = "hours", **options: Any) -> Fig
     return _draw_model("labour", solution, view, options)
 
 
+def two_asset(solution: TwoAssetSolution, *, view: str = "consumption", **options: Any) -> Figure:
+    """A view of `solve_two_asset`'s result: "consumption", "deposits", "drift", "law" or "hand-to-mouth"."""
+    return _draw_model("two-asset", solution, view, options)
+
+
+def welfare(assessment: Assessed, *, view: str = "split", **options: Any) -> Figure:
+    """A view of any welfare assessment: "split", "theta", "weights" or "density", and of a family's, "crowding"."""
+    if not isinstance(assessment, Assessed):
+        raise InputError(f"This figure takes the result of an `assess_` function; got {type(assessment).__name__}.")
+    return _draw_model(_model_of(assessment), assessment, view, options)
+
+
+def _model_of(solution: Any) -> str:
+    return next((name for name, kind in RESULTS.items() if type(solution) is kind), GAME)
+
+
 def _draw_model(name: str, solution: Any, view: str, options: Mapping[str, Any]) -> Figure:
     """`options` are the view's keys in a link."""
     from dashboard.model_views import PAGES  # which imports this package
@@ -245,8 +264,8 @@ def _start(equilibrium: Equilibrium, state: _State) -> State:
 
 
 def _checked(equilibrium: Equilibrium) -> Equilibrium:
-    if name := next((name for name, kind in RESULTS.items() if type(equilibrium) is kind is not Equilibrium), ""):
-        raise InputError(f"A {type(equilibrium).__name__} is drawn by figures.{name.replace('-', '_')}.")
+    if model := MODELS.get(_model_of(equilibrium)):
+        raise InputError(f"A {type(equilibrium).__name__} is drawn by figures.{model.figure_name}.")
     if not isinstance(equilibrium, Equilibrium):
         raise InputError(f"A figure takes an Equilibrium, which `solve` returns; got {type(equilibrium).__name__}.")
     return equilibrium

@@ -18,8 +18,12 @@ def along(years: Any) -> Any:
     return np.log1p(years)
 
 
-_TICKS = np.array([0, 3, 10, 30, 100, 300, 1000])
-LOG_YEARS = axis("Years", 0, along(_TICKS[-1]), tickvals=along(_TICKS), ticktext=_TICKS.astype(str).tolist())
+def log_years(last: float) -> Spec:
+    ticks = np.array([0, 3, 10, 30, 100, 300, 1000])
+    return axis("Years", 0, along(last), tickvals=along(ticks), ticktext=ticks.astype(str).tolist())
+
+
+LOG_YEARS = log_years(1000)
 
 
 def cursor(panels: Panels, panel: int, span: tuple[float, float]) -> int:

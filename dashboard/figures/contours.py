@@ -1,6 +1,7 @@
-"""Labelled contours over both players' wealth."""
+"""Labelled contours over two kinds of wealth."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from contourpy import contour_generator
@@ -11,45 +12,61 @@ from dashboard.figures.spec import Scale
 from solver.numerics.arrays import Array
 
 
+class Plane(NamedTuple):
+    """The nodes of each axis, the highest values that are shown, and how a hover label begins."""
+
+    x: Array
+    y: Array
+    edges: tuple[float, float]
+    hover: str = spec.AT_STATE
+
+    @classmethod
+    def square(cls, w: Array, edge: float) -> "Plane":
+        """That of her wealth and his."""
+        return cls(w, w, (edge, edge))
+
+
 def add_contours(
-    panels: Panels, panel: int, w: Array, edge: float, values: Array, levels: Array, scale: Scale, name: str, style: str
+    panels: Panels, panel: int, plane: Plane, values: Array, levels: Array, scale: Scale, name: str, style: str
 ) -> None:
-    """Draw `values[w, w']` at equally spaced `levels`, labelled up to `edge`. `style` is a d3 number format."""
-    nodes, size = spec.map_nodes(w), levels[1] - levels[0]
+    """Draw `values[x, y]` at equally spaced `levels`. `style` is a d3 number format."""
+    across, up, size = spec.map_nodes(plane.x), spec.map_nodes(plane.y), levels[1] - levels[0]
+    plane, values = plane._replace(x=plane.x[across], y=plane.y[up]), values[np.ix_(across, up)]
     panels.add(panel, {
-        "type": "contour", "x": w[nodes], "y": w[nodes], "z": spec.as_map(values, nodes),
+        "type": "contour", "x": plane.x, "y": plane.y, "z": values.T.astype(np.float32),
         "contours": {"start": levels[0], "end": levels[-1] + size / 1000, "size": size},
         "colorscale": scale, "showscale": False, "line": {"width": 0.7, "color": "#8b95a3"},
-        "hovertemplate": spec.AT_STATE + f"{name} = %{{z:.3~{style[-1]}}}<extra></extra>",
+        "hovertemplate": plane.hover + f"{name} = %{{z:.3~{style[-1]}}}<extra></extra>",
     })  # fmt: skip
-    x, y, level = _label_places(w[nodes], edge, values[np.ix_(nodes, nodes)], levels).T.copy()
+    x, y, level = _label_places(plane, values, levels).T.copy()
     font = {"size": 13, "color": spec.INK, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"}
     labels = {"x": x, "y": y, "customdata": level, "texttemplate": f"%{{customdata:{style}}}"}
     panels.add(panel, {**labels, "mode": "text", "textfont": font, "hoverinfo": "skip"})
 
 
-def outline(w: Array, values: Array, levels: Iterable[float]) -> tuple[Array, Array]:
-    """The level lines of `values[w, w']`, as one broken line."""
-    lines, gap = contour_generator(w, w, values.T), np.full((1, 2), np.nan)
+def outline(w: Array, values: Array, levels: Iterable[float], up: Array | None = None) -> tuple[Array, Array]:
+    """The level lines of `values[w, up]`, as one broken line. By default both axes have the nodes `w`."""
+    lines, gap = contour_generator(w, w if up is None else up, values.T), np.full((1, 2), np.nan)
     pieces = [piece for level in levels for line in lines.lines(level) for piece in (np.asarray(line), gap)]
     x, y = np.vstack([*pieces, gap]).T.astype(np.float32)
     return x, y
 
 
-def _label_places(w: Array, edge: float, values: Array, levels: Array) -> Array:
-    """Rows of (w, w', level): near the middle of each long line, and clear of other labels.
+def _label_places(plane: Plane, values: Array, levels: Array) -> Array:
+    """Rows of (x, y, level): near the middle of each long line, and clear of other labels.
 
     plotly can place labels itself, but takes a quarter of a second over it.
     """
-    lines = contour_generator(w, w, values.T)
+    lines, corner = contour_generator(plane.x, plane.y, values.T), np.array([plane.x[0], plane.y[0]])
+    size = plane.edges - corner
     places: list[tuple[float, float, float]] = []
     for level in levels:
-        for line in map(np.asarray, lines.lines(level)):
-            points = line[((line > 0.035 * edge) & (line < 0.96 * edge)).all(axis=1)]
-            if len(points) < 2 or np.ptp(points, axis=0).max() < 0.1 * edge:
+        for line in ((np.asarray(each) - corner) / size for each in lines.lines(level)):
+            points = line[((line > 0.035) & (line < 0.96)).all(axis=1)]
+            if len(points) < 2 or np.ptp(points, axis=0).max() < 0.1:
                 continue
             for x, y in points[np.argsort(np.abs(np.arange(len(points)) - len(points) / 2))]:
-                if all(abs(x - a) > 0.11 * edge or abs(y - b) > 0.06 * edge for a, b, _ in places):
+                if all(abs(x - a) > 0.11 or abs(y - b) > 0.06 for a, b, _ in places):
                     places.append((x, y, level))
                     break
-    return np.array(places).reshape(-1, 3)
+    return np.array(places).reshape(-1, 3) * [*size, 1] + [*corner, 0]

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from dashboard.figures import difference, spec
-from dashboard.figures.contours import add_contours
+from dashboard.figures.contours import Plane, add_contours
 from dashboard.figures.incomes import TITLES, at, by_state, choice
 from dashboard.figures.options import Options
 from dashboard.figures.panels import Panels, nothing_to_draw
@@ -37,12 +37,13 @@ def draw(subject: Subject, incomes: str) -> Spec:
     panels = Panels(subject, 2, 2, gap=(0.09, 0))
     for panel, name in enumerate((title, "Planner's weight on her, η*")):
         panels.wealth_map(panel, name, (0, edge), incomes)
-    add_contours(panels, 0, eq.w, edge, waste, 0.08 * top * np.arange(1.0, 21.0), WASTE_SCALE, "γ*", ".2~%")
+    plane = Plane.square(eq.w, edge)
+    add_contours(panels, 0, plane, waste, 0.08 * top * np.arange(1.0, 21.0), WASTE_SCALE, "γ*", ".2~%")
     if np.isnan(weight).all():
         panels.add(1, {"x": [], "y": []})
         panels.note(1, "With perfect altruism, every<br>weight gives the same allocation.", 0.5, 0.5)
     else:
-        add_contours(panels, 1, eq.w, edge, weight, np.linspace(0, 1, 11), WEIGHT_SCALE, "η*", ".1f")
+        add_contours(panels, 1, plane, weight, np.linspace(0, 1, 11), WEIGHT_SCALE, "η*", ".1f")
     return panels.finish("inefficiency")
 
 

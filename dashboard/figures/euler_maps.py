@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from dashboard.figures import difference, spec
-from dashboard.figures.contours import add_contours
+from dashboard.figures.contours import Plane, add_contours
 from dashboard.figures.incomes import TITLES, at, by_state, choice
 from dashboard.figures.options import Options
 from dashboard.figures.panels import Panels
@@ -37,9 +37,8 @@ def draw(subject: Subject, incomes: str) -> Spec:
         panels.wealth_map(panel, f"{whose} Euler distortion, per year", (0, edge), incomes)
         # The distortion drops to zero on the axes, which contours would draw as a steep slope.
         inside = distortions[panel][1:, 1:]
-        add_contours(
-            panels, panel, eq.w[1:], edge, inside, step * np.arange(1.0, 11.0), SCALES[panel], "distortion", ".2~%"
-        )
+        plane = Plane.square(eq.w[1:], edge)
+        add_contours(panels, panel, plane, inside, step * np.arange(1.0, 11.0), SCALES[panel], "distortion", ".2~%")
         if seen[panel].max() < step:
             panels.note(panel, f"Below {100 * step:.2g}% throughout", 0.5, 0.5, font={"color": spec.MUTED})
     return panels.finish("euler")

@@ -7,6 +7,7 @@ import numpy as np
 from dashboard.figures import spec
 from dashboard.figures.animation import Moving, animated, cursor
 from dashboard.figures.arrows import add_arrows
+from dashboard.figures.contours import Plane
 from dashboard.figures.difference import carried
 from dashboard.figures.incomes import TITLES, at, in_words
 from dashboard.figures.options import YEAR, Choice, Number, Options
@@ -158,7 +159,7 @@ def _add_phase_diagram(panels: Panels, subject: Subject, edge: float) -> tuple[i
     w, years = np.linspace(0, 0.9 * edge, 8), lattice(eq, edge, 8)[1]
     drift = np.array([carried(at(player.drift, incomes), eq.w, w) for player in (eq.her, eq.his)])
     faint = {"line": {"color": "#b9c0ca", "width": 1.2}, "layer": "below"}
-    add_arrows(panels, 0, w, years * drift, edge, 1, faint)
+    add_arrows(panels, 0, Plane.square(w, edge), years * drift, 1, faint)
     if subject.pinned:
         panels.curve(0, subject.pinned, *_path(subject.pinned.extra.wealth), {"color": spec.INK})
     many = len(wealth) > 1

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from dashboard.figures import difference, spec
-from dashboard.figures.contours import add_contours, outline
+from dashboard.figures.contours import Plane, add_contours, outline
 from dashboard.figures.incomes import at, by_state, choice
 from dashboard.figures.options import Options
 from dashboard.figures.panels import Panels
@@ -41,7 +41,14 @@ def draw(subject: Subject, incomes: str) -> Spec:
             crowded = subject.width < 900 and not subject.narrow
             levels = np.linspace(-0.8, 0, 5) if crowded else np.linspace(-0.9, 0, 10)
             add_contours(
-                panels, side + 1, eq.w, edge, _motive(side, incomes, eq), levels, MOTIVE_SCALE, "motive", ".0%"
+                panels,
+                side + 1,
+                Plane.square(eq.w, edge),
+                _motive(side, incomes, eq),
+                levels,
+                MOTIVE_SCALE,
+                "motive",
+                ".0%",
             )
     panels.layout["margin"]["r"] += 36 * bool(subject.pinned)
     return panels.finish("regions")

@@ -13,7 +13,7 @@ import numpy as np
 from dashboard.figures import spec
 from dashboard.figures.spec import ALERT, CAUTION, HER_WEALTH, HIS_WEALTH, INK, MUTED, Spec, axis
 from dashboard.figures.subject import Subject
-from solver.saved import Solution
+from solver.saved import OneAsset, Solution
 
 LINE = 22
 """The height of a line of the legend, in pixels."""
@@ -143,7 +143,8 @@ class Panels:
         `pinned_key` is how the pinned scenario looks, if not as a pale line.
         """
         subject, pinned = self._subject, self._subject.pinned
-        self.layout["uirevision"] = f"{revision} {spec.reach(subject.eq)}"
+        top = spec.reach(subject.eq) if isinstance(subject.eq, OneAsset) else ""
+        self.layout["uirevision"] = f"{revision} {top}"
         if pinned:
             name = textwrap.shorten(f"Pinned: {pinned.name}", 44, placeholder="…") if pinned.name else "Pinned"
             self.key(as_text(name), **(pinned_key or spec.pale({"color": INK})))

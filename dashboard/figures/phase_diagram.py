@@ -4,6 +4,7 @@ import numpy as np
 
 from dashboard.figures import spec
 from dashboard.figures.arrows import add_arrows
+from dashboard.figures.contours import Plane
 from dashboard.figures.difference import carried
 from dashboard.figures.incomes import STATES, TITLES, at, by_state, choice, several
 from dashboard.figures.options import Options
@@ -36,7 +37,9 @@ def draw(subject: Subject, incomes: str) -> Spec:
         both = _benchmark(subject, state, nodes), drifts(eq, state, nodes)
         for style, drift in zip((PINNED if pinned else ALONE, GAME), both, strict=True):
             aspect = 1 if subject.narrow else subject.width / 480
-            add_arrows(panels, panel, w, years * drift, edge, aspect, style | {"legendgroup": style["name"]})
+            add_arrows(
+                panels, panel, Plane.square(w, edge), years * drift, aspect, style | {"legendgroup": style["name"]}
+            )
         panels.add(panel, {
             "x": w.repeat(w.size), "y": np.tile(w, w.size), "customdata": np.reshape(both, (4, -1)).T.round(4),
             "mode": "none", "hovertemplate": hover,

@@ -8,7 +8,7 @@ import numpy as np
 from solver import Equilibrium
 from solver.household.solve import HouseholdSolution
 from solver.numerics.arrays import Array, Indices
-from solver.saved import Solution
+from solver.saved import OneAsset
 
 Spec = dict[str, Any]
 Scale = list[list[Any]]
@@ -25,6 +25,8 @@ HER_SCALE: Scale = [[0, "#fff7f0"], [0.35, "#fbc08e"], [0.7, HER], [1, "#5c2000"
 HIS_SCALE: Scale = [[0, "#f2f8fd"], [0.35, "#9ccbee"], [0.7, HIS], [1, "#002c4d"]]
 FAMILY = "#1f7a63"
 FAMILY_SCALE: Scale = [[0, "#f4faf7"], [0.5, "#93cfb9"], [1, FAMILY]]
+LEVEL_LINES: tuple[Spec, Spec] = {"color": "#4fa88c", "width": 2.5}, {"color": "#06281f", "width": 2.5}
+"""Those of a household's lowest income and its highest."""
 HER_WEALTH, HIS_WEALTH = "Her wealth, <i>w</i>", "His wealth, <i>w</i>′"
 AT_STATE = "w = %{x:,.4~r}, w′ = %{y:,.4~r}<br>"
 """How a hover label on a map begins."""
@@ -71,12 +73,12 @@ def steady(needed: float, usual: float) -> float:
     return usual * 2 ** math.ceil(math.log2(needed / usual)) if usual < needed < math.inf else usual
 
 
-def reach(eq: Solution) -> float:
+def reach(eq: OneAsset) -> float:
     """The top of the grid, or on one that widens itself, a wealth that holds still as it does."""
     return float(eq.w[-1]) if isinstance(eq, HouseholdSolution) else eq.grid.reach(eq.parameters)
 
 
-def window(eq: Solution) -> float:
+def window(eq: OneAsset) -> float:
     return TRUSTED * reach(eq)
 
 
@@ -86,7 +88,7 @@ def within(eq: Equilibrium, edge: float) -> tuple[Indices, ...]:
     return np.ix_(nodes, nodes)
 
 
-def solvent_node(eq: Solution, wealth: float) -> int:
+def solvent_node(eq: OneAsset, wealth: float) -> int:
     """The node nearest to `wealth`, among those above zero."""
     return max(int(np.abs(eq.w - wealth).argmin()), 1)
 

@@ -28,7 +28,7 @@ class Subject(NamedTuple, Generic[Solved]):
     width: float = USUAL_WIDTH
 
     @property
-    def state(self) -> State:
+    def state(self: "Subject[Any]") -> State:
         return self.selected or usual_state(self.eq.parameters)
 
     @property

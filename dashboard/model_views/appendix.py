@@ -1,9 +1,6 @@
-"""The page of each of `dashboard.models`: its views, the controls that come first, its presets and its statistics."""
+"""The pages of the appendix's models."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from types import ModuleType
 from typing import Any
 
 from dashboard.figures import consumption_policies, ergodic_law, transfer_policies
@@ -20,44 +17,11 @@ from dashboard.figures.appendix import (
     working_hours,
 )
 from dashboard.figures.appendix.levels import level_of
-from dashboard.figures.options import Chosen, Options
+from dashboard.figures.options import Chosen
+from dashboard.model_views.page import ALTRUISM, GRID, Arguments, ModelView, Page
 from dashboard.service import Task
 from solver import solve, solve_household
 from solver.household.films import march, spread
-
-Arguments = Mapping[str, Any]
-"""Those of the model's `solve`."""
-
-
-@dataclass(frozen=True)
-class ModelView:
-    """As `views.View`. `extra` gives the task whose result the figure needs besides the solution."""
-
-    title: str
-    figure: ModuleType
-    paper: str = ""
-    extra: Callable[[Arguments, Chosen], Task[Any]] | None = None
-
-    @property
-    def options(self) -> Options:
-        return self.figure.OPTIONS
-
-
-@dataclass(frozen=True)
-class Page:
-    """`controls` lists fields by heading; the rest go under "More". `presets` holds the query of each."""
-
-    views: dict[str, ModelView]
-    controls: dict[str, tuple[str, ...]]
-    presets: dict[str, str]
-    columns: dict[str, dict[str, str]]
-    heading: str = "In the long run"
-    refined_up_to: int = 61
-    """Up to this many nodes, the statistics are given on a grid twice as fine as well."""
-
-    @property
-    def first_view(self) -> str:
-        return next(iter(self.views))
 
 
 def _implicit(arguments: Arguments) -> dict[str, Any]:
@@ -77,8 +41,6 @@ def _endless(arguments: Arguments, _: Chosen) -> Task[Any]:
     return Task(solve, arguments["parameters"], arguments["grid"])
 
 
-_ALTRUISM = ("alpha", "a", "alpha_prime", "a_prime", "gamma", "sigma")
-_GRID = ("grid", "nodes", "w_max")
 _GIVES = {"Gives": {"she_gives": "She", "he_gives": "He"}}
 _BROKE = {"Broke": {"only_she_broke": "Only she", "only_he_broke": "Only he", "both_broke": "Both"}}
 _WEALTH = {"Mean wealth": {"her_mean_wealth": "Hers", "his_mean_wealth": "His"}}
@@ -111,7 +73,7 @@ PAGES = {
             "Consumption": {"mean_consumption": "Mean"},
             "The scheme": {"cfl_limit": "CFL limit, years", "steps": "Steps taken"},
         },
-        refined_up_to=10_001,
+        refined_up_to={"nodes": 10_001},
     ),
     "finite-horizon": Page(
         views={
@@ -121,8 +83,8 @@ PAGES = {
         },
         controls={
             "Time": ("horizon", "terminal", "profile", "profile_prime"),
-            "The game": _ALTRUISM,
-            "Grid": _GRID,
+            "The game": ALTRUISM,
+            "Grid": GRID,
         },
         presets={
             "Default": "",
@@ -136,7 +98,7 @@ PAGES = {
             "Time steps": {"steps": "Count", "shortest_step": "Shortest, years", "longest_step": "Longest, years"},
         },
         heading="Over the game",
-        refined_up_to=0,
+        refined_up_to={},
     ),
     "generations": Page(
         views={
@@ -144,7 +106,7 @@ PAGES = {
             "transfers": _TRANSFERS,
             "ergodic": _ERGODIC,
         },
-        controls={"Turnover": ("death_rate", "inheritance", "entry_high"), "The game": _ALTRUISM, "Grid": _GRID},
+        controls={"Turnover": ("death_rate", "inheritance", "entry_high"), "The game": ALTRUISM, "Grid": GRID},
         presets={
             "Our calibration": "",
             "The paper's game": "death_rate=0",
@@ -165,7 +127,7 @@ PAGES = {
             "consumption": ModelView("Consumption", consumption_policies),
             "ergodic": _ERGODIC,
         },
-        controls={"Work": ("frisch",), "The game": (*_ALTRUISM, "xi"), "Grid": _GRID},
+        controls={"Work": ("frisch",), "The game": (*ALTRUISM, "xi"), "Grid": GRID},
         presets={"Our calibration": "", "Fixed hours": "frisch=0", "He is generous": "alpha_prime=0.5"},
         columns={
             "Her mean hours": {"mean_hours": "Hers", "mean_hours_alone": "No family"},

@@ -8,7 +8,7 @@ from dash import dcc, html
 from dashboard.lessons.lesson import Lesson
 from dashboard.link import SCENARIO_KEYS, WEALTHS
 from dashboard.model_views import PAGES
-from dashboard.models import GAME, MODELS
+from dashboard.models import GAME, MODELS, PAPER
 from dashboard.pages import controls
 from dashboard.pages.controls import only_for
 from dashboard.pages.markup import render
@@ -74,7 +74,7 @@ def _settings(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
         "first_views": {model: next(iter(views)) for model, views in pages.items()},
         "most_bytes": MOST_BYTES,
         "html": {
-            "header": render("header", groups=GROUPS, models=MODELS, lessons=lessons, offered=offered),
+            "header": render("header", groups=GROUPS, models=MODELS, paper=PAPER, lessons=lessons, offered=offered),
             "stage-top": render("stage_top"),
             "player": render("player"),
             "inspector": render("inspector", wealths=WEALTHS, views=GROUPS["One family"]),

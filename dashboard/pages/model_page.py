@@ -21,6 +21,7 @@ from dashboard.settings import Settings
 from solver import Equilibrium, InputError
 from solver.declaration import Quantity
 from solver.fields import Numbers
+from solver.game.finite_horizon import FiniteHorizon
 
 CLEARS = {"grid": " ".join(GRID), "incomes": "y_low y_high"}
 """The keys that setting a field removes from the link."""
@@ -39,15 +40,18 @@ def answer(service: Service, settings: Settings, request: Request, reader: Reade
         reply["moves"]["fix"] = _query(link, {"sigma": model.fields["sigma"].read("sigma", fix)})
     status = model_summary.status(result, finer)
     reply["html"] |= {
-        "verdict": model_summary.verdict(result, finer, fix, model.fields),
+        "verdict": model_summary.verdict(result, finer, fix, model),
         "statistics": model_summary.statistics(result, finer, link.page),
     }
     reply |= news | {"status": status, "drawn": 0}
     if request.drawn == 0:
         return reply
     view, present = link.view, link.present is not None
-    drawn = drawing(view.figure, view.paper, link.chosen, link.subject(results), "", request.screen, present)
-    if model.extends_the_game:  # the game's own maps would select a state, which these pages do not show
+    subject = link.subject(results)
+    drawn = drawing(view.figure, view.paper, link.chosen, subject, "", request.screen, present, model.note)
+    if isinstance(
+        result, Equilibrium | FiniteHorizon
+    ):  # the game's own maps would select a state, which these pages do not show
         drawn["figure"]["layout"].get("meta", {}).pop("maps", None)
     return reply | drawn | {"html": reply["html"] | drawn["html"]}
 

@@ -33,8 +33,9 @@ def stage(link: Link, subject: Subject, objection: str, screen: Screen, present:
 
 
 def drawing(
-    module: ModuleType, paper: str, chosen: Chosen, subject: Subject[Any], objection: str, screen: Screen, present: bool
-) -> dict[str, Any]:
+    module: ModuleType, paper: str, chosen: Chosen, subject: Subject[Any], objection: str, screen: Screen,
+    present: bool, note: str = "",
+) -> dict[str, Any]:  # fmt: skip
     flat = chosen.get("style") == "surface" and not screen.webgl
     chosen = {**chosen, "style": "map"} if flat else chosen
     zoom = min(max(screen.width / (NARROW + 60), 1), LARGE) if present else 1
@@ -53,5 +54,5 @@ def drawing(
         "figure": figure,
         "height": layout.pop("height", None),
         "player": layout.get("meta", {}).get("player"),
-        "html": {"caption": render("caption", text=in_symbols(caption) + NO_WEBGL * flat, paper=paper)},
+        "html": {"caption": render("caption", text=in_symbols(caption) + NO_WEBGL * flat, paper=paper, note=note)},
     }

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from dashboard.grid_report import describe_grid
 from dashboard.pages.markup import render
-from dashboard.report import describe_grid, has_published_values, news_from_finer_grids
+from dashboard.report import has_published_values, news_from_finer_grids
 from dashboard.scenario import FIELDS, in_symbols
 from dashboard.service import Outcome
 from solver import Equilibrium

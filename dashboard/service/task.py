@@ -50,8 +50,10 @@ class Task(Generic[Result]):
     @property
     def is_large(self) -> bool:
         """Whether it is known beforehand to be slow."""
-        most = QUICK_NODES**2 if "scheme" in self.arguments else QUICK_NODES  # one household has one axis of wealth
-        return any(name == "nodes" and value > most for name, value in self._settings())
+        settings = dict(self._settings())
+        nodes, is_game = settings.get("nodes", 0), "alpha" in settings
+        lattice = nodes ** (1 + is_game) + settings.get("b_nodes", 0) * settings.get("a_nodes", 0)
+        return lattice > QUICK_NODES**2 or (is_game and "step" in settings)  # a family's assessment takes seconds
 
     def _settings(self) -> Iterator[tuple[str, Any]]:
         for name, value in self.arguments.items():

@@ -12,6 +12,7 @@ from solver.game.history import history
 from solver.game.spreading import spreading
 from solver.game.summary import summarise
 from solver.household.films import march, spread
+from solver.welfare.films import crowding_curve, family_curve, follow, theta_curve
 
 _FUNCTIONS: tuple[Callable[..., Any], ...] = (
     solve,
@@ -23,6 +24,10 @@ _FUNCTIONS: tuple[Callable[..., Any], ...] = (
     band_curve,
     march,
     spread,
+    theta_curve,
+    family_curve,
+    crowding_curve,
+    follow,
 )
 _KINDS = (Parameters, Grid, State, *(kind for model in MODELS.values() for kind in model.parts.values()))
 FUNCTIONS: dict[str, Callable[..., Any]] = {

@@ -111,7 +111,7 @@ def test_without_webgl_surfaces_give_way_to_maps(browser, address):
         ("view=sweep&across_points=2&against=gamma&against_points=2", "Lessons"),
         ("view=model&a=0.5", None),
         ("lesson=gifts-wait&guess=more&present=alpha,statistics", None),
-        ("model=household&view=jumps&incomes=20,40", "Appendix"),
+        ("model=household&view=jumps&incomes=20,40", "More models"),
     ],
 )
 def test_axe_finds_nothing_serious(visitor, query, menu):

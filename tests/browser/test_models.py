@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 
 def go_to(visitor, model):
-    visitor.control("Appendix").click()
+    visitor.control("More models").click()
     visitor.after(visitor.page.locator(f'#models-menu [value="{model}"]').click)
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from dashboard.figures.options import Choice
-from dashboard.figures.spec import Spec, axis
+from dashboard.figures.spec import LEVEL_LINES, Spec, axis
 from dashboard.spreadsheet import Table
 from solver.household.solve import HouseholdSolution
 from solver.numerics.arrays import Array
 from solver.statistics import amount
 
 END = Choice("Income", {"low": "Lowest", "high": "Highest"}, "low")
-_POOREST, _RICHEST = np.array([0x4F, 0xA8, 0x8C]), np.array([0x06, 0x28, 0x1F])
+_POOREST, _RICHEST = (np.array([*bytes.fromhex(line["color"][1:])]) for line in LEVEL_LINES)
 
 
 def level_of(end: str) -> int:

@@ -1,0 +1,1 @@
+"""The figures of the household with a liquid and an illiquid account."""

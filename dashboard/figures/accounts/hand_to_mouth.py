@@ -1,0 +1,69 @@
+"""Who consumes their cash flow, and how much illiquid wealth they have."""
+
+import numpy as np
+
+from dashboard.figures.accounts import maps
+from dashboard.figures.accounts.joint_law import why_no_law
+from dashboard.figures.accounts.maps import Solved
+from dashboard.figures.options import Options
+from dashboard.figures.panels import Panels
+from dashboard.figures.spec import LEVEL_LINES, Spec, axis, steady
+from dashboard.spreadsheet import Table
+from solver.household.two_asset.statistics import is_poor, living_hand_to_mouth, zero_node
+from solver.numerics.arrays import Array
+from solver.statistics import amount
+
+OPTIONS: Options = {}
+GROUPS = ("Poor<br>hand to mouth", "Wealthy<br>hand to mouth", "Others<br>in debt", "Everyone<br>else")
+EMPTY = 1e-6
+"""A share of less mass than this would be noise."""
+
+
+def _masses(subject: Solved) -> tuple[Array, Array]:
+    """Everyone's, and that of those who live hand to mouth."""
+    found = subject.eq
+    mass = np.full_like(found.value, np.nan) if found.ergodic is None else found.ergodic
+    return mass, living_hand_to_mouth(found.b, found.liquid_drift, mass)
+
+
+def draw(subject: Solved) -> Spec:
+    found = subject.eq
+    if found.ergodic is None:
+        return why_no_law(found)
+    (mass, stuck), poor, zero = _masses(subject), is_poor(found.parameters, found.a), zero_node(found.b)
+    parts = stuck[:, poor], stuck[:, ~poor], (mass - stuck)[:zero], (mass - stuck)[zero:]
+    shares, panels = np.array([each.sum(axis=(0, 1)) for each in parts]), Panels(subject, 2, 2, gap=(0.09, 0))
+    span, everyone = maps.spans(maps.plane_of(found, "households"))[1], mass.sum(axis=0)
+    among = stuck.sum(axis=0) / np.where(everyone > EMPTY, everyone, np.nan)
+
+    groups = axis("", -0.6, 3.6, tickvals=list(range(4)), ticktext=GROUPS, showgrid=False, ticks="")
+    top = min(steady(1.12 * shares.sum(axis=1).max(), 0.56), 1.12)
+    panels.axes(0, "All households", groups, axis("Share", 0, top, tickformat=".0%"))
+    share = axis("Share hand to mouth", -0.01, 1.01, tickformat=".0%")
+    panels.axes(1, "Among those with this illiquid wealth", axis(maps.ILLIQUID, *span), share)
+    panels.layout["barmode"] = "stack"
+    for level, (name, line) in enumerate(zip(maps.LEVELS, LEVEL_LINES, strict=True)):
+        bars = {"type": "bar", "x": list(range(4)), "y": shares[:, level], "marker": {"color": line["color"]}}
+        panels.add(0, bars | {"legendgroup": name, "hovertemplate": f"{name}: %{{y:.2%}}<extra></extra>"})
+        hover = "%{y:.1%} at %{x:,.3~r}<extra></extra>"
+        panels.curve(1, subject, found.a, among[:, level], line, name, hovertemplate=hover)
+    totals = {"x": list(range(4)), "y": shares.sum(axis=1), "texttemplate": "%{y:.1%}", "textposition": "top center"}
+    panels.add(0, totals | {"mode": "text", "hoverinfo": "skip"})
+    return panels.finish(f"accounts hand to mouth {span}")
+
+
+def explain(subject: Solved) -> str:
+    found = subject.eq
+    if found.ergodic is None:
+        return ""
+    stuck = _masses(subject)[1].sum(axis=(0, 2))
+    text = f"{stuck.sum():.1%} consume their cash flow, staying at zero liquid wealth or at the borrowing limit."
+    if stuck.sum() > 0.001:
+        text += f" On average they hold {amount(stuck @ found.a / stuck.sum())} in the illiquid account."
+    return f"{text} They count as poor with less than a month's mean earnings there."
+
+
+def table(subject: Solved) -> Table:
+    found, (mass, stuck) = subject.eq, _masses(subject)
+    states = {"a": found.a[:, np.newaxis], "z": maps.by_state(found)["z"]}
+    return states | {"mass": mass.sum(axis=0), "hand_to_mouth_mass": stuck.sum(axis=0)}

@@ -1,0 +1,82 @@
+"""The long-run distribution over both accounts, and over each."""
+
+import numpy as np
+
+from dashboard.figures.accounts import maps
+from dashboard.figures.accounts.maps import Solved
+from dashboard.figures.options import Options
+from dashboard.figures.panels import Panels, nothing_to_draw
+from dashboard.figures.spec import FAMILY_SCALE, INK, LEVEL_LINES, Spec, axis, steady
+from dashboard.spreadsheet import Table
+from solver.household.two_asset.solve import TwoAssetSolution
+from solver.household.two_asset.statistics import zero_node
+from solver.numerics.grids import cell_widths
+from solver.statistics import amount
+
+OPTIONS: Options = {}
+ATOM = 0.005
+"""A node at a kink that holds more than this is drawn as an atom."""
+
+
+def why_no_law(found: TwoAssetSolution) -> Spec:
+    return nothing_to_draw(found.verdict.warnings[0] if found.verdict.is_solved else maps.UNSOLVED)
+
+
+def draw(subject: Solved) -> Spec:
+    found, mass = subject.eq, subject.eq.ergodic
+    if mass is None:
+        return why_no_law(found)
+    plane, panels = maps.plane_of(found, "households"), Panels(subject, 3, 3)
+    panels.places = {0: ([0, 0.46], [0, 1]), 1: ([0.57, 1], [0.62, 1]), 2: ([0.57, 1], [0, 0.38])}
+    panels.layout["margin"]["l"] += 6
+    (across, up), joint = maps.spans(plane, margin=0.01), mass.sum(axis=2)
+    atoms = [i for i in {0, zero_node(found.b)} if joint[i].sum() > ATOM]
+
+    panels.axes(
+        0, "Both accounts", axis(maps.LIQUID, *across, showgrid=False), axis(maps.ILLIQUID, *up, showgrid=False)
+    )
+    density = joint / np.outer(cell_widths(found.b), cell_widths(found.a))
+    order = np.argsort(density, axis=None)
+    # Shading by rank keeps the atoms from washing out the rest.
+    thinner = np.empty(density.size)
+    thinner[order] = joint.ravel()[order].cumsum()
+    panels.add(0, maps.heat_map(
+        plane, np.sqrt(np.maximum(thinner, 0)).reshape(density.shape), colorscale=[[0, "white"], *FAMILY_SCALE[1:]],
+        zmin=0, zmax=1, customdata=density.T.astype(np.float32),
+        hovertemplate=plane.hover + "density %{customdata:.3~r}<extra></extra>",
+    ))  # fmt: skip
+
+    marginals = (found.b, mass.sum(axis=1), maps.LIQUID, across), (found.a, mass.sum(axis=0), maps.ILLIQUID, up)
+    for panel, (nodes, marginal, title, span) in enumerate(marginals, 1):
+        lumps = atoms if panel == 1 else [0] * bool(marginal[0].sum() > ATOM)
+        spread = np.delete(marginal / cell_widths(nodes)[:, np.newaxis], lumps, axis=0)
+        top = steady(1.05 * spread.max(), 1 / (span[1] - span[0]))
+        panels.axes(panel, title.partition(",")[0], axis(title, *span), axis("Density", 0, top, nticks=4))
+        for level, (name, line) in enumerate(zip(maps.LEVELS, LEVEL_LINES, strict=True)):
+            hover = "%{y:.3~r} at %{x:,.3~r}<extra></extra>"
+            panels.curve(panel, subject, np.delete(nodes, lumps), spread[:, level], line, name, hovertemplate=hover)
+        for node in lumps:
+            height = top * (0.6 if node == 0 else 0.88)
+            panels.add(panel, {
+                "x": [nodes[node]] * 2, "y": [0, height], "mode": "lines+markers+text", "hoverinfo": "skip",
+                "line": {"color": INK, "width": 1.5}, "marker": {"size": [0, 9], "opacity": 1},
+                "text": ["", f" {marginal[node].sum():.1%}"], "textposition": "middle right",
+            })  # fmt: skip
+    return panels.finish(f"accounts law {plane.edges}")
+
+
+def explain(subject: Solved) -> str:
+    s = subject.eq.statistics
+    if s.mean_liquid is None or s.mean_illiquid is None:
+        return ""
+    return (
+        f"The stationary law: darker is denser. Households hold {amount(s.mean_liquid)} in the liquid account and "
+        f"{amount(s.mean_illiquid)} in the illiquid one, on average. A pin is the share that sits on one node, at a "
+        "kink in the budget."
+    )
+
+
+def table(subject: Solved) -> Table:
+    found = subject.eq
+    widths = {"b_width": cell_widths(found.b)[:, None, None], "a_width": cell_widths(found.a)[:, None]}
+    return maps.by_state(found, mass=np.nan if found.ergodic is None else found.ergodic, **widths)

@@ -1,0 +1,1 @@
+"""The figures of a welfare assessment, for any of its economies."""

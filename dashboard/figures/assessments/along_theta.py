@@ -1,0 +1,58 @@
+"""The four parts of the marginal gain, against the policy."""
+
+import numpy as np
+
+from dashboard.figures.assessments import curves, people
+from dashboard.figures.assessments.people import Solved
+from dashboard.figures.options import Options
+from dashboard.figures.panels import Panels
+from dashboard.figures.spec import FAMILY, INK, MUTED, Spec, axis
+from dashboard.spreadsheet import Table
+from solver.welfare.assessment import LABELS
+from solver.welfare.family import FamilyAssessment
+
+OPTIONS: Options = {}
+LINES: dict[str, Spec] = {
+    "aggregate_efficiency": {"color": "#b8860b", "width": 2},
+    "risk_sharing": {"color": FAMILY, "width": 2},
+    "intertemporal_sharing": {"color": "#7d4fa8", "width": 2, "dash": "7px,3px"},
+    "redistribution": {"color": "#3d8fb8", "width": 2, "dash": "2px,3px"},
+    "total": {"color": INK, "width": 3},
+}
+SMALLER = ("aggregate_efficiency", "intertemporal_sharing", "redistribution")
+
+
+def draw(subject: Solved) -> Spec:
+    """`subject.extra` is a Curve."""
+    curve, panels, every = subject.extra, Panels(subject, 2, 2, gap=(0.1, 0)), tuple(LABELS)
+    panels.layout["margin"]["l"] += 24
+    if family := isinstance(subject.eq, FamilyAssessment):
+        shown = {"With altruism": every, "With no altruism": tuple(f"alone_{name}" for name in every)}
+    else:
+        shown = {"The gain and its parts": every, "All but risk sharing, enlarged": SMALLER}
+    for panel, (title, names) in enumerate(shown.items()):
+        scaled = [name for each in shown.values() for name in each] if family else names
+        span = people.around(np.array([np.r_[curve[name], subject.eq.statistics[name] or 0] for name in scaled]))
+        y = axis("Gain per unit of θ", *span, zeroline=True, zerolinecolor=MUTED, exponentformat="power")
+        panels.axes(panel, title, curves.theta_axis(subject), y)
+        curves.make_clickable(panels, panel, subject, span)
+        for name in names:
+            part = name.removeprefix("alone_")
+            curves.add_curve(
+                panels, panel, subject, curve[name], subject.eq.statistics[name], LINES[part], LABELS[part]
+            )
+    return panels.finish("welfare theta")
+
+
+def explain(subject: Solved) -> str:
+    curve = subject.extra
+    text = "Each point is the gain from a small rise in θ, to people who start from the stationary law at that θ."
+    total = np.where(curve.verified, curve["total"], np.nan)
+    noise = 1e-6 * np.abs(np.nan_to_num(total)).max()
+    if (turns := np.flatnonzero((total[:-1] > noise) & (total[1:] < -noise))).size:
+        text += f" The total turns negative between {curve.theta[turns[0]]:g} and {curve.theta[turns[0] + 1]:g}."
+    return text + curves.gaps(curve) + " Click to set θ."
+
+
+def table(subject: Solved) -> Table:
+    return curves.as_table(subject.extra)

@@ -1,0 +1,97 @@
+"""The gain in its four parts, and who gets it."""
+
+import numpy as np
+
+from dashboard.figures.appendix.levels import level_of
+from dashboard.figures.assessments import people
+from dashboard.figures.assessments.people import Solved
+from dashboard.figures.options import Options
+from dashboard.figures.panels import Panels, nothing_to_draw
+from dashboard.figures.spec import FAMILY, HER, HIS, MUTED, Spec, axis
+from dashboard.spreadsheet import Table
+from solver.statistics import small
+from solver.welfare.assessment import LABELS
+from solver.welfare.decomposition import PARTS
+from solver.welfare.family import FamilyAssessment
+
+OPTIONS: Options = {}
+UNIT = "Consumption a year, per unit of θ"
+ALONE = "#a9b2bf"
+
+
+def draw(subject: Solved) -> Spec:
+    found, split = subject.eq, subject.eq.decomposition
+    if split is None:
+        return nothing_to_draw(people.UNSOLVED)
+    family, reform = isinstance(found, FamilyAssessment), found.statistics.reform_total is not None
+    panels = Panels(subject, 2 + reform, 3, gap=(0.11, 0))
+    panels.layout["margin"]["l"] += 40
+    marginal = {"With altruism": ("", FAMILY), "With no altruism": ("alone_", ALONE)} if family else {"": ("", FAMILY)}
+    _bars(panels, 0, subject, "A small rise in θ", UNIT if not reform else "Per unit of θ", marginal)
+    if reform:
+        _bars(panels, 1, subject, "The whole reform", "Consumption a year", {"": ("reform_", FAMILY)})
+
+    gains, last = [people.own_mean(found, split.gain, who) for who in range(1 + family)], 1 + reform
+    span = people.around(np.concatenate([people.in_view(found, each) for each in gains]))
+    panels.axes(last, "Who gains", people.own_axis(found), axis("Own gain per unit of θ", *span, zeroline=True))
+    if not family:
+        people.add_by_income(panels, last, subject, gains[0])
+    for gain, who, colour in zip(gains * family, ("She", "He"), (HER, HIS), strict=False):
+        for end, dash in (("low", "solid"), ("high", "4px,3px")):
+            line, hover = {"color": colour, "width": 2.5, "dash": dash}, "%{y:.3~r} at wealth %{x:,.4~r}"
+            values = gain[:, level_of(end)]
+            panels.curve(last, subject, found.wealth, values, line, f"{who}, {end} income", hovertemplate=hover)
+    return panels.finish("welfare split")
+
+
+def _bars(
+    panels: Panels, panel: int, subject: Solved, title: str, unit: str, cases: dict[str, tuple[str, str]]
+) -> None:
+    """`cases` gives each name in the legend the prefix of its statistics, and a colour."""
+    values = np.array(
+        [[subject.eq.statistics[f"{x}{name}"] for name in LABELS] for x, _ in cases.values()], dtype=float
+    )
+    values = np.where(np.abs(values) < 1e-9 * np.nanmax(np.abs(values)), 0, values)  # rounding, where theory has zero
+    rows, thickness = -np.array([0, 1, 2, 3, 4.25]), 0.7 / len(cases)
+    names = [label.replace(" ", "<br>") for label in LABELS.values()]
+    low, high = people.around(values)
+    room = 0.3 * (high - low)  # for the numbers, which all stand on the right
+    parts = axis("", -4.85, 0.6, tickvals=rows, ticktext=names, showgrid=False, ticks="", showline=False)
+    panels.axes(panel, title, axis(unit, low, high + room, zeroline=True, zerolinecolor=MUTED, nticks=4), parts)
+    for index, ((name, (_, colour)), row) in enumerate(zip(cases.items(), values, strict=True)):
+        y = rows + thickness * ((len(cases) - 1) / 2 - index)
+        panels.add(panel, {
+            "type": "bar", "orientation": "h", "x": row, "y": y, "width": thickness, "marker": {"color": colour},
+            "name": name, "legendgroup": name, "showlegend": bool(name), "hoverinfo": "skip",
+        })  # fmt: skip
+        panels.add(panel, {
+            "x": np.maximum(row, 0), "y": y, "mode": "text", "text": [f" {small(x)}" for x in row],
+            "textposition": "middle right", "legendgroup": name, "hoverinfo": "skip", "cliponaxis": False,
+        })  # fmt: skip
+    panels.layout["barmode"] = "overlay"
+
+
+def explain(subject: Solved) -> str:
+    found, split = subject.eq, subject.eq.decomposition
+    if split is None or found.economy is None:
+        return ""
+    if np.abs(split.gain).max() < 1e-9 * found.economy.consumption.max():
+        return "A small rise in θ changes no one's welfare here."
+    largest = max(PARTS, key=lambda name: abs(split.figures[name]))
+    winners = np.mean(found.economy.mass @ (split.gain > 0))
+    text = (
+        f"Raising θ by 0.01 is worth {small(split.total / 100)} of consumption a year to each person, for ever. The "
+        f"largest part is {LABELS[largest].lower()}, and {winners:.0%} of people gain."
+    )
+    if (alone := found.statistics.get("alone_total")) is not None:
+        text += f" With no altruism it would be worth {small(alone / 100)}."
+    if found.criterion.form == "density" and found.economy.d_generator is not None:
+        text += " In the density form, the first two parts depend on the level of felicity: only their sum has meaning."
+    return text
+
+
+def table(subject: Solved) -> Table:
+    statistics = subject.eq.statistics
+    cases = {"per_unit_of_theta": "", "with_no_altruism": "alone_", "whole_reform": "reform_"}
+    columns = {title: [statistics.get(prefix + name) for name in LABELS] for title, prefix in cases.items()}
+    return {"part": list(LABELS)} | {title: x for title, x in columns.items() if not cases[title] or x[-1] is not None}
