@@ -20,12 +20,12 @@ class ModelView:
     figure: ModuleType
     paper: str = ""
     extra: Callable[[Arguments, Chosen], Task[Any]] | None = None
-    without: tuple[str, ...] = ()
-    """Those of the figure's options that this model has no use for."""
+    own_options: Options | None = None
+    """In place of the figure's."""
 
     @property
     def options(self) -> Options:
-        return {name: option for name, option in self.figure.OPTIONS.items() if name not in self.without}
+        return self.own_options or self.figure.OPTIONS
 
 
 @dataclass(frozen=True)

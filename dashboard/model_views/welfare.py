@@ -7,8 +7,8 @@ from typing import Any
 
 from dashboard.figures.appendix.levels import level_of
 from dashboard.figures.assessments import along_theta, crowding_out, split, transition, weights
-from dashboard.figures.assessments.people import OF_A_FAMILY, person_of
-from dashboard.figures.options import Chosen
+from dashboard.figures.assessments.people import OF_A_FAMILY, OF_A_SAVER, OF_AN_EARNER, person_of
+from dashboard.figures.options import Chosen, Options
 from dashboard.model_views.page import ALTRUISM, GRID, Arguments, ModelView, Page
 from dashboard.service import Task
 from solver import Criterion, assess_endowment, assess_family, assess_huggett
@@ -35,13 +35,13 @@ def _future(assess: Callable[..., Any], arguments: Arguments, chosen: Chosen) ->
     return Task(follow, assessment, person_of(chosen), chosen.get("wealth", 0.0), *other)
 
 
-def _views(assess: Callable[..., Any], without: tuple[str, ...] = ()) -> dict[str, ModelView]:
+def _views(assess: Callable[..., Any], options: Options) -> dict[str, ModelView]:
     future = partial(_future, assess)
     return {
         "split": ModelView("The split", split),
         "theta": ModelView("Against θ", along_theta, extra=_curve),
-        "weights": ModelView("Weights", weights, extra=future, without=without),
-        "density": ModelView("Transition density", transition, extra=future, without=without),
+        "weights": ModelView("Weights", weights, extra=future, own_options=options),
+        "density": ModelView("Transition density", transition, extra=future, own_options=options),
     }
 
 
@@ -61,7 +61,7 @@ _REFORM = {"reform": "Whole reform"}
 
 PAGES = {
     "welfare-endowment": Page(
-        views=_views(assess_endowment, (*OF_A_FAMILY, "wealth")),
+        views=_views(assess_endowment, OF_AN_EARNER),
         controls={"The policy": _POLICY, "The economy": _ECONOMY, "The planner": ("tilt",)},
         presets={
             "Default": "",
@@ -75,7 +75,7 @@ PAGES = {
         refined_up_to={},
     ),
     "welfare-huggett": Page(
-        views=_views(assess_huggett, OF_A_FAMILY),
+        views=_views(assess_huggett, OF_A_SAVER),
         controls={
             "The policy": _POLICY,
             "The economy": (*_ECONOMY, "a_min"),
@@ -88,13 +88,14 @@ PAGES = {
             "The guide's form": "form=density",
             "Fine grid": "nodes=1025&stretch=3",
         },
-        columns=_GAIN | {"Bonds": {"r": "Interest", "at_limit": "At the limit"}},
+        columns=_GAIN | {"Bonds": {"r": "Interest rate"}},
         heading="Welfare",
         rows=_REFORM,
         refined_up_to={"nodes": 2049},
     ),
     "welfare-family": Page(
-        views=_views(assess_family) | {"crowding": ModelView("Crowding out", crowding_out, extra=_crowding)},
+        views=_views(assess_family, OF_A_FAMILY)
+        | {"crowding": ModelView("Crowding out", crowding_out, extra=_crowding)},
         controls={
             "The policy": _POLICY,
             "The game": ALTRUISM,

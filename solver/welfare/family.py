@@ -71,7 +71,11 @@ class FamilyStatistics(WelfareStatistics):
     alone_intertemporal_sharing: float | None = effect("intertemporal_sharing", "No altruism")
     alone_redistribution: float | None = effect("redistribution", "No altruism")
     alone_total: float | None = effect("total", "No altruism")
-    alone_reform_total: float | None = effect("total", "Reform with no altruism")
+    alone_reform_aggregate_efficiency: float | None = effect("aggregate_efficiency", "No altruism, reform")
+    alone_reform_risk_sharing: float | None = effect("risk_sharing", "No altruism, reform")
+    alone_reform_intertemporal_sharing: float | None = effect("intertemporal_sharing", "No altruism, reform")
+    alone_reform_redistribution: float | None = effect("redistribution", "No altruism, reform")
+    alone_reform_total: float | None = effect("total", "No altruism, reform")
     gifts: float | None = statistic("Gifts", "plain", "What the two give each other in a year, on average.")
     benefits: float | None = statistic(
         "Public benefits", "plain", "What those of the two who are below the mean income receive in a year, on average."
@@ -144,7 +148,7 @@ def assess_family(
         alone = assess(Strangers(family, model), policy.theta, policy.theta_to, criterion, part(progress, 0.95, 1))
         figures |= crowding(family, found.margin, policy.theta)
         figures |= prefixed("alone", alone.decomposition.figures) if alone.decomposition else {}
-        figures |= {"alone_reform_total": alone.reform.total} if alone.reform else {}
+        figures |= prefixed("alone_reform", alone.reform.figures) if alone.reform else {}
         trouble = [*[alone.verdict.message] * (not alone.verdict.is_equilibrium), *alone.verdict.warnings]
         found = found._replace(verdict=found.verdict.warned(*(f"With no altruism: {each}" for each in trouble)))
     return FamilyAssessment(

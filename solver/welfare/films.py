@@ -58,7 +58,8 @@ def theta_curve(parameters: Endowment | Huggett, criterion: Criterion, *, progre
         found = assess(p, criterion, progress=share)
         return found.verdict, found.statistics
 
-    return _trace([k / 10 for k in range(11 if isinstance(parameters, Endowment) else 10)], at, progress)
+    # Beyond 0.6, the tax's effects grow so fast that they would flatten the rest of a figure.
+    return _trace([k / 20 for k in range(21 if isinstance(parameters, Endowment) else 13)], at, progress)
 
 
 def family_curve(

@@ -44,6 +44,8 @@ def decompose_reform(
     start, stop = _THETA.check("theta", theta), _THETA.check("theta_to", theta_to)
     if (count := int(_POINTS.check("points", points))) % 2 == 0:
         raise InputError(f"points must be odd; got {count}.", "points")
+    if not callable(economy_at):
+        raise InputError(f"economy_at must be a function of theta; got {type(economy_at).__name__}.", "economy_at")
     splits, mass = [], None
     for done, each in enumerate(along(start, stop, count)):
         if not isinstance(economy := economy_at(float(each)), Economy):

@@ -1,6 +1,8 @@
-"""The pages of the appendix's models."""
+"""The pages of the models beside the main game."""
 
 from playwright.sync_api import expect
+
+from tests.browser.visitor import PLOT
 
 
 def go_to(visitor, model):
@@ -66,3 +68,23 @@ def test_the_time_slider_moves_the_policies_and_a_saved_scenario_leads_back(visi
     visitor.sees("model-band", "Existence band")
     visitor.after(lambda: visitor.upload(saved))
     assert (visitor.link["model"], visitor.link["horizon"]) == ("finite-horizon", "10")
+
+
+def test_the_kinked_cost_widens_the_region_of_inaction(visitor):
+    def inactive():
+        return visitor.page.evaluate(f"{PLOT}._fullData[1].z.flatMap((row) => [...row]).filter((z) => z === 1).length")
+
+    visitor.open("model=two-asset&view=deposits")
+    visitor.sees("computed-mean_liquid", "0.972")
+    before = inactive()
+    enter(visitor, "chi0", "15%")
+    assert inactive() > before > 0
+
+
+def test_a_click_on_the_curve_sets_theta_and_a_reform_adds_a_row(visitor):
+    visitor.open("model=welfare-endowment&view=theta")
+    visitor.point("xy", 0.5, 0.02)
+    assert (visitor.link["theta"], visitor.text("computed-total")) == ("0.5", "0.0396")
+    expect(visitor.page.locator("#model-text-theta_to")).to_have_value("0.5")
+    enter(visitor, "theta_to", "1")
+    assert visitor.text("reform-total") == "0.00995"  # ln(1 + 0.1^2)

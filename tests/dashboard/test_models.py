@@ -1,8 +1,9 @@
-"""The appendix's models as commands, routes, files, links and figures."""
+"""The models beside the main game, as commands, routes, files, links and figures."""
 
 import csv
 import io
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ from dashboard.pages.callbacks import answer
 from dashboard.pages.exchange import Request
 from dashboard.service import for_a_server, wire
 from dashboard.settings import Settings
-from solver import InputError, load, solve, solve_generations
+from solver import InputError, assess_endowment, load, solve, solve_generations
 from solver.statistics import meanings
 from solver.storage import to_arrays
 
@@ -29,13 +30,22 @@ CHANGED = {
     "finite-horizon": "nodes=11&horizon=3&profile=1,0.5&a=0.6",
     "generations": "nodes=11&death_rate=0.03&entry_low=20",
     "labour": "nodes=11&frisch=1&gamma=3&sigma=0.02",
+    "two-asset": "b_nodes=12&a_nodes=10&chi0=0.1&fall_rate=0.2&b_min=-1.5",
+    "welfare-endowment": "theta=0.2&theta_to=0.7&delta=0.3&tilt=1",
+    "welfare-huggett": "nodes=25&a_max=4&theta=-0.1&theta_to=0.1&form=flow",
+    "welfare-family": "nodes=11&w_max=1500&theta=0.1&theta_to=0.2&her_weight=0.6",
 }
 AWKWARD = {
     "household": ["method=march&courant=2", "incomes=30&sigma=0", "r=0.05", "gamma=1&y_low=0.001&y_high=0.002&w_max=1"],
     "finite-horizon": ["horizon=0.5&alpha=0&alpha_prime=0&terminal=annuity", "horizon=2&sigma=0&gamma=1"],
     "generations": ["death_rate=0", "r=0.1", "alpha=0&alpha_prime=0&death_rate=0.5", "gamma=5&sigma=0.07"],
     "labour": ["frisch=0", "r=0.05&alpha=0&alpha_prime=0"],
+    "two-asset": ["chi1=45", "xi=0&a_min=0&b_min=0&chi0=0", "ra=0.06&rb_pos=0.06&gamma=1", "xi=0&ra=0&a_min=0"],
+    "welfare-endowment": ["theta=1", "delta=0&gamma=1", "delta=0.95&gamma=8&tilt=3&theta_to=1"],
+    "welfare-huggett": ["a_min=-30&a_max=0.01", "a_max=2&theta=0.9&form=density&gamma=1"],
+    "welfare-family": ["sigma=0.01&theta=1", "alpha=0&alpha_prime=0&y_low=50&her_weight=0"],
 }
+SMALL = {"two-asset": "b_nodes=30&a_nodes=20", "welfare-endowment": ""}
 VIEWS = [(name, view) for name, page in PAGES.items() for view in page.views]
 
 
@@ -70,9 +80,9 @@ def flags(query):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_the_command_the_route_the_file_and_the_page_solve_the_same(run, client, name):
-    command, query = name if MODELS[name].has_command else "solve", CHANGED[name]
+    command, query = " ".join(MODELS[name].words) if MODELS[name].has_command else "solve", CHANGED[name]
     status, out, _ = run(f"{command} {flags(query)} --json --out result.npz")
-    printed, served = json.loads(out), client.get(f"/api/v1/{command}?{query}").json
+    printed, served = json.loads(out), client.get(f"/api/v1/{command.replace(' ', '/')}?{query}").json
     assert (status, list(printed.pop("seconds"))) == (0, list(served.pop("seconds")))
     assert printed == served
 
@@ -117,8 +127,9 @@ def test_every_view_is_drawn_listed_and_reproduced_by_its_python(service, client
     reply, (link, _) = reply_to(service, query), link_of(query)
     assert (reply["ignored"], link_of(reply["link"])[0]) == ([], link)
     rows = list(csv.DictReader(io.StringIO(client.get(f"/_files/view.csv?{query}").data.decode("utf-8-sig"))))
-    assert len(rows) >= 11
-    assert {row["status"] for row in rows} == {"on_this_grid_only" if name == "finite-horizon" else "equilibrium"}
+    assert len(rows) >= (5 if view in ("split", "theta") else 11)
+    assert rows[0]["status"] == ("on_this_grid_only" if name == "finite-horizon" else "equilibrium")
+    assert view in ("theta", "crowding") or len({row["status"] for row in rows}) == 1  # those have a verdict a point
     assert wire.decode(json.loads(json.dumps(wire.encode(task := link.tasks(Settings())[-1])))).key == task.key
 
     monkeypatch.setattr("plotly.graph_objects.Figure.show", lambda figure: None)
@@ -130,7 +141,7 @@ def test_every_view_is_drawn_listed_and_reproduced_by_its_python(service, client
 @pytest.mark.parametrize(("name", "query"), [(name, query) for name in MODELS for query in AWKWARD[name]])
 def test_every_view_copes_with_awkward_results(service, client, name, query):
     for view in PAGES[name].views:
-        link = f"model={name}&nodes=11&{query}&view={view}"
+        link = f"model={name}&{SMALL.get(name, 'nodes=11')}&{query}&view={view}"
         reply = reply_to(service, link, width=380)
         assert (reply.get("error"), reply["ignored"]) == (None, [])
         axes = [part for key, part in reply["figure"]["layout"].items() if "axis" in key and "range" in part]
@@ -216,11 +227,22 @@ def test_a_scenario_file_gives_each_player_their_own_risks(run, client, tmp_path
         ("solve --nodes 11 --sigma 1% --sigma-prime 3%", 1, "Bring the two closer"),
         ("solve lone.toml", 2, "`samaritan household` solves"),
         ("generations lone.toml", 2, "`samaritan household` solves"),
+        ("two-asset --chi1 45", 1, "Not converged"),
+        ("two-asset --b-min -30", 2, "Raise b_min"),
+        ("welfare", 2, "{endowment,huggett,family}"),
+        ("welfare endowment --theta 2", 2, "theta must be"),
+        ("welfare huggett --a-min -30 --a-max 0.01", 1, "No interest rate clears"),
+        ("welfare family --nodes 11 --sigma 1%", 1, "Candidate only"),
+        ("welfare family --nodes 11 --sigma 1%", 1, "altruism is not counted twice"),
+        ("welfare huggett greek.toml", 2, "`samaritan welfare endowment` solves"),
+        ("solve taxed.toml", 2, 'model = "welfare-endowment" or "welfare-huggett" or "welfare-family"'),
     ],
 )
 def test_a_command_says_what_went_wrong(run, tmp_path, line, status, said):
     (tmp_path / "lone.toml").write_text('model = "household"')
     (tmp_path / "dated.toml").write_text("horizon = 10")
+    (tmp_path / "greek.toml").write_text('model = "Welfare endowment"\n"θ" = 0.5\n"δ" = "30%"', "utf-8")
+    (tmp_path / "taxed.toml").write_text("theta = 0.1")
     found, out, err = run(line)
     assert (found, err.count("\n")) == (status, status - 1)
     assert said in " ".join((out + err).split())
@@ -234,6 +256,8 @@ def test_a_command_says_what_went_wrong(run, tmp_path, line, status, said):
         ("finite-horizon?snapshots=500", "at most 230 snapshots"),
         ("household?alpha=0.3", "Unknown parameter"),
         ("solve?incomes=1,2,3", "two levels of income"),
+        ("two-asset?b_nodes=400&a_nodes=300", "at most 301 × 301 nodes"),
+        ("welfare/family?nodes=181", "nodes; got 181"),
     ],
 )
 def test_a_route_refuses_bad_or_oversized_input(client, path, said):
@@ -255,3 +279,27 @@ def test_a_figure_refuses_another_models_result():
         figures.history(solve_generations())
     with pytest.raises(InputError, match="takes a LabourEquilibrium"):
         figures.labour(solve())
+    with pytest.raises(InputError, match=r"drawn by figures\.welfare"):
+        figures.transfers(assess_endowment())
+    with pytest.raises(InputError, match="`assess_` function"):
+        figures.welfare(solve())
+
+
+def test_the_familys_page_says_who_is_counted_and_sets_the_split_beside_that_with_no_altruism(service):
+    html = reply_to(service, f"model=welfare-family&{CHANGED['welfare-family']}")["html"]
+    assert "altruism is not counted twice" in html["caption"]
+    assert all(re.search(rf'id="{row}-risk_sharing">\d', html["statistics"]) for row in ("alone", "reform"))
+
+
+def test_a_point_that_is_no_equilibrium_is_left_off_the_line_against_theta(service):
+    reply = reply_to(service, "model=welfare-family&nodes=11&sigma=0.01&view=crowding")
+    line, crosses = reply["figure"]["data"][:2]
+    assert (np.isnan(line["y"][0]), crosses["name"], crosses["x"][0]) == (True, "Not an equilibrium", 0)
+    assert "No equilibrium was verified at θ = 0," in reply["html"]["caption"]
+
+
+@pytest.mark.parametrize("view", ["theta", "crowding"])
+def test_moving_theta_does_not_recompute_the_curve(view):
+    queries = (f"model=welfare-family&view={view}&{each}" for each in ("theta=0", "theta=0.3&theta_to=1", "gamma=3"))
+    first, moved, other = (link_of(query)[0].tasks(Settings())[1].key for query in queries)
+    assert first == moved != other

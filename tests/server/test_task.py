@@ -7,7 +7,19 @@ from dashboard.link import sound_link
 from dashboard.service import Task, wire
 from dashboard.service import task as task_module
 from dashboard.views import VIEWS
-from solver import Grid, InputError, Parameters, simulate, solve
+from solver import (
+    Grid,
+    Huggett,
+    InputError,
+    Insurance,
+    Parameters,
+    TwoAssetGrid,
+    assess_family,
+    assess_huggett,
+    simulate,
+    solve,
+    solve_two_asset,
+)
 
 
 def test_keys_cover_parameters_grid_options_and_solver_version(monkeypatch):
@@ -30,6 +42,15 @@ def test_every_views_tasks_come_through_json_unchanged(view):
 def test_a_task_on_a_large_grid_is_large_and_so_is_one_that_needs_it():
     small, large = (Task(solve, Parameters(), Grid(nodes=n)) for n in (101, 201))
     assert [each.is_large for each in (small, large, Task(simulate, small), Task(simulate, large))] == [False, True] * 2
+
+
+def test_a_familys_assessment_is_large_and_the_other_models_are_by_their_states():
+    small = Task(solve_two_asset, None, TwoAssetGrid()), Task(assess_huggett, Huggett(nodes=2000))
+    large = (
+        Task(solve_two_asset, None, TwoAssetGrid(b_nodes=300)),
+        Task(assess_family, Parameters(), Grid(), Insurance()),
+    )
+    assert [each.is_large for each in small + large] == [False, False, True, True]
 
 
 def test_a_message_can_name_only_the_solvers_tasks_and_valid_values():

@@ -7,7 +7,7 @@ from dashboard.figures.accounts.joint_law import why_no_law
 from dashboard.figures.accounts.maps import Solved
 from dashboard.figures.options import Options
 from dashboard.figures.panels import Panels
-from dashboard.figures.spec import LEVEL_LINES, Spec, axis, steady
+from dashboard.figures.spec import LEVEL_LINES, Spec, axis
 from dashboard.spreadsheet import Table
 from solver.household.two_asset.statistics import is_poor, living_hand_to_mouth, zero_node
 from solver.numerics.arrays import Array
@@ -37,9 +37,8 @@ def draw(subject: Solved) -> Spec:
     among = stuck.sum(axis=0) / np.where(everyone > EMPTY, everyone, np.nan)
 
     groups = axis("", -0.6, 3.6, tickvals=list(range(4)), ticktext=GROUPS, showgrid=False, ticks="")
-    top = min(steady(1.12 * shares.sum(axis=1).max(), 0.56), 1.12)
-    panels.axes(0, "All households", groups, axis("Share", 0, top, tickformat=".0%"))
-    share = axis("Share hand to mouth", -0.01, 1.01, tickformat=".0%")
+    panels.axes(0, "All households", groups, axis("Share", 0, 1.07, tickformat=".0%"))
+    share = axis("Share hand to mouth", -0.01, 1.07, tickformat=".0%")
     panels.axes(1, "Among those with this illiquid wealth", axis(maps.ILLIQUID, *span), share)
     panels.layout["barmode"] = "stack"
     for level, (name, line) in enumerate(zip(maps.LEVELS, LEVEL_LINES, strict=True)):

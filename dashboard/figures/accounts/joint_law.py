@@ -56,11 +56,11 @@ def draw(subject: Solved) -> Spec:
             hover = "%{y:.3~r} at %{x:,.3~r}<extra></extra>"
             panels.curve(panel, subject, np.delete(nodes, lumps), spread[:, level], line, name, hovertemplate=hover)
         for node in lumps:
-            height = top * (0.6 if node == 0 else 0.88)
+            height, side = (0.88 * top, "left") if node else (0.6 * top, "right")
             panels.add(panel, {
                 "x": [nodes[node]] * 2, "y": [0, height], "mode": "lines+markers+text", "hoverinfo": "skip",
                 "line": {"color": INK, "width": 1.5}, "marker": {"size": [0, 9], "opacity": 1},
-                "text": ["", f" {marginal[node].sum():.1%}"], "textposition": "middle right",
+                "text": ["", f" {marginal[node].sum():.1%} "], "textposition": f"middle {side}",
             })  # fmt: skip
     return panels.finish(f"accounts law {plane.edges}")
 

@@ -17,7 +17,7 @@ UNSOLVED = "The solver did not converge, so there is nothing to show."
 LEVELS = ("Low productivity", "High productivity")
 LIQUID, ILLIQUID = "Liquid wealth, <i>b</i>", "Illiquid wealth, <i>a</i>"
 AT_STATE = "b = %{x:,.3~r}, a = %{y:,.3~r}<br>"
-HELD = 0.995
+HELD = 0.99
 """The share of households that the closer view holds, on each axis."""
 
 

@@ -7,13 +7,14 @@ from dashboard.figures.accounts.maps import Solved
 from dashboard.figures.contours import add_contours
 from dashboard.figures.options import Options
 from dashboard.figures.panels import nothing_to_draw
-from dashboard.figures.spec import FAMILY_SCALE, Spec
+from dashboard.figures.spec import Scale, Spec
 from dashboard.spreadsheet import Table
 from solver.household.two_asset.statistics import zero_node
 from solver.statistics import amount
 
 OPTIONS: Options = {"window": maps.window("households")}
 MOST_LEVELS = 18
+SCALE: Scale = [[0, "#f7fcf9"], [1, "#66b89d"]]
 
 
 def draw(subject: Solved, window: str) -> Spec:
@@ -26,7 +27,7 @@ def draw(subject: Solved, window: str) -> Spec:
     size = next(x for x in 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 2.5, 5, 10]) if x >= rough)
     levels = size * np.arange(np.floor(seen.min() / size), np.floor(seen.max() / size) + 2)
     for level in range(2):
-        add_contours(panels, level, plane, found.consumption[..., level], levels, FAMILY_SCALE, "consumption", ",.4~r")
+        add_contours(panels, level, plane, found.consumption[..., level], levels, SCALE, "consumption", ",.4~r")
     return panels.finish(f"accounts consumption {plane.edges}")
 
 

@@ -17,7 +17,7 @@ def theta_of(subject: Solved) -> float:
 
 
 def theta_axis(subject: Solved) -> Spec:
-    return axis("Policy, θ", min(theta_of(subject), 0) - 0.02, subject.extra.theta[-1] + 0.02)
+    return axis("Policy, θ", min(theta_of(subject), 0) - 0.02, max(theta_of(subject), subject.extra.theta[-1]) + 0.02)
 
 
 def add_curve(
@@ -43,9 +43,8 @@ def add_curve(
 
 def make_clickable(panels: Panels, panel: int, subject: Solved, span: tuple[float, float]) -> None:
     panels.guide(panel, (theta_of(subject),) * 2, span)
-    panels.clickable(
-        panel, {"x": "theta", "sets": {}, "snaps": [[k / 20 for k in range(int(20 * subject.extra.theta[-1]) + 1)]]}
-    )
+    stops = np.arange(0, subject.extra.theta[-1] + 0.01, 0.05).round(2).tolist()
+    panels.clickable(panel, {"x": "theta", "sets": {}, "snaps": [stops]})
 
 
 def gaps(curve: Curve) -> str:

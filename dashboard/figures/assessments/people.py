@@ -19,15 +19,16 @@ Solved = Subject[Assessed]
 
 UNSOLVED = "The model could not be solved, so there is nothing to assess."
 _ENDS = {"low": "Low", "high": "High"}
-START: Options = {
+OF_AN_EARNER: Options = {"income": Choice("Starting income", _ENDS, "low"), "year": YEAR}
+OF_A_SAVER: Options = {"wealth": Number("Starting wealth", 0, -100, 1e4), **OF_AN_EARNER}
+OF_A_FAMILY: Options = {
     "person": Choice("Person", {"she": "She", "he": "He"}, "he"),
-    "wealth": Number("Wealth", 0, -100, 1e10),
+    "wealth": Number("Wealth", 240, 0, 1e10),
     "income": Choice("Income", _ENDS, "low"),
     "other_wealth": Number("The other's wealth", 900, 0, 1e10),
-    "other_income": Choice("and income", _ENDS, "high"),
+    "other_income": Choice("The other's income", _ENDS, "high"),
     "year": YEAR,
 }
-OF_A_FAMILY = ("person", "other_wealth", "other_income")
 INCOMES = ("Low income", "High income")
 REFERENCE: Spec = {"color": MUTED, "width": 1, "dash": "dot"}
 EMPTY = 1e-9

@@ -16,7 +16,8 @@ from solver.welfare.family import FamilyAssessment
 
 OPTIONS: Options = {}
 UNIT = "Consumption a year, per unit of θ"
-ALONE = "#a9b2bf"
+CASES = {"With altruism": ("", FAMILY), "With no altruism": ("alone_", "#a9b2bf")}
+"""The prefix of each one's statistics, and its colour."""
 
 
 def draw(subject: Solved) -> Spec:
@@ -26,10 +27,9 @@ def draw(subject: Solved) -> Spec:
     family, reform = isinstance(found, FamilyAssessment), found.statistics.reform_total is not None
     panels = Panels(subject, 2 + reform, 3, gap=(0.11, 0))
     panels.layout["margin"]["l"] += 40
-    marginal = {"With altruism": ("", FAMILY), "With no altruism": ("alone_", ALONE)} if family else {"": ("", FAMILY)}
-    _bars(panels, 0, subject, "A small rise in θ", UNIT if not reform else "Per unit of θ", marginal)
+    _bars(panels, 0, subject, "A small rise in θ", "Per unit of θ" if reform else UNIT, "")
     if reform:
-        _bars(panels, 1, subject, "The whole reform", "Consumption a year", {"": ("reform_", FAMILY)})
+        _bars(panels, 1, subject, "The whole reform", "Consumption a year", "reform_")
 
     gains, last = [people.own_mean(found, split.gain, who) for who in range(1 + family)], 1 + reform
     span = people.around(np.concatenate([people.in_view(found, each) for each in gains]))
@@ -44,13 +44,10 @@ def draw(subject: Solved) -> Spec:
     return panels.finish("welfare split")
 
 
-def _bars(
-    panels: Panels, panel: int, subject: Solved, title: str, unit: str, cases: dict[str, tuple[str, str]]
-) -> None:
-    """`cases` gives each name in the legend the prefix of its statistics, and a colour."""
-    values = np.array(
-        [[subject.eq.statistics[f"{x}{name}"] for name in LABELS] for x, _ in cases.values()], dtype=float
-    )
+def _bars(panels: Panels, panel: int, subject: Solved, title: str, unit: str, prefix: str) -> None:
+    """Of the statistics whose names have that prefix."""
+    cases, statistics = CASES if isinstance(subject.eq, FamilyAssessment) else {"": ("", FAMILY)}, subject.eq.statistics
+    values = np.array([[statistics[x + prefix + name] for name in LABELS] for x, _ in cases.values()], dtype=float)
     values = np.where(np.abs(values) < 1e-9 * np.nanmax(np.abs(values)), 0, values)  # rounding, where theory has zero
     rows, thickness = -np.array([0, 1, 2, 3, 4.25]), 0.7 / len(cases)
     names = [label.replace(" ", "<br>") for label in LABELS.values()]
@@ -60,12 +57,13 @@ def _bars(
     panels.axes(panel, title, axis(unit, low, high + room, zeroline=True, zerolinecolor=MUTED, nticks=4), parts)
     for index, ((name, (_, colour)), row) in enumerate(zip(cases.items(), values, strict=True)):
         y = rows + thickness * ((len(cases) - 1) / 2 - index)
+        numbers = ["" if np.isnan(x) else f" {small(x)}" for x in row]
         panels.add(panel, {
             "type": "bar", "orientation": "h", "x": row, "y": y, "width": thickness, "marker": {"color": colour},
-            "name": name, "legendgroup": name, "showlegend": bool(name), "hoverinfo": "skip",
+            "name": name, "legendgroup": name, "showlegend": bool(name) and not panel, "hoverinfo": "skip",
         })  # fmt: skip
         panels.add(panel, {
-            "x": np.maximum(row, 0), "y": y, "mode": "text", "text": [f" {small(x)}" for x in row],
+            "x": np.maximum(row, 0), "y": y, "mode": "text", "text": numbers,
             "textposition": "middle right", "legendgroup": name, "hoverinfo": "skip", "cliponaxis": False,
         })  # fmt: skip
     panels.layout["barmode"] = "overlay"
@@ -80,7 +78,7 @@ def explain(subject: Solved) -> str:
     largest = max(PARTS, key=lambda name: abs(split.figures[name]))
     winners = np.mean(found.economy.mass @ (split.gain > 0))
     text = (
-        f"Raising θ by 0.01 is worth {small(split.total / 100)} of consumption a year to each person, for ever. The "
+        f"Raising θ by 0.01 is worth {small(split.total / 100)} of consumption per person and year, for ever. The "
         f"largest part is {LABELS[largest].lower()}, and {winners:.0%} of people gain."
     )
     if (alone := found.statistics.get("alone_total")) is not None:
@@ -92,6 +90,7 @@ def explain(subject: Solved) -> str:
 
 def table(subject: Solved) -> Table:
     statistics = subject.eq.statistics
-    cases = {"per_unit_of_theta": "", "with_no_altruism": "alone_", "whole_reform": "reform_"}
+    cases = {"per_unit_of_theta": "", "with_no_altruism": "alone_", "reform": "reform_"}
+    cases |= {"reform_with_no_altruism": "alone_reform_"}
     columns = {title: [statistics.get(prefix + name) for name in LABELS] for title, prefix in cases.items()}
     return {"part": list(LABELS)} | {title: x for title, x in columns.items() if not cases[title] or x[-1] is not None}

@@ -15,7 +15,8 @@ from dashboard.spreadsheet import Table
 from solver.numerics.arrays import Array
 from solver.numerics.grids import cell_widths
 
-OPTIONS: Options = people.START
+OPTIONS: Options = people.OF_A_FAMILY
+"""The other economies' pages offer fewer."""
 FIRST_SHOWN = 4
 
 

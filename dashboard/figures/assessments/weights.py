@@ -13,7 +13,8 @@ from dashboard.figures.panels import Panels, nothing_to_draw
 from dashboard.figures.spec import LEVEL_LINES, Spec, axis
 from dashboard.spreadsheet import Table
 
-OPTIONS: Options = people.START
+OPTIONS: Options = people.OF_A_FAMILY
+"""The other economies' pages offer fewer."""
 FIRST_SHOWN = 4
 
 
@@ -58,8 +59,8 @@ def explain(subject: Solved, **chosen: Any) -> str:
         return ""
     first = subject.extra.dynamic[level_of(chosen["income"]), 0] / subject.eq.economy.rho
     return (
-        f"{people.whom(subject, chosen)} To them a unit today is worth {first:.2f} times what discounting alone gives. "
-        "The middle panel has both starting incomes, and the last shows the year that the player stands at."
+        f"{people.whom(subject, chosen)} A unit today then weighs {first:.2f} times what discounting alone gives. "
+        "The middle panel has both starting incomes, and the last is for the year marked in it."
     )
 
 
