@@ -11,7 +11,7 @@ from solver import InputError, Parameters
 MOST_SNAPSHOT_NODES = 600_000
 """Snapshots times the nodes of the lattice. That is 77 MB, which has to pass through the cache to a page."""
 MOST_ASSESSED_NODES = 151
-"""On more, the factorisations of a family's assessment take more memory than any other job does."""
+"""A family's assessment on so many takes 0.6 GB, and most of the minute that a job is given."""
 
 
 def check_nodes(scenarios: Iterable[Scenario], settings: Settings) -> None:

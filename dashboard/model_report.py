@@ -10,6 +10,8 @@ from dashboard.models import Model
 from dashboard.scenario import GRID
 from solver.statistics import meanings
 
+ON_A_GRID = "These figures belong to this grid: repeat with more nodes to see how far they move."
+
 
 def as_json(model: Model, result: Any) -> dict[str, Any]:
     settings = {name: dataclasses.asdict(each) for name, each in model.arguments_of(result).items() if name != "grid"}
@@ -35,5 +37,6 @@ def as_text(model: Model, result: Any) -> str:
         figures = zip(meanings(result.statistics).values(), result.statistics.values(), strict=True)
         rows = [[each.label, each.show(x)] for each, x in figures if x is not None or not each.optional]
         lines += ["", report.table([["", own_label(result) if verdict.is_equilibrium else "Candidate only"], *rows])]
-        lines += ["", *textwrap.wrap(model.note, 100)] * bool(model.note)
+        notes = f"{model.note} {ON_A_GRID * bool(grid_as_json(result))}".strip()
+        lines += ["", *textwrap.wrap(notes, 100)] * bool(notes)
     return "\n".join(lines)

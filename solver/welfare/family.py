@@ -33,7 +33,7 @@ from solver.welfare.margin import Margin
 
 _INSURANCE = policy_field("Public insurance", "The share of the gap to the mean income that is closed.", 0, 1)
 MOST_STATES = 4 * 201**2
-"""Each factorisation of so many takes about 5 s and 0.7 GB."""
+"""An assessment of so many takes nearly two minutes and 1 GB."""
 RARE = 1e-9
 """A share that is no more than the error in the law."""
 

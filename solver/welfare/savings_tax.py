@@ -107,6 +107,8 @@ class BondMarket:
         residual, warnings = max(residual, abs(market.demand / a[0])), crowded_top(a, market.households.mass, "a_max")
         if residual >= TOLERANCE:
             advice = "Raise a_max, or tighten a_min." if market.demand < 0 else "Use more nodes, or loosen a_min."
+            if math.isclose(market.r * -a[0], self._income.levels[0], rel_tol=1e-6):
+                advice = "At any higher rate, the interest on a_min would take all of the low income. Tighten a_min."
             message = (
                 f"No interest rate clears the bond market on this grid: the search ended at r = {market.r:.3%}, where "
                 f"mean wealth is {market.demand:.3g}. {advice}"

@@ -184,6 +184,8 @@ def test_a_market_that_does_not_clear_is_no_equilibrium_and_has_no_split():
         {None},
     )
     assert "Raise a_max" in found.verdict.message
+    natural = huggett(theta=0.67, delta=0.36, rho=0.073, gamma=0.63, a_min=-3.2).verdict.message
+    assert all(part in natural for part in ("r = 20.000%", "take all of the low income"))  # 0.64 / 3.2
 
 
 def test_a_poor_grid_is_refused_or_gets_a_warning():
