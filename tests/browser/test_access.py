@@ -79,6 +79,13 @@ def test_a_phone_needs_no_sideways_scrolling_and_shows_a_slider_with_the_figure(
         visitor.page.wait_for_function(f"() => {PLOT}._fullLayout.height > 4 * 300")
 
 
+@pytest.mark.parametrize("query", ["model=two-asset&view=deposits", "model=welfare-family&nodes=11&view=weights"])
+def test_nor_do_the_other_models_pages_scroll_sideways_on_a_phone(visitor, query):
+    visitor.page.set_viewport_size({"width": 390, "height": 800})
+    visitor.open(query)
+    assert visitor.page.evaluate("document.documentElement.scrollWidth") == 390
+
+
 def test_a_tap_selects_a_state(browser, address):
     with browser.new_context(viewport={"width": 390, "height": 800}, has_touch=True) as context:
         visitor = Visitor(context.new_page(), address)
@@ -112,6 +119,7 @@ def test_without_webgl_surfaces_give_way_to_maps(browser, address):
         ("view=model&a=0.5", None),
         ("lesson=gifts-wait&guess=more&present=alpha,statistics", None),
         ("model=household&view=jumps&incomes=20,40", "More models"),
+        ("model=welfare-family&nodes=11&theta_to=0.2&view=weights", None),
     ],
 )
 def test_axe_finds_nothing_serious(visitor, query, menu):

@@ -14,7 +14,7 @@ from solver.numerics.arrays import Array
 from solver.statistics import amount
 
 OPTIONS: Options = {}
-GROUPS = ("Poor<br>hand to mouth", "Wealthy<br>hand to mouth", "Others<br>in debt", "Everyone<br>else")
+GROUPS = ("Poor, hand<br>to mouth", "Wealthy, hand<br>to mouth", "Others<br>in debt", "Everyone<br>else")
 EMPTY = 1e-6
 """A share of less mass than this would be noise."""
 
@@ -36,7 +36,8 @@ def draw(subject: Solved) -> Spec:
     span, everyone = maps.spans(maps.plane_of(found, "households"))[1], mass.sum(axis=0)
     among = stuck.sum(axis=0) / np.where(everyone > EMPTY, everyone, np.nan)
 
-    groups = axis("", -0.6, 3.6, tickvals=list(range(4)), ticktext=GROUPS, showgrid=False, ticks="")
+    names = [name.replace(", hand<br>to ", ",<br>hand to<br>") for name in GROUPS] if subject.narrow else GROUPS
+    groups = axis("", -0.6, 3.6, tickvals=list(range(4)), ticktext=names, showgrid=False, ticks="")
     panels.axes(0, "All households", groups, axis("Share", 0, 1.07, tickformat=".0%"))
     share = axis("Share hand to mouth", -0.01, 1.07, tickformat=".0%")
     panels.axes(1, "Among those with this illiquid wealth", axis(maps.ILLIQUID, *span), share)

@@ -43,8 +43,8 @@ def explain(subject: Solved, window: str) -> str:
     illiquid = (c[i, j + 1] - c[i, j]) / (found.a[j + 1] - found.a[j])
     return (
         f"{text} Take a household with low productivity, no liquid wealth and the mean illiquid wealth of "
-        f"{amount(wealth)}. One more unit raises its yearly consumption by {liquid:.2g} if the unit is liquid, and by "
-        f"{illiquid:.2g} if it is illiquid."
+        f"{amount(wealth)}. At the margin, its yearly consumption rises by {liquid:.2g} per unit of liquid wealth, and "
+        f"by {illiquid:.2g} per unit of illiquid."
     )
 
 

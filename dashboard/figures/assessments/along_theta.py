@@ -9,6 +9,7 @@ from dashboard.figures.panels import Panels
 from dashboard.figures.spec import FAMILY, INK, MUTED, Spec, axis
 from dashboard.spreadsheet import Table
 from solver.welfare.assessment import LABELS
+from solver.welfare.decomposition import PARTS
 from solver.welfare.family import FamilyAssessment
 
 OPTIONS: Options = {}
@@ -19,7 +20,6 @@ LINES: dict[str, Spec] = {
     "redistribution": {"color": "#3d8fb8", "width": 2, "dash": "2px,3px"},
     "total": {"color": INK, "width": 3},
 }
-SMALLER = ("aggregate_efficiency", "intertemporal_sharing", "redistribution")
 
 
 def draw(subject: Solved) -> Spec:
@@ -29,7 +29,9 @@ def draw(subject: Solved) -> Spec:
     if family := isinstance(subject.eq, FamilyAssessment):
         shown = {"With altruism": every, "With no altruism": tuple(f"alone_{name}" for name in every)}
     else:
-        shown = {"The gain and its parts": every, "All but risk sharing, enlarged": SMALLER}
+        sizes = {name: np.abs(np.nan_to_num(curve[name])).max() for name in PARTS}
+        smaller = [name for name in PARTS if sizes[name] <= max(max(sizes.values()) / 4, min(sizes.values()))]
+        shown = {"The gain and its parts": every, "The smaller parts, enlarged": tuple(smaller)}
     for panel, (title, names) in enumerate(shown.items()):
         scaled = [name for each in shown.values() for name in each] if family else names
         span = people.around(np.array([np.r_[curve[name], subject.eq.statistics[name] or 0] for name in scaled]))

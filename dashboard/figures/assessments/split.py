@@ -65,6 +65,7 @@ def _bars(panels: Panels, panel: int, subject: Solved, title: str, unit: str, pr
         panels.add(panel, {
             "x": np.maximum(row, 0), "y": y, "mode": "text", "text": numbers,
             "textposition": "middle right", "legendgroup": name, "hoverinfo": "skip", "cliponaxis": False,
+            "textfont": {"size": 12} if len(cases) > 1 else {},
         })  # fmt: skip
     panels.layout["barmode"] = "overlay"
 

@@ -30,7 +30,7 @@ def draw(subject: Solved, **chosen: Any) -> Spec:
     tilted = people.ratio(future.stochastic[start], future.density[start])
     for panel, title, unit, values in (
         (0, "Between people", "Individual weight", individual),
-        (2, "Between states", "Stochastic weight over chance", tilted),
+        (2, "Between states", "Stochastic weight / chance", tilted),
     ):
         most = people.around(people.in_view(found, values, future.wealth), least=2)[1]
         panels.axes(panel, title, own, axis(unit, 0, most))
@@ -38,7 +38,8 @@ def draw(subject: Solved, **chosen: Any) -> Spec:
     people.add_by_income(panels, 0, subject, individual)
     moving = people.add_by_income(panels, 2, subject, tilted[0])
 
-    rho, top = found.economy.rho, people.around(future.dynamic, least=found.economy.rho)[1]
+    rho = found.economy.rho
+    top = people.around(np.append(future.dynamic, rho), least=rho)[1]
     panels.axes(1, "Between dates", log_years(years[-1]), axis("Dynamic weight", 0, top))
     hover = {"customdata": years, "hovertemplate": "%{y:.3~r} in year %{customdata}<extra></extra>"}
     for dynamic, name, line in zip(future.dynamic, people.INCOMES, LEVEL_LINES, strict=True):
