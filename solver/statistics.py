@@ -15,8 +15,8 @@ _FORMATS = {"share": "z.2%", "ratio": ".3f", "rate": "z.3%", "error": ".0e"}
 
 
 def small(value: float) -> str:
-    """To four digits or eight places, whichever is coarser, and with no exponent."""
-    return np.format_float_positional(round(value, 8) + 0.0, precision=4, fractional=False, trim="-")
+    """To four digits or seven places, whichever is coarser, and with no exponent."""
+    return np.format_float_positional(round(value, 7) + 0.0, precision=4, fractional=False, trim="-")
 
 
 def amount(value: float) -> str:

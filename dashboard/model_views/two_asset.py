@@ -19,7 +19,7 @@ PAGES = {
         },
         presets={
             "Default": "",
-            "Wide inaction": "view=deposits&chi0=0.15",
+            "Wide inaction": "view=deposits&window=households&chi0=0.15&chi1=0.5&xi=0.01&ra=0.045&rb_pos=0.02",
             "No kink": "view=deposits&chi0=0",
             "No borrowing": "view=law&b_min=0",
             "Savers deposit": "view=deposits&window=households&xi=0.01&ra=0.045&rb_pos=0.01&chi1=0.5",

@@ -48,7 +48,7 @@ def _views(assess: Callable[..., Any], options: Options) -> dict[str, ModelView]
 _POLICY = ("theta", "theta_to")
 _ECONOMY = ("delta", "switch_rate", "rho", "gamma")
 _GAIN = {
-    "Gain in consumption a year, per unit of θ": {
+    "Gain in consumption a year: per unit of θ, or from a whole reform": {
         "aggregate_efficiency": "Efficiency",
         "risk_sharing": "Risk sharing",
         "intertemporal_sharing": "Intertemporal",

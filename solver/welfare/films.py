@@ -26,10 +26,11 @@ Figures = Mapping[str, float | None]
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Statistics at each theta, with NaN for undefined. `status` is that of each verdict."""
+    """Statistics at each theta, with NaN for undefined. `status` and `warnings` are each verdict's."""
 
     theta: Array
     status: tuple[str, ...]
+    warnings: tuple[str, ...]
     figures: dict[str, Array]
 
     @property
@@ -46,7 +47,8 @@ def _trace(
     found = [at(theta, part(progress, k / len(thetas), (k + 1) / len(thetas))) for k, theta in enumerate(thetas)]
     names = {name: None for _, figures in found for name, value in figures.items() if value is not None}
     columns = {name: np.array([figures.get(name) for _, figures in found], dtype=float) for name in names}
-    return Curve(np.array(thetas, dtype=float), tuple(verdict.status for verdict, _ in found), columns)
+    status, warnings = zip(*((verdict.status, " ".join(verdict.warnings)) for verdict, _ in found), strict=True)
+    return Curve(np.array(thetas, dtype=float), status, warnings, columns)
 
 
 def theta_curve(parameters: Endowment | Huggett, criterion: Criterion, *, progress: Progress = silent) -> Curve:

@@ -32,6 +32,8 @@ CLOSELY = 1e-11
 """The residual to which the game is solved for differences."""
 LEVELS, POINTS = 3, 5
 """The error that these leave is far below the grid's."""
+FEW_CELLS = 3
+"""Mean wealth of fewer cells than this gets a warning. At baseline the total is then over a tenth too high."""
 
 
 def mean_income(p: Parameters) -> float:
@@ -81,8 +83,21 @@ class Family:
         solved = verdict.is_solved and residual < TOLERANCE
         mass = ergodic_law(model, stage, part(progress, 0.8, 1)).ravel() if solved else np.zeros(0)
         verdict = Verdict(verdict.status, verdict.message, verdict.warnings, residual) if verdict.is_solved else verdict
+        verdict = verdict.warned(*_unresolved(model, mass)) if solved and not near else verdict
         play = Play(base, v, stage.gift.reshape(-1, 2))
         return Outcome(matrix(stage.chain), stage.consumption.reshape(-1, 2), mass, verdict, play)
+
+
+def _unresolved(model: Model, mass: Array) -> list[str]:
+    """Insurance shrinks people's savings, and the grid does not shrink with them."""
+    joint, cells = mass.reshape(model.w.size, model.w.size, -1).sum(axis=2), np.arange(model.w.size)
+    held, has_risk = cells @ (joint.sum(axis=0) + joint.sum(axis=1)) / 2, not np.allclose(model.income, model.income[0])
+    if held >= FEW_CELLS or not has_risk:
+        return []
+    return [
+        f"Mean wealth spans only {held:.1f} cells of this grid, which may be too few to resolve saving. Compare the "
+        "accurate grid, or a lower w_max."
+    ]
 
 
 class Strangers:

@@ -3,8 +3,10 @@
 The derivatives are taken across stationary equilibria, so the interest rate jumps at once to its new long-run value.
 """
 
+import dataclasses
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +18,7 @@ from solver.long_run import crowded_top
 from solver.numerics.arrays import Array
 from solver.numerics.grids import stretched
 from solver.progress import Progress, silent
-from solver.statistics import statistic
+from solver.statistics import small, statistic
 from solver.verdict import TOLERANCE, Verdict, stalled
 from solver.welfare.assessment import STEP, Assessment, Criterion, WelfareStatistics, assess, policy_field, reform_field
 from solver.welfare.endowment import Endowment, two_incomes
@@ -25,6 +27,8 @@ from solver.welfare.margin import Effort, Outcome
 _TAX = policy_field("Tax on saving", "The share of saving that is taxed away, and of dissaving made up.", -0.9, 0.9)
 FEW_NODES = 4
 """Fewer nodes than this in debt get a warning. The default grid has 7."""
+CHECKED_UP_TO = 1025
+"""Up to this many nodes, the total is checked on a finer grid."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,6 +127,19 @@ class BondMarket:
         return Verdict("equilibrium", message, tuple(warnings), residual)
 
 
+def _unsettled(p: Huggett, criterion: Criterion, figures: dict[str, float]) -> Iterator[str]:
+    """A warning where the grid's error, which is twice what halving the spacing changes, is over half of a total."""
+    market = BondMarket(dataclasses.replace(p, nodes=2 * p.nodes - 1))
+    market.effort = market.effort._replace(levels=2)  # totals need no integration over dates
+    finer = assess(market, p.theta, p.theta_to, criterion).figures
+    for name, what in (("total", "The total"), ("reform_total", "The reform's total")):
+        if name in figures and name in finer and 2 * abs(finer[name] - figures[name]) > abs(figures[name]) / 2:
+            yield (
+                f"{what} depends on the grid: it is {small(figures[name])} on this one, and {small(finer[name])} on "
+                "one twice as fine. Use more nodes or a stretch."
+            )
+
+
 def assess_huggett(
     parameters: Huggett | None = None, criterion: Criterion | None = None, *, progress: Progress = silent
 ) -> HuggettAssessment:
@@ -130,6 +147,8 @@ def assess_huggett(
     p, criterion = or_default("parameters", Huggett, parameters), or_default("criterion", Criterion, criterion)
     started = time.perf_counter()
     found = assess(BondMarket(p), p.theta, p.theta_to, criterion, progress)
+    if found.decomposition and p.nodes <= CHECKED_UP_TO:
+        found = found._replace(verdict=found.verdict.warned(*_unsettled(p, criterion, found.figures)))
     figures = found.figures
     if found.margin.sides:
         market, (below, above) = found.margin.at.detail, (side.detail.r for side in found.margin.sides)

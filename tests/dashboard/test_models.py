@@ -298,6 +298,18 @@ def test_a_point_that_is_no_equilibrium_is_left_off_the_line_against_theta(servi
     assert "No equilibrium was verified at θ = 0," in reply["html"]["caption"]
 
 
+@pytest.mark.parametrize(
+    ("query", "said"),
+    [
+        ("endowment&theta=0.8&theta_to=0.2", "The whole reform is a loss of 0.02368"),  # ln(1.0256 / 1.0016)
+        ("endowment&theta=1", "is worth nothing here"),
+        ("huggett&view=theta", "Shaded points are in doubt"),
+    ],
+)
+def test_a_welfare_caption_claims_no_more_than_is_known(service, query, said):
+    assert said in reply_to(service, f"model=welfare-{query}")["html"]["caption"]
+
+
 @pytest.mark.parametrize("view", ["theta", "crowding"])
 def test_moving_theta_does_not_recompute_the_curve(view):
     queries = (f"model=welfare-family&view={view}&{each}" for each in ("theta=0", "theta=0.3&theta_to=1", "gamma=3"))

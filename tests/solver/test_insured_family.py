@@ -103,6 +103,11 @@ def test_a_reform_is_worth_about_the_change_in_the_values_of_those_who_were_ther
     assert before.statistics.alone_reform_total == pytest.approx(0.1 * before.statistics.alone_total, rel=0.1)
 
 
+def test_a_grid_too_coarse_for_the_saving_that_is_left_gets_a_warning():
+    warned = ["too few to resolve saving" in each for each in crowding_curve(Parameters(), GRID, 1e-5).warnings]
+    assert (warned[0], warned[8], warned[10]) == (False, True, False)  # full insurance leaves nothing to save for
+
+
 def test_the_games_verdict_is_carried_through():
     found, game = family(sigma=0.01), solve(Parameters(sigma=0.01), GRID)
     assert (found.verdict.status, found.verdict.message) == ("no_equilibrium", game.verdict.message)

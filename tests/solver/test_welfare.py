@@ -195,6 +195,14 @@ def test_a_poor_grid_is_refused_or_gets_a_warning():
     assert "Raise the top of the grid (a_max)" in huggett(a_max=1).verdict.warnings[0]
 
 
+def test_a_total_whose_sign_is_the_grids_doing_gets_a_warning():
+    coarse, fine = huggett(theta=0.5), huggett(theta=0.5, nodes=513, stretch=3)
+    assert coarse.statistics.total < 0 < fine.statistics.total
+    assert "The total depends on the grid" in coarse.verdict.warnings[0]
+    assert "The reform's total depends on the grid" in huggett(theta_to=0.6).verdict.warnings[0]
+    assert fine.verdict.warnings == huggett().verdict.warnings == ()
+
+
 def test_the_curve_and_the_future_of_the_endowment_economy_have_their_closed_forms():
     curve = theta_curve(Endowment(), Criterion())
     assert_allclose(curve["risk_sharing"], [closed_form(Endowment(theta=x))[1] for x in curve.theta], atol=2e-7)

@@ -54,6 +54,8 @@ def explain(subject: Solved, window: str) -> str:
     )
     if found.ergodic is None:
         return text
+    if (s.withdrawing or 0) > 0.9995:
+        return f"{text} In the long run everyone withdraws, because pay and returns flow into the account unasked."
     return f"{text} In the long run {s.withdrawing:.1%} withdraw, {s.inactive:.1%} wait and {s.depositing:.1%} deposit."
 
 

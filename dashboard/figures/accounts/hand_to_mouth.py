@@ -14,7 +14,7 @@ from solver.numerics.arrays import Array
 from solver.statistics import amount
 
 OPTIONS: Options = {}
-GROUPS = ("Poor, hand<br>to mouth", "Wealthy, hand<br>to mouth", "Others<br>in debt", "Everyone<br>else")
+GROUPS = ("Poor,<br>hand to<br>mouth", "Wealthy,<br>hand to<br>mouth", "Others<br>in debt", "Everyone<br>else")
 EMPTY = 1e-6
 """A share of less mass than this would be noise."""
 
@@ -36,12 +36,12 @@ def draw(subject: Solved) -> Spec:
     span, everyone = maps.spans(maps.plane_of(found, "households"))[1], mass.sum(axis=0)
     among = stuck.sum(axis=0) / np.where(everyone > EMPTY, everyone, np.nan)
 
-    names = [name.replace(", hand<br>to ", ",<br>hand to<br>") for name in GROUPS] if subject.narrow else GROUPS
-    groups = axis("", -0.6, 3.6, tickvals=list(range(4)), ticktext=names, showgrid=False, ticks="")
+    groups = axis("", -0.6, 3.6, tickvals=list(range(4)), ticktext=GROUPS, showgrid=False, ticks="")
     panels.axes(0, "All households", groups, axis("Share", 0, 1.07, tickformat=".0%"))
     share = axis("Share hand to mouth", -0.01, 1.07, tickformat=".0%")
     panels.axes(1, "Among those with this illiquid wealth", axis(maps.ILLIQUID, *span), share)
     panels.layout["barmode"] = "stack"
+    panels.layout["margin"]["b"] += 14
     for level, (name, line) in enumerate(zip(maps.LEVELS, LEVEL_LINES, strict=True)):
         bars = {"type": "bar", "x": list(range(4)), "y": shares[:, level], "marker": {"color": line["color"]}}
         panels.add(0, bars | {"legendgroup": name, "hovertemplate": f"{name}: %{{y:.2%}}<extra></extra>"})

@@ -56,7 +56,10 @@ def draw(subject: Solved) -> Spec:
             hover = "%{y:.3~r} at %{x:,.3~r}<extra></extra>"
             panels.curve(panel, subject, np.delete(nodes, lumps), spread[:, level], line, name, hovertemplate=hover)
         for node in lumps:
-            height, side = (0.88 * top, "left") if node else (0.6 * top, "right")
+            height, side = (
+                (0.88 if node else 0.6) * top,
+                "left" if nodes[node] - span[0] > np.ptp(span) / 6 else "right",
+            )
             panels.add(panel, {
                 "x": [nodes[node]] * 2, "y": [0, height], "mode": "lines+markers+text", "hoverinfo": "skip",
                 "line": {"color": INK, "width": 1.5}, "marker": {"size": [0, 9], "opacity": 1},
@@ -72,7 +75,7 @@ def explain(subject: Solved) -> str:
     return (
         f"The stationary law: darker is denser. Households hold {amount(s.mean_liquid)} in the liquid account and "
         f"{amount(s.mean_illiquid)} in the illiquid one, on average. A pin is the share that sits on one node, at a "
-        "kink in the budget."
+        "kink in the budget. It includes those who are passing through, and so can exceed the share hand to mouth."
     )
 
 

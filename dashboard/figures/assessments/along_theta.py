@@ -37,7 +37,7 @@ def draw(subject: Solved) -> Spec:
         span = people.around(np.array([np.r_[curve[name], subject.eq.statistics[name] or 0] for name in scaled]))
         y = axis("Gain per unit of θ", *span, zeroline=True, zerolinecolor=MUTED, exponentformat="power")
         panels.axes(panel, title, curves.theta_axis(subject), y)
-        curves.make_clickable(panels, panel, subject, span)
+        curves.mark_thetas(panels, panel, subject, span)
         for name in names:
             part = name.removeprefix("alone_")
             curves.add_curve(
@@ -52,8 +52,9 @@ def explain(subject: Solved) -> str:
     total = np.where(curve.verified, curve["total"], np.nan)
     noise = 1e-6 * np.abs(np.nan_to_num(total)).max()
     if (turns := np.flatnonzero((total[:-1] > noise) & (total[1:] < -noise))).size:
-        text += f" The total turns negative between {curve.theta[turns[0]]:g} and {curve.theta[turns[0] + 1]:g}."
-    return text + curves.gaps(curve) + " Click to set θ."
+        before, after = curve.theta[turns[0] : turns[0] + 2]
+        text += f" On this grid the total turns negative between {before:g} and {after:g}."
+    return text + curves.doubts(curve) + " Click to set θ." * (not any(curve.warnings))
 
 
 def table(subject: Solved) -> Table:

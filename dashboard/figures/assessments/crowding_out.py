@@ -25,13 +25,13 @@ def draw(subject: Solved) -> Spec:
     """`subject.extra` is a Curve."""
     curve, now, panels = subject.extra, subject.eq.statistics, Panels(subject, 2, 2, gap=(0.1, 0))
     rates = people.around(np.array([np.r_[curve[name], now[name] or 0] for name in RATES]), least=1)
-    flows = people.around(2 * curve["gifts"], least=2**-10)
+    flows = people.around(2 * curve["gifts"], least=np.nan_to_num(curve["benefits"]).max() / 64 or 1)
     for panel, title, unit, span, lines in (
         (0, "Gifts lost per unit of benefits", "Crowding out", rates, RATES),
         (1, "Flows to those with less", "Per family and year", flows, FLOWS),
     ):
         panels.axes(panel, title, curves.theta_axis(subject), axis(unit, *span, zeroline=True, zerolinecolor=MUTED))
-        curves.make_clickable(panels, panel, subject, span)
+        curves.mark_thetas(panels, panel, subject, span)
         for name, (label, line) in lines.items():
             curves.add_curve(panels, panel, subject, curve[name], now[name], line, label)
     return panels.finish("welfare crowding")
@@ -48,7 +48,7 @@ def explain(subject: Solved) -> str:
         )
     if now["crowding_out_if_helped"] is not None:
         text += f" A unit paid to someone who is receiving a gift displaces {now['crowding_out_if_helped']:z.2f}."
-    return (text + curves.gaps(subject.extra)).strip()
+    return (text + curves.doubts(subject.extra)).strip()
 
 
 def table(subject: Solved) -> Table:

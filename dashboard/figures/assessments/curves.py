@@ -4,7 +4,7 @@ import numpy as np
 
 from dashboard.figures.assessments.people import Solved
 from dashboard.figures.panels import Panels
-from dashboard.figures.spec import ALERT, Spec, axis
+from dashboard.figures.spec import ALERT, CAUTION, Spec, axis, tint
 from dashboard.spreadsheet import Table
 from solver.numerics.arrays import Array
 from solver.welfare.family import FamilyAssessment
@@ -41,17 +41,25 @@ def add_curve(
         )
 
 
-def make_clickable(panels: Panels, panel: int, subject: Solved, span: tuple[float, float]) -> None:
+def mark_thetas(panels: Panels, panel: int, subject: Solved, span: tuple[float, float]) -> None:
+    """Mark the scenario's own, shade those whose verdict has a warning, and let a click choose one."""
+    curve, shade = subject.extra, tint(CAUTION, 0.09)
     panels.guide(panel, (theta_of(subject),) * 2, span)
-    stops = np.arange(0, subject.extra.theta[-1] + 0.01, 0.05).round(2).tolist()
+    for theta in (warned := curve.theta[np.array(curve.warnings) != ""]):
+        ends = {"x0": theta - curve.theta[1] / 2, "x1": theta + curve.theta[1] / 2, "y0": span[0], "y1": span[1]}
+        panels.shape(panel, {"type": "rect", "fillcolor": shade, "line": {"width": 0}, "layer": "below", **ends})
+    if warned.size and panel:
+        panels.key("With a warning", mode="markers", marker={"symbol": "square", "size": 16, "color": shade})
+    stops = np.arange(0, curve.theta[-1] + 0.01, 0.05).round(2).tolist()
     panels.clickable(panel, {"x": "theta", "sets": {}, "snaps": [stops]})
 
 
-def gaps(curve: Curve) -> str:
-    """A sentence on the points that are not equilibria, if there are any."""
+def doubts(curve: Curve) -> str:
+    """A sentence on the points that are not equilibria, and one on those that have a warning."""
     failed = ", ".join(f"{theta:g}" for theta in curve.theta[~curve.verified])
-    return f" No equilibrium was verified at θ = {failed}." if failed else ""
+    text = f" No equilibrium was verified at θ = {failed}." if failed else ""
+    return text + " Shaded points are in doubt: click one for its warning." * any(curve.warnings)
 
 
 def as_table(curve: Curve) -> Table:
-    return {"theta": curve.theta, "status": list(curve.status), **curve.figures}
+    return {"theta": curve.theta, "status": list(curve.status), **curve.figures, "warnings": list(curve.warnings)}

@@ -90,7 +90,8 @@ def add_by_income(panels: Panels, panel: int, subject: Solved, values: Array, st
         else:
             panels.add(panel, {
                 "type": "bar", "x": [end], "y": values[:, -end], "width": 0.6, "marker": {"color": line["color"]},
-                "texttemplate": f"%{{y:{style}}}", "textposition": "outside", "hovertemplate": hover,
+                "texttemplate": f"%{{y:{style}}}", "textposition": "outside", "cliponaxis": False,
+                "hovertemplate": hover,
             })  # fmt: skip
     return [first, first + 1]
 
@@ -101,6 +102,12 @@ def around(values: Array, centre: float = 0, least: float = 2**-30) -> tuple[flo
     below, above = -np.nanmin(finite), np.nanmax(finite)
     unit = steady(max(below, above), least) / 8
     return centre - unit * np.ceil(below / unit + 0.5), centre + unit * np.ceil(above / unit + 0.5)
+
+
+def negligible(found: Assessed) -> float:
+    """A gain no larger than this is rounding."""
+    assert found.economy
+    return 1e-9 * float(np.mean(found.economy.mass @ found.economy.consumption))
 
 
 def whom(subject: Solved, chosen: Mapping[str, Any]) -> str:

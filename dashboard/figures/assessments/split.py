@@ -25,22 +25,29 @@ def draw(subject: Solved) -> Spec:
     if split is None:
         return nothing_to_draw(people.UNSOLVED)
     family, reform = isinstance(found, FamilyAssessment), found.statistics.reform_total is not None
-    panels = Panels(subject, 2 + reform, 3, gap=(0.11, 0))
+    panels = Panels(subject, 2 + reform, 3, gap=(0.125, 0))
     panels.layout["margin"]["l"] += 40
     _bars(panels, 0, subject, "A small rise in θ", "Per unit of θ" if reform else UNIT, "")
     if reform:
-        _bars(panels, 1, subject, "The whole reform", "Consumption a year", "reform_")
+        _bars(panels, 2, subject, "The whole reform", "Consumption a year", "reform_")
 
-    gains, last = [people.own_mean(found, split.gain, who) for who in range(1 + family)], 1 + reform
-    span = people.around(np.concatenate([people.in_view(found, each) for each in gains]))
-    panels.axes(last, "Who gains", people.own_axis(found), axis("Own gain per unit of θ", *span, zeroline=True))
+    gains = [people.own_mean(found, split.gain, who) for who in range(1 + family)]
+    span = people.around(
+        np.concatenate([people.in_view(found, x) for x in gains]), least=1e6 * people.negligible(found)
+    )
+    panels.axes(
+        1,
+        "Who gains from it",
+        people.own_axis(found),
+        axis("Own gain per unit of θ", *span, zeroline=True, exponentformat="none"),
+    )
     if not family:
-        people.add_by_income(panels, last, subject, gains[0])
+        people.add_by_income(panels, 1, subject, gains[0])
     for gain, who, colour in zip(gains * family, ("She", "He"), (HER, HIS), strict=False):
         for end, dash in (("low", "solid"), ("high", "4px,3px")):
             line, hover = {"color": colour, "width": 2.5, "dash": dash}, "%{y:.3~r} at wealth %{x:,.4~r}"
             values = gain[:, level_of(end)]
-            panels.curve(last, subject, found.wealth, values, line, f"{who}, {end} income", hovertemplate=hover)
+            panels.curve(1, subject, found.wealth, values, line, f"{who}, {end} income", hovertemplate=hover)
     return panels.finish("welfare split")
 
 
@@ -48,25 +55,33 @@ def _bars(panels: Panels, panel: int, subject: Solved, title: str, unit: str, pr
     """Of the statistics whose names have that prefix."""
     cases, statistics = CASES if isinstance(subject.eq, FamilyAssessment) else {"": ("", FAMILY)}, subject.eq.statistics
     values = np.array([[statistics[x + prefix + name] for name in LABELS] for x, _ in cases.values()], dtype=float)
-    values = np.where(np.abs(values) < 1e-9 * np.nanmax(np.abs(values)), 0, values)  # rounding, where theory has zero
+    values = np.where(np.abs(values) < people.negligible(subject.eq), 0, values)
     rows, thickness = -np.array([0, 1, 2, 3, 4.25]), 0.7 / len(cases)
     names = [label.replace(" ", "<br>") for label in LABELS.values()]
-    low, high = people.around(values)
-    room = 0.3 * (high - low)  # for the numbers, which all stand on the right
+    low, high = people.around(values, least=1e6 * people.negligible(subject.eq))
+    room = 0.3 * len(cases) * (high - low)  # for the numbers, which all stand on the right
     parts = axis("", -4.85, 0.6, tickvals=rows, ticktext=names, showgrid=False, ticks="", showline=False)
-    panels.axes(panel, title, axis(unit, low, high + room, zeroline=True, zerolinecolor=MUTED, nticks=4), parts)
+    panels.axes(
+        panel,
+        title,
+        axis(unit, low, high + room, zeroline=True, zerolinecolor=MUTED, nticks=4, exponentformat="none"),
+        parts,
+    )
     for index, ((name, (_, colour)), row) in enumerate(zip(cases.items(), values, strict=True)):
         y = rows + thickness * ((len(cases) - 1) / 2 - index)
-        numbers = ["" if np.isnan(x) else f" {small(x)}" for x in row]
         panels.add(panel, {
             "type": "bar", "orientation": "h", "x": row, "y": y, "width": thickness, "marker": {"color": colour},
             "name": name, "legendgroup": name, "showlegend": bool(name) and not panel, "hoverinfo": "skip",
         })  # fmt: skip
-        panels.add(panel, {
-            "x": np.maximum(row, 0), "y": y, "mode": "text", "text": numbers,
-            "textposition": "middle right", "legendgroup": name, "hoverinfo": "skip", "cliponaxis": False,
-            "textfont": {"size": 12} if len(cases) > 1 else {},
-        })  # fmt: skip
+    forms = " {}", f" <span style='color:{MUTED}'>({{}})</span>"
+    numbers = [
+        "".join(form.format(small(x)) for form, x in zip(forms, each, strict=False) if np.isfinite(x))
+        for each in values.T
+    ]
+    panels.add(panel, {
+        "x": np.nanmax(values, axis=0, initial=0), "y": rows, "mode": "text", "text": numbers,
+        "textposition": "middle right", "hoverinfo": "skip", "cliponaxis": False,
+    })  # fmt: skip
     panels.layout["barmode"] = "overlay"
 
 
@@ -74,16 +89,17 @@ def explain(subject: Solved) -> str:
     found, split = subject.eq, subject.eq.decomposition
     if split is None or found.economy is None:
         return ""
-    if np.abs(split.gain).max() < 1e-9 * found.economy.consumption.max():
-        return "A small rise in θ changes no one's welfare here."
-    largest = max(PARTS, key=lambda name: abs(split.figures[name]))
-    winners = np.mean(found.economy.mass @ (split.gain > 0))
-    text = (
-        f"Raising θ by 0.01 is worth {small(split.total / 100)} of consumption per person and year, for ever. The "
-        f"largest part is {LABELS[largest].lower()}, and {winners:.0%} of people gain."
-    )
-    if (alone := found.statistics.get("alone_total")) is not None:
-        text += f" With no altruism it would be worth {small(alone / 100)}."
+    s, largest = found.statistics, max(PARTS, key=lambda name: abs(split.figures[name]))
+    text = "To first order, a rise in θ is worth nothing here."
+    if abs(split.figures[largest]) > people.negligible(found):
+        alone = "" if s.get("alone_total") is None else f" ({small((s['alone_total'] or 0) / 100)} with no altruism)"
+        text = (
+            f"Raising θ by 0.01 is worth {small(split.total / 100)} of consumption per person and year{alone}. Its "
+            f"largest part is {LABELS[largest].lower()}, and {np.mean(found.economy.mass @ (split.gain > 0)):.0%} of "
+            "people gain from it."
+        )
+    if s.reform_total is not None:
+        text += f" The whole reform is {'a loss' if s.reform_total < 0 else 'a gain'} of {small(abs(s.reform_total))}."
     if found.criterion.form == "density" and found.economy.d_generator is not None:
         text += " In the density form, the first two parts depend on the level of felicity: only their sum has meaning."
     return text
