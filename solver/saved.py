@@ -42,10 +42,14 @@ RESULTS: dict[str, type] = {
 }
 
 
+def model_of(solution: object) -> str:
+    """Its name in RESULTS, or nothing if it is no solution."""
+    return next((name for name, kind in RESULTS.items() if type(solution) is kind), "")
+
+
 def save(equilibrium: Solution, file: str | os.PathLike[str] | IO[bytes]) -> None:
     """Write the whole solution of any model, verdict included, to a path or an open binary file."""
-    model = next((name for name, kind in RESULTS.items() if type(equilibrium) is kind), None)
-    if model is None:
+    if not (model := model_of(equilibrium)):
         raise InputError(
             f"save takes an Equilibrium or another solution, and then a file; got {type(equilibrium).__name__} first."
         )

@@ -32,7 +32,7 @@ from dashboard.figures import (
 from dashboard.figures.animation import with_player
 from dashboard.figures.spec import Spec
 from dashboard.figures.subject import Subject
-from dashboard.models import GAME, MODELS
+from dashboard.models import MODELS
 from dashboard.scenario import scenario_for
 from solver import Equilibrium, InputError, State
 from solver.declaration import one_of
@@ -46,7 +46,7 @@ from solver.game.summary import summarise
 from solver.household.solve import HouseholdSolution
 from solver.household.two_asset.solve import TwoAssetSolution
 from solver.progress import silent
-from solver.saved import RESULTS, Assessed
+from solver.saved import RESULTS, Assessed, model_of
 
 __all__ = [
     "consumption",
@@ -235,11 +235,7 @@ def welfare(assessment: Assessed, *, view: str = "split", **options: Any) -> Fig
     """A view of any welfare assessment: "split", "theta", "weights" or "density", and of a family's, "crowding"."""
     if not isinstance(assessment, Assessed):
         raise InputError(f"This figure takes the result of an `assess_` function; got {type(assessment).__name__}.")
-    return _draw_model(_model_of(assessment), assessment, view, options)
-
-
-def _model_of(solution: Any) -> str:
-    return next((name for name, kind in RESULTS.items() if type(solution) is kind), GAME)
+    return _draw_model(model_of(assessment), assessment, view, options)
 
 
 def _draw_model(name: str, solution: Any, view: str, options: Mapping[str, Any]) -> Figure:
@@ -264,7 +260,7 @@ def _start(equilibrium: Equilibrium, state: _State) -> State:
 
 
 def _checked(equilibrium: Equilibrium) -> Equilibrium:
-    if model := MODELS.get(_model_of(equilibrium)):
+    if model := MODELS.get(model_of(equilibrium)):
         raise InputError(f"A {type(equilibrium).__name__} is drawn by figures.{model.figure_name}.")
     if not isinstance(equilibrium, Equilibrium):
         raise InputError(f"A figure takes an Equilibrium, which `solve` returns; got {type(equilibrium).__name__}.")

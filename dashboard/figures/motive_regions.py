@@ -40,16 +40,8 @@ def draw(subject: Subject, incomes: str) -> Spec:
         else:
             crowded = subject.width < 900 and not subject.narrow
             levels = np.linspace(-0.8, 0, 5) if crowded else np.linspace(-0.9, 0, 10)
-            add_contours(
-                panels,
-                side + 1,
-                Plane.square(eq.w, edge),
-                _motive(side, incomes, eq),
-                levels,
-                MOTIVE_SCALE,
-                "motive",
-                ".0%",
-            )
+            plane, motive = Plane.square(eq.w, edge), _motive(side, incomes, eq)
+            add_contours(panels, side + 1, plane, motive, levels, MOTIVE_SCALE, "motive", ".0%")
     panels.layout["margin"]["r"] += 36 * bool(subject.pinned)
     return panels.finish("regions")
 

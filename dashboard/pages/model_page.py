@@ -49,9 +49,8 @@ def answer(service: Service, settings: Settings, request: Request, reader: Reade
     view, present = link.view, link.present is not None
     subject = link.subject(results)
     drawn = drawing(view.figure, view.paper, link.chosen, subject, "", request.screen, present, model.note)
-    if isinstance(
-        result, Equilibrium | FiniteHorizon
-    ):  # the game's own maps would select a state, which these pages do not show
+    # The game's own maps would select a state, which these pages do not show.
+    if isinstance(result, Equilibrium | FiniteHorizon):
         drawn["figure"]["layout"].get("meta", {}).pop("maps", None)
     return reply | drawn | {"html": reply["html"] | drawn["html"]}
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.numerics.arrays import Array
+from solver.numerics.grids import cell_borders
 
 
 class Giving(NamedTuple):
@@ -26,7 +27,7 @@ def at_nodes(w: Array, gift: Array) -> Giving:
 
 def between_nodes(w: Array, gift: Array) -> Giving:
     """Follow the gift down to zero within its cell, so that statistics move smoothly as the grid is refined."""
-    share, borders = (gift > 0).astype(float), np.r_[0, (w[1:] + w[:-1]) / 2, w[-1]]
+    share, borders = (gift > 0).astype(float), cell_borders(w)
     for incomes in np.ndindex(gift.shape[1:]):
         gifts = gift[:, *incomes]
         if start := first_gift(w, gifts):

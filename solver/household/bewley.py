@@ -160,10 +160,11 @@ def change(problem: Problem, policy: Policy, dt: float = math.inf) -> Array:
     return dgbsv(lower, states, system, policy.error.ravel(), overwrite_ab=True)[2].reshape(shape)
 
 
-def polished(problem: Problem, solution: Solution) -> Solution:
-    """After one more step, which leaves only rounding. A finite difference of two solutions needs that."""
-    v = solution.v + change(problem, solution.policy)
-    return Solution(v, solution.policy, respond(problem, v, solution.policy), solution.steps + 1)
+def solve_closely(problem: Problem) -> tuple[Household, Policy]:
+    """With one more step, which leaves only rounding. A finite difference of two solutions needs that."""
+    v, policy, _, steps = solve_implicitly(problem)
+    v = v + change(problem, policy)
+    return describe(problem, Solution(v, policy, respond(problem, v, policy), steps + 1)), policy
 
 
 def describe(problem: Problem, solution: Solution) -> Household:
@@ -188,10 +189,11 @@ def positive_rates(w: Array, up: Array, down: Array) -> tuple[Array, Array]:
     return up, down
 
 
-def generator(switching: Array, up: Array, down: Array) -> sparse.csr_array:
+def generator(switching: Array, policy: Policy) -> sparse.csr_array:
     """As a sparse matrix, with states in the order of `array.ravel()`."""
     offsets = np.arange(len(switching), -len(switching) - 1, -1)
-    return sparse.dia_array((generator_bands(switching, up, down), offsets), shape=(up.size, up.size)).tocsr()
+    bands = generator_bands(switching, policy.up, policy.down)
+    return sparse.dia_array((bands, offsets), shape=(policy.up.size,) * 2).tocsr()
 
 
 def generator_bands(switching: Array, up: Array, down: Array) -> Array:

@@ -11,7 +11,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.optimize import brentq
 
 from solver.household import bewley
@@ -28,7 +27,7 @@ class Market(NamedTuple):
 
     r: float
     households: bewley.Household
-    generator: sparse.csr_array
+    policy: bewley.Policy
     demand: float
     """For bonds: mean wealth."""
 
@@ -36,10 +35,8 @@ class Market(NamedTuple):
 def at_rate(a: Array, income: Process, gamma: float, rho: float, theta: float, r: float) -> Market:
     w, no_noise = (a - a[0]) / (1 - theta), np.zeros((a.size, income.levels.size))
     problem = bewley.Problem(w, income.levels + r * a[0], income.rates, no_noise, gamma, rho, (1 - theta) * r)
-    solution = bewley.polished(problem, bewley.solve_implicitly(problem))
-    households = bewley.describe(problem, solution)
-    generator = bewley.generator(income.rates, solution.policy.up, solution.policy.down)
-    return Market(r, households, generator, float(a @ households.mass.sum(axis=1)))
+    households, policy = bewley.solve_closely(problem)
+    return Market(r, households, policy, float(a @ households.mass.sum(axis=1)))
 
 
 def clear_market(

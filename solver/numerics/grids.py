@@ -25,6 +25,11 @@ def cell_widths(w: Array) -> Array:
     return (above + below) / 2
 
 
+def cell_borders(w: Array) -> Array:
+    """Midway between the nodes, and at both ends."""
+    return np.r_[w[0], (w[1:] + w[:-1]) / 2, w[-1]]
+
+
 def doubled(w: Array) -> Array:
     """The same nodes, continued at about the last spacing to twice the range."""
     steps = min(round(w[-1] / (w[-1] - w[-2])), 4 * w.size)

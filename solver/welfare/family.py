@@ -32,8 +32,8 @@ from solver.welfare.insured import Family, Play, Strangers
 from solver.welfare.margin import Margin
 
 _INSURANCE = policy_field("Public insurance", "The share of the gap to the mean income that is closed.", 0, 1)
-MOST_STATES = 4 * 201**2
-"""An assessment of so many takes nearly two minutes and 1 GB."""
+MOST_NODES = 201
+"""With four pairs of incomes, an assessment on so many takes nearly two minutes and 1 GB. More pairs allow fewer."""
 RARE = 1e-9
 """A share that is no more than the error in the law."""
 
@@ -123,7 +123,7 @@ def check_family(parameters: Parameters, grid: Grid, insurance: Insurance, crite
 
 def _check_size(p: Parameters, nodes: int) -> None:
     pairs = p.processes[0].levels.size * p.processes[1].levels.size
-    if nodes > (most := int((MOST_STATES * 4) ** 0.5 / max(pairs, 4))):
+    if nodes > (most := MOST_NODES * 4 // max(pairs, 4)):
         raise InputError(f"A welfare assessment takes at most {most} nodes; this grid has {nodes}.", "nodes")
 
 

@@ -6,7 +6,7 @@ the same one under every policy.
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -82,7 +82,7 @@ class Family:
         v, stage, residual, _ = solve_fast(model, v, Search(progress=part(progress, 0.6, 0.8), tolerance=goal))
         solved = verdict.is_solved and residual < TOLERANCE
         mass = ergodic_law(model, stage, part(progress, 0.8, 1)).ravel() if solved else np.zeros(0)
-        verdict = Verdict(verdict.status, verdict.message, verdict.warnings, residual) if verdict.is_solved else verdict
+        verdict = replace(verdict, residual=residual) if verdict.is_solved else verdict
         verdict = verdict.warned(*_unresolved(model, mass)) if solved and not near else verdict
         play = Play(base, v, stage.gift.reshape(-1, 2))
         return Outcome(matrix(stage.chain), stage.consumption.reshape(-1, 2), mass, verdict, play)
@@ -112,9 +112,9 @@ class Strangers:
         progress(0.0)
         model, generators, households = Insured(theta, self._mean).adapt(self._model), [], []
         for problem in (problem_alone(model, who, model.sigma[who]) for who in (HER, HIS)):
-            solution = bewley.polished(problem, bewley.solve_implicitly(problem))
-            generators.append(bewley.generator(problem.switching, solution.policy.up, solution.policy.down))
-            households.append(bewley.describe(problem, solution))
+            household, policy = bewley.solve_closely(problem)
+            generators.append(bewley.generator(problem.switching, policy))
+            households.append(household)
         residual = max(each.residual for each in households)
         verdict = Verdict("equilibrium", "Solved.", (), residual)
         return Outcome(

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.declaration import InputError, Quantity, borrow, declare, or_default, validate
+from solver.household import bewley
 from solver.household.huggett import Market, clear_market
 from solver.household.parameters import Scheme
 from solver.long_run import crowded_top
@@ -100,8 +101,8 @@ class BondMarket:
     def outcome(self, theta: float, near: Outcome[Market] | None, progress: Progress) -> Outcome[Market]:
         progress(0.0)
         market = clear_market(self._a, self._income, self.gamma, self.rho, theta, near.detail.r if near else None)
-        found = market.households
-        return Outcome(market.generator, found.consumption.ravel(), found.mass.ravel(), self._judge(market), market)
+        found, generator = market.households, bewley.generator(self._income.rates, market.policy)
+        return Outcome(generator, found.consumption.ravel(), found.mass.ravel(), self._judge(market), market)
 
     def _judge(self, market: Market) -> Verdict:
         a, residual = self._a, market.households.residual

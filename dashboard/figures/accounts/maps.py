@@ -10,6 +10,7 @@ from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver.household.two_asset.solve import TwoAssetSolution
 from solver.numerics.arrays import Array
+from solver.numerics.grids import cell_borders
 
 Solved = Subject[TwoAssetSolution]
 
@@ -58,13 +59,8 @@ def shown(plane: Plane, values: Array) -> Array:
     return values[plane.x <= plane.edges[0]][:, plane.y <= plane.edges[1]]
 
 
-def borders(nodes: Array) -> Array:
-    """Of the cells of a heat map."""
-    return np.r_[nodes[0], (nodes[1:] + nodes[:-1]) / 2, nodes[-1]]
-
-
 def heat_map(plane: Plane, values: Array, **style: object) -> Spec:
-    cells = {"x": borders(plane.x), "y": borders(plane.y), "z": values.T.astype(np.float32)}
+    cells = {"x": cell_borders(plane.x), "y": cell_borders(plane.y), "z": values.T.astype(np.float32)}
     return {"type": "heatmap", **cells, "showscale": False, "hoverongaps": False, **style}
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.figures.animation import Moving, along, animated
 from dashboard.figures.options import YEAR, Choice, Number, Options
 from dashboard.figures.panels import Panels
 from dashboard.figures.spec import LEVEL_LINES, MUTED, Spec, axis, steady
@@ -29,6 +30,8 @@ OF_A_FAMILY: Options = {
     "other_income": Choice("The other's income", _ENDS, "high"),
     "year": YEAR,
 }
+FIRST_SHOWN = 4
+"""The year at which a figure stands until another is chosen."""
 INCOMES = ("Low income", "High income")
 REFERENCE: Spec = {"color": MUTED, "width": 1, "dash": "dot"}
 EMPTY = 1e-9
@@ -94,6 +97,16 @@ def add_by_income(panels: Panels, panel: int, subject: Solved, values: Array, st
                 "hovertemplate": hover,
             })  # fmt: skip
     return [first, first + 1]
+
+
+def over_time(figure: Spec, years: Array, year: float | None, values: Array, moving: list[int], now: int) -> Spec:
+    """Play `values[year, own wealth, own income]` in the traces of `add_by_income`, and move the cursor `now`."""
+
+    def frame(index: int) -> Moving:
+        lines = {trace: {"y": values[index, :, -end].astype(np.float32)} for end, trace in enumerate(moving)}
+        return lines | {now: {"x": np.full(2, along(years[index]))}}
+
+    return animated(figure, years, FIRST_SHOWN if year is None else year, frame, seconds=7)
 
 
 def around(values: Array, centre: float = 0, least: float = 2**-30) -> tuple[float, float]:

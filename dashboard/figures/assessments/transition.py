@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.figures.animation import Moving, along, animated, cursor, log_years
+from dashboard.figures.animation import along, cursor, log_years
 from dashboard.figures.appendix.levels import level_of
 from dashboard.figures.assessments import people
 from dashboard.figures.assessments.people import Solved
@@ -17,7 +17,6 @@ from solver.numerics.grids import cell_widths
 
 OPTIONS: Options = people.OF_A_FAMILY
 """The other economies' pages offer fewer."""
-FIRST_SHOWN = 4
 
 
 def draw(subject: Solved, **chosen: Any) -> Spec:
@@ -31,7 +30,7 @@ def draw(subject: Solved, **chosen: Any) -> Spec:
     density, own = _density(w, mass), people.own_axis(found, future.wealth)
     shares = [(people.INCOMES[0], mass[:, :, 0].sum(axis=1), LEVEL_LINES[0])]
     if w.size > 1:
-        top = people.around(people.in_view(found, density[years >= FIRST_SHOWN], future.wealth))[1]
+        top = people.around(people.in_view(found, density[years >= people.FIRST_SHOWN], future.wealth))[1]
         panels.axes(0, "Above the lowest wealth", own, axis("Density", 0, top, exponentformat="power"))
         for settled in _density(w, lasting)[:, [0, -1]].T:
             panels.curve(0, subject, w, settled, people.REFERENCE, "Long run", hoverinfo="skip")
@@ -45,13 +44,8 @@ def draw(subject: Solved, **chosen: Any) -> Spec:
         hover = {"customdata": years, "hovertemplate": "%{y:.1%} in year %{customdata}<extra></extra>"}
         panels.curve(1, subject, along(years), share, line, name, **hover)
     now = cursor(panels, 1, (0, 1))
-
-    def frame(index: int) -> Moving:
-        lines = {trace: {"y": density[index, :, -end].astype(np.float32)} for end, trace in enumerate(moving)}
-        return lines | {now: {"x": np.full(2, along(years[index]))}}
-
-    year = FIRST_SHOWN if chosen["year"] is None else chosen["year"]
-    return animated(panels.finish(f"welfare density {own['range']}"), years, year, frame, seconds=7)
+    figure = panels.finish(f"welfare density {own['range']}")
+    return people.over_time(figure, years, chosen["year"], density, moving, now)
 
 
 def _density(w: Array, mass: Array) -> Array:

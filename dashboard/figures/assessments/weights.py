@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.figures.animation import Moving, along, animated, cursor, log_years
+from dashboard.figures.animation import along, cursor, log_years
 from dashboard.figures.appendix.levels import level_of
 from dashboard.figures.assessments import people
 from dashboard.figures.assessments.people import Solved
@@ -15,7 +15,6 @@ from dashboard.spreadsheet import Table
 
 OPTIONS: Options = people.OF_A_FAMILY
 """The other economies' pages offer fewer."""
-FIRST_SHOWN = 4
 
 
 def draw(subject: Solved, **chosen: Any) -> Spec:
@@ -46,13 +45,8 @@ def draw(subject: Solved, **chosen: Any) -> Spec:
         panels.curve(1, subject, along(years), dynamic, line, name, **hover)
     panels.curve(1, subject, along(years), rho * np.exp(-rho * years), people.REFERENCE, "Discounting alone", **hover)
     now = cursor(panels, 1, (0, top))
-
-    def frame(index: int) -> Moving:
-        lines = {trace: {"y": tilted[index, :, -end].astype(np.float32)} for end, trace in enumerate(moving)}
-        return lines | {now: {"x": np.full(2, along(years[index]))}}
-
-    year = FIRST_SHOWN if chosen["year"] is None else chosen["year"]
-    return animated(panels.finish(f"welfare weights {own['range']}"), years, year, frame, seconds=7)
+    figure = panels.finish(f"welfare weights {own['range']}")
+    return people.over_time(figure, years, chosen["year"], tilted, moving, now)
 
 
 def explain(subject: Solved, **chosen: Any) -> str:
