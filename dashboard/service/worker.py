@@ -8,6 +8,7 @@ import math
 import multiprocessing
 import multiprocessing.resource_tracker
 import os
+import pickle
 import signal
 import threading
 import time
@@ -16,7 +17,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from dashboard.service import pool
-from dashboard.service.errors import LostError, StoppedError
+from dashboard.service.errors import BusyError, LostError, StoppedError
 from dashboard.service.task import Task
 from solver.progress import Progress
 from solver.warm_up import warm_up
@@ -26,7 +27,7 @@ CHECK_EVERY = 0.02
 
 
 class Worker:
-    """The parent sends a task, or None to stop one. The child sends reports, after an empty one to say it is warm."""
+    """The parent sends a task, or an empty message to stop one. The child sends reports, the first of them empty."""
 
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
@@ -42,20 +43,20 @@ class Worker:
         return False
 
     def run(self, task: Task[Any], go_on: pool.Watcher) -> bytes:
-        share, told = 0.0, math.inf
+        share, told, taken = 0.0, math.inf, False
         try:
-            self._pipe.send(task)
+            self._pipe.send_bytes(pickle.dumps(task))
             while time.monotonic() < told + pool.GRACE:
                 if self._pipe.poll(CHECK_EVERY):
                     if isinstance(news := pool.read_report(self._pipe.recv_bytes()), bytes):
                         return news
-                    share = news
+                    share, taken = news, True
                 if told == math.inf and not go_on(share):
-                    self._pipe.send(None)
+                    self._pipe.send_bytes(b"")
                     told = time.monotonic()
         except (EOFError, OSError, MemoryError):  # the last leaves half a message in the pipe
             self.end()
-            raise LostError from None
+            raise (LostError if taken else BusyError) from None
         self.end()
         raise StoppedError
 
@@ -83,10 +84,11 @@ def _serve(pipe: Connection) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     warm_up()
     with contextlib.suppress(EOFError, OSError):
-        pipe.send_bytes(b"")
+        pipe.send_bytes(b"")  # it is warm
         while True:
-            if task := pipe.recv():  # otherwise a stop came after its task had ended
-                pipe.send_bytes(pool.final_report(task, _reporter(pipe)))
+            if task := pipe.recv_bytes():  # otherwise a stop came after its task had ended
+                pipe.send_bytes(pool.progress_report(0))  # only a death after this counts against the task
+                pipe.send_bytes(pool.final_report(pickle.loads(task), _reporter(pipe)))
 
 
 def _exit_with_parent() -> None:

@@ -86,11 +86,13 @@ def test_killing_every_solver_mid_solve_costs_only_time(server, solved):
     student = Student(server.address)
     student.link = "alpha=0.42&nodes=201"
     until(lambda: student.ask() or student.reply["pending"]["share"])
-    for process in server.family:
-        if "spawn_main" in str(process.cmdline()):
-            process.kill()
+    solvers = [process for process in server.family if "spawn_main" in str(process.cmdline())]
+    for process in solvers:
+        process.suspend()  # or the job could start on one while another is being killed
+    for process in solvers:
+        process.kill()
     assert len(student.visit("alpha=0.42&nodes=201")["data"][0]["x"]) == 201
-    assert ends(server, 0.42) == [("miss", "lost"), ("miss", "done")]
+    assert [end for _, end in ends(server, 0.42) if end != "unreachable"] == ["lost", "done"]
 
 
 @pytest.mark.parametrize(("name", "command"), [("gunicorn", servers.SAMARITAN), ("waitress", WITHOUT_GUNICORN)])

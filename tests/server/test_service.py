@@ -127,6 +127,19 @@ def test_a_job_that_kills_every_worker_is_given_up(service):
     assert "died twice" in service.ask("page", [Task(jobs.fatal)], LONG)[0].error
 
 
+@pytest.mark.parametrize("when", ["before it is sent", "before it is read"])
+def test_a_worker_that_dies_without_taking_a_job_is_not_that_jobs_loss(when):
+    worker = Worker()
+    assert worker.gets_ready()
+    psutil.Process(worker.process.pid).suspend()
+    if when == "before it is sent":
+        worker.process.kill()
+        worker.process.join()
+    with pytest.raises(BusyError):
+        worker.run(Task(jobs.faulty), lambda share: worker.process.kill() or True)
+    assert not worker.usable
+
+
 def test_workers_that_cannot_start_are_reported(tmp_path, monkeypatch, gated):
     def no_memory():
         raise OSError(12, "Cannot allocate memory")
