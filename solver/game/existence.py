@@ -8,6 +8,7 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from scipy.optimize import brentq, minimize_scalar
 
@@ -55,6 +56,16 @@ class Band:
         return f"{self.measure} between {self.lower:.2%} and {self.upper:.2%}"
 
 
+class Rescaled(NamedTuple):
+    """A no-income limit in the unit of time that makes its spending rate RATE."""
+
+    limit: Limit
+    pace: float
+    """A rate in `limit`, times this, is a yearly rate."""
+    raises_altruism: bool
+    """Whether a player's generosity had to be raised to LEAST_GENEROSITY."""
+
+
 class _LostError(Exception):
     """Newton's method did not follow the solution to a new sigma."""
 
@@ -63,26 +74,40 @@ def existence_band(
     p: Parameters, *, portfolio_effect: bool = True, nodes: int = NODES, death: float = 0.0
 ) -> Band | None:
     """The band for these preferences and this ratio of the two sigmas; None if the limit has no finite solution."""
-    if p.alpha == p.alpha_prime and p.alpha in (0, 1):
-        return Band(0.0, None)  # two separate households, or one
-    rate = (p.rho - (1 - p.gamma) * p.r) / p.gamma  # the share of wealth that a sole owner spends a year
-    if rate <= 0:
+    if never_gives_early(p):
+        return Band(0.0, None)
+    if (rescaled := rescaled_limit(p, portfolio_effect, death)) is None:
         return None
-    least, unequal = LEAST_GENEROSITY**p.gamma, p.sigmas[0] != p.sigmas[1]
-    altruism = max(p.alpha, least), max(p.alpha_prime, least)
+    limit, unequal = rescaled.limit._replace(sigma=0.0), p.sigmas[0] != p.sigmas[1]
     if not (unequal or death):
-        altruism = max(altruism), min(altruism)  # mirror images share a search
-    hers, his = (round((sigma / p.mean_sigma) ** 2, 10) if unequal else 1.0 for sigma in p.sigmas)
+        limit = limit._replace(altruism=(max(limit.altruism), min(limit.altruism)))  # mirror images share a search
     try:
-        limit = Limit(altruism, p.gamma, RATE, RATE, 0.0, portfolio_effect, (hers, his), death * RATE / rate)
         edges = _search(limit, nodes)
         if nodes == NODES and edges[0] is not None and edges[0] < THIN:
             edges = _search(limit, 4 * NODES - 3)
     except _LostError:
         return None
-    lower, upper = (edge and edge * math.sqrt(rate / RATE) for edge in edges)
+    lower, upper = (edge and edge * math.sqrt(rescaled.pace) for edge in edges)
     measure = "a root mean square of sigma and sigma_prime, at this ratio," if unequal else "sigma"
-    return Band(lower, upper, (_SELFISH,) * (min(p.alpha, p.alpha_prime) < least), measure)
+    return Band(lower, upper, (_SELFISH,) if rescaled.raises_altruism else (), measure)
+
+
+def never_gives_early(p: Parameters) -> bool:
+    """Whether the two are separate households, or one, so that neither has a transfer motive at any sigma."""
+    return p.alpha == p.alpha_prime and p.alpha in (0, 1)
+
+
+def rescaled_limit(p: Parameters, portfolio_effect: bool, death: float, gift_speed: float = 0.0) -> Rescaled | None:
+    """The no-income limit of these parameters; None if its values are infinite even without risk."""
+    rate = (p.rho - (1 - p.gamma) * p.r) / p.gamma  # the share of wealth that a sole owner spends a year
+    if rate <= 0:
+        return None
+    pace, least, unequal = rate / RATE, LEAST_GENEROSITY**p.gamma, p.sigmas[0] != p.sigmas[1]
+    altruism = max(p.alpha, least), max(p.alpha_prime, least)
+    hers, his = (round((sigma / p.mean_sigma) ** 2, 10) if unequal else 1.0 for sigma in p.sigmas)
+    sigma = p.mean_sigma / math.sqrt(pace)
+    limit = Limit(altruism, p.gamma, RATE, RATE, sigma, portfolio_effect, (hers, his), death / pace, gift_speed / pace)
+    return Rescaled(limit, pace, min(p.alpha, p.alpha_prime) < least)
 
 
 def bounds(parameters: Parameters | None = None, *, neutral: bool = False) -> Band:
