@@ -56,6 +56,24 @@ def test_bounds(run):
     assert run("bounds --gamma 1 --alpha 0.9 --alpha-prime 0.9")[:2] == (1, "The equilibrium exists for no sigma.\n")
 
 
+def test_bounds_says_where_gifts_come_early(run):
+    status, out, _ = run("bounds --sigma 5.5% --json")
+    gifts = json.loads(out)["early_gifts"]
+    assert status == 0
+    assert [*gifts["hers"], *gifts["his"]] == pytest.approx([0.691, 0.862, 0.148, 0.270], abs=0.002)
+    faster = json.loads(run("bounds --sigma 5.5% --gift-speed 1000 --json")[1])["early_gifts"]
+    assert faster["hers"] == pytest.approx([0.697, 0.868], abs=0.002)
+    assert json.loads(run("bounds --json")[1])["early_gifts"] == {"hers": None, "his": None}
+    assert "she gives early when her share of wealth is between 69.1% and 86.2%" in run("bounds --sigma 5.5%")[1]
+    assert "neither gives" in run("bounds --sigma 5.5% --neutral")[1]
+
+
+def test_bounds_says_when_early_gifts_cannot_be_found(run):
+    status, out, _ = run("bounds --gamma 8 --sigma 30% --json")
+    assert (status, json.loads(out)["early_gifts"]) == (0, None)
+    assert "no finite solution" in json.loads(out)["notes"][0]
+
+
 def test_replicate_sets_three_columns_side_by_side(run):
     status, out, _ = run("replicate")
     assert status == 0
@@ -102,6 +120,7 @@ def test_a_non_equilibrium_exits_with_1_and_is_marked(run):
         ("sweep --vary alpha=0:1:3 --out .", "a folder"),
         ("serve --lessons missing", "Cannot read the lessons"),
         ("bounds --r -5%", "finite only if"),
+        ("bounds --gift-speed 0", "from 0.01 to 1000"),
         ("worker", "needs SAMARITAN_REDIS_URL"),
         ("serve --port 70000", "from 0 to 65535"),
         ("", "required"),
