@@ -77,6 +77,6 @@ def test_where_table_3_has_no_equilibrium_the_motive_is_negative_all_along_the_b
 def test_the_published_bands_at_high_altruism_appear_on_101_equal_nodes_only(monkeypatch, gamma):
     p = Parameters(gamma=gamma, alpha=0.9**gamma, alpha_prime=0.9**gamma)
     assert existence_band(p).lower is None
-    monkeypatch.setattr(limit, "shares", lambda nodes: np.linspace(0, 1, nodes))
+    monkeypatch.setattr(limit, "shares", lambda nodes, crowded: np.linspace(0, 1, nodes))
     monkeypatch.setattr(existence, "_search", existence._search.__wrapped__)
     assert existence_band(p, nodes=101).lower == pytest.approx(0.009, abs=0.0015)
