@@ -12,6 +12,7 @@ from solver.game.convergence import converge
 from solver.game.equilibrium import Equilibrium
 from solver.game.existence import bounds
 from solver.game.finite_horizon import solve_finite_horizon
+from solver.game.first_century import first_century
 from solver.game.generations import Demography, solve_generations
 from solver.game.grid import Grid
 from solver.game.labour import Labour
@@ -58,6 +59,7 @@ __all__ = [
     "converge",
     "decompose",
     "decompose_reform",
+    "first_century",
     "load",
     "save",
     "simulate",

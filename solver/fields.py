@@ -31,12 +31,12 @@ class Menu:
 
     def check(self, name: str, value: object) -> str:
         try:
-            return one_of(name, self.labels, value)
+            return one_of(name, self.labels, value.replace("-", "_") if isinstance(value, str) else value)
         except InputError as error:
             raise InputError(str(error), name) from None
 
     def read(self, name: str, text: str) -> str:
-        return self.check(name, text.strip().lower().replace("centered", "centred"))
+        return self.check(name, "_".join(text.lower().replace("centered", "centred").split()))
 
     def show(self, value: str) -> str:
         return value

@@ -4,6 +4,7 @@ The format is the fields of the classes in RESULTS. A new field that has a defau
 more must raise FORMAT, and convert older files in `load`.
 """
 
+import dataclasses
 import os
 import zipfile
 import zlib
@@ -69,9 +70,18 @@ def load(file: str | os.PathLike[str] | IO[bytes]) -> Any:
     try:
         with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
             if (version := int(archive["format"])) <= FORMAT and (model := str(archive["model"])) in RESULTS:
-                return from_arrays(RESULTS[model], archive)
+                return _with_later_statistics(from_arrays(RESULTS[model], archive))
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{name} is not a result that Samaritan saved, or it is damaged: {error}") from None
     if version <= FORMAT:
         raise InputError(f'{name} is of the model "{model[:30]}", which this Samaritan does not have. Upgrade it.')
     raise InputError(f"{name} has format {version}, and this Samaritan reads up to {FORMAT}. Upgrade it.")
+
+
+def _with_later_statistics(result: Any) -> Any:
+    """A game that was saved without the statistics of early gifts has none, so they are 0 wherever they are defined."""
+    if not isinstance(result, Equilibrium) or result.statistics.both_broke is None:
+        return result
+    names = ("she_gives_early", "he_gives_early", "her_early_gifts")
+    zeros = {name: 0.0 for name in names if result.statistics.get(name, 0.0) is None}
+    return dataclasses.replace(result, statistics=dataclasses.replace(result.statistics, **zeros))

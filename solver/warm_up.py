@@ -5,7 +5,6 @@ from solver.game.grid import Grid
 from solver.game.history import history
 from solver.game.labour import Labour
 from solver.game.lifetime import Lifetime
-from solver.game.limit_gifts import ROUGH, limit_gifts
 from solver.game.parameters import Parameters
 from solver.game.solve import solve
 from solver.game.state import State
@@ -29,5 +28,6 @@ def _play_tiny_games() -> None:
     history(solve(p, Grid(nodes=9), risk_taking=True), State(), years=1, kind="random")
     solve(p, Grid(nodes=5), labour=Labour())
     solve_finite_horizon(p, Grid(nodes=5), Lifetime(horizon=1, terminal="annuity", snapshots=2))
-    limit_gifts(Parameters(sigma=0.06), nodes=ROUGH)
+    solve(Parameters(sigma=0.06), Grid(nodes=9), gifts="any_time")
+    solve(Parameters(sigma=0.01), Grid(nodes=9), risk_taking=True, gifts="any_time")
     solve_two_asset(grid=TwoAssetGrid(b_nodes=10, a_nodes=10))

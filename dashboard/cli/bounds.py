@@ -7,10 +7,10 @@ from typing import Any
 from dashboard.cli import common
 from dashboard.scenario import FIELDS, read_scenario
 from solver import bounds
-from solver.game.gifts import GIFT_SPEED
-from solver.game.limit_gifts import LimitGifts, limit_gifts
+from solver.game.gifts import GIFT_SPEED, Gifts
+from solver.game.limit_gifts import limit_gifts
 
-_DEFAULT_SPEED = 1.0
+_UNSOLVED = "the no-income limit with early gifts has no finite solution or could not be solved"
 
 
 def add_to(commands: Any) -> None:
@@ -23,7 +23,7 @@ def add_to(commands: Any) -> None:
     )
     names = ("alpha", "alpha_prime", "a", "a_prime", "gamma", "rho", "r", "sigma")
     common.add_fields(parser, {name: FIELDS[name] for name in names})
-    common.add_fields(parser, {"gift_speed": GIFT_SPEED}, {"gift_speed": _DEFAULT_SPEED})
+    common.add_fields(parser, {"gift_speed": GIFT_SPEED}, vars(Gifts()))
     parser.add_argument("--neutral", action="store_true", help="Leave out the portfolio effect.")
     common.add_json(parser)
     parser.set_defaults(run=run)
@@ -31,13 +31,13 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     parameters = read_scenario(common.given_fields(options)).parameters
-    speed = _DEFAULT_SPEED if options.gift_speed is None else GIFT_SPEED.read("gift_speed", options.gift_speed)
+    speed = Gifts.gift_speed if options.gift_speed is None else GIFT_SPEED.read("gift_speed", options.gift_speed)
     common.get_ready()
     band = bounds(parameters, neutral=options.neutral)
     lines = [f"The equilibrium exists for {band}.", *band.notes]
     if options.json or options.sigma is not None or options.gift_speed is not None:
         gifts = limit_gifts(parameters, speed, portfolio_effect=not options.neutral)
-        sentence = f"At sigma = {FIELDS['sigma'].show(parameters.sigma)}, {_describe(gifts)}."
+        sentence = f"At sigma = {FIELDS['sigma'].show(parameters.sigma)}, {gifts.description if gifts else _UNSOLVED}."
         lines += [sentence, *(gifts.notes if gifts else ())]
     if options.json:
         ranges = {"hers": gifts.hers, "his": gifts.his} if gifts else None
@@ -47,17 +47,3 @@ def run(options: argparse.Namespace) -> int:
         for line in lines:
             print(textwrap.fill(line, 100))
     return common.NOT_VERIFIED if band.lower is None else common.DONE
-
-
-def _describe(gifts: LimitGifts | None) -> str:
-    if gifts is None:
-        return "the no-income limit with early gifts has no finite solution or could not be solved"
-    if not (gifts.hers or gifts.his):
-        return "neither gives before the other is broke"
-    hers, his = (
-        f"gives early when her share of wealth is between {span[0]:.1%} and {span[1]:.1%}"
-        if span
-        else "never gives early"
-        for span in (gifts.hers, gifts.his)
-    )
-    return f"she {hers}, and he {his}"

@@ -9,12 +9,14 @@ from solver.declaration import InputError
 from solver.game.alone import each_alone
 from solver.game.equilibrium import Efficiency, Equilibrium, Player
 from solver.game.ergodic import ergodic_law
+from solver.game.gifts import Kind
 from solver.game.grid import MOST_NODES
 from solver.game.iteration import Search
-from solver.game.judge import ONE_HOUSEHOLD, judge, objection_from_the_limit
+from solver.game.judge import ONE_HOUSEHOLD, judge, judge_early_gifts, objection_from_the_limit
 from solver.game.measure import measure
 from solver.game.methods import find_equilibrium
 from solver.game.model import (
+    GIFT_VISCOSITIES,
     VISCOSITIES,
     Model,
     by_income,
@@ -30,7 +32,9 @@ from solver.game.perfect import solve_as_one
 from solver.game.planner import measure_efficiency
 from solver.game.portfolio import stakes
 from solver.game.request import Request
+from solver.game.stage import early_drift
 from solver.game.statistics import Statistics
+from solver.game.top import OPEN
 from solver.game.widening import widened
 from solver.household.bewley import Household
 from solver.long_run import grid_warnings
@@ -41,7 +45,7 @@ from solver.scheme import CENTRED
 from solver.verdict import TOLERANCE
 
 SMALL = 61
-"""Up to this many nodes, even a candidate that theory has ruled out is cheap enough to solve with patience."""
+"""Up to this many nodes, even a search with poor prospects is cheap enough to carry on with patience."""
 _UPWIND_BENCHMARKS = "The planner and the players with no family are still solved upwind, which biases comparisons."
 
 
@@ -51,12 +55,21 @@ class Candidate(NamedTuple):
     v: Array
     consumption: Array
     gift: Array
+    early_gift: Array
     motive: Array
     risky_share: Array
     residual: float
     mass: Array | None
     efficiency: Efficiency | None
     seconds: float
+
+
+class Judged(NamedTuple):
+    """A solution with its verdict, and the discretised game that it solves."""
+
+    model: Model
+    candidate: Candidate
+    equilibrium: Equilibrium
 
 
 def lay_out(request: Request) -> list[Model]:
@@ -72,16 +85,36 @@ def lay_out(request: Request) -> list[Model]:
 
 
 def carry_out(request: Request, progress: Progress) -> Equilibrium:
-    return assess(request, *first_candidate(request, lay_out(request), progress))
+    return solve_and_judge(request, lay_out(request), progress).equilibrium
 
 
-def first_candidate(request: Request, models: list[Model], progress: Progress) -> tuple[Model, Candidate]:
+def solve_and_judge(request: Request, models: list[Model], progress: Progress) -> Judged:
+    """The paper's equilibrium if there is one. If not, and gifts may be made at any time, the game with early gifts."""
+    seconds, any_time = 0.0, request.gifts.any_time and not request.as_one
+    if not (any_time and _objection(request)):
+        model, found = _first_candidate(request, models, part(progress, 0, 0.5 if any_time else 1))
+        eq, seconds, progress = assess(request, model, found), found.seconds, part(progress, 0.5, 1)
+        if eq.verdict.is_equilibrium or not any_time:
+            return Judged(model, found, eq)
+    model, found = _first_candidate(request, with_early_gifts(models, request.gifts.gift_speed), progress)
+    return Judged(model, found, assess(request, model, found._replace(seconds=seconds + found.seconds)))
+
+
+def with_early_gifts(models: list[Model], gift_speed: float) -> list[Model]:
+    """The same game with early gifts, and then those to try if it stalls."""
+    return [
+        models[min(attempt, len(models) - 1)]._replace(gift_speed=gift_speed, gift_viscosity=viscosity)
+        for attempt, viscosity in enumerate(GIFT_VISCOSITIES)
+    ]
+
+
+def _first_candidate(request: Request, models: list[Model], progress: Progress) -> tuple[Model, Candidate]:
     """The first of `models` that can be solved, or else the last."""
     seconds = 0.0
     for model in models:
         found = find_candidate(request, model, progress)
         seconds += found.seconds
-        if found.residual < TOLERANCE or _objection(request):
+        if found.residual < TOLERANCE or (_objection(request) and not model.gift_speed):
             break
     return model, found._replace(seconds=seconds)
 
@@ -94,8 +127,9 @@ def _objection(request: Request) -> str:
 def find_candidate(request: Request, model: Model, progress: Progress, start: Array | None = None) -> Candidate:
     if request.as_one:
         return _as_one(model, request.risk_taking)
-    variant, patient = request.variant, model.w.size <= SMALL or not _objection(request)
-    search = Search(variant.play, part(progress, 0, 0.8), patient=patient)
+    variant, promising = request.variant, model.gift_viscosity > 0 if model.gift_speed else not _objection(request)
+    patient = promising or model.w.size <= SMALL
+    search = Search(variant.play, part(progress, 0, 0.8), patient=patient, is_local=variant.is_local)
     started, mass, efficiency = time.perf_counter(), None, None
     solution = find_equilibrium(model, request, start, search)
     seconds, (v, stage, residual, _) = time.perf_counter() - started, solution
@@ -104,8 +138,8 @@ def find_candidate(request: Request, model: Model, progress: Progress, start: Ar
     if solution.converged and variant.has_planner:
         efficiency = measure_efficiency(model, solution, not request.risk_taking)
     risky_share = stakes(model, stage.wish) if request.risk_taking else np.ones_like(v)
-    motive = transfer_motives(model.w, v)
-    return Candidate(v, stage.consumption, stage.gift, motive, risky_share, residual, mass, efficiency, seconds)
+    policies = stage.consumption, stage.gift, stage.early_gift, transfer_motives(model.w, v), risky_share
+    return Candidate(v, *policies, residual, mass, efficiency, seconds)
 
 
 def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_nodes) -> Equilibrium:
@@ -127,12 +161,17 @@ def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_n
         warnings += (CENTRED, _UPWIND_BENCHMARKS) * model.centred
     warnings += tuple(grid_warnings(p, model.w, mass, run))
     largest = peak(model.w, found.motive, request.grid.judged_up_to(p))
+    kind: Kind = "when_broke"
+    if model.gift_speed:
+        kind, verdict = judge_early_gifts(request, model, found.early_gift, mass, residual, warnings)
+    else:
+        verdict = judge(request, residual, largest, warnings)
     return Equilibrium(
         parameters=p,
         grid=request.grid,
         method=request.method,
         risk_taking=request.risk_taking,
-        verdict=judge(request, residual, largest, warnings),
+        verdict=verdict,
         statistics=statistics,
         w=model.w,
         her=her,
@@ -144,7 +183,11 @@ def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_n
         viscosity=model.viscosity,
         seconds={"solve": found.seconds, "total": time.perf_counter() - request.started},
         differences=request.differences,
-        top=request.top,
+        top=OPEN if model.gift_speed else request.top,
+        gifts=request.gifts.gifts,
+        gift_speed=request.gifts.gift_speed,
+        kind=kind,
+        gift_viscosity=model.gift_viscosity,
     )
 
 
@@ -160,9 +203,8 @@ def _as_one(model: Model, risk_taking: bool) -> Candidate:
     v, consumption, gift, efficiency = solve_as_one(model, not risk_taking)
     motive, risky_share = np.zeros_like(v), np.full_like(v, not risk_taking)
     residual = efficiency.planner.residual
-    return Candidate(
-        v, consumption, gift, motive, risky_share, residual, None, efficiency, time.perf_counter() - started
-    )
+    policies = consumption, gift, np.zeros_like(v), motive, risky_share
+    return Candidate(v, *policies, residual, None, efficiency, time.perf_counter() - started)
 
 
 def _as_one_statistics(her: Player, his: Player, efficiency: Efficiency, has_law: bool) -> Statistics:
@@ -170,12 +212,15 @@ def _as_one_statistics(her: Player, his: Player, efficiency: Efficiency, has_law
     if not has_law:
         return Statistics()
     both, she, he = (float(one.mass[0].sum()) for one in (efficiency.planner, her.alone, his.alone))
-    return Statistics(both_broke=both, she_broke_alone=she, he_broke_alone=he, inefficiency=0.0)
+    none = dict.fromkeys(("inefficiency", "she_gives_early", "he_gives_early"), 0.0)
+    return Statistics(both_broke=both, she_broke_alone=she, he_broke_alone=he, **none)
 
 
 def _player(model: Model, found: Candidate, earned: Array, who: int, on_their_own: Household) -> Player:
     cash = model.r * wealth(model)[..., who] + earned[..., who]
     drift = cash - found.consumption[..., who] - found.gift[..., who] + found.gift[..., 1 - who]
+    if model.gift_speed:
+        drift += early_drift(model, found.early_gift)[..., who]
     drift[np.abs(drift) < 1e-12 * found.consumption[..., who]] = 0  # standing still, but for rounding
     value = found.v[..., who] + lasting_weights(model.altruism, model.rho, model.death)[who] * offset(model.gamma)
     return Player(
@@ -186,4 +231,5 @@ def _player(model: Model, found: Candidate, earned: Array, who: int, on_their_ow
         motive=by_income(model, found.motive[..., who]),
         risky_share=by_income(model, found.risky_share[..., who]),
         alone=on_their_own,
+        early_gift=by_income(model, found.early_gift[..., who]),
     )

@@ -11,7 +11,8 @@ import numpy as np
 from solver.estimate import Estimate, extrapolate
 from solver.game.equilibrium import Equilibrium
 from solver.game.existence import existence_band
-from solver.game.judge import objection_from_the_limit
+from solver.game.gifts import WHEN_BROKE, Gifts, Kind
+from solver.game.judge import TRY_EARLY_GIFTS, objection_from_the_limit
 from solver.game.ladder import climb
 from solver.game.parameters import Parameters, or_baseline
 from solver.game.statistics import MEANINGS
@@ -30,24 +31,39 @@ class Converged:
     verdict: that of the finest grid, which can see a positive transfer motive that a coarser one hides.
     statistics: by the keys of `Equilibrium.statistics`. Those that are undefined or unknown are left out.
     nodes: the sizes of the grids that were solved.
+    kind: that of the finest grid's equilibrium.
     """
 
     verdict: Verdict
     statistics: dict[str, Estimate]
     nodes: tuple[int, ...]
     seconds: float
+    kind: Kind = "when_broke"
 
 
-def converge(parameters: Parameters | None = None, *, progress: Progress = silent) -> Converged:
-    """Solve on three grids and extrapolate. Outside the existence band there is no limit, and nothing is solved."""
-    p, started = or_baseline(parameters), time.perf_counter()
-    if objection := objection_from_the_limit(p, existence_band(p), risk_taking=False):
-        return Converged(Verdict("no_equilibrium", objection, (), np.inf), {}, (), time.perf_counter() - started)
-    rungs = climb(p, progress=progress)
-    verdict, statistics = rungs[-1].verdict, {}
+def converge(
+    parameters: Parameters | None = None,
+    *,
+    gifts: str = WHEN_BROKE,
+    gift_speed: float = 1.0,
+    progress: Progress = silent,
+) -> Converged:
+    """Solve on three grids and extrapolate. `gifts` and `gift_speed` are those of `solve`.
+
+    Outside the existence band the paper's equilibrium has no limit, so nothing is solved unless gifts may be early.
+    """
+    p, rule, started = or_baseline(parameters), Gifts(gifts=gifts, gift_speed=gift_speed), time.perf_counter()
+    objection = objection_from_the_limit(p, existence_band(p), risk_taking=False)
+    if objection and not rule.any_time:
+        verdict = Verdict("no_equilibrium", objection + TRY_EARLY_GIFTS, (), np.inf)
+        return Converged(verdict, {}, (), time.perf_counter() - started)
+    rungs = [] if objection else climb(p, progress=progress)
+    if rule.any_time and not (rungs and rungs[-1].verdict.is_equilibrium):
+        rungs = climb(p, progress=progress, gift_speed=rule.gift_speed)
+    verdict, statistics, nodes = rungs[-1].verdict, {}, tuple(rung.w.size for rung in rungs)
     if verdict.is_solved:
         verdict, statistics = _with_outlook(rungs), limits(rungs)
-    return Converged(verdict, statistics, tuple(rung.w.size for rung in rungs), time.perf_counter() - started)
+    return Converged(verdict, statistics, nodes, time.perf_counter() - started, rungs[-1].kind)
 
 
 def limits(rungs: Sequence[Equilibrium]) -> dict[str, Estimate]:
@@ -86,7 +102,7 @@ def _with_outlook(rungs: Sequence[Equilibrium]) -> Verdict:
     verdict, advice = finest.verdict, set(grid_warnings(p, finest.w, finest.ergodic, long_run(p, max(p.sigmas))))
     warnings = tuple(warning for warning in verdict.warnings if warning not in advice)
     motive = limit_of(rungs, lambda eq: eq.largest_motive)
-    if verdict.is_equilibrium and motive and motive.value > motive.error:
+    if verdict.is_equilibrium and finest.kind == "when_broke" and motive and motive.value > motive.error:
         warnings += (
             f"The equilibrium may not survive further refinement: the largest transfer motive is "
             f"{finest.largest_motive:+.2g} on the finest grid, and is heading for {motive.value:+.2g}.",

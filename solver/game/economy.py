@@ -9,7 +9,7 @@ from solver.game.equilibrium import Equilibrium
 from solver.numerics.arrays import Array
 from solver.numerics.jit import inline
 
-CONSUMPTION, GIFT, RISKY_SHARE = range(3)
+CONSUMPTION, GIFT, RISKY_SHARE, EARLY_GIFT = range(4)
 
 
 class Economy(NamedTuple):
@@ -23,13 +23,14 @@ class Economy(NamedTuple):
     r: float
     sigma: tuple[float, float]
     dt: float
+    gift_speed: float
 
 
 def economy_of(eq: Equilibrium, dt: float) -> Economy:
     p, (hers, his) = eq.parameters, eq.parameters.processes
-    sides = [np.stack([one.consumption, one.gift, one.risky_share], axis=-1) for one in (eq.her, eq.his)]
+    sides = [np.stack([x.consumption, x.gift, x.risky_share, x.early_gift], axis=-1) for x in (eq.her, eq.his)]
     moves = np.ascontiguousarray(expm(dt * hers.generator)), np.ascontiguousarray(expm(dt * his.generator))
-    return Economy(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt)
+    return Economy(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt, eq.gift_speed)
 
 
 @inline
@@ -40,6 +41,16 @@ def next_level(chances: Array, level: int, luck: float) -> int:
         if luck < 0:
             return other
     return level
+
+
+@inline
+def early_gift_and_cost(economy: Economy, wished: float, wealth: float) -> tuple[float, float]:
+    """An early gift a year, and what it costs on top of that. One step hands over at most half the donor's wealth."""
+    if wished <= 0 or wealth <= 0:
+        return 0.0, 0.0
+    cost = wished**2 / (2 * economy.gift_speed * max(wealth, economy.w[1]))
+    share = min(1.0, wealth / (2 * economy.dt * (wished + cost)))
+    return share * wished, share * cost
 
 
 @inline

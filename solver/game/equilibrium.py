@@ -1,8 +1,12 @@
 """What `solve` returns. Arrays over the state space are indexed `[w, w', y, y']`, with 0 for the lowest income."""
 
 from dataclasses import dataclass, field
+from typing import cast
+
+import numpy as np
 
 from solver.game.existence import Band
+from solver.game.gifts import WHEN_BROKE, Kind
 from solver.game.grid import Grid
 from solver.game.parameters import Parameters
 from solver.game.statistics import Statistics
@@ -17,8 +21,9 @@ class Player:
 
     value: discounted own felicity plus the altruism-weighted felicity of the other.
     consumption: what the player consumes, gifts received included.
-    gift: what the player gives to the other.
-    drift: the expected change in the player's wealth.
+    gift: what the player gives to the other, who is broke and consumes it.
+    early_gift: what the player gives into the other's savings. It is 0 everywhere in the paper's equilibrium.
+    drift: the expected change in the player's wealth, with early gifts and their cost.
     motive: the marginal value of the other's wealth over that of one's own, less 1. NaN where the player has
         nothing to give, or the other is at the top of the grid.
     risky_share: the share of wealth that bears shocks: 1, except in the risk-taking equilibrium.
@@ -32,6 +37,11 @@ class Player:
     motive: Array
     risky_share: Array
     alone: Household
+    early_gift: Array = field(default=cast(Array, None), kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.early_gift is None:  # as in a result that was saved without this field
+            object.__setattr__(self, "early_gift", np.zeros_like(self.gift))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +70,11 @@ class Equilibrium:
     band: the values of sigma for which the equilibrium exists; None if that could not be determined.
     viscosity: the strength of the vanishing noise near zero wealth; 0 unless the grid widens itself.
     seconds: time spent computing, on the equilibrium ("solve") and on everything ("total").
+    gifts, gift_speed: as they were asked for.
+    kind: "when_broke" for the paper's kind of equilibrium, and "early_gifts" for one in which a player sometimes
+        gives before the other is broke, even if only at wealth that this grid does not show.
+    top: as it was asked for, or "open" if the game with early gifts was solved.
+    gift_viscosity: the strength of a vanishing noise that is added if Newton's method fails without it.
     """
 
     parameters: Parameters
@@ -79,6 +94,10 @@ class Equilibrium:
     seconds: dict[str, float]
     differences: str = field(default="upwind", kw_only=True)
     top: str = field(default="reflect", kw_only=True)
+    gifts: str = field(default=WHEN_BROKE, kw_only=True)
+    gift_speed: float = field(default=1.0, kw_only=True)
+    kind: Kind = field(default="when_broke", kw_only=True)
+    gift_viscosity: float = field(default=0.0, kw_only=True)
 
     def __repr__(self) -> str:
         verdict = self.verdict

@@ -3,7 +3,7 @@
 import math
 
 from solver.game.model import HER, HIS, Model, by_income, earnings, wealth
-from solver.game.stage import Stage
+from solver.game.stage import Stage, early_drift
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, make_positive
 from solver.numerics.stationary import Renewal, lattice_law
@@ -22,6 +22,8 @@ def forward_chain(model: Model, stage: Stage) -> Chain:
         return stage.chain
     chain = stage.chain._replace(up=stage.chain.up.copy(), down=stage.chain.down.copy())
     cash = model.r * wealth(model) + earnings(model, stage.consumption)
+    if model.gift_speed:
+        cash += early_drift(model, stage.early_gift)
     arrays = chain.up, chain.down, cash, stage.wish, stage.consumption, stage.gift
     for player in (HER, HIS):
         # Views with the player's own wealth first.

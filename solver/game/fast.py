@@ -1,9 +1,7 @@
 """The default method: policy iteration by multigrid, with Anderson mixing, from coarse grids to fine."""
 
-import numpy as np
-
 from solver.game.iteration import Iterate, Search, step_back
-from solver.game.model import Model, first_guess, on_nodes
+from solver.game.model import Model, coarser, first_guess
 from solver.game.stage import Stage
 from solver.numerics.anderson import Anderson
 from solver.numerics.arrays import Array
@@ -33,7 +31,7 @@ def solve_fast(model: Model, start: Array | None, search: Search) -> Iterate:
 
 def _from_a_coarser_grid(model: Model, search: Search) -> Array:
     if model.w.size > COARSEST:
-        coarse = on_nodes(model, np.append(model.w[:-1:2], model.w[-1]))
+        coarse = coarser(model)
         rough = solve_fast(coarse, None, search._replace(progress=lambda _: search.progress(0.0), tolerance=ROUGHLY))
         if rough.residual < ROUGHLY:
             return interpolate_square(rough.v, coarse.w, model.w)

@@ -16,6 +16,7 @@ from scipy import sparse
 from solver.declaration import InputError, Quantity, declare, or_default, validate
 from solver.game.assess import carry_out
 from solver.game.equilibrium import Equilibrium
+from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid, as_grid
 from solver.game.methods import check_method
 from solver.game.model import HER, HIS, Model, lasting_weights
@@ -89,6 +90,9 @@ class GenerationStatistics(Statistics):
         "Given while alive", "share", "Her gifts, as a share of all that passes from parent to child."
     )
     no_bequest: float | None = statistic("She leaves nothing", "share", "Share of parents who die with no wealth.")
+    her_early_gifts: float | None = statistic(
+        "Her early gifts a year", "wealth", "The part of her gifts that goes into the child's savings.", optional=True
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,21 +103,25 @@ class Generations(Equilibrium):
     demography: Demography
 
 
-class _Turnover(Variant):
+class Turnover(Variant):
+    """The game in which she dies and he takes her place."""
+
+    is_local = False
+
     def __init__(self, p: Parameters, demography: Demography) -> None:
         self.death, self.has_planner = demography.death_rate, not demography.death_rate
         self._chances, self._entry = demography.first_incomes(p), demography.entry_wealth(p)
         self._redrawn = self.death > 0 and demography.inheritance < 1
-        self._by_size: dict[int, tuple[sparse.csr_array, Array]] = {}
+        self._by_grid: dict[bytes, tuple[sparse.csr_array, Array]] = {}
 
     def adapt(self, model: Model) -> Model:
         return model._replace(rho=model.rho + self.death, death=self.death)
 
     def play(self, model: Model, v: Array, stage: Stage) -> float:
         play(model, v, stage)
-        if model.w.size not in self._by_size:
-            self._by_size[model.w.size] = self._continuation(model)
-        weights, shift = self._by_size[model.w.size]
+        if (key := model.w.tobytes()) not in self._by_grid:
+            self._by_grid[key] = self._continuation(model)
+        weights, shift = self._by_grid[key]
         as_parent = (weights @ v[..., HER].ravel()).reshape(len(v), len(v), 1, -1) + shift
         flow = self.death * as_parent[..., np.newaxis] * (model.altruism[HER], 1)
         return amend(stage, np.broadcast_to(flow, (len(v), len(v), *model.levels, 2)).reshape(v.shape))
@@ -128,17 +136,25 @@ class _Turnover(Variant):
         """A rich parent discounts by the part of her estate that she does not care about."""
         return long_run(p, sigma, mortality=self.death * (1 - p.alpha), redrawn=self._redrawn)
 
+    def measure(self, eq: Equilibrium) -> GenerationStatistics:
+        statistics = GenerationStatistics(**eq.statistics, **_measure(eq, self.death))
+        if self.death:  # a lone household's law knows no turnover
+            return dataclasses.replace(statistics, she_broke_alone=None, he_broke_alone=None)
+        return statistics
+
     def _continuation(self, model: Model) -> tuple[sparse.csr_array, Array]:
         """v^e as weights on her values, plus a constant.
 
         Beyond the top the appendix takes values to be homogeneous: an estate k times the top is worth k^(1 - gamma)
         times the value on the top edge at the same shares of wealth. Near the log, a term in u(k) stands in for that.
+        Under an open top, k counts human wealth too, as `solver.game.top.OpenTop` does.
         """
         times = np.maximum(np.add.outer(model.w, model.w) / model.w[-1], 1)
-        factor = np.repeat(times.ravel() ** (1 - model.gamma), len(self._entry))
+        richer = (times * model.w[-1] + model.human_wealth) / (model.w[-1] + model.human_wealth)
+        factor = np.repeat(richer.ravel() ** (1 - model.gamma), len(self._entry))
         weight = lasting_weights(model.altruism, model.rho, model.death)[HER] * (abs(1 - model.gamma) < NEAR_LOG)
         weights = sparse.csr_array(sparse.diags_array(factor) @ self._successors(model, times))
-        return weights, weight * felicities(times, model.gamma)[..., np.newaxis, np.newaxis]
+        return weights, weight * felicities(richer, model.gamma)[..., np.newaxis, np.newaxis]
 
     def _successors(self, model: Model, times: Array) -> sparse.csr_array:
         """The chances of each state of the new family, from `[i, j, y']`. Its entry wealth is divided by `times`."""
@@ -170,6 +186,8 @@ def solve_generations(
     demography: Demography | None = None,
     *,
     method: str = "fast",
+    gifts: str = WHEN_BROKE,
+    gift_speed: float = 1.0,
     progress: Progress = silent,
 ) -> Generations:
     """Solve the game between a mortal parent and her child. The other arguments are those of `solve`.
@@ -180,12 +198,9 @@ def solve_generations(
     p = Parameters(**calibration(demography.death_rate)) if parameters is None else or_baseline(parameters)
     check_method(method, grid.nodes)
     check_generations(p, grid, demography)
-    request = Request(p, grid, method, False, time.perf_counter(), variant=_Turnover(p, demography))
-    eq = carry_out(request, progress)
-    statistics = GenerationStatistics(**eq.statistics, **_measure(eq, demography.death_rate))
-    if demography.death_rate:  # a lone household's law knows no turnover
-        statistics = dataclasses.replace(statistics, she_broke_alone=None, he_broke_alone=None)
-    return Generations(**vars(dataclasses.replace(eq, statistics=statistics)), demography=demography)
+    turnover, rule = Turnover(p, demography), Gifts(gifts=gifts, gift_speed=gift_speed)
+    eq = carry_out(Request(p, grid, method, False, time.perf_counter(), variant=turnover, gifts=rule), progress)
+    return Generations(**vars(dataclasses.replace(eq, statistics=turnover.measure(eq))), demography=demography)
 
 
 def check_generations(parameters: Parameters, grid: Grid, demography: Demography) -> None:
@@ -203,8 +218,9 @@ def check_generations(parameters: Parameters, grid: Grid, demography: Demography
 def _measure(eq: Equilibrium, death: float) -> dict[str, float]:
     if eq.ergodic is None:
         return {}
-    hers, his = (float((eq.ergodic * player.gift).sum()) for player in (eq.her, eq.his))
-    found = {"her_gifts": hers, "his_gifts": his} | ({"no_bequest": float(eq.ergodic[0].sum())} if death else {})
+    hers, his = (float((eq.ergodic * (player.gift + player.early_gift)).sum()) for player in (eq.her, eq.his))
+    found = {"her_gifts": hers, "his_gifts": his, "her_early_gifts": float((eq.ergodic * eq.her.early_gift).sum())}
+    found |= {"no_bequest": float(eq.ergodic[0].sum())} if death else {}
     if eq.statistics.her_mean_wealth is not None:
         found["bequests"] = bequests = death * eq.statistics.her_mean_wealth
         found |= {"gift_share": hers / (hers + bequests)} if hers + bequests > 1e-9 * eq.w[1] else {}

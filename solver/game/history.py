@@ -5,7 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.game.economy import CONSUMPTION, GIFT, RISKY_SHARE, Economy, economy_of, next_level, place, read
+from solver.game.economy import (
+    CONSUMPTION,
+    EARLY_GIFT,
+    GIFT,
+    RISKY_SHARE,
+    Economy,
+    early_gift_and_cost,
+    economy_of,
+    next_level,
+    place,
+    read,
+)
 from solver.game.equilibrium import Equilibrium
 from solver.game.model import HER, HIS
 from solver.game.state import State
@@ -22,7 +33,8 @@ STEPS = 500
 class History:
     """Arrays are `[family, step, player]`. Flows are per year, and last from `time[step]` to the next step.
 
-    A step adds (r wealth + income - consumption - gift + the other's gift) dt + shock to wealth, exactly.
+    A step adds (r wealth + income - consumption - gift - cost + the other's gift) dt + shock to wealth, exactly.
+    `gift` includes `early_gift`, and `cost` is what that costs on top.
     `shock` includes what the top of the grid turns back.
     """
 
@@ -32,6 +44,8 @@ class History:
     consumption: Array
     gift: Array
     shock: Array
+    early_gift: Array
+    cost: Array
 
 
 def history(
@@ -61,15 +75,13 @@ def history(
     elif switch != "none":
         who = HER if switch == "hers" else HIS
         levels[:, time >= switch_year * (1 - 1e-12), who] = counts[who] - 1 - levels[0, 0, who]
-    wealth, consumption, gift, shock = (np.empty(shape) for _ in range(4))
+    wealth, consumption, gift, shock, early_gift, cost = paths = np.empty((6, *shape))
     wealth[:, 0] = np.minimum([start.w, start.w_prime], eq.w[-1])
     for family in range(len(wealth)):
         progress(family / len(wealth))
-        _follow(
-            economy, levels[family], noise[family], wealth[family], consumption[family], gift[family], shock[family]
-        )
+        _follow(economy, levels[family], noise[family], tuple(paths[:, family]))
     income = np.stack([economy.incomes[who][levels[..., who]] for who in (HER, HIS)], axis=-1)
-    return History(time, wealth, income, consumption, gift, shock)
+    return History(time, wealth, income, consumption, gift, shock, early_gift, cost)
 
 
 @kernel
@@ -80,8 +92,9 @@ def _draw_levels(moves: tuple[Array, Array], luck: Array, levels: Array) -> None
 
 
 @kernel
-def _follow(economy: Economy, levels: Array, noise: Array, w: Array, c: Array, g: Array, shock: Array) -> None:
-    """Fill in one family's arrays `[step, player]`, from the wealth in `w[0]`."""
+def _follow(economy: Economy, levels: Array, noise: Array, paths: tuple[Array, ...]) -> None:
+    """Fill in one family's arrays `[step, player]`, from its wealth at the first step."""
+    w, c, g, shock, early, cost = paths
     i = j = 0
     dt, means = economy.dt, np.empty(2)
     for t in range(len(w)):
@@ -95,7 +108,10 @@ def _follow(economy: Economy, levels: Array, noise: Array, w: Array, c: Array, g
             # What could be spent in this step. It binds only in the step in which wealth runs out.
             means[who] = (wealth + shock[t, who]) / dt + economy.r * wealth + income
             c[t, who], g[t, who] = read(*at, CONSUMPTION, who), read(*at, GIFT, who)
-            g[t, who] *= min(1.0, means[who] / (c[t, who] + g[t, who]))
+            held = wealth + shock[t, who]
+            early[t, who], cost[t, who] = early_gift_and_cost(economy, read(*at, EARLY_GIFT, who), held)
+            means[who] -= cost[t, who]
+            g[t, who] = g[t, who] * min(1.0, (means[who] - early[t, who]) / (c[t, who] + g[t, who])) + early[t, who]
         for who in range(2):
             left = means[who] - g[t, who] + g[t, 1 - who]
             if left - c[t, who] < 1e-9 * c[t, who]:

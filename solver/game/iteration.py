@@ -26,7 +26,9 @@ class Search(NamedTuple):
     progress: Progress = silent
     tolerance: float = TOLERANCE
     patient: bool = True
-    """False where theory has ruled an equilibrium out, so that a stall is not worth fighting."""
+    """False where a stall is not worth fighting: theory has ruled an equilibrium out, or another scheme is to hand."""
+    is_local: bool = True
+    """False if `respond` ties a state to more than its neighbours, which `solver.game.jacobian` does not cover."""
 
 
 class Iterate(NamedTuple):

@@ -18,6 +18,7 @@ from solver.choice import toil
 from solver.declaration import Quantity, declare, or_default, validate
 from solver.game.assess import carry_out
 from solver.game.equilibrium import Equilibrium
+from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid
 from solver.game.methods import check_method
 from solver.game.model import HER, HIS, Model
@@ -75,7 +76,9 @@ class LabourEquilibrium(Equilibrium):
     hours_alone: Array
 
 
-class _Working(Variant):
+class Working(Variant):
+    """The game in which she chooses her hours."""
+
     has_planner = False
 
     def __init__(self, frisch: float, mean_wage: float) -> None:
@@ -90,8 +93,15 @@ class _Working(Variant):
         play(model, v, stage)
         return amend(stage, _less_toil(model, stage.consumption))
 
-    def hours(self, wage: Array, consumption: Array, gamma: float) -> Array:
-        return (wage / self._mean * (consumption / self._mean) ** -gamma) ** self._frisch
+    def hours(self, eq: Equilibrium) -> tuple[Array, Array]:
+        """Her hours `[w, w', y, y']`, and those that she would work with no family, `[w, y]`."""
+        wages, gamma = eq.parameters.processes[HER].levels / self._mean, eq.parameters.gamma
+        with np.errstate(all="ignore"):  # a search that diverged may leave any consumption
+            hours = (wages[:, np.newaxis] * (eq.her.consumption / self._mean) ** -gamma) ** self._frisch
+        return hours, (wages * (eq.her.alone.consumption / self._mean) ** -gamma) ** self._frisch
+
+    def measure(self, eq: Equilibrium) -> LabourStatistics:
+        return LabourStatistics(**eq.statistics, **_measure(eq, *self.hours(eq)))
 
 
 @kernel
@@ -111,18 +121,19 @@ def solve_labour(
     method: str = "fast",
     differences: str = "upwind",
     top: str = "reflect",
+    gifts: str = WHEN_BROKE,
+    gift_speed: float = 1.0,
     progress: Progress = silent,
 ) -> LabourEquilibrium:
     labour, wages = or_default("labour", Labour, labour), parameters.processes[HER]
-    check_method(method, grid.nodes, differences, top)
+    rule, working = Gifts(gifts=gifts, gift_speed=gift_speed), Working(labour.frisch, wages.mean)
+    check_method(method, grid.nodes, differences, top, rule.gifts)
     check_labour(parameters, grid, labour)
-    working = _Working(labour.frisch, wages.mean)
-    eq = carry_out(Request(parameters, grid, method, False, time.perf_counter(), differences, top, working), progress)
-    with np.errstate(all="ignore"):  # a search that diverged may leave any consumption
-        hours = working.hours(wages.levels[:, np.newaxis], eq.her.consumption, parameters.gamma)
-    alone = working.hours(wages.levels, eq.her.alone.consumption, parameters.gamma)
-    statistics = LabourStatistics(**eq.statistics, **_measure(eq, hours, alone))
-    return LabourEquilibrium(**vars(replace(eq, statistics=statistics)), labour=labour, hours=hours, hours_alone=alone)
+    request = Request(parameters, grid, method, False, time.perf_counter(), differences, top, working, rule)
+    eq = carry_out(request, progress)
+    hours, alone = working.hours(eq)
+    eq = replace(eq, statistics=working.measure(eq))
+    return LabourEquilibrium(**vars(eq), labour=labour, hours=hours, hours_alone=alone)
 
 
 def check_labour(parameters: Parameters, grid: Grid, labour: Labour) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from solver.game.assess import assess, find_candidate
 from solver.game.equilibrium import Equilibrium
 from solver.game.grid import Grid, usual_top
-from solver.game.model import VISCOSITIES, discretise_finely
+from solver.game.model import GIFT_VISCOSITIES, VISCOSITIES, Model, discretise_finely
 from solver.game.onset import between_nodes
 from solver.game.parameters import Parameters
 from solver.game.request import Request
@@ -35,27 +35,32 @@ def nodes(p: Parameters, doublings: int, rung: int) -> Array:
 
 
 def climb(
-    p: Parameters, rungs: Sequence[int] = RUNGS, wider: int = 0, progress: Progress = silent
+    p: Parameters, rungs: Sequence[int] = RUNGS, wider: int = 0, progress: Progress = silent, gift_speed: float = 0.0
 ) -> list[Equilibrium]:
-    """The solution on each rung, ending early at one that stalls. `wider` doubles the top so many times more."""
+    """The solution on each rung, ending early at one that stalls. `wider` doubles the top so many times more.
+
+    With a `gift_speed`, the game is that with early gifts.
+    """
     doublings = doublings_needed(p, lambda doublings: nodes(p, doublings, 2), p.sigmas) + wider
     grids = [nodes(p, doublings, rung) for rung in rungs]
-    for viscosity in VISCOSITIES:
+    for viscosity, gift_viscosity in zip(VISCOSITIES, GIFT_VISCOSITIES, strict=True):
+        models = [discretise_finely(p, w, viscosity) for w in grids]
+        if gift_speed:
+            models = [each._replace(gift_speed=gift_speed, gift_viscosity=gift_viscosity) for each in models]
         # Extrapolation needs one scheme on all rungs, so a stall starts them all again.
-        solved = list(_in_turn(p, grids, viscosity, progress))
+        solved = list(_in_turn(p, models, progress))
         if solved[-1].verdict.is_solved:
             break
     return solved
 
 
-def _in_turn(p: Parameters, grids: Sequence[Array], viscosity: float, progress: Progress) -> Iterator[Equilibrium]:
-    """Start each grid from the solution on the one before."""
-    work = np.cumsum([0, *(w.size**2 for w in grids)]) / sum(w.size**2 for w in grids)
+def _in_turn(p: Parameters, models: Sequence[Model], progress: Progress) -> Iterator[Equilibrium]:
+    """Start each grid from the solution on the one before. Newton's method finds a smoother start for itself."""
+    work = np.cumsum([0, *(each.w.size**2 for each in models)]) / sum(each.w.size**2 for each in models)
     below: tuple[Array, Array] | None = None
-    for step, w in enumerate(grids):
-        request = Request(p, Grid.named("accurate"), "fast", False, time.perf_counter())
-        model = discretise_finely(p, w, viscosity)
-        start = None if below is None else interpolate_square(*below, w)
+    for step, model in enumerate(models):
+        request, w = Request(p, Grid.named("accurate"), "fast", False, time.perf_counter()), model.w
+        start = None if below is None or model.gift_speed else interpolate_square(*below, w)
         found = find_candidate(request, model, part(progress, work[step], work[step + 1]), start)
         below = found.v, w
         rung = assess(request, model, found, between_nodes)

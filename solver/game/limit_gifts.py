@@ -65,6 +65,19 @@ class LimitGifts:
     notes: tuple[str, ...] = ()
     """Approximations that were made."""
 
+    @property
+    def description(self) -> str:
+        """Who gives early and where, as a clause."""
+        if not (self.hers or self.his):
+            return "neither gives before the other is broke"
+        hers, his = (
+            f"gives early when her share of wealth is between {span[0]:.1%} and {span[1]:.1%}"
+            if span
+            else "never gives early"
+            for span in (self.hers, self.his)
+        )
+        return f"she {hers}, and he {his}"
+
 
 class _Solution(NamedTuple):
     limit: Limit

@@ -7,7 +7,7 @@ That is the paper's rule for selecting an equilibrium, and so the reference for 
 import numpy as np
 
 from solver.game.iteration import Iterate, Search
-from solver.game.model import Model, first_guess
+from solver.game.model import HER, HIS, Model, first_guess
 from solver.game.stage import Stage, new_stage
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, exit_rates
@@ -21,7 +21,16 @@ COURANT = 0.9
 def time_step(model: Model, stage: Stage) -> float:
     up, down, switching = stage.chain
     chain = Chain(np.abs(up), np.abs(down), switching) if model.centred else stage.chain
-    return COURANT / (model.rho + float(exit_rates(chain).max()))
+    return COURANT / (model.rho + float(exit_rates(chain).max()) + _gift_response(model, stage))
+
+
+def _gift_response(model: Model, stage: Stage) -> float:
+    """The yearly rate at which an early gift answers a change in the values. Longer steps would overshoot."""
+    if not model.gift_speed:
+        return 0.0
+    per_cell = model.w[:, np.newaxis] * np.add.outer(1 / model.below, 1 / model.above)  # [donor's node, other's]
+    giving = (stage.early_gift[..., HER] > 0).any(axis=2) | (stage.early_gift[..., HIS] > 0).any(axis=2).T
+    return model.gift_speed * float(per_cell[giving].max(initial=0))
 
 
 def solve_marching(model: Model, start: Array | None, search: Search) -> Iterate:

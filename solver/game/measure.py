@@ -39,12 +39,13 @@ def measure(
     """`earned` is `[w, w', y, y', player]`."""
     if mass is None:
         hers, theirs = (Side(onset(w, gift[:, 0]).threshold) for gift in (her.gift, mirrored(his.gift)))
-        both_broke = inefficiency = None
+        both_broke = inefficiency = she_gives_early = he_gives_early = None
     else:
         her_excess, his_excess = her.consumption - earned[..., HER], his.consumption - earned[..., HIS]
         hers = _side(w, mass, her, her.gift, his_excess, run, onset)
         theirs = _side(w, mirrored(mass), his, mirrored(his.gift), mirrored(her_excess), run, onset)
         both_broke = float(mass[0, 0].sum())
+        she_gives_early, he_gives_early = (float(mass[one.early_gift > 0].sum()) for one in (her, his))
         inefficiency = float((mass * efficiency.inefficiency).sum()) if efficiency else None
     return Statistics(
         she_gives=hers.gives,
@@ -61,6 +62,8 @@ def measure(
         his_twd=theirs.twd,
         her_threshold=hers.threshold,
         his_threshold=theirs.threshold,
+        she_gives_early=she_gives_early,
+        he_gives_early=he_gives_early,
     )
 
 

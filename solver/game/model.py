@@ -18,6 +18,10 @@ from solver.numerics.grids import cell_widths, spacings
 HER, HIS = 0, 1
 VISCOSITIES = (0.1, 0.3, 0.9)
 """For `variance_near_zero`. All lead to the same limit, so the next is tried when the iteration still chatters."""
+GIFT_VISCOSITIES = (0.0, 1.0, 3.0)
+"""For `variance_from_the_other`. The next is tried when Newton's method fails."""
+LEAST_SIGMA = 0.03
+"""That variance is reckoned with at least this volatility, so that it also serves a game with almost no noise."""
 
 
 class Model(NamedTuple):
@@ -48,6 +52,12 @@ class Model(NamedTuple):
     death: float = 0.0
     """The rate at which she dies."""
     years_left: float = math.inf
+    gift_speed: float = 0.0
+    """kappa, the yearly rate of early gifts per unit of the transfer motive. At 0, gifts go only to the broke."""
+    gift_viscosity: float = 0.0
+    """See `variance_from_the_other`."""
+    human_wealth: float = 0.0
+    """A rough present value of both players' incomes, on a grid with the ghost nodes of an open top."""
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -86,6 +96,11 @@ def on_nodes(model: Model, w: Array) -> Model:
     return model._replace(w=w, above=above, below=below)
 
 
+def coarser(model: Model) -> Model:
+    """The same game on every other node, and the top one."""
+    return on_nodes(model, np.append(model.w[:-1:2], model.w[-1]))
+
+
 def wealth(model: Model) -> Array:
     """Each player's wealth, as `[i, j, 1, player]`."""
     return _for_each_player(model.w)
@@ -98,7 +113,19 @@ def _for_each_player(by_node: Array) -> Array:
 def wealth_variance(model: Model) -> Array:
     """(sigma w)^2, plus `variance_near_zero` on any income but the lowest."""
     high = np.array(list(np.ndindex(model.levels))) > 0
-    return (np.array(model.sigma) * wealth(model)) ** 2 + high * _for_each_player(variance_near_zero(model))
+    variance = (np.array(model.sigma) * wealth(model)) ** 2 + high * _for_each_player(variance_near_zero(model))
+    return variance + variance_from_the_other(model) if model.gift_viscosity else variance
+
+
+def variance_from_the_other(model: Model) -> Array:
+    """The variance of the other's wealth, times `gift_viscosity` and times the relative spacing at that wealth.
+
+    Far outside the band, a rich donor's early gifts stop abruptly where the recipient is too poor. His value then
+    has a step that is thinner than a cell, and no steady state holds it in place. This noise widens the step to a
+    few cells. It vanishes with the spacing, like the rest of the scheme's error.
+    """
+    noise = np.maximum(model.sigma, LEAST_SIGMA) ** 2 * _for_each_player(model.w * cell_widths(model.w))
+    return model.gift_viscosity * noise[..., ::-1] * (wealth(model) > 0)
 
 
 def variance_near_zero(model: Model) -> Array:

@@ -6,21 +6,26 @@ import numpy as np
 
 from solver.game.equilibrium import Efficiency
 from solver.game.iteration import Iterate
-from solver.game.model import HER, HIS, Model, by_income, wealth
+from solver.game.model import HER, HIS, Model, by_income, wealth, with_altruism
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly
 from solver.numerics.arrays import Array
 from solver.numerics.crra import steady_consumption
 from solver.numerics.grids import doubled
 from solver.numerics.multigrid import discounted
 
+GROWTH, BEYOND = 1.04, 200
+"""With an open top, the planner's spacing grows by this factor over about this many more nodes."""
+
 
 def planner_problem(model: Model, background_noise: bool) -> Problem:
     """One household with the pooled wealth and income.
 
     It declines any gamble. Its grid has the game's spacing on twice the range, so that discretisation errors
-    largely cancel in comparisons.
+    largely cancel in comparisons. Where the game's top is open, it goes on far enough for its own top not to matter.
     """
     w, income, switching = doubled(model.w), model.income.sum(axis=1), np.array(model.switching)
+    if model.gift_speed:
+        w = np.append(w, w[-1] + (w[-1] - w[-2]) * np.cumsum(GROWTH ** np.arange(1, BEYOND)))
     variance = proportional(w, pooled_sigma(model.sigma) * background_noise, income.size)
     return Problem(w, income, switching, variance, model.gamma, model.rho, model.r, model.tail)
 
@@ -60,5 +65,8 @@ def _own_felicity(model: Model, solution: Iterate) -> Array:
     altruism, v = np.array(model.altruism), solution.v
     determinant = 1 - altruism.prod()
     if determinant < 0.01:  # the two values are too alike to be told apart
-        return discounted(solution.stage.chain, model.rho, solution.stage.felicity)
+        own = discounted(solution.stage.chain, model.rho, solution.stage.felicity)
+        # That chain turns back at an open top. The sum of the two values says what this costs.
+        missing = (v - with_altruism(model, own)).sum(axis=-1, keepdims=True) / (2 + altruism.sum())
+        return own + missing if model.gift_speed else own
     return (v - altruism * v[..., ::-1]) / determinant

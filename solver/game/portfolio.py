@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
-from solver.game.model import HER, HIS, Model
-from solver.game.stage import Stage, act, find_residual, find_wishes
+from solver.game.model import HER, HIS, Model, variance_from_the_other
+from solver.game.stage import Stage, find_wishes, follow_wishes
 from solver.numerics.arrays import Array
 from solver.numerics.jit import inline, kernel
 
@@ -29,8 +29,9 @@ def play_with_portfolios(model: Model, v: Array, stage: Stage) -> float:
     """`stage.play`, with the variance of each player's wealth chosen as well."""
     find_wishes(model, v, stage.wish, stage.wish_felicity)
     _set_variance(model, stakes(model, stage.wish), stage.variance)
-    act(model, stage)
-    return find_residual(model, v, stage)
+    if model.gift_viscosity:
+        np.add(stage.variance, variance_from_the_other(model), out=stage.variance)
+    return follow_wishes(model, v, stage)
 
 
 @inline

@@ -2,12 +2,15 @@
 
 from typing import NamedTuple
 
+from solver.game.equilibrium import Equilibrium
 from solver.game.existence import Band, existence_band
+from solver.game.gifts import Gifts
 from solver.game.grid import Grid
 from solver.game.model import Model
 from solver.game.parameters import Parameters
 from solver.game.planner import pooled_sigma
 from solver.game.stage import Stage, play
+from solver.game.statistics import Statistics
 from solver.long_run import LongRun, long_run
 from solver.numerics.arrays import Array
 from solver.numerics.stationary import Renewal
@@ -18,6 +21,8 @@ class Variant:
 
     death = 0.0
     has_planner = True
+    is_local = True
+    """Whether a state's equations involve only its neighbours."""
 
     def adapt(self, model: Model) -> Model:
         return model
@@ -33,6 +38,10 @@ class Variant:
     def long_run(self, p: Parameters, sigma: float) -> LongRun:
         return long_run(p, sigma)
 
+    def measure(self, eq: Equilibrium) -> Statistics:
+        """The game's statistics, and any that the variant adds."""
+        return eq.statistics
+
 
 class Request(NamedTuple):
     parameters: Parameters
@@ -43,6 +52,7 @@ class Request(NamedTuple):
     differences: str = "upwind"
     top: str = "reflect"
     variant: Variant = Variant()
+    gifts: Gifts = Gifts()
 
     @property
     def noise(self) -> tuple[float, float]:

@@ -12,7 +12,18 @@ import numpy as np
 
 from solver.declaration import InputError
 from solver.estimate import Estimate
-from solver.game.economy import CONSUMPTION, GIFT, RISKY_SHARE, Economy, economy_of, next_level, place, read
+from solver.game.economy import (
+    CONSUMPTION,
+    EARLY_GIFT,
+    GIFT,
+    RISKY_SHARE,
+    Economy,
+    early_gift_and_cost,
+    economy_of,
+    next_level,
+    place,
+    read,
+)
 from solver.game.equilibrium import Equilibrium
 from solver.game.generations import Generations
 from solver.game.labour import LabourEquilibrium
@@ -25,7 +36,8 @@ FAMILIES = 100
 BURN_IN = 2000.0
 """Years for which a family, which starts with nothing, lives before it is counted."""
 MEASURED = (
-    "she_gives", "he_gives", "only_he_broke", "only_she_broke", "both_broke", "her_mean_wealth", "his_mean_wealth"
+    "she_gives", "he_gives", "only_he_broke", "only_she_broke", "both_broke", "she_gives_early", "he_gives_early",
+    "her_mean_wealth", "his_mean_wealth",
 )  # fmt: skip
 
 
@@ -88,14 +100,19 @@ def _live(economy: Economy, deaths: _Deaths, burn_in: int, steps: int, random: n
         j, b = place(economy.w, w_prime, j, w == 0)
         at = (policies, i, a, j, b, y, y_prime)
         g, g_prime = read(*at, GIFT, HER), read(*at, GIFT, HIS)
+        e, cost = early_gift_and_cost(economy, read(*at, EARLY_GIFT, HER), w)
+        e_prime, cost_prime = early_gift_and_cost(economy, read(*at, EARLY_GIFT, HIS), w_prime)
         if step >= burn_in:
-            events = (g > 0, g_prime > 0, w > 0 == w_prime, w_prime > 0 == w, w == 0 == w_prime)
+            early = policies[i + (a > 0.5), j + (b > 0.5), y, y_prime, EARLY_GIFT]
+            broke = (w > 0 == w_prime, w_prime > 0 == w, w == 0 == w_prime)
+            events = (g > 0, g_prime > 0, *broke, early[HER] > 0, early[HIS] > 0)
             for k in range(len(events)):
                 totals[k] += events[k]
             totals[-2] += w
             totals[-1] += w_prime
         hers = economy.r * w + economy.incomes[HER][y] - read(*at, CONSUMPTION, HER) - g + g_prime
         his = economy.r * w_prime + economy.incomes[HIS][y_prime] - read(*at, CONSUMPTION, HIS) - g_prime + g
+        hers, his = hers + e_prime - e - cost, his + e - e_prime - cost_prime
         w = _after_a_step(w, hers, read(*at, RISKY_SHARE, HER) * economy.sigma[HER], economy, random)
         w_prime = _after_a_step(w_prime, his, read(*at, RISKY_SHARE, HIS) * economy.sigma[HIS], economy, random)
         y = next_level(economy.moves[HER], y, random.random())

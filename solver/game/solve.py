@@ -5,6 +5,7 @@ import time
 from solver.declaration import InputError
 from solver.game.assess import carry_out
 from solver.game.equilibrium import Equilibrium
+from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid, as_grid
 from solver.game.labour import Labour, solve_labour
 from solver.game.methods import check_method
@@ -22,6 +23,8 @@ def solve(
     top: str = "reflect",
     risk_taking: bool = False,
     labour: Labour | None = None,
+    gifts: str = WHEN_BROKE,
+    gift_speed: float = 1.0,
     progress: Progress = silent,
 ) -> Equilibrium:
     """Solve the game. A failure to converge or to find an equilibrium is reported in the verdict, not raised.
@@ -32,12 +35,16 @@ def solve(
     differences, top: with marching, these may also be "centred" and "extrapolate", the authors' other options.
     risk_taking: replace background noise by a fair gamble that the poorer player may choose.
     labour: let her choose her hours. The result then has `hours`, and statistics of them.
+    gifts: "when_broke" seeks only the paper's equilibrium. "any_time" returns that one where it exists, and
+        elsewhere one in which the rich may give early. The result's `kind` says which it is.
+    gift_speed: kappa, a yearly rate. An early gift of e a year costs a donor with wealth w a further e^2 / (2 kappa w).
     progress: called often with the share of the work done. An exception raised in it stops the solve.
     """
-    p, grid = or_baseline(parameters), as_grid(grid)
+    p, grid, rule = or_baseline(parameters), as_grid(grid), Gifts(gifts=gifts, gift_speed=gift_speed)
     if labour is not None:
         if risk_taking:
             raise InputError("Labour supply and risk-taking are separate games; choose one.")
-        return solve_labour(p, grid, labour, method=method, differences=differences, top=top, progress=progress)
-    check_method(method, grid.nodes, differences, top)
-    return carry_out(Request(p, grid, method, risk_taking, time.perf_counter(), differences, top), progress)
+        how = {"method": method, "differences": differences, "top": top}
+        return solve_labour(p, grid, labour, **how, **vars(rule), progress=progress)
+    check_method(method, grid.nodes, differences, top, rule.gifts)
+    return carry_out(Request(p, grid, method, risk_taking, time.perf_counter(), differences, top, gifts=rule), progress)

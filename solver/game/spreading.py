@@ -5,14 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.game.equilibrium import Equilibrium
-from solver.game.ergodic import forward_chain
-from solver.game.model import discretise, discretise_finely
-from solver.game.portfolio import play_with_portfolios
-from solver.game.stage import new_stage, play
+from solver.game.replay import chain_of
 from solver.game.state import State
 from solver.numerics.arrays import Array
-from solver.numerics.chain import Chain
-from solver.numerics.crra import offset
 from solver.numerics.evolution import YEARS, evolve
 from solver.progress import Progress, silent
 
@@ -41,14 +36,3 @@ def spreading(eq: Equilibrium, start: State, *, progress: Progress = silent) -> 
         masses.append(mass.sum(axis=2))
         distances.append(np.nan if eq.ergodic is None else np.abs(mass.ravel() - eq.ergodic.ravel()).sum() / 2)
     return Spreading(years, np.array(masses), np.array(distances))
-
-
-def chain_of(eq: Equilibrium) -> Chain:
-    """The chain that a solution's ergodic law belongs to, replayed from its values."""
-    p = eq.parameters
-    model = discretise_finely(p, eq.w, eq.viscosity) if eq.viscosity else discretise(p, eq.w)
-    model = model._replace(centred=eq.differences == "centred")
-    v = np.stack([eq.her.value, eq.his.value], axis=-1) - (1 + np.array(model.altruism)) * offset(p.gamma) / p.rho
-    stage = new_stage(model)
-    (play_with_portfolios if eq.risk_taking else play)(model, v.reshape(model.shape), stage)
-    return forward_chain(model, stage)

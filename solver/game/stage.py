@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.choice import Chooser, Option, Recipient, best_response, receive
-from solver.game.model import HER, HIS, Model, wealth_variance
+from solver.game.model import HER, HIS, Model, wealth, wealth_variance
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, centred_rates, jump_rates, neighbours
 from solver.numerics.crra import unit_weight, wished_consumption
@@ -18,6 +18,8 @@ from solver.numerics.jit import inline, kernel
 
 CAP = 50
 """Trial consumption is held below this many times the family's yearly resources."""
+MOST_MOTIVE = 100.0
+"""The transfer motive at trial values that do not yet rise with one's own wealth."""
 
 
 class Stage(NamedTuple):
@@ -28,6 +30,8 @@ class Stage(NamedTuple):
     wish_felicity: Array
     consumption: Array
     gift: Array
+    early_gift: Array
+    """What the other's savings receive. It costs the donor a little more; see `give_early`."""
     felicity: Array
     """Of the player's own consumption."""
     variance: Array
@@ -48,7 +52,8 @@ def new_stage(model: Model) -> Stage:
         return np.zeros(model.shape)
 
     chain = Chain(blank(), blank(), model.switching)
-    return Stage(blank(), blank(), blank(), blank(), blank(), wealth_variance(model), chain, blank(), blank())
+    chosen = blank(), blank(), blank(), blank(), blank(), blank()
+    return Stage(*chosen, wealth_variance(model), chain, blank(), blank())
 
 
 @inline
@@ -123,6 +128,56 @@ def _act(model: Model, stage: Stage, centred: bool, elasticity: float) -> None:
                     down[i, j, s, player] = rates[1]
 
 
+@inline
+def early_motive(own: float, other: float) -> float:
+    """The positive part of the transfer motive, given the marginal values of one's own wealth and of the other's."""
+    if other <= max(own, 0.0):
+        return 0.0
+    return min(other / own - 1, MOST_MOTIVE) if own > 0 else MOST_MOTIVE
+
+
+@kernel
+def give_early(model: Model, v: Array, stage: Stage) -> None:
+    """Add gifts into the other's savings to the chain.
+
+    Giving at the rate e costs a donor with wealth w the amount e + e^2 / (2 kappa w), so with the transfer motive m
+    she gives e = kappa w max(m, 0) and pays e (1 + m / 2). Slopes are read the way that the gift moves the state.
+    """
+    n, (up, down, _) = model.w.size, stage.chain
+    for row in range(n - 1):
+        i, i_up, i_down = neighbours(row, n)
+        for column in range(n - 1):
+            j, j_up, j_down = neighbours(column, n)
+            for s in range(len(model.switching)):
+                her_value, his_value = v[i, j, s, HER], v[i, j, s, HIS]
+                hers = (row > 0) * early_motive(
+                    (her_value - v[i_down, j, s, HER]) / model.below[i],
+                    (v[i, j_up, s, HER] - her_value) / model.above[j],
+                )
+                his = (column > 0) * early_motive(
+                    (his_value - v[i, j_down, s, HIS]) / model.below[j],
+                    (v[i_up, j, s, HIS] - his_value) / model.above[i],
+                )
+                e, e_prime = model.gift_speed * model.w[i] * hers, model.gift_speed * model.w[j] * his
+                stage.early_gift[i, j, s, HER], stage.early_gift[i, j, s, HIS] = e, e_prime
+                down[i, j, s, HER] += e * (1 + hers / 2) / model.below[i]
+                up[i, j, s, HIS] += e / model.above[j]
+                down[i, j, s, HIS] += e_prime * (1 + his / 2) / model.below[j]
+                up[i, j, s, HER] += e_prime / model.above[i]
+
+
+def early_outlay(model: Model, early_gift: Array) -> Array:
+    """What early gifts `[i, j, s, donor]` take from their donors' wealth a year, their cost included."""
+    if not model.gift_speed:
+        return early_gift
+    return early_gift + early_gift**2 / (2 * model.gift_speed * np.maximum(wealth(model), model.w[1]))
+
+
+def early_drift(model: Model, early_gift: Array) -> Array:
+    """What early gifts add to the drift of each player's wealth."""
+    return early_gift[..., ::-1] - early_outlay(model, early_gift)
+
+
 @kernel
 def find_residual(model: Model, v: Array, stage: Stage) -> float:
     """Fill in both HJB residuals, and return the largest one free of units (infinite if any is NaN)."""
@@ -157,7 +212,14 @@ def find_residual(model: Model, v: Array, stage: Stage) -> float:
 def play(model: Model, v: Array, stage: Stage) -> float:
     """Fill `stage` with the play that the values `v` call for, and return the residual of `v`."""
     find_wishes(model, v, stage.wish, stage.wish_felicity)
+    return follow_wishes(model, v, stage)
+
+
+def follow_wishes(model: Model, v: Array, stage: Stage) -> float:
+    """The rest of `play`, once the wishes and the variances are in `stage`."""
     act(model, stage)
+    if model.gift_speed:
+        give_early(model, v, stage)
     return find_residual(model, v, stage)
 
 

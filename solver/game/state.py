@@ -59,6 +59,7 @@ class Position(NamedTuple):
     consumption: float
     consumption_alone: float
     gift: float
+    early_gift: float
     drift: float
     drift_alone: float
     motive: float
@@ -86,6 +87,7 @@ def snapshot(eq: Equilibrium, state: State) -> Snapshot:
             consumption=float(player.consumption[at]),
             consumption_alone=float(player.alone.consumption[own]),
             gift=float(player.gift[at]),
+            early_gift=float(player.early_gift[at]),
             drift=float(player.drift[at]),
             drift_alone=float(player.alone.drift[own]),
             motive=float(player.motive[at]),
@@ -96,7 +98,7 @@ def snapshot(eq: Equilibrium, state: State) -> Snapshot:
             (eq.her, eq.his), (at[::2], at[1::2]), euler_distortions(eq), eq.parameters.processes, strict=True
         )
     )
-    region = str(regions(her.gift + his.gift, max(her.distortion, his.distortion)))
+    region = str(regions(her.gift + his.gift + her.early_gift + his.early_gift, max(her.distortion, his.distortion)))
     if eq.efficiency is None:
         return Snapshot(her, his, region, np.nan, np.nan)
     return Snapshot(her, his, region, float(eq.efficiency.inefficiency[at]), float(eq.efficiency.her_weight[at]))

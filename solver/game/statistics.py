@@ -9,8 +9,12 @@ from solver.statistics import Measured, meanings, statistic
 class Statistics(Measured):
     """Long-run averages, by attribute or by key. Shares are fractions; None stands for undefined."""
 
-    she_gives: float | None = statistic("She gives", "share", "Share of time in which she makes a gift.")
-    he_gives: float | None = statistic("He gives", "share", "Share of time in which he makes a gift.")
+    she_gives: float | None = statistic(
+        "She gives", "share", "Share of time in which she supports him while he is broke."
+    )
+    he_gives: float | None = statistic(
+        "He gives", "share", "Share of time in which he supports her while she is broke."
+    )
     only_he_broke: float | None = statistic(
         "Only he is broke", "share", "Share of time in which he has no wealth and she has some."
     )
@@ -40,6 +44,12 @@ class Statistics(Measured):
     )
     his_threshold: float | None = statistic(
         "He starts giving at wealth", "wealth", "The first node at which he gives, when both incomes are low."
+    )
+    she_gives_early: float | None = statistic(
+        "She gives early", "share", "Share of time in which she gives into his savings.", optional=True
+    )
+    he_gives_early: float | None = statistic(
+        "He gives early", "share", "Share of time in which he gives into her savings.", optional=True
     )
 
 

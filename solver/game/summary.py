@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from solver.game.first_century import first_century, stands_in
+from solver.game.gifts import WHEN_BROKE, Kind
 from solver.game.grid import Grid
 from solver.game.parameters import Parameters
 from solver.game.solve import solve
@@ -14,8 +16,13 @@ from solver.verdict import Verdict
 class Summary:
     verdict: Verdict
     statistics: Statistics
+    kind: Kind
+    first_century: dict[str, float | None]
+    """The statistics of the first 100 years, if there is no long run."""
 
 
-def summarise(parameters: Parameters, grid: Grid, *, progress: Progress = silent) -> Summary:
-    eq = solve(parameters, grid, progress=progress)
-    return Summary(eq.verdict, eq.statistics)
+def summarise(
+    parameters: Parameters, grid: Grid, *, gifts: str = WHEN_BROKE, gift_speed: float = 1.0, progress: Progress = silent
+) -> Summary:
+    eq = solve(parameters, grid, gifts=gifts, gift_speed=gift_speed, progress=progress)
+    return Summary(eq.verdict, eq.statistics, eq.kind, first_century(eq).statistics if stands_in(eq) else {})

@@ -10,11 +10,13 @@ from solver.numerics.anderson import Anderson
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain
 from solver.numerics.multigrid import Multigrid
-from solver.numerics.stationary import banded_resolvent, normalised
+from solver.numerics.stationary import Renewal, banded_resolvent, normalised
+from solver.progress import Progress, silent
 
 YEARS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250, 300, 400, 500, 1000)
 """Those at which animations show a law."""
 SUBSTEPS = 4
+MEAN_STEPS = 20
 BANDED_SUBSTEPS = 200
 TOLERANCE = 1e-5
 """The mass that one step may misplace."""
@@ -47,6 +49,24 @@ def evolve(chain: Chain, mass: Array, times: Array) -> Iterator[Array]:
         yield mass
 
 
+def mean_over_time(
+    chain: Chain, mass: Array, years: float, renewal: Renewal | None = None, progress: Progress = silent
+) -> Array:
+    """The mean of the masses `[i, j, s]` over so many years, given those at the start.
+
+    An implicit step lasts a random time, so the mean of the steps is that up to a random date. Weighting the last
+    two steps as below takes off, to second order, what the variance of that date adds.
+    """
+    rate, masses = MEAN_STEPS / years, [mass[..., np.newaxis]]
+    equations = Multigrid(mass.shape, sides=1, transposed=True).aim(chain, rate + (renewal.rate if renewal else 0))
+    total = np.zeros_like(masses[0])
+    for step in range(MEAN_STEPS):
+        progress(step / MEAN_STEPS)
+        masses = [masses[-1], _step(equations, rate, masses[-1], renewal)]
+        total += masses[-1] / MEAN_STEPS
+    return normalised(total - (masses[1] - masses[0]) / 2)[..., 0]
+
+
 def evolve_banded(bands: Array, mass: Array, times: Array) -> Iterator[Array]:
     """The same on a line, at each of `times` after the first. Steps are solved exactly, and so keep the total."""
     for span in np.diff(times):
@@ -58,10 +78,12 @@ def evolve_banded(bands: Array, mass: Array, times: Array) -> Iterator[Array]:
         yield mass
 
 
-def _step(equations: Multigrid, rate: float, before: Array) -> Array:
+def _step(equations: Multigrid, rate: float, before: Array, renewal: Renewal | None = None) -> Array:
     after, weight, mixer = before.copy(), np.ones(before.shape), Anderson(before.size)
     for _ in range(MOST_CYCLES):
         error = rate * before - equations.apply(after)
+        if renewal:
+            error += renewal.rate * (after.ravel() @ renewal.chances).reshape(after.shape)
         if (misplaced := np.abs(error).sum() / rate) < TOLERANCE:
             return normalised(after)
         mixer.advance(after, equations.solve(error), weight)

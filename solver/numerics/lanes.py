@@ -76,6 +76,13 @@ def lane(_: Any, vector: Any, index: Any) -> Any:
     return types.float64(vector, index), lambda _, builder, __, arguments: builder.extract_element(*arguments)
 
 
+@intrinsic
+def swap_pairs(_: Any, vector: Any) -> Any:
+    """The vector with lanes 0 and 1 exchanged, then 2 and 3, and so on."""
+    order = ir.Constant(ir.VectorType(_INDEX, vector.count), [k ^ 1 for k in range(vector.count)])
+    return vector(vector), lambda _, builder, __, arguments: builder.shuffle_vector(*arguments, *arguments, order)
+
+
 def _spread(builder: Any, value: Any, lanes: _LanesType) -> Any:
     """A float in every lane; a vector as it is."""
     if value.type == lanes.llvm:

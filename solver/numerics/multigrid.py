@@ -29,14 +29,19 @@ Count = tuple[int, ...]
 I_UP, I_DOWN, J_UP, J_DOWN, DIAGONAL, INVERSE = range(6)
 
 
+def level_sizes(rows: int, columns: int, coarsest: int) -> list[tuple[int, int]]:
+    """The size of each lattice, from this one down to the first that has at most `coarsest` nodes a side."""
+    sizes = [(rows, columns)]
+    while max(sizes[-1]) > coarsest:
+        sizes.append((sizes[-1][0] // 2 + 1, sizes[-1][1] // 2 + 1))
+    return sizes
+
+
 class Multigrid:
     """Works on arrays `[i, j, s, side]` of `sides` right-hand sides. Call `aim` first; it reuses the memory."""
 
     def __init__(self, shape: tuple[int, ...], sides: int, *, transposed: bool = False) -> None:
-        rows, columns, states = shape[:3]
-        sizes = [(rows, columns)]
-        while max(sizes[-1]) > COARSEST:
-            sizes.append((sizes[-1][0] // 2 + 1, sizes[-1][1] // 2 + 1))
+        states, sizes = shape[2], level_sizes(shape[0], shape[1], COARSEST)
         self._states, self._sides, self._transposed = tuple(range(states)), tuple(range(sides)), transposed
         self._levels = [np.empty((*size, INVERSE + states, states)) for size in sizes]
         self._flows = [np.empty((*size, sides, states)) for size in sizes]
@@ -105,7 +110,7 @@ def _swap(source: Array, target: Array, first: Count, second: Count) -> None:
 
 
 @inline
-def _block(node: int, size: int) -> tuple[Any, float]:
+def coarse_node(node: int, size: int) -> tuple[Any, float]:
     """The coarse node that a node belongs to, and its share of it: blocks are {0}, {1, 2}, {3, 4}, ..."""
     alone = node == 0 or (node == size - 1 and node % 2 == 1)
     return np.uint64((node + 1) // 2), 1.0 if alone else 0.5
@@ -117,9 +122,9 @@ def _coarsen(up: Array, down: Array, states: Count) -> tuple[Array, Array]:
     coarse_up = np.zeros((rows // 2 + 1, columns // 2 + 1, len(states), 2))
     coarse_down = np.zeros_like(coarse_up)
     for i in range(rows):
-        block_i, share_i = _block(i, rows)
+        block_i, share_i = coarse_node(i, rows)
         for j in range(columns):
-            block_j, share_j = _block(j, columns)
+            block_j, share_j = coarse_node(j, columns)
             for s in range(len(states)):
                 for axis in range(2):
                     # Averaging halves a rate, which is right for drift; diffusion must fall to a quarter.
@@ -164,13 +169,19 @@ def _invert(level: Array, switching: Array, states: Count) -> None:
                 store(level, (i, j, INVERSE + t), column)
         for k in range(count):
             for j in range(level.shape[1]):  # inside, so that one node's division overlaps the next one's
-                pivot, one = load(level, (i, j, INVERSE + k), states), load(unit, (k,), states)
-                ratio = 1 / lane(pivot, k)
-                scaled = (pivot - one * lane(pivot, k) + one) * ratio
-                for t in range(count):
-                    column = load(level, (i, j, INVERSE + t), states)
-                    store(level, (i, j, INVERSE + t), column - one * lane(column, k) - scaled * lane(column, k))
-                store(level, (i, j, INVERSE + k), scaled)
+                eliminate(level, i, j, INVERSE, k, unit, states)
+
+
+@inline
+def eliminate(level: Array, i: int, j: int, first: int, k: int, unit: Array, states: Count) -> None:
+    """Step k of inverting, in place, the block whose columns are the rows of `level[i, j]` from `first` on."""
+    pivot, one = load(level, (i, j, first + k), states), load(unit, (k,), states)
+    ratio = 1 / lane(pivot, k)
+    scaled = (pivot - one * lane(pivot, k) + one) * ratio
+    for t in range(len(states)):
+        column = load(level, (i, j, first + t), states)
+        store(level, (i, j, first + t), column - one * lane(column, k) - scaled * lane(column, k))
+    store(level, (i, j, first + k), scaled)
 
 
 @inline
@@ -221,9 +232,9 @@ def _gather(
     rows, columns = x.shape[:2]
     coarse.fill(0)
     for i in range(rows):
-        row, (block_i, share_i) = neighbours(i, rows), _block(i, rows)
+        row, (block_i, share_i) = neighbours(i, rows), coarse_node(i, rows)
         for j in range(columns):
-            column, (block_j, share_j) = neighbours(j, columns), _block(j, columns)
+            column, (block_j, share_j) = neighbours(j, columns), coarse_node(j, columns)
             share = share_i * share_j if average else 1.0
             for side in range(len(sides)):
                 left = load(flow, (i, j, side), states) - _product(level, switching, x, row, column, side, states)
@@ -235,9 +246,9 @@ def _scatter(coarse: Array, x: Array, states: Count, sides: Count, share_out: bo
     """Add each block's correction to its nodes."""
     rows, columns = x.shape[:2]
     for i in range(rows):
-        block_i, share_i = _block(i, rows)
+        block_i, share_i = coarse_node(i, rows)
         for j in range(columns):
-            block_j, share_j = _block(j, columns)
+            block_j, share_j = coarse_node(j, columns)
             share = share_i * share_j if share_out else 1.0
             for side in range(len(sides)):
                 correction = load(coarse, (block_i, block_j, side), states) * share

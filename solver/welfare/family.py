@@ -10,7 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.declaration import InputError, Quantity, declare, or_default, validate
+from solver.game.gifts import WHEN_BROKE, Gifts, Kind
 from solver.game.grid import Grid, as_grid
+from solver.game.judge import RARE
 from solver.game.measure import mirrored
 from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
 from solver.long_run import long_run
@@ -34,8 +36,6 @@ from solver.welfare.margin import Margin
 _INSURANCE = policy_field("Public insurance", "The share of the gap to the mean income that is closed.", 0, 1)
 MOST_NODES = 201
 """With four pairs of incomes, an assessment on so many takes nearly two minutes and 1 GB. More pairs allow fewer."""
-RARE = 1e-9
-"""A share that is no more than the error in the law."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +100,10 @@ class FamilyAssessment(Assessment):
     insurance: Insurance
     statistics: FamilyStatistics
     w: Array
+    gifts: str = WHEN_BROKE
+    gift_speed: float = 1.0
+    kind: Kind = "when_broke"
+    """That of the equilibrium at theta, as in `Equilibrium.kind`."""
 
     @property
     def wealth(self) -> Array:
@@ -127,21 +131,25 @@ def _check_size(p: Parameters, nodes: int) -> None:
         raise InputError(f"A welfare assessment takes at most {most} nodes; this grid has {nodes}.", "nodes")
 
 
-def family_of(p: Parameters, grid: Grid, insurance: Insurance) -> Family:
-    family = Family(p, grid, insurance.step, insurance.her_weight)
+def family_of(p: Parameters, grid: Grid, insurance: Insurance, gifts: Gifts) -> Family:
+    family = Family(p, grid, insurance.step, insurance.her_weight, gifts)
     _check_size(p, family.models[0].w.size)
     return family
 
 
 def assess_family(
     parameters: Parameters | None = None, grid: Grid | str = "paper", insurance: Insurance | None = None,
-    criterion: Criterion | None = None, *, progress: Progress = silent,
+    criterion: Criterion | None = None, *, gifts: str = WHEN_BROKE, gift_speed: float = 1.0,
+    progress: Progress = silent,
 ) -> FamilyAssessment:  # fmt: skip
-    """Split the gain from more public insurance, with altruism and without. The verdict is the game's."""
+    """Split the gain from more public insurance, with altruism and without. The verdict is the game's.
+
+    `gifts` and `gift_speed` are those of `solve`.
+    """
     p, grid, started = or_baseline(parameters), as_grid(grid), time.perf_counter()
     policy, criterion = or_default("insurance", Insurance, insurance), or_default("criterion", Criterion, criterion)
     check_family(p, grid, policy, criterion)
-    family = family_of(p, grid, policy)
+    family = family_of(p, grid, policy, rule := Gifts(gifts=gifts, gift_speed=gift_speed))
     found = assess(family, policy.theta, policy.theta_to, criterion, part(progress, 0, 0.95))
     figures, model = found.figures, found.margin.at.detail.model
     if found.decomposition:
@@ -157,6 +165,8 @@ def assess_family(
         insurance=policy,
         statistics=FamilyStatistics(**figures),
         w=model.w,
+        kind=found.margin.at.detail.kind,
+        **vars(rule),
         seconds={"total": time.perf_counter() - started},
         **found.shared(criterion),
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid
 from solver.game.parameters import Parameters
 from solver.numerics.arrays import Array
@@ -65,21 +66,25 @@ def theta_curve(parameters: Endowment | Huggett, criterion: Criterion, *, progre
 
 
 def family_curve(
-    parameters: Parameters, grid: Grid, insurance: Insurance, criterion: Criterion, *, progress: Progress = silent
-) -> Curve:
+    parameters: Parameters, grid: Grid, insurance: Insurance, criterion: Criterion, *,
+    gifts: str = WHEN_BROKE, gift_speed: float = 1.0, progress: Progress = silent,
+) -> Curve:  # fmt: skip
     """The same, at fewer points because each takes seconds."""
 
     def at(theta: float, share: Progress) -> tuple[Verdict, Figures]:
         policy = dataclasses.replace(insurance, theta=theta, theta_to=None)
-        found = assess_family(parameters, grid, policy, criterion, progress=share)
+        found = assess_family(parameters, grid, policy, criterion, gifts=gifts, gift_speed=gift_speed, progress=share)
         return found.verdict, found.statistics
 
     return _trace([k / 5 for k in range(6)], at, progress)
 
 
-def crowding_curve(parameters: Parameters, grid: Grid, step: float, *, progress: Progress = silent) -> Curve:
+def crowding_curve(
+    parameters: Parameters, grid: Grid, step: float, *, gifts: str = WHEN_BROKE, gift_speed: float = 1.0,
+    progress: Progress = silent,
+) -> Curve:  # fmt: skip
     """Gifts, benefits and crowding out alone, which need no integration over dates."""
-    family = family_of(parameters, grid, Insurance(step=step))
+    family = family_of(parameters, grid, Insurance(step=step), Gifts(gifts=gifts, gift_speed=gift_speed))
 
     def at(theta: float, share: Progress) -> tuple[Verdict, Figures]:
         margin = margin_at(family, theta, share)

@@ -15,9 +15,10 @@ from scipy import sparse
 from solver.game import assess as game
 from solver.game.alone import problem_alone
 from solver.game.ergodic import ergodic_law
-from solver.game.fast import solve_fast
+from solver.game.gifts import Gifts, Kind
 from solver.game.grid import Grid
 from solver.game.iteration import Search
+from solver.game.methods import find_equilibrium
 from solver.game.model import HER, HIS, Model
 from solver.game.parameters import Parameters
 from solver.game.request import Request, Variant
@@ -52,39 +53,40 @@ class Insured(Variant):
 
 
 class Play(NamedTuple):
-    """`gift` is `[state, donor]`. `model` is the game at theta = 0."""
+    """`gift` is `[state, donor]`, early gifts included. `model` is the game at theta = 0."""
 
     model: Model
     v: Array
     gift: Array
+    kind: Kind
 
 
 class Family:
     """Each state is that of two people: her, and him."""
 
-    def __init__(self, p: Parameters, grid: Grid, step: float, her_weight: float) -> None:
+    def __init__(self, p: Parameters, grid: Grid, step: float, her_weight: float, gifts: Gifts) -> None:
         self.gamma, self.rho, self.effort = p.gamma, p.rho, Effort(step, LEVELS, POINTS)
         self.pareto, self.mean = np.array([her_weight, 1 - her_weight]), mean_income(p)
-        self._request = Request(p, grid, "fast", False, time.perf_counter())
+        self._request = Request(p, grid, "fast", False, time.perf_counter(), gifts=gifts)
         self.models = game.lay_out(self._request)
 
     def outcome(self, theta: float, near: Outcome[Play] | None, progress: Progress) -> Outcome[Play]:
         policy = Insured(theta, self.mean)
         if near:
-            (base, v, _), verdict = near.detail, near.verdict
+            (base, v, _, kind), verdict = near.detail, near.verdict
         else:
             request, models = self._request._replace(variant=policy), [policy.adapt(each) for each in self.models]
-            model, found = game.first_candidate(request, models, part(progress, 0, 0.6))
-            verdict, v = game.assess(request, model, found).verdict, found.v
-            base = next(each for each in self.models if each.viscosity == model.viscosity)
+            model, found, eq = game.solve_and_judge(request, models, part(progress, 0, 0.6))
+            base, v, kind, verdict = model._replace(income=self.models[0].income), found.v, eq.kind, eq.verdict
         model = policy.adapt(base)
         goal = CLOSELY if verdict.is_solved else math.inf  # what is unsolved is only replayed
-        v, stage, residual, _ = solve_fast(model, v, Search(progress=part(progress, 0.6, 0.8), tolerance=goal))
+        search = Search(progress=part(progress, 0.6, 0.8), tolerance=goal)
+        v, stage, residual, _ = find_equilibrium(model, self._request, v, search)
         solved = verdict.is_solved and residual < TOLERANCE
         mass = ergodic_law(model, stage, part(progress, 0.8, 1)).ravel() if solved else np.zeros(0)
         verdict = replace(verdict, residual=residual) if verdict.is_solved else verdict
         verdict = verdict.warned(*_unresolved(model, mass)) if solved and not near else verdict
-        play = Play(base, v, stage.gift.reshape(-1, 2))
+        play = Play(base, v, (stage.gift + stage.early_gift).reshape(-1, 2), kind)
         return Outcome(matrix(stage.chain), stage.consumption.reshape(-1, 2), mass, verdict, play)
 
 

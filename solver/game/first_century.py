@@ -1,0 +1,89 @@
+"""A family's first 100 years, which stand in for the long run where the game has none."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.declaration import InputError
+from solver.game.alone import problem_alone
+from solver.game.equilibrium import Equilibrium
+from solver.game.measure import measure
+from solver.game.model import HER, HIS, Model, by_income, earnings
+from solver.game.onset import at_nodes
+from solver.game.replay import chain_of, model_of, variant_of
+from solver.household import bewley
+from solver.long_run import TOP_MASS, LongRun, top_mass
+from solver.numerics.arrays import Array
+from solver.numerics.evolution import mean_over_time
+from solver.numerics.resolvent import resolvent
+from solver.progress import Progress, silent
+
+YEARS = 100
+_STEPS_ALONE = 400
+
+
+@dataclass(frozen=True, eq=False)
+class FirstCentury:
+    """Averages over the first 100 years of a family that starts with no wealth.
+
+    mass: the share of those years that is spent at each state `[w, w', y, y']`. It is None if the equations are
+        not solved, or if the split of wealth is indeterminate, and there are then no statistics.
+    statistics: by the keys of `Equilibrium.statistics`, with None for those that are undefined.
+    warnings: what to bear in mind when using them.
+    """
+
+    mass: Array | None
+    statistics: dict[str, float | None]
+    warnings: tuple[str, ...] = ()
+
+
+def first_century(equilibrium: Equilibrium, *, progress: Progress = silent) -> FirstCentury:
+    """Follow a family with no wealth for 100 years. Incomes start in their long-run shares, or else in equal ones.
+
+    For example, `first_century(solve(Parameters(r=0.04))).statistics["she_gives"]` is the share of those years in
+    which she gives, although wealth grows without bound and `statistics.she_gives` is None.
+    """
+    if not isinstance(eq := equilibrium, Equilibrium):
+        raise InputError(f"first_century takes what `solve` returns; got {type(eq).__name__}.")
+    if not eq.verdict.is_solved or eq.parameters.perfect_altruism:
+        return FirstCentury(None, {})
+    model, variant = model_of(eq), variant_of(eq)
+    shares = [each.shares for each in eq.parameters.processes]
+    start = np.zeros(model.shape[:3])
+    start[0, 0] = np.outer(*shares).ravel()
+    mass = by_income(model, mean_over_time(chain_of(eq), start, YEARS, variant.renewal(model), progress))
+    her, his = (
+        dataclasses.replace(one, alone=dataclasses.replace(one.alone, mass=_alone(eq, model, who, shares[who])))
+        for who, one in ((HER, eq.her), (HIS, eq.his))
+    )
+    consumption = np.stack([her.consumption, his.consumption], axis=-1)
+    earned = earnings(model, consumption.reshape(model.shape)).reshape(consumption.shape)
+    statistics = measure(eq.w, earned, her, his, mass, eq.efficiency, LongRun(True, True), at_nodes)
+    statistics = variant.measure(dataclasses.replace(eq, her=her, his=his, ergodic=mass, statistics=statistics))
+    return FirstCentury(mass, dict(statistics), _reaching_the_top(eq.w, mass))
+
+
+def stands_in(eq: Equilibrium) -> bool:
+    """Whether a solution has no long run to report, so that its first 100 years are reported instead."""
+    return eq.ergodic is None and eq.verdict.is_solved and not eq.parameters.perfect_altruism
+
+
+def _alone(eq: Equilibrium, model: Model, who: int, shares: Array) -> Array:
+    """The same average `[w, y]` for one player with no family."""
+    problem = problem_alone(model, who, 0.0 if eq.risk_taking else model.sigma[who])
+    rate, mass = _STEPS_ALONE / YEARS, np.outer(eq.w == 0, shares).ravel()
+    step = resolvent(bewley.generator(problem.switching, bewley.solve_implicitly(problem).policy).T.tocsr(), rate)
+    total = mass / 2  # by the trapezium rule
+    for _ in range(_STEPS_ALONE):
+        total += (mass := step.solve(rate * mass))
+    return (total - mass / 2).reshape(eq.w.size, -1) / _STEPS_ALONE
+
+
+def _reaching_the_top(w: Array, mass: Array) -> tuple[str, ...]:
+    if (share := top_mass(w, mass)) <= TOP_MASS:
+        return ()
+    return (
+        f"A family spends {share:.1%} of its first {YEARS} years in the top sixth of the grid, whose edge then holds "
+        f"its wealth down. Raise the top of the grid (w_max) above {w[-1]:,.6g}.",
+    )

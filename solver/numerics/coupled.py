@@ -1,0 +1,247 @@
+"""An approximate inverse of two coupled equations on a lattice, such as two players' linearised HJB equations.
+
+Each equation is that of a lattice chain, as in `solver.numerics.multigrid`, plus links to the other's unknowns. Those
+links are strong and have either sign, so Gauss-Seidel sweeps can diverge. The cycle here smooths with an incomplete
+LU factorisation instead, which has one dense block for each node. Its coarser lattices are those of that module.
+
+An array of unknowns is `[i, j, s, equation]`, and a node's `[s, equation]` are the lanes of one vector.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from solver.numerics.arrays import Array
+from solver.numerics.chain import Switching, neighbours
+from solver.numerics.jit import inline, kernel
+from solver.numerics.lanes import Lanes, lane, load, store, swap_pairs
+from solver.numerics.multigrid import Count, coarse_node, eliminate, level_sizes
+
+COARSEST = 4
+"""A lattice with at most this many nodes a side is only smoothed."""
+
+# A level is an array [i, j, row, lane]. Each link takes two rows: the coefficient on the equation's own unknown, and
+# then that on the other's. A link to a neighbour is a rate, which multiplies x here less x there. DECAY multiplies
+# x here. From INVERSE on come the columns of the inverse of the node's block in the factorisation.
+I_UP, I_DOWN, J_UP, J_DOWN, DECAY, INVERSE = range(0, 12, 2)
+
+
+@inline
+def link_row(axis: int, backward: bool) -> int:
+    """The first row of the link to the next node along an axis, or to the one before."""
+    return 4 * axis + 2 * backward
+
+
+class CoupledMultigrid:
+    """Write the equations into `links`, call `factorise`, and then `solve` as often as needed."""
+
+    def __init__(self, shape: tuple[int, ...], switching: Switching) -> None:
+        count, rates = 2 * shape[2], np.array(switching)
+        sizes = level_sizes(shape[0], shape[1], COARSEST)
+        self._lanes = tuple(range(count))
+        self._levels = [np.zeros((*size, INVERSE + count, count)) for size in sizes]
+        self._flows, self._xs, self._scratch = ([np.zeros((*size, count)) for size in sizes] for _ in range(3))
+        self._switching = np.ascontiguousarray(np.kron(np.diag(rates.sum(axis=1)) - rates, np.eye(2)).T)
+        self.links = self._levels[0]
+        """The finest level. Links that would leave the lattice must be 0."""
+
+    def factorise(self) -> None:
+        for depth, level in enumerate(self._levels):
+            if depth:
+                _coarsen(self._levels[depth - 1], level, self._lanes)
+            _factorise(level, self._switching, self._lanes)
+
+    def solve(self, flow: Array) -> Array:
+        """One V-cycle."""
+        self._flows[0].reshape(flow.shape)[:] = flow
+        self._cycle(0)
+        return self._xs[0].reshape(flow.shape).copy()
+
+    def _cycle(self, depth: int) -> None:
+        system = self._levels[depth], self._switching, self._flows[depth], self._xs[depth]
+        self._xs[depth].fill(0)
+        _smooth(*system, self._scratch[depth], self._lanes)
+        if depth + 1 < len(self._levels):
+            _restrict(*system, self._flows[depth + 1], self._lanes)
+            self._cycle(depth + 1)
+            _prolong(self._xs[depth + 1], self._xs[depth], self._lanes)
+        _smooth(*system, self._scratch[depth], self._lanes)
+
+    def apply(self, x: Array) -> Array:
+        """The left-hand side of the equations."""
+        return _multiply(self.links, self._switching, x.reshape(self._xs[0].shape), self._lanes).reshape(x.shape)
+
+    def across(self, links: Array, x: Array) -> Array:
+        """The sum over some links to neighbours of the rate times x there less x here. x may reach one node further."""
+        return _across(links, x.reshape(*x.shape[:2], -1), self._lanes).reshape(*links.shape[:2], *x.shape[2:])
+
+    def matrix(self) -> sparse.csc_array:
+        """The equations, with unknowns in the order of `x.ravel()`."""
+        rows, columns, _, count = self.links.shape
+        index = np.arange(rows * columns * count).reshape(rows, columns, count)
+        total = sparse.kron(sparse.eye_array(rows * columns), self._switching.T, format="csc")
+
+        def term(row: int, target: Any) -> sparse.csc_array:
+            return sparse.csc_array((self.links[:, :, row].ravel(), (index.ravel(), target.ravel())), total.shape)
+
+        for row, here in enumerate((index, index ^ 1)):
+            total += term(DECAY + row, here)
+            for link, step, axis in ((I_UP, -1, 0), (I_DOWN, 1, 0), (J_UP, -1, 1), (J_DOWN, 1, 1)):
+                total += term(link + row, here) - term(link + row, np.roll(here, step, axis))
+        return sparse.csc_array(total)
+
+
+@inline
+def _times(level: Array, i: Any, j: Any, link: int, x: Lanes, lanes: Count) -> Lanes:
+    return load(level, (i, j, link), lanes) * x + load(level, (i, j, link + 1), lanes) * swap_pairs(x)
+
+
+@inline
+def _block_times(level: Array, i: Any, j: Any, x: Lanes, lanes: Count) -> Lanes:
+    """The inverse of the node's block, times x. Two running sums shorten the chain of additions."""
+    even, odd = load(level, (i, j, INVERSE), lanes) * lane(x, 0), load(level, (i, j, INVERSE + 1), lanes) * lane(x, 1)
+    for t in range(2, len(lanes), 2):
+        even = even + load(level, (i, j, INVERSE + t), lanes) * lane(x, t)
+        odd = odd + load(level, (i, j, INVERSE + t + 1), lanes) * lane(x, t + 1)
+    return even + odd
+
+
+@inline
+def _inflow(links: Array, x: Array, row: int, column: int, lanes: Count) -> Lanes:
+    (i, i_up, i_down), (j, j_up, j_down) = neighbours(row, x.shape[0]), neighbours(column, x.shape[1])
+    here = load(x, (i, j), lanes)
+    return (
+        _times(links, i, j, I_UP, load(x, (i_up, j), lanes) - here, lanes)
+        + _times(links, i, j, I_DOWN, load(x, (i_down, j), lanes) - here, lanes)
+        + _times(links, i, j, J_UP, load(x, (i, j_up), lanes) - here, lanes)
+        + _times(links, i, j, J_DOWN, load(x, (i, j_down), lanes) - here, lanes)
+    )
+
+
+@kernel
+def _across(links: Array, x: Array, lanes: Count) -> Array:
+    total = np.empty((links.shape[0], links.shape[1], len(lanes)))
+    for i in range(links.shape[0]):
+        for j in range(links.shape[1]):
+            store(total, (i, j), _inflow(links, x, i, j, lanes))
+    return total
+
+
+@inline
+def _left_over(level: Array, switching: Array, flow: Array, x: Array, i: int, j: int, lanes: Count) -> Lanes:
+    """What x leaves of the equations at one node."""
+    here = load(x, (i, j), lanes)
+    total = load(flow, (i, j), lanes) + _inflow(level, x, i, j, lanes) - _times(level, i, j, DECAY, here, lanes)
+    for t in range(len(lanes)):
+        total = total - load(switching, (t,), lanes) * lane(here, t)
+    return total
+
+
+@kernel
+def _multiply(level: Array, switching: Array, x: Array, lanes: Count) -> Array:
+    product = np.zeros_like(x)
+    for i in range(x.shape[0]):
+        for j in range(x.shape[1]):
+            store(product, (i, j), _left_over(level, switching, product, x, i, j, lanes) * -1.0)
+    return product
+
+
+@inline
+def _through(level: Array, i: Any, j: Any, link: int, t: int, lanes: Count) -> Lanes:
+    """Column t of the inverse of the node's block times one of its links."""
+    own, other = level[i, j, link, t], level[i, j, link + 1, t ^ 1]
+    return load(level, (i, j, INVERSE + t), lanes) * own + load(level, (i, j, INVERSE + (t ^ 1)), lanes) * other
+
+
+@kernel
+def _factorise(level: Array, switching: Array, lanes: Count) -> None:
+    """On a five-point stencil, a factorisation with no fill changes only the block of each node."""
+    rows, columns, unit = level.shape[0], level.shape[1], np.eye(len(lanes))
+    for row in range(rows):
+        i, _, i_down = neighbours(row, rows)
+        for column in range(columns):
+            j, _, j_down = neighbours(column, columns)
+            own, other = load(level, (i, j, DECAY), lanes), load(level, (i, j, DECAY + 1), lanes)
+            for link in range(0, DECAY, 2):
+                own, other = own + load(level, (i, j, link), lanes), other + load(level, (i, j, link + 1), lanes)
+            for t in range(len(lanes)):
+                one = load(unit, (t,), lanes)
+                entries = load(switching, (t,), lanes) + own * one + other * swap_pairs(one)
+                if row:
+                    entries = entries - _times(level, i, j, I_DOWN, _through(level, i_down, j, I_UP, t, lanes), lanes)
+                if column:
+                    entries = entries - _times(level, i, j, J_DOWN, _through(level, i, j_down, J_UP, t, lanes), lanes)
+                store(level, (i, j, INVERSE + t), entries)
+            for k in range(len(lanes)):
+                eliminate(level, row, column, INVERSE, k, unit, lanes)
+
+
+@kernel
+def _smooth(level: Array, switching: Array, flow: Array, x: Array, step: Array, lanes: Count) -> None:
+    """Add to x the factorisation's answer to what x leaves of the equations."""
+    rows, columns = x.shape[:2]
+    step.fill(0)
+    for row in range(rows):
+        i, _, i_down = neighbours(row, rows)
+        for column in range(columns):
+            j, _, j_down = neighbours(column, columns)
+            total = _left_over(level, switching, flow, x, row, column, lanes)
+            total = total + _times(level, i, j, I_DOWN, load(step, (i_down, j), lanes), lanes)
+            total = total + _times(level, i, j, J_DOWN, load(step, (i, j_down), lanes), lanes)
+            store(step, (i, j), _block_times(level, i, j, total, lanes))
+    for row in range(rows - 1, -1, -1):
+        i, i_up, _ = neighbours(row, rows)
+        for column in range(columns - 1, -1, -1):
+            j, j_up, _ = neighbours(column, columns)
+            total = _times(level, i, j, I_UP, load(step, (i_up, j), lanes), lanes)
+            total = total + _times(level, i, j, J_UP, load(step, (i, j_up), lanes), lanes)
+            change = load(step, (i, j), lanes) + _block_times(level, i, j, total, lanes)
+            store(step, (i, j), change)
+            store(x, (i, j), load(x, (i, j), lanes) + change)
+
+
+@kernel
+def _coarsen(level: Array, coarse: Array, lanes: Count) -> None:
+    """Average the equations over each block of nodes. Links within a block drop out."""
+    rows, columns = level.shape[:2]
+    coarse[:, :, :INVERSE] = 0
+    for i in range(rows):
+        block_i, share_i = coarse_node(i, rows)
+        for j in range(columns):
+            block_j, share_j = coarse_node(j, columns)
+            share, outward = share_i * share_j, (I_DOWN if i % 2 else I_UP, J_DOWN if j % 2 else J_UP, DECAY)
+            for link in outward:
+                for row in range(link, link + 2):
+                    at = (block_i, block_j, row)
+                    store(coarse, at, load(coarse, at, lanes) + load(level, (i, j, row), lanes) * share)
+            for t in range(len(lanes)):
+                for axis in range(2):
+                    # Averaging halves a rate, which is right for drift; diffusion must fall to a quarter.
+                    diffusion = max(
+                        min(level[i, j, link_row(axis, False), t], level[i, j, link_row(axis, True), t]), 0.0
+                    )
+                    coarse[block_i, block_j, outward[axis], t] -= share * diffusion / 2
+
+
+@kernel
+def _restrict(level: Array, switching: Array, flow: Array, x: Array, coarse: Array, lanes: Count) -> None:
+    """Average over each block what x leaves of the equations."""
+    rows, columns = x.shape[:2]
+    coarse.fill(0)
+    for i in range(rows):
+        block_i, share_i = coarse_node(i, rows)
+        for j in range(columns):
+            block_j, share_j = coarse_node(j, columns)
+            left = _left_over(level, switching, flow, x, i, j, lanes) * (share_i * share_j)
+            store(coarse, (block_i, block_j), load(coarse, (block_i, block_j), lanes) + left)
+
+
+@kernel
+def _prolong(coarse: Array, x: Array, lanes: Count) -> None:
+    """Add each block's correction to its nodes."""
+    rows, columns = x.shape[:2]
+    for i in range(rows):
+        for j in range(columns):
+            block = coarse_node(i, rows)[0], coarse_node(j, columns)[0]
+            store(x, (i, j), load(x, (i, j), lanes) + load(coarse, block, lanes))
