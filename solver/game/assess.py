@@ -127,8 +127,8 @@ def _objection(request: Request) -> str:
 def find_candidate(request: Request, model: Model, progress: Progress, start: Array | None = None) -> Candidate:
     if request.as_one:
         return _as_one(model, request.risk_taking)
-    variant, promising = request.variant, model.gift_viscosity > 0 if model.gift_speed else not _objection(request)
-    patient = promising or model.w.size <= SMALL
+    promising = model.gift_viscosity == GIFT_VISCOSITIES[-1] if model.gift_speed else not _objection(request)
+    variant, patient = request.variant, promising or model.w.size <= SMALL
     search = Search(variant.play, part(progress, 0, 0.8), patient=patient, is_local=variant.is_local)
     started, mass, efficiency = time.perf_counter(), None, None
     solution = find_equilibrium(model, request, start, search)

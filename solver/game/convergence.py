@@ -12,7 +12,7 @@ from solver.estimate import Estimate, extrapolate
 from solver.game.equilibrium import Equilibrium
 from solver.game.existence import existence_band
 from solver.game.gifts import WHEN_BROKE, Gifts, Kind
-from solver.game.judge import TRY_EARLY_GIFTS, objection_from_the_limit
+from solver.game.judge import ADDED_NOISE, TRY_EARLY_GIFTS, objection_from_the_limit
 from solver.game.ladder import climb
 from solver.game.parameters import Parameters, or_baseline
 from solver.game.statistics import MEANINGS
@@ -100,7 +100,7 @@ def _with_outlook(rungs: Sequence[Equilibrium]) -> Verdict:
     """The finest grid's verdict, without its advice on grids, and warning of a motive that is heading above zero."""
     finest, p = rungs[-1], rungs[-1].parameters
     verdict, advice = finest.verdict, set(grid_warnings(p, finest.w, finest.ergodic, long_run(p, max(p.sigmas))))
-    warnings = tuple(warning for warning in verdict.warnings if warning not in advice)
+    warnings = tuple(warning for warning in verdict.warnings if warning not in {*advice, ADDED_NOISE})
     motive = limit_of(rungs, lambda eq: eq.largest_motive)
     if verdict.is_equilibrium and finest.kind == "when_broke" and motive and motive.value > motive.error:
         warnings += (

@@ -115,33 +115,61 @@ def move_gifts(model: Model, v: Array, change: Array, share: float, barrier: flo
                 gifts.slack[i, j, s, donor] = max(slack + share * looser, KEPT * slack)
 
 
+@inline
+def _net_spending(c: float, income: float, elasticity: float) -> tuple[float, float]:
+    """Consumption less earnings at the consumption c, and its derivative, which is 1 unless hours respond."""
+    earned = income + overtime(c, income, elasticity)
+    return c - earned, 1 + elasticity * earned / c
+
+
 @kernel
 def linearise_consumption(model: Model, v: Array, stage: Stage, discount: float, links: Array) -> None:
-    """Add to `links` the chain of a stage without early gifts, and each player's stake in what the other consumes.
+    """Add to `links` the chain of a stage without early gifts, and each player's stake in what the other spends.
 
-    This serves only to precondition, so it leaves out how gifts to the broke and gambles respond.
+    The cases are those of `solver.choice.best_response`. A wish c falls by c / gamma for each unit by which the log
+    of the slope that sets it rises. `own` and `others` are what the player's money is worth to each of the two.
     """
+    gamma, (up, down, _) = model.gamma, stage.chain
     for i, j, s in np.ndindex(links.shape[0], links.shape[1], len(model.switching)):
         for me in range(2):
-            node, other, y = (i, j)[me], 1 - me, model.income[s, me]
-            links[i, j, DECAY, 2 * s + me], links[i, j, DECAY + 1, 2 * s + me] = discount, 0.0
-            for whose in range(2):
-                links[i, j, link_row(me, False), 2 * s + whose] += stage.chain.up[i, j, s, me]
-                links[i, j, link_row(me, True), 2 * s + whose] += stage.chain.down[i, j, s, me]
-            for backward in (False, True):
-                if stage.gift[i, j, s, other] > 0 or (backward and node == 0):
-                    continue
+            node, other, a = (i, j)[me], 1 - me, model.generosity[me]
+            my_lane, others_lane = 2 * s + me, 2 * s + other
+            links[i, j, DECAY, my_lane], links[i, j, DECAY + 1, my_lane] = discount, 0.0
+            for lane in (my_lane, others_lane):
+                links[i, j, link_row(me, False), lane] += up[i, j, s, me]
+                links[i, j, link_row(me, True), lane] += down[i, j, s, me]
+            if stage.gift[i, j, s, other] > 0:  # a recipient has no choice to make
+                continue
+            wish, y_other = stage.wish[i, j, s, other] if (i, j)[other] == 0 else 0.0, model.income[s, other]
+            moves, capped, cost_to_me, cost_to_other = False, 0, 0.0, 0.0
+            for side in range(2 if node else 1):
+                backward = side == 1
                 c = stage.wish[i - backward * (me == HER), j - backward * (me == HIS), s, me]
-                earned = y + overtime(c, y, model.elasticity[me])
-                if (model.r * model.w[node] + earned < c + stage.gift[i, j, s, me]) == backward:
-                    # Consumption falls by c / gamma for each unit by which the log of its marginal value rises.
-                    own, others = (
-                        _slope(model, v, i, j, s, me, me, backward),
-                        _slope(model, v, i, j, s, other, me, backward),
-                    )
-                    spending = (c + model.elasticity[me] * earned) / model.gamma
-                    effect = (others / own - model.altruism[other]) * spending / model.above[node - backward]
-                    links[i, j, link_row(me, backward) + 1, 2 * s + other] += -effect if backward else effect
+                supports = min(a * c, wish) > y_other
+                spending, per_c = _net_spending(c, model.income[s, me], model.elasticity[me])
+                gift, per_lift = (0.0, 0.0)
+                if supports:
+                    gift, per_lift = _net_spending(min(a * c, wish), y_other, model.elasticity[other])
+                if (model.r * model.w[node] < spending + gift) != backward:
+                    continue
+                own = _slope(model, v, i, j, s, me, me, backward)
+                others = _slope(model, v, i, j, s, other, me, backward)
+                effect, moves = per_c * (model.altruism[other] * own - others), True
+                if supports and a * c < wish:
+                    effect += a * per_lift * (own / model.altruism[me] - others)
+                elif supports:
+                    capped, cost_to_me, cost_to_other = capped + 1, cost_to_me + own, cost_to_other + others
+                response = (1 if backward else -1) * c / (gamma * own * model.above[node - side])
+                links[i, j, link_row(me, backward) + 1, others_lane] += effect * response
+            if not moves and stage.gift[i, j, s, me] > 0 and a * stage.consumption[i, j, s, me] > wish:
+                own = stage.consumption[i, j, s, me] ** -gamma
+                capped, cost_to_me, cost_to_other = 1, own, model.altruism[other] * own
+            if capped:  # the paper's case 2c, in which it is the recipient's wish that sets the gift
+                worth, row = wish**-gamma, link_row(other, False)
+                per_lift = _net_spending(wish, y_other, model.elasticity[other])[1]
+                response = -per_lift * wish / (gamma * worth * model.w[1])
+                links[i, j, row, others_lane] += (capped * worth - cost_to_other) * response
+                links[i, j, row + 1, my_lane] += (capped * model.altruism[me] * worth - cost_to_me) * response
 
 
 @kernel

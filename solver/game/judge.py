@@ -41,7 +41,7 @@ _OPEN_TOP = (
     "With a top that reflects, this grid has no such equilibrium. This one is that of a grid whose top is open, "
     "where early gifts were allowed and none is made."
 )
-_ADDED_NOISE = (
+ADDED_NOISE = (
     "Newton's method converged only once a little noise was added to each player's wealth, in proportion to the "
     "other's. It vanishes as the grid is refined, but on this grid it shifts where early gifts start and stop."
 )
@@ -84,7 +84,7 @@ def judge_early_gifts(
         return "early_gifts", Verdict("not_converged", message, warnings, residual)
     ruled_out, giving = bool(objection_from_the_limit(p, band, request.risk_taking)), early_gift > 0
     warnings += band.notes if band else ()
-    warnings += (_ADDED_NOISE,) if model.gift_viscosity else ()
+    warnings += (ADDED_NOISE,) if model.gift_viscosity else ()
     warnings += (_TO_THE_BROKE,) if giving[:, 0, :, HER].any() or giving[0, :, :, HIS].any() else ()
     limit = None
     if request.risk_taking:

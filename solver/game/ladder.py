@@ -27,6 +27,8 @@ RUNGS = (1, 2, 4)
 """How many cells each rung makes of one of the coarsest's."""
 CELLS, BEND = 30, 4.0
 """The coarsest rung has CELLS cells up to twice the usual top, where b x = BEND."""
+OPEN_DOUBLINGS = 2
+"""The cap on widening with early gifts. Their open top does not bend policies, and wider grids often stall."""
 
 
 def nodes(p: Parameters, doublings: int, rung: int) -> Array:
@@ -39,14 +41,15 @@ def climb(
 ) -> list[Equilibrium]:
     """The solution on each rung, ending early at one that stalls. `wider` doubles the top so many times more.
 
-    With a `gift_speed`, the game is that with early gifts.
+    With a `gift_speed`, the game is that with early gifts. Cells as fine as these need the most of both vanishing
+    noises there, so no less is tried.
     """
-    doublings = doublings_needed(p, lambda doublings: nodes(p, doublings, 2), p.sigmas) + wider
-    grids = [nodes(p, doublings, rung) for rung in rungs]
-    for viscosity, gift_viscosity in zip(VISCOSITIES, GIFT_VISCOSITIES, strict=True):
+    doublings = doublings_needed(p, lambda doublings: nodes(p, doublings, 2), p.sigmas)
+    grids = [nodes(p, (min(doublings, OPEN_DOUBLINGS) if gift_speed else doublings) + wider, rung) for rung in rungs]
+    for viscosity in VISCOSITIES[-1:] if gift_speed else VISCOSITIES:
         models = [discretise_finely(p, w, viscosity) for w in grids]
         if gift_speed:
-            models = [each._replace(gift_speed=gift_speed, gift_viscosity=gift_viscosity) for each in models]
+            models = [each._replace(gift_speed=gift_speed, gift_viscosity=GIFT_VISCOSITIES[-1]) for each in models]
         # Extrapolation needs one scheme on all rungs, so a stall starts them all again.
         solved = list(_in_turn(p, models, progress))
         if solved[-1].verdict.is_solved:

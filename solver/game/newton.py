@@ -33,13 +33,13 @@ from solver.verdict import TOLERANCE
 
 COARSEST = 16
 """A grid of at most this many nodes starts from the first guess."""
-FIRST_BARRIER, LAST_BARRIER = 1e-4, 1e-7
+FIRST_BARRIER, LAST_BARRIER = 1e-5, 1e-7
 """After the last barrier, plain steps are tried."""
 SHORT_DT, LONG_DT = 10.0, 300.0
 """The first time step in years, from the first guess and from a better start."""
 SMALL, LARGE, WILD = 0.1, 0.7, 3.0
 """A small step lets the barrier fall, a large one is cut to that size, and a wild one is not taken."""
-FORCING, MOST_CYCLES = 0.1, 10
+FORCING, MOST_CYCLES = 0.1, 30
 """The share of its error that a step may leave in the linear equations, and the most cycles spent on that."""
 NEAR = 1e-3
 """From a start with this residual, plain steps are tried at once."""
@@ -68,28 +68,33 @@ def by_factorisation(equations: CoupledMultigrid) -> Operator:
 def solve_newton(model: Model, start: Array | None, search: Search, inverse: Preconditioner = by_multigrid) -> Iterate:
     """Solve the game with early gifts and an open top, from `start` or from a coarser grid."""
     with np.errstate(all="ignore"):  # a step that overflows is not taken
-        first = _from_a_coarser_grid(model, search, inverse) if start is None else start
+        first, promising = _from_a_coarser_grid(model, search, inverse) if start is None else (start, True)
         newton, barrier, last = _Newton(model, first, search, inverse), FIRST_BARRIER, LAST_BARRIER
         solved = start is not None and newton.residual() <= max(NEAR, search.tolerance) and newton.finish()
-        while not solved and newton.lower_barrier(barrier, last):
+        while not solved and promising and newton.lower_barrier(barrier, last):
             solved, barrier, last = newton.finish(), last, last / 100
         return without_ghosts(Iterate(newton.v, newton.stage, newton.residual(), newton.steps))
 
 
-def _from_a_coarser_grid(model: Model, search: Search, inverse: Preconditioner) -> Array:
-    """Values at the first barrier. Their consumption equivalents, being nearly linear in wealth, are interpolated."""
+def _from_a_coarser_grid(model: Model, search: Search, inverse: Preconditioner) -> tuple[Array, bool]:
+    """Values at the first barrier, and whether to go on from them. Only a patient search does so after a failure.
+
+    It is their consumption equivalents that are interpolated, which are nearly linear in wealth.
+    """
     if model.w.size <= COARSEST:
-        return first_guess(model)
+        return first_guess(model), True
     coarse, quiet = coarser(model), search._replace(progress=lambda _: search.progress(0.0))
-    newton = _Newton(coarse, _from_a_coarser_grid(coarse, quiet, inverse), quiet, inverse)
-    newton.lower_barrier(FIRST_BARRIER, FIRST_BARRIER)
+    first, promising = _from_a_coarser_grid(coarse, quiet, inverse)
+    newton = _Newton(coarse, first, quiet, inverse)
+    promising = (promising and newton.lower_barrier(FIRST_BARRIER, FIRST_BARRIER)) or search.patient
     weights = np.array(lasting_weights(model.altruism, model.rho, model.death))
     steady = steady_consumption(newton.v[:-1, :-1] / weights, model.gamma)
     if not np.isfinite(steady).all():
-        return first_guess(model)
+        return first_guess(model), promising
     smooth = CubicSpline(coarse.w, CubicSpline(coarse.w, steady)(model.w), axis=1)(model.w)
     rises = np.diff(smooth[..., HER], axis=0).min() > 0 and np.diff(smooth[..., HIS], axis=1).min() > 0
-    return weights * felicities(smooth if rises else interpolate_square(steady, coarse.w, model.w), model.gamma)
+    steady = smooth if rises else interpolate_square(steady, coarse.w, model.w)
+    return weights * felicities(steady, model.gamma), promising
 
 
 class _Newton:
@@ -104,7 +109,7 @@ class _Newton:
         self._equations, self._gmres = CoupledMultigrid(model.shape, model.switching), Gmres(model.shape, MOST_CYCLES)
         self._gift_links = np.zeros_like(self._equations.links[:, :, :DECAY], order="C")
         self._dt = SHORT_DT if model.w.size <= COARSEST else LONG_DT
-        self._weight, self._last_change, self._last_share = np.ones(model.shape), np.zeros(model.shape), 1.0
+        self._weight, self._last_change, self._last_share = np.ones(model.shape), np.zeros(start.size), 1.0
 
     def residual(self) -> float:
         """Play the game itself at these values, with no barrier."""
@@ -115,7 +120,7 @@ class _Newton:
         """Follow the solution from one barrier down to another. Returns whether it got there in time."""
         jacobian.centre_gifts(self._model, self.v, barrier, self._gifts)
         while self.steps < (MOST_STEPS if self._search.patient else FEW_STEPS):
-            self._search.progress(digits_gained(barrier / FIRST_BARRIER, LAST_BARRIER / FIRST_BARRIER / 10))
+            self._search.progress(digits_gained(barrier, TOLERANCE / 100))
             change, size = self._step(barrier, self._dt)
             if not size < WILD:
                 self._dt = min(self._dt, LONG_DT) / 4
@@ -151,7 +156,7 @@ class _Newton:
 
     def _relaxed(self, change: Array, most: float) -> float:
         """The share of a step to take: Aitken's if it points back along the last, or else twice the last share."""
-        new, old = (change[:-1, :-1] * self._weight).ravel(), self._last_change.ravel()
+        new, old = (change[:-1, :-1] * self._weight).ravel(), self._last_change
         share = 2 * self._last_share
         if np.einsum("k,k", new, old) < 0:
             turn = old - new

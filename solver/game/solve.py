@@ -1,6 +1,7 @@
 """The entry point to the game."""
 
 import time
+from typing import Any
 
 from solver.declaration import InputError
 from solver.game.assess import carry_out
@@ -44,7 +45,7 @@ def solve(
     if labour is not None:
         if risk_taking:
             raise InputError("Labour supply and risk-taking are separate games; choose one.")
-        how = {"method": method, "differences": differences, "top": top}
+        how: dict[str, Any] = {"method": method, "differences": differences, "top": top}
         return solve_labour(p, grid, labour, **how, **vars(rule), progress=progress)
     check_method(method, grid.nodes, differences, top, rule.gifts)
     return carry_out(Request(p, grid, method, risk_taking, time.perf_counter(), differences, top, gifts=rule), progress)

@@ -9,12 +9,8 @@ from solver.statistics import Measured, meanings, statistic
 class Statistics(Measured):
     """Long-run averages, by attribute or by key. Shares are fractions; None stands for undefined."""
 
-    she_gives: float | None = statistic(
-        "She gives", "share", "Share of time in which she supports him while he is broke."
-    )
-    he_gives: float | None = statistic(
-        "He gives", "share", "Share of time in which he supports her while she is broke."
-    )
+    she_gives: float | None = statistic("She gives", "share", "Share of time in which he is broke and she gives.")
+    he_gives: float | None = statistic("He gives", "share", "Share of time in which she is broke and he gives.")
     only_he_broke: float | None = statistic(
         "Only he is broke", "share", "Share of time in which he has no wealth and she has some."
     )

@@ -80,15 +80,15 @@ class CoupledMultigrid:
         """The equations, with unknowns in the order of `x.ravel()`."""
         rows, columns, _, count = self.links.shape
         index = np.arange(rows * columns * count).reshape(rows, columns, count)
-        total = sparse.kron(sparse.eye_array(rows * columns), self._switching.T, format="csc")
+        total: Any = sparse.kron(sparse.eye_array(rows * columns), self._switching.T, format="csc")
 
         def term(row: int, target: Any) -> sparse.csc_array:
             return sparse.csc_array((self.links[:, :, row].ravel(), (index.ravel(), target.ravel())), total.shape)
 
         for row, here in enumerate((index, index ^ 1)):
-            total += term(DECAY + row, here)
+            total = total + term(DECAY + row, here)
             for link, step, axis in ((I_UP, -1, 0), (I_DOWN, 1, 0), (J_UP, -1, 1), (J_DOWN, 1, 1)):
-                total += term(link + row, here) - term(link + row, np.roll(here, step, axis))
+                total = total + term(link + row, here) - term(link + row, np.roll(here, step, axis))
         return sparse.csc_array(total)
 
 
@@ -218,9 +218,8 @@ def _coarsen(level: Array, coarse: Array, lanes: Count) -> None:
             for t in range(len(lanes)):
                 for axis in range(2):
                     # Averaging halves a rate, which is right for drift; diffusion must fall to a quarter.
-                    diffusion = max(
-                        min(level[i, j, link_row(axis, False), t], level[i, j, link_row(axis, True), t]), 0.0
-                    )
+                    up, down = level[i, j, link_row(axis, False), t], level[i, j, link_row(axis, True), t]
+                    diffusion = max(min(up, down), 0.0)
                     coarse[block_i, block_j, outward[axis], t] -= share * diffusion / 2
 
 
