@@ -11,10 +11,11 @@ import flask
 from dashboard import model_report, report
 from dashboard.admission import check_nodes, check_setup
 from dashboard.caller import results_of
+from dashboard.model_link import task_of
 from dashboard.models import MODELS, Model, read_setup
 from dashboard.scenario import read_scenario
 from dashboard.scenario_file import KEYS
-from dashboard.service import Service, Task
+from dashboard.service import Service, Task, reported
 from dashboard.settings import Settings
 from dashboard.solve_options import read_options
 from solver import InputError, converge, simulate
@@ -31,9 +32,9 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
         options = read_options(texts, scenario)
         check_nodes([scenario], settings)
         game = Task(options.function, scenario.parameters, scenario.grid, **options.arguments)
-        tasks: dict[str, Task[Any]] = {"equilibrium": game}
+        tasks: dict[str, Task[Any]] = {"equilibrium": reported(game)}
         if options.converged:
-            tasks["converged"] = Task(converge, scenario.parameters)
+            tasks["converged"] = Task(converge, scenario.parameters, **scenario.gift_options)
         if options.simulate:
             tasks["simulated"] = Task(simulate, game, seed=options.seed)
         found = dict(zip(tasks, results_of(service, list(tasks.values())), strict=True))
@@ -42,7 +43,7 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
     def solve_model(model: Model) -> flask.Response:
         setup = read_setup(model, _texts([*model.fields, "name"]))
         check_setup(setup, settings)
-        return _as_reply(model_report.as_json(model, *results_of(service, [Task(model.solve, **setup.arguments)])))
+        return _as_reply(model_report.as_json(model, *results_of(service, [task_of(setup)])))
 
     for model in (model for model in MODELS.values() if model.has_command):
         server.add_url_rule(f"/api/v1/{'/'.join(model.words)}", f"model {model.name}", partial(solve_model, model))

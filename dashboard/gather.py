@@ -15,7 +15,9 @@ from dashboard.service import Outcome, Task
 from dashboard.settings import Settings
 from dashboard.sweep import Sweep, plan
 from solver import Grid, InputError, Parameters, converge
+from solver.game.gifts import ANY_TIME, Gifts
 from solver.game.summary import summarise
+from solver.long_run import long_run
 
 
 class Planned(NamedTuple):
@@ -27,7 +29,7 @@ class Planned(NamedTuple):
     @classmethod
     def of(cls, sweep: Sweep) -> "Planned":
         valid = [point.scenario for point in sweep.points if point.scenario]
-        return cls(sweep, [Task(summarise, each.parameters, each.grid) for each in valid])
+        return cls(sweep, [Task(summarise, each.parameters, each.grid, **each.gift_options) for each in valid])
 
     def filled(self, outcomes: Sequence[Outcome]) -> Sweep:
         found = iter(outcomes)
@@ -57,7 +59,10 @@ class Needs:
         except InputError as error:
             self.objection = str(error)
         self.points = [task for each in self.sweeps for task in each.tasks]
-        self.converged = [] if view.risk_taking else [Task(converge, link.scenario.parameters)]
+        p, gifts = link.scenario.parameters, link.scenario.gift_options
+        # With no long run, finer grids would add only their verdict on gifts that wait, which any time makes moot.
+        skipped = view.risk_taking or (link.scenario.gifts == ANY_TIME and not long_run(p, max(p.sigmas)).has_law)
+        self.converged = [] if skipped else [Task(converge, p, **gifts)]
 
     @functools.cached_property
     def sweep_key(self) -> str:
@@ -83,10 +88,13 @@ def _sweeps(link: Link, settings: Settings | None) -> list[Planned]:
     axes = tuple(axes_of(link.chosen))
     if settings:
         check_sweep(axes, settings)
-    return [_plan(each.parameters, each.grid, link.scenario.held, axes) for each in link.scenarios]
+    held = link.scenario.held
+    return [_plan(each.parameters, each.grid, Gifts(**each.gift_options), held, axes) for each in link.scenarios]
 
 
 @functools.lru_cache(maxsize=16)
-def _plan(p: Parameters, grid: Grid, held: tuple[str, ...], axes: tuple[tuple[str, tuple[float, ...]], ...]) -> Planned:
+def _plan(
+    p: Parameters, grid: Grid, gifts: Gifts, held: tuple[str, ...], axes: tuple[tuple[str, tuple[float, ...]], ...]
+) -> Planned:
     """Remembered, because a page asks after its sweep several times a second."""
-    return Planned.of(plan(scenario_for(p, grid, held), axes))
+    return Planned.of(plan(scenario_for(p, grid, gifts, held), axes))

@@ -14,7 +14,7 @@ from urllib.parse import parse_qsl, urlencode
 from dashboard.figures.options import Chosen, Options
 from dashboard.form import read_form
 from dashboard.presets import PRESETS
-from dashboard.scenario import FIELDS, RISKS, Scenario, exactly, read_name, read_scenario
+from dashboard.scenario import FIELDS, ON_THE_PAGE, RISKS, Scenario, exactly, read_gifts, read_name, read_scenario
 from dashboard.views import FIRST, VIEWS, View
 from solver import InputError, State
 from solver.declaration import one_of, quantities, suggestion, unknown
@@ -23,7 +23,7 @@ from solver.game.state import LEVELS, usual_state
 
 Value = TypeVar("Value")
 
-SCENARIO_KEYS = (*FIELDS, "grid", "name")
+SCENARIO_KEYS = (*FIELDS, "grid", "name", "gifts")
 WEALTHS = quantities(State)
 STATE_KEYS = (*WEALTHS, "y", "y_prime")
 MOST_LISTED = 10
@@ -161,7 +161,8 @@ def _scenario(reader: Reader) -> Scenario:
     scenario, messages = read_form(texts, last_good, reader.choose("grid", NAMED, "paper"))
     reader.problems |= messages
     reader.given |= {name: texts.get(name, "") for name in messages}
-    return dataclasses.replace(scenario, name=reader.take("name", read_name, ""))
+    name, gifts = reader.take("name", read_name, ""), reader.take("gifts", read_gifts, ON_THE_PAGE)
+    return dataclasses.replace(scenario, name=name, gifts=gifts)
 
 
 def _selected(reader: Reader, scenario: Scenario) -> State | None:
@@ -175,9 +176,9 @@ def _pinned(text: str) -> Scenario | None:
     if text in PRESETS:
         return PRESETS[text]
     texts = dict(part.partition(":")[::2] for part in text.split(","))
-    for key in texts.keys() - {*FIELDS, "grid"}:
+    for key in texts.keys() - {*FIELDS, "grid", "gifts"}:
         raise unknown("parameter", key, FIELDS if ":" in text else PRESETS)
-    return read_scenario(texts)
+    return read_scenario(texts, ON_THE_PAGE)
 
 
 def _why_spare(key: str, known: Iterable[str]) -> str:

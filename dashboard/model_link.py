@@ -14,8 +14,8 @@ from dashboard.link import Reader, changed_options, read_options
 from dashboard.model_views import PAGES
 from dashboard.model_views.page import ModelView, Page
 from dashboard.models import GAME, MODELS, Model, Setup, page_fields, setup_of
-from dashboard.scenario import read_name
-from dashboard.service import Task
+from dashboard.scenario import ON_THE_PAGE, read_name
+from dashboard.service import Task, reported
 from dashboard.settings import Settings
 from solver import InputError
 
@@ -68,7 +68,7 @@ class ModelLink:
 
 
 def task_of(setup: Setup) -> Task[Any]:
-    return Task(setup.model.solve, **setup.arguments)
+    return reported(Task(setup.model.solve, **setup.arguments))
 
 
 def setup_texts(setup: Setup) -> dict[str, str]:
@@ -81,7 +81,7 @@ def model_of(reader: Reader) -> Model | None:
 
 
 def read_model_link(reader: Reader, model: Model) -> ModelLink:
-    fields, page, make = page_fields(model), PAGES[model.name], partial(setup_of, model)
+    fields, page, make = page_fields(model), PAGES[model.name], partial(setup_of, model, gifts=ON_THE_PAGE)
     reader.known = set(fields)
     before = reader.last_good if reader.last_good.get("model") == model.name else {}
     texts = {name: reader.left.pop(name) for name in fields if name in reader.left}

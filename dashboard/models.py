@@ -5,7 +5,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from dashboard.scenario import EVERY_FIELD, FIELDS, GRID, displaced, exactly, idle, read_name, scenario_of
+from dashboard.scenario import (
+    EVERY_FIELD,
+    FIELDS,
+    GRID,
+    displaced,
+    exactly,
+    gifts_in_a_link,
+    idle,
+    idle_gift_speed,
+    read_name,
+    scenario_of,
+)
 from solver import (
     Criterion,
     Demography,
@@ -30,6 +41,7 @@ from solver.declaration import Quantity
 from solver.fields import Field, Menu, declared
 from solver.game.finite_horizon import check_finite_horizon
 from solver.game.generations import calibration, check_generations
+from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import NAMED
 from solver.game.labour import check_labour, solve_labour
 from solver.household.solve import check_household
@@ -41,6 +53,7 @@ GAME = "game"
 PAPER, WEIGHTS = "Barczyk and Kredler (2014)", "Dávila and Schaab (2022)"
 GROUPS = {"welfare": "Who gains from a policy: efficiency, risk sharing, intertemporal sharing and redistribution."}
 GRID_NAME = Menu("Grid", "The grid that nodes, w_max and stretch adjust.", {name: name.title() for name in NAMED})
+GIFT_FIELDS = declared(Gifts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +70,8 @@ class Model:
     parts: Mapping[str, type]
     check: Callable[..., object] = lambda **arguments: None
     extends_the_game: bool = True
+    takes_gifts: bool = False
+    """Whether `solve` takes `gifts` and `gift_speed` as well."""
     has_command: bool = True
     group: str = ""
     """The command that it is a subcommand of, with which its name begins."""
@@ -90,10 +105,19 @@ class Model:
 
     @functools.cached_property
     def fields(self) -> dict[str, Field]:
-        return self.own_fields | (EVERY_FIELD | {"grid": GRID_NAME} if self.extends_the_game else {})
+        return self.own_fields | self.from_the_game(EVERY_FIELD)
+
+    def from_the_game(self, fields: Mapping[str, Field]) -> dict[str, Field]:
+        """Those of the game's fields that it has, and the game's choices."""
+        shared = {name: each for name, each in fields.items() if name not in GIFT_FIELDS} | {"grid": GRID_NAME}
+        return shared | (GIFT_FIELDS if self.takes_gifts else {}) if self.extends_the_game else {}
 
     def arguments_of(self, result: Any) -> dict[str, Any]:
-        return {name: getattr(result, name) for name in ["parameters", "grid"] * self.extends_the_game + [*self.parts]}
+        names = ["parameters", "grid"] * self.extends_the_game + [
+            *self.parts,
+            *(GIFT_FIELDS if self.takes_gifts else ()),
+        ]
+        return {name: getattr(result, name) for name in names}
 
 
 def _idle_in_a_household(given: Mapping[str, Any]) -> set[str]:
@@ -131,8 +155,9 @@ MODELS = {
             solve_generations,
             {"demography": Demography},
             check_generations,
-            remark="The calibration is ours: at the paper's altruism, death leaves no equilibrium. With a death rate "
-            "of 0, the defaults are the paper's.",
+            takes_gifts=True,
+            remark="The calibration is ours: at the paper's altruism, death leaves only an equilibrium with early "
+            "gifts. With a death rate of 0, the defaults are the paper's.",
             calibration=lambda given: calibration(given.get("death_rate", Demography.death_rate)),
         ),
         Model(
@@ -142,6 +167,7 @@ MODELS = {
             solve_labour,
             {"labour": Labour},
             check_labour,
+            takes_gifts=True,
             has_command=False,  # it is a switch on `solve`
         ),
         Model(
@@ -189,6 +215,7 @@ MODELS = {
             assess_family,
             {"insurance": Insurance, "criterion": Criterion},
             check_family,
+            takes_gifts=True,
             group="welfare",
             note="The individuals are both family members, starting from the ergodic law. Each is counted by the "
             "felicity of their own consumption, so that altruism is not counted twice.",
@@ -212,8 +239,8 @@ class Setup:
     def values(self) -> dict[str, Any]:
         """Every field's value. A list that is left out is None."""
         p, held = self.arguments["parameters"], dict[str, Any]()
-        for argument in self.arguments.values():
-            held |= vars(argument)
+        for name, argument in self.arguments.items():
+            held |= {name: argument} if name in GIFT_FIELDS else vars(argument)
         if self.model.extends_the_game:
             held |= {"a": p.a, "a_prime": p.a_prime, "sigma_prime": p.sigmas[1], "grid": "paper"}
         if "w_max" in held:
@@ -223,12 +250,24 @@ class Setup:
 
     @property
     def idle(self) -> set[str]:
-        return self.model.idle(self.given) | (idle(self.given) if self.model.extends_the_game else set())
+        unused = self.model.idle(self.given) | (idle(self.given) if self.model.extends_the_game else set())
+        return unused | idle_gift_speed(self.gifts)
+
+    @property
+    def gifts(self) -> str:
+        """When gifts may be made. It is not among what is `given`, since its default depends on who asks."""
+        return self.arguments.get("gifts", WHEN_BROKE)
+
+    @property
+    def gift_options(self) -> dict[str, Any]:
+        """The arguments that say when gifts may be made, if the model takes them."""
+        return {name: self.arguments[name] for name in GIFT_FIELDS if name in self.arguments}
 
     @property
     def texts(self) -> dict[str, str]:
-        """What `read_setup` makes this from, as in a link."""
-        return {name: exactly(value) for name, value in self.given.items()}
+        """The keys of a link to this scenario."""
+        gifts = gifts_in_a_link(self.gifts) if self.model.takes_gifts else {}
+        return {name: exactly(value) for name, value in self.given.items()} | gifts
 
     @property
     def changes(self) -> str:
@@ -247,10 +286,11 @@ class Setup:
     def but(self, changes: Mapping[str, Any]) -> "Setup":
         """A change to None leaves that field out."""
         kept = {name: value for name, value in self.given.items() if name not in displaced(changes)}
-        return setup_of(self.model, {name: x for name, x in {**kept, **changes}.items() if x is not None}, self.name)
+        values = {name: x for name, x in {**kept, **changes}.items() if x is not None}
+        return setup_of(self.model, values, self.name, self.gifts)
 
 
-def setup_of(model: Model, values: Mapping[str, Any], name: str = "") -> Setup:
+def setup_of(model: Model, values: Mapping[str, Any], name: str = "", gifts: str = WHEN_BROKE) -> Setup:
     """The model's own calibration counts as given, so that a link spells it out and one slider never moves another."""
     given: dict[str, Any] = {key: each.check(key, values[key]) for key, each in model.fields.items() if key in values}
     given |= {key: x for key, x in model.calibration(given).items() if key not in {*given, *displaced(given)}}
@@ -261,6 +301,8 @@ def setup_of(model: Model, values: Mapping[str, Any], name: str = "") -> Setup:
     for argument, kind in model.parts.items():
         arguments[argument] = kind(**{key: given[key] for key in declared(kind) if key in given})
     model.check(**arguments)
+    if model.takes_gifts:
+        arguments |= {"gifts": given.pop("gifts", gifts), "gift_speed": given.get("gift_speed", Gifts.gift_speed)}
     return Setup(model, given, arguments, read_name(name))
 
 
@@ -273,5 +315,4 @@ def read_setup(model: Model, texts: Mapping[str, str]) -> Setup:
 @functools.cache
 def page_fields(model: Model) -> Mapping[str, Field]:
     """Those that have a control. The pages leave out the game's unequal risks, as the main one does."""
-    shared: dict[str, Field] = {**FIELDS, "grid": GRID_NAME} if model.extends_the_game else {}
-    return dict(sorted((model.own_fields | shared).items(), key=lambda item: item[0] in GRID))
+    return dict(sorted((model.own_fields | model.from_the_game(FIELDS)).items(), key=lambda item: item[0] in GRID))

@@ -1,10 +1,12 @@
 """Scenarios worth a look, one click away."""
 
+import dataclasses
+
 from dashboard.figures.panels import as_text
 from dashboard.models import PAPER, Setup
-from dashboard.scenario import Scenario, scenario_of
+from dashboard.scenario import ON_THE_PAGE, Scenario, scenario_of
 
-PRESETS = {
+_PRESETS = {
     "baseline": scenario_of({}, name="Baseline"),
     "selfish": scenario_of({"alpha": 0, "alpha_prime": 0}, name="Selfish"),
     "one-sided": scenario_of({"alpha_prime": 0}, name="One-sided"),
@@ -14,6 +16,7 @@ PRESETS = {
     "wide-gap": scenario_of({"y_low": 10, "y_high": 65}, "accurate", name="Wide income gap"),
     "little-noise": scenario_of({"sigma": 0.01}, name="Too little noise"),
 }
+PRESETS = {key: dataclasses.replace(preset, gifts=ON_THE_PAGE) for key, preset in _PRESETS.items()}
 
 
 def preset_of(scenario: Scenario) -> str:

@@ -3,6 +3,7 @@
 import dataclasses
 import re
 import textwrap
+from collections.abc import Mapping
 from typing import Any
 
 import solver
@@ -11,6 +12,7 @@ from dashboard.link import Link
 from dashboard.model_link import ModelLink
 from dashboard.scenario import Scenario
 from solver import Grid, Parameters, State
+from solver.game.gifts import Gifts
 from solver.game.grid import NAMED
 
 
@@ -35,7 +37,8 @@ def script(link: Link) -> str:
 def model_script(link: ModelLink) -> str:
     model, arguments = link.setup.model, dict(link.setup.arguments)
     listed = _game(arguments.pop("parameters"), arguments.pop("grid")) if model.extends_the_game else []
-    listed += [f"{argument}={_made(value, type(value)())}" for argument, value in arguments.items()]
+    listed += [f"{name}={_made(arguments[name], kind())}" for name, kind in model.parts.items()]
+    listed += _gifts(link.setup.gift_options)
     function, options = model.solve.__name__ if model.has_command else "solve", link.view.options
     chosen = [
         f"{key}={_literal(x)}" for key, x in link.chosen.items() if x is not None and options[key].matters(link.chosen)
@@ -52,7 +55,11 @@ def model_script(link: ModelLink) -> str:
 
 def _solve(link: Link, scenario: Scenario) -> str:
     arguments = _game(scenario.parameters, link.view.grid(scenario)) + ["risk_taking=True"] * link.view.risk_taking
-    return f"solve({', '.join(arguments)})"
+    return f"solve({', '.join([*arguments, *_gifts(scenario.gift_options)])})"
+
+
+def _gifts(options: Mapping[str, Any]) -> list[str]:
+    return [f"{name}={_literal(x)}" for name, x in options.items() if x != getattr(Gifts, name)]
 
 
 def _game(p: Parameters, grid: Grid) -> list[str]:

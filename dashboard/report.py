@@ -12,12 +12,14 @@ from solver import Equilibrium, Parameters
 from solver.estimate import Estimate
 from solver.game import published
 from solver.game.convergence import Converged
+from solver.game.judge import how_often
 from solver.game.labour import LabourEquilibrium
 from solver.game.statistics import MEANINGS
 from solver.saved import Solution
-from solver.statistics import meanings
+from solver.statistics import Meaning, meanings
 from solver.verdict import Verdict
 
+FIRST_CENTURY = "First 100 years"
 COARSE = "The paper grid is coarse: at baseline it doubles the shares. --converged gives the model's own figures."
 
 
@@ -40,16 +42,61 @@ def as_json(findings: Findings) -> dict[str, Any]:
         "top": eq.top,
         "risk_taking": eq.risk_taking,
         "labour": isinstance(eq, LabourEquilibrium),
+        **gifts_as_json(eq),
         "verdict": verdict_as_json(eq.verdict),
         "statistics": dict(eq.statistics),
+        **first_century_as_json(eq),
         "seconds": eq.seconds | ({"converged": converged.seconds} if converged else {}),
     }
     if converged:
         content |= {
             "converged": _estimates(converged.statistics),
             "converged_verdict": verdict_as_json(converged.verdict),
+            "converged_kind": converged.kind,
         }
     return content if simulated is None else content | {"simulated": _estimates(simulated)}
+
+
+def gifts_as_json(result: Any) -> dict[str, Any]:
+    """When gifts could be made, and which kind of equilibrium came of it."""
+    return {"gifts": result.gifts, "gift_speed": result.gift_speed, "kind": result.kind}
+
+
+def first_century_as_json(result: Solution) -> dict[str, Any]:
+    """For a game, what stands in for a long run that it does not have."""
+    if not isinstance(result, Equilibrium):
+        return {}
+    found = result.first_century
+    return {"first_century": found and {"statistics": found.statistics, "warnings": list(found.warnings)}}
+
+
+def first_century_column(result: Solution) -> list[list[str]]:
+    """The column of a table that stands in for the long run, if there is one."""
+    if not (isinstance(result, Equilibrium) and (found := result.first_century)):
+        return []
+    return [[FIRST_CENTURY, *(each.show(found.statistics[name]) for name, each in rows_of(result).items())]]
+
+
+def first_century_notes(result: Solution) -> list[str]:
+    """What a reader has to know of that column."""
+    if not (isinstance(result, Equilibrium) and (found := result.first_century)):
+        return []
+    text = "In place of the long run, the table gives averages over the first 100 years of a family with no wealth."
+    if found.mass is not None and (giving := result.her.early_gift + result.his.early_gift > 0).any():
+        share = float(found.mass[giving].sum())
+        text += f" In those years, someone gives early {how_often(share)}."
+    return [text, *found.warnings]
+
+
+def rows_of(result: Solution) -> dict[str, Meaning]:
+    """The statistics that a table lists. Those of early gifts are left out where there can be none."""
+    waits = isinstance(result, Equilibrium) and result.kind == "when_broke"
+    instead = result.first_century.statistics if isinstance(result, Equilibrium) and result.first_century else {}
+    return {
+        name: each
+        for name, each in meanings(result.statistics).items()
+        if not each.optional or (not waits and instead.get(name, result.statistics[name]) is not None)
+    }
 
 
 def verdict_as_json(verdict: Verdict) -> dict[str, Any]:
@@ -76,6 +123,10 @@ def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
         ]
     elif fine.is_equilibrium and eq.verdict.status == "no_equilibrium":
         news = ["Finer, wider grids do find an equilibrium, so the fault lies with this grid."]
+    elif (
+        fine.is_equilibrium and eq.verdict.is_equilibrium and (eq.kind, converged.kind) == ("when_broke", "early_gifts")
+    ):
+        news = [f"On a finer grid of {converged.nodes[-1]} nodes, gifts do not always wait: there are some early ones."]
     return news + [warning for warning in fine.warnings if warning not in eq.verdict.warnings]
 
 
@@ -86,7 +137,11 @@ def heading(title: str, result: Solution, news: Sequence[str] = ()) -> list[str]
         *textwrap.wrap(title, 100, subsequent_indent="  "),
         f"On the {describe_grid(result)}; residual {verdict.residual:.1e}, {result.seconds['total']:.2f} s.",
         "",
-        *(line for paragraph in [*str(verdict).splitlines(), *news] for line in textwrap.wrap(paragraph, 100)),
+        *(
+            line
+            for paragraph in [*str(verdict).splitlines(), *first_century_notes(result), *news]
+            for line in textwrap.wrap(paragraph, 100)
+        ),
     ]
 
 
@@ -99,6 +154,7 @@ def as_text(findings: Findings) -> str:
     game = "Risk-taking game" if eq.risk_taking else "Game"
     if isinstance(eq, LabourEquilibrium):
         game, given = "Game with labour supply", [*given, f"frisch={eq.labour.frisch:g}"]
+    given += [f"gift_speed={eq.gift_speed:g}"] if eq.kind == "early_gifts" else []
     settings, usual = ", ".join(given), game == "Game" and eq.differences == "upwind"
     lines = heading(f"{game}: {settings}", eq, news_from_finer_grids(eq, converged) if converged else [])
     if verdict.is_solved:
@@ -111,19 +167,21 @@ def as_text(findings: Findings) -> str:
 def _columns(findings: Findings) -> list[list[str]]:
     eq, converged, simulated = findings
     title = "This grid" if eq.verdict.is_equilibrium else "Candidate only"
+    rows = rows_of(eq)
     columns = [
-        ["", *(meaning.label for meaning in meanings(eq.statistics).values())],
-        [title, *(meaning.show(eq.statistics[name]) for name, meaning in meanings(eq.statistics).items())],
+        ["", *(meaning.label for meaning in rows.values())],
+        [title, *(meaning.show(eq.statistics[name]) for name, meaning in rows.items())],
+        *first_century_column(eq),
     ]
     checks = {"Simulated": simulated}
     if converged:
         checks = {"Converged" if converged.verdict.is_equilibrium else "Its limit": converged.statistics, **checks}
     for title, estimates in checks.items():
         if estimates:
-            pairs = [(title, ""), *(meaning.show_estimate(estimates.get(name)) for name, meaning in MEANINGS.items())]
+            pairs = [(title, ""), *(meaning.show_estimate(estimates.get(name)) for name, meaning in rows.items())]
             columns += map(list, zip(*pairs, strict=True))
     if has_published_values(eq):
-        columns.append(["Published", *(published.STATISTICS.get(name, "") for name in MEANINGS)])
+        columns.append(["Published", *(published.STATISTICS.get(name, "") for name in rows)])
     return columns
 
 

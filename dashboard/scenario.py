@@ -9,6 +9,7 @@ from typing import Any
 from solver import Grid, InputError, Parameters
 from solver.declaration import Quantity, quantities, unknown
 from solver.fields import Field, declared
+from solver.game.gifts import ANY_TIME, GIFTS, WHEN_BROKE, Gifts
 
 
 def _generosity(label: str, symbol: str, help: str) -> Quantity:
@@ -25,7 +26,9 @@ GENEROSITY = {
 STANDS_FOR = {"a": "alpha", "a_prime": "alpha_prime"}
 RIVAL = STANDS_FOR | {alpha: a for a, alpha in STANDS_FOR.items()}
 GRID = quantities(Grid)
-FIELDS = PARAMETERS | GENEROSITY | GRID
+FIELDS = PARAMETERS | GENEROSITY | GRID | quantities(Gifts)
+ON_THE_PAGE = ANY_TIME
+"""When gifts may be made, unless a link says otherwise. Everywhere else the default is the paper's."""
 EVERY_FIELD: dict[str, Field] = {**FIELDS, **RISKS}
 HOLDABLE = (*GENEROSITY, "xi_prime")
 """The parameters that move with others unless they are given."""
@@ -44,6 +47,17 @@ class Scenario:
     given: Mapping[str, Any]
     grid_name: str
     name: str = ""
+    gifts: str = WHEN_BROKE
+
+    @property
+    def gift_options(self) -> dict[str, Any]:
+        """The two arguments that say when gifts may be made."""
+        return {"gifts": self.gifts, "gift_speed": self.given.get("gift_speed", Gifts.gift_speed)}
+
+    @property
+    def game(self) -> tuple[Any, ...]:
+        """What two scenarios share if they solve the same game."""
+        return self.parameters, self.grid, self.gift_options
 
     @property
     def values(self) -> dict[str, Any]:
@@ -52,14 +66,15 @@ class Scenario:
             "nodes": self.grid.nodes,
             "w_max": self.grid.top(self.parameters),
             "stretch": self.grid.stretch,
+            "gift_speed": Gifts.gift_speed,
             **self.given,
         }
 
     @property
     def texts(self) -> dict[str, str]:
-        """What `read_scenario` makes this from, as in a link."""
+        """The keys of a link to this scenario."""
         grid = {} if self.grid_name == "paper" else {"grid": self.grid_name}
-        return {name: exactly(value) for name, value in self.given.items()} | grid
+        return {name: exactly(value) for name, value in self.given.items()} | grid | gifts_in_a_link(self.gifts)
 
     @property
     def changes(self) -> str:
@@ -79,7 +94,12 @@ class Scenario:
     def but(self, changes: Mapping[str, float]) -> "Scenario":
         """With some fields changed. Those that follow them still do."""
         kept = {name: value for name, value in self.given.items() if name not in displaced(changes)}
-        return scenario_of({**kept, **changes}, self.grid_name, self.name)
+        return scenario_of({**kept, **changes}, self.grid_name, self.name, self.gifts)
+
+
+def gifts_in_a_link(gifts: str) -> dict[str, str]:
+    """The key that says when gifts may be made, unless that is the page's default."""
+    return {} if gifts == ON_THE_PAGE else {"gifts": gifts}
 
 
 def displaced(names: Collection[str]) -> set[str]:
@@ -95,7 +115,12 @@ def idle(given: Collection[str]) -> set[str]:
     return {name for name in unused if unused[name]}
 
 
-def scenario_of(values: Mapping[str, Any], grid: str = "paper", name: str = "") -> Scenario:
+def idle_gift_speed(gifts: str) -> set[str]:
+    """The gift speed has no effect unless gifts may be early."""
+    return set() if gifts == ANY_TIME else {"gift_speed"}
+
+
+def scenario_of(values: Mapping[str, Any], grid: str = "paper", name: str = "", gifts: str = WHEN_BROKE) -> Scenario:
     """The baseline on the named grid, but for `values`."""
     given: dict[str, Any] = {
         field: each.check(field, values[field]) for field, each in EVERY_FIELD.items() if field in values
@@ -108,7 +133,7 @@ def scenario_of(values: Mapping[str, Any], grid: str = "paper", name: str = "") 
         chosen[STANDS_FOR[a]] = float(f"{given[a] ** given.get('gamma', Parameters.gamma):.10g}")
     adjusted: dict[str, Any] = {field: given[field] for field in GRID if field in given}
     nodes = dataclasses.replace(Grid.named(grid), **adjusted)
-    return Scenario(Parameters(**chosen), nodes, given, grid, read_name(name))
+    return Scenario(Parameters(**chosen), nodes, given, grid, read_name(name), gifts)
 
 
 def read_name(text: str) -> str:
@@ -118,11 +143,11 @@ def read_name(text: str) -> str:
     return tidy
 
 
-def scenario_for(parameters: Parameters, grid: Grid, held: Iterable[str] = ()) -> Scenario:
+def scenario_for(parameters: Parameters, grid: Grid, gifts: Gifts, held: Iterable[str] = ()) -> Scenario:
     """The scenario of a solved game. The `held` fields count as given, and so keep their values as others change."""
     if grid.points is not None:
         raise InputError("A grid that was made from points cannot follow a change of parameters.")
-    values = {name: x for name, x in (vars(parameters) | vars(grid)).items() if x is not None}
+    values = {name: x for name, x in (vars(parameters) | vars(grid) | vars(gifts)).items() if x is not None}
     if parameters.xi_prime == parameters.xi:
         del values["xi_prime"]
     for name in held:
@@ -130,13 +155,18 @@ def scenario_for(parameters: Parameters, grid: Grid, held: Iterable[str] = ()) -
             raise unknown("field to hold", name, HOLDABLE)
         values.pop(RIVAL.get(name, ""), None)
         values[name] = getattr(parameters, name)
-    return scenario_of(values, "accurate" if grid.widens else "paper")
+    return scenario_of(values, "accurate" if grid.widens else "paper", gifts=gifts.gifts)
 
 
-def read_scenario(texts: Mapping[str, str]) -> Scenario:
-    """From the texts of fields, of "grid" and of "name". Other keys are passed over."""
+def read_scenario(texts: Mapping[str, str], gifts: str = WHEN_BROKE) -> Scenario:
+    """From the texts of fields, "grid", "name" and "gifts", which has the default given. Other keys are passed over."""
     values = {name: EVERY_FIELD[name].read(name, text) for name, text in texts.items() if name in EVERY_FIELD}
-    return scenario_of(values, texts.get("grid", "paper"), texts.get("name", ""))
+    return scenario_of(values, texts.get("grid", "paper"), texts.get("name", ""), read_gifts(texts.get("gifts", gifts)))
+
+
+def read_gifts(text: str) -> str:
+    """Read when gifts may be made: `any_time`, or `any-time` as on the command line."""
+    return GIFTS.read("gifts", text)
 
 
 def exactly(value: Any) -> str:

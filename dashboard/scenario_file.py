@@ -16,17 +16,17 @@ from solver.fields import Numbers
 
 FORMAT = 1
 MOST_BYTES = 64_000
-KEYS = (*EVERY_FIELD, "grid", "name", *solve_options.KEYS)
+KEYS = (*EVERY_FIELD, "grid", "name", "gifts", *solve_options.KEYS)
 """The game's. Those of `solve_options` are for `samaritan solve` and the API alone."""
 _SECTIONS = ("parameters", "scenario", "grid")
 _SPELLINGS = {
-    "α": "alpha", "γ": "gamma", "σ": "sigma", "ς": "sigma", "ξ": "xi", "ρ": "rho",
+    "α": "alpha", "γ": "gamma", "σ": "sigma", "ς": "sigma", "ξ": "xi", "ρ": "rho", "κ": "kappa",
     "θ": "theta", "δ": "delta", "χ": "chi",
     "′": "_prime", "'": "_prime", "’": "_prime", "-": "_", " ": "_",
 }  # fmt: skip
 _SYMBOLS = {
     "y1": "y_low", "y2": "y_high", "n": "nodes", "w̄": "w_max", "b": "stretch",
-    "λ": "switch_rate", "theta_prime": "theta_to", "chi_0": "chi0", "chi_1": "chi1",
+    "λ": "switch_rate", "kappa": "gift_speed", "theta_prime": "theta_to", "chi_0": "chi0", "chi_1": "chi1",
 }  # fmt: skip
 
 
@@ -41,6 +41,7 @@ def write(scenario: Scenario | Setup) -> str:
     fixed = [name for name in fixed if not fields[name].follows and RIVAL.get(name) not in given]
     content = {"format": FORMAT} | ({"name": scenario.name} if scenario.name else {}) | first
     content |= {name: values[name] for name in fields if name in given or name in fixed}
+    content |= scenario.gift_options
     return "# A scenario for Samaritan. Rates are fractions a year.\n" + tomli_w.dumps(content)
 
 

@@ -34,12 +34,13 @@ def is_on(switch: str, texts: Mapping[str, str]) -> bool:
 
 def read_options(texts: Mapping[str, str], scenario: Scenario) -> SolveOptions:
     """Other keys are passed over."""
-    how = {
+    how: dict[str, Any] = {
         "method": texts.get("method", "fast"),
         "differences": DIFFERENCES.read("differences", texts.get("differences", "upwind")),
         "top": TOP.read("top", texts.get("top", "reflect")),
     }
-    check_method(nodes=scenario.grid.nodes, **how)
+    check_method(nodes=scenario.grid.nodes, gifts=scenario.gifts, **how)
+    how |= scenario.gift_options
     on, seed = {name: is_on(name, texts) for name in SWITCHES}, texts.get("seed", "0")
     if not re.fullmatch("[0-9]{1,30}", seed):
         raise InputError(f"seed must be a whole number, 0 or more; got {seed[:20]}.")

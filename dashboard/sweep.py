@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard.scenario import FIELDS, RISKS, RIVAL, Scenario, displaced, exactly, idle
+from dashboard.scenario import FIELDS, RISKS, RIVAL, Scenario, displaced, exactly, idle, idle_gift_speed
 from solver import InputError, Parameters
 from solver.declaration import Quantity, quantities, unknown
 from solver.game.statistics import MEANINGS
@@ -56,6 +56,7 @@ class Sweep(NamedTuple):
         values = [point.scenario.values if point.scenario else point.at for point in self.points]
         found = [point.found for point in self.points]
         risks = [name for name in RISKS if name not in self.axes and any(name in each for each in values)]
+        instead = MEANINGS if any(each and each.first_century for each in found) else {}
         return {
             **{name: [each.get(name) for each in values] for name in dict.fromkeys([*self.axes, *FIELDS])},
             **{name: [exactly(each.get(name, "")) for each in values] for name in risks},
@@ -64,6 +65,9 @@ class Sweep(NamedTuple):
             "residual": [each and each.verdict.residual for each in found],
             "message": [point.message for point in self.points],
             "warnings": [" ".join(each.verdict.warnings) if each else "" for each in found],
+            "gifts": [point.scenario and point.scenario.gifts for point in self.points],
+            "kind": [each.kind if each and each.verdict.is_equilibrium else None for each in found],
+            **{f"first_century_{name}": [each and each.first_century.get(name) for each in found] for name in instead},
         }
 
 
@@ -97,6 +101,8 @@ def plan(scenario: Scenario, axes: Sequence[tuple[str, Iterable[float]]]) -> Swe
             raise InputError(f"A sweep needs different parameters, and {name} is varied twice.")
         if name in idle([*scenario.given, *names]) | displaced(scenario.given.keys() & RISKS):
             raise InputError(f"Varying {name} would have no effect, since a list of rates or incomes replaces it.")
+        if name in idle_gift_speed(scenario.gifts):
+            raise InputError(f"Varying {name} would have no effect, unless gifts may be made at any time.")
     checked = {name: tuple(SWEPT[name].check(name, value) for value in values) for name, values in axes}
     if not 0 < (count := math.prod(map(len, checked.values()))) <= MOST_POINTS:
         raise InputError(f"A sweep takes from 1 to {MOST_POINTS:,} points; got {count:,}.")

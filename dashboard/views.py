@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from dashboard.figures import (
     consumption_policies,
+    early_gift_regions,
     efficiency_maps,
     ergodic_law,
     euler_maps,
@@ -24,11 +25,12 @@ from dashboard.figures import (
 )
 from dashboard.figures.options import Chosen, Options
 from dashboard.scenario import Scenario
-from dashboard.service import Task
+from dashboard.service import Task, reported
 from solver import Equilibrium, Grid, State, solve
 from solver.game.existence_curve import band_curve, what_matters
 from solver.game.history import history
 from solver.game.spreading import spreading
+from solver.game.wide_view import wide_view
 
 
 def _history(scenario: Scenario, start: State, chosen: Chosen) -> Task[Any]:
@@ -42,6 +44,10 @@ def _spreading(scenario: Scenario, start: State, chosen: Chosen) -> Task[Any]:
 
 def _band(scenario: Scenario, start: State, chosen: Chosen) -> Task[Any]:
     return Task(band_curve, what_matters(scenario.parameters, chosen["vary"]), chosen["vary"])
+
+
+def _wide_view(scenario: Scenario, start: State, chosen: Chosen) -> Task[Any]:
+    return Task(wide_view, scenario.parameters, scenario.values["gift_speed"])
 
 
 @dataclass(frozen=True)
@@ -67,7 +73,8 @@ class View:
         return gambling_regions.resolving_grid(scenario) if self.risk_taking else scenario.grid
 
     def task(self, scenario: Scenario) -> Task[Equilibrium]:
-        return Task(solve, scenario.parameters, self.grid(scenario), risk_taking=self.risk_taking)
+        options = {"risk_taking": self.risk_taking, **scenario.gift_options}
+        return reported(Task(solve, scenario.parameters, self.grid(scenario), **options))
 
 
 GROUPS = {
@@ -88,6 +95,7 @@ GROUPS = {
     "Incentives": {
         "regions": View("Regions", motive_regions, "Section 4.2", "shown"),
         "euler": View("Euler distortions", euler_maps, "Figure 10", "shown"),
+        "early-gifts": View("Early gifts", early_gift_regions, extra=_wide_view),
         "means-tested": View("Means-tested benefit", means_test, "Figure 7"),
     },
     "Parameter space": {

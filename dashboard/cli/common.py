@@ -16,7 +16,8 @@ from dashboard.models import GAME, MODELS, Model
 from dashboard.scenario import EVERY_FIELD, FIELDS, GENEROSITY, GRID, PARAMETERS, RISKS, displaced, scenario_of
 from solver import InputError
 from solver.declaration import Quantity, unknown
-from solver.fields import Field, Menu
+from solver.fields import Field, Menu, declared
+from solver.game.gifts import Gifts
 from solver.game.grid import NAMED
 from solver.progress import Progress, silent
 from solver.warm_up import is_compiled, warm_up
@@ -61,7 +62,8 @@ def add_fields(parser: Any, fields: Mapping[str, Field], defaults: Mapping[str, 
             default = each.follows or each.show(float(f"{defaults[name]:.4g}"))
         else:
             form, default = "WORD" if isinstance(each, Menu) else "LIST", each.follows or defaults[name]
-        described = f"{each.help} Takes {each.allowed}; by default {default}."
+        usage = f"Takes {each.allowed}; by default {default}."
+        described = f"{each.help} {usage.replace('_', '-') if isinstance(each, Menu) else usage}"
         parser.add_argument(flag(name), metavar=form, help=described.replace("%", "%%"))
 
 
@@ -82,6 +84,7 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     add_file(parser)
     add_fields(parser.add_argument_group("parameters"), PARAMETERS | GENEROSITY)
     add_fields(parser.add_argument_group("unequal risks"), RISKS)
+    add_fields(parser.add_argument_group("early gifts"), declared(Gifts), vars(Gifts()))
     grid = parser.add_argument_group("grid")
     grid.add_argument("--grid", choices=list(NAMED), help="The grid that the next flags adjust; by default paper.")
     add_fields(grid, GRID)
@@ -90,7 +93,7 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
 def scenario_texts(options: argparse.Namespace, model: Model | None = None) -> dict[str, str]:
     """The keys of the file, if one is named, and the flags over them. With no `model`, they are the game's."""
     flags, wanted = (
-        given_fields(options, model.fields if model else [*EVERY_FIELD, "grid"]),
+        given_fields(options, model.fields if model else [*EVERY_FIELD, "grid", "gifts"]),
         model.name if model else GAME,
     )
     if options.scenario is None:

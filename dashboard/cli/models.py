@@ -9,6 +9,7 @@ from dashboard import model_report
 from dashboard.cli import common
 from dashboard.models import GROUPS, MODELS, Model, read_setup, setup_of
 from solver import save
+from solver.game.first_century import with_first_century
 
 
 def add_to(commands: Any) -> None:
@@ -43,7 +44,7 @@ def run(model: Model, options: argparse.Namespace) -> int:
     with common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file:
         common.get_ready()
         with common.progress_line() as progress:
-            result = model.solve(**setup.arguments, progress=progress)
+            result = with_first_century(model.solve(**setup.arguments, progress=progress))
         if file:
             save(result, file)
     if options.json:

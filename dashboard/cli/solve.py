@@ -6,9 +6,10 @@ from typing import Any
 
 from dashboard import report
 from dashboard.cli import common
-from dashboard.scenario import Scenario, idle, read_scenario
+from dashboard.scenario import Scenario, idle, idle_gift_speed, read_scenario
 from dashboard.solve_options import FRISCH, KEYS, SolveOptions, read_options
 from solver import Labour, converge, save, simulate
+from solver.game.first_century import with_first_century
 from solver.game.methods import METHODS
 from solver.progress import part
 from solver.scheme import DIFFERENCES, TOP
@@ -51,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
     texts = common.scenario_texts(options)
     scenario = read_scenario(texts)
     how = read_options(texts | common.given_fields(options, KEYS), scenario)
-    common.note_idle(options, idle(scenario.given))
+    common.note_idle(options, idle(scenario.given) | idle_gift_speed(scenario.gifts))
     with common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file:
         findings = _find(scenario, how)
         if file:
@@ -69,6 +70,8 @@ def _find(scenario: Scenario, options: SolveOptions) -> report.Findings:
     with common.progress_line() as progress:
         stop = 0.5 if options.converged or options.simulate else 1
         eq = options.function(scenario.parameters, scenario.grid, **options.arguments, progress=part(progress, 0, stop))
-        converged = converge(eq.parameters, progress=part(progress, stop, 0.8)) if options.converged else None
+        eq, converged = with_first_century(eq), None
+        if options.converged:
+            converged = converge(eq.parameters, **scenario.gift_options, progress=part(progress, stop, 0.8))
         simulated = simulate(eq, seed=options.seed, progress=part(progress, 0.8, 1)) if options.simulate else None
     return report.Findings(eq, converged, simulated)

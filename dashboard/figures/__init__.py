@@ -14,6 +14,7 @@ from plotly.graph_objects import Figure
 from dashboard import sweep as sweeps
 from dashboard.figures import (
     consumption_policies,
+    early_gift_regions,
     efficiency_maps,
     ergodic_law,
     euler_maps,
@@ -40,9 +41,12 @@ from solver.game import history as histories
 from solver.game import spreading as laws
 from solver.game.existence_curve import band_curve
 from solver.game.finite_horizon import FiniteHorizon
+from solver.game.first_century import with_first_century
 from solver.game.generations import Generations
+from solver.game.gifts import Gifts
 from solver.game.state import usual_state
 from solver.game.summary import summarise
+from solver.game.wide_view import wide_view
 from solver.household.solve import HouseholdSolution
 from solver.household.two_asset.solve import TwoAssetSolution
 from solver.progress import silent
@@ -52,6 +56,7 @@ __all__ = [
     "consumption",
     "decision",
     "drift",
+    "early_gifts",
     "ergodic",
     "euler",
     "existence",
@@ -101,8 +106,8 @@ def drift(equilibrium: Equilibrium, *, incomes: str = "all", state: _State = Non
 def ergodic(
     equilibrium: Equilibrium, *, incomes: str = "pooled", state: _State = None, pinned: _Pinned = None
 ) -> Figure:
-    """The long-run density, with its atoms. "pooled" sums over incomes, as the paper does."""
-    return _draw(ergodic_law, equilibrium, state, pinned, {"incomes": incomes})
+    """The long-run density, or else that of the first 100 years. "pooled" sums over incomes, as the paper does."""
+    return _draw(ergodic_law, with_first_century(equilibrium), state, with_first_century(pinned), {"incomes": incomes})
 
 
 def inefficiency(
@@ -131,6 +136,14 @@ def euler(
 ) -> Figure:
     """Contours of both players' Euler distortions."""
     return _draw(euler_maps, equilibrium, state, pinned, {"incomes": incomes})
+
+
+def early_gifts(equilibrium: Equilibrium, *, incomes: str = "low-low", pinned: _Pinned = None) -> Figure:
+    """Where each player gives before the other is broke. It solves the game again, on a grid wide enough to show it."""
+    return _draw(
+        early_gift_regions, equilibrium, None, pinned, {"incomes": incomes},
+        lambda eq: wide_view(eq.parameters, eq.gift_speed),
+    )  # fmt: skip
 
 
 def history(
@@ -198,9 +211,10 @@ def sweep(
     )
 
     def solved(eq: Equilibrium) -> sweeps.Sweep:
-        planned = sweeps.plan(scenario_for(eq.parameters, eq.grid, held), axes)
+        gifts = Gifts(gifts=eq.gifts, gift_speed=eq.gift_speed)
+        planned = sweeps.plan(scenario_for(eq.parameters, eq.grid, gifts, held), axes)
         scenarios = [point.scenario for point in planned.points]
-        found = [summarise(each.parameters, each.grid) if each else None for each in scenarios]
+        found = [summarise(each.parameters, each.grid, **each.gift_options) if each else None for each in scenarios]
         return planned._replace(points=[each._replace(found=x) for each, x in zip(planned.points, found, strict=True)])
 
     return _draw(sweep_chart, equilibrium, None, pinned, {"statistic": statistic}, solved)
@@ -217,12 +231,12 @@ def finite_horizon(solution: FiniteHorizon, *, view: str = "policies", **options
 
 
 def generations(solution: Generations, *, view: str = "bequests", **options: Any) -> Figure:
-    """A view of `solve_generations`' result: "bequests", "transfers" or "ergodic"."""
+    """A view of `solve_generations`' result: "bequests", "transfers", "early-gifts" or "ergodic"."""
     return _draw_model("generations", solution, view, options)
 
 
 def labour(solution: Equilibrium, *, view: str = "hours", **options: Any) -> Figure:
-    """A view of the result of `solve(labour=...)`: "hours", "transfers", "consumption" or "ergodic"."""
+    """A view of `solve(labour=...)`: "hours", "transfers", "consumption", "early-gifts" or "ergodic"."""
     return _draw_model("labour", solution, view, options)
 
 
@@ -252,7 +266,7 @@ def _draw_model(name: str, solution: Any, view: str, options: Mapping[str, Any])
         key: each.check(key, options[key]) if key in options else each.initial for key, each in shown.options.items()
     }
     extra = shown.extra(MODELS[name].arguments_of(solution), chosen).compute(silent) if shown.extra else None
-    return as_figure(shown.figure.draw(Subject(solution, extra), **chosen))
+    return as_figure(shown.figure.draw(Subject(with_first_century(solution), extra), **chosen))
 
 
 def _start(equilibrium: Equilibrium, state: _State) -> State:

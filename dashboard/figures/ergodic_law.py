@@ -12,6 +12,7 @@ from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver import Equilibrium
 from solver.game.assess import why_no_law
+from solver.game.first_century import Solved, as_long_run
 from solver.numerics.arrays import Array
 from solver.numerics.grids import cell_widths
 from solver.statistics import amount
@@ -23,7 +24,14 @@ DECADES = 2.5
 SCALE: spec.Scale = [[0, "white"], *spec.FAMILY_SCALE[1:]]
 
 
+def with_a_law(subject: Subject[Solved]) -> Subject[Solved]:
+    """The subject with the first 100 years in place of any long run that is missing."""
+    pinned = subject.pinned and with_a_law(subject.pinned)
+    return subject._replace(eq=as_long_run(subject.eq), pinned=pinned)
+
+
 def draw(subject: Subject, incomes: str) -> Spec:
+    subject = with_a_law(subject)
     eq, states = subject.eq, [incomes] if incomes == "pooled" else several(incomes)
     if eq.ergodic is None:
         return nothing_to_draw(why_no_law(eq))
@@ -40,6 +48,8 @@ def draw(subject: Subject, incomes: str) -> Spec:
     for panel, state in enumerate(states):
         mass, ticks = _mass(eq, state), {"tickvals": _ticks(edge), "showgrid": False}
         title = f"{TITLES[state]}: {mass.sum():.0%} of the time" if state in TITLES else "All incomes together"
+        if eq.first_century:
+            title = title.replace("the time", "100 years") if state in TITLES else "The first 100 years, from no wealth"
         panels.wealth_map(panel, title, (-MARGIN * edge, edge), state * (state in TITLES), shared=True, **ticks)
         log_density = np.log10(np.maximum(density(w, mass), 10 ** (ceiling - DECADES - 1)))
         panels.add(panel, {
@@ -62,7 +72,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
 
 
 def explain(subject: Subject, incomes: str) -> str:
-    eq = subject.eq
+    eq = (subject := with_a_law(subject)).eq
     if eq.ergodic is None:
         return "This view shows where families spend their time in the long run, when there is such a law."
     s, inside = eq.statistics, eq.ergodic[1:, 1:].sum()
@@ -70,12 +80,14 @@ def explain(subject: Subject, incomes: str) -> str:
         last = "The pinned scenario has no such law."
     elif subject.pinned:
         last = "Grey lines are the pinned scenario's outermost contour, and every fourth one within it."
+        last += " They are of its first 100 years." if subject.pinned.eq.first_century else ""
     elif s.her_mean_wealth is None or s.his_mean_wealth is None:
         last = "Mean wealth is infinite."
     else:
         last = f"Mean wealth is {amount(s.her_mean_wealth)} for her and {amount(s.his_mean_wealth)} for him."
+    when = "There is no long run here. In a family's first 100 years" if eq.first_century else "In the long run"
     return (
-        f"In the long run both have wealth {inside:.0%} of the time; the contours show that density. "
+        f"{when} both have wealth {inside:.0%} of the time; the contours show that density. "
         "The curves along the axes, all on one scale, are the density when one of them is broke, and the dot is "
         f"the atom where both are. {last}"
     )
@@ -84,7 +96,8 @@ def explain(subject: Subject, incomes: str) -> str:
 def table(subject: Subject, incomes: str) -> Table:
     eq, widths = subject.eq, cell_widths(subject.eq.w)
     mass = np.array(np.nan) if eq.ergodic is None else eq.ergodic
-    return by_state(eq, incomes, mass=mass, cell_area=np.outer(widths, widths)[..., None, None])
+    instead: Table = {"first_century_mass": eq.first_century.mass} if eq.first_century else {}
+    return by_state(eq, incomes, mass=mass, cell_area=np.outer(widths, widths)[..., None, None], **instead)
 
 
 def extent(eq: Equilibrium) -> float:

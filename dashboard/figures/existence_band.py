@@ -39,7 +39,7 @@ def draw(subject: Subject, vary: str) -> Spec:
             filled = {"fill": "tonexty", "fillcolor": spec.tint(spec.FAMILY, 0.18), "showlegend": piece == 0}
             panels.add(0, {
                 "x": curve.a[run], "y": edge[run], "mode": "lines", "line": {"color": spec.FAMILY, "width": 2},
-                "name": "The equilibrium exists", "legendgroup": "band", **(filled if name == "highest" else {}),
+                "name": "Gifts always wait", "legendgroup": "band", **(filled if name == "highest" else {}),
                 "hovertemplate": f"{name} σ %{{y:.2%}} at generosity %{{x}}<extra></extra>",
             })  # fmt: skip
     if vary == "both":
@@ -61,7 +61,7 @@ def explain(subject: Subject, vary: str) -> str:
     )
     if eq.band is None:
         return text + "That game has no finite solution at these parameters."
-    text += f"At the current preferences the equilibrium exists for {eq.band}. "
+    text += f"At the current preferences the paper's equilibrium exists for {eq.band}. "
     if vary == "both":
         return text + "The paper's Tables 2 and 3 are shown at their own γ (0.5, 1, 2, 4 or 8), ρ and r."
     return text + "Close to its edges, the incomes can still rule the equilibrium out." * bool(eq.band.lower)

@@ -100,7 +100,7 @@ def table(subject: Subject, **_: Any) -> Table:
     history = subject.extra
     columns = {
         f"{whose}_{name}": getattr(history, name)[..., side]
-        for name in ("wealth", "income", "consumption", "gift", "shock")
+        for name in ("wealth", "income", "consumption", "gift", "shock", "early_gift", "cost")
         for side, whose in enumerate(("her", "his"))
     }
     return {"family": np.arange(1, len(history.wealth) + 1)[:, np.newaxis], "year": history.time, **columns}
@@ -109,7 +109,7 @@ def table(subject: Subject, **_: Any) -> Table:
 def _fate(history: History, side: int) -> str:
     who, broke, helped = ("she", "he")[side], history.wealth[0, :, side] == 0, history.gift[0, :, 1 - side] > 0
     if not broke.any():
-        return f"{who} is never broke"
+        return f"{who} is never broke" + (", but gets early gifts" if helped.any() else "")
     text = f"{who} starts broke" if broke[0] else f"{who} is broke by year {history.time[broke][0]:.1f}"
     if not helped.any():
         return f"{text}, and gets nothing"

@@ -48,10 +48,11 @@ def draw(subject: Subject, incomes: str) -> Spec:
 
 def explain(subject: Subject, incomes: str) -> str:
     eq = subject.eq
+    rule = "where it is positive, that player gives early" if eq.kind == "early_gifts" else "it must not turn positive"
     return (
         f"A state counts as overconsumption if either player's Euler equation is distorted by over {DISTORTED:.1%} a "
         "year, and as self-sufficient otherwise; gifts flow on the axes. The motive is what a player would gain by "
-        "passing a unit of wealth to the other, as a share of its worth to the giver; it must not turn positive"
+        f"passing a unit of wealth to the other, as a share of its worth to the giver; {rule}"
         f"{'' if subject.pinned else ' (red)'}. Up to a wealth of {eq.grid.judged_up_to(eq.parameters):,.6g}, at any "
         f"incomes, it peaks at {eq.largest_motive:.1%}."
     ) + difference.HOW_TO_READ * bool(subject.pinned)
@@ -59,7 +60,9 @@ def explain(subject: Subject, incomes: str) -> str:
 
 def table(subject: Subject, incomes: str) -> Table:
     eq = subject.eq
-    region = regions(eq.her.gift + eq.his.gift, np.maximum(*euler_distortions(eq)))
+    region = regions(
+        eq.her.gift + eq.his.gift + eq.her.early_gift + eq.his.early_gift, np.maximum(*euler_distortions(eq))
+    )
     return by_state(eq, incomes, region=region, her_motive=eq.her.motive, his_motive=eq.his.motive)
 
 
@@ -80,6 +83,10 @@ def _add_regions(panels: Panels, of: Subject, subject: Subject, incomes: str) ->
         _label_self_sufficient(panels, eq, distortion)
     else:
         panels.curve(0, of, *outline(eq.w[1:], distortion[1:, 1:], [DISTORTED]), border | {"color": spec.INK})
+    for who, player, line in zip(("She", "He"), (eq.her, eq.his), spec.LINES, strict=True):
+        if (giving := at(player.early_gift, incomes) > 0).any():
+            around = outline(eq.w, giving.astype(float), [0.5])
+            panels.curve(0, of, *around, {"color": line["color"], "width": 1.5}, f"{who} gives early", hoverinfo="skip")
     gifts, beside = (at(eq.her.gift, incomes)[:, 0], at(eq.his.gift, incomes)[0]), -0.022 * edge * (of is not subject)
     for who, gift, line in zip(("She", "He"), gifts, spec.LINES, strict=True):
         start = first_gift(eq.w, gift)

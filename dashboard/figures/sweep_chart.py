@@ -1,4 +1,4 @@
-"""One statistic against one or two parameters, with the points that have no equilibrium marked."""
+"""One statistic against one or two parameters, with a mark on each point that is not plainly the paper's."""
 
 from typing import Any
 
@@ -15,7 +15,9 @@ from dashboard.sweep import SWEPT, Sweep, evenly
 from solver.game.statistics import MEANINGS
 from solver.numerics.arrays import Array
 
-NAMES = {name: f"{FIELDS[name].label}, {FIELDS[name].symbol}" for name in (*PARAMETERS, *GENEROSITY, "nodes")}
+NAMES = {
+    name: f"{FIELDS[name].label}, {FIELDS[name].symbol}" for name in (*PARAMETERS, *GENEROSITY, "nodes", "gift_speed")
+}
 MOST_POINTS = 41
 FLAWS = {
     "no_equilibrium": ("No equilibrium", "x-thin-open", spec.ALERT),
@@ -74,6 +76,11 @@ def explain(subject: Subject, statistic: str, **_: Any) -> str:
     if absent := np.count_nonzero(statuses == "no_equilibrium"):
         points = "points" if sweep.done == statuses.size else "points solved"
         text += f" At {absent} of the {sweep.done} {points} there is no equilibrium."
+    early, instead = _kinds(sweep, statistic)
+    if early.any():
+        text += f" At {early.sum()} the rich sometimes give early."
+    if instead.any():
+        text += f" At {instead.sum()} there is no long run, and the value is that of a family's first 100 years."
     if undefined := np.count_nonzero((statuses == "equilibrium") & np.isnan(values)):
         text += f" At {undefined} the statistic is undefined."
     if warned := sum(bool(point.found.verdict.warnings) for point in sweep.points if point.status == "equilibrium"):
@@ -87,11 +94,27 @@ def table(subject: Subject, **_: Any) -> Table:
 
 def _values(sweep: Sweep, statistic: str) -> Array:
     """NaN at every point but the equilibria."""
-    values = [
-        each.found.statistics[statistic] if each.found and each.found.verdict.is_equilibrium else None
-        for each in sweep.points
-    ]
-    return np.array(values, dtype=float)
+    found = [each.found if each.status == "equilibrium" else None for each in sweep.points]
+    return np.array([each and (each.first_century or each.statistics)[statistic] for each in found], dtype=float)
+
+
+def _kinds(sweep: Sweep, statistic: str) -> tuple[Any, Any]:
+    """Which points are equilibria with early gifts, and at which the first 100 years stand in for the long run."""
+    found = [each.found if each.status == "equilibrium" else None for each in sweep.points]
+    early = np.array([bool(each and each.kind == "early_gifts") for each in found])
+    instead = np.array([bool(each and each.first_century and each.statistics[statistic] is None) for each in found])
+    return early, instead & np.isfinite(_values(sweep, statistic))
+
+
+def _add_kinds(panels: Panels, sweep: Sweep, statistic: str, x: Array, y: Array) -> None:
+    """A white dot marks an equilibrium with early gifts, and a square frames a value of the first 100 years."""
+    early = {"color": "white", "size": 5, "line": {"color": spec.FAMILY, "width": 1}}
+    instead = {"symbol": "square-open", "color": spec.INK, "size": 12, "line": {"width": 1}}
+    names = "With early gifts", "First 100 years: no long run"
+    for marked, marker, name in zip(_kinds(sweep, statistic), (early, instead), names, strict=True):
+        if marked.any():
+            trace = {"x": x[marked], "y": y[marked], "mode": "markers", "marker": marker, "name": name}
+            panels.add(0, trace | {"showlegend": True, "hoverinfo": "skip"})
 
 
 def _axis(name: str, values: tuple[float, ...]) -> Spec:
@@ -105,7 +128,8 @@ def _axis(name: str, values: tuple[float, ...]) -> Spec:
 def _current(subject: Subject, name: str) -> float:
     eq = subject.eq
     grid = {"nodes": eq.grid.nodes, "w_max": eq.grid.top(eq.parameters), "stretch": eq.grid.stretch}
-    return grid[name] if name in grid else getattr(eq.parameters, name)
+    others = grid | {"gift_speed": eq.gift_speed}
+    return others[name] if name in others else getattr(eq.parameters, name)
 
 
 def _add_line(panels: Panels, subject: Subject, statistic: str, style: str) -> None:
@@ -118,8 +142,9 @@ def _add_line(panels: Panels, subject: Subject, statistic: str, style: str) -> N
     for of in subject.both:
         panels.curve(
             0, of, x, _values(of.extra, statistic), {"color": spec.FAMILY, "width": 2.5}, "Equilibrium",
-            mode="lines+markers", marker={"size": 8}, hovertemplate=f"%{{y:{style}}} at %{{x}}<extra></extra>",
+            mode="lines+markers", marker={"size": 9}, hovertemplate=f"%{{y:{style}}} at %{{x}}<extra></extra>",
         )  # fmt: skip
+    _add_kinds(panels, subject.extra, statistic, np.array(x), _values(subject.extra, statistic))
     _add_flaws(panels, subject.extra, statistic, [(point.at[name], -0.025 * top) for point in subject.extra.points])
     now = [_current(subject, name)] * 2
     panels.curve(0, subject, now, [-top, top], {"color": spec.INK, "width": 1, "dash": "dot"}, "Now", hoverinfo="skip")
@@ -139,7 +164,9 @@ def _add_map(panels: Panels, subject: Subject, statistic: str, style: str) -> No
         "colorbar": panels.colour_bar(0, tickformat=style), "showscale": bool(np.isfinite(values).any()),
         "hoverongaps": False, "hovertemplate": f"%{{z:{style}}} at (%{{x}}, %{{y}})<extra></extra>",
     })  # fmt: skip
-    _add_flaws(panels, subject.extra, statistic, [(point.at[across], point.at[up]) for point in subject.extra.points])
+    places = [(point.at[across], point.at[up]) for point in subject.extra.points]
+    _add_kinds(panels, subject.extra, statistic, *np.transpose(places))
+    _add_flaws(panels, subject.extra, statistic, places)
     panels.add(0, {
         "x": [_current(subject, across)], "y": [_current(subject, up)], "mode": "markers", "name": "Now",
         "showlegend": True, "marker": {"color": spec.INK, "size": 13, "line": {"color": "white", "width": 2}},

@@ -48,8 +48,9 @@ def explain(subject: Subject, incomes: str) -> str:
     eq, state = subject.eq, several(incomes)[0]
     hers, his = (_start(eq, gift) for gift in _gifts(eq, state))
     setting = "With both incomes low" if state == "low-low" else "At these incomes"
+    others = "early gifts have a view of their own" if eq.kind == "early_gifts" else "no one with savings gets any"
     return (
-        "Each line is a gift to someone who is broke, against the donor's wealth; no one with savings gets any. "
+        f"Each line is a gift to someone who is broke, against the donor's wealth; {others}. "
         f"{setting}, she {hers} and he {his}. "
         "A donor lifts the other's consumption towards the level the donor would choose, but never so far that "
         "any of it is saved."

@@ -11,8 +11,10 @@ from dashboard.link import Link, as_query, pairs, sound_link
 from dashboard.scenario import FIELDS, RIVAL
 from solver import InputError
 from solver.declaration import one_of, unknown
+from solver.game.gifts import WHEN_BROKE
 
-FORMAT = 1
+FORMAT = 2
+"""In format 1, which a file with no number has, a step seeks only the paper's equilibrium unless it says otherwise."""
 GUESSES = {"less": "Lower", "same": "The same", "more": "Higher"}
 _LESSON = {"format": int, "title": str, "summary": str, "controls": list, "steps": list}
 _TEXTS = ("text", "question", "answer", "state", "then", "first", "second", *GUESSES)
@@ -56,19 +58,19 @@ def right_guess(first: Measured, second: Measured) -> str:
 
 def read_lesson(data: bytes) -> Lesson:
     content = loose_toml.parse(data)
-    loose_toml.check_format(content.get("format", FORMAT), FORMAT)
+    loose_toml.check_format(version := content.get("format", 1), FORMAT)
     _check(content, _LESSON, needed=("title", "steps"))
     controls = tuple(one_of("control", FIELDS, name) for name in content.get("controls", ()))
     steps = []
     for number, step in enumerate(content["steps"], start=1):
         try:
-            steps.append(_step(step))
+            steps.append(_step(step, {"gifts": WHEN_BROKE} if version == 1 else {}))
         except InputError as error:
             raise InputError(f"Step {number}: {error}") from None
     return Lesson(content["title"], content.get("summary", ""), controls, tuple(steps))
 
 
-def _step(content: Any) -> Step:
+def _step(content: Any, defaults: dict[str, str]) -> Step:
     if not isinstance(content, dict):
         raise InputError("Each step is a section that starts with [[steps]].")
     _check(content, _STEP, needed=("question", "first", "answer"))
@@ -76,7 +78,8 @@ def _step(content: Any) -> Step:
     second = one_of("number", measures.NAMES, content.get("second", first))
     if "then" not in content and first == second:
         raise InputError("There is nothing to compare: give `then`, or a `second` that differs from `first`.")
-    before = sound_link(as_query({key: x for key, x in pairs(content.get("state", "")) if key not in _OF_THE_CLASS}))
+    state = {key: x for key, x in pairs(content.get("state", "")) if key not in _OF_THE_CLASS}
+    before = sound_link(as_query(defaults | state))
     after = sound_link(as_query(_changed(before, dict(pairs(content.get("then", ""))))))
     for name, link in ((first, before), (second, after)):
         if name.endswith(".stake") and not link.view.risk_taking:

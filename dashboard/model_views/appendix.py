@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any
 
-from dashboard.figures import consumption_policies, ergodic_law, transfer_policies
+from dashboard.figures import consumption_policies, early_gift_regions, ergodic_law, transfer_policies
 from dashboard.figures.appendix import (
     bequests,
     dated_motives,
@@ -21,6 +21,7 @@ from dashboard.figures.options import Chosen
 from dashboard.model_views.page import ALTRUISM, GRID, Arguments, ModelView, Page
 from dashboard.service import Task
 from solver import solve, solve_household
+from solver.game.wide_view import wide_view
 from solver.household.films import march, spread
 
 
@@ -41,6 +42,11 @@ def _endless(arguments: Arguments, _: Chosen) -> Task[Any]:
     return Task(solve, arguments["parameters"], arguments["grid"])
 
 
+def _wide_view(arguments: Arguments, _: Chosen) -> Task[Any]:
+    return Task(wide_view, **{name: x for name, x in arguments.items() if name not in ("grid", "gifts")})
+
+
+_EARLY = ModelView("Early gifts", early_gift_regions, extra=_wide_view)
 _GIVES = {"Gives": {"she_gives": "She", "he_gives": "He"}}
 _BROKE = {"Broke": {"only_she_broke": "Only she", "only_he_broke": "Only he", "both_broke": "Both"}}
 _WEALTH = {"Mean wealth": {"her_mean_wealth": "Hers", "his_mean_wealth": "His"}}
@@ -104,13 +110,19 @@ PAGES = {
         views={
             "bequests": ModelView("Bequests and gifts", bequests, "Section S.3.1"),
             "transfers": _TRANSFERS,
+            "early-gifts": _EARLY,
             "ergodic": _ERGODIC,
         },
-        controls={"Turnover": ("death_rate", "inheritance", "entry_high"), "The game": ALTRUISM, "Grid": GRID},
+        controls={
+            "Turnover": ("death_rate", "inheritance", "entry_high"),
+            "The game": (*ALTRUISM, "gifts"),
+            "Grid": GRID,
+        },
         presets={
             "Our calibration": "",
             "The paper's game": "death_rate=0",
             "Its altruism, with death": "alpha=0.3&alpha_prime=0.2&sigma=0.03&y_low=25&y_high=50",
+            "Handing wealth over": "view=early-gifts&alpha=0.3&alpha_prime=0.2&sigma=0.03&y_low=25&y_high=50",
             "Accurate grid": "grid=accurate",
         },
         columns={
@@ -125,9 +137,10 @@ PAGES = {
             "hours": ModelView("Hours", working_hours, "Section S.3.4"),
             "transfers": _TRANSFERS,
             "consumption": ModelView("Consumption", consumption_policies),
+            "early-gifts": _EARLY,
             "ergodic": _ERGODIC,
         },
-        controls={"Work": ("frisch",), "The game": (*ALTRUISM, "xi"), "Grid": GRID},
+        controls={"Work": ("frisch",), "The game": (*ALTRUISM, "gifts", "xi"), "Grid": GRID},
         presets={"Our calibration": "", "Fixed hours": "frisch=0", "He is generous": "alpha_prime=0.5"},
         columns={
             "Her mean hours": {"mean_hours": "Hers", "mean_hours_alone": "No family"},

@@ -10,6 +10,7 @@ from dashboard.figures.assessments import along_theta, crowding_out, split, tran
 from dashboard.figures.assessments.people import OF_A_FAMILY, OF_A_SAVER, OF_AN_EARNER, person_of
 from dashboard.figures.options import Chosen, Options
 from dashboard.model_views.page import ALTRUISM, GRID, Arguments, ModelView, Page
+from dashboard.models import GIFT_FIELDS
 from dashboard.service import Task
 from solver import Criterion, assess_endowment, assess_family, assess_huggett
 from solver.welfare.films import crowding_curve, family_curve, follow, theta_curve
@@ -26,7 +27,8 @@ def _curve(arguments: Arguments, _: Chosen) -> Task[Any]:
 
 
 def _crowding(arguments: Arguments, _: Chosen) -> Task[Any]:
-    return Task(crowding_curve, arguments["parameters"], arguments["grid"], arguments["insurance"].step)
+    gifts = {name: arguments[name] for name in GIFT_FIELDS}
+    return Task(crowding_curve, arguments["parameters"], arguments["grid"], arguments["insurance"].step, **gifts)
 
 
 def _future(assess: Callable[..., Any], arguments: Arguments, chosen: Chosen) -> Task[Any]:
@@ -98,7 +100,7 @@ PAGES = {
         | {"crowding": ModelView("Crowding out", crowding_out, extra=_crowding)},
         controls={
             "The policy": _POLICY,
-            "The game": ALTRUISM,
+            "The game": (*ALTRUISM, "gifts"),
             "The planner": ("her_weight", "form", "tilt"),
             "Grid": GRID,
         },

@@ -58,6 +58,7 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
         if (not model or model.extends_the_game) and (beyond := [key for key in texts if key in RISKS]):
             raise InputError(f"The page has no controls for {', '.join(beyond)}. The command line solves this file.")
         unused = [key for key in texts if key in SOLVE_OPTIONS and not (model and key in model.fields)]
+        # A file that does not say when gifts may be made means what it does on the command line.
         loaded = setup_texts(read_setup(model, texts)) if model else scenario_texts(read_scenario(texts))
         return flask.jsonify(texts=loaded, unused=unused)
 

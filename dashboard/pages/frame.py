@@ -14,10 +14,21 @@ from dashboard.pages import teaching as lessons
 from dashboard.pages.markup import render
 from dashboard.pages.teaching import PARTS, Teaching
 from dashboard.presets import PRESETS, preset_of, source_line, title_of
-from dashboard.scenario import FIELDS, GENEROSITY, GRID, RIVAL, STANDS_FOR, Scenario, in_symbols, scenario_of
+from dashboard.scenario import (
+    FIELDS,
+    GENEROSITY,
+    GRID,
+    RIVAL,
+    STANDS_FOR,
+    Scenario,
+    idle_gift_speed,
+    in_symbols,
+    scenario_of,
+)
 from dashboard.views import GROUPS
 from solver import InputError
 from solver.fields import Field
+from solver.game.gifts import ANY_TIME, WHEN_BROKE
 
 MOST_PILLS = 6
 """A choice among more than this is a menu."""
@@ -27,7 +38,8 @@ def frame(link: Link, teaching: Teaching, reader: Reader) -> dict[str, Any]:
     scenario, values = link.scenario, _values(link)
     group = next(name for name, views in GROUPS.items() if link.view_name in views)
     targets = {name: (teaching, target) for name, target in _moves(link).items()} | lessons.moves(teaching, link)
-    following = [f"follow-{name}" for name in FIELDS if FIELDS[name].follows and name not in scenario.given]
+    ticked = [f"follow-{name}" for name in FIELDS if FIELDS[name].follows and name not in scenario.given]
+    ticked += ["gifts"] if scenario.gifts == WHEN_BROKE else []
     return {
         "link": as_query(teaching.texts(link)),
         "values": values,
@@ -35,7 +47,7 @@ def frame(link: Link, teaching: Teaching, reader: Reader) -> dict[str, Any]:
         "messages": messages(reader, values, {*FIELDS, *WEALTHS, "name"}, link.view.options, FIELDS),
         "shown": _shown(link, teaching),
         "moves": {name: as_query(mode.texts(target)) for name, (mode, target) in targets.items()},
-        "on": [f"preset-{preset_of(scenario)}", group, *following, *["generosity"] * _by_generosity(scenario)],
+        "on": [f"preset-{preset_of(scenario)}", group, *ticked, *["generosity"] * _by_generosity(scenario)],
         "modes": {
             "model": GAME,
             "view": link.view_name,
@@ -100,6 +112,7 @@ def _shown(link: Link, teaching: Teaching) -> list[str]:
     if teaching.controls is not None:
         parts = [name for name in parts if name in teaching.controls or RIVAL.get(name) in teaching.controls]
     parts += [name for name, option in link.view.options.items() if option.matters(link.chosen)]
+    unused |= idle_gift_speed(link.scenario.gifts)
     unused |= set() if link.inspected else {"inspector"}
     whether = {
         "inspect": bool(link.view.state) and not link.inspected,
@@ -115,9 +128,12 @@ def _by_generosity(scenario: Scenario) -> bool:
 
 def _moves(link: Link) -> dict[str, Link]:
     scenario, unnamed = link.scenario, dataclasses.replace(link.scenario, name="")
-    scenarios = {f"preset-{key}": dataclasses.replace(preset, name="") for key, preset in PRESETS.items()}
+    scenarios = {
+        f"preset-{key}": dataclasses.replace(preset, name="", gifts=scenario.gifts) for key, preset in PRESETS.items()
+    }
     if _by_generosity(scenario):
         scenarios = {name: _with_other_measure(preset) for name, preset in scenarios.items()}
+    scenarios["gifts"] = dataclasses.replace(scenario, gifts=ANY_TIME if scenario.gifts == WHEN_BROKE else WHEN_BROKE)
     scenarios["generosity"] = _with_other_measure(scenario)
     for name in (name for name in FIELDS if FIELDS[name].follows):
         scenarios[f"follow-{name}"] = _with_following_switched(scenario, name)
@@ -141,7 +157,8 @@ def _with_following_switched(scenario: Scenario, name: str) -> Scenario:
     given: Mapping[str, float] = {key: value for key, value in scenario.given.items() if key != name}
     if name not in scenario.given:
         return scenario.but({name: scenario.values[name]})
+    rest = scenario.grid_name, scenario.name, scenario.gifts
     try:
-        return scenario_of(given, scenario.grid_name, scenario.name)
+        return scenario_of(given, *rest)
     except InputError:  # a grid that adds its own nodes starts with fewer
-        return scenario_of({key: x for key, x in given.items() if key not in GRID}, scenario.grid_name, scenario.name)
+        return scenario_of({key: x for key, x in given.items() if key not in GRID}, *rest)

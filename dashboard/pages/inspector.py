@@ -10,8 +10,12 @@ ROWS = {
     "consumption": ("Consumes", "A year, gifts received included."),
     "consumption_alone": ("… with no family", "What the same player would consume with no altruism."),
     "gift": ("Gives", "A year."),
+    "early_gift": ("Gives early", "A year, into the other's savings."),
     "drift": ("Saves", "The expected change in wealth, a year."),
-    "motive": ("Transfer motive", "The gain from handing a unit of wealth to the other. It must not be positive."),
+    "motive": (
+        "Transfer motive",
+        "The gain from handing a unit of wealth to the other. Gifts wait unless it is positive.",
+    ),
     "distortion": ("Euler distortion", "The growth of marginal utility beyond the efficient rate, a year."),
     "stake": ("Stakes", "The share of wealth that is put on the gamble."),
 }
@@ -26,6 +30,7 @@ def facts(subject: Subject) -> str:
         (name, *ROWS[name], [_cell(name, getattr(player, name)) for player in (here.her, here.his)])
         for name in ROWS
         if name != "stake" or eq.risk_taking
+        if name != "early_gift" or eq.kind == "early_gifts"
     ]
     before = subject.pinned and subject.pinned.eq.verdict.is_equilibrium and snapshot(subject.pinned.eq, subject.state)
     return render(

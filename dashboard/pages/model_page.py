@@ -22,6 +22,7 @@ from solver import Equilibrium, InputError
 from solver.declaration import Quantity
 from solver.fields import Numbers
 from solver.game.finite_horizon import FiniteHorizon
+from solver.game.gifts import ANY_TIME
 
 CLEARS = {"grid": " ".join(GRID), "incomes": "y_low y_high"}
 """The keys that setting a field removes from the link."""
@@ -38,6 +39,8 @@ def answer(service: Service, settings: Settings, request: Request, reader: Reade
         reply["band"] = band.marks(result)
     if fix := reply.get("band", {}).get("fix", ""):
         reply["moves"]["fix"] = _query(link, {"sigma": model.fields["sigma"].read("sigma", fix)})
+    if model.takes_gifts:
+        reply["moves"]["gifts"] = _query(link, {"gifts": ANY_TIME})
     status = model_summary.status(result, finer)
     reply["html"] |= {
         "verdict": model_summary.verdict(result, finer, fix, model),
@@ -70,10 +73,11 @@ def _frame(link: ModelLink, reader: Reader) -> Reply:
     for index, preset in enumerate(_presets(model.name)):
         # A preset that names no view leaves the visitor on this one.
         target = link if preset.view_name == link.page.first_view else preset
+        offered = preset.setup.but({"gifts": setup.gifts})
         moves[f"model-preset-{index}"] = as_query(
-            dataclasses.replace(target, setup=preset.setup, present=link.present).texts
+            dataclasses.replace(target, setup=offered, present=link.present).texts
         )
-        on += [f"model-preset-{index}"] * (preset.setup.arguments == setup.arguments)
+        on += [f"model-preset-{index}"] * (offered.arguments == setup.arguments)
     return {
         "link": as_query(link.texts),
         "values": values,

@@ -23,14 +23,14 @@ def verdict(result: Solution, finer: Outcome | None, fix: str, model: Model) -> 
     lone = model.one_household and result.verdict.is_solved
     note = f"Solved on the {describe_grid(result)}." + FIRST_ORDER * bool(finer) if result.verdict.is_solved else ""
     label = "Solved" if lone else summary.STATUS.get(found, summary.REJECTED)
-    return summary.verdict_card(result.verdict, label, warnings, note, fix, fields=model.fields)
+    return summary.verdict_card(result, label, warnings, note, fix, fields=model.fields)
 
 
 def statistics(result: Solution, finer: Outcome | None, page: Page) -> str:
     own, meant = summary.own_row(result, own_label(result), "Candidate only"), meanings(result.statistics)
     rows = {"computed": own}
     if finer and finer.result:
-        rows["converged"] = summary.own_row(finer.result, "Twice as fine", "Finer candidate")
+        rows["converged"] = summary.own_row(finer.result, "Twice as fine", "Finer candidate", "Twice as fine")
     elif page.refined_up_to:
         label = "Refining…" if finer and not finer.finished else ""
         rows["converged"] = summary.Row(label, dict.fromkeys(meant, ("", "")))
@@ -38,5 +38,10 @@ def statistics(result: Solution, finer: Outcome | None, page: Page) -> str:
         if result.statistics[f"{prefix}_total"] is not None:
             rows[prefix] = summary.Row(label, {name: own.cells.get(f"{prefix}_{name}", ("", "")) for name in meant})
     return render(
-        "statistics", columns=page.columns, owners=summary.OWNERS, meanings=meant, rows=rows, heading=page.heading
+        "statistics",
+        columns=page.columns,
+        owners=summary.OWNERS,
+        meanings=meant,
+        rows=rows,
+        heading=summary.heading(result, page.heading),
     )

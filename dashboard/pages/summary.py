@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 from dashboard.grid_report import describe_grid
 from dashboard.pages.markup import render
-from dashboard.report import has_published_values, news_from_finer_grids
+from dashboard.report import FIRST_CENTURY, first_century_notes, has_published_values, news_from_finer_grids
 from dashboard.scenario import FIELDS, in_symbols
 from dashboard.service import Outcome
 from solver import Equilibrium
 from solver.fields import Field
 from solver.game import published
+from solver.game.first_century import as_long_run
+from solver.game.judge import TRY_EARLY_GIFTS, WITH_EARLY_GIFTS
 from solver.game.statistics import MEANINGS
 from solver.saved import Solution
 from solver.statistics import amount, meanings
-from solver.verdict import ON_THIS_GRID, Verdict
+from solver.verdict import ON_THIS_GRID
 
 COLUMNS = {
     "Gives": {"she_gives": "She", "he_gives": "He"},
@@ -53,16 +55,19 @@ def verdict(eq: Equilibrium, converged: Outcome | None, fix: str) -> str:
     warnings = [*eq.verdict.warnings, *(news_from_finer_grids(eq, fine) if fine else [])]
     warnings += [f"There are no converged figures. {converged.error}"] if converged and converged.error else []
     label = STATUS.get(status(eq, converged), REJECTED)
-    return verdict_card(eq.verdict, label, warnings, _grid_note(eq), fix, opening="Risk-taking game. " * eq.risk_taking)
+    return verdict_card(eq, label, warnings, _grid_note(eq), fix, opening="Risk-taking game. " * eq.risk_taking)
 
 
 def verdict_card(
-    found: Verdict, label: str, warnings: Sequence[str], note: str, fix: str, *, opening: str = "",
+    result: Solution, label: str, warnings: Sequence[str], note: str, fix: str, *, opening: str = "",
     fields: Mapping[str, Field] = FIELDS,
 ) -> str:  # fmt: skip
     """The `note` is shown if there are no warnings."""
-    headline, _, rest = found.message.partition(": ")
-    message = rest if headline in (STATUS[found.status], ON_THIS_GRID, label) else found.message
+    found, warnings = result.verdict, [*warnings, *first_century_notes(result)]
+    message = found.message.replace(TRY_EARLY_GIFTS, "")  # a button offers that
+    headline, _, rest = message.partition(": ")
+    if headline in (STATUS[found.status], ON_THIS_GRID, WITH_EARLY_GIFTS, label):
+        message = rest
     return render(
         "verdict",
         status=label,
@@ -71,6 +76,8 @@ def verdict_card(
         warnings=in_symbols("\n".join(warnings), fields),
         note="" if warnings else note,
         fix=fix,
+        early=found.is_equilibrium and getattr(result, "kind", "") == "early_gifts",
+        allow_early=TRY_EARLY_GIFTS in found.message,
     )
 
 
@@ -78,17 +85,29 @@ def statistics(eq: Equilibrium, converged: Outcome | None, pinned: Equilibrium |
     rows = {"computed": own_row(eq, "This grid", "Candidate only")}
     if pinned:
         verified = eq.verdict.is_equilibrium and pinned.verdict.is_equilibrium
-        changes = {name: (_change(name, eq.statistics[name], pinned.statistics[name]), "") for name in NAMES}
-        rows["before"] = own_row(pinned, "Pinned", "Pinned candidate")
+        # The first 100 years are compared only with the first 100 years.
+        now, before = (
+            as_long_run(each) if eq.first_century and pinned.first_century else each for each in (eq, pinned)
+        )
+        changes = {name: (_change(name, now.statistics[name], before.statistics[name]), "") for name in NAMES}
+        rows["before"] = own_row(pinned, "Pinned", "Pinned candidate", "Pinned, 100 years")
         rows["change"] = Row("Change" if verified else "Candidate's change", changes)
     rows["converged"] = _converged_row(converged)
     if not pinned:
         printed = published.STATISTICS if has_published_values(eq) else {}
         rows["published"] = Row("Published" * bool(printed), {name: (printed.get(name, ""), "") for name in NAMES})
-    return render("statistics", columns=COLUMNS, owners=OWNERS, meanings=MEANINGS, rows=rows, heading="In the long run")
+    return render("statistics", columns=COLUMNS, owners=OWNERS, meanings=MEANINGS, rows=rows, heading=heading(eq))
 
 
-def own_row(eq: Solution, label: str, otherwise: str) -> Row:
+def heading(result: Solution, usual: str = "In the long run") -> str:
+    """What the table's figures are averages over."""
+    return "From no wealth" if isinstance(result, Equilibrium) and result.first_century else usual
+
+
+def own_row(eq: Solution, label: str, otherwise: str, first_century: str = FIRST_CENTURY) -> Row:
+    """The row of a solution: under `label` for an equilibrium, or `first_century` if that has no long run."""
+    if isinstance(eq, Equilibrium) and eq.first_century:
+        eq, label, otherwise = as_long_run(eq), first_century, f"{otherwise}, 100 years"
     meant = meanings(eq.statistics)
     cells = {name: ("–" if x is None else meant[name].show(x), "") for name, x in eq.statistics.items()}
     return Row(label if eq.verdict.is_equilibrium else otherwise, cells)

@@ -13,7 +13,13 @@ from dashboard.service import Task
 from solver import Equilibrium
 from solver.declaration import one_of
 
-PARTS = {"presets": "Presets", "pin": "Pin to compare", "inspector": "Selected state", "statistics": "Statistics"}
+PARTS = {
+    "gifts": "Only the paper's equilibrium",
+    "presets": "Presets",
+    "pin": "Pin to compare",
+    "inspector": "Selected state",
+    "statistics": "Statistics",
+}
 """What a presentation can show besides sliders."""
 
 
@@ -98,7 +104,7 @@ def panel(teaching: Teaching, link: Link, solutions: Sequence[Equilibrium], less
     names = list(lessons)
     following = [(name, lessons[name].title) for name in names[names.index(teaching.name) + 1 :][:1]]
     now, own = link.scenario, (step.after if teaching.guess else step.before).scenario
-    strayed = (now.parameters, now.grid) != (own.parameters, own.grid)
+    strayed = now.game != own.game
     return render("lesson", teaching=teaching, step=step, result=result, following=following, strayed=strayed)
 
 

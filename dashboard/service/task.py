@@ -8,6 +8,8 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar
 
+from solver import Parameters
+from solver.game.first_century import may_lack_a_long_run, with_first_century
 from solver.progress import Progress, part
 from solver.storage import from_bytes, to_bytes
 from solver.version import fingerprint
@@ -80,4 +82,16 @@ class Task(Generic[Result]):
 
     def decode(self, data: bytes) -> Result:
         with _decoding:
-            return from_bytes(_signature(self.function).return_annotation, data)
+            return from_bytes(self._kind, data)
+
+    @property
+    def _kind(self) -> Any:
+        """The class of the result. A generic function returns that of its first argument, which is a Task."""
+        kind = _signature(self.function).return_annotation
+        return next(iter(self.arguments.values()))._kind if isinstance(kind, TypeVar) else kind
+
+
+def reported(task: Task[Result]) -> Task[Result]:
+    """The task of a solution that people are to read, with the first 100 years if it may be a game with no long run."""
+    p = task.arguments.get("parameters")
+    return Task(with_first_century, task) if isinstance(p, Parameters) and may_lack_a_long_run(p) else task

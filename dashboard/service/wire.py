@@ -8,9 +8,11 @@ from dashboard.models import MODELS
 from dashboard.service.task import Task
 from solver import Grid, Parameters, State, converge, simulate, solve
 from solver.game.existence_curve import band_curve
+from solver.game.first_century import with_first_century
 from solver.game.history import history
 from solver.game.spreading import spreading
 from solver.game.summary import summarise
+from solver.game.wide_view import wide_view
 from solver.household.films import march, spread
 from solver.welfare.films import crowding_curve, family_curve, follow, theta_curve
 
@@ -22,6 +24,8 @@ _FUNCTIONS: tuple[Callable[..., Any], ...] = (
     history,
     spreading,
     band_curve,
+    wide_view,
+    with_first_century,
     march,
     spread,
     theta_curve,

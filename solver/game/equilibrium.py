@@ -59,6 +59,21 @@ class Efficiency:
     planner: Household
 
 
+@dataclass(frozen=True, eq=False)
+class FirstCentury:
+    """Averages over the first 100 years of a family that starts with no wealth.
+
+    mass: the share of those years that is spent at each state `[w, w', y, y']`. It is None if the equations are
+        not solved, or if the split of wealth is indeterminate, and there are then no statistics.
+    statistics: by the keys of `Equilibrium.statistics`, with None for those that are undefined.
+    warnings: what to bear in mind when using them.
+    """
+
+    mass: Array | None
+    statistics: dict[str, float | None]
+    warnings: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Equilibrium:
     """A solved game. Read `verdict` first: unless it says "equilibrium", the rest is only a candidate.
@@ -75,6 +90,7 @@ class Equilibrium:
         gives before the other is broke, even if only at wealth that this grid does not show.
     top: as it was asked for, or "open" if the game with early gifts was solved.
     gift_viscosity: the strength of a vanishing noise that is added if Newton's method fails without it.
+    first_century: None from `solve`. The page, the command line and the API fill it in where there is no long run.
     """
 
     parameters: Parameters
@@ -98,6 +114,7 @@ class Equilibrium:
     gift_speed: float = field(default=1.0, kw_only=True)
     kind: Kind = field(default="when_broke", kw_only=True)
     gift_viscosity: float = field(default=0.0, kw_only=True)
+    first_century: FirstCentury | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         verdict = self.verdict

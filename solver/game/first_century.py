@@ -1,41 +1,30 @@
 """A family's first 100 years, which stand in for the long run where the game has none."""
 
 import dataclasses
-from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from solver.declaration import InputError
 from solver.game.alone import problem_alone
-from solver.game.equilibrium import Equilibrium
+from solver.game.equilibrium import Equilibrium, FirstCentury
 from solver.game.measure import measure
 from solver.game.model import HER, HIS, Model, by_income, earnings
 from solver.game.onset import at_nodes
+from solver.game.parameters import Parameters
 from solver.game.replay import chain_of, model_of, variant_of
 from solver.household import bewley
-from solver.long_run import TOP_MASS, LongRun, top_mass
+from solver.long_run import TOP_MASS, LongRun, long_run, top_mass
 from solver.numerics.arrays import Array
 from solver.numerics.evolution import mean_over_time
 from solver.numerics.resolvent import resolvent
 from solver.progress import Progress, silent
 
+Result = TypeVar("Result")
+Solved = TypeVar("Solved", bound=Equilibrium)
+
 YEARS = 100
 _STEPS_ALONE = 400
-
-
-@dataclass(frozen=True, eq=False)
-class FirstCentury:
-    """Averages over the first 100 years of a family that starts with no wealth.
-
-    mass: the share of those years that is spent at each state `[w, w', y, y']`. It is None if the equations are
-        not solved, or if the split of wealth is indeterminate, and there are then no statistics.
-    statistics: by the keys of `Equilibrium.statistics`, with None for those that are undefined.
-    warnings: what to bear in mind when using them.
-    """
-
-    mass: Array | None
-    statistics: dict[str, float | None]
-    warnings: tuple[str, ...] = ()
 
 
 def first_century(equilibrium: Equilibrium, *, progress: Progress = silent) -> FirstCentury:
@@ -64,9 +53,25 @@ def first_century(equilibrium: Equilibrium, *, progress: Progress = silent) -> F
     return FirstCentury(mass, dict(statistics), _reaching_the_top(eq.w, mass))
 
 
-def stands_in(eq: Equilibrium) -> bool:
-    """Whether a solution has no long run to report, so that its first 100 years are reported instead."""
-    return eq.ergodic is None and eq.verdict.is_solved and not eq.parameters.perfect_altruism
+def with_first_century(result: Result, *, progress: Progress = silent) -> Result:
+    """The same result. If it is a solved game that has no long run to report, its `first_century` is filled in."""
+    if not isinstance(result, Equilibrium) or result.ergodic is not None or result.first_century:
+        return result
+    found = first_century(result, progress=progress)
+    return result if found.mass is None else dataclasses.replace(result, first_century=found)
+
+
+def may_lack_a_long_run(p: Parameters) -> bool:
+    """Whether any variant of the game might, which can be told before it is solved."""
+    return not all(long_run(p, sigma).has_law for sigma in (0.0, max(p.sigmas)))
+
+
+def as_long_run(eq: Solved) -> Solved:
+    """A copy in which the first 100 years stand as the ergodic law and its statistics, if there are any."""
+    if eq.first_century is None:
+        return eq
+    statistics = type(eq.statistics)(**eq.first_century.statistics)
+    return dataclasses.replace(eq, ergodic=eq.first_century.mass, statistics=statistics)
 
 
 def _alone(eq: Equilibrium, model: Model, who: int, shares: Array) -> Array:

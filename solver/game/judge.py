@@ -96,7 +96,7 @@ def judge_early_gifts(
         message = "Equilibrium: the equations are solved, and " + _why_no_one_deviates(p)
         return "when_broke", Verdict("equilibrium", message, (*warnings, _OPEN_TOP), residual)
     sentences = [
-        f"{WITH_EARLY_GIFTS}: the equations are solved, and the rich sometimes give before the other is broke.",
+        f"{WITH_EARLY_GIFTS}: in this equilibrium the rich sometimes give early, before the other is broke.",
         f"The paper's kind, in which gifts always wait, {_where_gifts_wait(request, ruled_out)}.",
     ]
     if not giving.any():

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from solver.game.first_century import first_century, stands_in
+from solver.game.first_century import with_first_century
 from solver.game.gifts import WHEN_BROKE, Kind
 from solver.game.grid import Grid
 from solver.game.parameters import Parameters
@@ -18,11 +18,12 @@ class Summary:
     statistics: Statistics
     kind: Kind
     first_century: dict[str, float | None]
-    """The statistics of the first 100 years, if there is no long run."""
+    """The statistics of the first 100 years, if this is an equilibrium that has no long run."""
 
 
 def summarise(
     parameters: Parameters, grid: Grid, *, gifts: str = WHEN_BROKE, gift_speed: float = 1.0, progress: Progress = silent
 ) -> Summary:
     eq = solve(parameters, grid, gifts=gifts, gift_speed=gift_speed, progress=progress)
-    return Summary(eq.verdict, eq.statistics, eq.kind, first_century(eq).statistics if stands_in(eq) else {})
+    instead = with_first_century(eq).first_century if eq.verdict.is_equilibrium else None
+    return Summary(eq.verdict, eq.statistics, eq.kind, instead.statistics if instead else {})

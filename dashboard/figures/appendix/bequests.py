@@ -9,6 +9,7 @@ from dashboard.figures.spec import FAMILY, HER, HER_LINE, HIS, HIS_LINE, Spec, a
 from dashboard.figures.subject import Subject
 from dashboard.spreadsheet import Table
 from solver.game.assess import why_no_law
+from solver.game.first_century import as_long_run
 from solver.game.generations import Generations
 from solver.numerics.arrays import Array
 from solver.statistics import amount
@@ -18,14 +19,14 @@ BEQUEST_LINE: Spec = {"color": FAMILY, "width": 3}
 
 
 def draw(subject: Subject[Generations]) -> Spec:
-    eq, panels = subject.eq, Panels(subject, 3, 3, gap=(0.085, 0))
+    eq, panels = as_long_run(subject.eq), Panels(subject, 3, 3, gap=(0.085, 0))
     if eq.ergodic is None:
         return nothing_to_draw(why_no_law(eq))
     flows = [eq.statistics[name] for name in ("bequests", "her_gifts", "his_gifts")]
     edge, columns = min(2 * ergodic_law.extent(eq), 2 / 3 * eq.w[-1]), _by_her_wealth(eq)
     most = steady(1.12 * max(flow or 0 for flow in flows), eq.parameters.income_scale / 50)
     x = axis("", -0.6, 2.6, tickvals=[0, 1, 2], ticktext=["Bequests", "Her<br>gifts", "His<br>gifts"], showgrid=False)
-    panels.axes(0, "Per family", x, axis("Flow a year", 0, most))
+    panels.axes(0, "In the first 100 years" if eq.first_century else "Per family", x, axis("Flow a year", 0, most))
     panels.add(0, {
         "type": "bar", "x": [0, 1, 2], "y": flows, "marker": {"color": [FAMILY, HER, HIS]}, "hoverinfo": "skip",
         "text": ["undefined" if flow is None else amount(flow) for flow in flows], "textposition": "outside",
@@ -49,15 +50,19 @@ def draw(subject: Subject[Generations]) -> Spec:
 
 
 def explain(subject: Subject[Generations]) -> str:
-    eq, s = subject.eq, subject.eq.statistics
+    s = (eq := as_long_run(subject.eq)).statistics
     ours = " The appendix gives no calibration, so this one is ours."
     if not eq.demography.death_rate:
         return "No one dies, so there are no bequests, and this is the main page's game at these parameters."
     if s.gift_share is None or s.no_bequest is None:
         return "A parent leaves her child whatever she holds when she dies." + ours
+    when = " in a family's first 100 years" if eq.first_century else ""
+    how = "gifts wait until the child is broke, but death takes whatever she holds"
+    if eq.kind == "early_gifts":
+        how = f"{amount(s.her_early_gifts or 0)} a year goes into the child's savings, since only the rich give early"
     return (
-        f"Of all that parents pass to children, {s.gift_share:.1%} is given in life: gifts wait until the child "
-        f"is broke, but death takes whatever she holds. {s.no_bequest:.0%} of parents leave nothing.{ours}"
+        f"Of all that parents pass to children{when}, {s.gift_share:.1%} is given in life: {how}. "
+        f"{s.no_bequest:.0%} of parents leave nothing.{ours}"
     )
 
 
@@ -68,7 +73,8 @@ def table(subject: Subject[Generations]) -> Table:
 def _by_her_wealth(eq: Generations) -> dict[str, Array]:
     """A mean is NaN at a wealth so rare that its mass is lost in the law's own error."""
     assert eq.ergodic is not None
-    mass, hers, his = ((eq.ergodic * x).sum(axis=(1, 2, 3)) for x in (1, eq.her.gift, eq.his.gift))
+    mass = eq.ergodic.sum(axis=(1, 2, 3))
+    hers, his = ((eq.ergodic * (one.gift + one.early_gift)).sum(axis=(1, 2, 3)) for one in (eq.her, eq.his))
     known = np.where(mass > 1e-9, mass, np.nan)
     return {
         "mass": mass,
