@@ -17,7 +17,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
     if not is_compiled() and not session.config.option.collectonly:
-        print("Compiling the solver for this machine. This happens once, in about half a minute.", flush=True)
+        print("Compiling the solver for this machine. This happens once, in about a minute.", flush=True)
         warm_up()
 
 

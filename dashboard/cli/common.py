@@ -161,7 +161,7 @@ def print_json(content: dict[str, Any]) -> None:
 def get_ready() -> None:
     """Load the kernels first, so that reported times are of computing alone."""
     if not is_compiled():
-        print("Compiling the solver for this machine. This happens once, in about half a minute.", file=sys.stderr)
+        print("Compiling the solver for this machine. This happens once, in about a minute.", file=sys.stderr)
     warm_up()
 
 

@@ -88,6 +88,8 @@ def _add_map(panels: Panels, subject: Subject, incomes: str) -> None:
     for span, line in zip((limit.hers, limit.his) if limit else (), spec.LINES, strict=False):
         for share in span or ():
             panels.guide(0, (0, 2 * edge * share), (0, 2 * edge * (1 - share)), line["color"])
+    if limit and (limit.hers or limit.his):
+        panels.key("Range with no income", line={"color": spec.MUTED, "width": 1, "dash": "dot"})
     if (pinned := subject.pinned) and (before := pinned.extra.equilibrium).verdict.is_solved:
         giving = at(before.her.early_gift + before.his.early_gift, incomes) > 0
         panels.curve(0, pinned, *outline(before.w, giving.astype(float), [0.5]), {"color": spec.INK, "width": 0})

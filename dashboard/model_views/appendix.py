@@ -121,8 +121,7 @@ PAGES = {
         presets={
             "Our calibration": "",
             "The paper's game": "death_rate=0",
-            "Its altruism, with death": "alpha=0.3&alpha_prime=0.2&sigma=0.03&y_low=25&y_high=50",
-            "Handing wealth over": "view=early-gifts&alpha=0.3&alpha_prime=0.2&sigma=0.03&y_low=25&y_high=50",
+            "Its altruism, with death": "view=early-gifts&alpha=0.3&alpha_prime=0.2&sigma=0.03&y_low=25&y_high=50",
             "Accurate grid": "grid=accurate",
         },
         columns={

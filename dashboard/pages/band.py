@@ -21,6 +21,6 @@ def marks(eq: Equilibrium) -> dict[str, Any]:
     needs_fixing = inside and eq.parameters.sigma not in band and eq.verdict.status == "no_equilibrium"
     return {
         "ends": np.interp([band.lower, upper], SIGMA.slider[:2], [0, 1]).tolist(),
-        "hint": f"Gifts always wait for {band}".replace("sigma", "σ"),
+        "hint": f"Gifts wait for {band}".replace("sigma", "σ"),
         "fix": SIGMA.show(inside[0]) if needs_fixing else "",
     }

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from solver.game.model import HER, HIS, Model, by_income, earnings, wealth
 from solver.game.stage import Stage, early_drift
 from solver.numerics.arrays import Array
@@ -36,4 +38,7 @@ def forward_chain(model: Model, stage: Stage) -> Chain:
         centred = centred_consumption(model.w, wish, model.gamma)
         gift = gift[1:-1] + (gift[1:-1] > 0) * model.generosity[player] * (centred - c[1:-1])
         sharpen(model.w, up, down, cash[1:-1] - centred - gift, variance[1:-1], model.tail)
+        if model.gift_speed:
+            # Upwinding over the last long stride can leave the rich at rest under an open top, which would trap them.
+            np.maximum(down[-1], down[-2] * model.below[-2] / model.below[-1], out=down[-1])
     return chain

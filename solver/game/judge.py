@@ -101,7 +101,9 @@ def judge_early_gifts(
     ]
     if not giving.any():
         where = f": once wealth has outgrown income, {limit.description}" if limit and (limit.hers or limit.his) else ""
-        sentences.append(f"This grid is too coarse or too narrow to show an early gift{where}.")
+        sentences.append(
+            f"No family gets there on this grid, which is too coarse or too narrow to show an early gift{where}."
+        )
     elif mass is not None:
         share = float(mass.ravel() @ giving.any(axis=-1).ravel())
         sentences.append(f"In the long run, someone gives early {how_often(share)}.")

@@ -70,13 +70,10 @@ class LimitGifts:
         """Who gives early and where, as a clause."""
         if not (self.hers or self.his):
             return "neither gives before the other is broke"
-        hers, his = (
-            f"gives early when her share of wealth is between {span[0]:.1%} and {span[1]:.1%}"
-            if span
-            else "never gives early"
-            for span in (self.hers, self.his)
-        )
-        return f"she {hers}, and he {his}"
+        hers, his = (f"{span[0]:.0%} to {span[1]:.0%}" if span else "" for span in (self.hers, self.his))
+        if hers and his:
+            return f"she gives early when her share of wealth is {hers}, and he when it is {his}"
+        return f"only {'she' if hers else 'he'} gives early, when her share of wealth is {hers or his}"
 
 
 class _Solution(NamedTuple):

@@ -133,9 +133,10 @@ class _Newton:
             else:
                 self._dt *= LARGE / max(size, LARGE / 3)
             if size < SMALL and self._dt >= LONG_DT / 2:
-                if barrier <= last:
+                fitting = size**2 / 100  # the barrier whose effect is as small as this step
+                if min(barrier, fitting) <= last:
                     return True
-                barrier = max(min(size**2 / 100, barrier / 2), barrier / 100, last)
+                barrier = max(min(fitting, barrier / 2), barrier / 100, last)
         return False
 
     def finish(self) -> bool:

@@ -205,7 +205,7 @@ def _smooth(level: Array, switching: Array, flow: Array, x: Array, step: Array, 
 def _coarsen(level: Array, coarse: Array, lanes: Count) -> None:
     """Average the equations over each block of nodes. Links within a block drop out."""
     rows, columns = level.shape[:2]
-    coarse[:, :, :INVERSE] = 0
+    coarse.fill(0)
     for i in range(rows):
         block_i, share_i = coarse_node(i, rows)
         for j in range(columns):
