@@ -89,13 +89,12 @@ def first_century_notes(result: Solution) -> list[str]:
 
 
 def rows_of(result: Solution) -> dict[str, Meaning]:
-    """The statistics that a table lists. Those of early gifts are left out where there can be none."""
-    waits = isinstance(result, Equilibrium) and result.kind == "when_broke"
+    """The statistics that a table lists. An optional one is left out where it is undefined."""
     instead = result.first_century.statistics if isinstance(result, Equilibrium) and result.first_century else {}
     return {
         name: each
         for name, each in meanings(result.statistics).items()
-        if not each.optional or (not waits and instead.get(name, result.statistics[name]) is not None)
+        if not each.optional or instead.get(name, result.statistics[name]) is not None
     }
 
 

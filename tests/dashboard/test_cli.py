@@ -64,7 +64,7 @@ def test_bounds_says_where_gifts_come_early(run):
     faster = json.loads(run("bounds --sigma 5.5% --gift-speed 1000 --json")[1])["early_gifts"]
     assert faster["hers"] == pytest.approx([0.697, 0.868], abs=0.002)
     assert json.loads(run("bounds --json")[1])["early_gifts"] == {"hers": None, "his": None}
-    assert "she gives early when her share of wealth is between 69.1% and 86.2%" in run("bounds --sigma 5.5%")[1]
+    assert "she gives early when her share of wealth is 69% to 86%" in run("bounds --sigma 5.5%")[1]
     assert "neither gives" in run("bounds --sigma 5.5% --neutral")[1]
 
 

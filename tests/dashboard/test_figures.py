@@ -53,7 +53,7 @@ def queries(name):
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)
-@pytest.mark.parametrize("name", [name for name in VIEWS if name not in ("existence", "sweep", "model")])
+@pytest.mark.parametrize("name", [name for name in VIEWS if name not in ("existence", "sweep", "early-gifts", "model")])
 def test_every_view_draws_explains_and_lists_every_kind_of_result(solved, name, case):
     eq, usual = (solved(**{"grid": Grid(nodes=21), **each}, risk_taking=name == "risk-taking") for each in (case, {}))
     trials = [(query, [eq], 1100) for query in queries(name)]

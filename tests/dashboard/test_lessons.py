@@ -6,6 +6,7 @@ from dashboard.lessons import load_lessons
 from dashboard.lessons.lesson import read_lesson, right_guess
 from dashboard.lessons.measures import NAMES, measure
 from solver import InputError, State, solve
+from solver.progress import silent
 
 STEP = 'title = "T"\n[[steps]]\nquestion = "Q"\nanswer = "A"\n'
 
@@ -20,7 +21,7 @@ STEP = 'title = "T"\n[[steps]]\nquestion = "Q"\nanswer = "A"\n'
 )
 def test_the_solution_bears_out_what_each_lesson_says(name, answers):
     def measured(what, link):
-        eq = solve(link.scenario.parameters, link.view.grid(link.scenario), risk_taking=link.view.risk_taking)
+        eq = link.view.task(link.scenario).compute(silent)
         assert eq.verdict.is_equilibrium == (eq.parameters.sigma != 0.01)
         return measure(what, eq, link.state)
 
@@ -47,7 +48,7 @@ def test_every_number_can_be_measured_and_an_undefined_one_has_no_right_guess(ba
         (STEP + "first = 3", "first must be text"),
         ('controls = ["alfa"]\n' + STEP, 'Did you mean "alpha"'),
         (STEP + 'first = "his.stake"\nthen = "alpha=0.4"', "needs view=risk-taking"),
-        ("format = 2", "Upgrade"),
+        ("format = 3", "Upgrade"),
     ],
 )
 def test_a_faulty_lesson_is_refused_with_the_cause(text, said):
@@ -62,8 +63,27 @@ def test_the_manuals_lesson_is_sound():
 
 
 def test_a_step_takes_a_link_that_was_copied_while_presenting():
-    text = STEP + 'first = "her.gift"\nthen = "w=9"\nstate = "http://localhost:8050/?alpha=0.4&present=alpha"'
+    text = "format = 2\n" + STEP + 'first = "her.gift"\nthen = "w=9"\n'
+    text += 'state = "http://localhost:8050/?alpha=0.4&present=alpha"'
     assert read_lesson(text.encode()).steps[0].before.texts == {"alpha": "0.4"}
+
+
+def test_a_lesson_of_format_1_keeps_its_answers():
+    steps = read_lesson((Path(__file__).parents[1] / "saved" / "lesson-format-1.toml").read_bytes()).steps
+    assert {link.scenario.gifts for step in steps for link in (step.before, step.after)} == {"when_broke"}
+    last = steps[-1].after
+    shown = last.view.task(last.scenario).compute(silent)
+    assert shown.verdict.status == "no_equilibrium"
+    assert shown.largest_motive == solve(last.scenario.parameters, "accurate").largest_motive
+
+
+@pytest.mark.parametrize(
+    ("heading", "state", "gifts"),
+    [("", "", "when_broke"), ("format = 1", "gifts=any_time", "any_time"), ("format = 2", "", "any_time")],
+)
+def test_a_lessons_format_says_when_gifts_may_be_made_unless_its_step_does(heading, state, gifts):
+    step = read_lesson(f'{heading}\n{STEP}first = "her.gift"\nthen = "w=9"\nstate = "{state}"'.encode()).steps[0]
+    assert step.before.scenario.gifts == step.after.scenario.gifts == gifts
 
 
 def test_a_faulty_lesson_is_named(tmp_path):

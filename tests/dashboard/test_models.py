@@ -28,12 +28,12 @@ from solver.storage import to_arrays
 CHANGED = {
     "household": "nodes=21&risk=vanishing&incomes=10,30,70&rates=0,0.5,0;0.1,0,0.1;0,0.2,0&top=extrapolate",
     "finite-horizon": "nodes=11&horizon=3&profile=1,0.5&a=0.6",
-    "generations": "nodes=11&death_rate=0.03&entry_low=20",
-    "labour": "nodes=11&frisch=1&gamma=3&sigma=0.02",
+    "generations": "nodes=11&death_rate=0.03&entry_low=20&gifts=when_broke",
+    "labour": "nodes=11&frisch=1&gamma=3&sigma=0.01&gifts=any_time&gift_speed=2",
     "two-asset": "b_nodes=12&a_nodes=10&chi0=0.1&fall_rate=0.2&b_min=-1.5",
     "welfare-endowment": "theta=0.2&theta_to=0.7&delta=0.3&tilt=1",
     "welfare-huggett": "nodes=25&a_max=4&theta=-0.1&theta_to=0.1&form=flow",
-    "welfare-family": "nodes=11&w_max=1500&theta=0.1&theta_to=0.2&her_weight=0.6",
+    "welfare-family": "nodes=11&w_max=1500&theta=0.1&theta_to=0.2&her_weight=0.6&gifts=any_time",
 }
 AWKWARD = {
     "household": ["method=march&courant=2", "incomes=30&sigma=0", "r=0.05", "gamma=1&y_low=0.001&y_high=0.002&w_max=1"],
@@ -116,7 +116,8 @@ def test_a_scenario_and_a_result_of_format_1_open_whole(name):
     result = load(sample.with_suffix(".npz"))
     assert MODELS[name].arguments_of(result) == setup.arguments
     with np.load(sample.with_suffix(".npz")) as plain:
-        assert json.loads(str(plain["header"]))["statistics"] == dict(result.statistics)
+        saved = json.loads(str(plain["header"]))["statistics"]
+        assert dict(result.statistics) == dict.fromkeys(result.statistics, 0) | saved  # it has no early gifts
         for key in set(plain) - {"format", "model", "header"}:
             np.testing.assert_array_equal(to_arrays(result)[key], plain[key])
 
@@ -173,7 +174,7 @@ def test_any_link_gives_a_valid_scenario(data):
     pairs = st.dictionaries(st.sampled_from(list(model.fields)), texts, max_size=6)
     query, before = (as_query({"model": model.name} | data.draw(pairs)) for _ in range(2))
     setup = link_of(query, before)[0].setup
-    assert read_setup(model, setup.texts).arguments == setup.arguments
+    assert read_setup(model, {"gifts": "any_time"} | setup.texts).arguments == setup.arguments
 
 
 def test_with_no_death_the_command_gives_the_baseline(run, baseline):
@@ -269,7 +270,7 @@ def test_a_doubtful_figure_carries_its_mark_and_a_file_with_hours_opens_their_pa
     notes = reply_to(service, f"model=finite-horizon&{CHANGED['finite-horizon']}")["figure"]["layout"]["annotations"]
     assert notes[-1]["text"] == "<b>On this grid only</b>"
     assert client.post("/_files/scenario.toml", data=b"labour = true").json == {
-        "texts": {"model": "labour"},
+        "texts": {"model": "labour", "gifts": "when_broke"},
         "unused": [],
     }
 
@@ -292,7 +293,7 @@ def test_the_familys_page_says_who_is_counted_and_sets_the_split_beside_that_wit
 
 
 def test_a_point_that_is_no_equilibrium_is_left_off_the_line_against_theta(service):
-    reply = reply_to(service, "model=welfare-family&nodes=11&sigma=0.01&view=crowding")
+    reply = reply_to(service, "model=welfare-family&nodes=11&sigma=0.01&view=crowding&gifts=when_broke")
     line, crosses = reply["figure"]["data"][:2]
     assert (np.isnan(line["y"][0]), crosses["name"], crosses["x"][0]) == (True, "Not an equilibrium", 0)
     assert "No equilibrium was verified at θ = 0," in reply["html"]["caption"]

@@ -1,0 +1,168 @@
+"""Gifts at any time, through the command line, files, links, the API and the page's replies."""
+
+import csv
+import io
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from dashboard import figures, python_code
+from dashboard.application import create_app
+from dashboard.link import as_query, sound_link
+from dashboard.pages.callbacks import answer
+from dashboard.pages.exchange import Request
+from dashboard.service import for_a_server, wire
+from dashboard.settings import Settings
+from solver import Grid, InputError, Parameters, first_century, load, solve
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    service = for_a_server(Settings(cache_dir=tmp_path_factory.mktemp("cache"), workers=2))
+    yield service
+    service.close()
+
+
+@pytest.fixture(scope="module")
+def client(service):
+    return create_app(service, Settings()).server.test_client()
+
+
+def reply_to(service, query, until=lambda reply: "drawn" in reply):
+    screen = {"width": 1100, "webgl": False, "cameras": {}}
+    request = Request(page="test", serial=1, link=query, last_good="", screen=screen, drawn=None, stopped="")
+    for _ in range(3000):
+        if until(reply := answer(service, Settings(), {}, request)) or "error" in reply:
+            break
+    service.release("test")
+    return reply
+
+
+def words(html):
+    return " ".join(re.sub("<[^>]+>", " ", html).replace("&#39;", "'").split())
+
+
+def test_the_command_keeps_the_papers_default_and_names_the_option(run):
+    status, out, _ = run("solve --sigma 1% --json")
+    found = json.loads(out)
+    assert (status, found["verdict"]["status"], found["gifts"]) == (1, "no_equilibrium", "when_broke")
+    assert "--gifts any-time" in found["verdict"]["message"]
+    assert "no effect: --gift-speed" in run("solve --nodes 11 --gift-speed 5")[2]
+
+
+def test_the_command_the_route_and_a_saved_scenario_give_the_same_early_gifts(run, client):
+    status, out, _ = run("solve --alpha 0.9 --alpha-prime 0.9 --gifts any-time --gift-speed 2 --json --out r.npz")
+    printed, query = json.loads(out), "alpha=0.9&alpha_prime=0.9&gift_speed=2"
+    assert (status, printed["kind"], printed["gifts"], printed["gift_speed"]) == (0, "early_gifts", "any_time", 2)
+    assert printed["statistics"]["she_gives"] == pytest.approx(0.2487, rel=0.01)
+    assert load("r.npz").her.early_gift.max() > 0
+    assert client.get(f"/api/v1/solve?{query}&gifts=any_time").json["statistics"] == printed["statistics"]
+    assert client.get(f"/api/v1/solve?{query}").json["verdict"]["status"] == "no_equilibrium"
+
+    for link, status in ((query, 0), (f"{query}&gifts=when_broke", 1)):
+        Path("saved.toml").write_bytes(saved := client.get(f"/_files/scenario.toml?{link}").data)
+        assert run("solve saved.toml")[0] == status
+        loaded = client.post("/_files/scenario.toml", data=saved).json["texts"]
+        assert sound_link(as_query(loaded)).scenario.game == sound_link(link).scenario.game
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("solve --gifts always", "when_broke, any_time"),
+        ("solve --gifts any-time --gift-speed 0", "gift_speed must be"),
+        ("solve --gifts any-time --method march --top extrapolate", "close the top"),
+        ("finite-horizon --gifts any-time", "Unknown option"),
+        ("sweep --vary gift_speed=1:2:2 --out x.csv", "no effect"),
+    ],
+)
+def test_bad_input_names_its_cause(run, line, said):
+    status, _, errors = run(line)
+    assert (status, said in errors) == (2, True)
+
+
+def test_with_no_long_run_the_first_century_has_keys_of_its_own(run, client):
+    found = json.loads(run("solve --r 4% --nodes 21 --json")[1])
+    expected = first_century(solve(Parameters(r=0.04), Grid(nodes=21))).statistics
+    assert found["statistics"]["she_gives"] is None
+    assert found["first_century"]["statistics"] == expected
+    assert client.get("/api/v1/solve?r=0.04&nodes=21").json["first_century"] == found["first_century"]
+    assert "First 100 years" in run("solve --r 4% --nodes 21")[1]
+    assert json.loads(run("solve --nodes 21 --json")[1])["first_century"] is None
+
+
+def test_the_page_opens_with_gifts_at_any_time_and_one_switch_leads_back(service):
+    reply = reply_to(service, "sigma=0.01")
+    verdict = words(reply["html"]["verdict"])
+    assert reply["status"] == "equilibrium"
+    assert all(each in verdict for each in ("with early gifts", "does not exist here", "one part in a billion"))
+    assert reply["moves"]["gifts"] == "sigma=0.01&gifts=when_broke"
+
+    paper = reply_to(service, reply["moves"]["gifts"])
+    assert (paper["status"], "gifts" in paper["on"], paper["moves"]["gifts"]) == ("no_equilibrium", True, "sigma=0.01")
+    assert "Allow early gifts" in paper["html"]["verdict"]
+    assert "--gifts" not in paper["html"]["verdict"]
+    assert paper["moves"]["preset-symmetric"] == "alpha_prime=0.3&gifts=when_broke"
+
+
+@pytest.mark.parametrize("model", ["game", "labour", "generations"])
+def test_the_table_and_the_density_show_the_first_century_where_there_is_no_long_run(service, model):
+    reply = reply_to(service, f"model={model}&view=ergodic&r=0.07&nodes=21")
+    assert "First 100 years" in reply["html"]["statistics"]
+    assert re.search(r'id="computed-only_he_broke">[0-9.]+%|id="computed-bequests">[0-9]', reply["html"]["statistics"])
+    assert any("first 100 years" in note["text"] for note in reply["figure"]["layout"]["annotations"])
+
+
+def test_the_first_century_is_never_subtracted_from_a_long_run(service):
+    table = reply_to(service, "r=0.04&nodes=21&pin=nodes:21")["html"]["statistics"]
+    assert 'id="change-she_gives">–' in table
+    table = reply_to(service, "r=0.04&nodes=21&pin=nodes:21,r:0.05")["html"]["statistics"]
+    assert re.search('id="change-she_gives">[+−][0-9]', table)
+
+
+def test_a_sweep_fills_in_and_marks_the_kinds_apart(service, client):
+    query = "view=sweep&nodes=21&gamma=3&across=sigma&across_from=0.005&across_to=0.065&across_points=4"
+    reply = reply_to(service, query, until=lambda reply: reply.get("drawn") == 4)
+    traces = {trace.get("name"): trace for trace in reply["figure"]["data"]}
+    assert np.isfinite(traces["Equilibrium"]["y"]).all()
+    assert list(traces["With early gifts"]["x"]) == [0.005, 0.045, 0.065]
+    assert list(traces["First 100 years: no long run"]["x"]) == [0.065]
+    rows = list(csv.DictReader(io.StringIO(client.get(f"/_files/view.csv?{query}").data.decode("utf-8-sig"))))
+    assert [row["kind"] for row in rows] == ["early_gifts", "when_broke", "early_gifts", "early_gifts"]
+    assert (rows[-1]["she_gives"], float(rows[-1]["first_century_she_gives"])) == ("", traces["Equilibrium"]["y"][-1])
+
+
+@pytest.mark.parametrize(
+    ("query", "donors"),
+    [
+        ("sigma=0.055", [True, True]),
+        ("model=generations&alpha=0.3&alpha_prime=0.2&sigma=0.03&y_low=25&y_high=50", [True, False]),
+    ],
+)
+def test_the_early_gifts_view_finds_a_grid_that_shows_them(service, query, donors):
+    reply = reply_to(service, f"view=early-gifts&{query}")
+    maps = [trace for trace in reply["figure"]["data"] if trace["type"] == "heatmap"]
+    assert [bool(np.isfinite(each["z"]).any()) for each in maps] == donors
+    assert "Once wealth has outgrown income" in reply["html"]["caption"]
+
+
+@pytest.mark.parametrize("parameters", [{}, {"alpha": 1, "alpha_prime": 1}, {"gamma": 8, "sigma": 0.2}], ids=str)
+def test_the_early_gifts_figure_is_drawn_where_there_are_none_or_no_limit(parameters):
+    eq = solve(Parameters(**parameters), Grid(nodes=11))
+    notes = [note.text for note in figures.early_gifts(eq, pinned=eq).layout.annotations]
+    assert ("No one gives early here." in notes) == ("gamma" not in parameters)
+
+
+def test_a_link_keeps_the_choice_in_its_pin_its_script_and_its_tasks():
+    link = sound_link("sigma=0.01&r=0.04&gift_speed=3&pin=sigma:0.01,gifts:when_broke")
+    assert sound_link(as_query(link.texts)) == link
+    script = python_code.script(link)
+    assert 'gifts="any_time", gift_speed=3)' in script
+    assert "pinned = solve(Parameters(sigma=0.01))" in script
+    task = link.view.task(link.scenario)
+    assert wire.decode(json.loads(json.dumps(wire.encode(task)))).key == task.key
+    with pytest.raises(InputError, match="gifts"):
+        sound_link("gifts=never")
