@@ -28,7 +28,7 @@ def test_one_click_switches_to_the_accurate_grid_and_the_link_keeps_it(visitor):
 
 
 def test_the_slider_shows_the_band_and_one_click_moves_sigma_into_it(visitor):
-    visitor.open("sigma=0.08")
+    visitor.open("sigma=0.08&gifts=when_broke")
     visitor.sees("band", "between 2.50% and 4.66%")
     start = visitor.page.locator("#control-sigma").evaluate("e => e.style.getPropertyValue('--band-from')")
     assert float(start[:-1]) == pytest.approx(100 * 2.5 / 8, abs=0.1)
@@ -38,8 +38,23 @@ def test_the_slider_shows_the_band_and_one_click_moves_sigma_into_it(visitor):
     expect(visitor.page.locator("#fix")).to_be_hidden()
 
 
+def test_outside_the_band_there_is_an_equilibrium_and_one_switch_leads_back_to_the_papers(visitor):
+    visitor.open("sigma=0.01")
+    expect(visitor.page.locator("#status")).to_have_text("Equilibrium")
+    visitor.sees("kind", "with early gifts")
+    visitor.sees("computed-she_gives", "9.50%")
+    visitor.click("Only the paper's equilibrium")
+    expect(visitor.page.locator("#status")).to_have_text("No equilibrium")
+    assert visitor.link == {"sigma": "0.01", "gifts": "when_broke"}
+    visitor.click("Allow early gifts")
+    expect(visitor.page.locator("#gifts")).not_to_be_checked()
+    visitor.click("Incentives")
+    visitor.click("Early gifts")
+    visitor.sees("caption", "she starts at a family wealth of")
+
+
 def test_a_finer_grids_objection_reaches_the_badge(visitor):
-    visitor.open("alpha=0.06&alpha_prime=0.66&gamma=1.9&sigma=0.035&xi=0.7")
+    visitor.open("alpha=0.06&alpha_prime=0.66&gamma=1.9&sigma=0.035&xi=0.7&gifts=when_broke")
     visitor.sees("status", "On this grid only")
     visitor.sees("warnings", "A finer grid rejects")
 

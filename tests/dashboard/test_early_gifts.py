@@ -108,9 +108,9 @@ def test_the_page_opens_with_gifts_at_any_time_and_one_switch_leads_back(service
     assert paper["moves"]["preset-symmetric"] == "alpha_prime=0.3&gifts=when_broke"
 
 
-@pytest.mark.parametrize("model", ["game", "labour", "generations"])
-def test_the_table_and_the_density_show_the_first_century_where_there_is_no_long_run(service, model):
-    reply = reply_to(service, f"model={model}&view=ergodic&r=0.07&nodes=21")
+@pytest.mark.parametrize(("model", "r"), [("game", 0.04), ("labour", 0.04), ("generations", 0.06)])
+def test_the_table_and_the_density_show_the_first_century_where_there_is_no_long_run(service, model, r):
+    reply = reply_to(service, f"model={model}&view=ergodic&r={r}&nodes=21")
     assert "First 100 years" in reply["html"]["statistics"]
     assert re.search(r'id="computed-only_he_broke">[0-9.]+%|id="computed-bequests">[0-9]', reply["html"]["statistics"])
     assert any("first 100 years" in note["text"] for note in reply["figure"]["layout"]["annotations"])
@@ -132,7 +132,8 @@ def test_a_sweep_fills_in_and_marks_the_kinds_apart(service, client):
     assert list(traces["First 100 years: no long run"]["x"]) == [0.065]
     rows = list(csv.DictReader(io.StringIO(client.get(f"/_files/view.csv?{query}").data.decode("utf-8-sig"))))
     assert [row["kind"] for row in rows] == ["early_gifts", "when_broke", "early_gifts", "early_gifts"]
-    assert (rows[-1]["she_gives"], float(rows[-1]["first_century_she_gives"])) == ("", traces["Equilibrium"]["y"][-1])
+    assert rows[-1]["she_gives"] == ""
+    assert float(rows[-1]["first_century_she_gives"]) == pytest.approx(traces["Equilibrium"]["y"][-1])
 
 
 @pytest.mark.parametrize(
