@@ -47,7 +47,7 @@ def test_the_baseline_agrees_with_a_separate_prototypes_limit(converged, name, l
 
 def test_a_simulation_of_the_stochastic_equations_agrees(solved, converged):
     simulated = simulate(solved("accurate"))
-    assert len(simulated) == 7
+    assert len(simulated) == 9
     for name, found in simulated.items():
         assert abs(found.value - converged.statistics[name].value) < found.error + converged.statistics[name].error
 
