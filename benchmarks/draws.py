@@ -28,3 +28,11 @@ def in_the_band(seed: int) -> Iterator[Parameters]:
         if band and band.lower is not None and band.lower < MOST_SIGMA:
             width = min(band.upper or MOST_SIGMA, MOST_SIGMA) - band.lower
             yield dataclasses.replace(p, sigma=band.lower + width * p.sigma / MOST_SIGMA)
+
+
+def sliders(seed: int) -> Iterator[Parameters]:
+    """Each is uniform over its slider: alpha and alpha' 0 to 1, gamma 0.5 to 8, sigma 0 to 8% and xi 0 to 1."""
+    random = np.random.default_rng(seed)
+    while True:
+        alpha, alpha_prime, gamma, sigma, xi = random.uniform((0, 0, 0.5, 0, 0), (1, 1, 8, MOST_SIGMA, 1))
+        yield Parameters(alpha=alpha, alpha_prime=alpha_prime, gamma=gamma, sigma=sigma, xi=xi)
