@@ -6,7 +6,7 @@ Policy iteration ignores his reaction, and circles round such a point. Four thin
 - Each step is an implicit step of dt years backward in time, and dt is long only while the steps are small.
 - The kink in the gift is rounded off by a barrier, which falls to 0 with the steps (see `jacobian.TrialGifts`).
 - A step that undoes the one before is cut short, which ends most cycles round the kinks of upwinding.
-- A coarser grid gives the start.
+- A coarser grid gives the start, or at a high gift speed a lower one does.
 
 The size of a step is the largest relative change that it makes in anyone's marginal value of wealth.
 """
@@ -43,6 +43,8 @@ FORCING, MOST_CYCLES = 0.1, 30
 """The share of its error that a step may leave in the linear equations, and the most cycles spent on that."""
 NEAR = 1e-3
 """From a start with this residual, plain steps are tried at once."""
+EASY_SPEED = 3.0
+"""A gift speed above this starts from the solution at a third of it."""
 PLAIN_STEPS = 8
 MOST_STEPS, FEW_STEPS = 200, 50
 """The limit on steps on one grid, for a patient search and for any other."""
@@ -67,49 +69,53 @@ def by_factorisation(equations: CoupledMultigrid) -> Operator:
 
 def solve_newton(model: Model, start: Array | None, search: Search, inverse: Preconditioner = by_multigrid) -> Iterate:
     """Solve the game with early gifts and an open top, from `start` or from a coarser grid."""
+    if start is None and model.gift_speed > EASY_SPEED:
+        slower = solve_newton(model._replace(gift_speed=max(model.gift_speed / 3, 1.0)), None, search, inverse)
+        start = slower.v if slower.converged else None
     with np.errstate(all="ignore"):  # a step that overflows is not taken
-        first, promising = _from_a_coarser_grid(model, search, inverse) if start is None else (start, True)
+        first = _from_a_coarser_grid(model, search, inverse) if start is None else start
         newton, barrier, last = _Newton(model, first, search, inverse), FIRST_BARRIER, LAST_BARRIER
         solved = start is not None and newton.residual() <= max(NEAR, search.tolerance) and newton.finish()
-        while not solved and promising and newton.lower_barrier(barrier, last):
+        while not solved and newton.lower_barrier(barrier, last):
             solved, barrier, last = newton.finish(), last, last / 100
         return without_ghosts(Iterate(newton.v, newton.stage, newton.residual(), newton.steps))
 
 
-def _from_a_coarser_grid(model: Model, search: Search, inverse: Preconditioner) -> tuple[Array, bool]:
-    """Values at the first barrier, and whether to go on from them. Only a patient search does so after a failure.
+def _from_a_coarser_grid(model: Model, search: Search, inverse: Preconditioner) -> Array | None:
+    """Values at the first barrier, or None if there is no coarser grid or it failed. A failure is no use as a start.
 
-    It is their consumption equivalents that are interpolated, which are nearly linear in wealth.
+    It is the values' consumption equivalents that are interpolated, which are nearly linear in wealth.
     """
     if model.w.size <= COARSEST:
-        return first_guess(model), True
+        return None
     coarse, quiet = coarser(model), search._replace(progress=lambda _: search.progress(0.0))
-    first, promising = _from_a_coarser_grid(coarse, quiet, inverse)
-    newton = _Newton(coarse, first, quiet, inverse)
-    promising = (promising and newton.lower_barrier(FIRST_BARRIER, FIRST_BARRIER)) or search.patient
+    newton = _Newton(coarse, _from_a_coarser_grid(coarse, quiet, inverse), quiet, inverse)
+    if not newton.lower_barrier(FIRST_BARRIER, FIRST_BARRIER):
+        return None
     weights = np.array(lasting_weights(model.altruism, model.rho, model.death))
     steady = steady_consumption(newton.v[:-1, :-1] / weights, model.gamma)
     if not np.isfinite(steady).all():
-        return first_guess(model), promising
+        return None
     smooth = CubicSpline(coarse.w, CubicSpline(coarse.w, steady)(model.w), axis=1)(model.w)
     rises = np.diff(smooth[..., HER], axis=0).min() > 0 and np.diff(smooth[..., HIS], axis=1).min() > 0
     steady = smooth if rises else interpolate_square(steady, coarse.w, model.w)
-    return weights * felicities(steady, model.gamma), promising
+    return weights * felicities(steady, model.gamma)
 
 
 class _Newton:
     """The values on one grid, ghost nodes included, and the memory that steps on it reuse."""
 
-    def __init__(self, model: Model, start: Array, search: Search, inverse: Preconditioner) -> None:
+    def __init__(self, model: Model, start: Array | None, search: Search, inverse: Preconditioner) -> None:
         self._top, self._search, self._inverse = OpenTop(model), search, inverse
         self._model, self._without_gifts = self._top.wider, self._top.wider._replace(gift_speed=0.0)
-        self.v, self.stage, self.steps = with_ghosts(start), new_stage(self._model), 0
+        self.v = with_ghosts(first_guess(model) if start is None else start)
+        self.stage, self.steps = new_stage(self._model), 0
         self._top.close(self.v)
         self._gifts = TrialGifts(np.zeros(model.shape), np.zeros(model.shape))
         self._equations, self._gmres = CoupledMultigrid(model.shape, model.switching), Gmres(model.shape, MOST_CYCLES)
         self._gift_links = np.zeros_like(self._equations.links[:, :, :DECAY], order="C")
-        self._dt = SHORT_DT if model.w.size <= COARSEST else LONG_DT
-        self._weight, self._last_change, self._last_share = np.ones(model.shape), np.zeros(start.size), 1.0
+        self._dt = SHORT_DT if start is None else LONG_DT
+        self._weight, self._last_change, self._last_share = np.ones(model.shape), np.zeros(self._gifts.rate.size), 1.0
 
     def residual(self) -> float:
         """Play the game itself at these values, with no barrier."""

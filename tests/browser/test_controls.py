@@ -110,7 +110,7 @@ def test_each_preset_loads_with_one_click(visitor):
         ("Symmetric", "status", "Equilibrium"),
         ("Perfect altruism", "verdict-message", "household"),
         ("Wide income gap", "grid-note", "accurate grid"),
-        ("Too little noise", "status", "No equilibrium"),
+        ("Too little noise", "kind", "with early gifts"),
     ]:
         visitor.click(name)
         visitor.sees(element, text)

@@ -87,7 +87,7 @@ def test_a_pinned_scenario_is_overlaid_with_the_change_in_each_statistic(visitor
 
 
 def test_a_sweep_fills_in_marks_non_existence_and_leads_to_its_points(visitor):
-    visitor.open("view=sweep")
+    visitor.open("view=sweep&gifts=when_broke")
     visitor.after(lambda: visitor.page.get_by_label("Vary").select_option("sigma"))
     visitor.enter("across_points", "9")
     visitor.sees("caption", "At 7 of the 9 points there is no equilibrium")

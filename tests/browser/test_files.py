@@ -14,7 +14,7 @@ HOSTILE = '=1+1 <img src="x"> <b>$a$ %{x}'
 
 @pytest.mark.parametrize("view", ["transfers", "history", "consumption&style=surface"])
 def test_a_view_downloads_as_png_svg_and_csv(visitor, view):
-    visitor.open(f"view={view}&sigma=0.01")
+    visitor.open(f"view={view}&sigma=0.01&gifts=when_broke")
     name, png = visitor.download("PNG")
     assert (name, png[:4]) == (f"samaritan-{view.split('&')[0]}.png", b"\x89PNG")
     assert struct.unpack(">I", png[16:20])[0] == pytest.approx(2 * visitor.plot("_fullLayout.width"), abs=2)
@@ -39,7 +39,7 @@ def test_a_scenario_and_a_result_are_saved_and_load_again(visitor, solved):
 def test_a_messy_file_loads_and_a_bad_one_is_refused_with_nothing_lost(visitor):
     visitor.open("view=drift")
     visitor.after(lambda: visitor.upload("Α′ = 0,25\r\nSigma = 3.5%\r\n".encode("utf-16")))
-    assert visitor.link == {"alpha_prime": "0.25", "sigma": "0.035", "view": "drift"}
+    assert visitor.link == {"alpha_prime": "0.25", "sigma": "0.035", "gifts": "when_broke", "view": "drift"}
     for content, said in [(b"gama = 3", 'Did you mean "gamma"?'), (b"#" * 5_000_000, "over 64 kB")]:
         visitor.upload(content)
         visitor.sees("notice", said)

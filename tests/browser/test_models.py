@@ -65,7 +65,7 @@ def test_the_time_slider_moves_the_policies_and_a_saved_scenario_leads_back(visi
     assert visitor.plot("data[0].y") != first
     _, saved = visitor.download("Save (.toml)")
     go_to(visitor, "generations")
-    visitor.sees("model-band", "Existence band")
+    visitor.sees("model-band", "Gifts wait for")
     visitor.after(lambda: visitor.upload(saved))
     assert (visitor.link["model"], visitor.link["horizon"]) == ("finite-horizon", "10")
 

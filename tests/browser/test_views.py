@@ -72,7 +72,7 @@ def test_the_camera_holds_still_as_a_slider_moves(visitor):
 
 
 def test_a_non_equilibrium_is_marked_everywhere(visitor):
-    visitor.open("sigma=1%25")
+    visitor.open("sigma=1%25&gifts=when_broke")
     visitor.sees("status", "No equilibrium")
     visitor.sees("verdict-message", "between 2.50% and 4.66%")
     visitor.sees("computed-label", "Candidate only")
