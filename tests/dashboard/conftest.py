@@ -1,6 +1,9 @@
 import pytest
 
+from dashboard.application import create_app
 from dashboard.cli import main
+from dashboard.service import for_a_server
+from dashboard.settings import Settings
 
 
 @pytest.fixture
@@ -14,3 +17,15 @@ def run(capsys, monkeypatch, tmp_path):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    service = for_a_server(Settings(cache_dir=tmp_path_factory.mktemp("cache"), workers=2))
+    yield service
+    service.close()
+
+
+@pytest.fixture(scope="module")
+def client(service):
+    return create_app(service, Settings()).server.test_client()

@@ -10,25 +10,12 @@ import numpy as np
 import pytest
 
 from dashboard import figures, python_code
-from dashboard.application import create_app
 from dashboard.link import as_query, sound_link
 from dashboard.pages.callbacks import answer
 from dashboard.pages.exchange import Request
-from dashboard.service import for_a_server, wire
+from dashboard.service import wire
 from dashboard.settings import Settings
 from solver import Grid, InputError, Parameters, first_century, load, solve
-
-
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    service = for_a_server(Settings(cache_dir=tmp_path_factory.mktemp("cache"), workers=2))
-    yield service
-    service.close()
-
-
-@pytest.fixture(scope="module")
-def client(service):
-    return create_app(service, Settings()).server.test_client()
 
 
 def reply_to(service, query, until=lambda reply: "drawn" in reply):

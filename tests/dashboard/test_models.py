@@ -12,14 +12,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dashboard import figures, python_code, scenario_file
-from dashboard.application import create_app
 from dashboard.link import Reader, as_query
 from dashboard.model_link import model_of, read_model_link
 from dashboard.model_views import PAGES
 from dashboard.models import MODELS, page_fields, read_setup
 from dashboard.pages.callbacks import answer
 from dashboard.pages.exchange import Request
-from dashboard.service import for_a_server, wire
+from dashboard.service import wire
 from dashboard.settings import Settings
 from solver import InputError, assess_endowment, load, solve, solve_generations
 from solver.statistics import meanings
@@ -47,18 +46,6 @@ AWKWARD = {
 }
 SMALL = {"two-asset": "b_nodes=30&a_nodes=20", "welfare-endowment": ""}
 VIEWS = [(name, view) for name, page in PAGES.items() for view in page.views]
-
-
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    service = for_a_server(Settings(cache_dir=tmp_path_factory.mktemp("cache"), workers=2))
-    yield service
-    service.close()
-
-
-@pytest.fixture(scope="module")
-def client(service):
-    return create_app(service, Settings()).server.test_client()
 
 
 def link_of(query, last_good=""):
