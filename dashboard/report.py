@@ -81,7 +81,9 @@ def first_century_notes(result: Solution) -> list[str]:
     """What a reader has to know of that column."""
     if not (isinstance(result, Equilibrium) and (found := result.first_century)):
         return []
-    text = "In place of the long run, the table gives averages over the first 100 years of a family with no wealth."
+    text = (
+        "In place of the long run, the table gives this grid's averages over a family's first 100 years from no wealth."
+    )
     if found.mass is not None and (giving := result.her.early_gift + result.his.early_gift > 0).any():
         share = float(found.mass[giving].sum())
         text += f" In those years, someone gives early {how_often(share)}."

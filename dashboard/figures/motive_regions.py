@@ -84,7 +84,7 @@ def _add_regions(panels: Panels, of: Subject, subject: Subject, incomes: str) ->
     else:
         panels.curve(0, of, *outline(eq.w[1:], distortion[1:, 1:], [DISTORTED]), border | {"color": spec.INK})
     for who, player, line in zip(("She", "He"), (eq.her, eq.his), spec.LINES, strict=True):
-        if (giving := at(player.early_gift, incomes) > 0).any():
+        if (giving := at(player.early_gift, incomes) > 0)[spec.within(eq, edge)].any():
             around = outline(eq.w, giving.astype(float), [0.5])
             panels.curve(0, of, *around, {"color": line["color"], "width": 1.5}, f"{who} gives early", hoverinfo="skip")
     gifts, beside = (at(eq.her.gift, incomes)[:, 0], at(eq.his.gift, incomes)[0]), -0.022 * edge * (of is not subject)
