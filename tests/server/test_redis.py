@@ -23,7 +23,7 @@ from tests.server.test_serve import are_gone
 def test_the_page_its_sweeps_and_the_commands_sweeps_share_workers_and_cache(cluster, solved, tmp_path):
     with servers.dashboard(redis_url=cluster, cache_dir=tmp_path / "cache") as server:
         student = Student(server.address)
-        student.visit("nodes=21&view=sweep&across_from=0.1&across_to=0.3&across_points=3")
+        student.visit("nodes=21&gifts=when_broke&view=sweep&across_from=0.1&across_to=0.3&across_points=3")
         student.linger()
         assert (student.reply["sweep"]["done"], student.reply["refining"]) == (3, False)
         assert len(server.family) == 2  # gunicorn's own, and no solver

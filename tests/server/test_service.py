@@ -94,7 +94,8 @@ def test_a_result_is_stored_and_each_solve_is_logged_once(service, caplog):
         assert [service.ask("page", [task], LONG)[0].state for _ in range(2)] == ["done", "done"]
         service.release("page")
     miss, hit = (text for text in caplog.messages if text.startswith("solve alpha=0.123 alpha_prime=0.2 "))
-    assert "nodes=11 stretch=0.0 method=fast differences=upwind top=reflect cache=miss seconds=" in miss
+    assert "nodes=11 stretch=0.0 method=fast differences=upwind top=reflect gifts=when_broke" in miss
+    assert " cache=miss seconds=" in miss
     assert "cache=hit seconds=" in hit
 
 
