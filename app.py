@@ -3,9 +3,9 @@
 import sys
 
 from dashboard import cli
-from dashboard.application import create_app
 from dashboard.service import for_a_server, start_log
 from dashboard.settings import read_settings
+from dashboard.web.application import create_app
 
 if __name__ == "__main__":
     sys.exit(cli.main(["serve", *sys.argv[1:]]))

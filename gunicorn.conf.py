@@ -3,7 +3,7 @@
 import sys
 
 from dashboard.settings import read_settings
-from dashboard.web_server import gunicorn_settings
+from dashboard.web.server import gunicorn_settings
 from solver import InputError
 
 try:

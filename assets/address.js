@@ -17,7 +17,7 @@
     return [...keys].filter((key) => before.get(key) !== after.get(key)).join();
   }
 
-  const hasSlider = (key) => Boolean(document.getElementById(`slider-${key}`) ?? document.getElementById(`model-slider-${key}`));
+  const hasSlider = (key) => Boolean(document.getElementById(`slider-${key}`));
 
   function write(query, inPlace) {
     clearTimeout(retry);

@@ -1,4 +1,4 @@
-/* Every control but Dash's sliders. The templates declare what each does:
+/* Every control of the page. The templates declare what each does:
  *
  *   data-key    sets that key of the link       data-move  goes to the link that the reply gives under that name
  *   data-view   opens that view                 data-do    calls that one of `samaritan.actions`
@@ -12,20 +12,49 @@
   const typing = new Map(); // the timer of each box whose text is half typed
   const remembered = {}; // the options of each view that was left
   let spelled = {}; // what was entered for each key, and then how the server writes it
+  const left = {}; // the link of each model that was left
+
+  const modelName = () => (Object.hasOwn(app.settings.models, app.page.get("model")) ? app.page.get("model") : "game");
+  const model = () => app.settings.models[modelName()];
 
   function enter(key, text, clears = "") {
-    const cleared = [...clears.split(" "), app.settings.rivals[key]].filter(Boolean);
+    const cleared = [...clears.split(" "), ...(model().displaced[key] ?? [])].filter(Boolean);
     for (const box of all(`[type=text][data-key="${key}"]`)) if (box.value !== (text ?? "")) box.value = text ?? "";
     spelled[key] = { text: text ?? "" };
     app.page.set({ ...Object.fromEntries(cleared.map((each) => [each, null])), [key]: text });
   }
 
   function openView(view) {
-    const model = app.models.current();
-    const from = app.page.get("view") ?? app.settings.first_views[model];
-    const keys = app.settings.options[model][from] ?? [];
-    remembered[`${model} ${from}`] = Object.fromEntries(keys.map((key) => [key, app.page.get(key)]));
-    app.page.set({ ...Object.fromEntries(keys.map((key) => [key, null])), ...remembered[`${model} ${view}`], view });
+    const from = app.page.get("view") ?? model().first_view;
+    const keys = model().options[from] ?? [];
+    remembered[`${modelName()} ${from}`] = Object.fromEntries(keys.map((key) => [key, app.page.get(key)]));
+    app.page.set({ ...Object.fromEntries(keys.map((key) => [key, null])), ...remembered[`${modelName()} ${view}`], view });
+  }
+
+  /* Each model's page is as the visitor left it. */
+  function openModel(name, then = () => {}) {
+    if (name === modelName()) return then();
+    app.page.whenRead((reply) => {
+      left[reply.modes.model] = reply.link;
+      app.page.goInThisMode(left[name] ?? { model: name });
+      then();
+    });
+  }
+
+  function sliderText({ valueAsNumber, dataset }) {
+    const tidy = (number) => String(Number(number.toPrecision(12)));
+    return "percent" in dataset ? `${tidy(100 * valueAsNumber)}%` : tidy(valueAsNumber);
+  }
+
+  function showSlider(slider) {
+    slider.style.setProperty("--filled", `${(100 * (slider.value - slider.min)) / (slider.max - slider.min)}%`);
+    slider.setAttribute("aria-valuenow", slider.value);
+    slider.setAttribute("aria-valuetext", sliderText(slider));
+  }
+
+  function slid(slider) {
+    showSlider(slider);
+    enter(slider.dataset.key, sliderText(slider));
   }
 
   /* Text counts on Enter, on leaving the box, or after a pause. */
@@ -34,7 +63,7 @@
     clearTimeout(typing.get(box));
     typing.delete(box);
     const isLeftOut = "optional" in box.dataset && !box.value.trim();
-    enter(box.dataset.key, isLeftOut ? null : box.value, box.dataset.clears);
+    enter(box.dataset.key, isLeftOut ? null : box.value);
   }
 
   function clicked(event) {
@@ -43,7 +72,7 @@
     const { move, view, do: action } = button.dataset;
     if (move || view || action) button.closest("[popover]")?.hidePopover();
     if (move) app.page.whenRead((reply) => move in reply.moves && app.page.go(reply.moves[move]));
-    if (view) app.models.open("game", () => openView(view));
+    if (view) openModel("game", () => openView(view));
     if (action) app.actions[action](button);
   }
 
@@ -53,7 +82,7 @@
     page.addEventListener("input", ({ target }) => {
       const { key, clears } = target.dataset;
       if (key === "view") openView(target.value);
-      else if (key && target.type === "range") app.sliders.slid(target);
+      else if (key && target.type === "range") slid(target);
       else if (key && target.type !== "text") enter(key, target.value, clears);
       else if (key) {
         clearTimeout(typing.get(target));
@@ -69,7 +98,7 @@
       const hidden = !reply.shown.includes(part.dataset.for);
       if (part.hidden !== hidden) part.hidden = hidden;
     }
-    const more = document.querySelector(reply.modes.model === "game" ? "#more" : "#model-panel .more");
+    const more = document.getElementById("more");
     const sought = [...Object.keys(reply.messages), ...new URLSearchParams(reply.link).keys()].join();
     if (more.dataset.sought !== sought || reply.modes.chosen) {
       more.open ||= reply.modes.chosen || sought.split(",").some((key) => more.querySelector(`[data-key="${CSS.escape(key)}"]`));
@@ -87,8 +116,9 @@
   function showValues(reply, link) {
     for (const control of all("[data-key]")) {
       const { key } = control.dataset;
-      if (!(key in reply.values) || control.type === "range") continue;
-      if (control.type === "radio") control.checked = control.value === reply.values[key];
+      if (!(key in reply.values)) continue;
+      if (control.type === "range") showSlider(Object.assign(control, { value: reply.sliders[key] }));
+      else if (control.type === "radio") control.checked = control.value === reply.values[key];
       else if (control.type !== "text") control.value = reply.values[key];
       else showText(control, reply.values[key], reply.messages[key], link.get(key));
     }
@@ -97,7 +127,6 @@
       if (control.type === "checkbox") control.checked = on;
       else control.setAttribute("aria-pressed", on);
     }
-    app.sliders.show(reply.sliders, reply.shown);
     document.getElementById("text-name").placeholder = reply.title;
   }
 
@@ -111,5 +140,6 @@
     app.markup.write(box.getAttribute("aria-describedby"), message ?? "");
   }
 
-  app.controls = { start, enter, showParts, keepFocus, showValues, forget: () => (spelled = {}) };
+  (app.actions ??= {}).model = (button) => openModel(button.value);
+  app.controls = { start, model, modelName, showParts, keepFocus, showValues, forget: () => (spelled = {}) };
 })();

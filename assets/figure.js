@@ -59,7 +59,7 @@
       const [low, high] = plot()._fullLayout[`${axis[0]}axis${axis.slice(1)}`].range;
       const [key, value] = [map[axis[0]], low + shares[side] * (high - low)];
       if (!key) return;
-      if (app.settings.rivals[key]) changes[app.settings.rivals[key]] = null;
+      for (const other of app.controls.model().displaced[key] ?? []) changes[other] = null;
       const nearest = map.snaps?.[side].reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
       changes[key] = String(nearest ?? (value < AXIS * (high - low) ? 0 : Number(value.toPrecision(3))));
     });

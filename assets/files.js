@@ -56,10 +56,9 @@
     // One byte more than the limit is enough for the server to refuse it by.
     const { texts, unused } = await ask("scenario.toml", { method: "POST", body: file.slice(0, app.settings.most_bytes + 1) });
     app.controls.forget();
-    const [model, kept] = [texts.model ?? "game", ["view", "present"].filter((key) => app.page.get(key) !== null)];
-    const isHere = model === app.models.current();
-    if (isHere && model === "game") app.page.set({ ...Object.fromEntries(app.settings.scenario_keys.map((key) => [key, null])), ...texts });
-    else app.page.go({ ...texts, ...Object.fromEntries(isHere ? kept.map((key) => [key, app.page.get(key)]) : []) });
+    const blank = Object.fromEntries(app.controls.model().scenario_keys.map((key) => [key, null]));
+    if ((texts.model ?? "game") === app.controls.modelName()) app.page.set({ ...blank, ...texts });
+    else app.page.go(texts);
     if (unused.length) app.page.tell(`${file.name} is loaded, but for what only the command line uses: ${unused.join(", ")}.`);
   }
 

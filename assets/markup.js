@@ -9,7 +9,7 @@
       const slot = document.getElementById(id);
       delete held[id];
       if (filled.get(id) === html) continue;
-      if (slot.querySelector("button:active")) held[id] = html;
+      if (slot.querySelector("button:active") && id !== "panel") held[id] = html;
       else replace(slot, html);
     }
   }
@@ -17,6 +17,7 @@
   function replace(slot, html) {
     const focused = slot.contains(document.activeElement) && document.activeElement;
     slot.innerHTML = html;
+    for (const inner of slot.querySelectorAll("[id]")) filled.delete(inner.id); // those are new, and empty
     filled.set(slot.id, html);
     if (focused) (slot.querySelector("[data-focus]") ?? document.getElementById(focused.id))?.focus();
   }

@@ -33,7 +33,7 @@
     const screen = app.figure.screen();
     if (inFlight) sentWidth = screen.width;
     element("page").dataset.busy = String(inFlight);
-    const data = { page, serial, link: `${link}`, last_good: lastGood, screen, drawn, stopped };
+    const data = { page, serial, link: `${link}`, last_good: lastGood, screen, drawn, stopped, panel: last.modes?.model ?? "" };
     window.dash_clientside.set_props("request", { data });
     sentAt = performance.now();
     clearTimeout(watchdog);
@@ -123,6 +123,14 @@
       edit({});
     },
 
+    /* Go to a link, and keep presenting if the visitor is. */
+    goInThisMode(query) {
+      const [target, present] = [new URLSearchParams(query), link.get("present")];
+      if (present) target.set("present", present);
+      else target.delete("present");
+      app.page.go(target);
+    },
+
     /* Show a link that came from outside, or from the browser's history. */
     open(query) {
       [opened, lastGood, queue.length] = [true, "", 0];
@@ -157,6 +165,7 @@
   };
 
   function start(settings) {
+    if (app.settings) return;
     app.settings = settings;
     app.markup.fill(settings.html);
     for (const part of [app.controls, app.figure, app.player, app.files]) part.start();
@@ -170,11 +179,5 @@
     app.page.open(window.location.search);
   }
 
-  function slid(...values) {
-    const settings = values.pop();
-    app.sliders.report(values, !app.settings);
-    if (!app.settings) start(settings);
-  }
-
-  window.dash_clientside = { ...window.dash_clientside, samaritan: { slid, replied } };
+  window.dash_clientside = { ...window.dash_clientside, samaritan: { start, replied } };
 })();

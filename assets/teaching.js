@@ -6,23 +6,16 @@
   let beforeLesson; // the link to return to
   const stopPresenting = () => app.page.set({ present: null });
 
-  function goInThisMode(query) {
-    const [link, present] = [new URLSearchParams(query), app.page.get("present")];
-    if (present) link.set("present", present);
-    else link.delete("present");
-    app.page.go(link);
-  }
-
   Object.assign((app.actions ??= {}), {
     lesson(button) {
       app.page.whenRead((reply) => {
         if (!reply.modes.lesson) beforeLesson = reply.link;
-        goInThisMode({ lesson: button.value });
+        app.page.goInThisMode({ lesson: button.value });
       });
       app.page.whenRead(() => document.getElementById("question")?.focus());
     },
 
-    leave: () => app.page.whenRead((reply) => goInThisMode(beforeLesson ?? reply.moves.leave)),
+    leave: () => app.page.whenRead((reply) => app.page.goInThisMode(beforeLesson ?? reply.moves.leave)),
 
     present() {
       const chosen = [...document.querySelectorAll("#present-menu :checked")].map((tick) => tick.value);

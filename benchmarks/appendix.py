@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from dashboard.report import table
+from dashboard.export.tables import table
 from solver import Grid, Labour, Scheme, solve, solve_finite_horizon, solve_generations, solve_household
 from solver.warm_up import warm_up
 

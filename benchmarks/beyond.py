@@ -11,7 +11,7 @@ from typing import Any
 
 from benchmarks.appendix import seconds
 from benchmarks.plain_two_asset import Plain
-from dashboard.report import table
+from dashboard.export.tables import table
 from solver import Grid, Huggett, TwoAssetGrid, TwoAssetParameters, assess_family, assess_huggett, solve_two_asset
 from solver.warm_up import warm_up
 

@@ -16,12 +16,12 @@ import requests
 from benchmarks import servers
 from benchmarks.servers import Running
 from benchmarks.student import Student
-from dashboard.report import table
-from dashboard.views import GROUPS
+from dashboard.export.tables import table
+from dashboard.models import GAME
 
 STUDENTS, EVERY = 30, 3.0
 RANGES = {"alpha": (0.1, 0.5), "alpha_prime": (0, 0.3), "gamma": (1.5, 3), "sigma": (0.027, 0.045), "xi": (0.05, 0.3)}
-VIEWS = list(GROUPS["Main figures"])
+VIEWS = [view.name for view in GAME.tabs]
 GREEDY = ("view=sweep&against=gamma&across_points=41&against_points=41", "nodes=301")
 COLUMNS = ("changes", "errors", "median", "95%", "worst", "idle", "stolen")
 REQUESTS, SAMPLES = 2000, 4

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from benchmarks import draws
-from dashboard.report import table
+from dashboard.export.tables import table
 from solver import Parameters, converge
 from solver.game.convergence import limits
 from solver.game.ladder import climb

@@ -17,9 +17,8 @@ import numpy as np
 
 from benchmarks import draws
 from benchmarks.best_response import deviation
-from dashboard.figures.gambling_regions import resolving_grid
-from dashboard.report import table
-from dashboard.scenario import scenario_of
+from dashboard.export.tables import table
+from dashboard.views.game.risk_taking import with_gambles
 from solver import Equilibrium, Grid, Labour, Parameters, assess_family, bounds, solve, solve_generations
 from solver.game.judge import ADDED_NOISE
 from solver.game.statistics import MEANINGS
@@ -143,7 +142,10 @@ def welfare(count: int) -> list[str]:
 def alpha_slider(count: int) -> list[str]:
     """Solve the risk-taking game at each stop of her altruism's slider, or at fewer if there are fewer draws."""
     settings, missed = [Parameters(alpha=round(float(alpha), 2)) for alpha in np.linspace(0, 1, min(count, 101))], []
-    for label, grid in (("paper", Grid()), ("page's", resolving_grid(scenario_of({})))):
+    for label, grid in (
+        ("paper", Grid()),
+        ("page's", with_gambles({"parameters": Parameters(), "grid": Grid()})["grid"]),
+    ):
         name = f"risk-taking along alpha, {label} grid"
         share, faults = survey(name, partial(solve_any_time, grid=grid, risk_taking=True), settings)
         missed += faults

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 
 from benchmarks import draws
-from dashboard.report import table
+from dashboard.export.tables import table
 from solver import Equilibrium, converge, solve
 from solver.warm_up import warm_up
 

@@ -6,8 +6,8 @@ from playwright.sync_api import Page
 
 from benchmarks.harness import browser, settle
 from benchmarks.servers import dashboard
-from dashboard.report import table
-from dashboard.views import VIEWS
+from dashboard.export.tables import table
+from dashboard.models import GAME
 
 CLICKS = 9
 TARGETS = {"uncached": 0.4, "cached": 0.15}
@@ -42,7 +42,7 @@ def main() -> None:
     rows = [["seconds: median (worst)", *(f"{name}, target {target}" for name, target in TARGETS.items())]]
     with dashboard() as server, browser() as chromium:
         page = chromium.new_page(viewport={"width": 1440, "height": 900})
-        for index, view in enumerate(name for name in VIEWS if name not in UNTIMED):
+        for index, view in enumerate(name for name in GAME.views if name not in UNTIMED):
             page.goto(
                 f"{server.address}/?view={view}&alpha=0.1&xi={0.1 + index / 1000}"
             )  # no view reuses another's solves

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dashboard.report import table
+from dashboard.export.tables import table
 from solver import Grid, Parameters, converge, solve
 from solver.game.fast import solve_fast
 from solver.game.iteration import Search

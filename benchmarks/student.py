@@ -8,7 +8,7 @@ from urllib.parse import urljoin
 
 import requests
 
-LAZY = ("plotly/package_data/plotly.min.js", "dash/dcc/async-graph.js", "dash/dcc/async-slider.js")
+LAZY = ("plotly/package_data/plotly.min.js", "dash/dcc/async-graph.js")
 """The scripts that the page loads for itself."""
 TIMEOUT = 60
 
@@ -55,6 +55,7 @@ class Student:
             "screen": {"width": 1000, "webgl": True, "cameras": {}},
             "drawn": drawn,
             "stopped": "",
+            "panel": self.reply.get("modes", {}).get("model", ""),
         }
         body: dict[str, Any] = {
             "output": "..figure.figure...reply.data..",

@@ -47,6 +47,11 @@ class Settings(BaseModel, frozen=True):
         usual = 200_000_000 if self.redis_url else 1_000_000_000
         return usual if self.max_cache_bytes is None else self.max_cache_bytes
 
+    def check(self, asked: float, what: str, limit: str) -> None:
+        """Refuse a request for more of something than the setting named `limit` allows."""
+        if asked > (most := getattr(self, limit)):
+            raise InputError(f"This server takes at most {most:,} {what} ({variable(limit)}); got {asked:,.0f}.")
+
     @field_validator("redis_url")
     @classmethod
     def _is_redis(cls, url: str) -> str:

@@ -12,12 +12,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dashboard.application import create_app
 from dashboard.cli import main
-from dashboard.link import Reader, read_link
-from dashboard.model_link import model_of, read_model_link
+from dashboard.inputs.link import Reader, valid_link
 from dashboard.service import for_a_server
 from dashboard.settings import Settings
+from dashboard.web.application import create_app
 
 RECORD = Path(__file__).parent / "saved" / "surface.json"
 RECORDED = json.loads(RECORD.read_text("utf-8"))
@@ -38,13 +37,6 @@ def paths(content, prefix=""):
     return [prefix + key for key in content] + [
         path for key, inner in content.items() if isinstance(inner, dict) for path in paths(inner, f"{prefix}{key}.")
     ]
-
-
-def texts_of(query):
-    reader = Reader(query)
-    link = read_model_link(reader, model) if (model := model_of(reader)) else read_link(reader)
-    assert reader.ignored() == []
-    return link.texts
 
 
 def assert_holds(found, recorded, path=""):
@@ -112,4 +104,4 @@ def test_the_page_and_the_health_check_keep_their_routes(client):
 
 def test_a_link_keeps_its_keys_and_their_values():
     for query in RECORDED["links"]:
-        assert Reader(query).left.items() <= texts_of(query).items(), query
+        assert Reader(query).left.items() <= valid_link(query).texts.items(), query

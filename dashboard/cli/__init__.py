@@ -5,7 +5,7 @@ import os
 import sys
 from importlib.metadata import version
 
-from dashboard.cli import bounds, figures, models, replicate, serve, solve, sweep, worker
+from dashboard.cli import bounds, figures, replicate, serve, solve, sweep
 from dashboard.cli.common import BAD_INPUT, Parser
 from solver import InputError
 
@@ -14,7 +14,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser = Parser(prog="samaritan", description="Barczyk and Kredler's (2014) game of altruistic transfers.")
     parser.add_argument("--version", action="version", version=f"%(prog)s {version('samaritan')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (serve, solve, models, sweep, figures, bounds, replicate, worker):
+    for command in (serve, solve, sweep, figures, bounds, replicate):
         command.add_to(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Greek letters, on a console that has none

@@ -5,9 +5,9 @@ import textwrap
 from typing import Any
 
 from dashboard.cli import common
-from dashboard.scenario import FIELDS, read_scenario
+from dashboard.inputs.scenario import read_scenario, scenario_of
+from dashboard.models import GAME
 from solver import bounds
-from solver.game.gifts import GIFT_SPEED, Gifts
 from solver.game.limit_gifts import limit_gifts
 
 _UNSOLVED = "the no-income limit with early gifts has no finite solution or could not be solved"
@@ -21,23 +21,24 @@ def add_to(commands: Any) -> None:
         "With --sigma, also find the shares of wealth at which a player gives before the other is broke.",
         epilog="Exit status: 0 if there is such a range, 1 if there is none, 2 for bad input.",
     )
-    names = ("alpha", "alpha_prime", "a", "a_prime", "gamma", "rho", "r", "sigma")
-    common.add_fields(parser, {name: FIELDS[name] for name in names})
-    common.add_fields(parser, {"gift_speed": GIFT_SPEED}, vars(Gifts()))
+    names = ("alpha", "alpha_prime", "a", "a_prime", "gamma", "rho", "r", "sigma", "gift_speed")
+    common.add_fields(parser, {name: GAME.fields[name] for name in names}, scenario_of(GAME, {}).values)
     parser.add_argument("--neutral", action="store_true", help="Leave out the portfolio effect.")
     common.add_json(parser)
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
-    parameters = read_scenario(common.given_fields(options)).parameters
-    speed = Gifts.gift_speed if options.gift_speed is None else GIFT_SPEED.read("gift_speed", options.gift_speed)
+    arguments = read_scenario(GAME, common.given_flags(options, GAME.fields)).arguments
+    parameters, speed = arguments["parameters"], arguments["gift_speed"]
     common.get_ready()
     band = bounds(parameters, neutral=options.neutral)
     lines = [f"The equilibrium exists for {band}.", *band.notes]
     if options.json or options.sigma is not None or options.gift_speed is not None:
         gifts = limit_gifts(parameters, speed, portfolio_effect=not options.neutral)
-        sentence = f"At sigma = {FIELDS['sigma'].show(parameters.sigma)}, {gifts.description if gifts else _UNSOLVED}."
+        sentence = (
+            f"At sigma = {GAME.sliders['sigma'].show(parameters.sigma)}, {gifts.description if gifts else _UNSOLVED}."
+        )
         lines += [sentence, *(gifts.notes if gifts else ())]
     if options.json:
         ranges = {"hers": gifts.hers, "his": gifts.his} if gifts else None

@@ -11,14 +11,12 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
-from dashboard import scenario_file, solve_options
-from dashboard.models import GAME, MODELS, Model
-from dashboard.scenario import EVERY_FIELD, FIELDS, GENEROSITY, GRID, PARAMETERS, RISKS, displaced, scenario_of
+from dashboard.inputs import scenario_file
+from dashboard.inputs.scenario import Scenario, command_keys, read_scenario, scenario_of
+from dashboard.models.base import Flag, Model, Values
 from solver import InputError
 from solver.declaration import Quantity, unknown
-from solver.fields import Field, Menu, declared
-from solver.game.gifts import Gifts
-from solver.game.grid import NAMED
+from solver.fields import Field, Menu
 from solver.progress import Progress, silent
 from solver.warm_up import is_compiled, warm_up
 
@@ -53,78 +51,69 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def add_fields(parser: Any, fields: Mapping[str, Field], defaults: Mapping[str, Any] | None = None) -> None:
-    """`defaults` are the baseline's if left out."""
-    defaults = defaults or scenario_of({}).values
+def add_fields(parser: Any, fields: Mapping[str, Field | Flag], defaults: Values) -> None:
+    """Add a flag for each field. A choice that has no entry in `defaults` has its first word as its default."""
     for name, each in fields.items():
+        if isinstance(each, Flag):
+            how = {"metavar": each.metavar} if each.metavar else {"action": "store_true"}
+            parser.add_argument(flag(name), help=each.help, **how)
+            continue
         if isinstance(each, Quantity):
-            form = "N" if each.kind == "count" else "X"
-            default = each.follows or each.show(float(f"{defaults[name]:.4g}"))
+            form, default = (
+                "N" if each.kind == "count" else "X",
+                each.follows or each.show(float(f"{defaults[name]:.4g}")),
+            )
+        elif isinstance(each, Menu):
+            form, default = "WORD", defaults.get(name, next(iter(each.labels)))
         else:
-            form, default = "WORD" if isinstance(each, Menu) else "LIST", each.follows or defaults[name]
+            form, default = "LIST", each.follows or defaults[name]
         usage = f"Takes {each.allowed}; by default {default}."
         described = f"{each.help} {usage.replace('_', '-') if isinstance(each, Menu) else usage}"
         parser.add_argument(flag(name), metavar=form, help=described.replace("%", "%%"))
 
 
-def given_fields(options: argparse.Namespace, known: Collection[str] = FIELDS) -> dict[str, str]:
-    """A switch that is on has the text "True"."""
+def add_scenario(parser: argparse.ArgumentParser, model: Model) -> None:
+    parser.add_argument("scenario", nargs="?", metavar="SCENARIO.toml", help="A saved scenario. Flags override it.")
+    defaults = scenario_of(model, {}).values
+    for title, fields in model.sections.items():
+        add_fields(parser.add_argument_group(title), fields, defaults)
+
+
+def given_flags(options: argparse.Namespace, known: Collection[str]) -> dict[str, str]:
+    """Return the text of each of the `known` flags that was given. A switch that is on has the text "True"."""
     return {name: str(x) for name, x in vars(options).items() if name in known and x is not None and x is not False}
 
 
-def add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", nargs="?", metavar="SCENARIO.toml", help="A saved scenario. Flags override it.")
-
-
-def add_out(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", metavar="RESULT.npz", help="Save the whole solution, for `solver.load` or numpy.")
-
-
-def add_scenario(parser: argparse.ArgumentParser) -> None:
-    add_file(parser)
-    add_fields(parser.add_argument_group("parameters"), PARAMETERS | GENEROSITY)
-    add_fields(parser.add_argument_group("unequal risks"), RISKS)
-    add_fields(parser.add_argument_group("early gifts"), declared(Gifts), vars(Gifts()))
-    grid = parser.add_argument_group("grid")
-    grid.add_argument("--grid", choices=list(NAMED), help="The grid that the next flags adjust; by default paper.")
-    add_fields(grid, GRID)
-
-
-def scenario_texts(options: argparse.Namespace, model: Model | None = None) -> dict[str, str]:
-    """The keys of the file, if one is named, and the flags over them. With no `model`, they are the game's."""
-    flags, wanted = (
-        given_fields(options, model.fields if model else [*EVERY_FIELD, "grid", "gifts"]),
-        model.name if model else GAME,
-    )
+def read_file(options: argparse.Namespace, model: Model) -> tuple[Model, dict[str, str]]:
+    """Read the scenario file, if one is named. It is of `model`, unless it names its own."""
     if options.scenario is None:
-        return flags
+        return model, {}
     try:
         with Path(options.scenario).open("rb") as file:
-            saved = scenario_file.read(file.read(scenario_file.MOST_BYTES + 1), wanted)
+            return scenario_file.read(file.read(scenario_file.MOST_BYTES + 1), model)
     except OSError as error:
         raise InputError(f"Cannot read {options.scenario}: {error.strerror}.") from None
     except InputError as error:
         raise InputError(f"{options.scenario}: {error}") from None
-    if (found := saved.pop("model", wanted)) != wanted:
-        command = " ".join(MODELS[found].words) if found in MODELS and MODELS[found].has_command else "solve"
-        if model or command != "solve":
-            raise InputError(f'{options.scenario} is of the model "{found}", which `samaritan {command}` solves.')
-        saved[found] = "true"  # a model that has no command is a switch
-    return {key: text for key, text in saved.items() if key not in displaced(flags)} | flags
 
 
-def note_idle(options: argparse.Namespace, names: Collection[str]) -> None:
-    """Only flags get a word, since a saved file spells out every field."""
-    if unused := given_fields(options, names):
-        print(f"With the other settings, this has no effect: {', '.join(map(flag, unused))}.", file=sys.stderr)
+def scenario_texts(options: argparse.Namespace, model: Model, file: tuple[Model, dict[str, str]]) -> dict[str, str]:
+    """Lay the flags over the keys of the `file`, which must be one that this model's command solves."""
+    (found, saved), flags = file, given_flags(options, [*model.fields, *command_keys(model)])
+    if found.switch_of is type(model):
+        saved = saved | {found.name: "true"}
+    elif found is not model:
+        command = " ".join((found.switch_of() if found.switch_of else found).command)
+        raise InputError(f'{options.scenario} is of the model "{found.name}", which `samaritan {command}` solves.')
+    return {key: text for key, text in saved.items() if key not in model.displaced(flags)} | flags
 
 
-def game_texts(options: argparse.Namespace) -> dict[str, str]:
-    """For a command that has none of `solve`'s own options."""
-    texts = scenario_texts(options)
-    if unused := [key for key in texts if key in solve_options.KEYS]:
+def plain_scenario(options: argparse.Namespace, model: Model, file: tuple[Model, dict[str, str]]) -> Scenario:
+    """Read the scenario for a command that has none of the model's own flags."""
+    texts = scenario_texts(options, model, file)
+    if unused := [key for key in texts if key in command_keys(model)]:
         print(f"Ignoring what only `samaritan solve` uses: {', '.join(unused)}.", file=sys.stderr)
-    return texts
+    return read_scenario(model, texts)
 
 
 @contextlib.contextmanager

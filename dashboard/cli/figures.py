@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.cli import common
-from dashboard.scenario import read_scenario
+from dashboard.models import GAME
 from solver import InputError
 
 PICTURES = ("pdf", "png", "svg")
@@ -25,29 +25,34 @@ def add_to(commands: Any) -> None:
         default="html",
         help="By default html, which needs no network. The others need the `pictures` extra, and Chrome or Chromium.",
     )
-    common.add_scenario(parser)
+    common.add_scenario(parser, GAME)
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
-    from dashboard import album
+    from dashboard.export import figure_set
 
-    scenario, folder = read_scenario(common.game_texts(options)), Path(options.out)
+    scenario, folder = common.plain_scenario(options, GAME, common.read_file(options, GAME)), Path(options.out)
     if options.format in PICTURES:
-        album.check_for_pictures()
+        figure_set.check_for_pictures()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
     common.get_ready()
     with common.progress_line() as progress:
-        plates = album.draw_all(scenario, progress)
-    files = album.as_html(plates, scenario) if options.format == "html" else album.as_pictures(plates, options.format)
+        drawings = figure_set.draw_all(scenario, progress)
+    files = (
+        figure_set.as_html(drawings, scenario)
+        if options.format == "html"
+        else figure_set.as_pictures(drawings, options.format)
+    )
     for name, content in files.items():
         with common.writing(folder / name) as file:
             file.write(content)
-    print(f"Wrote {len(plates)} figures to {folder}." + f" Open {folder / 'index.html'}." * (options.format == "html"))
-    objections = dict.fromkeys(plate.verdict.message for plate in plates if not plate.verdict.is_equilibrium)
+    opening = f" Open {folder / 'index.html'}." if options.format == "html" else ""
+    print(f"Wrote {len(drawings)} figures to {folder}.{opening}")
+    objections = dict.fromkeys(drawing.verdict.message for drawing in drawings if not drawing.verdict.is_equilibrium)
     for message in objections:
         print(message)
     return common.NOT_VERIFIED if objections else common.DONE

@@ -6,7 +6,7 @@ import itertools
 from typing import Any
 
 from dashboard.cli import common
-from dashboard.report import table
+from dashboard.export.tables import table
 from solver.game.replication import DONORS_WEALTH, Cell, Replication, Row, replicate
 from solver.statistics import Meaning
 

@@ -1,10 +1,13 @@
-"""`samaritan serve`"""
+"""`samaritan serve`, and `samaritan worker`, which solves for it on another machine."""
 
 import argparse
 import socket
 from typing import Any
 
 from dashboard.cli import common
+from dashboard.models import vocabulary
+from dashboard.service import cores, for_a_server, start_log
+from dashboard.settings import read_settings
 from solver import InputError
 
 
@@ -15,14 +18,17 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--lessons", metavar="DIR", help="A folder of your own lessons; by default $SAMARITAN_LESSONS.")
     parser.add_argument("--quiet", action="store_true", help="Do not log each solve.")
     parser.set_defaults(run=run)
+    commands.add_parser(
+        "worker",
+        help="solve for a dashboard on another machine",
+        description="Take jobs from the Redis at $SAMARITAN_REDIS_URL, on every core, until Ctrl-C.",
+    ).set_defaults(run=work)
 
 
 def run(options: argparse.Namespace) -> int:
-    from dashboard import web_server
-    from dashboard.application import create_app
     from dashboard.lessons import load_lessons
-    from dashboard.service import for_a_server, start_log
-    from dashboard.settings import read_settings
+    from dashboard.web import server
+    from dashboard.web.application import create_app
 
     settings = read_settings()
     lessons = load_lessons(options.lessons or settings.lessons)
@@ -40,8 +46,20 @@ def run(options: argparse.Namespace) -> int:
     def ready() -> None:
         print(f"Samaritan is running at {address} (Ctrl-C stops it).", flush=True)
 
-    web_server.serve(web_server.Site(listener, settings.max_queue, load, ready, service.close))
+    server.serve(server.Site(listener, settings.max_queue, load, ready, service.close))
     return common.DONE
+
+
+def work(options: argparse.Namespace) -> int:
+    from dashboard.service import celery_worker
+
+    settings = read_settings()
+    if not settings.redis_url:
+        raise InputError("A worker needs SAMARITAN_REDIS_URL, such as redis://host:6379/0, as its server has it.")
+    common.get_ready()
+    processes = settings.workers or cores()
+    print(f"Starting a Samaritan worker with {processes} processes (Ctrl-C stops it).", flush=True)
+    return celery_worker.work(settings.redis_url, processes, vocabulary())
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -1,77 +1,65 @@
-"""`samaritan solve`"""
+"""`samaritan solve`, `household`, `welfare family` and so on: a command for each declared model."""
 
 import argparse
 import contextlib
+import functools
+import sys
 from typing import Any
 
-from dashboard import report
 from dashboard.cli import common
-from dashboard.scenario import Scenario, idle, idle_gift_speed, read_scenario
-from dashboard.solve_options import FRISCH, KEYS, SolveOptions, read_options
-from solver import Labour, converge, save, simulate
-from solver.game.first_century import with_first_century
-from solver.game.methods import METHODS
-from solver.progress import part
-from solver.scheme import DIFFERENCES, TOP
+from dashboard.export import report
+from dashboard.inputs.scenario import read_scenario, scenario_of, switched, switches_of
+from dashboard.models import MODELS
+from dashboard.models.base import Flag, Model
+from dashboard.service.task import compute_all
+from solver import save
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser(
-        "solve",
-        help="solve the game, and print the verdict and statistics",
-        description="Solve the game. Rates are fractions a year: write 0.03 or 3%.",
-        epilog="Exit status: 0 for an equilibrium, 1 if the result is not a verified one, 2 for bad input.",
-    )
-    common.add_scenario(parser)
-    parser.add_argument(
-        "--method",
-        choices=list(METHODS),
-        help="By default `fast`. `march` is the paper's backward marching, and `implicit` policy iteration.",
-    )
-    parser.add_argument(
-        "--risk-taking",
-        action="store_true",
-        help="Replace wealth shocks by a gamble of volatility sigma, which the poorer player may choose.",
-    )
-    parser.add_argument("--labour", action="store_true", help="Let her choose her hours. Her income is then a wage.")
-    common.add_fields(parser, {"frisch": FRISCH}, vars(Labour()))
-    scheme = {"differences": DIFFERENCES, "top": TOP}
-    common.add_fields(
-        parser.add_argument_group("with --method march"), scheme, {"differences": "upwind", "top": "reflect"}
-    )
-    checks = parser.add_argument_group("checks")
-    checks.add_argument("--converged", action="store_true", help="Add each statistic's limit as the grid is refined.")
-    checks.add_argument("--simulate", action="store_true", help="Add the shares in a million simulated years.")
-    checks.add_argument("--seed", type=int, metavar="N", help="The simulation's seed; by default 0.")
-    common.add_out(parser)
-    common.add_json(parser)
-    parser.set_defaults(run=run)
+    groups = {"": commands}
+    for model in (model for model in MODELS.values() if not model.switch_of):
+        if model.group not in groups:
+            group = commands.add_parser(model.group, help=_phrase(model.group_summary), description=model.group_summary)
+            groups[model.group] = group.add_subparsers(title="economies", required=True)
+        parser = groups[model.group].add_parser(
+            model.command[-1],
+            help=_phrase(model.summary),
+            description=f"{model.summary} Rates are fractions a year: write 0.03 or 3%. {model.remark}{model.note}",
+            epilog="Exit status: 0 for a verified solution, 1 if the result is not one, 2 for bad input.",
+        )
+        common.add_scenario(parser, model)
+        common.add_fields(parser.add_argument_group("how to solve and check it"), model.flags, {})
+        for other, added in switches_of(model).items():
+            fields = {other.name: Flag(other.summary)} | {name: other.fields[name] for name in added}
+            common.add_fields(parser.add_argument_group(other.title.lower()), fields, scenario_of(other, {}).values)
+        parser.add_argument("--out", metavar="RESULT.npz", help="Save the whole result, for `samaritan.load` or numpy.")
+        common.add_json(parser)
+        parser.set_defaults(run=functools.partial(run, model))
 
 
-def run(options: argparse.Namespace) -> int:
-    texts = common.scenario_texts(options)
-    scenario = read_scenario(texts)
-    how = read_options(texts | common.given_fields(options, KEYS), scenario)
-    common.note_idle(options, idle(scenario.given) | idle_gift_speed(scenario.gifts))
+def _phrase(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:-1]
+
+
+def run(model: Model, options: argparse.Namespace) -> int:
+    texts = common.scenario_texts(options, model, common.read_file(options, model))
+    model = switched(model, texts)
+    scenario = read_scenario(model, texts)
+    tasks = model.tasks(scenario.arguments, texts)
+    # Only flags get a word, since a saved file spells out every field.
+    if unused := common.given_flags(options, model.idle(scenario.given)):
+        print(f"With the other settings, this has no effect: {', '.join(map(common.flag, unused))}.", file=sys.stderr)
     with common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file:
-        findings = _find(scenario, how)
+        common.get_ready()
+        with common.progress_line() as progress:
+            findings = report.Findings(
+                model, **dict(zip(tasks, compute_all(list(tasks.values()), progress), strict=True))
+            )
         if file:
-            save(findings.equilibrium, file)
+            save(findings.result, file)
     if options.json:
         common.print_json(report.as_json(findings))
     else:
         print(report.as_text(findings))
-    verified = all(each.verdict.is_equilibrium for each in (findings.equilibrium, findings.converged) if each)
+    verified = all(each.verdict.is_equilibrium for each in (findings.result, findings.converged) if each)
     return common.DONE if verified else common.NOT_VERIFIED
-
-
-def _find(scenario: Scenario, options: SolveOptions) -> report.Findings:
-    common.get_ready()
-    with common.progress_line() as progress:
-        stop = 0.5 if options.converged or options.simulate else 1
-        eq = options.function(scenario.parameters, scenario.grid, **options.arguments, progress=part(progress, 0, stop))
-        eq, converged = with_first_century(eq), None
-        if options.converged:
-            converged = converge(eq.parameters, **scenario.gift_options, progress=part(progress, stop, 0.8))
-        simulated = simulate(eq, seed=options.seed, progress=part(progress, 0.8, 1)) if options.simulate else None
-    return report.Findings(eq, converged, simulated)

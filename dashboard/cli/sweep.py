@@ -7,10 +7,14 @@ import sys
 from typing import Any
 
 from dashboard.cli import common
-from dashboard.scenario import read_scenario
-from dashboard.spreadsheet import as_csv
-from dashboard.sweep import Sweep, plan, read_axis
+from dashboard.export.tables import as_csv
+from dashboard.inputs.sweeps import PlannedSweep, plan, read_axis
+from dashboard.models import GAME, MODELS
+from dashboard.service import BusyError, for_a_batch
+from dashboard.settings import read_settings
+from dashboard.views.common.sweep import Sweep
 from solver import InputError
+from solver.declaration import one_of
 
 
 def add_to(commands: Any) -> None:
@@ -30,20 +34,35 @@ def add_to(commands: Any) -> None:
         help="Such as alpha=0.1:0.5:9. Repeat it to vary more.",
     )
     parser.add_argument("--out", required=True, metavar="FILE.csv", help="Gets one row for each point.")
-    common.add_scenario(parser)
+    parser.add_argument(
+        "--model",
+        metavar="NAME",
+        help=f"One of {', '.join(MODELS)}; by default the scenario file's, or else game. Another model takes the "
+        "parameters of its own command in place of those below.",
+    )
+    common.add_scenario(parser, GAME)
+    for name in _other_fields():
+        parser.add_argument(common.flag(name), help=argparse.SUPPRESS)
     parser.set_defaults(run=run)
 
 
-def run(options: argparse.Namespace) -> int:
-    from dashboard.service import BusyError
+def _other_fields() -> list[str]:
+    return list(dict.fromkeys(name for model in MODELS.values() for name in model.fields if name not in GAME.fields))
 
-    texts = common.game_texts(options)
-    sweep = plan(read_scenario(texts), [read_axis(text) for text in options.vary])
-    if not any(point.scenario for point in sweep.points):
-        raise InputError(f"No point of the sweep is valid. At the first, {sweep.points[0].problem}")
+
+def run(options: argparse.Namespace) -> int:
+    asked = None if options.model is None else MODELS[one_of("model", MODELS, options.model)]
+    saved = common.read_file(options, asked or GAME)
+    model = asked or saved[0]
+    for name in common.given_flags(options, {*GAME.fields, *_other_fields()} - model.fields.keys()):
+        owners = " or ".join(each.name for each in MODELS.values() if name in each.fields)
+        raise InputError(f'{common.flag(name)} is not a flag of the model "{model.name}". It needs --model {owners}.')
+    planned = plan(common.plain_scenario(options, model, saved), [read_axis(model, text) for text in options.vary])
+    if not planned.tasks:
+        raise InputError(f"No point of the sweep is valid. At the first, {planned.sweep.points[0].problem}")
     try:
         with common.writing(options.out, options.scenario) as file:
-            sweep = _solved(sweep)
+            sweep = _solved(planned)
             file.write(as_csv([sweep.columns()]).encode())
     except BusyError as error:
         print(f"samaritan: {error} The same command will go on from the points in the cache.", file=sys.stderr)
@@ -53,14 +72,9 @@ def run(options: argparse.Namespace) -> int:
     return common.NOT_VERIFIED if counts["failed"] else common.DONE
 
 
-def _solved(sweep: Sweep) -> Sweep:
+def _solved(planned: PlannedSweep) -> Sweep:
     from tqdm import tqdm
 
-    from dashboard.gather import Planned
-    from dashboard.service import for_a_batch
-    from dashboard.settings import read_settings
-
-    planned = Planned.of(sweep)
     service = for_a_batch(read_settings(), len(planned.tasks))
     outcomes = service.peek(planned.tasks)
     left = [index for index, outcome in enumerate(outcomes) if not outcome.finished]

@@ -4,11 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from dashboard import loose_toml
-from dashboard.lessons import measures
-from dashboard.lessons.measures import Measured
-from dashboard.link import Link, as_query, pairs, sound_link
-from dashboard.scenario import FIELDS, RIVAL
+from dashboard.inputs import loose_toml
+from dashboard.inputs.link import Link, as_query, pairs, valid_link
+from dashboard.models import GAME, MODELS
 from solver import InputError
 from solver.declaration import one_of, unknown
 from solver.game.gifts import WHEN_BROKE
@@ -22,6 +20,13 @@ _STEP: dict[str, type] = {**dict.fromkeys(_TEXTS, str), "hide": bool}
 _OF_THE_CLASS = ("lesson", "step", "guess", "present")
 """Keys that a pasted link may hold, and that are not a step's to set."""
 _KINDS = {int: "a whole number", str: "text in quotes", list: "a list", bool: "true or false"}
+
+
+class Measurement(NamedTuple):
+    """A number that a lesson asks about. `value` is NaN where it is undefined."""
+
+    value: float
+    text: str
 
 
 class Step(NamedTuple):
@@ -38,7 +43,7 @@ class Step(NamedTuple):
     hide: bool
     """Whether the figure would give the answer away."""
 
-    def explain(self, first: Measured, second: Measured) -> str:
+    def explain(self, first: Measurement, second: Measurement) -> str:
         return self.answer.replace("{first}", first.text).replace("{second}", second.text)
 
 
@@ -49,7 +54,15 @@ class Lesson(NamedTuple):
     steps: tuple[Step, ...]
 
 
-def right_guess(first: Measured, second: Measured) -> str:
+def measure(name: str, result: Any, link: Link) -> Measurement:
+    """Find a statistic of the link's result, or one of its model's other measures at the link's state."""
+    if name not in link.model.meanings:
+        return Measurement(*link.model.measure(name, result, link.state))
+    value = result.statistics[name]
+    return Measurement(math.nan if value is None else value, link.model.meanings[name].show(value))
+
+
+def right_guess(first: Measurement, second: Measurement) -> str:
     """Numbers that print alike are the same. There is no right guess about one that is undefined."""
     if math.isnan(first.value) or math.isnan(second.value):
         return ""
@@ -60,30 +73,34 @@ def read_lesson(data: bytes) -> Lesson:
     content = loose_toml.parse(data)
     loose_toml.check_format(version := content.get("format", 1), FORMAT)
     _check(content, _LESSON, needed=("title", "steps"))
-    controls = tuple(one_of("control", FIELDS, name) for name in content.get("controls", ()))
     steps = []
     for number, step in enumerate(content["steps"], start=1):
         try:
-            steps.append(_step(step, {"gifts": WHEN_BROKE} if version == 1 else {}))
+            steps.append(_step(step, version))
         except InputError as error:
             raise InputError(f"Step {number}: {error}") from None
+    fields = [name for step in steps for name in step.before.model.page_fields]
+    controls = tuple(one_of("control", dict.fromkeys(fields), name) for name in content.get("controls", ()))
     return Lesson(content["title"], content.get("summary", ""), controls, tuple(steps))
 
 
-def _step(content: Any, defaults: dict[str, str]) -> Step:
+def _step(content: Any, version: int) -> Step:
     if not isinstance(content, dict):
         raise InputError("Each step is a section that starts with [[steps]].")
     _check(content, _STEP, needed=("question", "first", "answer"))
-    first = one_of("number", measures.NAMES, content["first"])
-    second = one_of("number", measures.NAMES, content.get("second", first))
+    state = {key: x for key, x in pairs(content.get("state", "")) if key not in _OF_THE_CLASS}
+    if version == 1 and "gifts" in MODELS.get(state.get("model", ""), GAME).fields:
+        state.setdefault("gifts", WHEN_BROKE)
+    before = valid_link(as_query(state))
+    after = valid_link(as_query(_changed(before, dict(pairs(content.get("then", ""))))))
+    first: str = content["first"]
+    second: str = content.get("second", first)
+    for name, link in ((first, before), (second, after)):
+        one_of("number", [*link.model.measures, *link.model.meanings], name)
+        if name.endswith(".stake") and not link.solved[0].get("risk_taking"):
+            raise InputError(f"{name} needs view=risk-taking, since no one chooses a stake in the other game.")
     if "then" not in content and first == second:
         raise InputError("There is nothing to compare: give `then`, or a `second` that differs from `first`.")
-    state = {key: x for key, x in pairs(content.get("state", "")) if key not in _OF_THE_CLASS}
-    before = sound_link(as_query(defaults | state))
-    after = sound_link(as_query(_changed(before, dict(pairs(content.get("then", ""))))))
-    for name, link in ((first, before), (second, after)):
-        if name.endswith(".stake") and not link.view.risk_taking:
-            raise InputError(f"{name} needs view=risk-taking, since no one chooses a stake in the other game.")
     choices = {guess: content.get(guess, label) for guess, label in GUESSES.items()}
     text, hide = content.get("text", ""), content.get("hide", "then" not in content)
     return Step(text, content["question"], choices, before, after, first, second, content["answer"], hide)
@@ -91,8 +108,8 @@ def _step(content: Any, defaults: dict[str, str]) -> Step:
 
 def _changed(link: Link, changes: Mapping[str, str]) -> dict[str, str]:
     """Another view does not inherit this one's options."""
-    stale = {RIVAL.get(key) for key in changes}
-    stale |= set(link.chosen) if changes.get("view", link.view_name) != link.view_name else set()
+    stale = link.model.displaced(changes)
+    stale |= set(link.chosen) if changes.get("view", link.view.name) != link.view.name else set()
     return {key: text for key, text in link.texts.items() if key not in stale} | dict(changes)
 
 

@@ -5,17 +5,11 @@ from typing import Any
 
 from dash import dcc, html
 
+from dashboard.inputs.link import WEALTHS
+from dashboard.inputs.scenario_file import MOST_BYTES
 from dashboard.lessons.lesson import Lesson
-from dashboard.link import SCENARIO_KEYS, WEALTHS
-from dashboard.model_views import PAGES
-from dashboard.models import GAME, MODELS, PAPER
-from dashboard.pages import controls
-from dashboard.pages.controls import only_for
-from dashboard.pages.markup import render
-from dashboard.pages.teaching import PARTS
-from dashboard.scenario import FIELDS, GRID, PARAMETERS, RIVAL
-from dashboard.scenario_file import MOST_BYTES
-from dashboard.views import GROUPS, VIEWS
+from dashboard.markup import render
+from dashboard.models import GAME, MODELS
 
 GRAPH_CONFIG: Any = {
     "displaylogo": False,
@@ -44,12 +38,13 @@ def layout(lessons: Mapping[str, Lesson]) -> html.Div:
     )
     table = html.Div(id="statistics", tabIndex=0, role="region", title="Long-run statistics", **only_for("statistics"))
     summary = html.Section([html.Div(id="verdict", role="status"), table], id="summary", className="card")
+    label: dict[str, Any] = {"aria-label": "Parameters"}
     return html.Div(
         [
             html.Header(id="header"),
             html.Section(id="lesson", title="Lesson"),
             html.Main([html.P(id="notice", role="alert"), stage, summary]),
-            controls.panel(),
+            html.Aside(id="panel", className="controls", **label),
             dcc.Store("settings", data=_settings(lessons)),
             dcc.Store("request"),
             dcc.Store("reply"),
@@ -58,26 +53,29 @@ def layout(lessons: Mapping[str, Lesson]) -> html.Div:
     )
 
 
+def only_for(part: str) -> dict[str, Any]:
+    """Mark a component that is shown when a reply lists `part`."""
+    return {"data-for": part}
+
+
 def _settings(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
-    """What the page's script needs to know of the declarations."""
-    offered = {name: f"{each.label}, {each.symbol}" for name, each in (PARAMETERS | GRID).items()} | PARTS
-    pages: dict[str, Mapping[str, Any]] = {GAME: VIEWS, **{name: page.views for name, page in PAGES.items()}}
+    """Collect what the page's script needs to know of the declarations."""
+    models = {
+        name: {
+            "displaced": {key: sorted(others) for key in model.page_fields if (others := model.displaced([key]))},
+            "scenario_keys": [*model.page_fields, "name"],
+            "options": {view.name: list(view.options) for view in model.views.values()},
+            "first_view": model.tabs[0].name,
+        }
+        for name, model in MODELS.items()
+    }
     return {
-        "sliders": {
-            name: {"range": each.slider[:2], "percent": each.kind == "percent"} for name, each in FIELDS.items()
-        },
-        "rivals": RIVAL,
-        "scenario_keys": SCENARIO_KEYS,
-        "options": {
-            model: {name: list(view.options) for name, view in views.items()} for model, views in pages.items()
-        },
-        "first_views": {model: next(iter(views)) for model, views in pages.items()},
+        "models": models,
         "most_bytes": MOST_BYTES,
         "html": {
-            "header": render("header", groups=GROUPS, models=MODELS, paper=PAPER, lessons=lessons, offered=offered),
+            "header": render("header", game=GAME, models=MODELS, lessons=lessons),
             "stage-top": render("stage_top"),
             "player": render("player"),
-            "inspector": render("inspector", wealths=WEALTHS, views=GROUPS["One family"]),
-            **controls.fixed_html(),
+            "inspector": render("inspector", wealths=WEALTHS, views=GAME.groups["One family"]),
         },
     }

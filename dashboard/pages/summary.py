@@ -1,140 +1,152 @@
-"""What stands under the figure: the verdict, and the headline statistics."""
+"""What stands under the figure: the verdict, the headline statistics, and the band of sigma in which gifts wait."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypedDict
 
-from dashboard.grid_report import describe_grid
-from dashboard.pages.markup import render
-from dashboard.report import FIRST_CENTURY, first_century_notes, has_published_values, news_from_finer_grids
-from dashboard.scenario import FIELDS, in_symbols
+import numpy as np
+
+from dashboard.export.report import FIRST_CENTURY, first_century_notes, news_from_finer_grids, own_label
+from dashboard.markup import render
+from dashboard.models.base import Model
 from dashboard.service import Outcome
-from solver import Equilibrium
-from solver.fields import Field
-from solver.game import published
-from solver.game.first_century import as_long_run
+from solver.game.convergence import Converged
 from solver.game.judge import TRY_EARLY_GIFTS, WITH_EARLY_GIFTS
-from solver.game.statistics import MEANINGS
-from solver.saved import Solution
-from solver.statistics import amount, meanings
+from solver.statistics import Meaning
 from solver.verdict import ON_THIS_GRID
 
-COLUMNS = {
-    "Gives": {"she_gives": "She", "he_gives": "He"},
-    "Broke": {
-        "only_she_broke": "Only she",
-        "only_he_broke": "Only he",
-        "both_broke": "Both",
-        "she_broke_alone": "No family",
-    },
-    "Inefficiency": {"inefficiency": "Mean γ*"},
-    "Mean wealth": {"her_mean_wealth": "Hers", "his_mean_wealth": "His"},
-    "Transfer–wealth derivative": {"her_twd": "Hers", "his_twd": "His"},
-}
-NAMES = [name for group in COLUMNS.values() for name in group]
 OWNERS = {"She": "hers", "Only she": "hers", "Hers": "hers", "He": "his", "Only he": "his", "His": "his"}
-STATUS = {"equilibrium": "Equilibrium", "no_equilibrium": "No equilibrium", "not_converged": "Not converged"}
-REJECTED = "On this grid only"
+LABELS = {
+    "equilibrium": "Equilibrium",
+    "no_equilibrium": "No equilibrium",
+    "not_converged": "Not converged",
+    "doubtful": "On this grid only",
+}
+
+
+class Band(TypedDict):
+    ends: list[float]
+    """Where the band begins and ends, as shares of the slider's length."""
+    hint: str
+    fix: str
+    """The text of a sigma inside the band, if this one's lying outside is why there is no equilibrium."""
 
 
 class Row(NamedTuple):
-    """`cells` holds a value and its error for each statistic."""
+    """`cells` holds the text of each statistic that the row has, and `errors` that of its error."""
 
     label: str
-    cells: dict[str, tuple[str, str]]
+    cells: Mapping[str, str]
+    errors: Mapping[str, str] = {}
 
 
-def status(eq: Solution, converged: Outcome | None) -> str:
-    """The verdict's status, or "doubtful" for an equilibrium that a finer grid rejects."""
-    rejected = converged and converged.result and converged.result.verdict.status == "no_equilibrium"
-    return "doubtful" if eq.verdict.is_equilibrium and rejected else eq.verdict.status
+def band(model: Model, result: Any) -> Band:
+    found, sigma = result.band, model.sliders["sigma"]
+    if found is None or found.lower is None:
+        return {"ends": [0, 0], "hint": "" if found is None else "At no σ do gifts always wait.", "fix": ""}
+    upper = found.upper or sigma.high
+    middle = (found.lower + min(upper, 2 * found.lower + 0.02)) / 2
+    inside = [x for digits in (2, 3, 4) if (x := float(f"{middle:.{digits}g}")) in found and x <= sigma.high]
+    needs_fixing = inside and result.parameters.sigma not in found and result.verdict.status == "no_equilibrium"
+    return {
+        "ends": np.interp([found.lower, upper], sigma.slider[:2], [0, 1]).tolist(),
+        "hint": f"Gifts wait for {found}".replace("sigma", "σ"),
+        "fix": sigma.show(inside[0]) if needs_fixing else "",
+    }
 
 
-def verdict(eq: Equilibrium, converged: Outcome | None, fix: str) -> str:
-    """`fix` is the text of a sigma to offer."""
-    fine = converged and converged.result
-    warnings = [*eq.verdict.warnings, *(news_from_finer_grids(eq, fine) if fine else [])]
-    warnings += [f"There are no converged figures. {converged.error}"] if converged and converged.error else []
-    label = STATUS.get(status(eq, converged), REJECTED)
-    return verdict_card(eq, label, warnings, _grid_note(eq), fix, opening="Risk-taking game. " * eq.risk_taking)
+def status(result: Any, refined: Outcome | None) -> str:
+    """Give the verdict's status, or "doubtful" for an equilibrium that a finer grid rejects or is likely to."""
+    rejected = refined and refined.result and refined.result.verdict.status == "no_equilibrium"
+    return (
+        "doubtful"
+        if result.verdict.is_doubtful or (result.verdict.is_equilibrium and rejected)
+        else result.verdict.status
+    )
 
 
-def verdict_card(
-    result: Solution, label: str, warnings: Sequence[str], note: str, fix: str, *, opening: str = "",
-    fields: Mapping[str, Field] = FIELDS,
-) -> str:  # fmt: skip
-    """The `note` is shown if there are no warnings."""
-    found, warnings = result.verdict, [*warnings, *first_century_notes(result)]
-    message = found.message.replace(TRY_EARLY_GIFTS, "")  # a button offers that
+def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str:
+    """Render the verdict. `refined` is the outcome of the link's refinement, and `fix` the text of a sigma to offer."""
+    found, fine = result.verdict, refined and refined.result
+    warnings = list(found.warnings)
+    if isinstance(fine, Converged):
+        warnings += news_from_finer_grids(result, fine)
+    elif fine and found.is_equilibrium and not fine.verdict.is_equilibrium:
+        warnings.append(f"On a grid twice as fine: {fine.verdict.message}")
+    elif refined and refined.error:
+        missing = "figures from a finer grid" if model.refined_up_to else "converged figures"
+        warnings.append(f"There are no {missing}. {refined.error}")
+    warnings += first_century_notes(model, result)
+    label = "Solved" if model.one_household and found.is_solved else LABELS[status(result, refined)]
+    message = found.message.replace(TRY_EARLY_GIFTS, "")  # REASON
     headline, _, rest = message.partition(": ")
-    if headline in (STATUS[found.status], ON_THIS_GRID, WITH_EARLY_GIFTS, label):
+    if headline in (LABELS[found.status], ON_THIS_GRID, WITH_EARLY_GIFTS, label):
         message = rest
     return render(
         "verdict",
         status=label,
         residual=f"{found.residual:.0e}" if found.residual else "0",
-        message=opening + in_symbols(message[0].upper() + message[1:], fields),
-        warnings=in_symbols("\n".join(warnings), fields),
-        note="" if warnings else note,
+        opening="Risk-taking game. " if getattr(result, "risk_taking", False) else "",
+        message=model.in_symbols(message[0].upper() + message[1:]),
+        warnings=model.in_symbols("\n".join(warnings)),
+        note=model.grid_note(result, refined=bool(refined)) if found.is_solved and not warnings else "",
         fix=fix,
-        early=found.is_equilibrium and getattr(result, "kind", "") == "early_gifts",
+        early=found.is_equilibrium and "gifts" in model.fields and result.kind == "early_gifts",
         allow_early=TRY_EARLY_GIFTS in found.message,
     )
 
 
-def statistics(eq: Equilibrium, converged: Outcome | None, pinned: Equilibrium | None) -> str:
-    rows = {"computed": own_row(eq, "This grid", "Candidate only")}
+def statistics(model: Model, result: Any, refined: Outcome | None, pinned: Any) -> str:
+    own = _row(model, result, own_label(model, result), "Candidate only", FIRST_CENTURY)
+    rows = {"computed": own}
     if pinned:
-        verified = eq.verdict.is_equilibrium and pinned.verdict.is_equilibrium
-        # The first 100 years are compared only with the first 100 years.
-        now, before = (
-            as_long_run(each) if eq.first_century and pinned.first_century else each for each in (eq, pinned)
-        )
-        changes = {name: (_change(name, now.statistics[name], before.statistics[name]), "") for name in NAMES}
-        rows["before"] = own_row(pinned, "Pinned", "Pinned candidate", "Pinned, 100 years")
-        rows["change"] = Row("Change" if verified else "Candidate's change", changes)
-    rows["converged"] = _converged_row(converged)
-    if not pinned:
-        printed = published.STATISTICS if has_published_values(eq) else {}
-        rows["published"] = Row("Published" * bool(printed), {name: (printed.get(name, ""), "") for name in NAMES})
-    return render("statistics", columns=COLUMNS, owners=OWNERS, meanings=MEANINGS, rows=rows, heading=heading(eq))
+        rows["before"] = _row(model, pinned, "Pinned", "Pinned candidate", "Pinned, 100 years")
+        rows["change"] = _change_row(model, result, pinned)
+    if model.refined_up_to or model.is_main:
+        rows["converged"] = _refined_row(model, refined)
+    if not pinned and (printed := model.published(result)) is not None:
+        rows["published"] = Row("Published" if printed else "", printed)
+    for prefix, label in model.rows.items():
+        names = {name.removeprefix(f"{prefix}_"): name for name in model.meanings if name.startswith(f"{prefix}_")}
+        if any(result.statistics[name] is not None for name in names.values()):
+            rows[prefix] = Row(label, {column: own.cells[name] for column, name in names.items()})
+    heading = "From no wealth" if model.first_century(result) else model.heading
+    return render("statistics", model=model, owners=OWNERS, rows=rows, heading=heading)
 
 
-def heading(result: Solution, usual: str = "In the long run") -> str:
-    """What the table's figures are averages over."""
-    return "From no wealth" if isinstance(result, Equilibrium) and result.first_century else usual
+def _row(model: Model, result: Any, label: str, candidate: str, first_century: str) -> Row:
+    """Make a result's row, under the label for a verified one, for any other, or for one with no long run."""
+    values = result.statistics
+    if instead := model.first_century(result):
+        values, label, candidate = instead.statistics, first_century, f"{candidate}, 100 years"
+    cells = {name: "–" if x is None else model.meanings[name].show(x) for name, x in values.items()}
+    return Row(label if result.verdict.is_equilibrium else candidate, cells)
 
 
-def own_row(eq: Solution, label: str, otherwise: str, first_century: str = FIRST_CENTURY) -> Row:
-    """The row of a solution: under `label` for an equilibrium, or `first_century` if that has no long run."""
-    if isinstance(eq, Equilibrium) and eq.first_century:
-        eq, label, otherwise = as_long_run(eq), first_century, f"{otherwise}, 100 years"
-    meant = meanings(eq.statistics)
-    cells = {name: ("–" if x is None else meant[name].show(x), "") for name, x in eq.statistics.items()}
-    return Row(label if eq.verdict.is_equilibrium else otherwise, cells)
+def _change_row(model: Model, result: Any, pinned: Any) -> Row:
+    """The first 100 years are compared only with the first 100 years."""
+    instead = model.first_century(result), model.first_century(pinned)
+    now, before = (each.statistics for each in (instead if all(instead) else (result, pinned)) if each)
+    changes = {name: _change(meaning, now[name], before[name]) for name, meaning in model.meanings.items()}
+    return Row(
+        "Change" if result.verdict.is_equilibrium and pinned.verdict.is_equilibrium else "Candidate's change", changes
+    )
 
 
-def _change(name: str, now: float | None, before: float | None) -> str:
-    """A share's change is in percentage points."""
+def _change(meaning: Meaning, now: float | None, before: float | None) -> str:
+    """A change in a share or a rate is in percentage points."""
     if now is None or before is None:
         return "–"
-    size, kind = abs(now - before), MEANINGS[name].kind
-    text = {"share": f"{100 * size:.2f} pt", "wealth": amount(size), "ratio": f"{size:.3f}"}[kind]
-    return "0" if not text.strip("0. pt") else ("+" if now > before else "−") + text
+    text = meaning.show(abs(now - before)).replace("%", " pt")
+    return "0" if not text.strip("0. pte+") else ("+" if now > before else "−") + text
 
 
-def _converged_row(converged: Outcome | None) -> Row:
-    estimates = converged.result.statistics if converged and converged.result else {}
-    label = "Converging…" if converged and not converged.finished else ""
-    if converged and estimates:
-        label = "Converged" if converged.result.verdict.is_equilibrium else "Candidate's limit"
-    return Row(label, {name: MEANINGS[name].show_estimate(estimates.get(name), brief=True) for name in NAMES})
-
-
-def _grid_note(eq: Equilibrium) -> str:
-    note = f"Solved on the {describe_grid(eq)}."
-    if eq.grid.name(eq.parameters) == "paper" and eq.verdict.is_equilibrium:
-        note += (
-            " The authors do not state theirs; at baseline this one lands within 12% of their ergodic figures. It is"
-            " coarse: the converged row is the model's own answer."
-        )
-    return note
+def _refined_row(model: Model, refined: Outcome | None) -> Row:
+    fine = refined and refined.result
+    if not fine:
+        waiting = "Refining…" if model.refined_up_to else "Converging…"
+        return Row(waiting if refined and not refined.finished else "", {})
+    if not isinstance(fine, Converged):
+        return _row(model, fine, "Twice as fine", "Finer candidate", "Twice as fine")
+    pairs = {name: model.meanings[name].show_estimate(each, brief=True) for name, each in fine.statistics.items()}
+    label = "Converged" if fine.verdict.is_equilibrium else "Candidate's limit"
+    return Row(label if pairs else "", *({name: pair[side] for name, pair in pairs.items()} for side in (0, 1)))

@@ -1,26 +1,21 @@
 """The keys of a link that serve a class: the lesson under way, and presentation mode."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
-from dashboard.figures.options import Number
-from dashboard.lessons.lesson import GUESSES, Lesson, Step, right_guess
-from dashboard.lessons.measures import measure
-from dashboard.link import Link, Reader
-from dashboard.pages.markup import render
-from dashboard.scenario import FIELDS
+from dashboard.inputs.link import Link, Reader, read_link
+from dashboard.inputs.tasks import result_tasks
+from dashboard.lessons.lesson import GUESSES, Lesson, Step, measure, right_guess
+from dashboard.markup import render
+from dashboard.models import MODELS
+from dashboard.models.base import Model
 from dashboard.service import Task
-from solver import Equilibrium
+from dashboard.views.common.options import Number
 from solver.declaration import one_of
 
-PARTS = {
-    "gifts": "Only the paper's equilibrium",
-    "presets": "Presets",
-    "pin": "Pin to compare",
-    "inspector": "Selected state",
-    "statistics": "Statistics",
-}
-"""What a presentation can show besides sliders."""
+PARTS = {"presets": "Presets", "pin": "Pin to compare", "inspector": "Selected state", "statistics": "Statistics"}
+"""What a presentation can show besides a model's fields."""
 
 
 class Teaching(NamedTuple):
@@ -41,37 +36,37 @@ class Teaching(NamedTuple):
         """Where the lesson puts the page."""
         return self.step and (self.step.after if self.guess else self.step.before)
 
-    @property
-    def controls(self) -> tuple[str, ...] | None:
-        """The only controls to show, or None for all."""
+    def controls(self, model: Model) -> tuple[str, ...] | None:
+        """Name the only controls to show, or None for all, as when those named were chosen for another model."""
         if self.lesson and self.present is None:
             return (*self.lesson.controls, "inspector", "statistics")
-        return self.present
+        return self.present if all(name in model.page_fields | PARTS for name in self.present or ()) else None
 
     @property
-    def tasks(self) -> list[Task[Equilibrium]]:
+    def tasks(self) -> list[Task[Any]]:
         """What the answer is measured on, wherever the visitor has moved the sliders since."""
-        links = (self.step.before, self.step.after) if self.step and self.guess else ()
-        return [link.view.task(link.scenario) for link in links]
+        return (
+            [result_tasks(link)[0] for link in (self.step.before, self.step.after)] if self.step and self.guess else []
+        )
 
     def texts(self, link: Link) -> dict[str, str]:
         """The whole address. In a lesson it always names the view, since a lesson's keys alone mean its start."""
-        texts = {"lesson": self.name, "step": str(self.number), "guess": self.guess, "view": link.view_name}
+        texts = {"lesson": self.name, "step": str(self.number), "guess": self.guess, "view": link.view.name}
         texts = {key: text for key, text in texts.items() if text and self.lesson}
         return texts | link.texts | ({} if self.present is None else {"present": ",".join(self.present) or "none"})
 
 
-def read_teaching(reader: Reader, lessons: Mapping[str, Lesson]) -> Teaching:
-    present = reader.take("present", _controls, None)
-    name = reader.choose("lesson", lessons, "")
-    if not name:
-        return Teaching(present=present)
-    steps = Number("Step", 1, 1, len(lessons[name].steps), whole=True)
-    number = reader.take("step", lambda text: int(steps.read("step", text, {})), 1)
-    teaching = Teaching(name, lessons[name], number, reader.choose("guess", GUESSES, ""), present)
-    if teaching.start and not reader.left:
-        reader.left = teaching.start.texts
-    return teaching
+def read_address(reader: Reader, lessons: Mapping[str, Lesson]) -> tuple[Teaching, Link]:
+    """Read the whole address: the keys that serve a class, and the link that the others make."""
+    teaching = Teaching()
+    if name := reader.choose("lesson", lessons, ""):
+        steps = Number("Step", 1, 1, len(lessons[name].steps), whole=True)
+        number = reader.take("step", lambda text: int(steps.read("step", text, {})), 1)
+        teaching = Teaching(name, lessons[name], number, reader.choose("guess", GUESSES, ""))
+    if teaching.start and reader.left.keys() <= {"present"}:
+        reader.left |= teaching.start.texts
+    link = read_link(reader)
+    return teaching._replace(present=reader.take("present", partial(_controls, link.model), None)), link
 
 
 def moves(teaching: Teaching, link: Link) -> dict[str, tuple[Teaching, Link]]:
@@ -86,13 +81,13 @@ def moves(teaching: Teaching, link: Link) -> dict[str, tuple[Teaching, Link]]:
     return {name: (target, target.start or link) for name, target in targets.items()} | {"leave": leave}
 
 
-def panel(teaching: Teaching, link: Link, solutions: Sequence[Equilibrium], lessons: Mapping[str, Lesson]) -> str:
+def lesson_panel(teaching: Teaching, link: Link, solutions: Sequence[Any], lessons: Mapping[str, Lesson]) -> str:
     """The lesson's step, with its answer once there are `solutions` of the tasks."""
     if not (step := teaching.step):
         return ""
     result: dict[str, Any] = {}
     if solutions:
-        sides = zip((step.first, step.second), solutions, (step.before.state, step.after.state), strict=True)
+        sides = zip((step.first, step.second), solutions, (step.before, step.after), strict=True)
         first, second = (measure(*side) for side in sides)
         solved = all(eq.verdict.is_solved for eq in solutions)
         result = {
@@ -104,10 +99,14 @@ def panel(teaching: Teaching, link: Link, solutions: Sequence[Equilibrium], less
     names = list(lessons)
     following = [(name, lessons[name].title) for name in names[names.index(teaching.name) + 1 :][:1]]
     now, own = link.scenario, (step.after if teaching.guess else step.before).scenario
-    strayed = now.game != own.game
+    strayed = now.arguments != own.arguments
     return render("lesson", teaching=teaching, step=step, result=result, following=following, strayed=strayed)
 
 
-def _controls(text: str) -> tuple[str, ...] | None:
-    names = () if text in ("", "none") else dict.fromkeys(text.split(","))
-    return tuple(one_of("control", FIELDS | PARTS, name) for name in names)
+def _controls(model: Model, text: str) -> tuple[str, ...] | None:
+    """A presentation goes from page to page, so it may name any model's controls. The main page refuses others."""
+    names = () if text in ("", "none") else tuple(dict.fromkeys(text.split(",")))
+    for name in names:
+        if model.is_main and not any(name in each.page_fields for each in MODELS.values()):
+            one_of("control", model.page_fields | PARTS, name)
+    return names

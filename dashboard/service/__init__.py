@@ -8,10 +8,10 @@ from dashboard.service.line import Limits, Outcome
 from dashboard.service.local_pool import LocalPool
 from dashboard.service.service import Service
 from dashboard.service.store import FolderStore
-from dashboard.service.task import Task, reported
+from dashboard.service.task import Task
 from dashboard.settings import Settings
 
-__all__ = ["BusyError", "Outcome", "Service", "SolverError", "Task", "TooManyError", "reported"]
+__all__ = ["BusyError", "Outcome", "Service", "SolverError", "Task", "TooManyError"]
 
 MOST_WORKERS = 4
 """For a server, unless it is told otherwise."""

@@ -15,6 +15,7 @@ from celery.worker.state import maybe_shutdown
 
 from dashboard.service import cluster, pool, wire
 from dashboard.service.errors import StoppedError
+from dashboard.service.task import Task
 
 BEAT = 0.1
 """Seconds between reports on a job."""
@@ -55,8 +56,7 @@ class _Process:
         with contextlib.suppress(redis.RedisError):
             self._redis.zrem(cluster.ROLL, self._name)
 
-    def carry_out(self, ticket: str, content: Any) -> None:
-        task = wire.decode(content)
+    def carry_out(self, ticket: str, task: Task[Any]) -> None:
         with contextlib.suppress(redis.RedisError):  # the server sends the job again
             if self._report(ticket, pool.progress_report(0)):
                 self._errand = errand = _Errand(ticket)
@@ -110,13 +110,13 @@ class _Consumer(Consumer):
         return conn
 
 
-def work(url: str, processes: int) -> int:
+def work(url: str, processes: int, vocabulary: wire.Vocabulary) -> int:
     """Until a signal ends it. The processes are forks of this one, and so start as warm as it is."""
     app, process = cluster.celery_app(url), _Process(url)
 
     @app.task(name=cluster.JOB)
     def job(ticket: str, content: Any) -> None:
-        process.carry_out(ticket, content)
+        process.carry_out(ticket, wire.decode(content, vocabulary))
 
     app.conf.worker_consumer = _Consumer
     signals.worker_process_init.connect(process.join)

@@ -5,19 +5,15 @@ import functools
 import hashlib
 import inspect
 import threading
-from collections.abc import Callable, Iterator
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Generic, Self, TypeVar
 
-from solver import Parameters
-from solver.game.first_century import may_lack_a_long_run, with_first_century
-from solver.progress import Progress, part
+from solver.progress import Progress, part, silent
 from solver.storage import from_bytes, to_bytes
 from solver.version import fingerprint
 
 Result = TypeVar("Result")
 
-QUICK_NODES = 121
-"""The most nodes on which a solve takes a fraction of a second."""
 REMEMBERED = 2
 """A scenario and the pinned one."""
 _inputs: dict[str, Any] = {}
@@ -39,8 +35,9 @@ class Task(Generic[Result]):
         bound.apply_defaults()  # so that two spellings of one call share a key
         self.function = function
         self.arguments = {name: value for name, value in bound.arguments.items() if name != "progress"}
-        call = (fingerprint(), function.__module__, function.__qualname__, self.arguments)
-        self.key = hashlib.sha256(repr(call).encode()).hexdigest()
+        self.is_large: bool = any(isinstance(each, Task) and each.is_large for each in self.arguments.values())
+        spelled = (fingerprint(), function.__module__, function.__qualname__, self.arguments)
+        self.key = hashlib.sha256(repr(spelled).encode()).hexdigest()
 
     def __repr__(self) -> str:
         return f"<Task {self.key}>"
@@ -49,13 +46,10 @@ class Task(Generic[Result]):
         """As in the log: `solve alpha=0.3 ... nodes=51 ...`."""
         return " ".join([self.function.__name__, *(f"{name}={x}".replace(" ", "") for name, x in self._settings())])
 
-    @property
-    def is_large(self) -> bool:
-        """Whether it is known beforehand to be slow."""
-        settings = dict(self._settings())
-        nodes, is_game = settings.get("nodes", 0), "alpha" in settings
-        lattice = nodes ** (1 + is_game) + settings.get("b_nodes", 0) * settings.get("a_nodes", 0)
-        return lattice > QUICK_NODES**2 or (is_game and "step" in settings)  # a family's assessment takes seconds
+    def costing(self, is_large: bool) -> Self:
+        """Say whether the task is known beforehand to be slow. One that needs a slow task is slow itself."""
+        self.is_large |= is_large
+        return self
 
     def _settings(self) -> Iterator[tuple[str, Any]]:
         for name, value in self.arguments.items():
@@ -66,19 +60,20 @@ class Task(Generic[Result]):
                 yield from ((key, x) for key, x in named.items() if x is not None and x is not False)
 
     def run(self, progress: Progress) -> bytes:
-        return to_bytes(self.compute(progress))
+        """Compute the result in a worker, which remembers those that served as arguments."""
+        try:
+            return to_bytes(call(self.function, self.arguments, progress, _inputs))
+        finally:
+            for key in list(_inputs)[:-REMEMBERED]:
+                del _inputs[key]
 
-    def compute(self, progress: Progress) -> Result:
-        inner = {name: each for name, each in self.arguments.items() if isinstance(each, Task)}
-        share = 0.5 * bool(inner)
-        found = {name: each._as_input(part(progress, 0, share)) for name, each in inner.items()}
-        return self.function(**self.arguments | found, progress=part(progress, share, 1))
-
-    def _as_input(self, progress: Progress) -> Result:
-        _inputs[self.key] = _inputs.pop(self.key) if self.key in _inputs else self.compute(progress)
-        for key in list(_inputs)[:-REMEMBERED]:
-            del _inputs[key]
-        return _inputs[self.key]
+    def compute(self, progress: Progress = silent, known: dict[str, Any] | None = None) -> Result:
+        """Compute the result here, unless it is `known` by its key. The latest results come last in `known`."""
+        known = {} if known is None else known
+        if self.key not in known:
+            known[self.key] = call(self.function, self.arguments, progress, known)
+        known[self.key] = known.pop(self.key)
+        return known[self.key]
 
     def decode(self, data: bytes) -> Result:
         with _decoding:
@@ -91,7 +86,18 @@ class Task(Generic[Result]):
         return next(iter(self.arguments.values()))._kind if isinstance(kind, TypeVar) else kind
 
 
-def reported(task: Task[Result]) -> Task[Result]:
-    """The task of a solution that people are to read, with the first 100 years if it may be a game with no long run."""
-    p = task.arguments.get("parameters")
-    return Task(with_first_century, task) if isinstance(p, Parameters) and may_lack_a_long_run(p) else task
+def call(
+    function: Callable[..., Result], arguments: Mapping[str, Any], progress: Progress = silent,
+    known: dict[str, Any] | None = None,
+) -> Result:  # fmt: skip
+    """Call a function, with each Task among its arguments replaced by that task's result."""
+    inner = {name: each for name, each in arguments.items() if isinstance(each, Task)}
+    share = 0.5 if inner else 0
+    found = {name: each.compute(part(progress, 0, share), known) for name, each in inner.items()}
+    return function(**{**arguments, **found}, progress=part(progress, share, 1))
+
+
+def compute_all(tasks: Sequence[Task[Any]], progress: Progress, known: dict[str, Any] | None = None) -> list[Any]:
+    """Compute tasks in turn in this process, and what several of them need only once."""
+    known, count = {} if known is None else known, len(tasks)
+    return [task.compute(part(progress, done / count, (done + 1) / count), known) for done, task in enumerate(tasks)]

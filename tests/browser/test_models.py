@@ -10,21 +10,15 @@ def go_to(visitor, model):
     visitor.after(visitor.page.locator(f'#models-menu [value="{model}"]').click)
 
 
-def enter(visitor, name, text):
-    box = visitor.page.locator(f"#model-text-{name}")
-    box.fill(text)
-    visitor.after(lambda: box.press("Enter"))
-
-
 def test_each_model_keeps_its_own_settings_as_a_visitor_goes_between_them(visitor):
     visitor.open("alpha=0.4&view=drift")
     go_to(visitor, "household")
     expect(visitor.page.locator("#text-alpha")).to_be_hidden()
-    visitor.after(lambda: visitor.page.locator("#model-slider-gamma").press("ArrowRight"))
+    visitor.after(lambda: visitor.page.locator("#slider-gamma input").press("ArrowRight"))
     visitor.click("Additive")
     visitor.click("Long run")
     assert visitor.link == {"model": "household", "gamma": "2.1", "risk": "additive", "view": "law"}
-    expect(visitor.page.locator("#model-text-sigma")).to_be_hidden()
+    expect(visitor.page.locator("#text-sigma")).to_be_hidden()
     visitor.sees("converged-label", "Twice as fine")
 
     visitor.control("Incentives").click()
@@ -37,12 +31,12 @@ def test_each_model_keeps_its_own_settings_as_a_visitor_goes_between_them(visito
 
 def test_a_list_is_typed_refused_mended_and_left_out(visitor):
     visitor.open("model=household&y_low=10")
-    enter(visitor, "incomes", "10 30 70")
+    visitor.enter("incomes", "10 30 70")
     assert (visitor.link, len(visitor.plot())) == ({"model": "household", "incomes": "10,30,70"}, 6)
-    enter(visitor, "incomes", "70, 10")
-    visitor.sees("model-message-incomes", "from the lowest up. Still using 10, 30, 70.")
-    enter(visitor, "incomes", "")
-    assert (visitor.link, visitor.text("model-message-incomes")) == ({"model": "household"}, "")
+    visitor.enter("incomes", "70, 10")
+    visitor.sees("message-incomes", "from the lowest up. Still using 10, 30, 70.")
+    visitor.enter("incomes", "")
+    assert (visitor.link, visitor.text("message-incomes")) == ({"model": "household"}, "")
 
 
 def test_breaking_the_cfl_limit_shows_negative_chances_and_a_failed_march(visitor):
@@ -65,7 +59,7 @@ def test_the_time_slider_moves_the_policies_and_a_saved_scenario_leads_back(visi
     assert visitor.plot("data[0].y") != first
     _, saved = visitor.download("Save (.toml)")
     go_to(visitor, "generations")
-    visitor.sees("model-band", "Gifts wait for")
+    visitor.sees("band", "Gifts wait for")
     visitor.after(lambda: visitor.upload(saved))
     assert (visitor.link["model"], visitor.link["horizon"]) == ("finite-horizon", "10")
 
@@ -77,7 +71,7 @@ def test_the_kinked_cost_widens_the_region_of_inaction(visitor):
     visitor.open("model=two-asset&view=deposits")
     visitor.sees("computed-mean_liquid", "0.972")
     before = inactive()
-    enter(visitor, "chi0", "15%")
+    visitor.enter("chi0", "15%")
     assert inactive() > before > 0
 
 
@@ -85,6 +79,6 @@ def test_a_click_on_the_curve_sets_theta_and_a_reform_adds_a_row(visitor):
     visitor.open("model=welfare-endowment&view=theta")
     visitor.point("xy", 0.5, 0.02)
     assert (visitor.link["theta"], visitor.text("computed-total")) == ("0.5", "0.0396")
-    expect(visitor.page.locator("#model-text-theta_to")).to_have_value("0.5")
-    enter(visitor, "theta_to", "1")
+    expect(visitor.page.locator("#text-theta_to")).to_have_value("0.5")
+    visitor.enter("theta_to", "1")
     assert visitor.text("reform-total") == "0.00995"  # ln(1 + 0.1^2)

@@ -1,9 +1,9 @@
 import pytest
 
-from dashboard.application import create_app
 from dashboard.cli import main
 from dashboard.service import for_a_server
 from dashboard.settings import Settings
+from dashboard.web.application import create_app
 
 
 @pytest.fixture

@@ -9,23 +9,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dashboard import figures, python_code
-from dashboard.link import as_query, sound_link
-from dashboard.pages.callbacks import answer
-from dashboard.pages.exchange import Request
+from dashboard import figures
+from dashboard.export import python_code
+from dashboard.inputs.link import as_query, valid_link
+from dashboard.inputs.tasks import result_tasks
+from dashboard.models import vocabulary
 from dashboard.service import wire
-from dashboard.settings import Settings
 from solver import Grid, InputError, Parameters, first_century, load, solve
-
-
-def reply_to(service, query, until=lambda reply: "drawn" in reply):
-    screen = {"width": 1100, "webgl": False, "cameras": {}}
-    request = Request(page="test", serial=1, link=query, last_good="", screen=screen, drawn=None, stopped="")
-    for _ in range(3000):
-        if until(reply := answer(service, Settings(), {}, request)) or "error" in reply:
-            break
-    service.release("test")
-    return reply
+from tests.replies import reply_to
 
 
 def words(html):
@@ -53,7 +44,7 @@ def test_the_command_the_route_and_a_saved_scenario_give_the_same_early_gifts(ru
         Path("saved.toml").write_bytes(saved := client.get(f"/_files/scenario.toml?{link}").data)
         assert run("solve saved.toml")[0] == status
         loaded = client.post("/_files/scenario.toml", data=saved).json["texts"]
-        assert sound_link(as_query(loaded)).scenario.game == sound_link(link).scenario.game
+        assert valid_link(as_query(loaded)).scenario.arguments == valid_link(link).scenario.arguments
 
 
 @pytest.mark.parametrize(
@@ -145,12 +136,12 @@ def test_the_early_gifts_figure_is_drawn_where_there_are_none_or_no_limit(parame
 
 
 def test_a_link_keeps_the_choice_in_its_pin_its_script_and_its_tasks():
-    link = sound_link("sigma=0.01&r=0.04&gift_speed=3&pin=sigma:0.01,gifts:when_broke")
-    assert sound_link(as_query(link.texts)) == link
+    link = valid_link("sigma=0.01&r=0.04&gift_speed=3&pin=sigma:0.01,gifts:when_broke")
+    assert valid_link(as_query(link.texts)) == link
     script = python_code.script(link)
     assert 'gifts="any_time", gift_speed=3)' in script
-    assert "pinned = solve(Parameters(sigma=0.01))" in script
-    task = link.view.task(link.scenario)
-    assert wire.decode(json.loads(json.dumps(wire.encode(task)))).key == task.key
+    assert "pinned = samaritan.solve(samaritan.Parameters(sigma=0.01))" in script
+    task = result_tasks(link)[0]
+    assert wire.decode(json.loads(json.dumps(wire.encode(task))), vocabulary()).key == task.key
     with pytest.raises(InputError, match="gifts"):
-        sound_link("gifts=never")
+        valid_link("gifts=never")

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from dashboard import figures
-from dashboard.figures import difference, existence_band
-from dashboard.figures.enlarge import enlarged
-from dashboard.figures.options import Choice
-from dashboard.figures.subject import Subject
-from dashboard.link import sound_link
-from dashboard.views import VIEWS
+from dashboard.inputs.link import valid_link
+from dashboard.models import GAME
+from dashboard.views.common import comparison
+from dashboard.views.common.animation import as_figure
+from dashboard.views.common.options import Choice
+from dashboard.views.common.spec import enlarged
+from dashboard.views.common.view import Subject
+from dashboard.views.game import existence
 from solver import Grid, InputError, solve
 from solver.game import iteration
 from solver.game.history import history
@@ -37,35 +39,37 @@ def marks(spec):
 
 def subject_of(query, solutions, width):
     """As the page gathers it, but from solutions at hand."""
-    link = sound_link(query)
+    link = valid_link(query)
     view, state = link.view, link.selected or usual_state(solutions[0].parameters)
     luck = {name: x for name, x in link.chosen.items() if name != "year"}
     extra = {"history": lambda eq: history(eq, state, **luck), "spreading": lambda eq: spreading(eq, state)}
-    now, *pinned = (Subject(eq, extra.get(link.view_name, lambda eq: None)(eq), state, width=width) for eq in solutions)
-    return view.figure, now._replace(pinned=pinned[0] if pinned else None), link.chosen
+    now, *pinned = (Subject(eq, extra.get(link.view.name, lambda eq: None)(eq), state, width=width) for eq in solutions)
+    return view, now._replace(pinned=pinned[0] if pinned else None), link.chosen
 
 
 def queries(name):
     """The view as it opens, and with each choice changed in turn."""
-    choices = {key: option for key, option in VIEWS[name].options.items() if isinstance(option, Choice)}
+    choices = {key: option for key, option in GAME.views[name].options.items() if isinstance(option, Choice)}
     others = [f"&{key}={x}" for key, choice in choices.items() for x in choice.labels if x != choice.initial]
     return [f"view={name}{other}" for other in (*others, "&w=0&w_prime=1e9&y=high", "")]
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)
-@pytest.mark.parametrize("name", [name for name in VIEWS if name not in ("existence", "sweep", "early-gifts", "model")])
+@pytest.mark.parametrize(
+    "name", [name for name in GAME.views if name not in ("existence", "sweep", "early-gifts", "model")]
+)
 def test_every_view_draws_explains_and_lists_every_kind_of_result(solved, name, case):
     eq, usual = (solved(**{"grid": Grid(nodes=21), **each}, risk_taking=name == "risk-taking") for each in (case, {}))
     trials = [(query, [eq], 1100) for query in queries(name)]
     for query, solutions, width in [*trials, (f"view={name}", [usual, eq], 800), (f"view={name}", [eq, usual], 350)]:
-        module, subject, chosen = subject_of(query, solutions, width)
-        spec = module.draw(subject, **chosen)
+        view, subject, chosen = subject_of(query, solutions, width)
+        spec = view.draw(subject, **chosen)
         marked = bool(spec["data"]) and not eq.verdict.is_equilibrium and name != "means-tested"
         assert bool(marks(spec)) == marked
-        assert not re.search(r"\b(nan|inf|None)\b", module.explain(subject, **chosen))
-    assert np.broadcast_shapes(*map(np.shape, module.table(subject, **chosen).values()))
+        assert not re.search(r"\b(nan|inf|None)\b", view.explain(subject, **chosen))
+    assert np.broadcast_shapes(*map(np.shape, view.table(subject, **chosen).values()))
     if not case:
-        figures.as_figure(enlarged(spec, 1.35))  # plotly checks every property
+        as_figure(enlarged(spec, 1.35))  # plotly checks every property
 
 
 def test_an_unconverged_result_is_marked_or_withheld(monkeypatch):
@@ -118,7 +122,7 @@ def test_the_existence_figure_puts_the_current_point_on_the_band(solved, case, v
     figure = figures.existence(eq, vary=vary)
     (now,) = (trace for trace in figure.data if trace.name == "Now (hers)")
     assert (now.x, now.y) == ((eq.parameters.a,), (0.03,))
-    assert not re.search(r"\b(nan|inf|None)\b", existence_band.explain(Subject(eq), vary))
+    assert not re.search(r"\b(nan|inf|None)\b", existence.explain(Subject(eq), vary))
     if not case and vary == "hers":
         edges = [np.interp(eq.parameters.a, trace.x, trace.y) for trace in figure.data[:2]]
         assert edges == pytest.approx([eq.band.lower, eq.band.upper], rel=0.01)
@@ -135,7 +139,7 @@ def test_a_map_is_carried_to_other_nodes_without_crossing_zero_or_the_top():
     w, to = np.array([0.0, 2, 4]), np.array([0.0, 1, 3, 5])
     values = np.add.outer([-9.0, 2, 4], [0.0, 20, 40])
     expected = np.add.outer([-9.0, 2, 3, np.nan], [0.0, 20, 30, np.nan])
-    np.testing.assert_allclose(difference.carried(values, w, to), expected)
+    np.testing.assert_allclose(comparison.carried(values, w, to), expected)
 
 
 def test_a_sweep_plots_equilibria_only(solved):

@@ -11,18 +11,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard import figures, python_code, scenario_file
-from dashboard.link import Reader, as_query
-from dashboard.model_link import model_of, read_model_link
-from dashboard.model_views import PAGES
-from dashboard.models import MODELS, page_fields, read_setup
-from dashboard.pages.callbacks import answer
-from dashboard.pages.exchange import Request
+from dashboard import figures
+from dashboard.export import python_code
+from dashboard.inputs import scenario_file
+from dashboard.inputs.link import Reader, as_query, presets_of, read_link, valid_link
+from dashboard.inputs.scenario import read_scenario
+from dashboard.inputs.tasks import LinkTasks
+from dashboard.models import MODELS, vocabulary
 from dashboard.service import wire
-from dashboard.settings import Settings
 from solver import InputError, assess_endowment, load, solve, solve_generations
 from solver.statistics import meanings
 from solver.storage import to_arrays
+from tests.replies import reply_to
 
 CHANGED = {
     "household": "nodes=21&risk=vanishing&incomes=10,30,70&rates=0,0.5,0;0.1,0,0.1;0,0.2,0&top=extrapolate",
@@ -45,29 +45,21 @@ AWKWARD = {
     "welfare-family": ["sigma=0.01&theta=1", "alpha=0&alpha_prime=0&y_low=50&her_weight=0"],
 }
 SMALL = {"two-asset": "b_nodes=30&a_nodes=20", "welfare-endowment": ""}
-VIEWS = [(name, view) for name, page in PAGES.items() for view in page.views]
+OTHERS = [name for name, model in MODELS.items() if not model.is_main]
+VIEWS = [(name, view.name) for name in OTHERS for view in MODELS[name].tabs]
 
 
 def link_of(query, last_good=""):
-    reader = Reader(query, last_good)
-    return read_model_link(reader, model_of(reader)), reader
-
-
-def reply_to(service, query, width=1100):
-    screen = {"width": width, "webgl": True, "cameras": {}}
-    request = Request(page="p", serial=1, link=query, last_good="", screen=screen, drawn=None, stopped="")
-    while (reply := answer(service, Settings(), {}, request)).get("pending"):
-        pass
-    return reply
+    return read_link(reader := Reader(query, last_good)), reader
 
 
 def flags(query):
     return " ".join(f"--{key.replace('_', '-')} {text}" for key, text in Reader(query).left.items())
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", OTHERS)
 def test_the_command_the_route_the_file_and_the_page_solve_the_same(run, client, name):
-    command, query = " ".join(MODELS[name].words) if MODELS[name].has_command else "solve", CHANGED[name]
+    command, query = "solve" if MODELS[name].switch_of else " ".join(MODELS[name].command), CHANGED[name]
     status, out, _ = run(f"{command} {flags(query)} --json --out result.npz")
     printed, served = json.loads(out), client.get(f"/api/v1/{command.replace(' ', '/')}?{query}").json
     assert (status, list(printed.pop("seconds"))) == (0, list(served.pop("seconds")))
@@ -82,26 +74,30 @@ def test_the_command_the_route_the_file_and_the_page_solve_the_same(run, client,
         load(io.BytesIO(client.get(f"/_files/result.npz?model={name}&{query}").data)),
     )
     assert dict(saved.statistics) == printed["statistics"]
-    assert MODELS[name].arguments_of(saved) == link_of(f"model={name}&{query}")[0].setup.arguments
+    assert MODELS[name].arguments_of(saved) == link_of(f"model={name}&{query}")[0].scenario.arguments
     np.testing.assert_equal(to_arrays(saved) | {"header": 0}, to_arrays(downloaded) | {"header": 0})
     text = run(f"{command} saved.toml")[1]
     assert all(each.label in text for each in meanings(saved.statistics).values())
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", OTHERS)
 def test_a_saved_scenario_loads_back_into_its_page(client, name):
     link, _ = link_of(f"model={name}&{CHANGED[name]}&name=Mine")
-    loaded = client.post("/_files/scenario.toml", data=scenario_file.write(link.setup).encode()).json
+    loaded = client.post("/_files/scenario.toml", data=scenario_file.write(link.scenario).encode()).json
     again, reader = link_of(as_query(loaded["texts"]))
-    assert (again.setup.arguments, again.setup.name, reader.ignored()) == (link.setup.arguments, "Mine", [])
+    assert (again.scenario.arguments, again.scenario.name, reader.ignored(again.model)) == (
+        link.scenario.arguments,
+        "Mine",
+        [],
+    )
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", OTHERS)
 def test_a_scenario_and_a_result_of_format_1_open_whole(name):
     sample = Path(__file__).parents[1] / "saved" / f"{name}-format-1"
-    setup = read_setup(MODELS[name], scenario_file.read(sample.with_suffix(".toml").read_bytes()))
+    scenario = read_scenario(*scenario_file.read(sample.with_suffix(".toml").read_bytes()))
     result = load(sample.with_suffix(".npz"))
-    assert MODELS[name].arguments_of(result) == setup.arguments
+    assert MODELS[name].arguments_of(result) == scenario.arguments
     with np.load(sample.with_suffix(".npz")) as plain:
         saved = json.loads(str(plain["header"]))["statistics"]
         assert dict(result.statistics) == dict.fromkeys(result.statistics, 0) | saved  # it has no early gifts
@@ -118,17 +114,19 @@ def test_every_view_is_drawn_listed_and_reproduced_by_its_python(service, client
     assert len(rows) >= (5 if view in ("split", "theta") else 11)
     assert rows[0]["status"] == ("on_this_grid_only" if name == "finite-horizon" else "equilibrium")
     assert view in ("theta", "crowding") or len({row["status"] for row in rows}) == 1  # those have a verdict a point
-    assert wire.decode(json.loads(json.dumps(wire.encode(task := link.tasks(Settings())[-1])))).key == task.key
+    assert (
+        wire.decode(json.loads(json.dumps(wire.encode(task := LinkTasks(link).now[-1]))), vocabulary()).key == task.key
+    )
 
     monkeypatch.setattr("plotly.graph_objects.Figure.show", lambda figure: None)
-    exec(python_code.model_script(link), names := {})
+    exec(python_code.script(link), names := {})
     for ours, theirs in zip(reply["figure"]["data"], names["figure"].data, strict=True):
         np.testing.assert_equal(np.array(ours["y"], dtype=float), np.array(theirs["y"], dtype=float))
 
 
-@pytest.mark.parametrize(("name", "query"), [(name, query) for name in MODELS for query in AWKWARD[name]])
+@pytest.mark.parametrize(("name", "query"), [(name, query) for name in OTHERS for query in AWKWARD[name]])
 def test_every_view_copes_with_awkward_results(service, client, name, query):
-    for view in PAGES[name].views:
+    for view in (each.name for each in MODELS[name].tabs):
         link = f"model={name}&{SMALL.get(name, 'nodes=11')}&{query}&view={view}"
         reply = reply_to(service, link, width=380)
         assert (reply.get("error"), reply["ignored"]) == (None, [])
@@ -138,19 +136,19 @@ def test_every_view_copes_with_awkward_results(service, client, name, query):
         assert client.get(f"/_files/view.csv?{link}").mimetype == "text/csv"
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", OTHERS)
 def test_a_page_names_only_fields_and_statistics_that_there_are_and_its_presets_are_sound(service, name):
-    page, reply = PAGES[name], reply_to(service, f"model={name}&{CHANGED[name]}")
-    assert {field for group in page.controls.values() for field in group} <= set(page_fields(MODELS[name]))
+    page, reply = MODELS[name], reply_to(service, f"model={name}&{CHANGED[name]}")
+    assert {field for group in page.controls.values() for field in group} <= set(page.page_fields)
     assert all(
         f'id="computed-{key}"' in reply["html"]["statistics"] for group in page.columns.values() for key in group
     )
-    assert all(link_of(f"model={name}&{query}")[1].ignored() == [] for query in page.presets.values())
+    assert all(f"preset-{key}" in reply["moves"] for key in presets_of(page))
 
 
 def test_a_refused_value_keeps_the_last_good_one_and_the_rest_of_the_link():
     link, reader = link_of("model=household&incomes=1,2,3&rates=0,1;1,0&gamma=3", "model=household&rates=0,1;1,0")
-    assert (link.setup.given, list(reader.problems)) == ({"gamma": 3, "rates": ((0, 1), (1, 0))}, ["incomes"])
+    assert (link.scenario.given, list(reader.problems)) == ({"gamma": 3, "rates": ((0, 1), (1, 0))}, ["incomes"])
 
 
 @settings(max_examples=150)
@@ -158,10 +156,10 @@ def test_a_refused_value_keeps_the_last_good_one_and_the_rest_of_the_link():
 def test_any_link_gives_a_valid_scenario(data):
     model = data.draw(st.sampled_from(list(MODELS.values())))
     texts = st.sampled_from(["0", "1", "0.02", "7", "500", "1e9", "-1", "", "x", "1,2", "0,1;1,0", "march", "accurate"])
-    pairs = st.dictionaries(st.sampled_from(list(model.fields)), texts, max_size=6)
+    pairs = st.dictionaries(st.sampled_from(list(model.page_fields)), texts, max_size=6)
     query, before = (as_query({"model": model.name} | data.draw(pairs)) for _ in range(2))
-    setup = link_of(query, before)[0].setup
-    assert read_setup(model, {"gifts": "any_time"} | setup.texts).arguments == setup.arguments
+    scenario = link_of(query, before)[0].scenario
+    assert read_scenario(model, {"gifts": "any_time"} | scenario.texts).arguments == scenario.arguments
 
 
 def test_with_no_death_the_command_gives_the_baseline(run, baseline):
@@ -173,7 +171,7 @@ def test_with_no_death_the_command_gives_the_baseline(run, baseline):
 def test_on_the_page_the_death_rate_moves_nothing_else(start, then):
     before, _ = link_of(f"model=generations&death_rate={start}")
     after, _ = link_of(as_query(before.texts | {"death_rate": then}))
-    assert after.setup.arguments["parameters"] == before.setup.arguments["parameters"]
+    assert after.scenario.arguments["parameters"] == before.scenario.arguments["parameters"]
 
 
 def test_a_flag_that_has_no_effect_is_noted_and_cannot_be_swept(run):
@@ -269,7 +267,7 @@ def test_a_figure_refuses_another_models_result():
         figures.labour(solve())
     with pytest.raises(InputError, match=r"drawn by figures\.welfare"):
         figures.transfers(assess_endowment())
-    with pytest.raises(InputError, match="`assess_` function"):
+    with pytest.raises(InputError, match="`assess_endowment` or"):
         figures.welfare(solve())
 
 
@@ -301,5 +299,5 @@ def test_a_welfare_caption_claims_no_more_than_is_known(service, query, said):
 @pytest.mark.parametrize("view", ["theta", "crowding"])
 def test_moving_theta_does_not_recompute_the_curve(view):
     queries = (f"model=welfare-family&view={view}&{each}" for each in ("theta=0", "theta=0.3&theta_to=1", "gamma=3"))
-    first, moved, other = (link_of(query)[0].tasks(Settings())[1].key for query in queries)
+    first, moved, other = (LinkTasks(valid_link(query)).now[1].key for query in queries)
     assert first == moved != other

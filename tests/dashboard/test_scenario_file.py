@@ -5,29 +5,37 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dashboard import scenario_file
-from dashboard.presets import PRESETS
-from dashboard.scenario import read_scenario, scenario_of
-from dashboard.spreadsheet import as_csv
+from dashboard.export.tables import as_csv
+from dashboard.inputs import scenario_file
+from dashboard.inputs.link import presets_of
+from dashboard.inputs.scenario import read_scenario, scenario_of
+from dashboard.models import GAME
 from solver import Grid, InputError, Parameters
 
 CLEAN = "alpha = 0.4\nalpha_prime = 0.1\nsigma = 0.035\n"
 
 
 def read(data):
-    return read_scenario(scenario_file.read(data))
+    return read_scenario(*scenario_file.read(data))
 
 
 def test_a_file_of_format_1_opens_whole():
     scenario = read((Path(__file__).parents[1] / "saved" / "scenario-format-1.toml").read_bytes())
-    assert scenario.parameters == Parameters(alpha=0.216, gamma=3, xi_prime=0.2)
-    assert (scenario.grid, scenario.name, scenario.given["a"]) == (Grid(nodes=41, stretch=4, widens=True), "Café", 0.6)
+    assert scenario.arguments["parameters"] == Parameters(alpha=0.216, gamma=3, xi_prime=0.2)
+    assert (scenario.arguments["grid"], scenario.name, scenario.given["a"]) == (
+        Grid(nodes=41, stretch=4, widens=True),
+        "Café",
+        0.6,
+    )
 
 
-@pytest.mark.parametrize("scenario", [*PRESETS.values(), scenario_of({"xi": 0.1 + 0.2}, name='"x" = \\ #')])
+@pytest.mark.parametrize(
+    "scenario",
+    [*(each.scenario for each in presets_of(GAME).values()), scenario_of(GAME, {"xi": 0.1 + 0.2}, name='"x" = \\ #')],
+)
 def test_what_is_saved_loads_exactly(scenario):
     loaded = read(scenario_file.write(scenario).encode())
-    assert (loaded.parameters, loaded.grid, loaded.name) == (scenario.parameters, scenario.grid, scenario.name)
+    assert (loaded.arguments, loaded.name) == (scenario.arguments, scenario.name)
 
 
 @pytest.mark.parametrize(
@@ -71,7 +79,7 @@ def test_a_bad_file_is_refused_with_the_cause(data, said):
 @given(st.lists(st.sampled_from([*"=\"'\\[]{}#.,\n \t\x01%α1", "alpha", "name", "grid", "format"]), max_size=25))
 def test_any_text_is_read_or_refused(pieces):
     with contextlib.suppress(InputError):
-        assert 0 <= read("".join(pieces).encode()).parameters.alpha <= 1
+        assert 0 <= read("".join(pieces).encode()).values["alpha"] <= 1
 
 
 def test_a_name_keeps_its_joiners_and_loses_its_control_characters():

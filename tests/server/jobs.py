@@ -52,7 +52,7 @@ def process_of(path):
 
 if __name__ == "__main__":  # the command, with workers that know these jobs
     from dashboard.cli import main
-    from dashboard.service import wire
+    from dashboard.models import GAME
 
-    wire.FUNCTIONS.update({each.__name__: each for each in (gated, faulty, fatal, deaf)})
+    GAME.analyses = (*GAME.analyses, gated, faulty, fatal, deaf)
     main()

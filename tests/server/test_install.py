@@ -16,7 +16,7 @@ from benchmarks.servers import ROOT
 from benchmarks.student import Student
 from tests.programs import need
 
-SOURCES = ("assets", "dashboard", "solver")
+SOURCES = ("assets", "dashboard", "samaritan", "solver")
 
 
 def pip(*arguments):

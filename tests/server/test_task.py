@@ -2,23 +2,17 @@ import json
 
 import pytest
 
-from dashboard.gather import Needs
-from dashboard.link import sound_link
+from dashboard.inputs.link import valid_link
+from dashboard.inputs.tasks import LinkTasks, result_tasks
+from dashboard.models import GAME, vocabulary
 from dashboard.service import Task, wire
 from dashboard.service import task as task_module
-from dashboard.views import VIEWS
 from solver import (
     Grid,
-    Huggett,
     InputError,
-    Insurance,
     Parameters,
-    TwoAssetGrid,
-    assess_family,
-    assess_huggett,
     simulate,
     solve,
-    solve_two_asset,
 )
 
 
@@ -32,31 +26,29 @@ def test_keys_cover_parameters_grid_options_and_solver_version(monkeypatch):
     assert len(keys | {key()}) == 5
 
 
-@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("view", GAME.views)
 def test_every_views_tasks_come_through_json_unchanged(view):
-    needs = Needs(sound_link(f"view={view}&a=0.51&pin=wide-gap"))
-    for task in (*needs.now, *needs.points, *needs.converged):
-        assert wire.decode(json.loads(json.dumps(wire.encode(task)))).key == task.key
+    needs = LinkTasks(valid_link(f"view={view}&a=0.51&pin=wide-gap"))
+    for task in (*needs.now, *needs.points, *needs.refinement):
+        assert wire.decode(json.loads(json.dumps(wire.encode(task))), vocabulary()).key == task.key
 
 
 def test_a_task_on_a_large_grid_is_large_and_so_is_one_that_needs_it():
-    small, large = (Task(solve, Parameters(), Grid(nodes=n)) for n in (101, 201))
+    small, large = (result_tasks(valid_link(f"nodes={n}"))[0] for n in (101, 201))
     assert [each.is_large for each in (small, large, Task(simulate, small), Task(simulate, large))] == [False, True] * 2
 
 
 def test_a_familys_assessment_is_large_and_the_other_models_are_by_their_states():
-    small = Task(solve_two_asset, None, TwoAssetGrid()), Task(assess_huggett, Huggett(nodes=2000))
-    large = (
-        Task(solve_two_asset, None, TwoAssetGrid(b_nodes=300)),
-        Task(assess_family, Parameters(), Grid(), Insurance()),
-    )
-    assert [each.is_large for each in small + large] == [False, False, True, True]
+    queries = "two-asset", "welfare-huggett&nodes=2000", "two-asset&b_nodes=300", "welfare-family&view=crowding"
+    assert [LinkTasks(valid_link(f"model={each}")).now[-1].is_large for each in queries] == [False, False, True, True]
 
 
 def test_a_message_can_name_only_the_solvers_tasks_and_valid_values():
     with pytest.raises(KeyError):
-        wire.decode({"task": "save", "of": {}})
+        wire.decode({"task": "save", "of": {}}, vocabulary())
     with pytest.raises(KeyError):
-        wire.decode({"value": "Path", "of": {}})
+        wire.decode({"value": "Path", "of": {}}, vocabulary())
+    with pytest.raises(KeyError):
+        wire.decode({"value": "solve", "of": {}}, vocabulary())
     with pytest.raises(InputError):
-        wire.decode({"value": "Grid", "of": {"nodes": 10**6}})
+        wire.decode({"value": "Grid", "of": {"nodes": 10**6}}, vocabulary())

@@ -1,0 +1,113 @@
+"""The paper's whole set of figures, as files that need no server and no network."""
+
+import asyncio
+import dataclasses
+import importlib.util
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from plotly.graph_objects import Figure
+from plotly.offline import get_plotlyjs
+
+from dashboard.inputs.link import source_line, title_of, valid_link
+from dashboard.inputs.scenario import Scenario
+from dashboard.inputs.tasks import LinkTasks
+from dashboard.markup import render
+from dashboard.service.task import compute_all
+from dashboard.views.common.animation import as_figure
+from dashboard.views.common.spec import MUTED
+from solver import InputError
+from solver.progress import Progress, part
+from solver.verdict import Verdict
+
+FILES = {
+    "figure-01-12-transfer-decision": "view=decision",
+    "figure-02-transfers": "view=transfers",
+    "figure-03-consumption": "view=consumption",
+    "figure-04-drift": "view=drift",
+    "figure-05-ergodic-density": "view=ergodic",
+    "figure-06-history": "view=history",
+    "figure-07-means-tested-benefit": "view=means-tested",
+    "figure-08-gains": "view=gains",
+    "figure-09-inefficiency": "view=inefficiency",
+    "figure-10-euler-distortions": "view=euler",
+    "figure-11-risk-taking": "view=risk-taking",
+    "section-4-2-regions": "view=regions",
+    "tables-2-3-existence": "view=existence&vary=both",
+}
+"""The link of each file."""
+WIDTH, HEIGHT, FOOT = 1100, 600, 26
+CONFIG = {"displaylogo": False, "showSendToCloud": False}
+
+
+class Drawing(NamedTuple):
+    name: str
+    title: str
+    caption: str
+    verdict: Verdict
+    spec: dict[str, Any]
+
+
+def draw_all(scenario: Scenario, progress: Progress) -> list[Drawing]:
+    drawings, known = [], dict[str, Any]()
+    for index, (name, query) in enumerate(FILES.items()):
+        link = dataclasses.replace(valid_link(query), scenario=scenario)
+        tasks, view = LinkTasks(link), link.view
+        results = compute_all(tasks.now, part(progress, index / len(FILES), (index + 1) / len(FILES)), known)
+        subject = tasks.subject(results, width=WIDTH)
+        spec, caption = view.draw(subject, **link.chosen), link.model.in_symbols(view.explain(subject, **link.chosen))
+        _add_source(spec["layout"], source_line(scenario))
+        drawings.append(Drawing(name, f"{view.paper}: {view.title}", caption, subject.result.verdict, spec))
+    return drawings
+
+
+def as_html(drawings: Sequence[Drawing], scenario: Scenario) -> dict[str, bytes]:
+    """A page for each figure, one with all of them, and the script that they share."""
+
+    def page(shown: Sequence[Drawing]) -> bytes:
+        parts = [(drawing, _division(as_figure(drawing.spec), drawing.name)) for drawing in shown]
+        return render("figure_set", parts=parts, scenario=title_of(scenario)).encode()
+
+    pages = {f"{drawing.name}.html": page([drawing]) for drawing in drawings}
+    return pages | {"index.html": page(drawings), "plotly.min.js": get_plotlyjs().encode()}
+
+
+def check_for_pictures() -> None:
+    if importlib.util.find_spec("kaleido") is None:
+        raise InputError('Pictures need the optional extra. In the source folder, run: pip install ".[pictures]"')
+
+
+def as_pictures(drawings: Sequence[Drawing], kind: str) -> dict[str, bytes]:
+    import kaleido
+    from kaleido.errors import ChromeNotFoundError
+
+    size = {"format": kind, "width": WIDTH, "height": HEIGHT, "scale": 2 if kind == "png" else 1}
+    stills = [as_figure({"data": drawing.spec["data"], "layout": drawing.spec["layout"]}) for drawing in drawings]
+
+    async def take() -> list[bytes]:
+        async with kaleido.Kaleido(mathjax=False) as camera:  # MathJax would come from the network
+            return [await camera.calc_fig(still, opts=size) for still in stills]
+
+    try:
+        return {
+            f"{drawing.name}.{kind}": picture for drawing, picture in zip(drawings, asyncio.run(take()), strict=True)
+        }
+    except ChromeNotFoundError:
+        raise InputError("Pictures need Chrome or Chromium. Install one, or name it in BROWSER_PATH.") from None
+
+
+def _division(figure: Figure, name: str) -> str:
+    height = HEIGHT + 90 * bool(figure.frames)
+    return figure.to_html(
+        CONFIG, auto_play=False, include_plotlyjs=False, full_html=False, default_height=height, div_id=name
+    )
+
+
+def _add_source(layout: dict[str, Any], text: str) -> None:
+    margin = layout["margin"]
+    margin["b"] += FOOT
+    layout["annotations"].append({
+        "text": text, "showarrow": False, "font": {"size": 11, "color": MUTED},
+        "x": 0, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom",
+        "xshift": 6 - margin["l"], "yshift": 4 - margin["b"],
+    })  # fmt: skip

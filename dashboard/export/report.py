@@ -1,0 +1,125 @@
+"""Any model's result as JSON and as text. The JSON keys are a promise to users: add to them, but rename none."""
+
+import dataclasses
+import math
+import textwrap
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from dashboard.export.tables import table
+from dashboard.models.base import Model
+from solver import Equilibrium
+from solver.estimate import Estimate
+from solver.game.convergence import Converged
+from solver.game.judge import how_often
+from solver.verdict import Verdict
+
+FIRST_CENTURY = "First 100 years"
+
+
+class Findings(NamedTuple):
+    """A model's result, and whichever checks on it were asked for."""
+
+    model: Model
+    result: Any
+    converged: Converged | None = None
+    simulated: Mapping[str, Estimate] | None = None
+
+
+def as_json(findings: Findings) -> dict[str, Any]:
+    model, result, converged, simulated = findings
+
+    def listed(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+        return {name: dataclasses.asdict(estimates[name]) if name in estimates else None for name in model.meanings}
+
+    content = model.inputs_as_json(result) | {
+        "verdict": _verdict(result.verdict),
+        "statistics": dict(result.statistics),
+    }
+    if isinstance(result, Equilibrium):
+        found = result.first_century
+        content["first_century"] = found and {"statistics": found.statistics, "warnings": list(found.warnings)}
+    content["seconds"] = result.seconds | ({"converged": converged.seconds} if converged else {})
+    if converged:
+        content["converged"] = listed(converged.statistics)
+        content |= {"converged_verdict": _verdict(converged.verdict), "converged_kind": converged.kind}
+    return content if simulated is None else content | {"simulated": listed(simulated)}
+
+
+def as_text(findings: Findings) -> str:
+    model, result, converged, _ = findings
+    verdict, news = result.verdict, news_from_finer_grids(result, converged) if converged else []
+    paragraphs = [*str(verdict).splitlines(), *first_century_notes(model, result), *news]
+    lines = [
+        *textwrap.wrap(model.describe_inputs(result), 100, subsequent_indent="  "),
+        f"On the {model.describe_grid(result)}; residual {verdict.residual:.1e}, {result.seconds['total']:.2f} s.",
+        "",
+        *(line for paragraph in paragraphs for line in textwrap.wrap(paragraph, 100)),
+    ]
+    if verdict.is_solved:
+        lines += ["", table([list(row) for row in zip(*_columns(findings), strict=True)])]
+        if footnote := model.footnote(result, converged=bool(converged)):
+            lines += ["", footnote]
+    return "\n".join(lines)
+
+
+def own_label(model: Model, result: Any) -> str:
+    """Return the heading of a verified result's own statistics."""
+    return "This grid" if model.grid_as_json(result) else "This economy"
+
+
+def first_century_notes(model: Model, result: Any) -> list[str]:
+    """Say what a reader has to know if the first 100 years stand in for the long run."""
+    if not (found := model.first_century(result)):
+        return []
+    text = (
+        "In place of the long run, the table gives this grid's averages over a family's first 100 years from no wealth."
+    )
+    if found.mass is not None and (giving := result.her.early_gift + result.his.early_gift > 0).any():
+        share = float(found.mass[giving].sum())
+        text += f" In those years, someone gives early {how_often(share)}."
+    return [text, *found.warnings]
+
+
+def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
+    """Say what the converged figures' verdict adds to that of the user's own grid."""
+    fine, news = converged.verdict, []
+    if fine.status == "not_converged":
+        news = ["There are no converged figures, because the solver stalled on one of the finer grids."]
+    elif fine.status == "no_equilibrium" and eq.verdict.is_equilibrium:
+        news = [
+            f"A finer grid rejects this equilibrium: the transfer motive is positive on {converged.nodes[-1]} nodes."
+        ]
+    elif fine.is_equilibrium and eq.verdict.status == "no_equilibrium":
+        news = ["Finer, wider grids do find an equilibrium, so the fault lies with this grid."]
+    elif (
+        fine.is_equilibrium and eq.verdict.is_equilibrium and (eq.kind, converged.kind) == ("when_broke", "early_gifts")
+    ):
+        news = [f"On a finer grid of {converged.nodes[-1]} nodes, gifts do not always wait: there are some early ones."]
+    return news + [warning for warning in fine.warnings if warning not in eq.verdict.warnings]
+
+
+def _verdict(verdict: Verdict) -> dict[str, Any]:
+    residual = verdict.residual if math.isfinite(verdict.residual) else None
+    return {"status": verdict.status, "message": verdict.message, "warnings": verdict.warnings, "residual": residual}
+
+
+def _columns(findings: Findings) -> list[list[str]]:
+    model, result, converged, simulated = findings
+    plain = {own_label(model, result) if result.verdict.is_equilibrium else "Candidate only": result.statistics}
+    if instead := model.first_century(result):
+        plain[FIRST_CENTURY] = instead.statistics
+    last = instead.statistics if instead else result.statistics
+    rows = {name: each for name, each in model.meanings.items() if not each.optional or last[name] is not None}
+    columns = [["", *(each.label for each in rows.values())]]
+    columns += [[title, *(each.show(plain[title][name]) for name, each in rows.items())] for title in plain]
+    checks = {"Simulated": simulated}
+    if converged:
+        checks = {"Converged" if converged.verdict.is_equilibrium else "Its limit": converged.statistics, **checks}
+    for title, estimates in checks.items():
+        if estimates:
+            pairs = [(title, ""), *(each.show_estimate(estimates.get(name)) for name, each in rows.items())]
+            columns += map(list, zip(*pairs, strict=True))
+    if printed := model.published(result):
+        columns.append(["Published", *(printed.get(name, "") for name in rows)])
+    return columns

@@ -1,0 +1,176 @@
+"""The dashboard's figures, for a notebook or a script. Each function takes a result and returns a plotly Figure.
+
+The game has a function for each of its views, and every other model has one that takes a `view`. They are made from
+the declarations in `dashboard.models`, so that a new view has its function at once.
+
+    >>> import samaritan
+    >>> figure = samaritan.figures.drift(samaritan.solve(), incomes="low-high")
+"""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from plotly.graph_objects import Figure
+
+from dashboard.export.python_code import script
+from dashboard.inputs import sweeps
+from dashboard.inputs.link import valid_link
+from dashboard.inputs.scenario import scenario_for
+from dashboard.models import GAME, MODELS, model_of
+from dashboard.models.base import Model
+from dashboard.service import Outcome
+from dashboard.service.task import call
+from dashboard.views.common import comparison
+from dashboard.views.common.animation import as_figure
+from dashboard.views.common.view import Context, Subject, View
+from solver import InputError, State
+from solver.declaration import one_of
+from solver.game.state import usual_state
+
+_PINNED = "pinned: a second result of the same model, to compare with."
+_STATE = {
+    "shown": "state: a State to ring on the maps.",
+    "needed": "state: the State that the figure is of, or starts from.",
+}
+
+
+def sweep(
+    equilibrium: Any, *, vary: Mapping[str, Iterable[float]], statistic: str = "she_gives", hold: Iterable[str] = (),
+    pinned: Any = None,
+) -> Figure:  # fmt: skip
+    """Solve at each combination of the values in `vary`, in turn and with no cache, and plot a statistic.
+
+    equilibrium: the result of any model. It supplies every setting that is not varied.
+    vary: the values of one or two parameters, by name and in their own units.
+    statistic: a key of the result's `statistics`.
+    hold: what stays fixed although it would otherwise move: "a" or "a_prime" as gamma varies, or "xi_prime" as xi
+        does when the two are equal.
+    pinned: a second result of the same model, to compare with.
+
+    >>> import samaritan
+    >>> figure = samaritan.figures.sweep(samaritan.solve(), vary={"alpha": [0.2, 0.3]}, statistic="both_broke")
+    """
+    if not isinstance(vary, Mapping) or len(vary) not in (1, 2):
+        raise InputError('vary must give the values of one or two parameters, such as {"alpha": [0.2, 0.3, 0.4]}.')
+    model = _model_among([model_of(equilibrium) or GAME], equilibrium)
+    axes, held = (
+        [(name, list(values)) for name, values in vary.items()],
+        [hold] if isinstance(hold, str) else list(hold),
+    )
+
+    def solved(context: Context) -> Any:
+        planned = sweeps.plan(scenario_for(model, context.arguments, held), axes)
+        return planned.filled([Outcome("done", 1.0, task.compute()) for task in planned.tasks])
+
+    return _draw(model, model.sweep, equilibrium, {"statistic": statistic, "pinned": pinned}, solved)
+
+
+def _draw(
+    model: Model, view: View, result: Any, keywords: Mapping[str, Any], analyse: Callable[[Context], Any] | None = None
+) -> Figure:
+    for key in keywords:
+        one_of("option", [*view.options, "pinned", *(["state"] if view.state else [])], key)
+    chosen = {
+        key: each.check(key, keywords[key]) if key in keywords else each.initial for key, each in view.options.items()
+    }
+    if (state := keywords.get("state")) is not None and not isinstance(state, State):
+        raise InputError(f"state must be a State, such as State(w=1500, w_prime=60); got {type(state).__name__}.")
+    if view.state == "needed":
+        state = state or usual_state(result.parameters)
+
+    def subject_of(result: Any) -> Subject[Any]:
+        context = Context(_model_among([model], result).arguments_of(result), model.complete(result), state, chosen)
+        analysis = call(view.analysis, view.inputs(context)) if view.analysis else analyse and analyse(context)
+        return Subject(context.result, analysis, state)
+
+    pinned = None if keywords.get("pinned") is None else subject_of(keywords["pinned"])
+    return as_figure(comparison.draw(view, subject_of(result)._replace(pinned=pinned), chosen))
+
+
+def _model_among(models: Sequence[Model], result: Any) -> Model:
+    if (found := model_of(result)) and found in models:
+        return found
+    kinds = " or ".join(each.result.__name__ for each in models)
+    makers = " or ".join(f"`{(each.switch_of or each).solve.__name__}`" for each in models)
+    hint = f" That is drawn by figures.{found.figure_name}." if found and not found.is_main else ""
+    article = "an" if kinds[0] in "AEIOU" else "a"
+    raise InputError(f"This figure takes {article} {kinds}, which {makers} returns; got {type(result).__name__}.{hint}")
+
+
+def _of_a_view(view: View) -> Callable[..., Figure]:
+    """Make the function of one of the game's views."""
+    defaults = {key: each.initial for key, each in view.options.items()} | ({"state": None} if view.state else {})
+
+    def draw(equilibrium: Any, **keywords: Any) -> Figure:
+        return _draw(_model_among([GAME], equilibrium), view, equilibrium, keywords)
+
+    lines = ["equilibrium: what `solve` returns.", *_describe(view), *([_STATE[view.state]] if view.state else [])]
+    draw.__doc__ = _documentation(_summary(view), lines, f"view={view.name}&gifts=when_broke")
+    return _with_signature(draw, "equilibrium", defaults | {"pinned": None})
+
+
+def _of_models(models: Sequence[Model]) -> Callable[..., Figure]:
+    """Make the one function that draws every view of a model, or of a group of models."""
+    first, usual = models[0].result_name, models[0].tabs[0].name
+
+    def draw(*results: Any, view: str = usual, **options: Any) -> Figure:
+        results = (*results, *([options.pop(first)] if first in options else []))
+        if len(results) != 1:
+            raise TypeError(f"{models[0].figure_name}() takes one {first}, and then keywords.")
+        model = _model_among(models, results[0])
+        return _draw(model, model.views[one_of("view", [each.name for each in model.tabs], view)], results[0], options)
+
+    lines = [f"{first}: what {' or '.join(f'`{(each.switch_of or each).solve.__name__}`' for each in models)} returns."]
+    for name, each in {view.name: view for model in models for view in model.tabs}.items():
+        lines += [f'view="{name}": {_summary(each)}', *(f"    {line}" for line in _describe(each))]
+    draw.__doc__ = _documentation("Draw one view of a result.", lines, f"model={models[0].name}")
+    return _with_signature(draw, first, {"view": usual}, "options")
+
+
+def _summary(view: View) -> str:
+    return (inspect.getdoc(inspect.getmodule(view.draw)) or view.title).splitlines()[0]
+
+
+def _describe(view: View) -> list[str]:
+    return [
+        f"{key}: {x.label[0].lower()}{x.label[1:]}, {x.allowed}. {x.help}".strip() for key, x in view.options.items()
+    ]
+
+
+def _documentation(summary: str, lines: Sequence[str], query: str) -> str:
+    example = textwrap.indent(script(valid_link(query)), "    ")
+    return "\n".join([summary, "", *lines, _PINNED, "", "For example:", "", example])
+
+
+def _with_signature(function: Any, first: str, keywords: Mapping[str, Any], rest: str = "") -> Callable[..., Figure]:
+    declare = inspect.Parameter
+    parameters = [declare(first, declare.POSITIONAL_OR_KEYWORD)]
+    parameters += [declare(name, declare.KEYWORD_ONLY, default=value) for name, value in keywords.items()]
+    parameters += [declare(rest, declare.VAR_KEYWORD)] if rest else []
+    function.__signature__ = inspect.Signature(parameters, return_annotation=Figure)
+    return function
+
+
+def _declared() -> dict[str, Any]:
+    """List the view, or the models, that each function is made from."""
+    views = [view for view in GAME.views.values() if not view.article and view is not GAME.sweep]
+    names = [model.figure_name for model in MODELS.values() if not model.is_main]
+    models = {name: [model for model in MODELS.values() if model.figure_name == name] for name in names}
+    return {view.name.replace("-", "_"): view for view in views} | models
+
+
+def __getattr__(name: str) -> Callable[..., Figure]:
+    if (source := _declared().get(name)) is None:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    function = globals()[name] = _of_a_view(source) if isinstance(source, View) else _of_models(source)
+    function.__name__ = function.__qualname__ = name
+    return function
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+__all__ = sorted(["sweep", *_declared()])

@@ -1,1 +1,0 @@
-"""The figures of the household with a liquid and an illiquid account."""

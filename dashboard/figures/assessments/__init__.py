@@ -1,1 +1,0 @@
-"""The figures of a welfare assessment, for any of its economies."""

@@ -1,0 +1,111 @@
+"""Plan a sweep: a scenario with one or more fields varied over a range, and a task for each combination."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dashboard.inputs.scenario import Scenario
+from dashboard.models.base import Model
+from dashboard.service import Outcome, Task
+from dashboard.settings import Settings, variable
+from dashboard.views.common.options import Chosen
+from dashboard.views.common.sweep import AXES, Point, Sweep
+from solver import InputError
+from solver.declaration import Quantity, unknown
+from solver.summary import summarise
+
+MOST_POINTS = 100_000
+POINTS = Quantity("Points", "", "How many values to try.", low=2, high=MOST_POINTS, slider=(2, 41, 1), kind="count")
+
+Axis = tuple[str, tuple[float, ...]]
+"""A field, and the values that it takes."""
+
+
+class PlannedSweep(NamedTuple):
+    """A sweep with nothing found yet, and the task of each of its valid points."""
+
+    sweep: Sweep
+    tasks: list[Task[Any]]
+
+    def filled(self, outcomes: Sequence[Outcome]) -> Sweep:
+        found = iter(outcomes)
+        points = [
+            point._replace(found=(outcome := next(found)).result, problem=outcome.error) if point.values else point
+            for point in self.sweep.points
+        ]
+        return self.sweep._replace(points=points)
+
+
+def read_axis(model: Model, text: str) -> Axis:
+    """Read `alpha=0.1:0.5:9`."""
+    name, _, extent = text.partition("=")
+    name, parts = name.strip().lower().replace("-", "_"), extent.split(":")
+    if len(parts) != 3:
+        raise InputError(f'--vary takes NAME=FROM:TO:POINTS, such as alpha=0.1:0.5:9; got "{text[:40]}".')
+    start, stop = (_quantity(model, name).read(name, part) for part in parts[:2])
+    return _evenly(model, name, start, stop, int(POINTS.read("The number of points", parts[2])))
+
+
+def axes_of(model: Model, chosen: Chosen) -> tuple[Axis, ...]:
+    """Return the axes that the options of the sweep view ask for."""
+    return tuple(
+        _evenly(model, chosen[key], chosen[f"{key}_from"], chosen[f"{key}_to"], chosen[f"{key}_points"])
+        for key in AXES
+        if chosen[key] != "none"
+    )
+
+
+def plan(
+    scenario: Scenario, axes: Sequence[tuple[str, Iterable[float]]], limits: Settings | None = None
+) -> PlannedSweep:
+    """Plan every combination of the axes' values. A sweep that is past a server's `limits` raises InputError."""
+    model, names = scenario.model, [name for name, _ in axes]
+    checked = {name: tuple(_quantity(model, name).check(name, value) for value in values) for name, values in axes}
+    count = math.prod(map(len, checked.values()))
+    if limits and not limits.max_sweep:
+        raise InputError(f"Sweeps are turned off on this server ({variable('max_sweep')}).")
+    if limits:
+        limits.check(count, "points in a sweep", "max_sweep")
+    replaced = {other for name in scenario.given for other in model.replaces.get(name, ())}
+    for name in names:
+        if names.count(name) > 1 or model.rivals.get(name) in names:
+            raise InputError(f"A sweep needs different parameters, and {name} is varied twice.")
+        if name in replaced | model.idle({**scenario.given, **checked}):
+            raise InputError(f"Varying {name} would have no effect, {model.why_idle(name)}.")
+    if not 0 < count <= MOST_POINTS:
+        raise InputError(f"A sweep takes from 1 to {MOST_POINTS:,} points; got {count:,}.")
+
+    points, valid = [], []
+    for values in itertools.product(*checked.values()):
+        try:
+            valid.append(scenario.but(at := dict(zip(names, values, strict=True))))
+            points.append(Point(at, valid[-1].values))
+        except InputError as error:
+            points.append(Point(at, None, problem=str(error)))
+    if limits:
+        for each in reversed(valid):  # the last is likeliest to be the largest
+            model.check_limits(each.arguments, limits)
+    stated = [name for name, x in scenario.values.items() if x is not None and name not in model.link_defaults]
+    listed = list(dict.fromkeys([*names, *model.sliders, *stated]))
+    sweep = Sweep(
+        checked, points, scenario.values, {name: _quantity(model, name) for name in names}, model.meanings, listed
+    )
+    return PlannedSweep(sweep, [Task(summarise, model.task(each.arguments)) for each in valid])
+
+
+def _quantity(model: Model, name: str) -> Quantity:
+    numbers = {key: each for key, each in model.fields.items() if isinstance(each, Quantity)}
+    if name not in numbers:
+        raise unknown("parameter", name, numbers)
+    return numbers[name]
+
+
+def _evenly(model: Model, name: str, start: float, stop: float, count: int) -> Axis:
+    """Round to what a person would type, so that other sweeps find the same points in the cache."""
+    quantity, values = _quantity(model, name), np.linspace(start, stop, count)
+    values[np.abs(values) < 1e-12 * np.abs(values).max()] = 0
+    digits = ".0f" if quantity.kind == "count" else ".10g"
+    return name, tuple(dict.fromkeys(quantity.check(name, float(f"{value:{digits}}")) for value in values))

@@ -1,0 +1,92 @@
+"""The tasks that a link calls for, and the subject of a figure that is made of their results."""
+
+import functools
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+from dashboard.inputs import sweeps
+from dashboard.inputs.link import Link, title_of
+from dashboard.inputs.scenario import scenario_for
+from dashboard.service import Outcome, Task
+from dashboard.settings import Settings
+from dashboard.views.common.view import USUAL_WIDTH, Context, Subject
+from solver import InputError
+
+_plan = functools.lru_cache(maxsize=16)(sweeps.plan)
+"""Plans are remembered, because a page asks after its sweep several times a second."""
+
+
+def result_tasks(link: Link) -> list[Task[Any]]:
+    """Make the task of the result that the view shows, for the scenario and then for the pinned one."""
+    return [link.model.complete(link.model.task(arguments)) for arguments in link.solved]
+
+
+class LinkTasks:
+    """The tasks in `now` must be done before anything is drawn. Those in `points` and `refinement` fill in afterwards.
+
+    A link that is past the server's `limits` raises InputError. If only its sweep is at fault, `objection` says why.
+    """
+
+    def __init__(self, link: Link, limits: Settings | None = None) -> None:
+        self._link, self._limits, view, model = link, limits, link.view, link.model
+        for each in link.scenarios:
+            self._check(each.arguments)
+        self.now = result_tasks(link)
+        if view.analysis:
+            self.now += [
+                Task(view.analysis, **view.inputs(Context(arguments, task, link.state, link.chosen))).costing(
+                    task.is_large
+                )
+                for arguments, task in zip(link.solved, self.now, strict=True)
+            ]
+        self.sweeps, self.objection = list[sweeps.PlannedSweep](), ""
+        if view is model.sweep:
+            # The pinned scenario holds the same fields fixed as the current one.
+            starts = [
+                link.scenario,
+                *(scenario_for(model, x.arguments, link.scenario.held) for x in link.scenarios[1:]),
+            ]
+            try:
+                self.sweeps = [_plan(each, sweeps.axes_of(model, link.chosen), limits) for each in starts]
+            except InputError as error:
+                self.objection = str(error)
+        self.points = [task for each in self.sweeps for task in each.tasks]
+
+    @functools.cached_property
+    def refinement(self) -> list[Task[Any]]:
+        """The task that shows how far the statistics owe to the grid, if the model has one that is cheap here."""
+        scenario, model = self._link.scenario, self._link.model
+        if task := model.convergence(self._link.solved[0]):
+            return [task]
+        if not (changes := model.finer(scenario.values)):
+            return []
+        try:
+            self._check(arguments := scenario.but(changes).arguments)
+        except InputError:
+            return []
+        return [model.complete(model.task(arguments))]
+
+    @functools.cached_property
+    def sweep_key(self) -> str:
+        """A key that is the same for any two links that sweep the same points."""
+        return hashlib.sha256("".join(task.key for task in self.points).encode()).hexdigest()
+
+    def subject(
+        self, results: Sequence[Any], points: Sequence[Outcome] = (), width: float = USUAL_WIDTH
+    ) -> Subject[Any]:
+        """Make the subject from the results of `now`, and the outcomes of `points`."""
+        link, count = self._link, len(self._link.scenarios)
+        analyses = list(results[count:])
+        for each in self.sweeps:
+            analyses.append(each.filled(points[: len(each.tasks)]))
+            points = points[len(each.tasks) :]
+        now, *pinned = (
+            Subject(result, analysis, link.inspected, name=title_of(scenario), width=width)
+            for scenario, result, analysis in zip(link.scenarios, results, analyses or [None] * count, strict=False)
+        )
+        return now._replace(pinned=pinned[0]) if pinned else now
+
+    def _check(self, arguments: Any) -> None:
+        if self._limits:
+            self._link.model.check_limits(arguments, self._limits)

@@ -1,0 +1,301 @@
+"""What a model declares. Its command, route, scenario file, link, page, sweeps and reports all follow from that."""
+
+import functools
+import re
+import textwrap
+import typing
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from dashboard.service import Task
+from dashboard.settings import Settings
+from dashboard.views.common import sweep
+from dashboard.views.common.view import Arguments, View
+from solver.declaration import Quantity
+from solver.fields import Field, declared
+from solver.game.equilibrium import FirstCentury
+from solver.statistics import Meaning, meanings
+
+PAPER = "Barczyk and Kredler (2014)"
+QUICK_NODES = 121**2
+"""The most nodes, counted over all axes of wealth, on which a solve takes a fraction of a second."""
+ON_A_GRID = "These figures belong to this grid: repeat with more nodes to see how far they move."
+FIRST_ORDER = " With upwind differences, this grid's error is about twice the gap between the two rows, or more."
+_PLAIN_WORDS = ("a", "nodes", "stretch", "horizon", "shock", "inheritance", "snapshots", "wage", "tilt", "step")
+
+Values = Mapping[str, Any]
+"""The values of fields, by name."""
+
+
+class Preset(NamedTuple):
+    """A scenario that is one click away. `query` is its link, which may name a view."""
+
+    title: str
+    query: str = ""
+
+
+class Flag(NamedTuple):
+    """An option of a command and its route that is no field of a scenario. With no `metavar` it is a switch."""
+
+    help: str
+    metavar: str = ""
+
+
+class Model:
+    """A model needs the attributes that have no default. It overrides the rest where it differs."""
+
+    name: str
+    title: str
+    summary: str
+    solve: Callable[..., Any]
+    """This takes an instance of each of `parts`, and `progress`.
+
+    Its return annotation is a dataclass that holds those instances under the same names, and `verdict`, `statistics`
+    and `seconds`.
+    """
+    parts: Mapping[str, type]
+    """The dataclass of each argument of `solve`. Their declared fields are those of a scenario."""
+    tabs: Sequence[View]
+    """The model's own views. The page opens on the first."""
+    controls: Mapping[str, Sequence[str]]
+    """The fields under each heading of the side panel. The rest go under "More"."""
+    columns: Mapping[str, Mapping[str, str]]
+    """Under each heading of the page's table, the statistics and their short labels."""
+
+    source = PAPER
+    presets: Mapping[str, Preset] = {"baseline": Preset("Default")}
+    result_name = "solution"
+    """What the model's function in `samaritan.figures` calls its first argument."""
+    heading = "In the long run"
+    """What the table's figures are averages over."""
+    rows: Mapping[str, str] = {}
+    """The label of each further row of the table, by the prefix of its statistics."""
+    remark = ""
+    """What a reader has to know. It stands in the command's help."""
+    note = ""
+    """What a reader has to know with every result."""
+    one_household = False
+    """Whether there is only a solution to speak of, and no equilibrium."""
+    is_main = False
+    """Whether this is the model that is meant where none is named."""
+    has_band = False
+    """Whether a result has the `band` of sigma in which gifts always wait."""
+    group = ""
+    """The command of which the model's is a subcommand. The model's name begins with it."""
+    group_summary = ""
+    switch_of: "type[Model] | None" = None
+    """The model whose command solves this one when given a switch of its name, if it has no command of its own."""
+    flags: Mapping[str, Flag | Field] = {}
+    """The options that `tasks` reads."""
+    analyses: Sequence[Callable[..., Any]] = ()
+    """The functions of the solver, other than `solve`, that this declaration makes tasks of."""
+
+    follows: Mapping[str, str] = {}
+    """The fields that equal another when they are left out."""
+    stands_for: Mapping[str, str] = {}
+    """The fields that may be given in place of another."""
+    replaces: Mapping[str, Sequence[str]] = {}
+    """For a field that makes others unnecessary, those others."""
+    resets: Mapping[str, Sequence[str]] = {}
+    """For a choice that other fields adjust, the fields that the page leaves out again when it is made."""
+    implicit: Collection[str] = ()
+    """The fields that a scenario file spells out only if they were given."""
+    off_the_page: Collection[str] = ()
+    """The fields that have no control and no key in a link."""
+    link_defaults: Values = {}
+    """What a link means by leaving out each of these fields. Elsewhere its default may be another."""
+    refined_up_to: Mapping[str, int] = {}
+    """Up to these counts of nodes, the page gives the statistics on a grid twice as fine as well."""
+    measures: Collection[str] = ()
+    """The numbers other than statistics that a lesson may ask about, and that `measure` finds."""
+
+    # From fields to the arguments of `solve`, and back.
+
+    def calibration(self, given: Values) -> Values:
+        """Return the defaults that the model has in place of those of its `parts`."""
+        return {}
+
+    def arguments(self, given: Values) -> Arguments:
+        """Make the arguments of `solve`. Raise InputError for values that do not go together."""
+        return {
+            name: kind(**{key: given[key] for key in declared(kind) if key in given})
+            for name, kind in self.parts.items()
+        }
+
+    def arguments_of(self, result: Any) -> Arguments:
+        """Return the arguments that a result was solved for."""
+        return {name: getattr(result, name) for name in self.parts}
+
+    def values(self, arguments: Arguments) -> Values:
+        """Return the value of each field that is not given."""
+        held = {key: x for name in self.parts for key, x in vars(arguments[name]).items()}
+        return held | {name: held[leader] for name, leader in self.follows.items()}
+
+    def given_for(self, arguments: Arguments) -> dict[str, Any]:
+        """Return the fields from which `arguments` would make these arguments again."""
+        held = {key: x for name in self.parts for key, x in vars(arguments[name]).items() if x is not None}
+        return {key: x for key, x in held.items() if key not in self.follows or x != held[self.follows[key]]}
+
+    def idle(self, given: Values) -> set[str]:
+        """Name the fields that have no effect when these are given."""
+        return set()
+
+    def why_idle(self, name: str) -> str:
+        """Finish the sentence that says that varying a field would have no effect."""
+        return "given the other settings"
+
+    # What a solve costs, and what is solved.
+
+    def is_large(self, arguments: Arguments) -> bool:
+        """Say whether the solve is known beforehand to be slow, so that a server does not let it hold up others."""
+        return False
+
+    def check_limits(self, arguments: Arguments, settings: Settings) -> None:
+        """Raise InputError if a server is not to take this solve."""
+
+    def task(self, arguments: Arguments) -> Task[Any]:
+        """Make the task that calls `solve`."""
+        return Task(self.solve, **arguments).costing(self.is_large(arguments))
+
+    def complete(self, result: Any) -> Any:
+        """Add to a result, or to its task, what is computed only for people to read."""
+        return result
+
+    def tasks(self, arguments: Arguments, flags: Mapping[str, str]) -> dict[str, Task[Any]]:
+        """Make the tasks of the command and the route, under the names of the fields of a `Findings`."""
+        return {"result": self.complete(self.task(arguments))}
+
+    def finer(self, values: Values) -> Values:
+        """Return the changes that halve the grid's spacing, if that grid is cheap. None leaves a field out."""
+        is_cheap = all(values[name] <= most for name, most in self.refined_up_to.items())
+        return {name: 2 * values[name] - 1 for name in self.refined_up_to} if is_cheap else {}
+
+    def convergence(self, arguments: Arguments) -> Task[Any] | None:
+        """Make the task that finds the limit of the statistics as the grid is refined, if there is one."""
+        return None
+
+    # How a result is reported.
+
+    def grid_as_json(self, result: Any) -> dict[str, Any]:
+        """Return the settings of the grid, or nothing if the model has none."""
+        return {}
+
+    def describe_grid(self, result: Any) -> str:
+        """Return the words that follow "on the"."""
+        return "model's own states, with no grid"
+
+    def inputs_as_json(self, result: Any) -> dict[str, Any]:
+        """Return the keys of the JSON that come before the verdict, and say what was solved."""
+        grid = self.grid_as_json(result)
+        held = {key: x for name in self.parts if name != "grid" for key, x in vars(getattr(result, name)).items()}
+        return {"model": self.name, "parameters": {key: x for key, x in held.items() if key not in grid}, "grid": grid}
+
+    def describe_inputs(self, result: Any) -> str:
+        """Write the line that opens the printed report."""
+        content = self.inputs_as_json(result)
+        own = {key for name in self.parts if name != "grid" for key in declared(self.parts[name])}
+        values = content["parameters"] | {key: x for key, x in content.items() if key in own}
+        listed = (f"{key}={self.fields[key].show(x)}" for key, x in values.items() if x is not None)
+        return f"{self.title}: {', '.join(listed)}"
+
+    def footnote(self, result: Any, converged: bool) -> str:
+        """Write what follows the printed table."""
+        return textwrap.fill(f"{self.note} {ON_A_GRID if self.grid_as_json(result) else ''}".strip(), 100)
+
+    def grid_note(self, result: Any, refined: bool) -> str:
+        """Write what the page says under a verdict that has no warnings."""
+        return f"Solved on the {self.describe_grid(result)}.{FIRST_ORDER if refined else ''}"
+
+    def first_century(self, result: Any) -> FirstCentury | None:
+        """Return what stands in for a long run that the result does not have."""
+        return None
+
+    def published(self, result: Any) -> Mapping[str, str] | None:
+        """Return the source's printed statistics for this very result. None means that the model never has any."""
+        return None
+
+    def measure(self, name: str, result: Any, state: Any) -> tuple[float, str]:
+        """Return the value and the text of one of `measures`."""
+        raise KeyError(name)
+
+    # What follows from the declaration.
+
+    @property
+    def command(self) -> list[str]:
+        """The words of the model's command and of its route."""
+        return [self.group, self.name.removeprefix(f"{self.group}-")] if self.group else [self.name]
+
+    @property
+    def figure_name(self) -> str:
+        """The name of the function in `samaritan.figures` that draws the model's views."""
+        return (self.group or self.name).replace("-", "_")
+
+    @functools.cached_property
+    def result(self) -> type:
+        return typing.get_type_hints(self.solve)["return"]
+
+    @functools.cached_property
+    def meanings(self) -> dict[str, Meaning]:
+        return meanings(typing.get_type_hints(self.result)["statistics"])
+
+    @property
+    def sections(self) -> dict[str, dict[str, Field]]:
+        """The fields, under the headings of the command's help."""
+        return {self.title.lower(): {key: x for kind in self.parts.values() for key, x in declared(kind).items()}}
+
+    @functools.cached_property
+    def fields(self) -> dict[str, Field]:
+        return {name: each for section in self.sections.values() for name, each in section.items()}
+
+    @functools.cached_property
+    def page_fields(self) -> dict[str, Field]:
+        return {name: each for name, each in self.fields.items() if name not in self.off_the_page}
+
+    @functools.cached_property
+    def sliders(self) -> dict[str, Quantity]:
+        return {name: each for name, each in self.page_fields.items() if isinstance(each, Quantity)}
+
+    @functools.cached_property
+    def rivals(self) -> dict[str, str]:
+        """Each field that sets the same thing as another, with that other."""
+        return {**self.stands_for, **{other: name for name, other in self.stands_for.items()}}
+
+    def displaced(self, names: Collection[str]) -> set[str]:
+        """Name the fields that cannot be given along with these."""
+        replaced = {other for name in names for other in self.replaces.get(name, ())}
+        return replaced | {self.rivals[name] for name in names if name in self.rivals}
+
+    @functools.cached_property
+    def sweep(self) -> View:
+        across = next(name for names in self.controls.values() for name in names if name in self.sliders)
+        return sweep.view_of(self.sliders, self.meanings, across, next(iter(next(iter(self.columns.values())))))
+
+    @property
+    def groups(self) -> Mapping[str, Sequence[View]]:
+        """The views, in the groups that share a row of tabs."""
+        return {self.title: (*self.tabs, self.sweep)}
+
+    @functools.cached_property
+    def views(self) -> dict[str, View]:
+        return {view.name: view for group in self.groups.values() for view in group}
+
+    @functools.cached_property
+    def has_states(self) -> bool:
+        """Whether a visitor can select a state."""
+        return any(view.state for view in self.views.values())
+
+    def in_symbols(self, message: str) -> str:
+        """Replace names such as alpha_prime by the symbols on their controls."""
+        names = "|".join(name for name, each in self.fields.items() if each.symbol and name not in _PLAIN_WORDS)
+        return re.sub(rf'(?<![\w"])({names or "(?!)"})(?![\w"])', lambda name: self.fields[name[0]].symbol, message)
+
+
+def describe_nodes(w: Any) -> str:
+    """Describe one axis of wealth, as in "51 equal nodes up to 3,000"."""
+    gaps = w[1:] - w[:-1]
+    spacing = "equal" if (abs(gaps - gaps[0]) <= 1e-9 * gaps[0]).all() else "stretched"
+    return f"{w.size:,} {spacing} nodes up to {describe_top(w[-1])}"
+
+
+def describe_top(wealth: float) -> str:
+    return f"{float(f'{wealth:.5g}'):,.10g}"

@@ -1,0 +1,48 @@
+"""The game with a last date."""
+
+from dashboard.models.base import Preset, Values
+from dashboard.models.game_family import ALTRUISM, GRID_CONTROLS, GameFamily
+from dashboard.settings import Settings
+from dashboard.views.common.view import Arguments
+from dashboard.views.variants import life_cycle, motive_by_date, policies_by_date
+from solver import InputError, Lifetime, solve_finite_horizon
+from solver.game.finite_horizon import check_finite_horizon
+
+MOST_SNAPSHOT_NODES = 600_000
+"""A limit on snapshots times the nodes of the lattice. That is 77 MB, which has to pass through the cache to a page."""
+
+
+class FiniteHorizonModel(GameFamily):
+    name = "finite-horizon"
+    title = "Finite horizon"
+    summary = "The game with a last date, and incomes that change over time."
+    solve = staticmethod(solve_finite_horizon)
+    check = staticmethod(check_finite_horizon)
+    parts = {**GameFamily.parts, "lifetime": Lifetime}
+    takes_gifts = False
+    link_defaults = {"grid": "paper"}
+    refined_up_to = {}
+
+    tabs = (policies_by_date.VIEW, life_cycle.VIEW, motive_by_date.VIEW)
+    controls = {"Time": ("horizon", "terminal", "profile", "profile_prime"), "The game": ALTRUISM, **GRID_CONTROLS}
+    presets = {
+        "baseline": Preset("Default"),
+        "short": Preset("Five years", "horizon=5"),
+        "long": Preset("A century and a half", "horizon=150"),
+        "retirement": Preset("She retires", "view=life-cycle&profile=1,1.2,1.2,1.2,0.4,0.4"),
+    }
+    heading = "Over the game"
+    columns = {
+        "In year 0, starts giving at": {"her_threshold": "She", "his_threshold": "He"},
+        "Transfer motive": {"largest_motive": "Largest"},
+        "Time steps": {"steps": "Count", "shortest_step": "Shortest, years", "longest_step": "Longest, years"},
+    }
+
+    def idle(self, given: Values) -> set[str]:
+        return super().idle(given) | ({"last_period"} if given.get("terminal") == "annuity" else set())
+
+    def check_limits(self, arguments: Arguments, settings: Settings) -> None:
+        super().check_limits(arguments, settings)
+        snapshots, most = arguments["lifetime"].snapshots, MOST_SNAPSHOT_NODES // arguments["grid"].nodes ** 2
+        if snapshots > most:
+            raise InputError(f"On so many nodes, a server keeps at most {most} snapshots; got {snapshots}.")

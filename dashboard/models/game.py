@@ -1,0 +1,179 @@
+"""The game of altruistic transfers, which is the main model."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dashboard.models import measures
+from dashboard.models.base import Flag, Preset
+from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, GRID_CONTROLS, PARAMETERS, RISKS, WEALTH, GameFamily
+from dashboard.service import Task
+from dashboard.views.common.view import Arguments, View
+from dashboard.views.game import (
+    consumption,
+    decision,
+    drift,
+    early_gifts,
+    ergodic,
+    euler,
+    existence,
+    gains,
+    history,
+    inefficiency,
+    means_tested,
+    regions,
+    risk_taking,
+    spreading,
+    transfers,
+)
+from solver import InputError, Parameters, converge, simulate, solve
+from solver.declaration import one_of
+from solver.fields import Menu
+from solver.game import published
+from solver.game.first_century import with_first_century
+from solver.game.gifts import ANY_TIME
+from solver.game.methods import METHODS, check_method
+from solver.long_run import long_run
+from solver.scheme import DIFFERENCES, TOP
+
+COARSE = "The paper grid is coarse: at baseline it doubles the shares. --converged gives the model's own figures."
+METHOD = Menu(
+    "Method",
+    "`march` is the paper's backward marching, and `implicit` policy iteration. The next two flags need `march`.",
+    {name: name for name in METHODS},
+)
+SCHEME = {"method": METHOD, "differences": DIFFERENCES, "top": TOP}
+SWITCHES = {
+    "risk_taking": Flag("Replace wealth shocks by a gamble of volatility sigma, which the poorer player may choose."),
+    "converged": Flag("Add each statistic's limit as the grid is refined."),
+    "simulate": Flag("Add the shares in a million simulated years."),
+}
+_TRUTH = {"true": True, "false": False, "1": True, "0": False}
+
+
+def is_on(switch: str, text: str) -> bool:
+    return _TRUTH[one_of(f"value of {switch}", _TRUTH, text.lower())]
+
+
+class Game(GameFamily):
+    name = "game"
+    title = "Game"
+    summary = "Solve the game, and print the verdict and statistics."
+    solve = staticmethod(solve)
+    is_main = has_band = True
+    flags = {**SCHEME, **SWITCHES, "seed": Flag("The simulation's seed; by default 0.", "N")}
+    analyses = (with_first_century, converge, simulate)
+    refined_up_to = {}
+    measure = staticmethod(measures.measure)
+    measures = measures.NAMES
+
+    tabs = (transfers.VIEW, consumption.VIEW, drift.VIEW, ergodic.VIEW, inefficiency.VIEW, risk_taking.VIEW)
+    controls = {"Parameters": (*ALTRUISM, "xi", "gifts", "generosity"), **GRID_CONTROLS}
+    presets = {
+        "baseline": Preset("Baseline"),
+        "selfish": Preset("Selfish", "alpha=0&alpha_prime=0"),
+        "one-sided": Preset("One-sided", "alpha_prime=0"),
+        "symmetric": Preset("Symmetric", "alpha_prime=0.3"),
+        "perfect": Preset("Perfect altruism", "alpha=1&alpha_prime=1"),
+        # More income risk means more saving, so the grid has to reach further.
+        "wide-gap": Preset("Wide income gap", "y_low=10&y_high=65&grid=accurate"),
+        "little-noise": Preset("Too little noise", "sigma=0.01"),
+    }
+    columns = {
+        **GIVES,
+        "Broke": {**BROKE, "she_broke_alone": "No family"},
+        "Inefficiency": {"inefficiency": "Mean γ*"},
+        **WEALTH,
+        "Transfer–wealth derivative": {"her_twd": "Hers", "his_twd": "His"},
+    }
+
+    @property
+    def groups(self) -> Mapping[str, Sequence[View]]:
+        return {
+            "Main figures": self.tabs,
+            "One family": (history.VIEW, spreading.VIEW, gains.VIEW, decision.VIEW),
+            "Incentives": (regions.VIEW, euler.VIEW, early_gifts.VIEW, means_tested.VIEW),
+            "Parameter space": (existence.VIEW, self.sweep),
+            "The model": (EQUATIONS,),
+        }
+
+    @property
+    def command(self) -> list[str]:
+        return ["solve"]
+
+    def tasks(self, arguments: Arguments, flags: Mapping[str, str]) -> dict[str, Task[Any]]:
+        arguments = with_scheme(arguments, flags)
+        on, seed = {name: is_on(name, flags.get(name, "false")) for name in SWITCHES}, flags.get("seed", "0")
+        if not re.fullmatch("[0-9]{1,30}", seed):
+            raise InputError(f"seed must be a whole number, 0 or more; got {seed[:20]}.")
+        if on["converged"] and on["risk_taking"]:
+            raise InputError("converged does not cover the risk-taking game; use the accurate grid, or more nodes.")
+        game = self.task({**arguments, "risk_taking": on["risk_taking"]})
+        tasks = {"result": self.complete(game)}
+        if on["converged"]:
+            tasks["converged"] = Task(converge, arguments["parameters"], **self.gift_rule(arguments))
+        if on["simulate"]:
+            tasks["simulated"] = Task(simulate, game, seed=int(seed))
+        return tasks
+
+    def convergence(self, arguments: Arguments) -> Task[Any] | None:
+        p = arguments["parameters"]
+        # With no long run, finer grids would add only their verdict on gifts that wait, which any time makes moot.
+        if arguments.get("risk_taking") or (arguments["gifts"] == ANY_TIME and not long_run(p, max(p.sigmas)).has_law):
+            return None
+        return Task(converge, p, **self.gift_rule(arguments))
+
+    def inputs_as_json(self, result: Any) -> dict[str, Any]:
+        return as_solve_reports(super().inputs_as_json(result), result)
+
+    def describe_inputs(self, result: Any) -> str:
+        return describe_game("Risk-taking game" if result.risk_taking else "Game", result)
+
+    def footnote(self, result: Any, converged: bool) -> str:
+        is_usual = not result.risk_taking and result.differences == "upwind"
+        return COARSE if is_usual and _is_on_the_paper_grid(result) and not converged else ""
+
+    def grid_note(self, result: Any, refined: bool) -> str:
+        if not _is_on_the_paper_grid(result):
+            return super().grid_note(result, refined=False)
+        return (
+            f"{super().grid_note(result, refined=False)} The authors do not state theirs; at baseline this one lands "
+            "within 12% of their ergodic figures. It is coarse: the converged row is the model's own answer."
+        )
+
+    def published(self, result: Any) -> Mapping[str, str]:
+        return published.STATISTICS if result.parameters == Parameters() and not result.risk_taking else {}
+
+
+EQUATIONS = View("model", "Equations and symbols", article="equations")
+
+
+def with_scheme(arguments: Arguments, flags: Mapping[str, str]) -> Arguments:
+    """Add the method and the scheme that the flags ask for."""
+    scheme = {name: menu.read(name, flags.get(name, next(iter(menu.labels)))) for name, menu in SCHEME.items()}
+    check_method(nodes=arguments["grid"].nodes, gifts=arguments["gifts"], **scheme)
+    return {**arguments, **scheme}
+
+
+def as_solve_reports(inputs: dict[str, Any], result: Any, labour: bool = False) -> dict[str, Any]:
+    """Put a game's inputs in the form of `samaritan solve --json`, which names switches in place of a model."""
+    how = {name: getattr(result, name) for name in (*SCHEME, "risk_taking")} | {"labour": labour}
+    return (
+        {name: inputs[name] for name in ("parameters", "grid")}
+        | how
+        | {name: inputs[name] for name in ("gifts", "gift_speed", "kind")}
+    )
+
+
+def describe_game(title: str, result: Any, *further: str) -> str:
+    """Write the line that opens the report of `samaritan solve`."""
+    values = vars(result.parameters)
+    given = [
+        f"{name}={each.show(values[name])}" for name, each in (PARAMETERS | RISKS).items() if values[name] is not None
+    ]
+    speed = [f"gift_speed={result.gift_speed:g}"] if result.kind == "early_gifts" else []
+    return f"{title}: {', '.join([*given, *further, *speed])}"
+
+
+def _is_on_the_paper_grid(result: Any) -> bool:
+    return result.verdict.is_equilibrium and result.grid.name(result.parameters) == "paper"

@@ -1,0 +1,157 @@
+"""What the game and its variants share: their parameters, their grid, when gifts may be made, and their limits."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from dashboard.models.base import QUICK_NODES, Model, Values, describe_nodes
+from dashboard.service import Task
+from dashboard.settings import Settings
+from dashboard.views.common.view import Arguments, View
+from solver import Equilibrium, Grid, InputError, Parameters
+from solver.declaration import Quantity, quantities
+from solver.fields import Field, Menu, declared
+from solver.game.equilibrium import FirstCentury
+from solver.game.first_century import may_lack_a_long_run, with_first_century
+from solver.game.gifts import ANY_TIME, Gifts
+from solver.game.grid import NAMED
+
+
+def _generosity(label: str, symbol: str, help: str) -> Quantity:
+    return Quantity(label, symbol, help, low=0, high=1, slider=(0, 1, 0.01), kind="fraction")
+
+
+PARAMETERS = {name: each for name, each in quantities(Parameters).items() if name != "sigma_prime"}
+RISKS = {name: each for name, each in declared(Parameters).items() if name not in PARAMETERS}
+"""The fields that make the two players' risks unequal."""
+GENEROSITY = {
+    "a": _generosity("Her generosity", "a", "In place of α: α^(1/γ), his consumption over hers if she could choose."),
+    "a_prime": _generosity("His generosity", "a′", "In place of α′: α′^(1/γ)."),
+}
+GRID = quantities(Grid)
+GRID_NAME = Menu("Grid", "The grid that nodes, w_max and stretch adjust.", {name: name.title() for name in NAMED})
+
+ALTRUISM = ("alpha", "a", "alpha_prime", "a_prime", "gamma", "sigma")
+GRID_CONTROLS = {"Grid": ("grid", "nodes", "w_max")}
+GIVES = {"Gives": {"she_gives": "She", "he_gives": "He"}}
+BROKE = {"only_she_broke": "Only she", "only_he_broke": "Only he", "both_broke": "Both"}
+WEALTH = {"Mean wealth": {"her_mean_wealth": "Hers", "his_mean_wealth": "His"}}
+
+
+def borrowed(view: View) -> View:
+    """Fit a view of the game to a variant, which has no inspector and is not what the paper's figure shows."""
+    return dataclasses.replace(view, paper="", state="")
+
+
+class GameFamily(Model):
+    """A model whose `parts` begin with the game's parameters and grid."""
+
+    parts = {"parameters": Parameters, "grid": Grid}
+    check: Callable[..., None] = staticmethod(lambda **parts: None)
+    """This takes the `parts`, and refuses those that cannot go together."""
+    takes_gifts = True
+    """Whether `solve` takes `gifts` and `gift_speed` as well."""
+    analyses: Sequence[Callable[..., Any]] = (with_first_century,)
+    follows = {"xi_prime": "xi"}
+    stands_for = {"a": "alpha", "a_prime": "alpha_prime"}
+    replaces = {"incomes": ("y_low", "y_high")}
+    resets = {"grid": tuple(GRID)}
+    implicit = (*GENEROSITY, *GRID)
+    off_the_page = RISKS
+    link_defaults = {"grid": "paper", "gifts": ANY_TIME}
+    refined_up_to = {"nodes": 61}
+
+    @property
+    def sections(self) -> dict[str, dict[str, Field]]:
+        own = {
+            key: x
+            for kind in self.parts.values()
+            if kind not in (Parameters, Grid)
+            for key, x in declared(kind).items()
+        }
+        sections: dict[str, dict[str, Field]] = {
+            self.title.lower(): own,
+            "parameters": {**PARAMETERS, **GENEROSITY},
+            "grid": {"grid": GRID_NAME, **GRID},
+            "early gifts": declared(Gifts) if self.takes_gifts else {},
+            "unequal risks": RISKS,
+        }
+        return {title: fields for title, fields in sections.items() if fields}
+
+    def gift_rule(self, values: Values) -> dict[str, Any]:
+        """Pick out the arguments that say when gifts may be made, if the model takes them."""
+        return {name: values.get(name, usual) for name, usual in vars(Gifts()).items() if self.takes_gifts}
+
+    def arguments(self, given: Values) -> Arguments:
+        chosen = dict(given)
+        for a, alpha in self.stands_for.items():
+            if a in given and alpha in given:
+                raise InputError(f"Give {alpha} or {a}, not both: each sets the other.", a, alpha)
+            if a in given:  # rounding brings back the very alpha that a generosity was worked out from
+                chosen[alpha] = float(f"{given[a] ** given.get('gamma', Parameters.gamma):.10g}")
+        adjusted = {name: chosen.pop(name) for name in GRID if name in given}
+        grid = dataclasses.replace(NAMED[given.get("grid", "paper")], **adjusted)
+        parts = {**super().arguments(chosen), "grid": grid}
+        self.check(**parts)
+        return parts | self.gift_rule(given)
+
+    def arguments_of(self, result: Any) -> Arguments:
+        return {**super().arguments_of(result), **self.gift_rule(vars(result))}
+
+    def values(self, arguments: Arguments) -> Values:
+        p, grid = arguments["parameters"], arguments["grid"]
+        derived = {"a": p.a, "a_prime": p.a_prime, "grid": "paper", "w_max": float(grid.top(p))}
+        return {**super().values(arguments), **derived, **self.gift_rule(arguments)}
+
+    def given_for(self, arguments: Arguments) -> dict[str, Any]:
+        if (grid := arguments["grid"]).points is not None:
+            raise InputError("A grid that was made from points cannot follow a change of parameters.")
+        return (
+            super().given_for(arguments) | self.gift_rule(arguments) | {"grid": "accurate" if grid.widens else "paper"}
+        )
+
+    def idle(self, given: Values) -> set[str]:
+        his_own = "rates_prime" in given
+        hers_serves_him = "incomes_prime" in given and "xi_prime" not in given and not his_own
+        unused = {
+            "xi": "rates" in given and not hers_serves_him,
+            "xi_prime": his_own,
+            "gift_speed": given.get("gifts") != ANY_TIME,
+        }
+        return {name for name in unused if unused[name]}
+
+    def why_idle(self, name: str) -> str:
+        if name == "gift_speed":
+            return "unless gifts may be made at any time"
+        return "since a list of rates or incomes replaces it" if name in PARAMETERS else super().why_idle(name)
+
+    def is_large(self, arguments: Arguments) -> bool:
+        return arguments["grid"].nodes ** 2 > QUICK_NODES
+
+    def check_limits(self, arguments: Arguments, settings: Settings) -> None:
+        p = arguments["parameters"]
+        settings.check(arguments["grid"].nodes, "nodes", "max_nodes")
+        if any(len(levels) != 2 for levels in (p.incomes, p.incomes_prime) if levels):
+            # Each other count of states has kernels of its own, and compiling them would hold a worker for seconds.
+            raise InputError("A server takes two levels of income for each player. For others, use the command line.")
+
+    def complete(self, result: Any) -> Any:
+        """Add the first 100 years to a game that may have no long run."""
+        if not isinstance(result, Task):
+            return with_first_century(result)
+        is_needed = issubclass(self.result, Equilibrium) and may_lack_a_long_run(result.arguments["parameters"])
+        return Task(with_first_century, result) if is_needed else result
+
+    def first_century(self, result: Any) -> FirstCentury | None:
+        return result.first_century if isinstance(result, Equilibrium) else None
+
+    def grid_as_json(self, result: Any) -> dict[str, Any]:
+        extent = {"nodes": result.w.size, "w_max": float(result.w[-1])}
+        return {"name": result.grid.name(result.parameters), **extent, "stretch": result.grid.stretch}
+
+    def describe_grid(self, result: Any) -> str:
+        return f"{result.grid.name(result.parameters)} grid, {describe_nodes(result.w)}"
+
+    def inputs_as_json(self, result: Any) -> dict[str, Any]:
+        gifts = self.gift_rule(vars(result)) | {"kind": result.kind} if self.takes_gifts else {}
+        return super().inputs_as_json(result) | gifts

@@ -1,0 +1,68 @@
+"""One household, which shows the appendix's Markov-chain method at its simplest."""
+
+from typing import Any
+
+from dashboard.models.base import QUICK_NODES, Model, Preset, Values, describe_nodes
+from dashboard.views.common.view import Arguments
+from dashboard.views.household import jumps, law, marching, policies, spreading
+from solver import HouseholdParameters, Scheme, solve_household
+from solver.household.solve import check_household
+
+
+class HouseholdModel(Model):
+    name = "household"
+    title = "One household"
+    summary = "A lone saver, and the Markov-chain method step by step."
+    solve = staticmethod(solve_household)
+    parts = {"parameters": HouseholdParameters, "scheme": Scheme}
+    one_household = True
+    replaces = {"incomes": ("y_low", "y_high")}
+    refined_up_to = {"nodes": 10_001}
+
+    tabs = (policies.VIEW, law.VIEW, spreading.VIEW, jumps.VIEW, marching.VIEW)
+    controls = {
+        "The household": ("gamma", "risk", "sigma", "shock", "xi"),
+        "The scheme": ("method", "differences", "top", "courant", "nodes"),
+    }
+    presets = {
+        "baseline": Preset("Default"),
+        "additive": Preset("Additive risk", "risk=additive"),
+        "three-incomes": Preset("Three incomes", "incomes=15,35,70&w_max=9000&nodes=301"),
+        "centred": Preset("Negative probabilities", "view=jumps&differences=centred&sigma=0.01&w=900"),
+        "past-cfl": Preset(
+            "Past the CFL limit", "view=marching&risk=additive&shock=40&top=extrapolate&method=march&courant=1.1"
+        ),
+    }
+    columns = {
+        "Wealth": {"broke": "Broke", "mean_wealth": "Mean", "median_wealth": "Median", "gini": "Gini"},
+        "Consumption": {"mean_consumption": "Mean"},
+        "The scheme": {"cfl_limit": "CFL limit, years", "steps": "Steps taken"},
+    }
+
+    def arguments(self, given: Values) -> Arguments:
+        check_household(**(arguments := super().arguments(given)))
+        return arguments
+
+    def values(self, arguments: Arguments) -> Values:
+        return {**super().values(arguments), "w_max": float(arguments["scheme"].levels(arguments["parameters"])[-1])}
+
+    def idle(self, given: Values) -> set[str]:
+        unused = "shock" if given.get("risk", HouseholdParameters.risk) == "proportional" else "sigma"
+        return {unused, "xi"} if "rates" in given else {unused}
+
+    def is_large(self, arguments: Arguments) -> bool:
+        return arguments["scheme"].nodes > QUICK_NODES
+
+    def finer(self, values: Values) -> Values:
+        return {} if values["method"] == "march" else super().finer(values)
+
+    def grid_as_json(self, result: Any) -> dict[str, Any]:
+        return {"nodes": result.w.size, "w_max": float(result.w[-1]), "stretch": result.scheme.stretch}
+
+    def describe_grid(self, result: Any) -> str:
+        return f"grid of {describe_nodes(result.w)}"
+
+    def inputs_as_json(self, result: Any) -> dict[str, Any]:
+        content = super().inputs_as_json(result)
+        scheme = {name: content["parameters"].pop(name) for name in vars(result.scheme) if name not in content["grid"]}
+        return content | scheme

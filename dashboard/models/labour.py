@@ -1,0 +1,56 @@
+"""The game in which she chooses her hours. `samaritan solve --labour` is its command."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dashboard.models import game
+from dashboard.models.base import Preset
+from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, GRID_CONTROLS, WEALTH, GameFamily, borrowed
+from dashboard.service import Task
+from dashboard.views.common.view import Arguments
+from dashboard.views.game import consumption, early_gifts, ergodic, transfers
+from dashboard.views.variants import hours
+from solver import InputError, Labour
+from solver.game.labour import check_labour, solve_labour
+
+
+class LabourModel(GameFamily):
+    name = "labour"
+    title = "Labour supply"
+    summary = "Her income is a wage, and she chooses her hours."
+    solve = staticmethod(solve_labour)
+    check = staticmethod(check_labour)
+    parts = {**GameFamily.parts, "labour": Labour}
+    switch_of = game.Game
+    flags = game.Game.flags
+    has_band = True
+
+    tabs = (hours.VIEW, *(borrowed(each.VIEW) for each in (transfers, consumption, early_gifts, ergodic)))
+    controls = {"Work": ("frisch",), "The game": (*ALTRUISM, "gifts", "xi"), **GRID_CONTROLS}
+    presets = {
+        "baseline": Preset("Our calibration"),
+        "fixed-hours": Preset("Fixed hours", "frisch=0"),
+        "generous": Preset("He is generous", "alpha_prime=0.5"),
+    }
+    columns = {
+        "Her mean hours": {"mean_hours": "Hers", "mean_hours_alone": "No family"},
+        "While he gives": {"hours_when_helped": "Hers", "hours_if_not_helped": "No family"},
+        **GIVES,
+        "Broke": BROKE,
+        **WEALTH,
+    }
+
+    def tasks(self, arguments: Arguments, flags: Mapping[str, str]) -> dict[str, Task[Any]]:
+        for name in game.SWITCHES:
+            if game.is_on(name, flags.get(name, "false")):
+                raise InputError(f"{name} does not cover the game with labour supply.")
+        return super().tasks(game.with_scheme(arguments, flags), flags)
+
+    def inputs_as_json(self, result: Any) -> dict[str, Any]:
+        return game.as_solve_reports(super().inputs_as_json(result), result, labour=True)
+
+    def describe_inputs(self, result: Any) -> str:
+        return game.describe_game("Game with labour supply", result, f"frisch={result.labour.frisch:g}")
+
+    def footnote(self, result: Any, converged: bool) -> str:
+        return ""

@@ -1,0 +1,1 @@
+"""What the views of every model are built from."""

@@ -1,0 +1,123 @@
+"""Show the pinned scenario: as maps of the change from it, or by laying its figure over the current one."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from dashboard.views.common import spec
+from dashboard.views.common.options import Chosen
+from dashboard.views.common.panels import Panels
+from dashboard.views.common.view import Subject, View
+from solver import Equilibrium
+from solver.numerics.arrays import Array
+
+Map = Callable[[Equilibrium], Array]
+"""Something over `[w, w']` that any solution has."""
+LOWER, HIGHER = "#762a83", "#1b7837"
+"""Purple and green, which belong to neither player."""
+SCALE: spec.Scale = [[0, LOWER], [0.25, "#c2a5cf"], [0.5, "white"], [0.75, "#a6dba0"], [1, HIGHER]]
+KEY: spec.Spec = {"line": {"color": "rgba(0, 0, 0, 0)"}}
+"""For the legend of a figure in which the pinned scenario has no line."""
+HOW_TO_READ = " Maps show the change from the pinned scenario: green is higher now, and purple lower."
+OVERLAID = " Pale lines and outlines are of the pinned scenario; shading and numbers are of the current one."
+
+
+def carried(values: Array, w: Array, to: Array) -> Array:
+    """`values[w, w']` on other nodes. Nothing is interpolated across zero wealth, or guessed above the top."""
+    if np.array_equal(w, to):
+        return values
+    for _ in range(2):
+        inside = make_interp_spline(w[1:], values[1:], k=1, check_finite=False)(np.maximum(to[1:], w[1]))
+        inside[to[1:] > w[-1]] = np.nan
+        values = np.vstack([values[:1], inside]).T
+    return values
+
+
+def add_difference(panels: Panels, panel: int, subject: Subject, edge: float, of: Map, style: str = ".3~r") -> None:
+    """Draw the change in a map, with a strip for zero wealth. `style` is a d3 number format."""
+    assert subject.pinned
+    eq, before = subject.result, subject.pinned.result
+    change, nodes = of(eq) - carried(of(before), before.w, eq.w), spec.map_nodes(eq.w)
+    sizes = np.abs(change[spec.within(eq, edge)])
+    sizes = sizes[sizes > 1e-9 * np.abs(np.nan_to_num(of(eq))).max()]
+    # A power of two holds still as a slider moves. A few nodes near zero wealth may be off the scale.
+    top = 2.0 ** math.ceil(math.log2(np.quantile(sizes, 0.98))) if sizes.size else 1.0
+    borders = spec.cell_borders(eq.w[nodes], edge)
+    panels.add(panel, {
+        "type": "heatmap", "x": borders, "y": borders, "z": spec.as_map(change, nodes), "zmin": -top, "zmax": top,
+        "colorscale": SCALE, "showscale": bool(sizes.size),
+        "colorbar": panels.colour_bar(panel, tickformat=style, nticks=6),
+        "hovertemplate": f"change %{{z:+{style}}}<extra></extra>",
+    })  # fmt: skip
+    if not sizes.size:
+        panels.note(
+            panel, "No change" if np.isfinite(change).any() else "Undefined", 0.5, 0.5, font={"color": spec.MUTED}
+        )
+
+
+def side_by_side(subject: Subject, incomes: str, maps: Iterable[tuple[str, Map, str]], revision: str) -> spec.Spec:
+    """A figure of two changes, each given by its title, its map and its number format."""
+    panels, edge = Panels(subject, 2, 2, gap=(0.15, 0)), spec.window(subject.result)
+    panels.layout["margin"]["r"] += 46
+    for panel, (title, of, style) in enumerate(maps):
+        panels.wealth_map(panel, title, (-spec.STRIP * edge, edge), incomes)
+        add_difference(panels, panel, subject, edge, of, style)
+    return panels.finish(revision, pinned_key=KEY)
+
+
+def draw(view: View, subject: Subject[Any], chosen: Chosen) -> spec.Spec:
+    """Draw any view, with the pinned scenario if there is one."""
+    figure = view.draw(subject, **chosen)
+    if subject.pinned and not view.compares and figure["data"]:
+        _overlay(figure, view.draw(subject.pinned, **chosen))
+    return figure
+
+
+def explain(view: View, subject: Subject[Any], chosen: Chosen) -> str:
+    """Write the caption of what `draw` gives."""
+    return view.explain(subject, **chosen) + (OVERLAID if subject.pinned and not view.compares else "")
+
+
+def _overlay(figure: spec.Spec, pinned: spec.Spec) -> None:
+    """Add a pale copy of each line, bar and contour of `pinned`, and widen the axes to hold them."""
+    layout, places = figure["layout"], dict[int, int]()
+    for index, trace in enumerate(pinned["data"]):
+        names = [f"{letter}axis{trace.get(f'{letter}axis', letter)[1:]}" for letter in "xy"]
+        if not (style := _pale(trace)) or any(name not in layout for name in names):
+            continue
+        places[index] = len(figure["data"])
+        figure["data"].append(_geometry(trace) | style | {"showlegend": False, "hoverinfo": "skip"})
+        for name in names:
+            ends = [*layout[name]["range"], *pinned["layout"][name]["range"]]
+            layout[name]["range"] = sorted([min(ends), max(ends)], reverse=ends[0] > ends[1])
+    layout["barmode"] = layout.get("barmode", "overlay")
+    if "frames" in figure and "frames" in pinned:
+        theirs = np.array(pinned["layout"]["meta"]["player"]["years"])
+        for frame, year in zip(figure["frames"], layout["meta"]["player"]["years"], strict=True):
+            nearest = pinned["frames"][np.abs(theirs - year).argmin()]
+            for index, change in zip(nearest["traces"], nearest["data"], strict=True):
+                if index in places:
+                    frame["traces"].append(places[index])
+                    frame["data"].append(_geometry(change))
+
+
+def _geometry(trace: spec.Spec) -> spec.Spec:
+    return {
+        key: trace[key] for key in ("type", "x", "y", "z", "xaxis", "yaxis", "orientation", "width") if key in trace
+    }
+
+
+def _pale(trace: spec.Spec) -> spec.Spec:
+    """Return the style of a trace's pinned copy, or nothing for what has none: shading, text, markers and cursors."""
+    faint = {"color": spec.tint(spec.INK, 0.35), "width": 2}
+    if trace["type"] == "bar":
+        return {"marker": {"color": "rgba(0, 0, 0, 0)", "line": faint}}
+    if trace["type"] == "contour":
+        return {"contours": trace["contours"] | {"coloring": "none"}, "line": faint | {"dash": "dot"}}
+    if trace["type"] != "scatter" or "lines" not in trace.get("mode", "") or len(trace["x"]) <= 2:
+        return {}
+    line = trace.get("line", {})
+    return {"mode": "lines"} | spec.pale(line if line.get("color", "").startswith("#") else {"color": spec.INK})

@@ -1,0 +1,51 @@
+"""Income states, as the figures name them."""
+
+import numpy as np
+
+from dashboard.views.common.options import Choice
+from dashboard.views.common.view import Table
+from solver import Equilibrium, State
+from solver.numerics.arrays import Array
+
+STATES = {"low-low": (0, 0), "low-high": (0, -1), "high-low": (-1, 0), "high-high": (-1, -1)}
+"""With more than two levels, low and high are the two ends."""
+TITLES = {
+    "low-low": "Both incomes low",
+    "low-high": "Hers low, his high",
+    "high-low": "Hers high, his low",
+    "high-high": "Both incomes high",
+}
+
+
+def choice(default: str, titles: dict[str, str] = TITLES, **first: str) -> Choice:
+    labels = first | {state: title.replace(" incomes", "") for state, title in titles.items()}
+    return Choice(
+        "Incomes", labels, default, help=f"The {'first is hers' if titles is TITLES else 'donor comes first'}."
+    )
+
+
+def level_of(end: str) -> int:
+    """Return the index of the "low" or the "high" end of the levels of income."""
+    return -(end == "high")
+
+
+def in_words(state: State) -> str:
+    same = state.y == state.y_prime
+    return f"both incomes {state.y}" if same else f"her income {state.y} and his {state.y_prime}"
+
+
+def several(incomes: str) -> list[str]:
+    return [incomes] if incomes in STATES else list(STATES)
+
+
+def at(values: Array, incomes: str) -> Array:
+    """`values[w, w', y, y']` at one pair of incomes."""
+    return values[..., *STATES[incomes]]
+
+
+def by_state(eq: Equilibrium, incomes: str, **columns: Array) -> Table:
+    """One row for each state at these incomes, from columns that broadcast to `[w, w', y, y']`."""
+    levels = [each.levels for each in eq.parameters.processes]
+    states = dict(zip(("w", "w_prime", "y", "y_prime"), np.ix_(eq.w, eq.w, *levels), strict=True))
+    whole = {name: np.broadcast_to(column, eq.her.value.shape) for name, column in (states | columns).items()}
+    return {name: np.stack([at(column, state) for state in several(incomes)]) for name, column in whole.items()}

@@ -1,0 +1,99 @@
+"""Labelled contours and fields of arrows, over two kinds of wealth."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from contourpy import contour_generator
+
+from dashboard.views.common import spec
+from dashboard.views.common.panels import Panels
+from dashboard.views.common.spec import Scale, Spec
+from solver.numerics.arrays import Array
+
+
+class Plane(NamedTuple):
+    """The nodes of each axis, the highest values that are shown, and how a hover label begins."""
+
+    x: Array
+    y: Array
+    edges: tuple[float, float]
+    hover: str = spec.AT_STATE
+
+    @classmethod
+    def square(cls, w: Array, edge: float) -> "Plane":
+        """That of her wealth and his."""
+        return cls(w, w, (edge, edge))
+
+
+def add_contours(
+    panels: Panels, panel: int, plane: Plane, values: Array, levels: Array, scale: Scale, name: str, style: str
+) -> None:
+    """Draw `values[x, y]` at equally spaced `levels`. `style` is a d3 number format."""
+    across, up, size = spec.map_nodes(plane.x), spec.map_nodes(plane.y), levels[1] - levels[0]
+    plane, values = plane._replace(x=plane.x[across], y=plane.y[up]), values[np.ix_(across, up)]
+    panels.add(panel, {
+        "type": "contour", "x": plane.x, "y": plane.y, "z": values.T.astype(np.float32),
+        "contours": {"start": levels[0], "end": levels[-1] + size / 1000, "size": size},
+        "colorscale": scale, "showscale": False, "line": {"width": 0.7, "color": "#8b95a3"},
+        "hovertemplate": plane.hover + f"{name} = %{{z:.3~{style[-1]}}}<extra></extra>",
+    })  # fmt: skip
+    x, y, level = _label_places(plane, values, levels).T.copy()
+    font = {"size": 13, "color": spec.INK, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"}
+    labels = {"x": x, "y": y, "customdata": level, "texttemplate": f"%{{customdata:{style}}}"}
+    panels.add(panel, {**labels, "mode": "text", "textfont": font, "hoverinfo": "skip"})
+
+
+def outline(w: Array, values: Array, levels: Iterable[float], up: Array | None = None) -> tuple[Array, Array]:
+    """The level lines of `values[w, up]`, as one broken line. By default both axes have the nodes `w`."""
+    lines, gap = contour_generator(w, w if up is None else up, values.T), np.full((1, 2), np.nan)
+    pieces = [piece for level in levels for line in lines.lines(level) for piece in (np.asarray(line), gap)]
+    x, y = np.vstack([*pieces, gap]).T.astype(np.float32)
+    return x, y
+
+
+def _label_places(plane: Plane, values: Array, levels: Array) -> Array:
+    """Rows of (x, y, level): near the middle of each long line, and clear of other labels.
+
+    plotly can place labels itself, but takes a quarter of a second over it.
+    """
+    lines, corner = contour_generator(plane.x, plane.y, values.T), np.array([plane.x[0], plane.y[0]])
+    size = plane.edges - corner
+    places: list[tuple[float, float, float]] = []
+    for level in levels:
+        for line in ((np.asarray(each) - corner) / size for each in lines.lines(level)):
+            points = line[((line > 0.035) & (line < 0.96)).all(axis=1)]
+            if len(points) < 2 or np.ptp(points, axis=0).max() < 0.1:
+                continue
+            for x, y in points[np.argsort(np.abs(np.arange(len(points)) - len(points) / 2))]:
+                if all(abs(x - a) > 0.11 or abs(y - b) > 0.06 for a, b, _ in places):
+                    places.append((x, y, level))
+                    break
+    return np.array(places).reshape(-1, 3) * [*size, 1] + [*corner, 0]
+
+
+HEAD = 0.045
+"""An arrowhead's length as a share of the panel's height, with six arrows a side."""
+
+
+def add_arrows(panels: Panels, panel: int, plane: Plane, change: Array, aspect: float, style: Spec) -> None:
+    """Draw `change[axis, x, y]` as two SVG paths: as traces, plotly would make an element for every arrow.
+
+    Points are complex numbers, scaled so that angles are those on a panel `aspect` times as wide as high.
+    """
+    width, height = plane.edges[0] - plane.x[0], plane.edges[1] - plane.y[0]
+    aspect *= height / width
+    tail = (aspect * plane.x[:, np.newaxis] + 1j * plane.y).ravel()
+    step = (aspect * change[0] + 1j * change[1]).ravel()
+    tail, step = tail[np.isfinite(step)], step[np.isfinite(step)]
+    tip = tail + step
+    barb = np.minimum(np.abs(step), HEAD * height * 6 / plane.y.size) * np.exp(1j * np.angle(step))
+
+    def path(*corners: Any) -> Spec:
+        strokes = np.stack(corners, axis=1).tolist()
+        text = "".join("M" + "L".join(f"{z.real / aspect:.5g},{z.imag:.5g}" for z in stroke) for stroke in strokes)
+        return {"type": "path", "path": text, **style}
+
+    panels.shape(panel, path(tail, tip))
+    heads = path(tip - barb * np.exp(0.45j), tip, tip - barb * np.exp(-0.45j))
+    panels.shape(panel, heads | {"line": style["line"] | {"dash": "solid"}})

@@ -1,0 +1,125 @@
+"""What every figure is built from: colours, steady axes, the part of the grid that is shown, and larger type."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from solver import Equilibrium
+from solver.household.solve import HouseholdSolution
+from solver.numerics.arrays import Array, Indices
+from solver.saved import OneAsset
+
+Spec = dict[str, Any]
+Scale = list[list[Any]]
+
+FONT = "Inter, system-ui, sans-serif"
+HER, HIS = "#c8500a", "#0069b0"
+"""Vermilion and blue, which stay apart for colour-blind readers. Her lines are solid and his dashed."""
+HER_LINE: Spec = {"color": HER, "width": 3}
+HIS_LINE: Spec = {"color": HIS, "width": 3, "dash": "9px,5px"}
+LINES = HER_LINE, HIS_LINE
+INK, MUTED, RULE, ALERT = "#1c2430", "#5d6878", "#e4e7ec", "#a11d33"
+CAUTION = "#7a5200"
+HER_SCALE: Scale = [[0, "#fff7f0"], [0.35, "#fbc08e"], [0.7, HER], [1, "#5c2000"]]
+HIS_SCALE: Scale = [[0, "#f2f8fd"], [0.35, "#9ccbee"], [0.7, HIS], [1, "#002c4d"]]
+FAMILY = "#1f7a63"
+FAMILY_SCALE: Scale = [[0, "#f4faf7"], [0.5, "#93cfb9"], [1, FAMILY]]
+LEVEL_LINES: tuple[Spec, Spec] = {"color": "#4fa88c", "width": 2.5}, {"color": "#06281f", "width": 2.5}
+"""Those of a household's lowest income and its highest."""
+HER_WEALTH, HIS_WEALTH = "Her wealth, <i>w</i>", "His wealth, <i>w</i>′"
+AT_STATE = "w = %{x:,.4~r}, w′ = %{y:,.4~r}<br>"
+"""How a hover label on a map begins."""
+
+TRUSTED = 2 / 3
+"""Plots open on this share of the grid, because the reflecting top bends what lies near it."""
+STRIP = 0.035
+"""The width, as a share of the plot, of the strip that stands for zero wealth."""
+MAP_NODES = 121
+"""Finer maps than this cost time to send and draw, and look no different."""
+
+
+def axis(title: str, low: float, high: float, **extra: Any) -> Spec:
+    return {
+        "title": {"text": title, "standoff": 8, "font": {"size": 14}},
+        "range": [float(low), float(high)],
+        "gridcolor": RULE,
+        "zeroline": False,
+        "showline": True,
+        "linecolor": MUTED,
+        "ticks": "outside",
+        "ticklen": 4,
+        "tickcolor": MUTED,
+        "tickfont": {"color": MUTED},
+        "tickangle": 0,
+        "ticklabeloverflow": "allow",
+        "nticks": 6,
+        **extra,
+    }
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red}, {green}, {blue}, {opacity})"
+
+
+def pale(line: Spec) -> Spec:
+    """How the pinned scenario's counterpart of a line is drawn."""
+    return {"line": {"color": tint(line["color"], 0.25), "width": 4 + line.get("width", 3)}, "hoverinfo": "skip"}
+
+
+def steady(needed: float, usual: float) -> float:
+    """An axis limit that holds still as a slider moves: `usual`, doubled only as often as `needed` requires."""
+    return usual * 2 ** math.ceil(math.log2(needed / usual)) if usual < needed < math.inf else usual
+
+
+def reach(eq: OneAsset) -> float:
+    """The top of the grid, or on one that widens itself, a wealth that holds still as it does."""
+    return float(eq.w[-1]) if isinstance(eq, HouseholdSolution) else eq.grid.reach(eq.parameters)
+
+
+def window(eq: OneAsset) -> float:
+    return TRUSTED * reach(eq)
+
+
+def within(eq: Equilibrium, edge: float) -> tuple[Indices, ...]:
+    """The index of the part of `values[w, w']` where neither holds more than `edge`."""
+    nodes = np.flatnonzero(eq.w <= edge)
+    return np.ix_(nodes, nodes)
+
+
+def solvent_node(eq: OneAsset, wealth: float) -> int:
+    """The node nearest to `wealth`, among those above zero."""
+    return max(int(np.abs(eq.w - wealth).argmin()), 1)
+
+
+def map_nodes(w: Array, most: int = MAP_NODES) -> Any:
+    """The nodes to draw on a map. The first two always are, because consumption jumps between them."""
+    return np.unique(np.r_[0, np.arange(1, w.size, math.ceil(w.size / most)), w.size - 1])
+
+
+def cell_borders(w: Array, edge: float) -> Array:
+    """For a heat map on which zero wealth is a strip outside the axis."""
+    return np.r_[-STRIP * edge, 0, (w[1:-1] + w[2:]) / 2, w[-1]]
+
+
+def as_map(values: Array, nodes: Any) -> Any:
+    """`values[w, w']` at `nodes`, in plotly's order, and with no more digits than a screen can show."""
+    return np.ascontiguousarray(values[np.ix_(nodes, nodes)].T, dtype=np.float32)
+
+
+_PIXELS = {"size", "width", "height", "l", "r", "t", "b", "yshift", "standoff", "thickness", "borderpad", "ticklen"}
+_NOT_PIXELS = {"contours", "meta"}
+
+
+def enlarged(figure: Spec, factor: float) -> Spec:
+    """A copy with every length that is given in pixels multiplied by `factor`."""
+
+    def scaled(key: str, value: Any) -> Any:
+        if isinstance(value, dict) and key not in _NOT_PIXELS:
+            return {inner: scaled(inner, item) for inner, item in value.items()}
+        if key in ("data", "annotations", "shapes"):
+            return [scaled("", item) for item in value]
+        return value * factor if key in _PIXELS and isinstance(value, int | float) else value
+
+    return scaled("", figure)

@@ -1,0 +1,84 @@
+"""A view is one way to show a result: a figure, a caption, and the numbers behind them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, NamedTuple
+
+from typing_extensions import TypeVar
+
+from dashboard.views.common.options import Chosen, Options
+from solver import Equilibrium, State
+from solver.game.state import usual_state
+
+Result = TypeVar("Result", default=Equilibrium)
+Arguments = Mapping[str, Any]
+"""The arguments of a function, by name."""
+Table = Mapping[str, Any]
+"""Columns by name. A single value stands for a column that is full of it."""
+
+USUAL_WIDTH = 1100
+NARROW = 620
+"""In a figure of fewer pixels across, panels stand in one column."""
+
+
+class Subject(NamedTuple, Generic[Result]):
+    """What a figure is drawn from. `analysis` is the result of the view's own, if it declares one."""
+
+    result: Result
+    analysis: Any = None
+    selected: State | None = None
+    pinned: "Subject[Result] | None" = None
+    name: str = ""
+    width: float = USUAL_WIDTH
+
+    @property
+    def state(self: "Subject[Any]") -> State:
+        return self.selected or usual_state(self.result.parameters)
+
+    @property
+    def narrow(self) -> bool:
+        return self.width < NARROW
+
+    @property
+    def both(self) -> list["Subject[Result]"]:
+        """The pinned scenario, if there is one, and then this one: the order in which they are drawn."""
+        return [self.pinned, self] if self.pinned else [self]
+
+
+class Context(NamedTuple):
+    """What a view's analysis may depend on. `result` may be a Task, so it can be passed on but not read."""
+
+    arguments: Arguments
+    result: Any
+    state: State | None
+    chosen: Chosen
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """The declaration of a view, from which its tab, controls, link keys, downloads and Python function follow.
+
+    `draw`, `explain` and `table` take a Subject, and the value of each of `options` as a keyword. They return the
+    figure as a dict, its caption, and the columns of its CSV.
+    """
+
+    name: str
+    title: str
+    draw: Callable[..., dict[str, Any]] = lambda subject: {}
+    explain: Callable[..., str] = lambda subject: ""
+    table: Callable[..., Table] = lambda subject: {}
+    options: Options = field(default_factory=dict)
+    paper: str = ""
+    """The part of the source paper that the view shows."""
+    state: Literal["", "shown", "needed"] = ""
+    """Whether a selected state of the game is marked on the figure, or is needed to draw it at all."""
+    compares: bool = False
+    """Whether `draw` shows the pinned scenario itself. Otherwise that one's figure is laid over this one's."""
+    analysis: Callable[..., Any] | None = None
+    """A function of the solver whose result the figure needs as well. The service runs it, and caches the result."""
+    inputs: Callable[[Context], Arguments] = lambda context: context.arguments
+    """This gives the arguments of `analysis`."""
+    solves: Callable[[Arguments], Arguments] = lambda arguments: arguments
+    """This changes the arguments of the model's `solve`, for a view that shows a variant of it."""
+    article: str = ""
+    """The template to show, for a view that has text in place of a figure."""

@@ -1,0 +1,190 @@
+"""Both players' consumption over wealth (the paper's Figure 3), as maps with slices or as surfaces.
+
+Consumption jumps between zero wealth and the first node, so nothing drawn here connects the two.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from dashboard.views.common import comparison, spec
+from dashboard.views.common.incomes import STATES, TITLES, at, by_state, choice
+from dashboard.views.common.options import Choice, Options
+from dashboard.views.common.panels import Panels
+from dashboard.views.common.spec import MUTED, Spec, axis
+from dashboard.views.common.view import Subject, Table, View
+from solver import Equilibrium
+from solver.numerics.arrays import Array
+from solver.statistics import amount
+
+OPTIONS: Options = {
+    "incomes": choice("low-low"),
+    "style": Choice("Show", {"map": "Maps", "surface": "Surfaces"}, "map"),
+}
+HOVER = spec.AT_STATE + "consumption %{z:.4~r}<extra></extra>"
+
+
+class _Side(NamedTuple):
+    whose: str
+    consumption: Array
+    """`[w, w']`"""
+    others_wealth: float
+    along_own_wealth: Array
+    line: Spec
+    scale: spec.Scale
+
+
+def draw(subject: Subject, incomes: str, style: str) -> Spec:
+    eq, sides = subject.result, _sides(subject.result, incomes, subject)
+    p, seen = eq.parameters, spec.within(eq, spec.window(eq))
+    largest = max(side.consumption[seen].max() for side in sides)
+    top = spec.steady(largest, 0.8 * p.income_scale + 0.035 * spec.window(eq))
+    if style == "surface" and not subject.pinned:
+        return _surfaces(subject, sides, top).finish("consumption surface")
+    panels = Panels(subject, 3, 3, gap=(0.115, 0))
+    _add_maps(panels, subject, incomes, top)
+    _add_slices(panels, subject, incomes, top)
+    return panels.finish("consumption map")
+
+
+def explain(subject: Subject, incomes: str, style: str) -> str:
+    eq, sides = subject.result, _sides(subject.result, incomes, subject)
+    hers, his = (" to ".join(amount(c) for c in side.along_own_wealth[1::-1]) for side in sides)
+    text = (
+        f"{TITLES[incomes]}. When {_others(sides)}, going from a wealth of {amount(eq.w[1])} to none takes her "
+        f"consumption from {hers} a year, and his from {his}."
+    )
+    if subject.pinned:
+        return text + comparison.HOW_TO_READ
+    if eq.parameters.perfect_altruism:
+        return text + " With perfect altruism, only the family's total wealth matters."
+    node = spec.solvent_node(eq, sides[0].others_wealth)
+    if at(eq.her.gift, incomes)[node, 0] == at(eq.his.gift, incomes)[0, node] == 0:
+        return text + " No gift awaits either of them here, so this step is the grid's, and shrinks on a finer one."
+    return text + (
+        " Where a gift awaits, the poorer player spends fast, knowing that the other will pick up the bill: "
+        "the Samaritan's dilemma."
+    )
+
+
+def table(subject: Subject, incomes: str, style: str) -> Table:
+    her, his = subject.result.her, subject.result.his
+    return by_state(
+        subject.result, incomes, her_consumption=her.consumption, his_consumption=his.consumption,
+        her_consumption_alone=her.alone.consumption[:, None, :, None],
+        his_consumption_alone=his.alone.consumption[:, None, :],
+    )  # fmt: skip
+
+
+def _sides(eq: Equilibrium, incomes: str, subject: Subject) -> tuple[_Side, _Side]:
+    """Both slices run through the wealth of the richer player in the selected state."""
+    state = subject.selected
+    node = spec.solvent_node(eq, max(state.w, state.w_prime) if state else spec.reach(subject.result) / 2)
+    hers, his, other = at(eq.her.consumption, incomes), at(eq.his.consumption, incomes), float(eq.w[node])
+    return (
+        _Side("Her", hers, other, hers[:, node], spec.HER_LINE, spec.HER_SCALE),
+        _Side("His", his, other, his[node], spec.HIS_LINE, spec.HIS_SCALE),
+    )
+
+
+def _map(side: int, incomes: str, eq: Equilibrium) -> Array:
+    return at((eq.her, eq.his)[side].consumption, incomes)
+
+
+def _others(sides: tuple[_Side, _Side]) -> str:
+    return f"the other holds {amount(sides[0].others_wealth)}"
+
+
+def _add_maps(panels: Panels, subject: Subject, incomes: str, top: float) -> None:
+    eq = subject.result
+    nodes, edge = spec.map_nodes(eq.w), spec.window(eq)
+    w, span, borders = eq.w[nodes], (-spec.STRIP * edge, edge), spec.cell_borders(eq.w[nodes], edge)
+    panels.layout["margin"]["r"] += 30 * subject.narrow
+    for panel, side in enumerate(_sides(eq, incomes, subject)):
+        level = (side.others_wealth,) * 2
+        panels.guide(panel, *((level, span) if panel else (span, level)), spec.INK)
+        if subject.pinned:
+            panels.wealth_map(panel, f"Change in {('hers', 'his')[panel]}", span, incomes)
+            comparison.add_difference(panels, panel, subject, edge, partial(_map, panel, incomes))
+            continue
+        panels.wealth_map(panel, f"{side.whose} consumption", span, incomes)
+        panels.add(panel, {
+            "type": "heatmap", "x": borders, "y": borders, "z": spec.as_map(side.consumption, nodes),
+            "zmin": 0.1 * top, "zmax": top, "colorscale": side.scale, "colorbar": panels.colour_bar(panel),
+            "hovertemplate": "consumption %{z:.4~r}<extra></extra>",
+        })  # fmt: skip
+        panels.add(panel, {
+            "type": "contour", "x": w[1:], "y": w[1:], "z": spec.as_map(side.consumption, nodes[1:]),
+            "contours": {"coloring": "none", "start": 0, "end": top, "size": float(f"{top / 25:.1g}")},
+            "line": {"color": "rgba(255, 255, 255, 0.65)", "width": 1}, "hoverinfo": "skip",
+        })  # fmt: skip
+
+
+def _add_slices(panels: Panels, subject: Subject, incomes: str, top: float) -> None:
+    eq, edge = subject.result, spec.window(subject.result)
+    hover = "own wealth %{x:,.4~r}<br>consumption %{y:.4~r}<extra></extra>"
+    for of in subject.both:
+        for side, symbol in zip(_sides(of.result, incomes, subject), ("circle", "diamond"), strict=True):
+            c, name, colour = side.along_own_wealth, f"{side.whose} consumption", side.line["color"]
+            panels.curve(2, of, of.result.w[1:], c[1:], side.line, name, hovertemplate=hover)
+            marker = {"color": colour, "size": 10, "symbol": symbol, "opacity": 1 if of is subject else 0.3}
+            broke = {"x": [0], "y": [c[0]], "mode": "markers", "marker": marker}
+            panels.add(2, {**broke, "legendgroup": name, "hovertemplate": hover})
+            if of is subject:
+                panels.guide(2, (0, 0), (c[0], c[1]), colour)
+    alone, dotted = eq.her.alone.consumption[1:, STATES[incomes][0]], {"color": MUTED, "width": 1.5, "dash": "dot"}
+    panels.curve(2, subject, eq.w[1:], alone, dotted, "Hers, with no altruism", hoverinfo="skip")
+    x, y = axis("Own wealth", -spec.STRIP * edge, edge), axis("Consumption per year, <i>c</i>", 0, top)
+    panels.axes(2, _others(_sides(eq, incomes, subject)).removeprefix("the ").capitalize(), x, y)
+
+
+def _surfaces(subject: Subject, sides: tuple[_Side, _Side], top: float) -> Panels:
+    eq, away = subject.result, 1.25 if subject.width < 900 else 1.0  # a small scene needs room for its axes' titles
+    nodes = spec.map_nodes(eq.w[: max(np.count_nonzero(eq.w <= spec.window(eq)), 3)])
+    w, panels = eq.w[nodes], Panels(subject, 2, 2, gap=(0.01, 0))
+    panels.layout["margin"] |= {"l": 8, "r": 8, "b": 0}
+    for panel, side in enumerate(sides):
+        scene, c, (across, up) = ("scene", "scene2")[panel], spec.as_map(side.consumption, nodes), panels.domain(panel)
+        panels.title(panel, f"{side.whose} consumption")
+        panels.layout[scene] = {
+            "domain": {"x": across, "y": up},
+            "xaxis": _scene_axis("Her wealth, w", w[-1]),
+            "yaxis": _scene_axis("His wealth, w′", w[-1]),
+            "zaxis": _scene_axis("Per year", top),
+            "uirevision": False,  # with one, Dash puts the first camera back; the page carries it over instead
+            "aspectmode": "manual",
+            "aspectratio": {"x": 1, "y": 1, "z": 0.8},
+            "camera": {
+                "eye": dict(zip("xy" if panel else "yx", (-1.1 * away, -1.95 * away), strict=True), z=0.5),
+                "center": {"z": -0.15},
+            },
+        }
+        panels.data.append({
+            "type": "surface", "scene": scene, "x": w[1:], "y": w[1:], "z": c[1:, 1:].copy(), "hovertemplate": HOVER,
+            "cmin": 0, "cmax": top, "colorscale": side.scale, "showscale": False,
+            "contours": {"z": {"show": True, "color": "white", "start": 0, "end": top, "size": top / 24}},
+        })  # fmt: skip
+        zero = np.zeros_like(w)
+        for x, y, edge, inside in ((zero, w, c[:, 0], c[:, 1]), (w, zero, c[0], c[1])):
+            line = {"type": "scatter3d", "scene": scene, "mode": "lines", "showlegend": False}
+            stroke = {"color": side.line["color"], "width": 6}
+            panels.data.append({**line, "x": x, "y": y, "z": edge.copy(), "line": stroke, "hovertemplate": HOVER})
+            drops = np.stack([edge, inside, np.full_like(edge, np.nan)], axis=1).ravel()
+            cliff = {"x": x.repeat(3), "y": y.repeat(3), "z": drops, "line": {"color": MUTED, "width": 1}}
+            panels.data.append({**line, **cliff, "hoverinfo": "skip"})
+    return panels
+
+
+def _scene_axis(title: str, top: float) -> Spec:
+    return {
+        "title": {"text": title, "font": {"size": 13}},
+        "range": [-0.01 * top, float(top)],
+        "tickfont": {"size": 11, "color": MUTED},
+        "gridcolor": spec.RULE,
+        "nticks": 5,
+        "showspikes": False,
+    }
+
+
+VIEW = View("consumption", "Consumption", draw, explain, table, OPTIONS, "Figure 3", "shown", compares=True)

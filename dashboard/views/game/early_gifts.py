@@ -1,0 +1,133 @@
+"""Where each player gives before the other is broke, and how much: on a wide grid, and with no income."""
+
+import numpy as np
+
+from dashboard.views.common import spec
+from dashboard.views.common.incomes import TITLES, at, by_state, choice
+from dashboard.views.common.maps import outline
+from dashboard.views.common.options import Options
+from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.spec import Spec, axis
+from dashboard.views.common.view import Arguments, Context, Subject, Table, View
+from solver import Equilibrium
+from solver.game.wide_view import WideView, wide_view
+from solver.numerics.arrays import Array
+from solver.statistics import amount
+
+OPTIONS: Options = {"incomes": choice("low-low")}
+NAMES = ("She gives early", "He gives early")
+SCALES = ([[0, "#fbd9bb"], *spec.HER_SCALE[2:]], [[0, "#c3e0f5"], *spec.HIS_SCALE[2:]])
+
+
+def draw(subject: Subject, incomes: str) -> Spec:
+    """`subject.analysis` is a WideView."""
+    wide: WideView = subject.analysis
+    if not wide.equilibrium.verdict.is_solved and wide.limit is None:
+        return nothing_to_draw("Neither a wide grid nor the no-income limit could be solved with early gifts.")
+    panels = Panels(subject, 2, 2, gap=(0.17, 0))
+    panels.layout["margin"]["r"] += 44 * subject.narrow
+    _add_map(panels, subject, incomes)
+    _add_limit(panels, subject, incomes)
+    return panels.finish(f"early-gifts {incomes} {wide.equilibrium.w[-1]}", marked=False)
+
+
+def explain(subject: Subject, incomes: str) -> str:
+    eq, limit = subject.analysis.equilibrium, subject.analysis.limit
+    text = (
+        f"An early gift goes into the other's savings. This view allows them, on {eq.w.size} equal nodes of its own. "
+    )
+    if eq.verdict.is_solved:
+        hers, his = (_onset(eq, gift) for gift in _gifts(eq, incomes))
+        text += f"{TITLES[incomes]}: she {hers}, and he {his}. "
+    else:
+        text += "That grid did not converge. "
+    if limit is None:
+        return text + "The no-income limit has no finite solution here, or could not be solved."
+    return text + f"Once wealth has outgrown income, {limit.description}."
+
+
+def table(subject: Subject, incomes: str) -> Table:
+    eq = subject.analysis.equilibrium
+    solved = 1.0 if eq.verdict.is_solved else np.nan
+    return by_state(eq, incomes, her_early_gift=solved * eq.her.early_gift, his_early_gift=solved * eq.his.early_gift)
+
+
+def _gifts(eq: Equilibrium, incomes: str) -> tuple[Array, Array]:
+    """Hers and his `[w, w']`, over the part of the grid that is shown."""
+    shown = spec.within(eq, spec.window(eq))
+    return at(eq.her.early_gift, incomes)[shown], at(eq.his.early_gift, incomes)[shown]
+
+
+def _onset(eq: Equilibrium, gift: Array) -> str:
+    if not gift.any():
+        return "makes none"
+    w = eq.w[: len(gift)]
+    return f"starts at a family wealth of {amount(np.add.outer(w, w)[gift > 0].min())}"
+
+
+def _add_map(panels: Panels, subject: Subject, incomes: str) -> None:
+    eq, limit = subject.analysis.equilibrium, subject.analysis.limit
+    edge = spec.window(eq)
+    panels.axes(0, "Early gifts a year", axis(spec.HER_WEALTH, 0, edge), axis(spec.HIS_WEALTH, 0, edge))
+    panels.guide(0, (0, edge), (0, edge))
+    gifts = _gifts(eq, incomes)
+    if not (eq.verdict.is_solved and any(gift.any() for gift in gifts)):
+        text = "No one gives early here." if eq.verdict.is_solved else "Not converged."
+        panels.note(0, text, 0.5, 0.5, bgcolor="white")
+    else:
+        w, most, (_, (low, high)) = eq.w[: len(gifts[0])], max(gift.max() for gift in gifts), panels.domain(0)
+        for side, (gift, scale) in enumerate(zip(gifts, SCALES, strict=True)):
+            bar = {"y": low + side * 0.53 * (high - low), "len": 0.47 * (high - low), "nticks": 4}
+            panels.add(0, {
+                "type": "heatmap", "x": w, "y": w, "z": np.where(gift > 0, gift, np.nan).T.astype(np.float32),
+                "zmin": 0, "zmax": most, "colorscale": scale, "colorbar": panels.colour_bar(0, **bar),
+                "showscale": bool(gift.any()), "hoverongaps": False,
+                "hovertemplate": spec.AT_STATE + NAMES[side] + ": %{z:,.3~r} a year<extra></extra>",
+            })  # fmt: skip
+    for span, line in zip((limit.hers, limit.his) if limit else (), spec.LINES, strict=False):
+        for share in span or ():
+            panels.guide(0, (0, 2 * edge * share), (0, 2 * edge * (1 - share)), line["color"])
+    if limit and (limit.hers or limit.his):
+        panels.key("Range with no income", line={"color": spec.MUTED, "width": 1, "dash": "dot"})
+    if (pinned := subject.pinned) and (before := pinned.analysis.equilibrium).verdict.is_solved:
+        giving = at(before.her.early_gift + before.his.early_gift, incomes) > 0
+        panels.curve(0, pinned, *outline(before.w, giving.astype(float), [0.5]), {"color": spec.INK, "width": 0})
+
+
+def _add_limit(panels: Panels, subject: Subject, incomes: str) -> None:
+    share, dots = _along_an_edge(subject.analysis.equilibrium, incomes)
+    limits = [(of, of.analysis.limit) for of in subject.both if of.analysis.limit]
+    most = max([np.max(dots, initial=0), *(max(x.her_flow.max(), x.his_flow.max()) for _, x in limits)])
+    top = spec.steady(1.08 * most, 0.00125)
+    x = axis("Her share of wealth", 0, 1, tickformat=".0%")
+    y = axis("Share of family wealth a year", -0.02 * top, top, tickformat=".3~%")
+    panels.axes(1, "Once wealth has outgrown income", x, y)
+    hover = "%{y:.3~%} a year at a share of %{x:.1%}<extra></extra>"
+    for of, limit in limits:
+        for flow, line, name in zip((limit.her_flow, limit.his_flow), spec.LINES, NAMES, strict=True):
+            panels.curve(1, of, limit.share, flow.astype(np.float32), line, name, hovertemplate=hover)
+    for flow, line in zip(dots, spec.LINES, strict=True):
+        marker = {"color": line["color"], "size": 6, "symbol": "circle-open"}
+        panels.add(1, {"x": share[flow > 0], "y": flow[flow > 0], "mode": "markers", "marker": marker}
+                   | {"hovertemplate": hover})  # fmt: skip
+    if dots.any():
+        panels.key("At the map's edge", mode="markers", marker={"color": spec.INK, "size": 6, "symbol": "circle-open"})
+    if subject.analysis.limit is None:
+        panels.note(1, "The limit could not be solved.", 0.5, 0.5, bgcolor="white")
+
+
+def _along_an_edge(eq: Equilibrium, incomes: str) -> tuple[Array, Array]:
+    """Her share of wealth along the map's two outer edges, and each player's early gift there over family wealth."""
+    gifts = np.array(_gifts(eq, incomes)) if eq.verdict.is_solved else np.zeros((2, 2, 2))
+    w = eq.w[: gifts.shape[1]]
+    family, outer = np.add.outer(w, w), np.maximum.outer(w, w) == w[-1]
+    return np.broadcast_to(w[:, np.newaxis], family.shape)[outer] / family[outer], gifts[:, outer] / family[outer]
+
+
+def _inputs(context: Context) -> Arguments:
+    return {name: x for name, x in context.arguments.items() if name not in ("grid", "gifts")}
+
+
+VIEW = View(
+    "early-gifts", "Early gifts", draw, explain, table, OPTIONS, compares=True, analysis=wide_view, inputs=_inputs
+)

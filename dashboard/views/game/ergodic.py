@@ -1,0 +1,167 @@
+"""Where families spend their time (the paper's Figure 5): a density inside, along each axis, and an atom."""
+
+import numpy as np
+
+from dashboard.views.common import spec
+from dashboard.views.common.incomes import TITLES, at, by_state, choice, several
+from dashboard.views.common.maps import outline
+from dashboard.views.common.options import Options
+from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.spec import Spec
+from dashboard.views.common.view import Subject, Table, View
+from solver import Equilibrium
+from solver.game.assess import why_no_law
+from solver.game.first_century import Solved, as_long_run
+from solver.numerics.arrays import Array
+from solver.numerics.grids import cell_widths
+from solver.statistics import amount
+
+OPTIONS: Options = {"incomes": choice("pooled", pooled="Pooled", all="All four")}
+MARGIN = 0.26
+"""The room for the curves along the axes, as a share of the plot."""
+DECADES = 2.5
+SCALE: spec.Scale = [[0, "white"], *spec.FAMILY_SCALE[1:]]
+
+
+def with_a_law(subject: Subject[Solved]) -> Subject[Solved]:
+    """The subject with the first 100 years in place of any long run that is missing."""
+    pinned = subject.pinned and with_a_law(subject.pinned)
+    return subject._replace(result=as_long_run(subject.result), pinned=pinned)
+
+
+def draw(subject: Subject, incomes: str) -> Spec:
+    subject = with_a_law(subject)
+    eq, states = subject.result, [incomes] if incomes == "pooled" else several(incomes)
+    if eq.ergodic is None:
+        return nothing_to_draw(why_no_law(eq))
+    w, nodes, edge = eq.w, spec.map_nodes(eq.w)[1:], extent(eq)
+    lawful = [of for of in subject.both if of.result.ergodic is not None]
+    alike = states if incomes == "pooled" else list(TITLES)  # these share their scales
+    highest = max(density(w, _mass(eq, state))[1:, 1:].max() for state in alike)
+    ceiling = np.ceil(2 * np.log10(max(highest, edge**-2))) / 2
+    deepest = max(_on_axes(of.result.w, _mass(of.result, state)).max() for of in lawful for state in alike)
+    stretch = 0.95 * MARGIN * edge / spec.steady(deepest, 0.2 / edge)
+
+    panels = Panels(subject, len(states), 2, gap=(0.04, 0.19))
+    panels.layout["margin"]["r"] += 0 if subject.narrow else 60
+    for panel, state in enumerate(states):
+        mass, ticks = _mass(eq, state), {"tickvals": _ticks(edge), "showgrid": False}
+        title = f"{TITLES[state]}: {mass.sum():.0%} of the time" if state in TITLES else "All incomes together"
+        if eq.first_century:
+            title = title.replace("the time", "100 years") if state in TITLES else "The first 100 years, from no wealth"
+        panels.wealth_map(panel, title, (-MARGIN * edge, edge), state * (state in TITLES), shared=True, **ticks)
+        log_density = np.log10(np.maximum(density(w, mass), 10 ** (ceiling - DECADES - 1)))
+        panels.add(panel, {
+            "type": "contour", "x": w[nodes], "y": w[nodes], "z": spec.as_map(log_density, nodes),
+            "contours": {"start": ceiling - DECADES, "end": ceiling, "size": 0.25},
+            "colorscale": SCALE, "line": {"width": 0.5, "color": "white"},
+            "showscale": panel == 0 and not subject.narrow,
+            "colorbar": {"title": {"text": "Density", "font": {"size": 12}}, "thickness": 9, "outlinewidth": 0}
+            | {"len": 0.6, **powers_of_ten(ceiling - DECADES, ceiling)},
+            "hovertemplate": spec.AT_STATE + "log₁₀ density %{z:.2f}<extra></extra>",
+        })  # fmt: skip
+        for of in lawful:
+            _add_axes(panels, panel, of, _mass(of.result, state), stretch)
+        if pinned := lawful[0] if len(lawful) > 1 else None:
+            theirs, levels = (
+                density(pinned.result.w, _mass(pinned.result, state)),
+                10 ** (ceiling - DECADES + np.arange(3)),
+            )
+            border = outline(pinned.result.w[1:], np.log(theirs[1:, 1:] + 1e-300), np.log(levels))
+            panels.curve(panel, pinned, *border, {"color": spec.INK, "width": 0})
+        _add_masses(panels, panel, [_mass(of.result, state) for of in reversed(lawful)])
+    return panels.finish(f"ergodic {incomes}")
+
+
+def explain(subject: Subject, incomes: str) -> str:
+    eq = (subject := with_a_law(subject)).result
+    if eq.ergodic is None:
+        return "This view shows where families spend their time in the long run, when there is such a law."
+    s, inside = eq.statistics, eq.ergodic[1:, 1:].sum()
+    if subject.pinned and subject.pinned.result.ergodic is None:
+        last = "The pinned scenario has no such law."
+    elif subject.pinned:
+        last = "Grey lines are the pinned scenario's outermost contour, and every fourth one within it."
+        last += " They are of its first 100 years." if subject.pinned.result.first_century else ""
+    elif s.her_mean_wealth is None or s.his_mean_wealth is None:
+        last = "Mean wealth is infinite."
+    else:
+        last = f"Mean wealth is {amount(s.her_mean_wealth)} for her and {amount(s.his_mean_wealth)} for him."
+    when = "There is no long run here. In a family's first 100 years" if eq.first_century else "In the long run"
+    return (
+        f"{when} both have wealth {inside:.0%} of the time; the contours show that density. "
+        "The curves along the axes, all on one scale, are the density when one of them is broke, and the dot is "
+        f"the atom where both are. {last}"
+    )
+
+
+def table(subject: Subject, incomes: str) -> Table:
+    eq, widths = subject.result, cell_widths(subject.result.w)
+    mass = np.array(np.nan) if eq.ergodic is None else eq.ergodic
+    instead: Table = {"first_century_mass": eq.first_century.mass} if eq.first_century else {}
+    return by_state(eq, incomes, mass=mass, cell_area=np.outer(widths, widths)[..., None, None], **instead)
+
+
+def extent(eq: Equilibrium) -> float:
+    """Far enough out to hold nine tenths of the families."""
+    if eq.ergodic is None:
+        return spec.window(eq)
+    within = _mass(eq, "pooled").cumsum(axis=0).cumsum(axis=1).diagonal()
+    return min(spec.steady(eq.w[np.argmax(within >= 0.9)], spec.window(eq) * 0.6), spec.TRUSTED * eq.w[-1])
+
+
+def density(w: Array, mass: Array) -> Array:
+    return mass / np.outer(cell_widths(w), cell_widths(w))
+
+
+def powers_of_ten(low: float, high: float) -> Spec:
+    """Ticks for a colour bar of logarithms."""
+    powers = np.arange(np.ceil(low), high + 0.1)
+    return {"tickvals": powers, "ticktext": [f"10<sup>{power:.0f}</sup>".replace("-", "−") for power in powers]}
+
+
+def _mass(eq: Equilibrium, state: str) -> Array:
+    assert eq.ergodic is not None
+    return eq.ergodic.sum(axis=(2, 3)) if state == "pooled" else at(eq.ergodic, state)
+
+
+def _on_axes(w: Array, mass: Array) -> Array:
+    """The density along her wealth when he is broke, and along his when she is."""
+    return np.stack([mass[1:, 0], mass[0, 1:]]) / cell_widths(w)[1:]
+
+
+def _ticks(edge: float) -> Array:
+    """None in the margins, where position is a density and not a wealth."""
+    return np.arange(0, edge * 1.001, float(f"{edge / 4:.1g}"))
+
+
+def _add_axes(panels: Panels, panel: int, of: Subject, mass: Array, stretch: float) -> None:
+    w = of.result.w
+    for who, line, curve in zip(("he", "she"), spec.LINES[::-1], _on_axes(w, mass), strict=True):
+        along, depth = np.r_[w[1], w[1:], w[-1]], np.r_[0, -stretch * curve, 0]
+        x, y = (depth, along) if who == "she" else (along, depth)
+        stroke = line | {"width": 2, "dash": "solid" if who == "she" else "5px,3px"}
+        filled = {"fill": "toself", "fillcolor": spec.tint(line["color"], 0.15), "hoverinfo": "skip"}
+        panels.curve(panel, of, x, y, stroke, f"Only {who} is broke", **filled)
+
+
+def _add_masses(panels: Panels, panel: int, masses: list[Array]) -> None:
+    """Label each quadrant with its mass, and then with the pinned scenario's."""
+    panels.add(panel, {
+        "x": [0], "y": [0], "mode": "markers", "marker": {"color": spec.INK, "size": 7 + 22 * masses[0][0, 0] ** 0.5},
+        "name": "Both are broke", "legendgroup": "both", "showlegend": panel == 0, "hoverinfo": "skip",
+    })  # fmt: skip
+    broke, solvent = slice(1), slice(1, None)
+    for hers, his, x, y, colour in (
+        (solvent, solvent, 0.99, 0.99, spec.FAMILY),
+        (solvent, broke, 0.99, 0.01, spec.HIS),
+        (broke, solvent, 0.01, 0.99, spec.HER),
+        (broke, broke, 0.01, 0.01, spec.INK),
+    ):
+        now, *before = (f"{mass[hers, his].sum():.2%}" for mass in masses)
+        text = f"<b>{now}</b>" + "".join(f"<br>was {share}" for share in before)
+        style = {"align": "right" if x > 0.5 else "left", "bgcolor": spec.tint("#ffffff", 0.7)}
+        panels.note(panel, text, x, y, font={"color": colour, "size": 13}, **style)
+
+
+VIEW = View("ergodic", "Ergodic density", draw, explain, table, OPTIONS, "Figure 5", "shown", compares=True)

@@ -1,0 +1,70 @@
+"""How far each player's saving strays from the efficient Euler equation (the paper's Figure 10)."""
+
+from functools import partial
+
+import numpy as np
+
+from dashboard.views.common import comparison, spec
+from dashboard.views.common.incomes import TITLES, at, by_state, choice
+from dashboard.views.common.maps import Plane, add_contours
+from dashboard.views.common.options import Options
+from dashboard.views.common.panels import Panels
+from dashboard.views.common.spec import Spec
+from dashboard.views.common.view import Subject, Table, View
+from solver import Equilibrium
+from solver.game.derivatives import euler_distortions
+from solver.numerics.arrays import Array
+from solver.statistics import amount
+
+OPTIONS: Options = {"incomes": choice("low-low")}
+SCALES: tuple[spec.Scale, spec.Scale] = ([[0, "white"], [1, "#f0975a"]], [[0, "white"], [1, "#5fabe0"]])
+NEGLIGIBLE = 1e-5
+
+
+def draw(subject: Subject, incomes: str) -> Spec:
+    eq, edge = subject.result, spec.window(subject.result)
+    if subject.pinned:
+        maps = [
+            (f"Change in {whose} distortion", partial(_map, side, incomes), ".2~%")
+            for side, whose in enumerate(("her", "his"))
+        ]
+        return comparison.side_by_side(subject, incomes, maps, "euler")
+    distortions, panels = [at(each, incomes) for each in euler_distortions(eq)], Panels(subject, 2, 2, gap=(0.09, 0))
+    seen = [each[spec.within(eq, edge)] for each in distortions]
+    step = spec.steady(float(np.quantile(seen, 0.99)), 0.005) / 10
+    for panel, whose in enumerate(("Her", "His")):
+        panels.wealth_map(panel, f"{whose} Euler distortion, per year", (0, edge), incomes)
+        # The distortion drops to zero on the axes, which contours would draw as a steep slope.
+        inside = distortions[panel][1:, 1:]
+        plane = Plane.square(eq.w[1:], edge)
+        add_contours(panels, panel, plane, inside, step * np.arange(1.0, 11.0), SCALES[panel], "distortion", ".2~%")
+        if seen[panel].max() < step:
+            panels.note(panel, f"Below {100 * step:.2g}% throughout", 0.5, 0.5, font={"color": spec.MUTED})
+    return panels.finish("euler")
+
+
+def explain(subject: Subject, incomes: str) -> str:
+    eq, p = subject.result, subject.result.parameters
+    peaks = []
+    for side, whose in enumerate(("hers", "his")):
+        seen = _map(side, incomes, eq)[spec.within(eq, spec.window(eq))]
+        i, j = np.unravel_index(seen.argmax(), seen.shape)
+        place = f"peaks at {seen.max():.2%} at (w, w′) = ({amount(eq.w[i])}, {amount(eq.w[j])})"
+        peaks.append(f"{whose} {place if seen.max() > NEGLIGIBLE else 'is nil'}")
+    return (
+        f"Efficiency has marginal utility grow at ρ − r = {p.rho - p.r:.2%} a year. The distortion is the growth "
+        "beyond that, which arises where a player saves too little because the other would spend some of it. "
+        f"{TITLES[incomes]}: {peaks[0]}, and {peaks[1]}."
+    ) + comparison.HOW_TO_READ * bool(subject.pinned)
+
+
+def table(subject: Subject, incomes: str) -> Table:
+    hers, his = euler_distortions(subject.result)
+    return by_state(subject.result, incomes, her_distortion=hers, his_distortion=his)
+
+
+def _map(side: int, incomes: str, eq: Equilibrium) -> Array:
+    return at(euler_distortions(eq)[side], incomes)
+
+
+VIEW = View("euler", "Euler distortions", draw, explain, table, OPTIONS, "Figure 10", "shown", compares=True)

@@ -1,0 +1,99 @@
+"""Where each player takes a fair gamble, in the risk-taking equilibrium (the paper's Figure 11)."""
+
+import numpy as np
+
+from dashboard.views.common import spec
+from dashboard.views.common.incomes import TITLES, at, by_state, choice, several
+from dashboard.views.common.maps import outline
+from dashboard.views.common.options import Options
+from dashboard.views.common.panels import Panels
+from dashboard.views.common.spec import Spec
+from dashboard.views.common.view import Arguments, Subject, Table, View
+from solver import Equilibrium, Grid, InputError
+from solver.declaration import quantities
+from solver.numerics.arrays import Array
+from solver.statistics import amount
+
+OPTIONS: Options = {"incomes": choice("high-high", all="All four")}
+SHADES = (0.1, 0.5, 0.9)
+"""Shares of wealth staked. A grid blurs the thin end of a wedge, which the middle level alone would lose."""
+
+
+def with_gambles(arguments: Arguments) -> Arguments:
+    """The regions are thin wedges that widen with wealth, so a plain grid gives way to a finer, wider one."""
+    if not (grid := arguments["grid"]).widens:
+        top = min(1.5 * grid.top(arguments["parameters"]), quantities(Grid)["w_max"].high)
+        grid = Grid(nodes=min(max(grid.nodes, 91), 121), w_max=top, stretch=1.5)
+    return {**arguments, "grid": grid, "risk_taking": True}
+
+
+def draw(subject: Subject, incomes: str) -> Spec:
+    if not all(of.result.risk_taking for of in subject.both):
+        raise InputError("This figure is of the risk-taking equilibrium: use solve(..., risk_taking=True).")
+    eq, states = subject.result, several(incomes)
+    nodes, edge, panels = spec.map_nodes(eq.w), _edge(eq), Panels(subject, len(states), 2, gap=(0.04, 0.19))
+    for panel, state in enumerate(states):
+        panels.wealth_map(panel, TITLES[state], (0, edge), state, shared=True)
+        panels.guide(panel, (0, edge), (0, edge))
+        for name, line, stake in zip(("She gambles", "He gambles"), spec.LINES, _stakes(eq, state), strict=True):
+            z = spec.as_map(stake.round(3), nodes)
+            for level in SHADES:
+                outer = level == SHADES[0]
+                panels.add(panel, {
+                    "type": "contour", "x": eq.w[nodes], "y": eq.w[nodes], "z": z,
+                    # plotly shades where the constraint fails
+                    "contours": {"type": "constraint", "operation": "<", "value": level},
+                    "fillcolor": spec.tint(line["color"], 0.2 + 0.5 * level), "line": line | {"width": 1.5 * outer},
+                    "name": name, "legendgroup": name, "showlegend": panel == 0 and outer, "hoverinfo": "skip",
+                })  # fmt: skip
+        if pinned := subject.pinned:
+            border = outline(pinned.result.w, np.maximum(*_stakes(pinned.result, state)), SHADES[:1])
+            panels.curve(panel, pinned, *border, {"color": spec.INK, "width": 0})
+        if not any((stake[spec.within(eq, edge)] > SHADES[0]).any() for stake in _stakes(eq, state)):
+            panels.note(panel, "No one gambles.", 0.5, 0.5, bgcolor="white")
+    return panels.finish(f"risk-taking {incomes}")
+
+
+def explain(subject: Subject, incomes: str) -> str:
+    eq, state = subject.result, several(incomes)[-1]
+    hers, his = (stake[spec.within(eq, _edge(eq))] for stake in _stakes(eq, state))
+    text = (
+        "In this game wealth is safe, but the poorer player may stake it on a fair gamble of volatility σ, which "
+        f"pays where the other would cushion a loss. Shades mark stakes above {', '.join(f'{s:.0%}' for s in SHADES)}. "
+    )
+    return text + f"{TITLES[state]}: she {_onset(eq.w, hers.T, 'he')}, and he {_onset(eq.w, his, 'she')}."
+
+
+def table(subject: Subject, incomes: str) -> Table:
+    return by_state(
+        subject.result, incomes, her_stake=subject.result.her.risky_share, his_stake=subject.result.his.risky_share
+    )
+
+
+def _edge(eq: Equilibrium) -> float:
+    """The wedges widen with wealth, so show all that can be trusted."""
+    return max(spec.window(eq), eq.grid.judged_up_to(eq.parameters))
+
+
+def _stakes(eq: Equilibrium, state: str) -> tuple[Array, Array]:
+    return at(eq.her.risky_share, state), at(eq.his.risky_share, state)
+
+
+def _onset(w: Array, stake: Array, other: str) -> str:
+    """`stake` is indexed `[other's wealth, own wealth]`."""
+    gambles = np.flatnonzero((stake > SHADES[0]).any(axis=1))
+    return f"gambles once {other} holds {amount(w[gambles[0]])}" if gambles.size else "does not gamble"
+
+
+VIEW = View(
+    "risk-taking",
+    "Risk-taking",
+    draw,
+    explain,
+    table,
+    OPTIONS,
+    "Figure 11",
+    "shown",
+    compares=True,
+    solves=with_gambles,
+)

@@ -1,0 +1,73 @@
+"""How households that start alike spread out: the forward equation."""
+
+from typing import Any
+
+import numpy as np
+
+from dashboard.views.common.animation import LOG_YEARS, Moving, along, animated, cursor
+from dashboard.views.common.incomes import level_of
+from dashboard.views.common.options import YEAR, Number, Options
+from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.spec import FAMILY, HER, INK, MUTED, Spec, axis, map_nodes, steady, tint
+from dashboard.views.common.view import Arguments, Context, Subject, Table, View
+from dashboard.views.household import END, UNSOLVED, solved_implicitly, wealth_axis
+from dashboard.views.household.law import extent
+from solver.household.films import spread
+from solver.household.solve import HouseholdSolution
+from solver.numerics.grids import cell_widths
+from solver.statistics import amount
+
+OPTIONS: Options = {"w": Number("Starting wealth", 600, 0, 1e10), "income": END, "year": YEAR}
+FIRST_SHOWN = 15
+
+
+def draw(subject: Subject[HouseholdSolution], w: float, income: str, year: float | None) -> Spec:
+    """`subject.analysis` is a Spread."""
+    found, film, panels = subject.result, subject.analysis, Panels(subject, 2, 2, gap=(0.09, 0))
+    if not film.years.size:
+        return nothing_to_draw(UNSOLVED)
+    panels.layout["margin"]["l"] += 14
+    edge, nodes = min(steady(1.5 * w, extent(found)), found.w[-1]), map_nodes(found.w, 1000)[1:]
+    density, lasting = (film.mass / cell_widths(found.w))[:, nodes].astype(np.float32), found.ergodic
+    y = axis("Density", 0, steady(1.05 * density[film.years >= 8].max(), 4 / edge), exponentformat="power")
+    panels.axes(0, "Among those with wealth", wealth_axis(edge), y)
+    panels.axes(1, "Shares over time", LOG_YEARS, axis("Share of households", -0.01, 1.01, tickformat=".0%"))
+    cloud = panels.add(0, {
+        "x": found.w[nodes], "mode": "lines", "line": {"color": FAMILY, "width": 2.5}, "fill": "tozeroy",
+        "fillcolor": tint(FAMILY, 0.15), "hovertemplate": "%{y:.3~r} at wealth %{x:,.4~r}<extra></extra>",
+    })  # fmt: skip
+    shares = [("Broke", film.mass[:, 0], {"color": HER, "width": 2.5})]
+    if lasting is not None:
+        settled, dotted = (lasting.sum(axis=1) / cell_widths(found.w))[nodes], {"color": INK, "width": 1, "dash": "dot"}
+        panels.curve(0, subject, found.w[nodes], settled, dotted, "Long run", hoverinfo="skip")
+        distance = np.abs(film.mass - lasting.sum(axis=1)).sum(axis=1) / 2
+        shares.append(("Not yet as in the long run", distance, {"color": MUTED, "width": 1.5}))
+    for name, share, line in shares:
+        hover = {"customdata": film.years, "hovertemplate": "%{y:.1%} in year %{customdata}<extra></extra>"}
+        panels.curve(1, subject, along(film.years), share, line, name, **hover)
+    now = cursor(panels, 1, (0, 1))
+
+    def frame(index: int) -> Moving:
+        return {cloud: {"y": density[index]}, now: {"x": np.full(2, along(film.years[index]))}}
+
+    figure = panels.finish(f"household spreading {edge}", marked=False)
+    return animated(figure, film.years, FIRST_SHOWN if year is None else year, frame, seconds=8)
+
+
+def explain(subject: Subject[HouseholdSolution], w: float, income: str, **_: Any) -> str:
+    return (
+        f"Every household starts with a wealth of {amount(min(w, subject.result.w[-1]))}, on the {income}est "
+        "income. The "
+        "same jump rates that carry values backward in time carry this mass forward, and none of it is lost."
+    )
+
+
+def table(subject: Subject[HouseholdSolution], **_: Any) -> Table:
+    return {"year": subject.analysis.years[:, np.newaxis], "w": subject.result.w, "mass": subject.analysis.mass}
+
+
+def _inputs(context: Context) -> Arguments:
+    return {**solved_implicitly(context), "w": context.chosen["w"], "level": level_of(context.chosen["income"])}
+
+
+VIEW = View("spreading", "Spreading", draw, explain, table, OPTIONS, "Section S.1.8", analysis=spread, inputs=_inputs)

@@ -1,0 +1,68 @@
+"""The views of the two-asset household. This module holds what its maps over liquid and illiquid wealth share."""
+
+import numpy as np
+
+from dashboard.views.common.maps import Plane
+from dashboard.views.common.options import Choice
+from dashboard.views.common.panels import Panels
+from dashboard.views.common.spec import TRUSTED, Spec, axis, steady
+from dashboard.views.common.view import Subject, Table
+from solver.household.two_asset.solve import TwoAssetSolution
+from solver.numerics.arrays import Array
+from solver.numerics.grids import cell_borders
+
+Solved = Subject[TwoAssetSolution]
+
+UNSOLVED = "The solver did not converge, so there is nothing to show."
+LEVELS = ("Low productivity", "High productivity")
+LIQUID, ILLIQUID = "Liquid wealth, <i>b</i>", "Illiquid wealth, <i>a</i>"
+AT_STATE = "b = %{x:,.3~r}, a = %{y:,.3~r}<br>"
+HELD = 0.99
+"""The share of households that the closer view holds, on each axis."""
+
+
+def window(initial: str) -> Choice:
+    return Choice("Show", {"households": "Where households are", "grid": "Most of the grid"}, initial)
+
+
+def plane_of(found: TwoAssetSolution, window: str) -> Plane:
+    edges = []
+    for own, nodes in enumerate((found.b, found.a)):
+        span = nodes[-1] - nodes[0]
+        if window == "grid" or found.ergodic is None:
+            edges.append(nodes[0] + TRUSTED * span)
+        else:
+            needed = nodes[np.argmax(found.ergodic.sum(axis=(1 - own, 2)).cumsum() >= HELD)] - nodes[0]
+            edges.append(nodes[0] + min(steady(needed, span / 20), span))
+    return Plane(found.b, found.a, (edges[0], edges[1]), AT_STATE)
+
+
+def spans(plane: Plane, margin: float = 0) -> list[tuple[float, float]]:
+    """The range of each axis, with a share of it to spare below the lowest node."""
+    ends = zip((plane.x[0], plane.y[0]), plane.edges, strict=True)
+    return [(low - margin * (high - low), high) for low, high in ends]
+
+
+def by_level(subject: Solved, plane: Plane, margin: float = 0) -> Panels:
+    """An empty map for each level of productivity."""
+    panels, (across, up) = Panels(subject, 2, 2, gap=(0.04, 0)), spans(plane, margin)
+    for panel, title in enumerate(LEVELS):
+        x, y = axis(LIQUID, *across, showgrid=False), axis(ILLIQUID, *up, showgrid=False)
+        panels.axes(panel, title, x, y, shared=True)
+        panels.guide(panel, (0, 0), up)
+    return panels
+
+
+def shown(plane: Plane, values: Array) -> Array:
+    """The part of `values[b, a, ...]` that is in view."""
+    return values[plane.x <= plane.edges[0]][:, plane.y <= plane.edges[1]]
+
+
+def heat_map(plane: Plane, values: Array, **style: object) -> Spec:
+    cells = {"x": cell_borders(plane.x), "y": cell_borders(plane.y), "z": values.T.astype(np.float32)}
+    return {"type": "heatmap", **cells, "showscale": False, "hoverongaps": False, **style}
+
+
+def by_state(found: TwoAssetSolution, **columns: Array | float) -> Table:
+    p = found.parameters
+    return {"b": found.b[:, None, None], "a": found.a[:, None], "z": np.array([p.z_low, p.z_high]), **columns}

@@ -1,0 +1,66 @@
+"""Deposits into the illiquid account, and the region in which the kinked cost stops them."""
+
+import numpy as np
+
+from dashboard.views import two_asset
+from dashboard.views.common.maps import outline
+from dashboard.views.common.options import Options
+from dashboard.views.common.panels import nothing_to_draw
+from dashboard.views.common.spec import INK, Scale, Spec, steady
+from dashboard.views.common.view import Table, View
+from dashboard.views.two_asset import Solved
+
+OPTIONS: Options = {"window": two_asset.window("grid")}
+INACTION = "#c9ced6"
+SCALE: Scale = [[0, "#5b2a86"], [0.4999, "#f1eaf8"], [0.5001, "#dff3ea"], [1, "#0d5c47"]]
+
+
+def draw(subject: Solved, window: str) -> Spec:
+    found = subject.result
+    if not found.verdict.is_solved:
+        return nothing_to_draw(two_asset.UNSOLVED)
+    plane, d = two_asset.plane_of(found, window), found.deposit
+    panels = two_asset.by_level(subject, plane)
+    panels.layout["margin"]["r"] += 44
+    # Deposits are far smaller than withdrawals, so each has its own half of the scale.
+    out, into = (steady(two_asset.shown(plane, sign * d).max(), found.parameters.wage / 64) for sign in (-1, 1))
+    bar = {"tickvals": [-1, -0.5, 0, 0.5, 1], "ticktext": [f"{x:.3g}" for x in (-out, -out / 2, 0, into / 2, into)]}
+    for level in range(2):
+        here = d[..., level]
+        panels.add(level, two_asset.heat_map(
+            plane, here / np.where(here < 0, out, into), colorscale=SCALE, zmin=-1, zmax=1,
+            customdata=here.T.astype(np.float32), showscale=subject.narrow or level == 1,
+            colorbar=panels.colour_bar(level, **bar),
+            hovertemplate=plane.hover + "deposit = %{customdata:+.3~r} a year<extra></extra>",
+        ))  # fmt: skip
+        grey = {"colorscale": [[0, INACTION], [1, INACTION]], "hoverinfo": "skip"}
+        panels.add(level, two_asset.heat_map(plane, np.where(here == 0, 1, np.nan), **grey))
+        border = outline(plane.x, np.sign(here), [-0.5, 0.5], plane.y)
+        panels.curve(level, subject, *border, {"color": INK, "width": 0.8}, hoverinfo="skip")
+    for name, colour in (("Withdraws", "#a68ac0"), ("Inaction", INACTION), ("Deposits", "#6aa795")):
+        panels.key(name, mode="markers", marker={"symbol": "square", "size": 14, "color": colour})
+    return panels.finish(f"accounts deposits {plane.edges}")
+
+
+def explain(subject: Solved, window: str) -> str:
+    found, s = subject.result, subject.result.statistics
+    if not found.verdict.is_solved:
+        return ""
+    text = "Yearly deposits, besides those from pay. " + (
+        f"In the grey region the two accounts' marginal values are within {found.parameters.chi0:.1%} of each other, "
+        "so no transfer is worth its cost."
+        if found.parameters.chi0
+        else "With no kink in the cost, there is no region of inaction."
+    )
+    if found.ergodic is None:
+        return text
+    if (s.withdrawing or 0) > 0.9995:
+        return f"{text} In the long run everyone withdraws, because pay and returns flow into the account unasked."
+    return f"{text} In the long run {s.withdrawing:.1%} withdraw, {s.inactive:.1%} wait and {s.depositing:.1%} deposit."
+
+
+def table(subject: Solved, window: str) -> Table:
+    return two_asset.by_state(subject.result, deposit=subject.result.deposit)
+
+
+VIEW = View("deposits", "Deposits", draw, explain, table, OPTIONS)

@@ -1,0 +1,92 @@
+"""The long-run distribution over both accounts, and over each."""
+
+import numpy as np
+
+from dashboard.views import two_asset
+from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.spec import FAMILY_SCALE, INK, LEVEL_LINES, Spec, axis, steady
+from dashboard.views.common.view import Table, View
+from dashboard.views.two_asset import Solved
+from solver.household.two_asset.solve import TwoAssetSolution
+from solver.household.two_asset.statistics import zero_node
+from solver.numerics.grids import cell_widths
+from solver.statistics import amount
+
+ATOM = 0.005
+"""A node at a kink that holds more than this is drawn as an atom."""
+
+
+def why_no_law(found: TwoAssetSolution) -> Spec:
+    return nothing_to_draw(found.verdict.warnings[0] if found.verdict.is_solved else two_asset.UNSOLVED)
+
+
+def draw(subject: Solved) -> Spec:
+    found, mass = subject.result, subject.result.ergodic
+    if mass is None:
+        return why_no_law(found)
+    plane, panels = two_asset.plane_of(found, "households"), Panels(subject, 3, 3)
+    panels.places = {0: ([0, 0.46], [0, 1]), 1: ([0.57, 1], [0.62, 1]), 2: ([0.57, 1], [0, 0.38])}
+    panels.layout["margin"]["l"] += 6
+    (across, up), joint = two_asset.spans(plane, margin=0.01), mass.sum(axis=2)
+    atoms = [i for i in {0, zero_node(found.b)} if joint[i].sum() > ATOM]
+
+    panels.axes(
+        0,
+        "Both accounts",
+        axis(two_asset.LIQUID, *across, showgrid=False),
+        axis(two_asset.ILLIQUID, *up, showgrid=False),
+    )
+    density = joint / np.outer(cell_widths(found.b), cell_widths(found.a))
+    order = np.argsort(density, axis=None)
+    # Shading by rank keeps the atoms from washing out the rest.
+    thinner = np.empty(density.size)
+    thinner[order] = joint.ravel()[order].cumsum()
+    panels.add(0, two_asset.heat_map(
+        plane, np.sqrt(np.maximum(thinner, 0)).reshape(density.shape), colorscale=[[0, "white"], *FAMILY_SCALE[1:]],
+        zmin=0, zmax=1, customdata=density.T.astype(np.float32),
+        hovertemplate=plane.hover + "density %{customdata:.3~r}<extra></extra>",
+    ))  # fmt: skip
+
+    marginals = (
+        (found.b, mass.sum(axis=1), two_asset.LIQUID, across),
+        (found.a, mass.sum(axis=0), two_asset.ILLIQUID, up),
+    )
+    for panel, (nodes, marginal, title, span) in enumerate(marginals, 1):
+        lumps = atoms if panel == 1 else [0] * bool(marginal[0].sum() > ATOM)
+        spread = np.delete(marginal / cell_widths(nodes)[:, np.newaxis], lumps, axis=0)
+        top = steady(1.05 * spread.max(), 1 / (span[1] - span[0]))
+        panels.axes(panel, title.partition(",")[0], axis(title, *span), axis("Density", 0, top, nticks=4))
+        for level, (name, line) in enumerate(zip(two_asset.LEVELS, LEVEL_LINES, strict=True)):
+            hover = "%{y:.3~r} at %{x:,.3~r}<extra></extra>"
+            panels.curve(panel, subject, np.delete(nodes, lumps), spread[:, level], line, name, hovertemplate=hover)
+        for node in lumps:
+            height, side = (
+                (0.88 if node else 0.6) * top,
+                "left" if nodes[node] - span[0] > np.ptp(span) / 6 else "right",
+            )
+            panels.add(panel, {
+                "x": [nodes[node]] * 2, "y": [0, height], "mode": "lines+markers+text", "hoverinfo": "skip",
+                "line": {"color": INK, "width": 1.5}, "marker": {"size": [0, 9], "opacity": 1},
+                "text": ["", f" {marginal[node].sum():.1%} "], "textposition": f"middle {side}",
+            })  # fmt: skip
+    return panels.finish(f"accounts law {plane.edges}")
+
+
+def explain(subject: Solved) -> str:
+    s = subject.result.statistics
+    if s.mean_liquid is None or s.mean_illiquid is None:
+        return ""
+    return (
+        f"The stationary law: darker is denser. Households hold {amount(s.mean_liquid)} in the liquid account and "
+        f"{amount(s.mean_illiquid)} in the illiquid one, on average. A pin is the share that sits on one node, at a "
+        "kink in the budget. It includes those who are passing through, and so can exceed the share hand to mouth."
+    )
+
+
+def table(subject: Solved) -> Table:
+    found = subject.result
+    widths = {"b_width": cell_widths(found.b)[:, None, None], "a_width": cell_widths(found.a)[:, None]}
+    return two_asset.by_state(found, mass=np.nan if found.ergodic is None else found.ergodic, **widths)
+
+
+VIEW = View("law", "Long run", draw, explain, table)

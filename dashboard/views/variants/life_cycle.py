@@ -1,0 +1,97 @@
+"""Consumption at one state, and the wealth at which gifts begin, as the years pass."""
+
+from typing import Any
+
+import numpy as np
+
+from dashboard.views.common import spec
+from dashboard.views.common.incomes import at, choice
+from dashboard.views.common.options import Number, Options
+from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.spec import LINES, Spec, axis
+from dashboard.views.common.view import Subject, Table, View
+from dashboard.views.variants import (
+    UNSOLVED,
+    dotted,
+    endless,
+    endless_label,
+    is_varying,
+    log_axis,
+    with_no_last_date,
+    years_axis,
+)
+from solver import State, solve
+from solver.game.finite_horizon import FiniteHorizon
+from solver.game.onset import first_gift
+from solver.numerics.arrays import Array
+from solver.statistics import amount
+
+OPTIONS: Options = {
+    "incomes": choice("low-low"),
+    "w": Number("Her wealth", 600, 0, 1e10),
+    "w_prime": Number("His", 120, 0, 1e10),
+}
+
+
+def draw(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: float) -> Spec:
+    found, panels, eq = subject.result, Panels(subject, 2, 2, gap=(0.09, 0)), endless(subject)
+    if not found.verdict.is_solved:
+        return nothing_to_draw(UNSOLVED)
+    i, j = State(w=w, w_prime=w_prime).index(found.w)[:2]
+    consumption, starts = _paths(found, incomes, i, j)
+    highest = max(consumption[:, found.lifetime.horizon - found.dates >= 1].max(initial=0), 2 * consumption[:, 0].max())
+    title = f"Consumption at <i>w</i> = {amount(found.w[i])}, <i>w</i>′ = {amount(found.w[j])}"
+    panels.axes(0, title, years_axis(found), log_axis("Per year", 0.7 * consumption.min(), highest))
+    most = spec.steady(1.05 * np.nan_to_num(starts).max(), spec.window(found) / 2.5)
+    panels.axes(1, "Wealth at which gifts begin", years_axis(found), axis("Donor's wealth", -0.01 * most, most))
+    for who, name in enumerate(("She", "He")):
+        for panel, path in enumerate((consumption, starts)):
+            hover = "%{y:,.4~r} in year %{x}<extra></extra>"
+            panels.curve(panel, subject, found.dates, path[who], LINES[who], name, hovertemplate=hover)
+        if eq:
+            player = (eq.her, eq.his)[who]
+            levels = (
+                at(player.consumption, incomes)[i, j],
+                first_gift(eq.w, np.moveaxis(at(player.gift, incomes), who, 0)[:, 0]),
+            )
+            for panel, level in enumerate(levels):
+                panels.curve(panel, subject, [0, found.dates[-1]], [level] * 2, dotted(LINES[who]), hoverinfo="skip")
+    if eq:
+        panels.key(endless_label(found), line=dotted({"color": spec.INK}))
+    return panels.finish(f"life cycle {incomes} {i} {j} {found.lifetime.horizon}")
+
+
+def explain(subject: Subject[FiniteHorizon], **_: Any) -> str:
+    found, text = subject.result, "These are the policies at one state, date by date, and not one family's path."
+    text += " The fewer years that wealth has to last, the more of it is consumed." * (
+        found.lifetime.terminal == "spend"
+    )
+    return text + " Both look ahead to the changes in income." * is_varying(found)
+
+
+def table(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: float) -> Table:
+    found = subject.result
+    i, j = State(w=w, w_prime=w_prime).index(found.w)[:2]
+    (c, c_prime), (start, start_prime) = _paths(found, incomes, i, j)
+    columns = {"her_consumption": c, "his_consumption": c_prime, "her_threshold": start, "his_threshold": start_prime}
+    return {"year": found.dates, "w": found.w[i], "w_prime": found.w[j], **columns}
+
+
+def _paths(found: FiniteHorizon, incomes: str, i: int, j: int) -> tuple[Array, Array]:
+    """Both are `[player, date]`. A threshold is NaN where there are no gifts."""
+    players = found.her, found.his
+    starts = [[first_gift(found.w, at(gifts, incomes)) for gifts in each.gift] for each in players]
+    return np.array([at(each.consumption, incomes)[:, i, j] for each in players]), np.array(starts, dtype=float)
+
+
+VIEW = View(
+    "life-cycle",
+    "One state through time",
+    draw,
+    explain,
+    table,
+    OPTIONS,
+    paper="Section S.3.2",
+    analysis=solve,
+    inputs=with_no_last_date,
+)

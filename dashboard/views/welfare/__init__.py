@@ -1,0 +1,169 @@
+"""The views of a welfare assessment. This module holds whom they follow, and how they draw that person's state."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from dashboard.service import Task
+from dashboard.views.common.animation import Moving, along, animated
+from dashboard.views.common.incomes import level_of
+from dashboard.views.common.options import YEAR, Choice, Number, Options
+from dashboard.views.common.panels import Panels
+from dashboard.views.common.spec import LEVEL_LINES, MUTED, Spec, axis, steady
+from dashboard.views.common.view import Arguments, Context, Subject, Table, View
+from solver import Criterion
+from solver.numerics.arrays import Array
+from solver.saved import Assessed
+from solver.statistics import amount
+from solver.welfare.family import FamilyAssessment
+from solver.welfare.films import follow
+
+Solved = Subject[Assessed]
+
+UNSOLVED = "The model could not be solved, so there is nothing to assess."
+_ENDS = {"low": "Low", "high": "High"}
+OF_AN_EARNER: Options = {"income": Choice("Starting income", _ENDS, "low"), "year": YEAR}
+OF_A_SAVER: Options = {"wealth": Number("Starting wealth", 0, -100, 1e4), **OF_AN_EARNER}
+OF_A_FAMILY: Options = {
+    "person": Choice("Person", {"she": "She", "he": "He"}, "he"),
+    "wealth": Number("Wealth", 240, 0, 1e10),
+    "income": Choice("Income", _ENDS, "low"),
+    "other_wealth": Number("The other's wealth", 900, 0, 1e10),
+    "other_income": Choice("The other's income", _ENDS, "high"),
+    "year": YEAR,
+}
+FIRST_SHOWN = 4
+"""The year at which a figure stands until another is chosen."""
+INCOMES = ("Low income", "High income")
+REFERENCE: Spec = {"color": MUTED, "width": 1, "dash": "dot"}
+EMPTY = 1e-9
+"""A mean over less mass than this would be noise."""
+
+
+def person_of(chosen: Mapping[str, Any]) -> int:
+    return int(chosen.get("person") == "he")
+
+
+def with_policy(arguments: Arguments, **changes: float) -> dict[str, Any]:
+    """Leave out the reform, and make `changes` to the policy.
+
+    An analysis leaves out what it does not depend on, so that it is found in the cache when that slider moves.
+    """
+    name = "insurance" if "insurance" in arguments else "parameters"
+    return {**arguments, name: dataclasses.replace(arguments[name], theta_to=None, **changes)}
+
+
+def following(view: View, assess: Callable[..., Any], options: Options) -> View:
+    """Fit a view of one person's future to the economy of `assess`, in which `options` say where a person starts."""
+
+    def inputs(context: Context) -> Arguments:
+        chosen = context.chosen
+        return {
+            "assessment": Task(assess, **with_policy(context.arguments) | {"criterion": Criterion()}),
+            "person": person_of(chosen),
+            "wealth": chosen.get("wealth", 0.0),
+            "other_wealth": chosen.get("other_wealth", 0.0),
+            "other_level": level_of(chosen.get("other_income", "low")),
+        }
+
+    return dataclasses.replace(view, options=options, analysis=follow, inputs=inputs)
+
+
+def own_mass(found: Assessed, person: int) -> Array:
+    """The starting law, as `[own wealth, own income]`."""
+    assert found.economy
+    return found.by_own_state(found.economy.mass, person).sum(axis=2)
+
+
+def own_mean(found: Assessed, values: Array, person: int) -> Array:
+    """`values[state]` or `[state, person]` as `[own wealth, own income]`. In a family, the mean over the other."""
+    assert found.economy
+    own = found.by_own_state(values.reshape(len(values), -1)[:, person], person)
+    if own.shape[2] == 1:
+        return own[..., 0]
+    return ratio((own * found.by_own_state(found.economy.mass, person)).sum(axis=2), own_mass(found, person))
+
+
+def ratio(above: Array, mass: Array) -> Array:
+    return above / np.where(mass > EMPTY, mass, np.nan)
+
+
+def wealth_span(found: Assessed, beyond: float = -np.inf) -> tuple[float, float]:
+    """Far enough out to hold all but 1% of people, and `beyond`."""
+    w = found.wealth
+    people = range(1 + isinstance(found, FamilyAssessment))
+    most = max(beyond, *(w[np.argmax(own_mass(found, each).sum(axis=1).cumsum() >= 0.99)] for each in people))
+    width = min(steady(most - w[0], (w[-1] - w[0]) / 16), w[-1] - w[0])
+    return w[0] - 0.01 * width, w[0] + width
+
+
+def own_axis(found: Assessed, beyond: float = -np.inf) -> Spec:
+    """Own wealth, or the two incomes where there is no wealth."""
+    if found.wealth.size == 1:
+        return axis("", -0.7, 1.7, tickvals=[0, 1], ticktext=INCOMES, showgrid=False, ticks="")
+    return axis("Own wealth" if isinstance(found, FamilyAssessment) else "Wealth", *wealth_span(found, beyond))
+
+
+def in_view(found: Assessed, values: Array, beyond: float = -np.inf) -> Array:
+    """The defined ones among `values[..., own wealth, own income]` that the axis shows."""
+    seen = values[..., found.wealth <= own_axis(found, beyond)["range"][1], :]
+    return seen[np.isfinite(seen)]
+
+
+def add_by_income(panels: Panels, panel: int, subject: Solved, values: Array, style: str = ".3~r") -> list[int]:
+    """`values[own wealth, own income]`, as lines for the lowest income and the highest, or as two bars."""
+    w, first = subject.result.wealth, len(panels.data)
+    for end, (name, line) in enumerate(zip(INCOMES, LEVEL_LINES, strict=True)):
+        hover = f"{name}: %{{y:{style}}}" + " at wealth %{x:,.4~r}" * (w.size > 1) + "<extra></extra>"
+        if w.size > 1:
+            panels.curve(panel, subject, w, values[:, -end], line, name, hovertemplate=hover)
+        else:
+            panels.add(panel, {
+                "type": "bar", "x": [end], "y": values[:, -end], "width": 0.6, "marker": {"color": line["color"]},
+                "texttemplate": f"%{{y:{style}}}", "textposition": "outside", "cliponaxis": False,
+                "hovertemplate": hover,
+            })  # fmt: skip
+    return [first, first + 1]
+
+
+def over_time(figure: Spec, years: Array, year: float | None, values: Array, moving: list[int], now: int) -> Spec:
+    """Play `values[year, own wealth, own income]` in the traces of `add_by_income`, and move the cursor `now`."""
+
+    def frame(index: int) -> Moving:
+        lines = {trace: {"y": values[index, :, -end].astype(np.float32)} for end, trace in enumerate(moving)}
+        return lines | {now: {"x": np.full(2, along(years[index]))}}
+
+    return animated(figure, years, FIRST_SHOWN if year is None else year, frame, seconds=7)
+
+
+def around(values: Array, centre: float = 0, least: float = 2**-30) -> tuple[float, float]:
+    """A range that holds `centre` and the values, with room for labels, and moves only in jumps."""
+    finite = np.r_[np.asarray(values, dtype=float).ravel() - centre, 0]
+    below, above = -np.nanmin(finite), np.nanmax(finite)
+    unit = steady(max(below, above), least) / 8
+    return centre - unit * np.ceil(below / unit + 0.5), centre + unit * np.ceil(above / unit + 0.5)
+
+
+def negligible(found: Assessed) -> float:
+    """A gain no larger than this is rounding."""
+    assert found.economy
+    return 1e-9 * float(np.mean(found.economy.mass @ found.economy.consumption))
+
+
+def whom(subject: Solved, chosen: Mapping[str, Any]) -> str:
+    """A sentence on where the person of a Future starts."""
+    future, income = subject.analysis, f"the {chosen['income']} income"
+    if subject.result.wealth.size == 1:
+        return f"Someone starts on {income}."
+    start = f"starts on {income} with a wealth of {amount(future.wealth)}"
+    if "person" not in chosen:
+        return f"Someone {start}."
+    one, other = ("He", "she") if person_of(chosen) else ("She", "he")
+    return f"{one} {start}, and {other} on the {chosen['other_income']} income with {amount(future.other_wealth)}."
+
+
+def by_own_state(found: Assessed, person: int) -> Table:
+    """The columns that name `[own wealth, own income]`."""
+    return {"wealth": found.wealth[:, np.newaxis], "income_level": np.arange(own_mass(found, person).shape[1])}

@@ -1,0 +1,71 @@
+"""The transition density: where one person may be, year by year."""
+
+from typing import Any
+
+import numpy as np
+
+from dashboard.views import welfare
+from dashboard.views.common.animation import along, cursor, log_years
+from dashboard.views.common.incomes import level_of
+from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.spec import HER, LEVEL_LINES, Spec, axis
+from dashboard.views.common.view import Table, View
+from dashboard.views.welfare import Solved
+from solver.numerics.arrays import Array
+from solver.numerics.grids import cell_widths
+
+"""The other economies' pages offer fewer."""
+
+
+def draw(subject: Solved, **chosen: Any) -> Spec:
+    """`subject.analysis` is a Future."""
+    found, future = subject.result, subject.analysis
+    if found.economy is None:
+        return nothing_to_draw(welfare.UNSOLVED)
+    panels, years, w = Panels(subject, 2, 2, gap=(0.09, 0)), future.years, found.wealth
+    panels.layout["margin"]["l"] += 14
+    mass, lasting = future.density[level_of(chosen["income"])], welfare.own_mass(found, welfare.person_of(chosen))
+    density, own = _density(w, mass), welfare.own_axis(found, future.wealth)
+    shares = [(welfare.INCOMES[0], mass[:, :, 0].sum(axis=1), LEVEL_LINES[0])]
+    if w.size > 1:
+        top = welfare.around(welfare.in_view(found, density[years >= welfare.FIRST_SHOWN], future.wealth))[1]
+        panels.axes(0, "Above the lowest wealth", own, axis("Density", 0, top, exponentformat="power"))
+        for settled in _density(w, lasting)[:, [0, -1]].T:
+            panels.curve(0, subject, w, settled, welfare.REFERENCE, "Long run", hoverinfo="skip")
+        shares.append(("At the lowest wealth", mass[:, 0].sum(axis=1), {"color": HER, "width": 2.5}))
+    else:
+        panels.axes(0, "In this year", own, axis("Chance", 0, 1.1, tickformat=".0%"))
+    moving = welfare.add_by_income(panels, 0, subject, density[0], ".3~r" if w.size > 1 else ".1%")
+
+    panels.axes(1, "Over time", log_years(years[-1]), axis("Chance", -0.01, 1.01, tickformat=".0%"))
+    for name, share, line in shares:
+        hover = {"customdata": years, "hovertemplate": "%{y:.1%} in year %{customdata}<extra></extra>"}
+        panels.curve(1, subject, along(years), share, line, name, **hover)
+    now = cursor(panels, 1, (0, 1))
+    figure = panels.finish(f"welfare density {own['range']}")
+    return welfare.over_time(figure, years, chosen["year"], density, moving, now)
+
+
+def _density(w: Array, mass: Array) -> Array:
+    """Of `mass[..., wealth, income]`, without the atom at the lowest wealth."""
+    return mass if w.size == 1 else mass / np.r_[np.nan, cell_widths(w)[1:]][:, np.newaxis]
+
+
+def explain(subject: Solved, **chosen: Any) -> str:
+    if subject.result.economy is None:
+        return ""
+    return (
+        f"{welfare.whom(subject, chosen)} These chances, times marginal felicity, make the stochastic weights. As the "
+        "start is forgotten, they settle on the stationary law."
+    )
+
+
+def table(subject: Solved, **chosen: Any) -> Table:
+    future = subject.analysis
+    if subject.result.economy is None:
+        return {"year": future.years}
+    states = welfare.by_own_state(subject.result, welfare.person_of(chosen))
+    return {"year": future.years[:, None, None], **states, "chance": future.density[level_of(chosen["income"])]}
+
+
+VIEW = View("density", "Transition density", draw, explain, table)

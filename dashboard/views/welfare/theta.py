@@ -1,0 +1,71 @@
+"""The four parts of the marginal gain, against the policy."""
+
+import numpy as np
+
+from dashboard.views import welfare
+from dashboard.views.common.panels import Panels
+from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis
+from dashboard.views.common.view import Table, View
+from dashboard.views.welfare import Solved, curves
+from solver.welfare.assessment import LABELS
+from solver.welfare.decomposition import PARTS
+from solver.welfare.family import FamilyAssessment
+from solver.welfare.films import theta_curve
+
+LINES: dict[str, Spec] = {
+    "aggregate_efficiency": {"color": "#b8860b", "width": 2},
+    "risk_sharing": {"color": FAMILY, "width": 2},
+    "intertemporal_sharing": {"color": "#7d4fa8", "width": 2, "dash": "7px,3px"},
+    "redistribution": {"color": "#3d8fb8", "width": 2, "dash": "2px,3px"},
+    "total": {"color": INK, "width": 3},
+}
+
+
+def draw(subject: Solved) -> Spec:
+    """`subject.analysis` is a Curve."""
+    curve, panels, every = subject.analysis, Panels(subject, 2, 2, gap=(0.1, 0)), tuple(LABELS)
+    panels.layout["margin"]["l"] += 24
+    if family := isinstance(subject.result, FamilyAssessment):
+        shown = {"With altruism": every, "With no altruism": tuple(f"alone_{name}" for name in every)}
+    else:
+        sizes = {name: np.abs(np.nan_to_num(curve[name])).max() for name in PARTS}
+        smaller = [name for name in PARTS if sizes[name] <= max(max(sizes.values()) / 4, min(sizes.values()))]
+        shown = {"The gain and its parts": every, "The smaller parts, enlarged": tuple(smaller)}
+    for panel, (title, names) in enumerate(shown.items()):
+        scaled = [name for each in shown.values() for name in each] if family else names
+        span = welfare.around(np.array([np.r_[curve[name], subject.result.statistics[name] or 0] for name in scaled]))
+        y = axis("Gain per unit of θ", *span, zeroline=True, zerolinecolor=MUTED, exponentformat="power")
+        panels.axes(panel, title, curves.theta_axis(subject), y)
+        curves.mark_thetas(panels, panel, subject, span)
+        for name in names:
+            part = name.removeprefix("alone_")
+            curves.add_curve(
+                panels, panel, subject, curve[name], subject.result.statistics[name], LINES[part], LABELS[part]
+            )
+    return panels.finish("welfare theta")
+
+
+def explain(subject: Solved) -> str:
+    curve = subject.analysis
+    text = "Each point is the gain from a small rise in θ, to people who start from the stationary law at that θ."
+    total = np.where(curve.verified, curve["total"], np.nan)
+    noise = 1e-6 * np.abs(np.nan_to_num(total)).max()
+    if (turns := np.flatnonzero((total[:-1] > noise) & (total[1:] < -noise))).size:
+        before, after = curve.theta[turns[0] : turns[0] + 2]
+        text += f" On this grid the total turns negative between {before:g} and {after:g}."
+    return text + curves.doubts(curve) + " Click to set θ." * (not any(curve.warnings))
+
+
+def table(subject: Solved) -> Table:
+    return curves.as_table(subject.analysis)
+
+
+VIEW = View(
+    "theta",
+    "Against θ",
+    draw,
+    explain,
+    table,
+    analysis=theta_curve,
+    inputs=lambda context: welfare.with_policy(context.arguments, theta=0),
+)

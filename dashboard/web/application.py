@@ -1,0 +1,45 @@
+"""Put the Dash application together."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from dash import Dash
+
+from dashboard.lessons import load_lessons
+from dashboard.lessons.lesson import Lesson
+from dashboard.pages import reply
+from dashboard.pages.layout import layout
+from dashboard.service import Service
+from dashboard.settings import Settings
+from dashboard.web import api, downloads
+from dashboard.web.gateway import compress, guard
+
+
+def create_app(service: Service, settings: Settings, lessons: Mapping[str, Lesson] | None = None) -> Dash:
+    lessons = lessons or load_lessons(settings.lessons)
+    app = Dash(
+        __name__,
+        title="Samaritan",
+        update_title=None,
+        assets_folder=str(_assets_folder()),
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{settings.url_prefix}/",
+        compress=False,
+        meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    app.layout = layout(lessons)
+    reply.register(app, service, settings, lessons)
+    downloads.register(app.server, service, settings)
+    api.register(app.server, service, settings)
+    compress(app.server)
+    guard(app, settings)
+    # The workers warm up while the first visitor's browser loads its scripts.
+    app.server.before_request(service.start)
+    return app
+
+
+def _assets_folder() -> Path:
+    """A wheel holds the assets inside the package, and a checkout beside it."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"

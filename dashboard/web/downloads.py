@@ -1,0 +1,81 @@
+"""The files that the page offers for its link, and the scenario that a visitor brings. The routes are internal."""
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+import flask
+
+from dashboard.export import python_code
+from dashboard.export.tables import as_csv
+from dashboard.inputs import scenario_file
+from dashboard.inputs.link import Link, Reader, read_link, scenario_texts
+from dashboard.inputs.scenario import read_scenario, switched
+from dashboard.inputs.tasks import LinkTasks, result_tasks
+from dashboard.service import BusyError, Service, SolverError
+from dashboard.settings import Settings
+from dashboard.views.common.view import Subject, Table
+from dashboard.web.api import results_of
+from solver import InputError, save
+
+
+def register(server: flask.Flask, service: Service, settings: Settings) -> None:
+    files = flask.Blueprint("files", __name__, url_prefix="/_files")
+    makers: dict[str, Callable[[Link], bytes]] = {
+        "view.csv": lambda link: _csv(service, settings, link),
+        "view.py": lambda link: python_code.script(link).encode(),
+        "scenario.toml": lambda link: scenario_file.write(link.scenario).encode(),
+        "result.npz": lambda link: _result(service, settings, link),
+    }
+
+    @files.get("/<name>")
+    def download(name: str) -> flask.Response:
+        if name not in makers:
+            flask.abort(404)
+        content = makers[name](read_link(Reader(flask.request.query_string.decode(errors="replace"))))
+        return flask.send_file(io.BytesIO(content), as_attachment=True, download_name=name)
+
+    @files.post("/scenario.toml")
+    def upload() -> flask.Response:
+        model, texts = scenario_file.read(flask.request.stream.read(scenario_file.MOST_BYTES + 1))
+        model = switched(model, texts)
+        if beyond := [key for key in texts if key in model.off_the_page]:
+            raise InputError(f"The page has no controls for {', '.join(beyond)}. The command line solves this file.")
+        # A file that does not say when gifts may be made means what it does on the command line.
+        loaded = scenario_texts(read_scenario(model, texts))
+        return flask.jsonify(
+            texts=loaded, unused=[key for key in texts if key not in (*model.fields, "name", model.name)]
+        )
+
+    @files.errorhandler(InputError)
+    @files.errorhandler(SolverError)
+    @files.errorhandler(BusyError)
+    def refuse(error: Exception) -> flask.Response:
+        # A refusal is an answer for the page to show, and no fault of the request.
+        return flask.jsonify(error=str(error))
+
+    server.register_blueprint(files)
+
+
+def _csv(service: Service, settings: Settings, link: Link) -> bytes:
+    """A sweep is written as far as it has come."""
+    tasks = LinkTasks(link, settings)
+    if link.view.article or tasks.objection:
+        raise InputError(tasks.objection or "This view has no numbers to download.")
+    subject = tasks.subject(results_of(service, tasks.now), service.peek(tasks.points))
+    tables = [_labelled(of, subject, link.view.table(of, **link.chosen)) for of in reversed(subject.both)]
+    return as_csv(tables).encode("utf-8-sig")  # the mark tells Excel that the Greek is UTF-8
+
+
+def _labelled(of: Subject[Any], subject: Subject[Any], table: Table) -> Table:
+    """Every row says whose it is, and whether it is of an equilibrium."""
+    role = {"role": "current" if of is subject else "pinned"} if subject.pinned else {}
+    status = "on_this_grid_only" if of.result.verdict.is_doubtful else of.result.verdict.status
+    return {"scenario": of.name, **role, "status": status, **table}
+
+
+def _result(service: Service, settings: Settings, link: Link) -> bytes:
+    link.model.check_limits(link.scenario.arguments, settings)
+    archive = io.BytesIO()
+    save(results_of(service, result_tasks(link)[:1])[0], archive)
+    return archive.getvalue()
