@@ -1,4 +1,4 @@
-"""The solver's version, as a digest of its source, so that no cache outlives the code that filled it."""
+"""The solver's version, as a digest of its source, so that no cached result outlives the code that made it."""
 
 import functools
 import hashlib

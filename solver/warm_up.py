@@ -10,13 +10,12 @@ from solver.game.solve import solve
 from solver.game.state import State
 from solver.household.two_asset.parameters import TwoAssetGrid
 from solver.household.two_asset.solve import solve_two_asset
-from solver.numerics.jit import COMPLETE, cache_folder, load_kernels
+from solver.numerics.jit import are_kernels_saved, load_kernels
 
 
 def is_compiled() -> bool:
     """Whether `warm_up` has been run to its end on this machine, so that it will now be quick."""
-    folder = cache_folder()
-    return folder is not None and (folder / COMPLETE).exists()
+    return are_kernels_saved()
 
 
 def warm_up() -> None:

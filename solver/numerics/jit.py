@@ -1,77 +1,208 @@
-"""Compile kernels with numba and keep the machine code on disk.
+"""Compile kernels with numba, and keep their machine code on disk.
 
-numba notices edits only to a kernel's own file, and would go on running the old body of a function that it
-inlined from another. So the cache folder is named after the whole solver's source.
+numba's own cache notices edits only to a kernel's file, so it would go on running the old body of a function that was
+inlined from another. Here each kernel has a folder that is named after a digest of all that the compiler reads for
+it: its bytecode and options, those of the functions that it calls, the constants that they use, and the fields of the
+named tuples that they build or are annotated with. An edit to anything else, comments included, compiles nothing.
 """
 
+import collections
 import contextlib
-import functools
+import hashlib
+import inspect
 import os
+import re
 import shutil
-import tempfile
-from collections.abc import Callable
+import sys
+import time
+import typing
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import CodeType, ModuleType
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 import platformdirs
+from llvmlite.binding import get_host_cpu_name
+from numba.core import caching
+from numba.extending import is_jitted
 
 from solver.version import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Let the compiler fuse and reorder arithmetic, but not assume that NaN and infinity never occur.
-_FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
 _ROOM = 50_000_000
-"""Bytes that must be free to compile into, since numba fails outright if it cannot save. The kernels take 2 MB."""
-COMPLETE = "complete"
-"""A file that marks a folder as holding every kernel."""
-
-
-@functools.cache
-def cache_folder() -> Path | None:
-    """Where compiled kernels are kept; None if that is full or not writable, so that each process compiles anew."""
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("samaritan") / "kernels"
-    folder = Path(root) / fingerprint()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        return folder if (folder / COMPLETE).exists() or shutil.disk_usage(folder).free > _ROOM else None
-    except OSError:
-        return None
-
-
-def load_kernels(call_all: Callable[[], object]) -> None:
-    """Make a call that needs every kernel. If those on disk are damaged, compile them again."""
-    if (folder := cache_folder()) is None:
-        call_all()
-        return
-    try:
-        call_all()
-    except Exception:  # unpickling a damaged file fails in many ways, and a true fault will show again
-        shutil.rmtree(folder, ignore_errors=True)
-        call_all()
-    with contextlib.suppress(OSError):
-        (folder / COMPLETE).touch()
+"""Kernels are saved only if this many bytes are free. They take 2 MB."""
+KEPT_VERSIONS, KEPT_DAYS = 4, 30
+"""Besides its current folder, a kernel keeps this many others, for this long after they were last used."""
+_FOLDER = re.compile(r"([\w.]+-)?[0-9a-f]{16}")
+"""Only folders with such a name are ever removed, since other programs may share NUMBA_CACHE_DIR."""
+_LIBRARIES = {"builtins", "math", "numpy", "types", "typing"}
+"""These change only with the versions of Python and numpy, which are part of every digest."""
+_KERNELS: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls."""
-    folder = cache_folder()
-    # numba reads this setting when it decorates. Putting it back leaves the caller's own kernels alone.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    try:
-        compiler = numba.njit(cache=folder is not None, error_model="numpy", fastmath=_FAST_MATH, nogil=True)
-        return compiler(function)
-    finally:
-        numba.config.CACHE_DIR = previous
+    """Compile a function that Python calls. Annotate each argument that is a named tuple with its class."""
+    compiled = numba.njit(**_OPTIONS, nogil=True)(function)
+    if is_jitted(compiled):  # it is not under NUMBA_DISABLE_JIT
+        compiled._cache = _KernelCache(compiled)
+        _KERNELS.append(compiled)
+    return compiled
 
 
 def subroutine(function: Function) -> Function:
     """Compile a function that kernels call rarely, and that would crowd their loops if it were inlined."""
-    return numba.njit(error_model="numpy", fastmath=_FAST_MATH)(function)
+    return numba.njit(**_OPTIONS)(function)
 
 
 def inline(function: Function) -> Function:
     """Compile a small function that kernels call."""
-    return numba.njit(error_model="numpy", fastmath=_FAST_MATH, forceinline=True)(function)
+    return numba.njit(**_OPTIONS, forceinline=True)(function)
+
+
+def intrinsic(function: Callable[..., Any]) -> Any:
+    """Declare a function that writes LLVM code. Kernels that call it depend on its whole file, operators included."""
+    declared = numba.extending.intrinsic(function)
+    declared.source = Path(inspect.getfile(function)).read_bytes()
+    return declared
+
+
+def load_kernels(call_all: Callable[[], object]) -> None:
+    """Make a call that needs the kernels, and record for `are_kernels_saved` that it has been made."""
+    call_all()
+    for each in _KERNELS:
+        with contextlib.suppress(OSError):
+            if any((folder := folder_of(each)).glob("*.nbc")) or not each.signatures:
+                folder.mkdir(parents=True, exist_ok=True)
+                _marker(folder).touch()
+    _remove_old_folders()
+
+
+def are_kernels_saved() -> bool:
+    """Return whether `load_kernels` has saved the current version of every kernel, for this kind of processor."""
+    return all(os.access(_marker(folder_of(each)), os.R_OK) for each in _KERNELS)
+
+
+def folder_of(compiled: Any) -> Path:
+    """Return the folder for a kernel's machine code, as the kernel stands now."""
+    parts = sys.implementation.cache_tag, numba.__version__, np.__version__, *_describe(compiled, (), set())
+    digest = hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+    return _root() / f"{compiled.__module__}.{compiled.__name__}-{digest}"
+
+
+def _root() -> Path:
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("samaritan") / "kernels")
+
+
+def _marker(folder: Path) -> Path:
+    return folder / f"complete-{get_host_cpu_name()}"
+
+
+def _describe(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[object]:
+    """Yield all that the compiler can learn from a value, in code that mentions only these `names`."""
+    home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
+    parts: Any = ()
+    if value is None or value is ... or isinstance(value, int | float | str | bytes | np.generic):
+        yield value
+    elif isinstance(value, np.ndarray):
+        yield value.dtype, value.shape, value.strides, value.tobytes()
+    elif isinstance(value, tuple | list | set | frozenset):
+        yield len(value)
+        parts = type(value), *(value if isinstance(value, tuple | list) else sorted(value, key=repr))
+    elif isinstance(value, CodeType):
+        yield value.co_code, value.co_exceptiontable, value.co_names, value.co_varnames, value.co_argcount
+        parts = value.co_consts
+    elif typing.get_origin(value):  # an annotation such as tuple[Chain, Chain]
+        parts = typing.get_args(value)
+    elif str(home).partition(".")[0] in _LIBRARIES:
+        yield home, getattr(value, "__name__", type(value).__name__)
+    elif isinstance(value, ModuleType):
+        for name in (name for name in names if name in vars(value)):
+            yield from _describe(vars(value)[name], tuple(other for other in names if other != name), seen)
+    elif id(value) in seen:
+        yield home, getattr(value, "__qualname__", "")
+    elif is_jitted(value):
+        seen.add(id(value))
+        function, names = value.py_func, tuple(_names(value.py_func.__code__))
+        yield home, function.__qualname__
+        code = function.__code__
+        constants = tuple(None if each is function.__doc__ else each for each in code.co_consts)
+        parts = (
+            code.replace(co_consts=constants),
+            sorted(value.targetoptions.items()),
+            function.__defaults__,
+            list(typing.get_type_hints(function).values()),
+            [cell.cell_contents for cell in function.__closure__ or ()],
+            [function.__globals__[name] for name in names if name in function.__globals__],
+        )
+    elif isinstance(value, type) and hasattr(value, "_fields"):
+        seen.add(id(value))
+        yield home, value.__qualname__, value._fields
+        parts = value.__new__.__defaults__, list(typing.get_type_hints(value).values())
+    else:
+        # What cannot be looked into may depend on any part of the solver.
+        yield home, getattr(value, "__name__", repr(value)), getattr(value, "source", None) or fingerprint()
+    for part in parts:
+        yield from _describe(part, names, seen)
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    """Yield the global names and attributes that a function mentions, with those of the functions nested in it."""
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+class _KernelCache(caching.NullCache):
+    """numba calls this for each new signature. By then the functions and constants that follow the kernel exist."""
+
+    def __init__(self, compiled: Any) -> None:
+        self._compiled = compiled
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        folder = folder_of(self._compiled)
+        with contextlib.suppress(OSError):
+            os.utime(folder)
+        try:
+            return self._files(folder).load_overload(signature, context)
+        except Exception:  # unpickling a damaged file fails in many ways, and a true fault will show when compiling
+            shutil.rmtree(folder, ignore_errors=True)
+            return None
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        with contextlib.suppress(OSError):  # then each process compiles anew
+            (folder := folder_of(self._compiled)).mkdir(parents=True, exist_ok=True)
+            if shutil.disk_usage(folder).free > _ROOM:
+                self._files(folder).save_overload(signature, code)
+        _remove_old_folders()
+
+    def _files(self, folder: Path) -> Any:
+        """Return numba's own cache, but in this folder, and blind to the kernel's file and line."""
+
+        class Locator(caching._CacheLocator):
+            get_cache_path = staticmethod(lambda: str(folder))
+            get_source_stamp = get_disambiguator = staticmethod(lambda: "0")
+            from_function = classmethod(lambda cls, *_: cls())
+
+        class Implementation(caching.CompileResultCacheImpl):
+            _locator_classes = (Locator,)
+
+        class Files(caching.FunctionCache):
+            _impl_class = Implementation
+
+        return Files(self._compiled.py_func)
+
+
+def _remove_old_folders() -> None:
+    current, count = {folder_of(each) for each in _KERNELS}, collections.Counter[str]()
+    with contextlib.suppress(OSError):  # another process may be doing the same
+        others = (each for each in _root().iterdir() if _FOLDER.fullmatch(each.name) and each not in current)
+        for used, folder in sorted(((each.stat().st_mtime, each) for each in others), reverse=True):
+            count[name := folder.name.rpartition("-")[0]] += 1
+            if count[name] > KEPT_VERSIONS or time.time() - used > KEPT_DAYS * 86400:
+                shutil.rmtree(folder, ignore_errors=True)

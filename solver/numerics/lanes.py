@@ -10,7 +10,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
+
+from solver.numerics.jit import intrinsic
 
 Lanes = Any
 """The type of a vector inside a kernel. Python never sees one."""
@@ -110,6 +112,8 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
         def implementation(left: Any, right: Any) -> Any:
             return apply(left, right)
 
+        # Kernels that were saved by different processes share symbols by name, so each operator needs its own.
+        implementation.__qualname__ = instruction
         return implementation
 
 

@@ -1,8 +1,19 @@
 """Compiled kernels on disk are a convenience: whatever befalls them, the kernels work."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
+from types import ModuleType
+
+import pytest
+from numba import types
+
+import solver
+from solver.numerics import jit
+from solver.warm_up import is_compiled, warm_up
 
 SCRIPT = """
 from solver.numerics.jit import kernel, load_kernels
@@ -33,3 +44,144 @@ def test_damaged_kernels_are_compiled_again(tmp_path):
 def test_kernels_are_not_saved_to_a_full_disk(tmp_path):
     assert run(tmp_path, FULL_DISK) == "42\n"
     assert list(tmp_path.rglob("*.nb?")) == []
+
+
+def test_a_full_disk_is_not_taken_for_a_compiled_solver(tmp_path):
+    ask = "import atexit; from solver.numerics import jit; atexit.register(lambda: print(jit.are_kernels_saved()))\n"
+    assert run(tmp_path, ask + FULL_DISK) == "42\nFalse\n"
+    assert run(tmp_path, ask) == "42\nTrue\n"
+
+
+PARTS = """
+from typing import NamedTuple
+import numpy as np
+from solver.numerics.jit import inline
+
+SCALE, TABLE, BY_ATTRIBUTE, UNUSED = 2, np.array([0.0, 1.0]), 0, 0
+
+class Inner(NamedTuple):
+    low: float
+    high: float
+
+class Outer(NamedTuple):
+    inner: Inner
+
+class Built(NamedTuple):
+    x: float
+    extra: float
+
+@inline
+def scaled(x):
+    "Multiply."
+    return deep(x) * SCALE
+
+@inline
+def deep(x):
+    return x + 0
+
+def plain():
+    return 0
+"""
+USER = """
+import parts
+from parts import TABLE, Built, Outer, scaled
+from solver.numerics.jit import kernel
+
+@kernel
+def total(pair: Outer):
+    return scaled(pair.inner.low) + TABLE[0] + Built(1.0, 0.0).extra + parts.BY_ATTRIBUTE
+"""
+
+
+@pytest.fixture
+def call(tmp_path, monkeypatch):
+    """Import a kernel afresh and call it. Returns its answer, and whether it had to be compiled."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    monkeypatch.setattr(jit, "_KERNELS", [])
+
+    def call(parts):
+        jit._KERNELS.clear()
+        for name, source in (("parts", parts), ("user", USER)):
+            (file := tmp_path / f"{name}.py").write_text(source)
+            monkeypatch.setitem(sys.modules, name, module := ModuleType(name))
+            exec(compile(source, file, "exec"), vars(module))
+        answer = module.total(module.Outer(module.parts.Inner(low=1.0, high=5.0)))
+        return answer, not module.total.stats.cache_hits
+
+    return call
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "answer"),
+    [
+        ("deep(x) * SCALE", "deep(x) * SCALE * 3", 6),
+        ("x + 0", "x + 1", 4),
+        ("= 2, np", "= 7, np", 7),
+        ("[0.0, 1.0]", "[3.0, 1.0]", 5),
+        ("), 0, 0", "), 9, 0", 11),
+        ("x: float\n    extra: float", "extra: float\n    x: float", 3),
+        ("low: float\n    high: float", "high: float\n    low: float", 2),
+    ],
+)
+def test_an_edit_to_what_a_kernel_reaches_compiles_it_again(call, old, new, answer):
+    assert call(PARTS) == (2, True)
+    assert call(PARTS.replace(old, new)) == (answer, True)
+    assert call(PARTS) == (2, False)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("return 0", "return 1"), ("), 0, 0", "), 0, 1"), ("Multiply.", "Scale."), ("@", "# Why.\n@")]
+)
+def test_any_other_edit_compiles_nothing(call, old, new):
+    call(PARTS)
+    assert old in PARTS
+    assert call(PARTS.replace(old, new)) == (2, False)
+
+
+def test_old_folders_go_and_those_of_other_programs_stay(call, tmp_path):
+    root = tmp_path / "kernels"
+    unused, foreign = root / "renamed.kernel-0123456789abcdef", root / "another_program"
+    for folder in (unused, foreign):
+        folder.mkdir(parents=True)
+        os.utime(folder, (0, 0))
+    for scale in range(jit.KEPT_VERSIONS + 3):
+        call(last := PARTS.replace("= 2, np", f"= {scale}, np"))
+    assert len(list(root.glob("user.total-*"))) == jit.KEPT_VERSIONS + 1
+    assert (unused.exists(), foreign.exists(), call(last)[1]) == (False, True, False)
+
+
+def test_only_the_solvers_own_kernels_that_reach_an_edit_lose_their_folders(tmp_path):
+    shutil.copytree(Path(solver.__file__).parent, copy := tmp_path / "solver")
+    script = "import solver.warm_up; from solver.numerics.jit import _KERNELS as K, folder_of as f; print(*map(f, K))"
+
+    def folders(file="version.py", old="\n", new="\n"):
+        source = (copy / file).read_text()
+        assert old in source
+        (copy / file).write_text(source.replace(old, new, 1))
+        printed = subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, text=True)
+        return set(re.findall(r"(\w+)-([0-9a-f]{16})\b", printed))
+
+    def changed(*edit):
+        nonlocal before
+        last, before = before, folders(*edit)
+        return {name for name, _ in before - last}
+
+    before = folders()
+    assert changed("game/solve.py", "import time", "import time\nEDITED = 1") == set()
+    assert changed("choice.py", "far * (1.2", "far * (1.3") == {"act", "respond"}
+    assert {"_sweep", "_smooth"} <= changed("numerics/lanes.py", '"fadd"', '"fsub"')
+
+
+def test_every_named_tuple_that_a_kernel_is_given_is_part_of_its_digest():
+    def named_tuples(kind):
+        if isinstance(kind, types.BaseNamedTuple):
+            yield kind.instance_class
+        if isinstance(kind, types.BaseTuple | tuple):
+            for part in kind:
+                yield from named_tuples(part)
+
+    warm_up()
+    assert is_compiled()
+    for each in jit._KERNELS:
+        list(jit._describe(each, (), seen := set()))
+        assert {id(kind) for kind in named_tuples(tuple(each.signatures))} <= seen
