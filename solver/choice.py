@@ -3,6 +3,7 @@
 Every model is built on `best_response`. A household alone is a player who has no one to give to.
 """
 
+import math
 from typing import NamedTuple
 
 from solver.numerics.crra import felicity
@@ -106,7 +107,10 @@ def stand_still(me: Chooser, other: Recipient, gamma: float) -> Plan:
 
 @subroutine
 def break_even(me: Chooser, other: Recipient) -> float:
-    """The consumption that leaves nothing to save when hours respond, by the Illinois method."""
+    """The consumption that leaves nothing to save when hours respond, by the Illinois method.
+
+    It is NaN if the search fails, which makes the residual infinite and so reaches the verdict.
+    """
     near = far = max(me.cash, me.income)
     at_near = at_far = saving_at(near, me, other)
     for _ in range(200):  # saving falls with consumption, so this brackets the root
@@ -121,7 +125,7 @@ def break_even(me: Chooser, other: Recipient) -> float:
         at_c = saving_at(c, me, other)
         near, at_near = (far, at_far) if at_c * at_far < 0 else (near, at_near / 2)
         far, at_far = c, at_c
-    return far
+    return far if abs(at_far) <= 1e-9 * max(far, me.cash, me.income) else math.nan
 
 
 @inline

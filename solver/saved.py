@@ -5,7 +5,9 @@ more must raise FORMAT, and convert older files in `load`.
 """
 
 import dataclasses
+import json
 import os
+import re
 import zipfile
 import zlib
 from pathlib import Path
@@ -21,6 +23,7 @@ from solver.game.labour import LabourEquilibrium
 from solver.household.solve import HouseholdSolution
 from solver.household.two_asset.solve import TwoAssetSolution
 from solver.storage import from_arrays, to_arrays
+from solver.verdict import OPENINGS, TRY_EARLY_GIFTS, Code, Verdict, WarningCode
 from solver.welfare.endowment import EndowmentAssessment
 from solver.welfare.family import FamilyAssessment
 from solver.welfare.savings_tax import HuggettAssessment
@@ -40,6 +43,50 @@ RESULTS: dict[str, type] = {
     "welfare-endowment": EndowmentAssessment,
     "welfare-huggett": HuggettAssessment,
     "welfare-family": FamilyAssessment,
+}
+
+# Files that were saved before verdicts had codes hold only the wording of their day, which these patterns match.
+_MESSAGES: dict[Code, str] = {
+    "early_gifts": "Equilibrium with early gifts",
+    "this_grid_only": "Equilibrium on this grid only",
+    "solved": "Solved",
+    "positive_motive": "No transfers-when-constrained equilibrium on this grid",
+    "outside_band": "No transfers-when-constrained equilibrium at",
+    "market_not_cleared": "No interest rate clears",
+    "early_gifts_not_converged": "Not converged with early gifts",
+    "steps_broke_down": "the steps broke down",
+    "too_rough_for_differences": "too large to take differences",
+}
+_WARNINGS: dict[WarningCode, str] = {
+    "without_altruism": "^With no altruism: ",
+    "unbounded_wealth": "There is no ergodic law",
+    "law_not_unique": "law is not unique",
+    "one_household": "With perfect altruism",
+    "infinite_mean": "Mean wealth is infinite",
+    "may_grow": "wealth may grow without bound",
+    "illiquid_grows": "Even at a_max",
+    "no_way_in": "With no payroll deposit",
+    "crowded_top": "top sixth of the grid",
+    "fat_tail": "tail is fat",
+    "coarse_grid": "grid is very coarse",
+    "no_node_at_zero": "No node lies at zero",
+    "few_nodes_in_debt": "nodes lie below zero",
+    "few_cells_of_wealth": "Mean wealth spans only",
+    "negative_rates": "negative jump rates",
+    "upwind_benchmarks": "still solved upwind",
+    "added_noise": "a little noise was added",
+    "open_top": "With a top that reflects",
+    "few_snapshots": "snapshots fit in",
+    "candidate_not_converged": "The candidate did not converge",
+    "selfish_player": "wholly selfish player",
+    "limit_unchecked": "checked on this grid only|Only this grid was checked",
+    "gifts_to_the_broke": "Early gifts go on even",
+    "near_the_end": "Near the end",
+    "endless_game_fails": "With no last date",
+    "not_smooth": "not smooth in theta",
+    "no_differences": "too large to take differences",
+    "total_unsettled": "The total depends",
+    "reform_unsettled": "The reform's total depends",
 }
 
 
@@ -70,12 +117,26 @@ def load(file: str | os.PathLike[str] | IO[bytes]) -> Any:
     try:
         with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
             if (version := int(archive["format"])) <= FORMAT and (model := str(archive["model"])) in RESULTS:
-                return _with_later_statistics(from_arrays(RESULTS[model], archive))
+                result = _with_later_statistics(from_arrays(RESULTS[model], archive))
+                has_codes = "code" in json.loads(str(archive["header"]))["verdict"]
+                return result if has_codes else dataclasses.replace(result, verdict=_with_codes(result.verdict))
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{name} is not a result that Samaritan saved, or it is damaged: {error}") from None
     if version <= FORMAT:
         raise InputError(f'{name} is of the model "{model[:30]}", which this Samaritan does not have. Upgrade it.')
     raise InputError(f"{name} has format {version}, and this Samaritan reads up to {FORMAT}. Upgrade it.")
+
+
+def _with_codes(verdict: Verdict) -> Verdict:
+    """Give codes to a verdict that was saved without them. Nothing else in the solver may go by wording."""
+    message = verdict.message
+    code = next((code for code, words in _MESSAGES.items() if re.search(words, message)), verdict.status)
+    codes: tuple[WarningCode, ...] = tuple(
+        next((code for code, words in _WARNINGS.items() if re.search(words, text)), "other")
+        for text in verdict.warnings
+    )
+    reason, suggests = message.removeprefix(OPENINGS[code][1]).replace(TRY_EARLY_GIFTS, ""), TRY_EARLY_GIFTS in message
+    return dataclasses.replace(verdict, code=code, reason=reason, suggests_early_gifts=suggests, warning_codes=codes)
 
 
 def _with_later_statistics(result: Any) -> Any:

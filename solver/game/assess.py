@@ -42,11 +42,18 @@ from solver.numerics.arrays import Array
 from solver.numerics.crra import offset
 from solver.progress import Progress, part
 from solver.scheme import CENTRED
-from solver.verdict import TOLERANCE
+from solver.verdict import TOLERANCE, Caveat
 
 SMALL = 61
 """Up to this many nodes, even a search with poor prospects is cheap enough to carry on with patience."""
-_UPWIND_BENCHMARKS = "The planner and the players with no family are still solved upwind, which biases comparisons."
+_UPWIND_BENCHMARKS = Caveat(
+    "upwind_benchmarks", "The planner and the players with no family are still solved upwind, which biases comparisons."
+)
+_EFFICIENCY_STALLED = Caveat(
+    "efficiency_not_converged",
+    "The game itself was solved. What did not converge is each player's own discounted felicity, which the "
+    "comparison with the planner needs.",
+)
 
 
 class Candidate(NamedTuple):
@@ -62,6 +69,8 @@ class Candidate(NamedTuple):
     mass: Array | None
     efficiency: Efficiency | None
     seconds: float
+    efficiency_residual: float = 0.0
+    """The residual of the equations that only `efficiency` needs."""
 
 
 class Judged(NamedTuple):
@@ -130,16 +139,16 @@ def find_candidate(request: Request, model: Model, progress: Progress, start: Ar
     promising = model.gift_viscosity == GIFT_VISCOSITIES[-1] if model.gift_speed else not _objection(request)
     variant, patient = request.variant, promising or model.w.size <= SMALL
     search = Search(variant.play, part(progress, 0, 0.8), patient=patient, is_local=variant.is_local)
-    started, mass, efficiency = time.perf_counter(), None, None
+    started, mass, efficiency, efficiency_residual = time.perf_counter(), None, None, 0.0
     solution = find_equilibrium(model, request, start, search)
     seconds, (v, stage, residual, _) = time.perf_counter() - started, solution
     if solution.converged and request.long_run.has_law:
         mass = ergodic_law(model, stage, part(progress, 0.8, 1), variant.renewal(model))
     if solution.converged and variant.has_planner:
-        efficiency = measure_efficiency(model, solution, not request.risk_taking)
+        efficiency, efficiency_residual = measure_efficiency(model, solution, not request.risk_taking)
     risky_share = stakes(model, stage.wish) if request.risk_taking else np.ones_like(v)
     policies = stage.consumption, stage.gift, stage.early_gift, transfer_motives(model.w, v), risky_share
-    return Candidate(v, *policies, residual, mass, efficiency, seconds)
+    return Candidate(v, *policies, residual, mass, efficiency, seconds, efficiency_residual)
 
 
 def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_nodes) -> Equilibrium:
@@ -147,25 +156,29 @@ def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_n
     her, his = (
         _player(model, found, earned, who, household) for who, household in enumerate(each_alone(model, request.noise))
     )
-    statistics, warnings = Statistics(), run.warnings
+    statistics, caveats = Statistics(), list(run.caveats)
     benchmarks = [her.alone, his.alone, *([found.efficiency.planner] if found.efficiency else [])]
-    residual = float(
-        np.nan_to_num(np.max([found.residual, *(b.residual for b in benchmarks)]), nan=np.inf, posinf=np.inf)
-    )
+    residuals = [found.residual, *(each.residual for each in benchmarks)]
+    if not found.efficiency_residual < TOLERANCE:
+        residuals.append(found.efficiency_residual)
+        caveats.append(_EFFICIENCY_STALLED)
+    residual = float(np.nan_to_num(np.max(residuals), nan=np.inf, posinf=np.inf))
     mass, efficiency = (found.mass, found.efficiency) if residual < TOLERANCE else (None, None)
     if efficiency and request.as_one:
-        statistics, warnings = _as_one_statistics(her, his, efficiency, run.has_law), (*warnings, ONE_HOUSEHOLD)
+        statistics = _as_one_statistics(her, his, efficiency, run.has_law)
+        caveats.append(Caveat("one_household", ONE_HOUSEHOLD))
     elif residual < TOLERANCE:
         by_level = earned.reshape(*her.value.shape, 2)
         statistics = measure(model.w, by_level, her, his, mass, efficiency, run, onset)
-        warnings += (CENTRED, _UPWIND_BENCHMARKS) * model.centred
-    warnings += tuple(grid_warnings(p, model.w, mass, run))
+        if model.centred:
+            caveats += CENTRED, _UPWIND_BENCHMARKS
+    caveats += grid_warnings(p, model.w, mass, run)
     largest = peak(model.w, found.motive, request.grid.judged_up_to(p))
     kind: Kind = "when_broke"
     if model.gift_speed:
-        kind, verdict = judge_early_gifts(request, model, found.early_gift, mass, residual, warnings)
+        kind, verdict = judge_early_gifts(request, model, found.early_gift, mass, residual, caveats)
     else:
-        verdict = judge(request, residual, largest, warnings)
+        verdict = judge(request, residual, largest, caveats)
     return Equilibrium(
         parameters=p,
         grid=request.grid,
@@ -188,13 +201,6 @@ def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_n
         gift_speed=request.gifts.gift_speed,
         kind=kind,
         gift_viscosity=model.gift_viscosity,
-    )
-
-
-def why_no_law(eq: Equilibrium) -> str:
-    """The reason that `eq.ergodic` is None. It is the first warning, unless the equations are not solved."""
-    return (
-        eq.verdict.warnings[0] if eq.verdict.is_solved else "The solver did not converge, so there is no law to show."
     )
 
 

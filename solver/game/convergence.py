@@ -1,6 +1,5 @@
 """The statistics of the model itself: their limit as the grid is refined, with an error estimate."""
 
-import dataclasses
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,16 +11,18 @@ from solver.estimate import Estimate, extrapolate
 from solver.game.equilibrium import Equilibrium
 from solver.game.existence import existence_band
 from solver.game.gifts import WHEN_BROKE, Gifts, Kind
-from solver.game.judge import ADDED_NOISE, TRY_EARLY_GIFTS, objection_from_the_limit
+from solver.game.judge import objection_from_the_limit
 from solver.game.ladder import climb
 from solver.game.parameters import Parameters, or_baseline
 from solver.game.statistics import MEANINGS
-from solver.long_run import beyond_the_top, grid_warnings, long_run
+from solver.long_run import beyond_the_top, long_run
 from solver.progress import Progress, silent
-from solver.verdict import Verdict
+from solver.verdict import Caveat, Verdict
 
 LEAST_SHARE = 5e-5
 """No share is claimed more closely than this. Rare events shrink faster than a first-order error, and fool it."""
+_OF_ONE_GRID = ("crowded_top", "fat_tail", "coarse_grid", "added_noise")
+"""These warnings do not apply to a limit, whose error already allows for them."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def converge(
     p, rule, started = or_baseline(parameters), Gifts(gifts=gifts, gift_speed=gift_speed), time.perf_counter()
     objection = objection_from_the_limit(p, existence_band(p), risk_taking=False)
     if objection and not rule.any_time:
-        verdict = Verdict("no_equilibrium", objection + TRY_EARLY_GIFTS, (), np.inf)
+        verdict = Verdict.of("outside_band", objection, np.inf, try_early_gifts=True)
         return Converged(verdict, {}, (), time.perf_counter() - started)
     rungs = [] if objection else climb(p, progress=progress)
     if rule.any_time and not (rungs and rungs[-1].verdict.is_equilibrium):
@@ -98,13 +99,12 @@ def _unresolved(finest: Equilibrium, name: str, value: float) -> float:
 
 def _with_outlook(rungs: Sequence[Equilibrium]) -> Verdict:
     """The finest grid's verdict, without its advice on grids, and warning of a motive that is heading above zero."""
-    finest, p = rungs[-1], rungs[-1].parameters
-    verdict, advice = finest.verdict, set(grid_warnings(p, finest.w, finest.ergodic, long_run(p, max(p.sigmas))))
-    warnings = tuple(warning for warning in verdict.warnings if warning not in {*advice, ADDED_NOISE})
-    motive = limit_of(rungs, lambda eq: eq.largest_motive)
-    if verdict.is_equilibrium and finest.kind == "when_broke" and motive and motive.value > motive.error:
-        warnings += (
+    finest, motive = rungs[-1], limit_of(rungs, lambda eq: eq.largest_motive)
+    caveats = [each for each in finest.verdict.caveats if each.code not in _OF_ONE_GRID]
+    if finest.verdict.is_equilibrium and finest.kind == "when_broke" and motive and motive.value > motive.error:
+        text = (
             f"The equilibrium may not survive further refinement: the largest transfer motive is "
-            f"{finest.largest_motive:+.2g} on the finest grid, and is heading for {motive.value:+.2g}.",
+            f"{finest.largest_motive:+.2g} on the finest grid, and is heading for {motive.value:+.2g}."
         )
-    return dataclasses.replace(verdict, warnings=warnings)
+        caveats.append(Caveat("motive_rising", text))
+    return finest.verdict.with_caveats(caveats)

@@ -25,7 +25,7 @@ from solver.numerics.arrays import Array
 from solver.numerics.crra import offset
 from solver.progress import Progress, silent
 from solver.statistics import Measured, statistic
-from solver.verdict import ON_THIS_GRID, Verdict
+from solver.verdict import Caveat, Verdict
 
 STEP_SHARE = 0.01
 """No step is longer than this share of the time left, or of a century. The CFL limit alone would not be accurate."""
@@ -35,12 +35,16 @@ MOST_BYTES = 250e6
 """Of snapshots."""
 ENDLESS = 3.0
 """From this horizon on, in units of 1/rho, what rules out the endless game rules out this one."""
-_NEAR_THE_END = (
+_NEAR_THE_END = Caveat(
+    "near_the_end",
     "Near the end, wealth is spent so fast that its shocks hardly matter, and what keeps the transfer motive down is "
-    "the noise that a coarse grid adds. At baseline, fine grids find it positive there."
+    "the noise that a coarse grid adds. At baseline, fine grids find it positive there.",
 )
-_OUTSIDE_THE_BAND = "With no last date, these parameters have no such equilibrium, and a coarse grid can hide that."
-_UNCHECKED = "Existence was checked on this grid only."
+_OUTSIDE_THE_BAND = Caveat(
+    "endless_game_fails",
+    "With no last date, these parameters have no such equilibrium, and a coarse grid can hide that.",
+)
+_UNCHECKED = Caveat("limit_unchecked", "Existence was checked on this grid only.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,8 +140,10 @@ def solve_finite_horizon(
                 kept[slot] = array.reshape(kept.shape[1:])
             slot -= 1
     her, his = (Dated(*(x[slot + 1 :, ..., who] for x in (value, consumption, gifts, motives))) for who in (HER, HIS))
-    thinned = (f"Only {dates.size} snapshots fit in {MOST_BYTES / 1e6:.0f} MB.",) * (fitting < lifetime.snapshots)
-    verdict = _judge(request, lifetime, *worst, reached=slot < 0, warnings=(*thinned, *coarseness(p, w)))
+    caveats = list(coarseness(p, w))
+    if fitting < lifetime.snapshots:
+        caveats.insert(0, Caveat("few_snapshots", f"Only {dates.size} snapshots fit in {MOST_BYTES / 1e6:.0f} MB."))
+    verdict = _judge(request, lifetime, *worst, reached=slot < 0, caveats=caveats)
     statistics = _measure(w, her, his, limits) if verdict.is_solved else HorizonStatistics()
     seconds = dict.fromkeys(("solve", "total"), time.perf_counter() - request.started)
     return FiniteHorizon(p, grid, lifetime, verdict, statistics, w, dates[slot + 1 :], her, his, seconds)
@@ -191,23 +197,24 @@ def _left_out(model: Model, lifetime: Lifetime, date: float) -> Array:
 
 
 def _judge(
-    request: Request, lifetime: Lifetime, worst: Peak, when: float, reached: bool, warnings: tuple[str, ...]
+    request: Request, lifetime: Lifetime, worst: Peak, when: float, reached: bool, caveats: list[Caveat]
 ) -> Verdict:
     """Explicit steps meet their equations exactly, so the residual is 0 unless they broke down."""
     if not reached:
-        message = "Not converged: the steps broke down before year 0. Try another grid, or a longer last period."
-        return Verdict("not_converged", message, warnings, math.inf)
+        reason = "the steps broke down before year 0. Try another grid, or a longer last period."
+        return Verdict.of("steps_broke_down", reason, math.inf, caveats)
     if worst.motive > 0:
-        return Verdict("no_equilibrium", positive_motive(worst, False, f" in year {when:.3g}"), warnings, 0.0)
+        return Verdict.of("positive_motive", positive_motive(worst, False, f" in year {when:.3g}"), 0.0, caveats)
     p, holds = request.parameters, "at no date would either give before the other is broke."
     objection = objection_from_the_limit(p, request.band, False)
     if objection and lifetime.horizon * p.rho >= ENDLESS:
-        return Verdict("no_equilibrium", f"{objection} So long a horizon is as good as endless.", warnings, 0.0)
+        return Verdict.of("outside_band", f"{objection} So long a horizon is as good as endless.", 0.0, caveats)
     if not (p.alpha or p.alpha_prime):
-        return Verdict("equilibrium", f"Equilibrium: {holds}", warnings, 0.0)
-    doubts = (_NEAR_THE_END,) * (lifetime.terminal == "spend") + (_OUTSIDE_THE_BAND,) * bool(objection)
-    message = f"{ON_THIS_GRID if doubts else 'Equilibrium'}: {holds}"
-    return Verdict("equilibrium", message, warnings + (doubts or (_UNCHECKED,)), 0.0)
+        return Verdict.of("equilibrium", holds, 0.0, caveats)
+    doubts = [_NEAR_THE_END] if lifetime.terminal == "spend" else []
+    if objection:
+        doubts.append(_OUTSIDE_THE_BAND)
+    return Verdict.of("this_grid_only" if doubts else "equilibrium", holds, 0.0, caveats + (doubts or [_UNCHECKED]))
 
 
 def _measure(w: Array, her: Dated, his: Dated, limits: list[float]) -> HorizonStatistics:

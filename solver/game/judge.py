@@ -9,7 +9,7 @@ from solver.game.parameters import Parameters
 from solver.game.request import Request
 from solver.numerics.arrays import Array
 from solver.scheme import not_monotone
-from solver.verdict import TOLERANCE, Status, Verdict, stalled
+from solver.verdict import TOLERANCE, Caveat, Verdict, stalled
 
 ONE_HOUSEHOLD = (
     "With perfect altruism the split of wealth is indeterminate, and so are gifts and who is broke. "
@@ -19,84 +19,89 @@ _MORTAL = (
     " Death makes a parent less patient than her child, and so keener to hand wealth over: less altruism, or a lower "
     "death rate, widens the range."
 )
-_UNCHECKED = (
+_UNCHECKED = Caveat(
+    "limit_unchecked",
     "Existence was checked on this grid only: the no-income limit, which covers all higher wealth, has no "
-    "finite solution for these parameters."
+    "finite solution for these parameters.",
 )
-_UNCHECKED_WITH_GAMBLES = (
+_UNCHECKED_WITH_GAMBLES = Caveat(
+    "limit_unchecked",
     "Existence was checked on this grid only. A gamble by one player is less noise than shocks to both, so the "
-    "transfer motive may turn positive at higher wealth."
+    "transfer motive may turn positive at higher wealth.",
 )
-TRY_EARLY_GIFTS = ' To allow early gifts, set gifts="any_time" (--gifts any-time).'
-WITH_EARLY_GIFTS = "Equilibrium with early gifts"
-"""How the message of such an equilibrium opens."""
 RARE = 1e-9
 """A share of time that is no more than the error in the law."""
-_UNSOLVED_LIMIT = (
+_UNSOLVED_LIMIT = Caveat(
+    "limit_unchecked",
     "Only this grid was checked: the no-income limit, which covers all higher wealth, has no finite solution for "
-    "these parameters or could not be solved."
+    "these parameters or could not be solved.",
 )
-_NO_LIMIT_WITH_GAMBLES = "Only this grid was checked: the no-income limit does not cover gambles."
-_OPEN_TOP = (
+_NO_LIMIT_WITH_GAMBLES = Caveat(
+    "limit_unchecked", "Only this grid was checked: the no-income limit does not cover gambles."
+)
+_OPEN_TOP = Caveat(
+    "open_top",
     "With a top that reflects, this grid has no such equilibrium. This one is that of a grid whose top is open, "
-    "where early gifts were allowed and none is made."
+    "where early gifts were allowed and none is made.",
 )
 ADDED_NOISE = (
     "Newton's method converged only once a little noise was added to each player's wealth, in proportion to the "
     "other's. It vanishes as the grid is refined, but on this grid it shifts where early gifts start and stop."
 )
-_TO_THE_BROKE = (
+_TO_THE_BROKE = Caveat(
+    "gifts_to_the_broke",
     "Early gifts go on even when the recipient is broke. This far from the band the equations can have a second "
-    "solution, in which they stop short of that."
+    "solution, in which they stop short of that.",
 )
 
 
-def judge(request: Request, residual: float, peak: Peak, warnings: tuple[str, ...]) -> Verdict:
-    status: Status
-    p, band, risk_taking = request.parameters, request.band, request.risk_taking
-    objection = objection_from_the_limit(p, band, risk_taking)
-    if objection:
-        status, message = "no_equilibrium", objection + _MORTAL * (request.variant.death > 0)
-        warnings += () if residual < TOLERANCE else (f"The candidate did not converge: {stalled(residual)}.",)
-    elif not residual < TOLERANCE:
-        status = "not_converged"
-        message = f"Not converged: {stalled(residual)}. {_advice(request)}"
-    elif peak.motive > 0:
-        status, message = "no_equilibrium", positive_motive(peak, band is not None and not risk_taking)
-    else:
-        status, message = "equilibrium", "Equilibrium: the equations are solved, and " + _why_no_one_deviates(p)
-    if status == "no_equilibrium":
-        message += TRY_EARLY_GIFTS
-    if band is not None:
-        warnings += band.notes
-    if status == "equilibrium" and p.alpha + p.alpha_prime > 0 and p.alpha * p.alpha_prime < 1:
-        warnings += (_UNCHECKED_WITH_GAMBLES,) if risk_taking else (_UNCHECKED,) if band is None else ()
-    return Verdict(status, message, warnings, residual)
+def judge(request: Request, residual: float, peak: Peak, caveats: list[Caveat]) -> Verdict:
+    """Return the verdict on the paper's game, given its largest transfer motive and the warnings so far."""
+    p, band, risk_taking, notes = request.parameters, request.band, request.risk_taking, _notes(request.band)
+    if objection := objection_from_the_limit(p, band, risk_taking):
+        if not residual < TOLERANCE:
+            notes.insert(0, Caveat("candidate_not_converged", f"The candidate did not converge: {stalled(residual)}."))
+        reason = objection + _MORTAL if request.variant.death else objection
+        return Verdict.of("outside_band", reason, residual, caveats + notes, try_early_gifts=True)
+    if not residual < TOLERANCE:
+        return Verdict.of("not_converged", f"{stalled(residual)}. {_advice(request)}", residual, caveats + notes)
+    if peak.motive > 0:
+        reason = positive_motive(peak, band is not None and not risk_taking)
+        return Verdict.of("positive_motive", reason, residual, caveats + notes, try_early_gifts=True)
+    if p.alpha + p.alpha_prime > 0 and p.alpha * p.alpha_prime < 1 and (risk_taking or band is None):
+        notes.append(_UNCHECKED_WITH_GAMBLES if risk_taking else _UNCHECKED)
+    return Verdict.of("equilibrium", _why_no_one_deviates(p), residual, caveats + notes)
+
+
+def _notes(band: Band | None) -> list[Caveat]:
+    """Return the band's notes as warnings. Its one approximation is for a player with no altruism."""
+    return [Caveat("selfish_player", note) for note in band.notes] if band else []
 
 
 def judge_early_gifts(
-    request: Request, model: Model, early_gift: Array, mass: Array | None, residual: float, warnings: tuple[str, ...]
+    request: Request, model: Model, early_gift: Array, mass: Array | None, residual: float, caveats: list[Caveat]
 ) -> tuple[Kind, Verdict]:
     """The verdict on the game with early gifts, in which no one can gain by deviating once the equations hold."""
     p, band = request.parameters, request.band
     if not residual < TOLERANCE:
-        message = f"Not converged with early gifts: {stalled(residual)}. Try fewer nodes, or a lower gift_speed."
-        return "early_gifts", Verdict("not_converged", message, warnings, residual)
+        reason = f"Not converged with early gifts: {stalled(residual)}. Try fewer nodes, or a lower gift_speed."
+        return "early_gifts", Verdict.of("early_gifts_not_converged", reason, residual, caveats)
     ruled_out, giving = bool(objection_from_the_limit(p, band, request.risk_taking)), early_gift > 0
-    warnings += band.notes if band else ()
-    warnings += (ADDED_NOISE,) if model.gift_viscosity else ()
-    warnings += (_TO_THE_BROKE,) if giving[:, 0, :, HER].any() or giving[0, :, :, HIS].any() else ()
-    limit = None
+    caveats, limit = caveats + _notes(band), None
+    if model.gift_viscosity:
+        caveats.append(Caveat("added_noise", ADDED_NOISE))
+    if giving[:, 0, :, HER].any() or giving[0, :, :, HIS].any():
+        caveats.append(_TO_THE_BROKE)
     if request.risk_taking:
-        warnings += (_NO_LIMIT_WITH_GAMBLES,)
+        caveats.append(_NO_LIMIT_WITH_GAMBLES)
     elif ruled_out or band is None:
         limit = limit_gifts(p, model.gift_speed, death=model.death, nodes=ROUGH)
-        warnings += (_UNSOLVED_LIMIT,) if limit is None else ()
+        if limit is None:
+            caveats.append(_UNSOLVED_LIMIT)
     if not (ruled_out or giving.any() or (limit and (limit.hers or limit.his))):
-        message = "Equilibrium: the equations are solved, and " + _why_no_one_deviates(p)
-        return "when_broke", Verdict("equilibrium", message, (*warnings, _OPEN_TOP), residual)
+        return "when_broke", Verdict.of("equilibrium", _why_no_one_deviates(p), residual, [*caveats, _OPEN_TOP])
     sentences = [
-        f"{WITH_EARLY_GIFTS}: in this equilibrium the rich sometimes give early, before the other is broke.",
+        "in this equilibrium the rich sometimes give early, before the other is broke.",
         f"The paper's kind, in which gifts always wait, {_where_gifts_wait(request, ruled_out)}.",
     ]
     if not giving.any():
@@ -107,7 +112,7 @@ def judge_early_gifts(
     elif mass is not None:
         share = float(mass.ravel() @ giving.any(axis=-1).ravel())
         sentences.append(f"In the long run, someone gives early {how_often(share)}.")
-    return "early_gifts", Verdict("equilibrium", " ".join(sentences), warnings, residual)
+    return "early_gifts", Verdict.of("early_gifts", " ".join(sentences), residual, caveats)
 
 
 def how_often(share: float) -> str:
@@ -136,10 +141,10 @@ def _advice(request: Request) -> str:
 
 def _why_no_one_deviates(p: Parameters) -> str:
     if p.alpha == p.alpha_prime == 0:
-        return "with no altruism the two are separate households."
+        return "the equations are solved, and with no altruism the two are separate households."
     if p.perfect_altruism:
-        return "with perfect altruism the two act as one household."
-    return "neither player would give before the other is broke."
+        return "the equations are solved, and with perfect altruism the two act as one household."
+    return "the equations are solved, and neither player would give before the other is broke."
 
 
 def objection_from_the_limit(p: Parameters, band: Band | None, risk_taking: bool) -> str:

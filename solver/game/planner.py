@@ -41,32 +41,34 @@ def at_family_wealth(model: Model, problem: Problem, values: Array) -> Array:
     return np.stack([np.interp(family, problem.w, column) for column in values.T], axis=-1)
 
 
-def measure_efficiency(model: Model, solution: Iterate, background_noise: bool) -> Efficiency:
-    """gamma* needs no root search, because CRRA felicity is homogeneous.
+def measure_efficiency(model: Model, solution: Iterate, background_noise: bool) -> tuple[Efficiency, float]:
+    """Return the efficiency of a solution, and the residual of the equations for each player's own felicity.
 
-    A constant share of the planner's consumption would give each player their equilibrium felicity. What the
-    two shares leave of the whole is the waste.
+    gamma* needs no root search, because CRRA felicity is homogeneous. A constant share of the planner's consumption
+    would give each player their equilibrium felicity. What the two shares leave of the whole is the waste.
     """
     problem = planner_problem(model, background_noise)
     planner = solve_implicitly(problem)
     whole = at_family_wealth(model, problem, steady_consumption(model.rho * planner.v, model.gamma))
-    own = steady_consumption(model.rho * _own_felicity(model, solution), model.gamma)
+    felicity, residual = _own_felicity(model, solution)
+    own = steady_consumption(model.rho * felicity, model.gamma)
     alpha, alpha_prime = model.altruism
     ratio = (own[..., HER] / own[..., HIS]) ** model.gamma
-    return Efficiency(
+    efficiency = Efficiency(
         inefficiency=by_income(model, whole / own.sum(axis=-1) - 1),
         her_weight=by_income(model, (ratio - alpha_prime) / (1 - alpha_prime + ratio * (1 - alpha))),
         planner=describe(problem, planner),
     )
+    return efficiency, residual
 
 
-def _own_felicity(model: Model, solution: Iterate) -> Array:
-    """The discounted felicity U of each player's own consumption, from v = U + alpha U'."""
+def _own_felicity(model: Model, solution: Iterate) -> tuple[Array, float]:
+    """Return the discounted felicity U of each player's own consumption, from v = U + alpha U', and its residual."""
     altruism, v = np.array(model.altruism), solution.v
     determinant = 1 - altruism.prod()
     if determinant < 0.01:  # the two values are too alike to be told apart
-        own = discounted(solution.stage.chain, model.rho, solution.stage.felicity)
+        own, residual = discounted(solution.stage.chain, model.rho, solution.stage.felicity)
         # That chain turns back at an open top. The sum of the two values says what this costs.
         missing = (v - with_altruism(model, own)).sum(axis=-1, keepdims=True) / (2 + altruism.sum())
-        return own + missing if model.gift_speed else own
-    return (v - altruism * v[..., ::-1]) / determinant
+        return own + missing if model.gift_speed else own, residual
+    return (v - altruism * v[..., ::-1]) / determinant, 0.0

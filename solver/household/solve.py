@@ -19,7 +19,7 @@ from solver.numerics.grids import locate, one_beyond
 from solver.progress import Progress, silent
 from solver.scheme import CENTRED, not_monotone
 from solver.statistics import Measured, statistic
-from solver.verdict import TOLERANCE, Verdict, stalled
+from solver.verdict import TOLERANCE, Caveat, Verdict, stalled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,12 +104,12 @@ def solve_household(
     found = describe(problem, solution)
     mass = found.mass if solved and run.has_law else None
     negative = solved and min(policy.up.min(), policy.down.min()) < 0
-    warnings = (*run.warnings, *[CENTRED] * bool(negative), *grid_warnings(p, problem.w, mass, run))
+    caveats = [*run.caveats, *([CENTRED] if negative else []), *grid_warnings(p, problem.w, mass, run)]
     effort = {"steps": solution.steps} | ({"cfl_limit": longest_step(problem, policy)} if solved else {})
     return HouseholdSolution(
         parameters=p,
         scheme=scheme,
-        verdict=_judge(scheme, solution.residual, warnings),
+        verdict=_judge(scheme, solution.residual, caveats),
         statistics=HouseholdStatistics(**effort, **({} if mass is None else _measure(found, run))),
         w=problem.w,
         value=found.value,
@@ -122,9 +122,9 @@ def solve_household(
     )
 
 
-def _judge(scheme: Scheme, residual: float, warnings: tuple[str, ...]) -> Verdict:
+def _judge(scheme: Scheme, residual: float, caveats: list[Caveat]) -> Verdict:
     if residual < TOLERANCE:
-        return Verdict("equilibrium", "Solved: the household's equation holds at every node.", warnings, residual)
+        return Verdict.of("solved", "the household's equation holds at every node.", residual, caveats)
     if scheme.method == "march" and scheme.courant > 1:
         advice = (
             f"The time step is {scheme.courant:g} times the CFL limit, so some chances of staying put are negative, "
@@ -134,7 +134,7 @@ def _judge(scheme: Scheme, residual: float, warnings: tuple[str, ...]) -> Verdic
         advice = not_monotone(scheme.differences, scheme.top)
     else:
         advice = "Try another grid."
-    return Verdict("not_converged", f"Not converged: {stalled(residual)}. {advice}", warnings, residual)
+    return Verdict.of("not_converged", f"{stalled(residual)}. {advice}", residual, caveats)
 
 
 def _measure(found: Household, run: LongRun) -> dict[str, float]:

@@ -20,6 +20,7 @@ from solver.numerics.lanes import Lanes, lane, load, store
 SWEEPS = 4
 COARSEST = 8
 """A lattice with at most this many nodes a side is only swept."""
+MOST_CYCLES = 200
 
 Count = tuple[int, ...]
 """0, 1, ..., n - 1. A tuple fixes n at compile time."""
@@ -86,17 +87,20 @@ class Multigrid:
         return _multiply(self._levels[0], self._switching, self._xs[0], self._states, self._sides)
 
 
-def discounted(chain: Chain, rate: float, flow: Array) -> Array:
-    """The expected present value of `flow[i, j, s, side]`, to about ten digits of each flow."""
+def discounted(chain: Chain, rate: float, flow: Array) -> tuple[Array, float]:
+    """Return the expected present value of `flow[i, j, s, side]`, and its residual as a share of each flow.
+
+    The residual is below 1e-10 unless MOST_CYCLES were not enough, so the caller has to check it.
+    """
     equations = Multigrid(flow.shape, flow.shape[3]).aim(chain, rate)
     value, mixer = flow / rate, Anderson(flow.size)
     weight = 1 / (np.abs(flow) + np.abs(flow).min() + 1e-3 * np.abs(flow).mean())
-    for _ in range(200):
+    for cycle in range(MOST_CYCLES + 1):
         error = flow - equations.apply(value)
-        if np.abs(error * weight).max() < 1e-10:
+        if not 1e-10 <= (residual := float(np.abs(error * weight).max())) < np.inf or cycle == MOST_CYCLES:
             break
         mixer.advance(value, equations.solve(error), weight)
-    return value
+    return value, residual
 
 
 @kernel

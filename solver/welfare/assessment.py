@@ -10,7 +10,7 @@ from solver.declaration import Quantity, declare, validate
 from solver.numerics.arrays import Array
 from solver.progress import Progress, part, silent
 from solver.statistics import Measured, statistic
-from solver.verdict import Verdict
+from solver.verdict import Caveat, Verdict
 from solver.welfare.decomposition import FORM, PARTS, Decomposition, Split, decompose
 from solver.welfare.economy import Economy
 from solver.welfare.margin import Application, Detail, Margin, economy_of, margin_at, roughness
@@ -161,12 +161,11 @@ def assess(
     for done, stop in enumerate(stops[1:], 1):
         share = part(progress, done / len(stops), (done + 1) / len(stops))
         found = _marginal(model, stop, criterion, first.margin.at.mass, share)
-        where = f"On the way, at theta = {stop:.3g}"
         if verdict.is_equilibrium and not found.verdict.is_equilibrium:
-            message = f"{found.verdict.message} That is on the way of the reform, at theta = {stop:.3g}."
-            verdict = dataclasses.replace(verdict, status=found.verdict.status, message=message)
-        if len(verdict.warnings) == len(first.verdict.warnings) < len(found.verdict.warnings):
-            verdict = verdict.warned(*(f"{where}: {x}" for x in found.verdict.warnings if x not in verdict.warnings))
+            failure = found.verdict.continued(f"That is on the way of the reform, at theta = {stop:.3g}.")
+            verdict = dataclasses.replace(failure, residual=verdict.residual).with_caveats(verdict.caveats)
+        for code, text in found.verdict.caveats_beyond(verdict):
+            verdict = verdict.warned(Caveat(code, f"On the way, at theta = {stop:.3g}: {text}"))
         if found.decomposition is None:
             return first._replace(verdict=verdict)
         splits.append(found.decomposition)
@@ -189,5 +188,5 @@ def _marginal(
         progress=part(progress, 0.2, 1),
     )
     size = abs(split.total - split.redistribution) + abs(split.redistribution)
-    warnings = roughness(margin, economy, split.value, model.effort.step, size)
-    return Findings(margin, margin.verdict.warned(*warnings), economy, split)
+    caveats = roughness(margin, economy, split.value, model.effort.step, size)
+    return Findings(margin, margin.verdict.warned(*caveats), economy, split)

@@ -15,7 +15,7 @@ from solver.welfare.assessment import Assessment, Criterion, WelfareStatistics, 
 from solver.welfare.margin import Effort, Outcome
 
 _TRANSFERS = policy_field("Transfers", "The share of the gap to the mean endowment that is closed.", 0, 1)
-_EXACT = Verdict("equilibrium", "Solved: with no markets, everyone consumes their endowment and transfer.", (), 0.0)
+_EXACT = Verdict.of("solved", "with no markets, everyone consumes their endowment and transfer.", 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)

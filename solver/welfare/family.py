@@ -19,6 +19,7 @@ from solver.long_run import long_run
 from solver.numerics.arrays import Array
 from solver.progress import Progress, part, silent
 from solver.statistics import statistic
+from solver.verdict import Caveat
 from solver.welfare.assessment import (
     STEP,
     Assessment,
@@ -119,9 +120,8 @@ class FamilyAssessment(Assessment):
 def check_family(parameters: Parameters, grid: Grid, insurance: Insurance, criterion: Criterion) -> None:
     refuse_perfect_altruism(parameters, "A welfare assessment")
     if not (run := long_run(parameters, max(parameters.sigmas))).has_law:
-        reason = run.warnings[0].partition(". ")[0]
         names = "r", "rho", "sigma", "gamma", "xi", "xi_prime"
-        raise InputError(f"{reason}. The assessment needs one, because people start from it.", *names)
+        raise InputError(f"{run.obstacle} The assessment needs one, because people start from it.", *names)
     _check_size(parameters, grid.nodes)
 
 
@@ -157,8 +157,9 @@ def assess_family(
         figures |= crowding(family, found.margin, policy.theta)
         figures |= prefixed("alone", alone.decomposition.figures) if alone.decomposition else {}
         figures |= prefixed("alone_reform", alone.reform.figures) if alone.reform else {}
-        trouble = [*[alone.verdict.message] * (not alone.verdict.is_equilibrium), *alone.verdict.warnings]
-        found = found._replace(verdict=found.verdict.warned(*(f"With no altruism: {each}" for each in trouble)))
+        trouble = [] if alone.verdict.is_equilibrium else [alone.verdict.message]
+        caveats = (Caveat("without_altruism", f"With no altruism: {x}") for x in (*trouble, *alone.verdict.warnings))
+        found = found._replace(verdict=found.verdict.warned(*caveats))
     return FamilyAssessment(
         parameters=p,
         grid=grid,

@@ -26,7 +26,7 @@ from solver.household import bewley
 from solver.numerics.arrays import Array
 from solver.numerics.chain import matrix
 from solver.progress import Progress, part
-from solver.verdict import TOLERANCE, Verdict, stalled
+from solver.verdict import TOLERANCE, Caveat, Verdict, stalled
 from solver.welfare.margin import Effort, Outcome
 
 CLOSELY = 1e-11
@@ -84,22 +84,26 @@ class Family:
         v, stage, residual, _ = find_equilibrium(model, self._request, v, search)
         solved = verdict.is_solved and residual < TOLERANCE
         mass = ergodic_law(model, stage, part(progress, 0.8, 1)).ravel() if solved else np.zeros(0)
-        verdict = replace(verdict, residual=residual) if verdict.is_solved else verdict
+        if verdict.is_equilibrium and not solved:
+            verdict = Verdict.of("not_converged", f"{stalled(residual)}. Try another grid.", residual, verdict.caveats)
+        elif verdict.is_solved:
+            verdict = replace(verdict, residual=residual)
         verdict = verdict.warned(*_unresolved(model, mass)) if solved and not near else verdict
         play = Play(base, v, (stage.gift + stage.early_gift).reshape(-1, 2), kind)
         return Outcome(matrix(stage.chain), stage.consumption.reshape(-1, 2), mass, verdict, play)
 
 
-def _unresolved(model: Model, mass: Array) -> list[str]:
+def _unresolved(model: Model, mass: Array) -> list[Caveat]:
     """Insurance shrinks people's savings, and the grid does not shrink with them."""
     joint, cells = mass.reshape(model.w.size, model.w.size, -1).sum(axis=2), np.arange(model.w.size)
     held, has_risk = cells @ (joint.sum(axis=0) + joint.sum(axis=1)) / 2, not np.allclose(model.income, model.income[0])
     if held >= FEW_CELLS or not has_risk:
         return []
-    return [
+    text = (
         f"Mean wealth spans only {held:.1f} cells of this grid, which may be too few to resolve saving. Compare the "
         "accurate grid, or a lower w_max."
-    ]
+    )
+    return [Caveat("few_cells_of_wealth", text)]
 
 
 class Strangers:
@@ -118,7 +122,7 @@ class Strangers:
             generators.append(bewley.generator(problem.switching, policy))
             households.append(household)
         residual = max(each.residual for each in households)
-        verdict = Verdict("equilibrium", "Solved.", (), residual)
+        verdict = Verdict("equilibrium", "Solved.", (), residual, code="solved")
         return Outcome(
             sparse.csr_array(sparse.block_diag(generators)),
             np.concatenate([each.consumption.ravel() for each in households]),

@@ -10,7 +10,7 @@ from scipy import sparse
 from solver.numerics.arrays import Array
 from solver.numerics.crra import felicities, offset
 from solver.progress import Progress, part, silent
-from solver.verdict import Verdict
+from solver.verdict import Caveat, Verdict
 from solver.welfare.economy import Economy
 
 Detail = TypeVar("Detail")
@@ -71,12 +71,13 @@ def margin_at(model: Application[Detail], theta: float, progress: Progress = sil
     if below.verdict.is_solved and above.verdict.is_solved and residual < NOISE * step:
         return Margin(at, (below, above), dataclasses.replace(at.verdict, residual=residual))
     failure = (
-        f"Not converged: the residual stalled at {residual:.1e} within a step of theta = {theta:g}, which is too "
+        f"the residual stalled at {residual:.1e} within a step of theta = {theta:g}, which is too "
         "large to take differences. Try another step or another grid."
     )
-    if at.verdict.is_equilibrium:
-        return Margin(at, (), Verdict("not_converged", failure, at.verdict.warnings, residual))
-    return Margin(at, (), at.verdict.warned(failure))
+    verdict = Verdict.of("too_rough_for_differences", failure, residual, at.verdict.caveats)
+    if not at.verdict.is_equilibrium:
+        verdict = at.verdict.warned(Caveat("no_differences", verdict.message))
+    return Margin(at, (), verdict)
 
 
 def economy_of(model: Application[Detail], margin: Margin[Detail], form: str) -> Economy:
@@ -95,7 +96,7 @@ def economy_of(model: Application[Detail], margin: Margin[Detail], form: str) ->
     )
 
 
-def roughness(margin: Margin[Detail], economy: Economy, value: Array, step: float, size: float) -> list[str]:
+def roughness(margin: Margin[Detail], economy: Economy, value: Array, step: float, size: float) -> list[Caveat]:
     """A warning if a policy or an upwind direction switches within the step, and by enough to matter."""
     at, uc = margin.at, economy.marginal_felicity
 
@@ -106,7 +107,8 @@ def roughness(margin: Margin[Detail], economy: Economy, value: Array, step: floa
     down, up = -gain(margin.sides[0]), gain(margin.sides[1])
     if abs(up - down) <= KINK * size + step * np.mean(at.mass @ at.consumption):
         return []
-    return [
+    text = (
         f"The gain is not smooth in theta on this scale: with equal weights it is {up:.3g} for a step up and "
         f"{down:.3g} for a step down. The figures are the mean of the two. Try a smaller step."
-    ]
+    )
+    return [Caveat("not_smooth", text)]

@@ -20,7 +20,7 @@ from solver.numerics.arrays import Array
 from solver.numerics.grids import stretched
 from solver.progress import Progress, silent
 from solver.statistics import small, statistic
-from solver.verdict import TOLERANCE, Verdict, stalled
+from solver.verdict import TOLERANCE, Caveat, Verdict, WarningCode, stalled
 from solver.welfare.assessment import STEP, Assessment, Criterion, WelfareStatistics, assess, policy_field, reform_field
 from solver.welfare.endowment import Endowment, two_incomes
 from solver.welfare.margin import Effort, Outcome
@@ -30,6 +30,10 @@ FEW_NODES = 4
 """Fewer nodes than this in debt get a warning. The default grid has 7."""
 CHECKED_UP_TO = 1025
 """Up to this many nodes, the total is checked on a finer grid."""
+_TOTALS: tuple[tuple[WarningCode, str, str], ...] = (
+    ("total_unsettled", "total", "The total"),
+    ("reform_unsettled", "reform_total", "The reform's total"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,9 +111,10 @@ class BondMarket:
     def _judge(self, market: Market) -> Verdict:
         a, residual = self._a, market.households.residual
         if not residual < TOLERANCE or math.isnan(market.demand):
-            message = f"Not converged: at r = {market.r:.3%}, {stalled(residual)}. Try another grid."
-            return Verdict("not_converged", message, (), residual)
-        residual, warnings = max(residual, abs(market.demand / a[0])), crowded_top(a, market.households.mass, "a_max")
+            return Verdict.of(
+                "not_converged", f"at r = {market.r:.3%}, {stalled(residual)}. Try another grid.", residual
+            )
+        residual, caveats = max(residual, abs(market.demand / a[0])), crowded_top(a, market.households.mass, "a_max")
         if residual >= TOLERANCE:
             advice = "Raise a_max, or tighten a_min." if market.demand < 0 else "Use more nodes, or loosen a_min."
             if math.isclose(market.r * -a[0], self._income.levels[0], rel_tol=1e-6):
@@ -118,26 +123,28 @@ class BondMarket:
                 f"No interest rate clears the bond market on this grid: the search ended at r = {market.r:.3%}, where "
                 f"mean wealth is {market.demand:.3g}. {advice}"
             )
-            return Verdict("no_equilibrium", message, (), residual)
+            return Verdict.of("market_not_cleared", message, residual)
         if (in_debt := int((a < 0).sum())) < FEW_NODES:
-            warnings.append(
+            text = (
                 f"Only {in_debt} nodes lie below zero wealth, so the figures are rough at best. Use more nodes, a "
                 "lower a_max or a stretch."
             )
-        message = f"Equilibrium: households optimise, and the bond market clears at r = {market.r:.3%}."
-        return Verdict("equilibrium", message, tuple(warnings), residual)
+            caveats.append(Caveat("few_nodes_in_debt", text))
+        reason = f"households optimise, and the bond market clears at r = {market.r:.3%}."
+        return Verdict.of("equilibrium", reason, residual, caveats)
 
 
-def _unsettled(p: Huggett, criterion: Criterion, figures: dict[str, float]) -> Iterator[str]:
+def _unsettled(p: Huggett, criterion: Criterion, figures: dict[str, float]) -> Iterator[Caveat]:
     """A warning where the grid's error, which is twice what halving the spacing changes, is over half of a total."""
     market = BondMarket(dataclasses.replace(p, nodes=2 * p.nodes - 1))
     market.effort = market.effort._replace(levels=2)  # totals need no integration over dates
     finer = assess(market, p.theta, p.theta_to, criterion).figures
-    for name, what in (("total", "The total"), ("reform_total", "The reform's total")):
+    for code, name, what in _TOTALS:
         if name in figures and name in finer and 2 * abs(finer[name] - figures[name]) > abs(figures[name]) / 2:
-            yield (
+            yield Caveat(
+                code,
                 f"{what} depends on the grid: it is {small(figures[name])} on this one, and {small(finer[name])} on "
-                "one twice as fine. Use more nodes or a stretch."
+                "one twice as fine. Use more nodes or a stretch.",
             )
 
 

@@ -25,7 +25,9 @@ def test_multigrid_agrees_with_dense_algebra(shape):
 
     flow = np.random.default_rng(0).uniform(1, 2, (*shape, 3, 2))
     exact = np.linalg.solve(0.05 * np.eye(len(generator)) - generator, flow.reshape(-1, 2))
-    assert_allclose(discounted(chain, 0.05, flow).reshape(-1, 2), exact, rtol=1e-8)
+    value, residual = discounted(chain, 0.05, flow)
+    assert_allclose(value.reshape(-1, 2), exact, rtol=1e-8)
+    assert residual < 1e-10
 
     law = np.linalg.svd(generator.T)[2][-1]
     assert_allclose(lattice_law(chain).ravel(), law / law.sum(), atol=1e-9)

@@ -15,15 +15,17 @@ from solver.numerics.chain import matrix
 from solver.numerics.crra import offset
 from solver.numerics.stationary import closed_classes, lattice_law
 from solver.progress import Progress, part, silent
-from solver.verdict import TOLERANCE, Verdict, stalled
+from solver.verdict import TOLERANCE, Caveat, Verdict, stalled
 
-NOT_UNIQUE = (
+NOT_UNIQUE = Caveat(
+    "law_not_unique",
     "The stationary law is not unique: where a household ends up depends on where it starts. Long-run statistics are "
-    "undefined; the policies do not depend on them."
+    "undefined; the policies do not depend on them.",
 )
-NO_WAY_IN = (
+NO_WAY_IN = Caveat(
+    "no_way_in",
     "With no payroll deposit, an empty illiquid account stays empty, because any deposit into it costs infinitely "
-    "much. So the long run may depend on a_min."
+    "much. So the long run may depend on a_min.",
 )
 
 
@@ -61,17 +63,17 @@ def solve_two_asset(
     started, problem = time.perf_counter(), problem_of(p, grid)
     solution = solve_problem(problem, part(progress, 0, 0.7))
     seconds, policy, value = time.perf_counter() - started, solution.policy, solution.v + offset(p.gamma) / p.rho
-    mass, warnings = None, list(_cautions(p, problem))
+    mass, caveats = None, list(_cautions(p, problem))
     if solution.residual < TOLERANCE and closed_classes(matrix(policy.chain)) > 1:
-        warnings.insert(0, NOT_UNIQUE)
+        caveats.insert(0, NOT_UNIQUE)
     elif solution.residual < TOLERANCE:
         mass = lattice_law(policy.chain, part(progress, 0.7, 1))
-        warnings += crowded_top(problem.b, mass.sum(axis=1), "b_max")
-        warnings += crowded_top(problem.a, mass.sum(axis=0), "a_max")
+        caveats += crowded_top(problem.b, mass.sum(axis=1), "b_max")
+        caveats += crowded_top(problem.a, mass.sum(axis=0), "a_max")
     return TwoAssetSolution(
         parameters=p,
         grid=grid,
-        verdict=_judge(solution, tuple(warnings)),
+        verdict=_judge(solution, caveats),
         statistics=TwoAssetStatistics() if mass is None else measure(p, problem, policy, value, mass),
         b=problem.b,
         a=problem.a,
@@ -85,28 +87,33 @@ def solve_two_asset(
     )
 
 
-def _cautions(p: TwoAssetParameters, problem: Problem) -> Iterator[str]:
+def _cautions(p: TwoAssetParameters, problem: Problem) -> Iterator[Caveat]:
     for name in (name for name in ("ra", "rb_pos") if getattr(p, name) >= p.rho):
-        yield f"{name} is not below rho, so wealth may grow without bound. Then only the top of the grid stops it."
+        text = f"{name} is not below rho, so wealth may grow without bound. Then only the top of the grid stops it."
+        yield Caveat("may_grow", text)
     if problem.resting[-1].min() <= -(1 - p.chi0) * problem.a[-1] / p.chi1:
-        yield (
+        yield Caveat(
+            "illiquid_grows",
             "Even at a_max, more flows into the illiquid account than it pays to withdraw, so it grows until the grid "
-            "stops it. Lower chi1 or ra, or raise a_max."
+            "stops it. Lower chi1 or ra, or raise a_max.",
         )
     if p.xi == 0:
         yield NO_WAY_IN
     if p.rb_neg != p.rb_pos and misses_zero(problem.b):
-        yield "No node lies at zero liquid wealth, so the shares hand to mouth and in debt are rough. Set zero to snap."
+        yield Caveat(
+            "no_node_at_zero",
+            "No node lies at zero liquid wealth, so the shares hand to mouth and in debt are rough. Set zero to snap.",
+        )
 
 
-def _judge(solution: Solution, warnings: tuple[str, ...]) -> Verdict:
+def _judge(solution: Solution, caveats: list[Caveat]) -> Verdict:
     residual = solution.residual
     if residual < TOLERANCE:
-        return Verdict("equilibrium", "Solved: the household's equation holds at every node.", warnings, residual)
+        return Verdict.of("solved", "the household's equation holds at every node.", residual, caveats)
     advice = "Try another grid."
     if solution.refused > solution.steps / 4:
         advice = (
             f"{solution.refused} of {solution.steps} steps were discarded, because the value would have fallen with "
             "wealth. That happens where the withdrawal forced at a_max costs more than it frees: lower chi1 or ra."
         )
-    return Verdict("not_converged", f"Not converged: {stalled(residual)}. {advice}", warnings, residual)
+    return Verdict.of("not_converged", f"{stalled(residual)}. {advice}", residual, caveats)
