@@ -10,7 +10,7 @@ from solver.numerics.crra import felicity
 from solver.numerics.jit import inline, subroutine
 
 
-class Option(NamedTuple):
+class Wish(NamedTuple):
     """A level of consumption and its felicity."""
 
     consumption: float
@@ -23,15 +23,15 @@ class Chooser(NamedTuple):
     cash: float
     """Interest plus income."""
     generosity: float
-    up: Option
+    up: Wish
     """What she wishes to consume if she is to save."""
-    down: Option
+    down: Wish
     """What she wishes to consume if she is to run wealth down."""
     broke: bool
     at_top: bool
     income: float = 0.0
     elasticity: float = 0.0
-    """See `overtime`."""
+    """See `extra_earnings`."""
 
 
 class Recipient(NamedTuple):
@@ -57,7 +57,7 @@ class Plan(NamedTuple):
 
 
 @inline
-def overtime(c: float, income: float, elasticity: float) -> float:
+def extra_earnings(c: float, income: float, elasticity: float) -> float:
     """What someone who chooses her hours earns beyond `income`, when she consumes c.
 
     The first-order condition for hours makes earnings fall as c to the power `elasticity`, which is gamma times
@@ -73,20 +73,20 @@ def gift(dictated: float, recipient: Recipient) -> tuple[float, float]:
     Returns the gift and the lift.
     """
     lift = max(0.0, min(dictated, recipient.wish) - recipient.income)
-    return lift - overtime(recipient.income + lift, recipient.income, recipient.elasticity * (lift > 0)), lift
+    return lift - extra_earnings(recipient.income + lift, recipient.income, recipient.elasticity * (lift > 0)), lift
 
 
 @inline
 def saving_at(c: float, me: Chooser, other: Recipient) -> float:
-    return me.cash + overtime(c, me.income, me.elasticity) - c - gift(me.generosity * c, other)[0]
+    return me.cash + extra_earnings(c, me.income, me.elasticity) - c - gift(me.generosity * c, other)[0]
 
 
 @inline
-def spend(option: Option, me: Chooser, other: Recipient, gamma: float) -> Plan:
+def spend(option: Wish, me: Chooser, other: Recipient, gamma: float) -> Plan:
     """Consume `option`, give what goes with it, and let wealth take up the difference."""
     c = option.consumption
     g, lift = gift(me.generosity * c, other)
-    saving = me.cash + overtime(c, me.income, me.elasticity) - c - g
+    saving = me.cash + extra_earnings(c, me.income, me.elasticity) - c - g
     his_felicity = felicity(other.income + lift, gamma) if other.wish > 0 else 0.0
     return Plan(c, option.felicity, g, lift, his_felicity, max(saving, 0.0), min(saving, 0.0))
 
@@ -165,8 +165,8 @@ def receive(plan: Plan, y: float, donor: Plan) -> Plan:
 
 
 @inline
-def toil(c: float, income: float, elasticity: float, gamma: float) -> float:
+def disutility(c: float, income: float, elasticity: float, gamma: float) -> float:
     """The disutility of the hours that go with c."""
     if not elasticity:
         return 0.0
-    return elasticity / (gamma + elasticity) * (income + overtime(c, income, elasticity)) * c**-gamma
+    return elasticity / (gamma + elasticity) * (income + extra_earnings(c, income, elasticity)) * c**-gamma

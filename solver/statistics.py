@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.estimate import Estimate
 
-Kind = Literal["share", "wealth", "ratio", "plain", "rate", "effect", "error"]
+Display = Literal["share", "wealth", "ratio", "plain", "rate", "effect", "error"]
 
 
 _FORMATS = {"share": "z.2%", "ratio": ".3f", "rate": "z.3%", "error": ".0e"}
@@ -26,7 +26,7 @@ def amount(value: float) -> str:
 
 class Meaning(NamedTuple):
     label: str
-    kind: Kind
+    kind: Display
     help: str
     optional: bool = False
     """Whether it is left out of tables where it is undefined."""
@@ -46,7 +46,7 @@ class Meaning(NamedTuple):
         return value + "%" * (self.kind == "share"), f"±{error}"
 
 
-def statistic(label: str, kind: Kind, help: str, *, optional: bool = False) -> Any:
+def statistic(label: str, kind: Display, help: str, *, optional: bool = False) -> Any:
     """A dataclass field that carries its Meaning."""
     return dataclasses.field(default=None, metadata={"meaning": Meaning(label, kind, help, optional)})
 
@@ -56,7 +56,7 @@ def meanings(statistics: Any) -> dict[str, Meaning]:
     return {field.name: field.metadata["meaning"] for field in dataclasses.fields(statistics)}
 
 
-class Measured(Mapping[str, float | None]):
+class StatisticsMapping(Mapping[str, float | None]):
     """The base of a dataclass of statistics. Shares are fractions; None stands for undefined."""
 
     def __getitem__(self, name: str) -> float | None:

@@ -12,13 +12,13 @@ from solver.game.ergodic import ergodic_law
 from solver.game.gifts import Kind
 from solver.game.grid import MOST_NODES
 from solver.game.iteration import Search
-from solver.game.judge import ONE_HOUSEHOLD, judge, judge_early_gifts, objection_from_the_limit
+from solver.game.judge import ONE_HOUSEHOLD, objection_from_the_limit, verify, verify_early_gifts
 from solver.game.measure import measure
 from solver.game.methods import find_equilibrium
 from solver.game.model import (
     GIFT_VISCOSITIES,
     VISCOSITIES,
-    Model,
+    DiscreteGame,
     by_income,
     discretise,
     discretise_finely,
@@ -31,7 +31,7 @@ from solver.game.onset import Onset, at_nodes
 from solver.game.perfect import solve_as_one
 from solver.game.planner import measure_efficiency
 from solver.game.portfolio import stakes
-from solver.game.request import Request
+from solver.game.request import Specification
 from solver.game.stage import early_drift
 from solver.game.statistics import Statistics
 from solver.game.top import OPEN
@@ -73,43 +73,43 @@ class Candidate(NamedTuple):
     """The residual of the equations that only `efficiency` needs."""
 
 
-class Judged(NamedTuple):
+class SolvedGame(NamedTuple):
     """A solution with its verdict, and the discretised game that it solves."""
 
-    model: Model
+    model: DiscreteGame
     candidate: Candidate
     equilibrium: Equilibrium
 
 
-def lay_out(request: Request) -> list[Model]:
+def discretisations(spec: Specification) -> list[DiscreteGame]:
     """The discretised game, and then those to try if it stalls."""
-    p, grid = request.parameters, request.grid
-    w = widened(p, grid, request.noise)
+    p, grid = spec.parameters, spec.grid
+    w = widened(p, grid, spec.noise)
     models = [discretise_finely(p, w, each) for each in VISCOSITIES] if grid.widens else [discretise(p, w)]
     if (states := len(models[0].switching)) > 4 and w.size > (most := int(MOST_NODES * 4 / states)):
         raise InputError(
             f"With {states} pairs of incomes, nodes must be at most {most}; this grid has {w.size}.", "nodes"
         )
-    return [request.variant.adapt(each._replace(centred=request.differences == "centred")) for each in models]
+    return [spec.variant.adapt(each._replace(centred=spec.differences == "centred")) for each in models]
 
 
-def carry_out(request: Request, progress: Progress) -> Equilibrium:
-    return solve_and_judge(request, lay_out(request), progress).equilibrium
+def solve_game(spec: Specification, progress: Progress) -> Equilibrium:
+    return solve_and_verify(spec, discretisations(spec), progress).equilibrium
 
 
-def solve_and_judge(request: Request, models: list[Model], progress: Progress) -> Judged:
+def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: Progress) -> SolvedGame:
     """The paper's equilibrium if there is one. If not, and gifts may be made at any time, the game with early gifts."""
-    seconds, any_time = 0.0, request.gifts.any_time and not request.as_one
-    if not (any_time and _objection(request)):
-        model, found = _first_candidate(request, models, part(progress, 0, 0.5 if any_time else 1))
-        eq, seconds, progress = assess(request, model, found), found.seconds, part(progress, 0.5, 1)
+    seconds, any_time = 0.0, spec.gifts.any_time and not spec.as_one
+    if not (any_time and _objection(spec)):
+        model, found = _first_candidate(spec, models, part(progress, 0, 0.5 if any_time else 1))
+        eq, seconds, progress = build_result(spec, model, found), found.seconds, part(progress, 0.5, 1)
         if eq.verdict.is_equilibrium or not any_time:
-            return Judged(model, found, eq)
-    model, found = _first_candidate(request, with_early_gifts(models, request.gifts.gift_speed), progress)
-    return Judged(model, found, assess(request, model, found._replace(seconds=seconds + found.seconds)))
+            return SolvedGame(model, found, eq)
+    model, found = _first_candidate(spec, with_early_gifts(models, spec.gifts.gift_speed), progress)
+    return SolvedGame(model, found, build_result(spec, model, found._replace(seconds=seconds + found.seconds)))
 
 
-def with_early_gifts(models: list[Model], gift_speed: float) -> list[Model]:
+def with_early_gifts(models: list[DiscreteGame], gift_speed: float) -> list[DiscreteGame]:
     """The same game with early gifts, and then those to try if it stalls."""
     return [
         models[min(attempt, len(models) - 1)]._replace(gift_speed=gift_speed, gift_viscosity=viscosity)
@@ -117,44 +117,48 @@ def with_early_gifts(models: list[Model], gift_speed: float) -> list[Model]:
     ]
 
 
-def _first_candidate(request: Request, models: list[Model], progress: Progress) -> tuple[Model, Candidate]:
+def _first_candidate(
+    spec: Specification, models: list[DiscreteGame], progress: Progress
+) -> tuple[DiscreteGame, Candidate]:
     """The first of `models` that can be solved, or else the last."""
     seconds = 0.0
     for model in models:
-        found = find_candidate(request, model, progress)
+        found = find_candidate(spec, model, progress)
         seconds += found.seconds
-        if found.residual < TOLERANCE or (_objection(request) and not model.gift_speed):
+        if found.residual < TOLERANCE or (_objection(spec) and not model.gift_speed):
             break
     return model, found._replace(seconds=seconds)
 
 
-def _objection(request: Request) -> str:
+def _objection(spec: Specification) -> str:
     """Why no grid can hold an equilibrium; empty if one may."""
-    return objection_from_the_limit(request.parameters, request.band, request.risk_taking)
+    return objection_from_the_limit(spec.parameters, spec.band, spec.risk_taking)
 
 
-def find_candidate(request: Request, model: Model, progress: Progress, start: Array | None = None) -> Candidate:
-    if request.as_one:
-        return _as_one(model, request.risk_taking)
-    promising = model.gift_viscosity == GIFT_VISCOSITIES[-1] if model.gift_speed else not _objection(request)
-    variant, patient = request.variant, promising or model.w.size <= SMALL
+def find_candidate(
+    spec: Specification, model: DiscreteGame, progress: Progress, start: Array | None = None
+) -> Candidate:
+    if spec.as_one:
+        return _as_one(model, spec.risk_taking)
+    promising = model.gift_viscosity == GIFT_VISCOSITIES[-1] if model.gift_speed else not _objection(spec)
+    variant, patient = spec.variant, promising or model.w.size <= SMALL
     search = Search(variant.play, part(progress, 0, 0.8), patient=patient, is_local=variant.is_local)
     started, mass, efficiency, efficiency_residual = time.perf_counter(), None, None, 0.0
-    solution = find_equilibrium(model, request, start, search)
+    solution = find_equilibrium(model, spec, start, search)
     seconds, (v, stage, residual, _) = time.perf_counter() - started, solution
-    if solution.converged and request.long_run.has_law:
+    if solution.converged and spec.long_run.has_law:
         mass = ergodic_law(model, stage, part(progress, 0.8, 1), variant.renewal(model))
     if solution.converged and variant.has_planner:
-        efficiency, efficiency_residual = measure_efficiency(model, solution, not request.risk_taking)
-    risky_share = stakes(model, stage.wish) if request.risk_taking else np.ones_like(v)
+        efficiency, efficiency_residual = measure_efficiency(model, solution, not spec.risk_taking)
+    risky_share = stakes(model, stage.wish) if spec.risk_taking else np.ones_like(v)
     policies = stage.consumption, stage.gift, stage.early_gift, transfer_motives(model.w, v), risky_share
     return Candidate(v, *policies, residual, mass, efficiency, seconds, efficiency_residual)
 
 
-def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_nodes) -> Equilibrium:
-    p, run, earned = request.parameters, request.long_run, earnings(model, found.consumption)
+def build_result(spec: Specification, model: DiscreteGame, found: Candidate, onset: Onset = at_nodes) -> Equilibrium:
+    p, run, earned = spec.parameters, spec.long_run, earnings(model, found.consumption)
     her, his = (
-        _player(model, found, earned, who, household) for who, household in enumerate(each_alone(model, request.noise))
+        _player(model, found, earned, who, household) for who, household in enumerate(each_alone(model, spec.noise))
     )
     statistics, caveats = Statistics(), list(run.caveats)
     benchmarks = [her.alone, his.alone, *([found.efficiency.planner] if found.efficiency else [])]
@@ -164,7 +168,7 @@ def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_n
         caveats.append(_EFFICIENCY_STALLED)
     residual = float(np.nan_to_num(np.max(residuals), nan=np.inf, posinf=np.inf))
     mass, efficiency = (found.mass, found.efficiency) if residual < TOLERANCE else (None, None)
-    if efficiency and request.as_one:
+    if efficiency and spec.as_one:
         statistics = _as_one_statistics(her, his, efficiency, run.has_law)
         caveats.append(Caveat("one_household", ONE_HOUSEHOLD))
     elif residual < TOLERANCE:
@@ -173,17 +177,17 @@ def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_n
         if model.centred:
             caveats += CENTRED, _UPWIND_BENCHMARKS
     caveats += grid_warnings(p, model.w, mass, run)
-    largest = peak(model.w, found.motive, request.grid.judged_up_to(p))
+    largest = peak(model.w, found.motive, spec.grid.judged_up_to(p))
     kind: Kind = "when_broke"
     if model.gift_speed:
-        kind, verdict = judge_early_gifts(request, model, found.early_gift, mass, residual, caveats)
+        kind, verdict = verify_early_gifts(spec, model, found.early_gift, mass, residual, caveats)
     else:
-        verdict = judge(request, residual, largest, caveats)
+        verdict = verify(spec, residual, largest, caveats)
     return Equilibrium(
         parameters=p,
-        grid=request.grid,
-        method=request.method,
-        risk_taking=request.risk_taking,
+        grid=spec.grid,
+        method=spec.method,
+        risk_taking=spec.risk_taking,
         verdict=verdict,
         statistics=statistics,
         w=model.w,
@@ -192,19 +196,19 @@ def assess(request: Request, model: Model, found: Candidate, onset: Onset = at_n
         ergodic=mass,
         efficiency=efficiency,
         largest_motive=largest.motive,
-        band=request.band,
+        band=spec.band,
         viscosity=model.viscosity,
-        seconds={"solve": found.seconds, "total": time.perf_counter() - request.started},
-        differences=request.differences,
-        top=OPEN if model.gift_speed else request.top,
-        gifts=request.gifts.gifts,
-        gift_speed=request.gifts.gift_speed,
+        seconds={"solve": found.seconds, "total": time.perf_counter() - spec.started},
+        differences=spec.differences,
+        top=OPEN if model.gift_speed else spec.top,
+        gifts=spec.gifts.gifts,
+        gift_speed=spec.gifts.gift_speed,
         kind=kind,
         gift_viscosity=model.gift_viscosity,
     )
 
 
-def _as_one(model: Model, risk_taking: bool) -> Candidate:
+def _as_one(model: DiscreteGame, risk_taking: bool) -> Candidate:
     started = time.perf_counter()
     v, consumption, gift, efficiency = solve_as_one(model, not risk_taking)
     motive, risky_share = np.zeros_like(v), np.full_like(v, not risk_taking)
@@ -222,7 +226,7 @@ def _as_one_statistics(her: Player, his: Player, efficiency: Efficiency, has_law
     return Statistics(both_broke=both, she_broke_alone=she, he_broke_alone=he, **none)
 
 
-def _player(model: Model, found: Candidate, earned: Array, who: int, on_their_own: Household) -> Player:
+def _player(model: DiscreteGame, found: Candidate, earned: Array, who: int, on_their_own: Household) -> Player:
     cash = model.r * wealth(model)[..., who] + earned[..., who]
     drift = cash - found.consumption[..., who] - found.gift[..., who] + found.gift[..., 1 - who]
     if model.gift_speed:

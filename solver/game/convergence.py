@@ -12,7 +12,7 @@ from solver.game.equilibrium import Equilibrium
 from solver.game.existence import existence_band
 from solver.game.gifts import WHEN_BROKE, Gifts, Kind
 from solver.game.judge import objection_from_the_limit
-from solver.game.ladder import climb
+from solver.game.ladder import refine
 from solver.game.parameters import Parameters, or_baseline
 from solver.game.statistics import MEANINGS
 from solver.long_run import beyond_the_top, long_run
@@ -58,30 +58,30 @@ def converge(
     if objection and not rule.any_time:
         verdict = Verdict.of("outside_band", objection, np.inf, try_early_gifts=True)
         return Converged(verdict, {}, (), time.perf_counter() - started)
-    rungs = [] if objection else climb(p, progress=progress)
-    if rule.any_time and not (rungs and rungs[-1].verdict.is_equilibrium):
-        rungs = climb(p, progress=progress, gift_speed=rule.gift_speed)
-    verdict, statistics, nodes = rungs[-1].verdict, {}, tuple(rung.w.size for rung in rungs)
+    solutions = [] if objection else refine(p, progress=progress)
+    if rule.any_time and not (solutions and solutions[-1].verdict.is_equilibrium):
+        solutions = refine(p, progress=progress, gift_speed=rule.gift_speed)
+    verdict, statistics, nodes = solutions[-1].verdict, {}, tuple(solution.w.size for solution in solutions)
     if verdict.is_solved:
-        verdict, statistics = _with_outlook(rungs), limits(rungs)
-    return Converged(verdict, statistics, nodes, time.perf_counter() - started, rungs[-1].kind)
+        verdict, statistics = _verdict_on_the_limit(solutions), limits(solutions)
+    return Converged(verdict, statistics, nodes, time.perf_counter() - started, solutions[-1].kind)
 
 
-def limits(rungs: Sequence[Equilibrium]) -> dict[str, Estimate]:
+def limits(solutions: Sequence[Equilibrium]) -> dict[str, Estimate]:
     found = {}
     for name, meaning in MEANINGS.items():
-        if estimate := limit_of(rungs, attrgetter(f"statistics.{name}")):
+        if estimate := limit_of(solutions, attrgetter(f"statistics.{name}")):
             value = max(estimate.value, 0.0)
             value = min(value, 1.0) if meaning.kind == "share" and name != "inefficiency" else value
-            error = estimate.error + _unresolved(rungs[-1], name, value)
+            error = estimate.error + _unresolved(solutions[-1], name, value)
             found[name] = Estimate(value, max(error, LEAST_SHARE) if meaning.kind == "share" else error)
     return found
 
 
-def limit_of(rungs: Sequence[Equilibrium], figure: Callable[[Equilibrium], float | None]) -> Estimate | None:
-    """The limit of any figure; None unless it is defined on every rung."""
-    values = [value for value in map(figure, rungs) if value is not None]
-    return extrapolate(*values) if len(values) == len(rungs) else None
+def limit_of(solutions: Sequence[Equilibrium], figure: Callable[[Equilibrium], float | None]) -> Estimate | None:
+    """The limit of any figure; None unless it is defined on every grid."""
+    values = [value for value in map(figure, solutions) if value is not None]
+    return extrapolate(*values) if len(values) == len(solutions) else None
 
 
 def _unresolved(finest: Equilibrium, name: str, value: float) -> float:
@@ -97,9 +97,9 @@ def _unresolved(finest: Equilibrium, name: str, value: float) -> float:
     return 2 * value * beyond_the_top(w, finest.ergodic, run, 0)
 
 
-def _with_outlook(rungs: Sequence[Equilibrium]) -> Verdict:
+def _verdict_on_the_limit(solutions: Sequence[Equilibrium]) -> Verdict:
     """The finest grid's verdict, without its advice on grids, and warning of a motive that is heading above zero."""
-    finest, motive = rungs[-1], limit_of(rungs, lambda eq: eq.largest_motive)
+    finest, motive = solutions[-1], limit_of(solutions, lambda eq: eq.largest_motive)
     caveats = [each for each in finest.verdict.caveats if each.code not in _OF_ONE_GRID]
     if finest.verdict.is_equilibrium and finest.kind == "when_broke" and motive and motive.value > motive.error:
         text = (

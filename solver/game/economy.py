@@ -12,7 +12,7 @@ from solver.numerics.jit import inline
 CONSUMPTION, GIFT, RISKY_SHARE, EARLY_GIFT = range(4)
 
 
-class Economy(NamedTuple):
+class Dynamics(NamedTuple):
     w: Array
     policies: Array
     """`[i, j, y, y', policy, player]`"""
@@ -26,11 +26,11 @@ class Economy(NamedTuple):
     gift_speed: float
 
 
-def economy_of(eq: Equilibrium, dt: float) -> Economy:
+def dynamics_of(eq: Equilibrium, dt: float) -> Dynamics:
     p, (hers, his) = eq.parameters, eq.parameters.processes
     sides = [np.stack([x.consumption, x.gift, x.risky_share, x.early_gift], axis=-1) for x in (eq.her, eq.his)]
     moves = np.ascontiguousarray(expm(dt * hers.generator)), np.ascontiguousarray(expm(dt * his.generator))
-    return Economy(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt, eq.gift_speed)
+    return Dynamics(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt, eq.gift_speed)
 
 
 @inline
@@ -44,12 +44,12 @@ def next_level(chances: Array, level: int, luck: float) -> int:
 
 
 @inline
-def early_gift_and_cost(economy: Economy, wished: float, wealth: float) -> tuple[float, float]:
+def early_gift_and_cost(dynamics: Dynamics, wished: float, wealth: float) -> tuple[float, float]:
     """An early gift a year, and what it costs on top of that. One step hands over at most half the donor's wealth."""
     if wished <= 0 or wealth <= 0:
         return 0.0, 0.0
-    cost = wished**2 / (2 * economy.gift_speed * max(wealth, economy.w[1]))
-    share = min(1.0, wealth / (2 * economy.dt * (wished + cost)))
+    cost = wished**2 / (2 * dynamics.gift_speed * max(wealth, dynamics.w[1]))
+    share = min(1.0, wealth / (2 * dynamics.dt * (wished + cost)))
     return share * wished, share * cost
 
 

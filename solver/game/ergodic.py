@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 
-from solver.game.model import HER, HIS, Model, by_income, earnings, wealth
+from solver.game.model import HER, HIS, DiscreteGame, by_income, earnings, wealth
 from solver.game.stage import Stage, early_drift
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, make_positive
 from solver.numerics.stationary import Renewal, lattice_law
-from solver.numerics.tail import centred_consumption, sharpen
+from solver.numerics.tail import blend_second_order, centred_consumption
 from solver.progress import Progress
 
 
-def ergodic_law(model: Model, stage: Stage, progress: Progress, renewal: Renewal | None = None) -> Array:
+def ergodic_law(model: DiscreteGame, stage: Stage, progress: Progress, renewal: Renewal | None = None) -> Array:
     """Masses `[w, w', y, y']`."""
     return by_income(model, lattice_law(forward_chain(model, stage), progress, renewal))
 
 
-def forward_chain(model: Model, stage: Stage) -> Chain:
+def forward_chain(model: DiscreteGame, stage: Stage) -> Chain:
     """The chain that moves families."""
     if math.isinf(model.tail) and not model.centred:
         return stage.chain
@@ -37,7 +37,7 @@ def forward_chain(model: Model, stage: Stage) -> Chain:
             continue
         centred = centred_consumption(model.w, wish, model.gamma)
         gift = gift[1:-1] + (gift[1:-1] > 0) * model.generosity[player] * (centred - c[1:-1])
-        sharpen(model.w, up, down, cash[1:-1] - centred - gift, variance[1:-1], model.tail)
+        blend_second_order(model.w, up, down, cash[1:-1] - centred - gift, variance[1:-1], model.tail)
         if model.gift_speed:
             # Upwinding over the last long stride can leave the rich at rest under an open top, which would trap them.
             np.maximum(down[-1], down[-2] * model.below[-2] / model.below[-1], out=down[-1])

@@ -1,7 +1,7 @@
 """The default method: policy iteration by multigrid, with Anderson mixing, from coarse grids to fine."""
 
 from solver.game.iteration import Iterate, Search, step_back
-from solver.game.model import Model, coarser, first_guess
+from solver.game.model import DiscreteGame, coarser, first_guess
 from solver.game.stage import Stage
 from solver.numerics.anderson import Anderson
 from solver.numerics.arrays import Array
@@ -15,7 +15,7 @@ ROUGHLY = 1e-3
 """A coarse solution is only a start, so this residual is enough."""
 
 
-def solve_fast(model: Model, start: Array | None, search: Search) -> Iterate:
+def solve_fast(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
     start = _from_a_coarser_grid(model, search) if start is None else start
     mixer, inverse, last_dt = Anderson(start.size), Multigrid(model.shape, sides=2), 0.0
 
@@ -24,12 +24,12 @@ def solve_fast(model: Model, start: Array | None, search: Search) -> Iterate:
         if residual > MIX_BELOW or dt != last_dt:
             mixer.forget()
         last_dt = dt
-        mixer.advance(v, inverse.aim(stage.chain, model.rho + 1 / dt).solve(stage.residual), stage.weight)
+        mixer.advance(v, inverse.set_operator(stage.chain, model.rho + 1 / dt).solve(stage.residual), stage.weight)
 
     return step_back(model, start, search, step)
 
 
-def _from_a_coarser_grid(model: Model, search: Search) -> Array:
+def _from_a_coarser_grid(model: DiscreteGame, search: Search) -> Array:
     if model.w.size > COARSEST:
         coarse = coarser(model)
         rough = solve_fast(coarse, None, search._replace(progress=lambda _: search.progress(0.0), tolerance=ROUGHLY))

@@ -9,22 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.declaration import InputError, or_default
-from solver.game.assess import lay_out
+from solver.game.assess import discretisations
 from solver.game.grid import Grid, as_grid
 from solver.game.judge import objection_from_the_limit, positive_motive
 from solver.game.lifetime import Lifetime
 from solver.game.march import time_step
-from solver.game.model import HER, HIS, Model, discretise
+from solver.game.model import HER, HIS, DiscreteGame, discretise
 from solver.game.motive import Peak, peak, transfer_motives
 from solver.game.onset import at_nodes
 from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
-from solver.game.request import Request
+from solver.game.request import Specification
 from solver.game.stage import Stage, new_stage, play
 from solver.long_run import coarseness
 from solver.numerics.arrays import Array
 from solver.numerics.crra import offset
 from solver.progress import Progress, silent
-from solver.statistics import Measured, statistic
+from solver.statistics import StatisticsMapping, statistic
 from solver.verdict import Caveat, Verdict
 
 STEP_SHARE = 0.01
@@ -48,7 +48,7 @@ _UNCHECKED = Caveat("limit_unchecked", "Existence was checked on this grid only.
 
 
 @dataclass(frozen=True, kw_only=True)
-class HorizonStatistics(Measured):
+class HorizonStatistics(StatisticsMapping):
     her_threshold: float | None = statistic(
         "She starts giving at wealth", "wealth", "In year 0, the first node at which she gives, on the lowest incomes."
     )
@@ -115,8 +115,8 @@ def solve_finite_horizon(
     """Solve the game that ends at `lifetime.horizon`. The other arguments are those of `solve`."""
     p, grid, lifetime = or_baseline(parameters), as_grid(grid), or_default("lifetime", Lifetime, lifetime)
     check_finite_horizon(p, grid, lifetime)
-    request = Request(p, grid, "march", False, time.perf_counter())
-    model = lay_out(request)[0]
+    spec = Specification(p, grid, "march", False, time.perf_counter())
+    model = discretisations(spec)[0]
     budget = _check_work(model, lifetime)
     fitting = max(int(MOST_BYTES / (16 * math.prod(model.shape))), 2)
     dates, w = lifetime.dates(min(lifetime.snapshots, fitting)), model.w
@@ -143,9 +143,9 @@ def solve_finite_horizon(
     caveats = list(coarseness(p, w))
     if fitting < lifetime.snapshots:
         caveats.insert(0, Caveat("few_snapshots", f"Only {dates.size} snapshots fit in {MOST_BYTES / 1e6:.0f} MB."))
-    verdict = _judge(request, lifetime, *worst, reached=slot < 0, caveats=caveats)
+    verdict = _verify(spec, lifetime, *worst, reached=slot < 0, caveats=caveats)
     statistics = _measure(w, her, his, limits) if verdict.is_solved else HorizonStatistics()
-    seconds = dict.fromkeys(("solve", "total"), time.perf_counter() - request.started)
+    seconds = dict.fromkeys(("solve", "total"), time.perf_counter() - spec.started)
     return FiniteHorizon(p, grid, lifetime, verdict, statistics, w, dates[slot + 1 :], her, his, seconds)
 
 
@@ -154,10 +154,10 @@ def check_finite_horizon(parameters: Parameters, grid: Grid, lifetime: Lifetime)
     _check_work(discretise(parameters, grid.levels(parameters)), lifetime)
 
 
-def _backward(model: Model, lifetime: Lifetime, dates: Array) -> Iterator[_Step]:
+def _backward(model: DiscreteGame, lifetime: Lifetime, dates: Array) -> Iterator[_Step]:
     """Steps land on each of `dates`. They end at the first of those, or where the values overflow."""
 
-    def at(date: float) -> Model:
+    def at(date: float) -> DiscreteGame:
         left = lifetime.horizon - date if lifetime.terminal == "spend" else math.inf
         return model._replace(income=model.income * lifetime.factors(date), years_left=left)
 
@@ -173,7 +173,7 @@ def _backward(model: Model, lifetime: Lifetime, dates: Array) -> Iterator[_Step]
         date = earlier
 
 
-def _check_work(model: Model, lifetime: Lifetime) -> float:
+def _check_work(model: DiscreteGame, lifetime: Lifetime) -> float:
     """Refuse what would take minutes. Returns the number of steps past which they count as having broken down."""
     w, gaps = model.w, np.minimum(model.above, model.below)
     spending = math.log(lifetime.horizon / (lifetime.horizon - lifetime.last_date or lifetime.horizon))
@@ -189,15 +189,15 @@ def _check_work(model: Model, lifetime: Lifetime) -> float:
     return 20 * (steps + lifetime.snapshots)
 
 
-def _left_out(model: Model, lifetime: Lifetime, date: float) -> Array:
+def _left_out(model: DiscreteGame, lifetime: Lifetime, date: float) -> Array:
     """What the constant that `crra.felicity` drops near the log is worth to each player."""
     kept = math.exp(-model.rho * (lifetime.last_date - date))
     at_the_end = lifetime.last_period if lifetime.terminal == "spend" else 1 / model.rho
     return (1 + np.array(model.altruism)) * offset(model.gamma) * ((1 - kept) / model.rho + kept * at_the_end)
 
 
-def _judge(
-    request: Request, lifetime: Lifetime, worst: Peak, when: float, reached: bool, caveats: list[Caveat]
+def _verify(
+    spec: Specification, lifetime: Lifetime, worst: Peak, when: float, reached: bool, caveats: list[Caveat]
 ) -> Verdict:
     """Explicit steps meet their equations exactly, so the residual is 0 unless they broke down."""
     if not reached:
@@ -205,8 +205,8 @@ def _judge(
         return Verdict.of("steps_broke_down", reason, math.inf, caveats)
     if worst.motive > 0:
         return Verdict.of("positive_motive", positive_motive(worst, False, f" in year {when:.3g}"), 0.0, caveats)
-    p, holds = request.parameters, "at no date would either give before the other is broke."
-    objection = objection_from_the_limit(p, request.band, False)
+    p, holds = spec.parameters, "at no date would either give before the other is broke."
+    objection = objection_from_the_limit(p, spec.band, False)
     if objection and lifetime.horizon * p.rho >= ENDLESS:
         return Verdict.of("outside_band", f"{objection} So long a horizon is as good as endless.", 0.0, caveats)
     if not (p.alpha or p.alpha_prime):

@@ -9,10 +9,10 @@ from solver.declaration import InputError
 from solver.game.alone import problem_alone
 from solver.game.equilibrium import Equilibrium, FirstCentury
 from solver.game.measure import measure
-from solver.game.model import HER, HIS, Model, by_income, earnings
+from solver.game.model import HER, HIS, DiscreteGame, by_income, earnings
 from solver.game.onset import at_nodes
 from solver.game.parameters import Parameters
-from solver.game.replay import chain_of, model_of, variant_of
+from solver.game.replay import chain_of, game_of, variant_of
 from solver.household import bewley
 from solver.long_run import TOP_MASS, LongRun, long_run, top_mass
 from solver.numerics.arrays import Array
@@ -23,7 +23,7 @@ from solver.progress import Progress, silent
 Result = TypeVar("Result")
 Solved = TypeVar("Solved", bound=Equilibrium)
 
-YEARS = 100
+CENTURY = 100
 _STEPS_ALONE = 400
 
 
@@ -37,11 +37,11 @@ def first_century(equilibrium: Equilibrium, *, progress: Progress = silent) -> F
         raise InputError(f"first_century takes what `solve` returns; got {type(eq).__name__}.")
     if not eq.verdict.is_solved or eq.parameters.perfect_altruism:
         return FirstCentury(None, {})
-    model, variant = model_of(eq), variant_of(eq)
+    model, variant = game_of(eq), variant_of(eq)
     shares = [each.shares for each in eq.parameters.processes]
     start = np.zeros(model.shape[:3])
     start[0, 0] = np.outer(*shares).ravel()
-    mass = by_income(model, mean_over_time(chain_of(eq), start, YEARS, variant.renewal(model), progress))
+    mass = by_income(model, mean_over_time(chain_of(eq), start, CENTURY, variant.renewal(model), progress))
     her, his = (
         dataclasses.replace(one, alone=dataclasses.replace(one.alone, mass=_alone(eq, model, who, shares[who])))
         for who, one in ((HER, eq.her), (HIS, eq.his))
@@ -74,10 +74,10 @@ def as_long_run(eq: Solved) -> Solved:
     return dataclasses.replace(eq, ergodic=eq.first_century.mass, statistics=statistics)
 
 
-def _alone(eq: Equilibrium, model: Model, who: int, shares: Array) -> Array:
+def _alone(eq: Equilibrium, model: DiscreteGame, who: int, shares: Array) -> Array:
     """The same average `[w, y]` for one player with no family."""
     problem = problem_alone(model, who, 0.0 if eq.risk_taking else model.sigma[who])
-    rate, mass = _STEPS_ALONE / YEARS, np.outer(eq.w == 0, shares).ravel()
+    rate, mass = _STEPS_ALONE / CENTURY, np.outer(eq.w == 0, shares).ravel()
     step = resolvent(bewley.generator(problem.switching, bewley.solve_implicitly(problem).policy).T.tocsr(), rate)
     total = mass / 2  # by the trapezium rule
     for _ in range(_STEPS_ALONE):
@@ -89,6 +89,6 @@ def _reaching_the_top(w: Array, mass: Array) -> tuple[str, ...]:
     if (share := top_mass(w, mass)) <= TOP_MASS:
         return ()
     return (
-        f"A family spends {share:.1%} of its first {YEARS} years in the top sixth of the grid, whose edge then holds "
+        f"A family spends {share:.1%} of its first {CENTURY} years in the top sixth of the grid, whose edge then holds "
         f"its wealth down. Raise the top of the grid (w_max) above {w[-1]:,.6g}.",
     )

@@ -14,15 +14,15 @@ import numpy as np
 from scipy import sparse
 
 from solver.declaration import InputError, Quantity, declare, or_default, validate
-from solver.game.assess import carry_out
+from solver.game.assess import solve_game
 from solver.game.equilibrium import Equilibrium
 from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid, as_grid
 from solver.game.methods import check_method
-from solver.game.model import HER, HIS, Model, lasting_weights
+from solver.game.model import HER, HIS, DiscreteGame, lasting_weights
 from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
-from solver.game.request import Request, Variant
-from solver.game.stage import Stage, amend, play
+from solver.game.request import Specification, Variant
+from solver.game.stage import Stage, add_flow, play
 from solver.game.statistics import Statistics
 from solver.long_run import LongRun, long_run
 from solver.numerics.arrays import Array
@@ -114,19 +114,19 @@ class Turnover(Variant):
         self._redrawn = self.death > 0 and demography.inheritance < 1
         self._by_grid: dict[bytes, tuple[sparse.csr_array, Array]] = {}
 
-    def adapt(self, model: Model) -> Model:
+    def adapt(self, model: DiscreteGame) -> DiscreteGame:
         return model._replace(rho=model.rho + self.death, death=self.death)
 
-    def play(self, model: Model, v: Array, stage: Stage) -> float:
+    def play(self, model: DiscreteGame, v: Array, stage: Stage) -> float:
         play(model, v, stage)
         if (key := model.w.tobytes()) not in self._by_grid:
             self._by_grid[key] = self._continuation(model)
         weights, shift = self._by_grid[key]
         as_parent = (weights @ v[..., HER].ravel()).reshape(len(v), len(v), 1, -1) + shift
         flow = self.death * as_parent[..., np.newaxis] * (model.altruism[HER], 1)
-        return amend(stage, np.broadcast_to(flow, (len(v), len(v), *model.levels, 2)).reshape(v.shape))
+        return add_flow(stage, np.broadcast_to(flow, (len(v), len(v), *model.levels, 2)).reshape(v.shape))
 
-    def renewal(self, model: Model) -> Renewal | None:
+    def renewal(self, model: DiscreteGame) -> Renewal | None:
         """The top of the grid turns back a larger estate, as it does any other wealth."""
         count = len(self._entry)
         rows = np.arange(model.w.size**2 * count).reshape(-1, 1, count).repeat(count, axis=1)
@@ -142,7 +142,7 @@ class Turnover(Variant):
             return dataclasses.replace(statistics, she_broke_alone=None, he_broke_alone=None)
         return statistics
 
-    def _continuation(self, model: Model) -> tuple[sparse.csr_array, Array]:
+    def _continuation(self, model: DiscreteGame) -> tuple[sparse.csr_array, Array]:
         """v^e as weights on her values, plus a constant.
 
         Beyond the top the appendix takes values to be homogeneous: an estate k times the top is worth k^(1 - gamma)
@@ -156,7 +156,7 @@ class Turnover(Variant):
         weights = sparse.csr_array(sparse.diags_array(factor) @ self._successors(model, times))
         return weights, weight * felicities(richer, model.gamma)[..., np.newaxis, np.newaxis]
 
-    def _successors(self, model: Model, times: Array) -> sparse.csr_array:
+    def _successors(self, model: DiscreteGame, times: Array) -> sparse.csr_array:
         """The chances of each state of the new family, from `[i, j, y']`. Its entry wealth is divided by `times`."""
         w, count = model.w, len(self._entry)
         # Axes: i, j, his level, the child's level, and the node below or above for each of the two wealths.
@@ -199,7 +199,7 @@ def solve_generations(
     check_method(method, grid.nodes)
     check_generations(p, grid, demography)
     turnover, rule = Turnover(p, demography), Gifts(gifts=gifts, gift_speed=gift_speed)
-    eq = carry_out(Request(p, grid, method, False, time.perf_counter(), variant=turnover, gifts=rule), progress)
+    eq = solve_game(Specification(p, grid, method, False, time.perf_counter(), variant=turnover, gifts=rule), progress)
     return Generations(**vars(dataclasses.replace(eq, statistics=turnover.measure(eq))), demography=demography)
 
 

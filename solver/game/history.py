@@ -10,9 +10,9 @@ from solver.game.economy import (
     EARLY_GIFT,
     GIFT,
     RISKY_SHARE,
-    Economy,
+    Dynamics,
+    dynamics_of,
     early_gift_and_cost,
-    economy_of,
     next_level,
     place,
     read,
@@ -64,14 +64,14 @@ def history(
     That one meets no wealth shocks, and only the income named by `switch`, "hers" or "his", changes.
     A seed fixes the luck whatever the parameters, and the first family of a fan is the random one.
     """
-    economy, time = economy_of(eq, years / STEPS), np.linspace(0, years, STEPS + 1)
+    dynamics, time = dynamics_of(eq, years / STEPS), np.linspace(0, years, STEPS + 1)
     shape = (FAN if kind == "fan" else 1, time.size, 2)
-    counts = [each.size for each in economy.incomes]
+    counts = [each.size for each in dynamics.incomes]
     noise, levels = np.zeros(shape), np.full(shape, np.mod(start.incomes, counts))
     if kind != "scripted":
         shocks, switches = np.random.default_rng(seed).spawn(2)
         noise = shocks.standard_normal(shape)
-        _draw_levels(economy.moves, switches.random(shape), levels)
+        _draw_levels(dynamics.moves, switches.random(shape), levels)
     elif switch != "none":
         who = HER if switch == "hers" else HIS
         levels[:, time >= switch_year * (1 - 1e-12), who] = counts[who] - 1 - levels[0, 0, who]
@@ -79,8 +79,8 @@ def history(
     wealth[:, 0] = np.minimum([start.w, start.w_prime], eq.w[-1])
     for family in range(len(wealth)):
         progress(family / len(wealth))
-        _follow(economy, levels[family], noise[family], tuple(paths[:, family]))
-    income = np.stack([economy.incomes[who][levels[..., who]] for who in (HER, HIS)], axis=-1)
+        _follow(dynamics, levels[family], noise[family], tuple(paths[:, family]))
+    income = np.stack([dynamics.incomes[who][levels[..., who]] for who in (HER, HIS)], axis=-1)
     return History(time, wealth, income, consumption, gift, shock, early_gift, cost)
 
 
@@ -92,24 +92,24 @@ def _draw_levels(moves: tuple[Array, Array], luck: Array, levels: Array) -> None
 
 
 @kernel
-def _follow(economy: Economy, levels: Array, noise: Array, paths: tuple[Array, ...]) -> None:
+def _follow(dynamics: Dynamics, levels: Array, noise: Array, paths: tuple[Array, ...]) -> None:
     """Fill in one family's arrays `[step, player]`, from its wealth at the first step."""
     w, c, g, shock, early, cost = paths
     i = j = 0
-    dt, means = economy.dt, np.empty(2)
+    dt, means = dynamics.dt, np.empty(2)
     for t in range(len(w)):
-        i, a = place(economy.w, w[t, HER], i, False)
-        j, b = place(economy.w, w[t, HIS], j, False)
-        at = (economy.policies, i, a, j, b, levels[t, HER], levels[t, HIS])
+        i, a = place(dynamics.w, w[t, HER], i, False)
+        j, b = place(dynamics.w, w[t, HIS], j, False)
+        at = (dynamics.policies, i, a, j, b, levels[t, HER], levels[t, HIS])
         for who in range(2):
-            wealth, income = w[t, who], economy.incomes[who][levels[t, who]]
-            risk = read(*at, RISKY_SHARE, who) * economy.sigma[who] * math.sqrt(dt) * noise[t, who]
+            wealth, income = w[t, who], dynamics.incomes[who][levels[t, who]]
+            risk = read(*at, RISKY_SHARE, who) * dynamics.sigma[who] * math.sqrt(dt) * noise[t, who]
             shock[t, who] = wealth * max(risk, -0.5)  # only a step of many years comes near that floor
             # What could be spent in this step. It binds only in the step in which wealth runs out.
-            means[who] = (wealth + shock[t, who]) / dt + economy.r * wealth + income
+            means[who] = (wealth + shock[t, who]) / dt + dynamics.r * wealth + income
             c[t, who], g[t, who] = read(*at, CONSUMPTION, who), read(*at, GIFT, who)
             held = wealth + shock[t, who]
-            early[t, who], cost[t, who] = early_gift_and_cost(economy, read(*at, EARLY_GIFT, who), held)
+            early[t, who], cost[t, who] = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, who), held)
             means[who] -= cost[t, who]
             g[t, who] = g[t, who] * min(1.0, (means[who] - early[t, who]) / (c[t, who] + g[t, who])) + early[t, who]
         for who in range(2):
@@ -117,6 +117,6 @@ def _follow(economy: Economy, levels: Array, noise: Array, paths: tuple[Array, .
             if left - c[t, who] < 1e-9 * c[t, who]:
                 c[t, who] = left
             after = (left - c[t, who]) * dt
-            shock[t, who] -= max(after - economy.w[-1], 0.0)
+            shock[t, who] -= max(after - dynamics.w[-1], 0.0)
             if t + 1 < len(w):
-                w[t + 1, who] = min(after, economy.w[-1])
+                w[t + 1, who] = min(after, dynamics.w[-1])

@@ -4,7 +4,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from solver.game.iteration import Iterate, Search, step_back
-from solver.game.model import Model, first_guess
+from solver.game.model import DiscreteGame, first_guess
 from solver.game.stage import Stage
 from solver.numerics.arrays import Array
 from solver.numerics.chain import matrix
@@ -13,7 +13,7 @@ MOST_NODES = 301
 """The factors outgrow a few gigabytes beyond this."""
 
 
-def solve_implicit(model: Model, start: Array | None, search: Search) -> Iterate:
+def solve_implicit(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
     def step(v: Array, stage: Stage, _: float, dt: float) -> None:
         generator = matrix(stage.chain)
         system = sparse.csc_array((model.rho + 1 / dt) * sparse.eye_array(generator.shape[0]) - generator)

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from solver.game.model import Model
+from solver.game.model import DiscreteGame
 from solver.game.stage import Play, Stage, new_stage, play
 from solver.numerics.arrays import Array
 from solver.progress import Progress, digits_gained, silent
@@ -48,7 +48,7 @@ Step = Callable[[Array, Stage, float, float], None]
 """Given values, their stage, their residual and dt, improve the values in place."""
 
 
-def step_back(model: Model, start: Array, search: Search, step: Step) -> Iterate:
+def step_back(model: DiscreteGame, start: Array, search: Search, step: Step) -> Iterate:
     """Step from `start` until the residual is within the tolerance, or every step length has stalled."""
     stage, best, least, steps = new_stage(model), start.copy(), math.inf, 0
     for dt, patience in TIME_STEPS if search.patient else TIME_STEPS[:2]:

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.choice import overtime
-from solver.game.model import HER, HIS, Model
+from solver.choice import extra_earnings
+from solver.game.model import HER, HIS, DiscreteGame
 from solver.game.stage import MOST_MOTIVE, Stage
 from solver.numerics.arrays import Array
 from solver.numerics.coupled import DECAY, link_row
@@ -52,7 +52,7 @@ def _along_gift(gaps: Array, v: Array, i: int, j: int, s: int, whose: int, donor
 
 
 @kernel
-def centre_gifts(model: Model, v: Array, barrier: float, gifts: TrialGifts) -> None:
+def centre_gifts(model: DiscreteGame, v: Array, barrier: float, gifts: TrialGifts) -> None:
     """Set the gifts that these values call for at this barrier. At 0 they are those of the game itself."""
     kappa, gaps = model.gift_speed, model.above
     for i, j, s in np.ndindex(gifts.rate.shape[:3]):
@@ -67,7 +67,9 @@ def centre_gifts(model: Model, v: Array, barrier: float, gifts: TrialGifts) -> N
 
 
 @kernel
-def linearise_gifts(model: Model, v: Array, gifts: TrialGifts, barrier: float, links: Array, flow: Array) -> None:
+def linearise_gifts(
+    model: DiscreteGame, v: Array, gifts: TrialGifts, barrier: float, links: Array, flow: Array
+) -> None:
     """Write the links that early gifts make, and add to `flow` what they add to the residual.
 
     The first-order condition is solved for the change in each gift, which leaves equations in the values alone.
@@ -99,7 +101,7 @@ def linearise_gifts(model: Model, v: Array, gifts: TrialGifts, barrier: float, l
 
 
 @kernel
-def move_gifts(model: Model, v: Array, change: Array, share: float, barrier: float, gifts: TrialGifts) -> None:
+def move_gifts(model: DiscreteGame, v: Array, change: Array, share: float, barrier: float, gifts: TrialGifts) -> None:
     """Take this share of the step in the gifts that goes with a change in the values."""
     kappa, gaps = model.gift_speed, model.above
     for i, j, s in np.ndindex(gifts.rate.shape[:3]):
@@ -118,12 +120,12 @@ def move_gifts(model: Model, v: Array, change: Array, share: float, barrier: flo
 @inline
 def _net_spending(c: float, income: float, elasticity: float) -> tuple[float, float]:
     """Consumption less earnings at the consumption c, and its derivative, which is 1 unless hours respond."""
-    earned = income + overtime(c, income, elasticity)
+    earned = income + extra_earnings(c, income, elasticity)
     return c - earned, 1 + elasticity * earned / c
 
 
 @kernel
-def linearise_consumption(model: Model, v: Array, stage: Stage, discount: float, links: Array) -> None:
+def linearise_consumption(model: DiscreteGame, v: Array, stage: Stage, discount: float, links: Array) -> None:
     """Add to `links` the chain of a stage without early gifts, and each player's stake in what the other spends.
 
     The cases are those of `solver.choice.best_response`. A wish c falls by c / gamma for each unit by which the log

@@ -3,10 +3,10 @@
 from solver.game.existence import Band
 from solver.game.gifts import Kind
 from solver.game.limit_gifts import ROUGH, limit_gifts
-from solver.game.model import HER, HIS, Model
+from solver.game.model import HER, HIS, DiscreteGame
 from solver.game.motive import Peak
 from solver.game.parameters import Parameters
-from solver.game.request import Request
+from solver.game.request import Specification
 from solver.numerics.arrays import Array
 from solver.scheme import not_monotone
 from solver.verdict import TOLERANCE, Caveat, Verdict, stalled
@@ -55,16 +55,16 @@ _TO_THE_BROKE = Caveat(
 )
 
 
-def judge(request: Request, residual: float, peak: Peak, caveats: list[Caveat]) -> Verdict:
+def verify(spec: Specification, residual: float, peak: Peak, caveats: list[Caveat]) -> Verdict:
     """Return the verdict on the paper's game, given its largest transfer motive and the warnings so far."""
-    p, band, risk_taking, notes = request.parameters, request.band, request.risk_taking, _notes(request.band)
+    p, band, risk_taking, notes = spec.parameters, spec.band, spec.risk_taking, _notes(spec.band)
     if objection := objection_from_the_limit(p, band, risk_taking):
         if not residual < TOLERANCE:
             notes.insert(0, Caveat("candidate_not_converged", f"The candidate did not converge: {stalled(residual)}."))
-        reason = objection + _MORTAL if request.variant.death else objection
+        reason = objection + _MORTAL if spec.variant.death else objection
         return Verdict.of("outside_band", reason, residual, caveats + notes, try_early_gifts=True)
     if not residual < TOLERANCE:
-        return Verdict.of("not_converged", f"{stalled(residual)}. {_advice(request)}", residual, caveats + notes)
+        return Verdict.of("not_converged", f"{stalled(residual)}. {_advice(spec)}", residual, caveats + notes)
     if peak.motive > 0:
         reason = positive_motive(peak, band is not None and not risk_taking)
         return Verdict.of("positive_motive", reason, residual, caveats + notes, try_early_gifts=True)
@@ -78,21 +78,26 @@ def _notes(band: Band | None) -> list[Caveat]:
     return [Caveat("selfish_player", note) for note in band.notes] if band else []
 
 
-def judge_early_gifts(
-    request: Request, model: Model, early_gift: Array, mass: Array | None, residual: float, caveats: list[Caveat]
+def verify_early_gifts(
+    spec: Specification,
+    model: DiscreteGame,
+    early_gift: Array,
+    mass: Array | None,
+    residual: float,
+    caveats: list[Caveat],
 ) -> tuple[Kind, Verdict]:
     """The verdict on the game with early gifts, in which no one can gain by deviating once the equations hold."""
-    p, band = request.parameters, request.band
+    p, band = spec.parameters, spec.band
     if not residual < TOLERANCE:
         reason = f"Not converged with early gifts: {stalled(residual)}. Try fewer nodes, or a lower gift_speed."
         return "early_gifts", Verdict.of("early_gifts_not_converged", reason, residual, caveats)
-    ruled_out, giving = bool(objection_from_the_limit(p, band, request.risk_taking)), early_gift > 0
+    ruled_out, giving = bool(objection_from_the_limit(p, band, spec.risk_taking)), early_gift > 0
     caveats, limit = caveats + _notes(band), None
     if model.gift_viscosity:
         caveats.append(Caveat("added_noise", ADDED_NOISE))
     if giving[:, 0, :, HER].any() or giving[0, :, :, HIS].any():
         caveats.append(_TO_THE_BROKE)
-    if request.risk_taking:
+    if spec.risk_taking:
         caveats.append(_NO_LIMIT_WITH_GAMBLES)
     elif ruled_out or band is None:
         limit = limit_gifts(p, model.gift_speed, death=model.death, nodes=ROUGH)
@@ -102,7 +107,7 @@ def judge_early_gifts(
         return "when_broke", Verdict.of("equilibrium", _why_no_one_deviates(p), residual, [*caveats, _OPEN_TOP])
     sentences = [
         "in this equilibrium the rich sometimes give early, before the other is broke.",
-        f"The paper's kind, in which gifts always wait, {_where_gifts_wait(request, ruled_out)}.",
+        f"The paper's kind, in which gifts always wait, {_where_gifts_wait(spec, ruled_out)}.",
     ]
     if not giving.any():
         where = f": once wealth has outgrown income, {limit.description}" if limit and (limit.hers or limit.his) else ""
@@ -124,19 +129,19 @@ def how_often(share: float) -> str:
     return f"for {share:.2%} of the time"
 
 
-def _where_gifts_wait(request: Request, ruled_out: bool) -> str:
-    band = request.band
+def _where_gifts_wait(spec: Specification, ruled_out: bool) -> str:
+    band = spec.band
     if not ruled_out or band is None:
         return "does not exist here" if ruled_out else "was not found on this grid"
     if band.lower is None:
         return "does not exist here, nor at any other sigma"
-    return "does not exist here: it needs " + (f"sigma above {band.lower:.2%}" if request.risk_taking else str(band))
+    return "does not exist here: it needs " + (f"sigma above {band.lower:.2%}" if spec.risk_taking else str(band))
 
 
-def _advice(request: Request) -> str:
-    if (request.differences, request.top) != ("upwind", "reflect"):
-        return not_monotone(request.differences, request.top)
-    return "Try another number of nodes" + ("." if request.method == "march" else ", or the marching method.")
+def _advice(spec: Specification) -> str:
+    if (spec.differences, spec.top) != ("upwind", "reflect"):
+        return not_monotone(spec.differences, spec.top)
+    return "Try another number of nodes" + ("." if spec.method == "march" else ", or the marching method.")
 
 
 def _why_no_one_deviates(p: Parameters) -> str:

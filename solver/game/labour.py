@@ -14,17 +14,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.choice import toil
+from solver.choice import disutility
 from solver.declaration import Quantity, declare, or_default, validate
-from solver.game.assess import carry_out
+from solver.game.assess import solve_game
 from solver.game.equilibrium import Equilibrium
 from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid
 from solver.game.methods import check_method
-from solver.game.model import HER, HIS, Model
+from solver.game.model import HER, HIS, DiscreteGame
 from solver.game.parameters import Parameters, refuse_perfect_altruism
-from solver.game.request import Request, Variant
-from solver.game.stage import Stage, amend, play
+from solver.game.request import Specification, Variant
+from solver.game.stage import Stage, add_flow, play
 from solver.game.statistics import Statistics
 from solver.numerics.arrays import Array
 from solver.numerics.jit import kernel
@@ -76,7 +76,7 @@ class LabourEquilibrium(Equilibrium):
     hours_alone: Array
 
 
-class Working(Variant):
+class LabourSupply(Variant):
     """The game in which she chooses her hours."""
 
     has_planner = False
@@ -84,14 +84,14 @@ class Working(Variant):
     def __init__(self, frisch: float, mean_wage: float) -> None:
         self._frisch, self._mean = frisch, mean_wage
 
-    def adapt(self, model: Model) -> Model:
+    def adapt(self, model: DiscreteGame) -> DiscreteGame:
         elasticity, income = model.gamma * self._frisch, model.income.copy()
         income[:, HER] = self._mean * (income[:, HER] / self._mean) ** ((1 + self._frisch) / (1 + elasticity))
         return model._replace(income=income, elasticity=(elasticity, 0.0))
 
-    def play(self, model: Model, v: Array, stage: Stage) -> float:
+    def play(self, model: DiscreteGame, v: Array, stage: Stage) -> float:
         play(model, v, stage)
-        return amend(stage, _less_toil(model, stage.consumption))
+        return add_flow(stage, _less_disutility(model, stage.consumption))
 
     def hours(self, eq: Equilibrium) -> tuple[Array, Array]:
         """Her hours `[w, w', y, y']`, and those that she would work with no family, `[w, y]`."""
@@ -105,10 +105,10 @@ class Working(Variant):
 
 
 @kernel
-def _less_toil(model: Model, consumption: Array) -> Array:
+def _less_disutility(model: DiscreteGame, consumption: Array) -> Array:
     flow = np.empty_like(consumption)
     for i, j, s in np.ndindex(consumption.shape[:3]):
-        hers = toil(consumption[i, j, s, HER], model.income[s, HER], model.elasticity[HER], model.gamma)
+        hers = disutility(consumption[i, j, s, HER], model.income[s, HER], model.elasticity[HER], model.gamma)
         flow[i, j, s, HER], flow[i, j, s, HIS] = -hers, -model.altruism[HIS] * hers
     return flow
 
@@ -126,13 +126,13 @@ def solve_labour(
     progress: Progress = silent,
 ) -> LabourEquilibrium:
     labour, wages = or_default("labour", Labour, labour), parameters.processes[HER]
-    rule, working = Gifts(gifts=gifts, gift_speed=gift_speed), Working(labour.frisch, wages.mean)
+    rule, supply = Gifts(gifts=gifts, gift_speed=gift_speed), LabourSupply(labour.frisch, wages.mean)
     check_method(method, grid.nodes, differences, top, rule.gifts)
     check_labour(parameters, grid, labour)
-    request = Request(parameters, grid, method, False, time.perf_counter(), differences, top, working, rule)
-    eq = carry_out(request, progress)
-    hours, alone = working.hours(eq)
-    eq = replace(eq, statistics=working.measure(eq))
+    spec = Specification(parameters, grid, method, False, time.perf_counter(), differences, top, supply, rule)
+    eq = solve_game(spec, progress)
+    hours, alone = supply.hours(eq)
+    eq = replace(eq, statistics=supply.measure(eq))
     return LabourEquilibrium(**vars(eq), labour=labour, hours=hours, hours_alone=alone)
 
 

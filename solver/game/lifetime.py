@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.declaration import InputError, Quantity, declare, validate
 from solver.fields import Menu, Numbers, Row
-from solver.game.model import HER, HIS, Model, first_guess, wealth, with_altruism
+from solver.game.model import HER, HIS, DiscreteGame, first_guess, wealth, with_altruism
 from solver.numerics.arrays import Array
 from solver.numerics.crra import felicities
 
@@ -66,7 +66,7 @@ class Lifetime:
         inner = [float(f"{self.horizon - float(f'{x:.{2 + (count > 30) + (count > 300)}g}'):.10g}") for x in left[1:-1]]
         return np.unique(np.clip([0, *inner, self.last_date], 0, self.last_date))
 
-    def terminal_values(self, model: Model) -> Array:
+    def terminal_values(self, model: DiscreteGame) -> Array:
         """Both rules are smooth, and rise with one's own wealth. The kinks of a static game would not be stable."""
         if self.terminal == "annuity":
             return first_guess(model)

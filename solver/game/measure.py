@@ -10,7 +10,7 @@ from solver.long_run import LongRun
 from solver.numerics.arrays import Array
 
 
-class Side(NamedTuple):
+class PlayerStatistics(NamedTuple):
     """What is measured for each player in turn."""
 
     threshold: float | None
@@ -38,7 +38,7 @@ def measure(
 ) -> Statistics:
     """`earned` is `[w, w', y, y', player]`."""
     if mass is None:
-        hers, theirs = (Side(onset(w, gift[:, 0]).threshold) for gift in (her.gift, mirrored(his.gift)))
+        hers, theirs = (PlayerStatistics(onset(w, gift[:, 0]).threshold) for gift in (her.gift, mirrored(his.gift)))
         both_broke = inefficiency = she_gives_early = he_gives_early = None
     else:
         her_excess, his_excess = her.consumption - earned[..., HER], his.consumption - earned[..., HIS]
@@ -75,14 +75,14 @@ def _side(
     others_excess: Array,
     run: LongRun,
     onset: Onset,
-) -> Side:
+) -> PlayerStatistics:
     """Arrays are indexed `[own wealth, other's wealth, own income, other's income]`.
 
     `others_excess` is what the other consumes beyond earnings.
     """
     threshold, share = onset(w, gift[:, 0])
     gives = float((mass[:, 0] * share).sum())
-    return Side(
+    return PlayerStatistics(
         threshold=threshold,
         gives=gives,
         only_other_broke=float(mass[1:, 0].sum()),

@@ -9,16 +9,16 @@ from solver.game.gifts import ANY_TIME, WHEN_BROKE
 from solver.game.implicit import MOST_NODES, solve_implicit
 from solver.game.iteration import Iterate, Search
 from solver.game.march import solve_marching
-from solver.game.model import Model
+from solver.game.model import DiscreteGame
 from solver.game.newton import by_factorisation, solve_newton
 from solver.game.portfolio import play_with_portfolios
-from solver.game.request import Request
+from solver.game.request import Specification
 from solver.game.top import march_with_extrapolation, march_with_open_top
 from solver.numerics.arrays import Array
 from solver.progress import part
 from solver.scheme import DIFFERENCES, TOP
 
-Method = Callable[[Model, Array | None, Search], Iterate]
+Method = Callable[[DiscreteGame, Array | None, Search], Iterate]
 
 METHODS: dict[str, Method] = {"fast": solve_fast, "march": solve_marching, "implicit": solve_implicit}
 WITH_EARLY_GIFTS: dict[str, Method] = {
@@ -28,15 +28,15 @@ WITH_EARLY_GIFTS: dict[str, Method] = {
 }
 
 
-def find_equilibrium(model: Model, request: Request, start: Array | None, search: Search) -> Iterate:
-    method = (WITH_EARLY_GIFTS if model.gift_speed else METHODS)[request.method]
-    if request.top == "extrapolate":
+def find_equilibrium(model: DiscreteGame, spec: Specification, start: Array | None, search: Search) -> Iterate:
+    method = (WITH_EARLY_GIFTS if model.gift_speed else METHODS)[spec.method]
+    if spec.top == "extrapolate":
         method = march_with_extrapolation
-    if request.risk_taking and start is None and not model.gift_speed:
+    if spec.risk_taking and start is None and not model.gift_speed:
         # The game with background noise has its seams in about the right place, which a smooth guess has not.
         rough = Search(progress=part(search.progress, 0, 0.2), tolerance=1e-3, patient=False)
         start, search = method(model, None, rough).v, search._replace(progress=part(search.progress, 0.2, 1))
-    if request.risk_taking:
+    if spec.risk_taking:
         search = search._replace(respond=play_with_portfolios, is_local=False)
     return method(model, start, search)
 

@@ -24,7 +24,7 @@ LEAST_SIGMA = 0.03
 """That variance is reckoned with at least this volatility, so that it also serves a game with almost no noise."""
 
 
-class Model(NamedTuple):
+class DiscreteGame(NamedTuple):
     w: Array
     above: Array
     """The distance to the next node up."""
@@ -48,7 +48,7 @@ class Model(NamedTuple):
     centred: bool = False
     """Whether differences are centred, and not upwind."""
     elasticity: tuple[float, float] = (0.0, 0.0)
-    """Of each player's earnings to consumption, which is 0 for him; see `solver.choice.overtime`."""
+    """Of each player's earnings to consumption, which is 0 for him; see `solver.choice.extra_earnings`."""
     death: float = 0.0
     """The rate at which she dies."""
     years_left: float = math.inf
@@ -64,11 +64,11 @@ class Model(NamedTuple):
         return self.w.size, self.w.size, len(self.switching), 2
 
 
-def discretise(p: Parameters, w: Array) -> Model:
+def discretise(p: Parameters, w: Array) -> DiscreteGame:
     hers, his = p.processes
     switching = np.kron(hers.rates, np.eye(his.levels.size)) + np.kron(np.eye(hers.levels.size), his.rates)
     above, below = spacings(w)
-    return Model(
+    return DiscreteGame(
         w=w,
         above=above,
         below=below,
@@ -85,23 +85,23 @@ def discretise(p: Parameters, w: Array) -> Model:
     )
 
 
-def discretise_finely(p: Parameters, w: Array, viscosity: float = VISCOSITIES[0]) -> Model:
+def discretise_finely(p: Parameters, w: Array, viscosity: float = VISCOSITIES[0]) -> DiscreteGame:
     """With the two additions that grids need when they are very fine at the bottom and very wide at the top."""
     return discretise(p, w)._replace(viscosity=viscosity, tail=10 * p.income_scale)
 
 
-def on_nodes(model: Model, w: Array) -> Model:
+def on_nodes(model: DiscreteGame, w: Array) -> DiscreteGame:
     """The same game on another grid."""
     above, below = spacings(w)
     return model._replace(w=w, above=above, below=below)
 
 
-def coarser(model: Model) -> Model:
+def coarser(model: DiscreteGame) -> DiscreteGame:
     """The same game on every other node, and the top one."""
     return on_nodes(model, np.append(model.w[:-1:2], model.w[-1]))
 
 
-def wealth(model: Model) -> Array:
+def wealth(model: DiscreteGame) -> Array:
     """Each player's wealth, as `[i, j, 1, player]`."""
     return _for_each_player(model.w)
 
@@ -110,14 +110,14 @@ def _for_each_player(by_node: Array) -> Array:
     return np.stack(np.meshgrid(by_node, by_node, indexing="ij"), axis=-1)[:, :, np.newaxis]
 
 
-def wealth_variance(model: Model) -> Array:
+def wealth_variance(model: DiscreteGame) -> Array:
     """(sigma w)^2, plus `variance_near_zero` on any income but the lowest."""
     high = np.array(list(np.ndindex(model.levels))) > 0
     variance = (np.array(model.sigma) * wealth(model)) ** 2 + high * _for_each_player(variance_near_zero(model))
     return variance + variance_from_the_other(model) if model.gift_viscosity else variance
 
 
-def variance_from_the_other(model: Model) -> Array:
+def variance_from_the_other(model: DiscreteGame) -> Array:
     """The variance of the other's wealth, times `gift_viscosity` and times the relative spacing at that wealth.
 
     Far outside the band, a rich donor's early gifts stop abruptly where the recipient is too poor. His value then
@@ -128,7 +128,7 @@ def variance_from_the_other(model: Model) -> Array:
     return model.gift_viscosity * noise[..., ::-1] * (wealth(model) > 0)
 
 
-def variance_near_zero(model: Model) -> Array:
+def variance_near_zero(model: DiscreteGame) -> Array:
     """What upwinding would add at a drift of `viscosity` mean incomes, fading out over two years' income.
 
     Someone with a high income and little wealth switches from saving to spending as the other grows rich. At
@@ -139,12 +139,12 @@ def variance_near_zero(model: Model) -> Array:
     return model.viscosity * mean * spacing * np.exp(-model.w / (2 * mean)) * (model.w > 0)
 
 
-def by_income(model: Model, array: Array) -> Array:
+def by_income(model: DiscreteGame, array: Array) -> Array:
     """An array over `[i, j, s]` as one over `[w, w', y, y']`."""
     return np.ascontiguousarray(array).reshape(*array.shape[:2], *model.levels)
 
 
-def earnings(model: Model, consumption: Array) -> Array:
+def earnings(model: DiscreteGame, consumption: Array) -> Array:
     """Each player's `[..., s, player]`. They are just `income`, unless hours are chosen."""
     if not any(model.elasticity):
         return np.broadcast_to(model.income, consumption.shape)
@@ -157,12 +157,12 @@ def lasting_weights(altruism: tuple[float, float], rho: float, death: float) -> 
     return hers, (1 + altruism[1] + death * hers) / rho
 
 
-def with_altruism(model: Model, own: Array) -> Array:
+def with_altruism(model: DiscreteGame, own: Array) -> Array:
     """Each player's own payoff `[..., player]` plus the weighted payoff of the other."""
     return own + np.array(model.altruism) * own[..., ::-1]
 
 
-def first_guess(model: Model) -> Array:
+def first_guess(model: DiscreteGame) -> Array:
     """Values of a smooth sharing rule, kept up for ever.
 
     Each player splits the annuity of their resources as they would like to. The paper starts from a rule

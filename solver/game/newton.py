@@ -20,7 +20,7 @@ from scipy.sparse.linalg import splu
 from solver.game import jacobian
 from solver.game.iteration import Iterate, Search
 from solver.game.jacobian import TrialGifts
-from solver.game.model import HER, HIS, Model, coarser, first_guess, lasting_weights
+from solver.game.model import HER, HIS, DiscreteGame, coarser, first_guess, lasting_weights
 from solver.game.stage import new_stage
 from solver.game.top import OpenTop, residual_inside, with_ghosts, without_ghosts
 from solver.numerics.arrays import Array
@@ -67,7 +67,9 @@ def by_factorisation(equations: CoupledMultigrid) -> Operator:
     return lambda flow: factors.solve(flow.ravel()).reshape(flow.shape)
 
 
-def solve_newton(model: Model, start: Array | None, search: Search, inverse: Preconditioner = by_multigrid) -> Iterate:
+def solve_newton(
+    model: DiscreteGame, start: Array | None, search: Search, inverse: Preconditioner = by_multigrid
+) -> Iterate:
     """Solve the game with early gifts and an open top, from `start` or from a coarser grid."""
     if start is None and model.gift_speed > EASY_SPEED:
         slower = solve_newton(model._replace(gift_speed=max(model.gift_speed / 3, 1.0)), None, search, inverse)
@@ -81,7 +83,7 @@ def solve_newton(model: Model, start: Array | None, search: Search, inverse: Pre
         return without_ghosts(Iterate(newton.v, newton.stage, newton.residual(), newton.steps))
 
 
-def _from_a_coarser_grid(model: Model, search: Search, inverse: Preconditioner) -> Array | None:
+def _from_a_coarser_grid(model: DiscreteGame, search: Search, inverse: Preconditioner) -> Array | None:
     """Values at the first barrier, or None if there is no coarser grid or it failed. A failure is no use as a start.
 
     It is the values' consumption equivalents that are interpolated, which are nearly linear in wealth.
@@ -105,7 +107,7 @@ def _from_a_coarser_grid(model: Model, search: Search, inverse: Preconditioner) 
 class _Newton:
     """The values on one grid, ghost nodes included, and the memory that steps on it reuse."""
 
-    def __init__(self, model: Model, start: Array | None, search: Search, inverse: Preconditioner) -> None:
+    def __init__(self, model: DiscreteGame, start: Array | None, search: Search, inverse: Preconditioner) -> None:
         self._top, self._search, self._inverse = OpenTop(model), search, inverse
         self._model, self._without_gifts = self._top.wider, self._top.wider._replace(gift_speed=0.0)
         self.v = with_ghosts(first_guess(model) if start is None else start)

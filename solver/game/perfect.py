@@ -7,14 +7,14 @@ indeterminate; those reported are the smallest that work, made only to someone w
 import numpy as np
 
 from solver.game.equilibrium import Efficiency
-from solver.game.model import Model, by_income, wealth
+from solver.game.model import DiscreteGame, by_income, wealth
 from solver.game.planner import at_family_wealth, planner_problem
 from solver.household.bewley import describe, solve_implicitly
 from solver.numerics.arrays import Array
 from solver.numerics.crra import felicities, steady_consumption
 
 
-def solve_as_one(model: Model, background_noise: bool) -> tuple[Array, Array, Array, Efficiency]:
+def solve_as_one(model: DiscreteGame, background_noise: bool) -> tuple[Array, Array, Array, Efficiency]:
     """Values, consumption and gifts `[i, j, s, player]`, and the efficiency, which is full."""
     problem = planner_problem(model, background_noise)
     planner = solve_implicitly(problem)

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.game.equilibrium import Efficiency
 from solver.game.iteration import Iterate
-from solver.game.model import HER, HIS, Model, by_income, wealth, with_altruism
+from solver.game.model import HER, HIS, DiscreteGame, by_income, wealth, with_altruism
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly
 from solver.numerics.arrays import Array
 from solver.numerics.crra import steady_consumption
@@ -17,7 +17,7 @@ GROWTH, BEYOND = 1.04, 200
 """With an open top, the planner's spacing grows by this factor over about this many more nodes."""
 
 
-def planner_problem(model: Model, background_noise: bool) -> Problem:
+def planner_problem(model: DiscreteGame, background_noise: bool) -> Problem:
     """One household with the pooled wealth and income.
 
     It declines any gamble. Its grid has the game's spacing on twice the range, so that discretisation errors
@@ -35,13 +35,13 @@ def pooled_sigma(sigmas: tuple[float, float]) -> float:
     return sigmas[0] * sigmas[1] / math.hypot(*sigmas) if all(sigmas) else 0.0
 
 
-def at_family_wealth(model: Model, problem: Problem, values: Array) -> Array:
+def at_family_wealth(model: DiscreteGame, problem: Problem, values: Array) -> Array:
     """Carry the planner's `values[W, s]` to the game's states `[i, j, s]`."""
     family = wealth(model).sum(axis=-1)[..., 0]
     return np.stack([np.interp(family, problem.w, column) for column in values.T], axis=-1)
 
 
-def measure_efficiency(model: Model, solution: Iterate, background_noise: bool) -> tuple[Efficiency, float]:
+def measure_efficiency(model: DiscreteGame, solution: Iterate, background_noise: bool) -> tuple[Efficiency, float]:
     """Return the efficiency of a solution, and the residual of the equations for each player's own felicity.
 
     gamma* needs no root search, because CRRA felicity is homogeneous. A constant share of the planner's consumption
@@ -62,7 +62,7 @@ def measure_efficiency(model: Model, solution: Iterate, background_noise: bool) 
     return efficiency, residual
 
 
-def _own_felicity(model: Model, solution: Iterate) -> tuple[Array, float]:
+def _own_felicity(model: DiscreteGame, solution: Iterate) -> tuple[Array, float]:
     """Return the discounted felicity U of each player's own consumption, from v = U + alpha U', and its residual."""
     altruism, v = np.array(model.altruism), solution.v
     determinant = 1 - altruism.prod()

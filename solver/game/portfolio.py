@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from solver.game.model import HER, HIS, Model, variance_from_the_other
+from solver.game.model import HER, HIS, DiscreteGame, variance_from_the_other
 from solver.game.stage import Stage, find_wishes, follow_wishes
 from solver.numerics.arrays import Array
 from solver.numerics.jit import inline, kernel
@@ -25,7 +25,7 @@ and the noiseless game then breaks into a chequerboard that no smoothing of z re
 """
 
 
-def play_with_portfolios(model: Model, v: Array, stage: Stage) -> float:
+def play_with_portfolios(model: DiscreteGame, v: Array, stage: Stage) -> float:
     """`stage.play`, with the variance of each player's wealth chosen as well."""
     find_wishes(model, v, stage.wish, stage.wish_felicity)
     _set_variance(model, stakes(model, stage.wish), stage.variance)
@@ -35,7 +35,7 @@ def play_with_portfolios(model: Model, v: Array, stage: Stage) -> float:
 
 
 @inline
-def stake(model: Model, wish: Array, node: int) -> float:
+def stake(model: DiscreteGame, wish: Array, node: int) -> float:
     """z at a node, given the wishes along own wealth.
 
     Wishes live between nodes, so their differences never cross the jump at zero wealth. c_w is averaged over
@@ -49,7 +49,7 @@ def stake(model: Model, wish: Array, node: int) -> float:
 
 
 @kernel
-def stakes(model: Model, wish: Array) -> Array:
+def stakes(model: DiscreteGame, wish: Array) -> Array:
     z = np.zeros_like(wish)
     for rich in range(2, model.w.size):
         for s in range(len(model.switching)):
@@ -60,7 +60,7 @@ def stakes(model: Model, wish: Array) -> Array:
 
 
 @kernel
-def _set_variance(model: Model, z: Array, variance: Array) -> None:
+def _set_variance(model: DiscreteGame, z: Array, variance: Array) -> None:
     w = model.w
     for i in range(w.size):
         for j in range(w.size):

@@ -5,8 +5,8 @@ import numpy as np
 from solver.game.equilibrium import Equilibrium
 from solver.game.ergodic import forward_chain
 from solver.game.generations import Generations, Turnover
-from solver.game.labour import LabourEquilibrium, Working
-from solver.game.model import HER, Model, discretise, discretise_finely, lasting_weights
+from solver.game.labour import LabourEquilibrium, LabourSupply
+from solver.game.model import HER, DiscreteGame, discretise, discretise_finely, lasting_weights
 from solver.game.portfolio import play_with_portfolios
 from solver.game.request import Variant
 from solver.game.stage import new_stage, play
@@ -20,11 +20,11 @@ def variant_of(eq: Equilibrium) -> Variant:
     if isinstance(eq, Generations):
         return Turnover(eq.parameters, eq.demography)
     if isinstance(eq, LabourEquilibrium):
-        return Working(eq.labour.frisch, eq.parameters.processes[HER].mean)
+        return LabourSupply(eq.labour.frisch, eq.parameters.processes[HER].mean)
     return Variant()
 
 
-def model_of(eq: Equilibrium) -> Model:
+def game_of(eq: Equilibrium) -> DiscreteGame:
     """The discretised game that was solved."""
     p = eq.parameters
     model = discretise_finely(p, eq.w, eq.viscosity) if eq.viscosity else discretise(p, eq.w)
@@ -35,7 +35,7 @@ def model_of(eq: Equilibrium) -> Model:
 
 def chain_of(eq: Equilibrium) -> Chain:
     """The chain that a solution's ergodic law belongs to, replayed from its values."""
-    model, respond = model_of(eq), play_with_portfolios if eq.risk_taking else play
+    model, respond = game_of(eq), play_with_portfolios if eq.risk_taking else play
     constants = np.array(lasting_weights(model.altruism, model.rho, model.death)) * offset(model.gamma)
     v = (np.stack([eq.her.value, eq.his.value], axis=-1) - constants).reshape(model.shape)
     if eq.top != OPEN:

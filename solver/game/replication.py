@@ -12,21 +12,21 @@ from solver.game.convergence import limit_of, limits
 from solver.game.derivatives import euler_distortions, her_transfer_income_derivative
 from solver.game.equilibrium import Equilibrium
 from solver.game.existence import bounds, existence_band
-from solver.game.ladder import climb
+from solver.game.ladder import refine
 from solver.game.parameters import Parameters
 from solver.game.solve import solve
 from solver.game.statistics import MEANINGS
 from solver.progress import Progress, silent
-from solver.statistics import Kind
+from solver.statistics import Display
 
 BAND_NODES = (1601, 3201)
 DONORS_WEALTH = 1500
 
 
-class Row(NamedTuple):
+class Comparison(NamedTuple):
     key: str
     label: str
-    kind: Kind
+    kind: Display
     published: str
     paper_grid: float | None
     converged: Estimate | None
@@ -43,8 +43,8 @@ class Cell(NamedTuple):
 
 
 class Replication(NamedTuple):
-    baseline: list[Row]
-    changes_in_gamma: list[Row]
+    baseline: list[Comparison]
+    changes_in_gamma: list[Comparison]
     lower_bounds: list[Cell]
     upper_bounds: list[Cell]
 
@@ -63,11 +63,11 @@ def replicate(progress: Progress = silent) -> Replication:
     return Replication(baseline, by_gamma, lower, upper)
 
 
-def _baseline() -> Iterator[Row]:
-    eq, rungs = solve(), climb(Parameters())
-    converged = limits(rungs)
+def _baseline() -> Iterator[Comparison]:
+    eq, solutions = solve(), refine(Parameters())
+    converged = limits(solutions)
     for name, printed in published.STATISTICS.items():
-        yield Row(name, MEANINGS[name].label, MEANINGS[name].kind, printed, eq.statistics[name], converged[name])
+        yield Comparison(name, MEANINGS[name].label, MEANINGS[name].kind, printed, eq.statistics[name], converged[name])
 
     hers, his = published.HER_MEAN_DISTORTION, published.HIS_MEAN_DISTORTION
     figure: Callable[[Equilibrium], float | None]
@@ -79,9 +79,13 @@ def _baseline() -> Iterator[Row]:
         ("his_distortion_when_broke", "His, counting broke states", his, _mean_distortion(1, when_broke=True)),
     ):
         # A difference across a jump has no limit.
-        yield Row(key, label, "share", printed, figure(eq), None if "broke" in key else limit_of(rungs, figure))
+        yield Comparison(
+            key, label, "share", printed, figure(eq), None if "broke" in key else limit_of(solutions, figure)
+        )
     figure, printed = her_transfer_income_derivative, published.TRANSFER_INCOME_DERIVATIVE
-    yield Row("her_tid", "Her transfer-income derivative", "ratio", printed, figure(eq), limit_of(rungs, figure))
+    yield Comparison(
+        "her_tid", "Her transfer-income derivative", "ratio", printed, figure(eq), limit_of(solutions, figure)
+    )
 
 
 def _mean_distortion(player: int, when_broke: bool) -> Callable[[Equilibrium], float]:
@@ -94,7 +98,7 @@ def _his_peak(eq: Equilibrium) -> float:
     return float(euler_distortions(eq)[1][..., 0, 0][np.ix_(seen, seen)].max())
 
 
-def _gift_at_fixed_generosity(gamma: float) -> Row:
+def _gift_at_fixed_generosity(gamma: float) -> Comparison:
     """Appendix A.3.2. Where the baseline's sigma admits no equilibrium, the middle of the band is taken."""
     base = Parameters()
     p = Parameters(gamma=gamma, alpha=base.a**gamma, alpha_prime=base.a_prime**gamma)
@@ -106,7 +110,7 @@ def _gift_at_fixed_generosity(gamma: float) -> Row:
         return float(np.interp(DONORS_WEALTH, eq.w, eq.her.gift[:, 0, 0, 0]))
 
     label = f"gamma = {gamma:g}, sigma = {p.sigma:.1%}"
-    return Row(f"gamma_{gamma:g}", label, "wealth", "invariant", gift(solve(p)), limit_of(climb(p), gift))
+    return Comparison(f"gamma_{gamma:g}", label, "wealth", "invariant", gift(solve(p)), limit_of(refine(p), gift))
 
 
 def _bound(gamma: float, a: float, side: str, neutral: bool) -> Estimate | None:

@@ -6,7 +6,7 @@ from solver.game.equilibrium import Equilibrium
 from solver.game.existence import Band, existence_band
 from solver.game.gifts import Gifts
 from solver.game.grid import Grid
-from solver.game.model import Model
+from solver.game.model import DiscreteGame
 from solver.game.parameters import Parameters
 from solver.game.planner import pooled_sigma
 from solver.game.stage import Stage, play
@@ -24,14 +24,14 @@ class Variant:
     is_local = True
     """Whether a state's equations involve only its neighbours."""
 
-    def adapt(self, model: Model) -> Model:
+    def adapt(self, model: DiscreteGame) -> DiscreteGame:
         return model
 
-    def play(self, model: Model, v: Array, stage: Stage) -> float:
+    def play(self, model: DiscreteGame, v: Array, stage: Stage) -> float:
         """Called on coarser grids too."""
         return play(model, v, stage)
 
-    def renewal(self, model: Model) -> Renewal | None:
+    def renewal(self, model: DiscreteGame) -> Renewal | None:
         """The jumps of the state that are not to a neighbouring node."""
         return None
 
@@ -43,7 +43,7 @@ class Variant:
         return eq.statistics
 
 
-class Request(NamedTuple):
+class Specification(NamedTuple):
     parameters: Parameters
     grid: Grid
     method: str

@@ -17,9 +17,9 @@ from solver.game.economy import (
     EARLY_GIFT,
     GIFT,
     RISKY_SHARE,
-    Economy,
+    Dynamics,
+    dynamics_of,
     early_gift_and_cost,
-    economy_of,
     next_level,
     place,
     read,
@@ -68,10 +68,10 @@ def simulate(
     if isinstance(equilibrium, Generations):
         turnover = equilibrium.demography
         deaths = _Deaths(-math.expm1(-turnover.death_rate * dt), turnover.first_incomes(p), turnover.entry_wealth(p))
-    economy, random, averages = economy_of(equilibrium, dt), np.random.default_rng(seed), []
+    dynamics, random, averages = dynamics_of(equilibrium, dt), np.random.default_rng(seed), []
     for family in range(FAMILIES):
         progress(family / FAMILIES)
-        averages.append(_live(economy, deaths, round(BURN_IN / dt), round(years / FAMILIES / dt), random))
+        averages.append(_family_averages(dynamics, deaths, round(BURN_IN / dt), round(years / FAMILIES / dt), random))
     means, errors = np.mean(averages, axis=0), 2 * np.std(averages, axis=0, ddof=1) / math.sqrt(FAMILIES)
     return {
         name: Estimate(float(mean), float(error))
@@ -81,27 +81,29 @@ def simulate(
 
 
 @inline
-def _after_a_step(wealth: float, saving: float, sigma: float, economy: Economy, random: np.random.Generator) -> float:
-    if wealth == 0 and saving < 1e-9 * economy.incomes[HER][0]:  # standing still, but for rounding
+def _after_a_step(wealth: float, saving: float, sigma: float, dynamics: Dynamics, random: np.random.Generator) -> float:
+    if wealth == 0 and saving < 1e-9 * dynamics.incomes[HER][0]:  # standing still, but for rounding
         return 0.0
-    shock = sigma * wealth * math.sqrt(economy.dt) * random.standard_normal()
-    return min(max(wealth + saving * economy.dt + shock, 0.0), economy.w[-1])
+    shock = sigma * wealth * math.sqrt(dynamics.dt) * random.standard_normal()
+    return min(max(wealth + saving * dynamics.dt + shock, 0.0), dynamics.w[-1])
 
 
 @kernel
-def _live(economy: Economy, deaths: _Deaths, burn_in: int, steps: int, random: np.random.Generator) -> Array:
+def _family_averages(
+    dynamics: Dynamics, deaths: _Deaths, burn_in: int, steps: int, random: np.random.Generator
+) -> Array:
     """One family's averages, in the order of MEASURED."""
-    policies, totals = economy.policies, np.zeros(len(MEASURED))
+    policies, totals = dynamics.policies, np.zeros(len(MEASURED))
     w = w_prime = 0.0
     i = j = y = y_prime = 0
     for step in range(burn_in + steps):
         # Whether a gift flows is a yes or no, which interpolation would tilt towards yes.
-        i, a = place(economy.w, w, i, w_prime == 0)
-        j, b = place(economy.w, w_prime, j, w == 0)
+        i, a = place(dynamics.w, w, i, w_prime == 0)
+        j, b = place(dynamics.w, w_prime, j, w == 0)
         at = (policies, i, a, j, b, y, y_prime)
         g, g_prime = read(*at, GIFT, HER), read(*at, GIFT, HIS)
-        e, cost = early_gift_and_cost(economy, read(*at, EARLY_GIFT, HER), w)
-        e_prime, cost_prime = early_gift_and_cost(economy, read(*at, EARLY_GIFT, HIS), w_prime)
+        e, cost = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, HER), w)
+        e_prime, cost_prime = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, HIS), w_prime)
         if step >= burn_in:
             early = policies[i + (a > 0.5), j + (b > 0.5), y, y_prime, EARLY_GIFT]
             broke = (w > 0 == w_prime, w_prime > 0 == w, w == 0 == w_prime)
@@ -110,14 +112,14 @@ def _live(economy: Economy, deaths: _Deaths, burn_in: int, steps: int, random: n
                 totals[k] += events[k]
             totals[-2] += w
             totals[-1] += w_prime
-        hers = economy.r * w + economy.incomes[HER][y] - read(*at, CONSUMPTION, HER) - g + g_prime
-        his = economy.r * w_prime + economy.incomes[HIS][y_prime] - read(*at, CONSUMPTION, HIS) - g_prime + g
+        hers = dynamics.r * w + dynamics.incomes[HER][y] - read(*at, CONSUMPTION, HER) - g + g_prime
+        his = dynamics.r * w_prime + dynamics.incomes[HIS][y_prime] - read(*at, CONSUMPTION, HIS) - g_prime + g
         hers, his = hers + e_prime - e - cost, his + e - e_prime - cost_prime
-        w = _after_a_step(w, hers, read(*at, RISKY_SHARE, HER) * economy.sigma[HER], economy, random)
-        w_prime = _after_a_step(w_prime, his, read(*at, RISKY_SHARE, HIS) * economy.sigma[HIS], economy, random)
-        y = next_level(economy.moves[HER], y, random.random())
-        y_prime = next_level(economy.moves[HIS], y_prime, random.random())
+        w = _after_a_step(w, hers, read(*at, RISKY_SHARE, HER) * dynamics.sigma[HER], dynamics, random)
+        w_prime = _after_a_step(w_prime, his, read(*at, RISKY_SHARE, HIS) * dynamics.sigma[HIS], dynamics, random)
+        y = next_level(dynamics.moves[HER], y, random.random())
+        y_prime = next_level(dynamics.moves[HIS], y_prime, random.random())
         if deaths.chance and random.random() < deaths.chance:
             y, y_prime = y_prime, next_level(deaths.first_incomes, y_prime, random.random())
-            w, w_prime = min(w + w_prime, economy.w[-1]), deaths.entry_wealth[y_prime]
+            w, w_prime = min(w + w_prime, dynamics.w[-1]), deaths.entry_wealth[y_prime]
     return totals / steps

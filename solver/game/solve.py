@@ -4,14 +4,14 @@ import time
 from typing import Any
 
 from solver.declaration import InputError
-from solver.game.assess import carry_out
+from solver.game.assess import solve_game
 from solver.game.equilibrium import Equilibrium
 from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid, as_grid
 from solver.game.labour import Labour, solve_labour
 from solver.game.methods import check_method
 from solver.game.parameters import Parameters, or_baseline
-from solver.game.request import Request
+from solver.game.request import Specification
 from solver.progress import Progress, silent
 
 
@@ -48,4 +48,6 @@ def solve(
         how: dict[str, Any] = {"method": method, "differences": differences, "top": top}
         return solve_labour(p, grid, labour, **how, **vars(rule), progress=progress)
     check_method(method, grid.nodes, differences, top, rule.gifts)
-    return carry_out(Request(p, grid, method, risk_taking, time.perf_counter(), differences, top, gifts=rule), progress)
+    return solve_game(
+        Specification(p, grid, method, risk_taking, time.perf_counter(), differences, top, gifts=rule), progress
+    )

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.choice import Chooser, Option, Recipient, best_response, receive
-from solver.game.model import HER, HIS, Model, wealth, wealth_variance
+from solver.choice import Chooser, Recipient, Wish, best_response, receive
+from solver.game.model import HER, HIS, DiscreteGame, wealth, wealth_variance
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, centred_rates, jump_rates, neighbours
 from solver.numerics.crra import unit_weight, wished_consumption
@@ -43,11 +43,11 @@ class Stage(NamedTuple):
     """c^(gamma - 1), which frees the residual of units."""
 
 
-Play = Callable[[Model, Array, Stage], float]
+Play = Callable[[DiscreteGame, Array, Stage], float]
 """`play`, or a variant of the game that has the same signature."""
 
 
-def new_stage(model: Model) -> Stage:
+def new_stage(model: DiscreteGame) -> Stage:
     def blank() -> Array:
         return np.zeros(model.shape)
 
@@ -57,7 +57,7 @@ def new_stage(model: Model) -> Stage:
 
 
 @inline
-def difference(model: Model, node: int) -> tuple[Any, Any, float]:
+def difference(model: DiscreteGame, node: int) -> tuple[Any, Any, float]:
     """The two nodes between which a node's wish is found, and their distance. The top one repeats the edge below."""
     n = model.w.size
     low, high, lower = neighbours(min(node, n - 2), n)
@@ -66,7 +66,7 @@ def difference(model: Model, node: int) -> tuple[Any, Any, float]:
 
 
 @kernel
-def find_wishes(model: Model, v: Array, wish: Array, wish_felicity: Array) -> None:
+def find_wishes(model: DiscreteGame, v: Array, wish: Array, wish_felicity: Array) -> None:
     """The first-order condition u_c(c) = v_w on every edge of the lattice (equation 13)."""
     incomes, yields = 2 * model.income.max(), max(model.r, model.rho, 1 / model.years_left)
     for row in range(model.w.size):
@@ -82,7 +82,7 @@ def find_wishes(model: Model, v: Array, wish: Array, wish_felicity: Array) -> No
 
 
 @kernel
-def act(model: Model, stage: Stage) -> None:
+def act(model: DiscreteGame, stage: Stage) -> None:
     """Turn wishes into consumption, gifts and the jump rates of the chain."""
     # Given constants, the compiler makes a copy for the paper's own game that is free of the other cases.
     if model.centred or model.elasticity[HER]:
@@ -92,7 +92,7 @@ def act(model: Model, stage: Stage) -> None:
 
 
 @inline
-def _act(model: Model, stage: Stage, centred: bool, elasticity: float) -> None:
+def _act(model: DiscreteGame, stage: Stage, centred: bool, elasticity: float) -> None:
     n, wish, wish_u = model.w.size, stage.wish, stage.wish_felicity
     w, r, (a, a_prime) = model.w, model.r, model.generosity
     up, down, _ = stage.chain
@@ -104,10 +104,10 @@ def _act(model: Model, stage: Stage, centred: bool, elasticity: float) -> None:
             j_down = j if centred else j_down
             for s in range(len(model.switching)):
                 y, y_prime = model.income[s, HER], model.income[s, HIS]
-                her_up = Option(wish[i, j, s, HER], wish_u[i, j, s, HER])
-                her_down = Option(wish[i_down, j, s, HER], wish_u[i_down, j, s, HER])
-                his_up = Option(wish[i, j, s, HIS], wish_u[i, j, s, HIS])
-                his_down = Option(wish[i, j_down, s, HIS], wish_u[i, j_down, s, HIS])
+                her_up = Wish(wish[i, j, s, HER], wish_u[i, j, s, HER])
+                her_down = Wish(wish[i_down, j, s, HER], wish_u[i_down, j, s, HER])
+                his_up = Wish(wish[i, j, s, HIS], wish_u[i, j, s, HIS])
+                his_down = Wish(wish[i, j_down, s, HIS], wish_u[i, j_down, s, HIS])
                 she = Chooser(r * w[i] + y, a, her_up, her_down, row == 0, row == n - 1, y, elasticity)
                 he = Chooser(r * w[j] + y_prime, a_prime, his_up, his_down, column == 0, column == n - 1, y_prime, 0.0)
                 hers = best_response(she, Recipient(y_prime, he.broke * he.up.consumption, 0.0), model.gamma)
@@ -137,7 +137,7 @@ def early_motive(own: float, other: float) -> float:
 
 
 @kernel
-def give_early(model: Model, v: Array, stage: Stage) -> None:
+def give_early(model: DiscreteGame, v: Array, stage: Stage) -> None:
     """Add gifts into the other's savings to the chain.
 
     Giving at the rate e costs a donor with wealth w the amount e + e^2 / (2 kappa w), so with the transfer motive m
@@ -166,20 +166,20 @@ def give_early(model: Model, v: Array, stage: Stage) -> None:
                 up[i, j, s, HER] += e_prime / model.above[i]
 
 
-def early_outlay(model: Model, early_gift: Array) -> Array:
+def early_outlay(model: DiscreteGame, early_gift: Array) -> Array:
     """What early gifts `[i, j, s, donor]` take from their donors' wealth a year, their cost included."""
     if not model.gift_speed:
         return early_gift
     return early_gift + early_gift**2 / (2 * model.gift_speed * np.maximum(wealth(model), model.w[1]))
 
 
-def early_drift(model: Model, early_gift: Array) -> Array:
+def early_drift(model: DiscreteGame, early_gift: Array) -> Array:
     """What early gifts add to the drift of each player's wealth."""
     return early_gift[..., ::-1] - early_outlay(model, early_gift)
 
 
 @kernel
-def find_residual(model: Model, v: Array, stage: Stage) -> float:
+def find_residual(model: DiscreteGame, v: Array, stage: Stage) -> float:
     """Fill in both HJB residuals, and return the largest one free of units (infinite if any is NaN)."""
     n, u = model.w.size, stage.felicity
     up, down, switching = stage.chain
@@ -209,13 +209,13 @@ def find_residual(model: Model, v: Array, stage: Stage) -> float:
     return largest if math.isfinite(total) else math.inf
 
 
-def play(model: Model, v: Array, stage: Stage) -> float:
+def play(model: DiscreteGame, v: Array, stage: Stage) -> float:
     """Fill `stage` with the play that the values `v` call for, and return the residual of `v`."""
     find_wishes(model, v, stage.wish, stage.wish_felicity)
     return follow_wishes(model, v, stage)
 
 
-def follow_wishes(model: Model, v: Array, stage: Stage) -> float:
+def follow_wishes(model: DiscreteGame, v: Array, stage: Stage) -> float:
     """The rest of `play`, once the wishes and the variances are in `stage`."""
     act(model, stage)
     if model.gift_speed:
@@ -223,7 +223,7 @@ def follow_wishes(model: Model, v: Array, stage: Stage) -> float:
     return find_residual(model, v, stage)
 
 
-def amend(stage: Stage, flow: Array) -> float:
+def add_flow(stage: Stage, flow: Array) -> float:
     """Add a variant's own term to both HJB equations, and return the residual as `play` does."""
     np.add(stage.residual, flow, out=stage.residual)
     with np.errstate(all="ignore"):

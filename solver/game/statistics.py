@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from solver.statistics import Measured, meanings, statistic
+from solver.statistics import StatisticsMapping, meanings, statistic
 
 
 @dataclass(frozen=True, kw_only=True)
-class Statistics(Measured):
+class Statistics(StatisticsMapping):
     """Long-run averages, by attribute or by key. Shares are fractions; None stands for undefined."""
 
     she_gives: float | None = statistic("She gives", "share", "Share of time in which he is broke and she gives.")

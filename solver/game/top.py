@@ -10,8 +10,8 @@ import numpy as np
 
 from solver.game.iteration import Iterate, Search
 from solver.game.march import solve_marching
-from solver.game.model import HER, HIS, Model, lasting_weights, on_nodes
-from solver.game.stage import Stage, amend
+from solver.game.model import HER, HIS, DiscreteGame, lasting_weights, on_nodes
+from solver.game.stage import Stage, add_flow
 from solver.income import Process
 from solver.numerics.arrays import Array
 from solver.numerics.crra import NEAR_LOG, felicities
@@ -29,7 +29,7 @@ class OpenTop:
     consumes, and both values are M^(1 - gamma) times those on the edge. Near the log, a term in u(M) is added.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: DiscreteGame) -> None:
         w = model.w
         ghost = w[-1] + (w[-1] - w[-2]) ** 2 / (w[-2] - w[-3])
         human = Process(model.income.sum(axis=1), np.array(model.switching)).mean / max(model.r, 0.01)
@@ -57,13 +57,13 @@ class OpenTop:
             side[-1] = self.factor * ((1 - self._share) * edge[self._left] + self._share * edge[self._left + 1])
 
 
-def march_with_open_top(model: Model, start: Array | None, search: Search) -> Iterate:
+def march_with_open_top(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
     """March with the top closed by homogeneity."""
     top = OpenTop(model)
     return _march(top.wider, top.close, start, search)
 
 
-def march_with_extrapolation(model: Model, start: Array | None, search: Search) -> Iterate:
+def march_with_extrapolation(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
     """March with the values continued past the top by the cubic through the last four (sections S.1.6 and S.2.3)."""
     node, weights = one_beyond(model.w)
 
@@ -74,8 +74,8 @@ def march_with_extrapolation(model: Model, start: Array | None, search: Search) 
     return _march(on_nodes(model, np.append(model.w, node)), close, start, search)
 
 
-def _march(wider: Model, close: Callable[[Array], None], start: Array | None, search: Search) -> Iterate:
-    def respond(wider: Model, v: Array, stage: Stage) -> float:
+def _march(wider: DiscreteGame, close: Callable[[Array], None], start: Array | None, search: Search) -> Iterate:
+    def respond(wider: DiscreteGame, v: Array, stage: Stage) -> float:
         close(v)
         search.respond(wider, v, stage)
         return residual_inside(stage)
@@ -89,7 +89,7 @@ def residual_inside(stage: Stage) -> float:
     for array in (stage.residual, stage.chain.up, stage.chain.down):
         array[-1] = array[:, -1] = 0
     stage.weight[-1] = stage.weight[:, -1] = 0
-    return amend(stage, np.zeros(1))
+    return add_flow(stage, np.zeros(1))
 
 
 def with_ghosts(array: Array) -> Array:

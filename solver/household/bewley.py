@@ -14,13 +14,13 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dgbsv
 
-from solver.choice import Chooser, Option, Recipient, best_response, toil
+from solver.choice import Chooser, Recipient, Wish, best_response, disutility
 from solver.numerics.arrays import Array
 from solver.numerics.chain import centred_rates, jump_rates, make_positive
 from solver.numerics.crra import felicities, offset, unit_weight, wished_consumption
 from solver.numerics.jit import kernel
 from solver.numerics.stationary import banded_law
-from solver.numerics.tail import centred_consumption, sharpen
+from solver.numerics.tail import blend_second_order, centred_consumption
 from solver.verdict import TOLERANCE
 
 CLOSELY = 1e-9
@@ -43,7 +43,7 @@ class Problem(NamedTuple):
     tail: float = math.inf
     """The wealth beyond which the stationary law is of second order; see `solver.numerics.tail`."""
     elasticity: float = 0.0
-    """Of earnings to consumption; see `solver.choice.overtime`."""
+    """Of earnings to consumption; see `solver.choice.extra_earnings`."""
     centred: bool = False
     beyond: Array = np.zeros(0)
     """The weights on the last nodes that give the value one step past the top. With none, the top reflects."""
@@ -79,7 +79,7 @@ class Policy(NamedTuple):
     """What is left of the HJB equation."""
 
 
-class Solution(NamedTuple):
+class HouseholdIterate(NamedTuple):
     """`v` is in the units of `crra.felicity`."""
 
     v: Array
@@ -100,7 +100,7 @@ def respond(problem: Problem, v: Array, policy: Policy) -> float:
     w, gamma, n, reflects = problem.w, problem.gamma, problem.w.size, problem.beyond.size == 0
     no_one, largest, total, richest = Recipient(1.0, 0.0, 0.0), 0.0, 0.0, problem.income.max()
     for s in range(problem.income.size):
-        y, past_the_top, down = problem.income[s], v[n - 1, s] * reflects, Option(1.0, 0.0)
+        y, past_the_top, down = problem.income[s], v[n - 1, s] * reflects, Wish(1.0, 0.0)
         for k in range(problem.beyond.size):
             past_the_top += problem.beyond[k] * v[n - problem.beyond.size + k, s]
         for i in range(n):
@@ -110,7 +110,7 @@ def respond(problem: Problem, v: Array, policy: Policy) -> float:
             centred = problem.centred and i > 0 and not at_top
             slope = (rise - fall) / (above + below) if centred else -fall / below if at_top else rise / above
             cap = CAP * (max(problem.r, problem.rho) * (w[i] + above) + richest)
-            up = Option(*wished_consumption(slope, cap, gamma))
+            up = Wish(*wished_consumption(slope, cap, gamma))
             down = up if problem.centred or i == 0 else down
             me = Chooser(problem.r * w[i] + y, 0.0, up, down, i == 0, at_top, y, problem.elasticity)
             plan, down = best_response(me, no_one, gamma), up
@@ -120,7 +120,7 @@ def respond(problem: Problem, v: Array, policy: Policy) -> float:
                 rates = centred_rates(drift, variance, above, below)
             else:
                 rates = jump_rates(plan.forward, plan.backward, variance, above, below)
-            error = plan.felicity - toil(plan.consumption, y, problem.elasticity, gamma) - problem.rho * v[i, s]
+            error = plan.felicity - disutility(plan.consumption, y, problem.elasticity, gamma) - problem.rho * v[i, s]
             error += rates[0] * rise + rates[1] * fall
             for other in range(problem.income.size):
                 error += problem.switching[s, other] * (v[i, other] - v[i, s])
@@ -131,7 +131,7 @@ def respond(problem: Problem, v: Array, policy: Policy) -> float:
     return largest if math.isfinite(total) else math.inf
 
 
-def solve_implicitly(problem: Problem) -> Solution:
+def solve_implicitly(problem: Problem) -> HouseholdIterate:
     """Howard's policy iteration. A monotone scheme converges from any start; the others may need finite steps."""
     steps = 0
     for dt, most in TIME_STEPS if problem.centred or problem.beyond.size else TIME_STEPS[:1]:
@@ -145,7 +145,7 @@ def solve_implicitly(problem: Problem) -> Solution:
             v, steps = v + change(problem, policy, dt), steps + 1
         if residual < TOLERANCE:
             break
-    return Solution(v, policy, residual, steps)
+    return HouseholdIterate(v, policy, residual, steps)
 
 
 def change(problem: Problem, policy: Policy, dt: float = math.inf) -> Array:
@@ -164,10 +164,10 @@ def solve_closely(problem: Problem) -> tuple[Household, Policy]:
     """With one more step, which leaves only rounding. A finite difference of two solutions needs that."""
     v, policy, _, steps = solve_implicitly(problem)
     v = v + change(problem, policy)
-    return describe(problem, Solution(v, policy, respond(problem, v, policy), steps + 1)), policy
+    return describe(problem, HouseholdIterate(v, policy, respond(problem, v, policy), steps + 1)), policy
 
 
-def describe(problem: Problem, solution: Solution) -> Household:
+def describe(problem: Problem, solution: HouseholdIterate) -> Household:
     """Add the stationary law, and put values in textbook units."""
     (v, policy, residual, _), w = solution, problem.w
     mass = np.full_like(v, np.nan)
@@ -176,7 +176,9 @@ def describe(problem: Problem, solution: Solution) -> Household:
         if problem.tail < math.inf:
             c = centred_consumption(w, policy.wish, problem.gamma)
             earned = problem.income * (problem.income / policy.consumption[1:-1]) ** problem.elasticity
-            sharpen(w, up, down, problem.r * w[1:-1, np.newaxis] + earned - c, problem.variance[1:-1], problem.tail)
+            blend_second_order(
+                w, up, down, problem.r * w[1:-1, np.newaxis] + earned - c, problem.variance[1:-1], problem.tail
+            )
         mass = banded_law(generator_bands(problem.switching, up, down)).reshape(v.shape)
     return Household(w, v + offset(problem.gamma) / problem.rho, policy.consumption, policy.drift, mass, residual)
 

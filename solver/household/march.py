@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.declaration import InputError
-from solver.household.bewley import Policy, Problem, Solution, first_guess, respond, solve_implicitly
+from solver.household.bewley import HouseholdIterate, Policy, Problem, first_guess, respond, solve_implicitly
 from solver.numerics.grids import spacings
-from solver.numerics.marching import Watch
+from solver.numerics.marching import StoppingRule
 from solver.progress import Progress, digits_gained
 from solver.verdict import TOLERANCE
 
@@ -23,7 +23,7 @@ class Moment(NamedTuple):
     """The arrays of `solution` are overwritten by the next step."""
 
     years: float
-    solution: Solution
+    solution: HouseholdIterate
 
 
 def longest_step(problem: Problem, policy: Policy) -> float:
@@ -47,12 +47,12 @@ def check_work(problem: Problem, courant: float) -> float:
 def marching(problem: Problem, courant: float, progress: Progress) -> Iterator[Moment]:
     """Every step from the first guess, until the values settle, stall or run away."""
     most, (v, policy) = 10 * check_work(problem, courant) + 1e4, first_guess(problem)
-    watch, years, steps = Watch(problem.rho, TOLERANCE), 0.0, 0
+    watch, years, steps = StoppingRule(problem.rho, TOLERANCE), 0.0, 0
     # Past the limit, a step that shrank as errors raised the rates would hold them in check, and hide the failure.
     settled = solve_implicitly(problem).policy if courant > 1 else None
     while True:
         residual = respond(problem, v, policy)
-        yield Moment(years, Solution(v, policy, residual, steps))
+        yield Moment(years, HouseholdIterate(v, policy, residual, steps))
         dt = courant * longest_step(problem, settled or policy)
         if not watch.goes_on(residual, dt) or steps > most:
             return

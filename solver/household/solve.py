@@ -18,12 +18,12 @@ from solver.numerics.evolution import check_years, evolve_banded
 from solver.numerics.grids import locate, one_beyond
 from solver.progress import Progress, silent
 from solver.scheme import CENTRED, not_monotone
-from solver.statistics import Measured, statistic
+from solver.statistics import StatisticsMapping, statistic
 from solver.verdict import TOLERANCE, Caveat, Verdict, stalled
 
 
 @dataclass(frozen=True, kw_only=True)
-class HouseholdStatistics(Measured):
+class HouseholdStatistics(StatisticsMapping):
     broke: float | None = statistic("Broke", "share", "Share of time with no wealth.")
     mean_wealth: float | None = statistic("Mean wealth", "wealth", "Wealth, on average.")
     median_wealth: float | None = statistic("Median wealth", "wealth", "Half the time, wealth is below this.")
@@ -109,7 +109,7 @@ def solve_household(
     return HouseholdSolution(
         parameters=p,
         scheme=scheme,
-        verdict=_judge(scheme, solution.residual, caveats),
+        verdict=_verify(scheme, solution.residual, caveats),
         statistics=HouseholdStatistics(**effort, **({} if mass is None else _measure(found, run))),
         w=problem.w,
         value=found.value,
@@ -122,7 +122,7 @@ def solve_household(
     )
 
 
-def _judge(scheme: Scheme, residual: float, caveats: list[Caveat]) -> Verdict:
+def _verify(scheme: Scheme, residual: float, caveats: list[Caveat]) -> Verdict:
     if residual < TOLERANCE:
         return Verdict.of("solved", "the household's equation holds at every node.", residual, caveats)
     if scheme.method == "march" and scheme.courant > 1:

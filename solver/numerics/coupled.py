@@ -15,7 +15,7 @@ from scipy import sparse
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Switching, neighbours
 from solver.numerics.jit import inline, kernel
-from solver.numerics.lanes import Lanes, lane, load, store, swap_pairs
+from solver.numerics.lanes import Vector, lane, load, store, swap_pairs
 from solver.numerics.multigrid import Count, coarse_node, eliminate, level_sizes
 
 COARSEST = 4
@@ -93,12 +93,12 @@ class CoupledMultigrid:
 
 
 @inline
-def _times(level: Array, i: Any, j: Any, link: int, x: Lanes, lanes: Count) -> Lanes:
+def _times(level: Array, i: Any, j: Any, link: int, x: Vector, lanes: Count) -> Vector:
     return load(level, (i, j, link), lanes) * x + load(level, (i, j, link + 1), lanes) * swap_pairs(x)
 
 
 @inline
-def _block_times(level: Array, i: Any, j: Any, x: Lanes, lanes: Count) -> Lanes:
+def _block_times(level: Array, i: Any, j: Any, x: Vector, lanes: Count) -> Vector:
     """The inverse of the node's block, times x. Two running sums shorten the chain of additions."""
     even, odd = load(level, (i, j, INVERSE), lanes) * lane(x, 0), load(level, (i, j, INVERSE + 1), lanes) * lane(x, 1)
     for t in range(2, len(lanes), 2):
@@ -108,7 +108,7 @@ def _block_times(level: Array, i: Any, j: Any, x: Lanes, lanes: Count) -> Lanes:
 
 
 @inline
-def _inflow(links: Array, x: Array, row: int, column: int, lanes: Count) -> Lanes:
+def _inflow(links: Array, x: Array, row: int, column: int, lanes: Count) -> Vector:
     (i, i_up, i_down), (j, j_up, j_down) = neighbours(row, x.shape[0]), neighbours(column, x.shape[1])
     here = load(x, (i, j), lanes)
     return (
@@ -129,7 +129,7 @@ def _across(links: Array, x: Array, lanes: Count) -> Array:
 
 
 @inline
-def _left_over(level: Array, switching: Array, flow: Array, x: Array, i: int, j: int, lanes: Count) -> Lanes:
+def _left_over(level: Array, switching: Array, flow: Array, x: Array, i: int, j: int, lanes: Count) -> Vector:
     """What x leaves of the equations at one node."""
     here = load(x, (i, j), lanes)
     total = load(flow, (i, j), lanes) + _inflow(level, x, i, j, lanes) - _times(level, i, j, DECAY, here, lanes)
@@ -148,7 +148,7 @@ def _multiply(level: Array, switching: Array, x: Array, lanes: Count) -> Array:
 
 
 @inline
-def _through(level: Array, i: Any, j: Any, link: int, t: int, lanes: Count) -> Lanes:
+def _through(level: Array, i: Any, j: Any, link: int, t: int, lanes: Count) -> Vector:
     """Column t of the inverse of the node's block times one of its links."""
     own, other = level[i, j, link, t], level[i, j, link + 1, t ^ 1]
     return load(level, (i, j, INVERSE + t), lanes) * own + load(level, (i, j, INVERSE + (t ^ 1)), lanes) * other

@@ -43,7 +43,7 @@ def evolve(chain: Chain, mass: Array, times: Array) -> Iterator[Array]:
     yield mass
     for earlier, later in itertools.pairwise(times):
         rate = SUBSTEPS / (later - earlier)
-        equations.aim(chain, rate)
+        equations.set_operator(chain, rate)
         for _ in range(SUBSTEPS):
             mass = _step(equations, rate, mass[..., np.newaxis])[..., 0]
         yield mass
@@ -58,7 +58,9 @@ def mean_over_time(
     two steps as below takes off, to second order, what the variance of that date adds.
     """
     rate, masses = MEAN_STEPS / years, [mass[..., np.newaxis]]
-    equations = Multigrid(mass.shape, sides=1, transposed=True).aim(chain, rate + (renewal.rate if renewal else 0))
+    equations = Multigrid(mass.shape, sides=1, transposed=True).set_operator(
+        chain, rate + (renewal.rate if renewal else 0)
+    )
     total = np.zeros_like(masses[0])
     for step in range(MEAN_STEPS):
         progress(step / MEAN_STEPS)

@@ -14,25 +14,25 @@ from numba.extending import models, overload, register_model
 
 from solver.numerics.jit import intrinsic
 
-Lanes = Any
+Vector = Any
 """The type of a vector inside a kernel. Python never sees one."""
 _INDEX = ir.IntType(32)
 
 
-class _LanesType(types.Type):
+class _VectorType(types.Type):
     def __init__(self, count: int) -> None:
         self.count = count
         self.llvm = ir.VectorType(ir.DoubleType(), count)
-        super().__init__(f"Lanes({count})")
+        super().__init__(f"Vector({count})")
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _LanesType) -> None:
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
         super().__init__(manager, kind, kind.llvm)
 
 
-def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, lanes: _LanesType) -> Any:
+def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, lanes: _VectorType) -> Any:
     """To `array[*index, 0]`, where those are the first two arguments."""
     kind, index_kind = signature.args[:2]
     array, parts = context.make_array(kind)(context, builder, arguments[0]), cgutils.unpack_tuple(builder, arguments[1])
@@ -53,7 +53,7 @@ def _fits(array: Any, index: Any) -> bool:
 @intrinsic
 def load(_: Any, array: Any, index: Any, states: Any) -> Any:
     """`array[*index, :]`. The tuple `states` must be as long as that last axis; nothing checks it."""
-    lanes = _LanesType(len(states))
+    lanes = _VectorType(len(states))
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_pointer(context, builder, signature, arguments, lanes), align=8)
@@ -85,7 +85,7 @@ def swap_pairs(_: Any, vector: Any) -> Any:
     return vector(vector), lambda _, builder, __, arguments: builder.shuffle_vector(*arguments, *arguments, order)
 
 
-def _spread(builder: Any, value: Any, lanes: _LanesType) -> Any:
+def _spread(builder: Any, value: Any, lanes: _VectorType) -> Any:
     """A float in every lane; a vector as it is."""
     if value.type == lanes.llvm:
         return value
@@ -96,7 +96,7 @@ def _spread(builder: Any, value: Any, lanes: _LanesType) -> Any:
 def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
-        lanes = left if isinstance(left, _LanesType) else right
+        lanes = left if isinstance(left, _VectorType) else right
 
         def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
             return getattr(builder, instruction)(*(_spread(builder, a, lanes) for a in arguments), flags=["contract"])
@@ -106,7 +106,7 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
     @overload(operation)
     def _(left: Any, right: Any) -> Any:
         kinds = {left, right} - {types.float64}
-        if len(kinds) != 1 or not isinstance(kinds.pop(), _LanesType):
+        if len(kinds) != 1 or not isinstance(kinds.pop(), _VectorType):
             return None
 
         def implementation(left: Any, right: Any) -> Any:

@@ -8,7 +8,7 @@ RUNAWAY = 100
 """A residual above 1 that has grown so many times over has diverged. Steps would only shrink from there."""
 
 
-class Watch:
+class StoppingRule:
     def __init__(self, rho: float, tolerance: float) -> None:
         self._patience, self._tolerance = PATIENCE / rho, tolerance
         self.least = self._mark = math.inf

@@ -15,7 +15,7 @@ from solver.numerics.anderson import Anderson
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, neighbours
 from solver.numerics.jit import inline, kernel
-from solver.numerics.lanes import Lanes, lane, load, store
+from solver.numerics.lanes import Vector, lane, load, store
 
 SWEEPS = 4
 COARSEST = 8
@@ -39,7 +39,7 @@ def level_sizes(rows: int, columns: int, coarsest: int) -> list[tuple[int, int]]
 
 
 class Multigrid:
-    """Works on arrays `[i, j, s, side]` of `sides` right-hand sides. Call `aim` first; it reuses the memory."""
+    """Solves for arrays `[i, j, s, side]` of `sides` right-hand sides, once `set_operator` has been called."""
 
     def __init__(self, shape: tuple[int, ...], sides: int, *, transposed: bool = False) -> None:
         states, sizes = shape[2], level_sizes(shape[0], shape[1], COARSEST)
@@ -49,7 +49,8 @@ class Multigrid:
         self._xs = [np.empty((*size, sides, states)) for size in sizes]
         self._switching = np.empty((states, states))
 
-    def aim(self, chain: Chain, discount: float) -> "Multigrid":
+    def set_operator(self, chain: Chain, discount: float) -> "Multigrid":
+        """Set up the equations of this chain at this rate of discount, in the memory of the last ones."""
         up, down, switching = chain.up, chain.down, np.array(chain.switching)
         leaving = discount + switching.sum(axis=1)
         self._switching[:] = switching if self._transposed else switching.T  # [linked state, state]
@@ -92,7 +93,7 @@ def discounted(chain: Chain, rate: float, flow: Array) -> tuple[Array, float]:
 
     The residual is below 1e-10 unless MOST_CYCLES were not enough, so the caller has to check it.
     """
-    equations = Multigrid(flow.shape, flow.shape[3]).aim(chain, rate)
+    equations = Multigrid(flow.shape, flow.shape[3]).set_operator(chain, rate)
     value, mixer = flow / rate, Anderson(flow.size)
     weight = 1 / (np.abs(flow) + np.abs(flow).min() + 1e-3 * np.abs(flow).mean())
     for cycle in range(MOST_CYCLES + 1):
@@ -189,7 +190,7 @@ def eliminate(level: Array, i: int, j: int, first: int, k: int, unit: Array, sta
 
 
 @inline
-def _linked(level: Array, x: Array, row: Any, column: Any, side: int, states: Count) -> Lanes:
+def _linked(level: Array, x: Array, row: Any, column: Any, side: int, states: Count) -> Vector:
     """The sum of rate times x over a node's four neighbours. `row` and `column` come from `neighbours`."""
     (i, i_up, i_down), (j, j_up, j_down) = row, column
     return (
@@ -201,7 +202,7 @@ def _linked(level: Array, x: Array, row: Any, column: Any, side: int, states: Co
 
 
 @inline
-def _product(level: Array, switching: Array, x: Array, row: Any, column: Any, side: int, states: Count) -> Lanes:
+def _product(level: Array, switching: Array, x: Array, row: Any, column: Any, side: int, states: Count) -> Vector:
     """The equations' left-hand side at one node."""
     here = load(x, (row[0], column[0], side), states)
     total = load(level, (row[0], column[0], DIAGONAL), states) * here - _linked(level, x, row, column, side, states)

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from solver.numerics.arrays import Array
 
-SUBSTEPS = 12
+SPARSE_SUBSTEPS = 12
 _STAGE = 1 - math.sqrt(0.5)
 """Of the two-stage diagonally implicit Runge-Kutta method that is of second order and damps the fastest modes."""
 
@@ -28,9 +28,9 @@ def evolve_sparse(generator: sparse.csr_array, mass: Array, years: Iterable[floa
     factors: Any = None  # scipy's stubs lack the transposed solve
     for earlier, later in itertools.pairwise([0, *years]):
         if later - earlier > 1e-12:
-            if (needed := SUBSTEPS / (_STAGE * (later - earlier))) != rate:
+            if (needed := SPARSE_SUBSTEPS / (_STAGE * (later - earlier))) != rate:
                 rate, factors = needed, resolvent(generator, needed)
-            for _ in range(SUBSTEPS):
+            for _ in range(SPARSE_SUBSTEPS):
                 halfway = factors.solve(rate * mass, "T")
                 mass = factors.solve(rate * (mass + (1 / _STAGE - 1) * (halfway - mass)), "T")
             mass = np.maximum(mass, 0) * (mass.sum() / np.maximum(mass, 0).sum())

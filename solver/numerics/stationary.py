@@ -15,7 +15,7 @@ from solver.numerics.chain import Chain, matrix
 from solver.numerics.multigrid import Multigrid
 from solver.progress import Progress, digits_gained, silent
 
-TOLERANCE = 1e-11
+AT_REST = 1e-11
 """The net flow of mass per year, summed over states, that still counts as at rest."""
 TIME_STEP = 1000.0
 STEPS = 200
@@ -66,7 +66,9 @@ class Renewal(NamedTuple):
 def lattice_law(chain: Chain, progress: Progress = silent, renewal: Renewal | None = None) -> Array:
     """Masses `[i, j, s]` by long implicit steps of the forward equation, or by LU if those do not settle."""
     shape = chain.up.shape[:3]
-    implicit = Multigrid(shape, sides=1, transposed=True).aim(chain, 1 / TIME_STEP + (renewal.rate if renewal else 0))
+    implicit = Multigrid(shape, sides=1, transposed=True).set_operator(
+        chain, 1 / TIME_STEP + (renewal.rate if renewal else 0)
+    )
     mass, weight = np.ones((*shape, 1)), np.ones((*shape, 1))
     mixer = Anderson(mass.size)
     for _ in range(STEPS):
@@ -74,9 +76,9 @@ def lattice_law(chain: Chain, progress: Progress = silent, renewal: Renewal | No
         if renewal:
             inflow += renewal.rate * (mass.ravel() @ renewal.chances).reshape(mass.shape)
         unrest = float(np.abs(inflow).sum() / np.abs(mass).sum())
-        if unrest < TOLERANCE:
+        if unrest < AT_REST:
             return normalised(mass).reshape(shape)
-        progress(digits_gained(unrest, TOLERANCE))
+        progress(digits_gained(unrest, AT_REST))
         mixer.advance(mass, implicit.solve(inflow), weight)
     generator = matrix(chain)
     if renewal:

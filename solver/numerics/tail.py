@@ -22,7 +22,7 @@ def centred_consumption(w: Array, wish: Array, gamma: float) -> Array:
     return share * wish[1 : w.size - 1] + (1 - share) * wish[: w.size - 2]
 
 
-def sharpen(w: Array, up: Array, down: Array, drift: Array, variance: Array, beyond: float) -> None:
+def blend_second_order(w: Array, up: Array, down: Array, drift: Array, variance: Array, beyond: float) -> None:
     """Blend the rates `[node, ...]`, in place, into ones with just this drift and variance, as w passes `beyond`.
 
     `drift` and `variance` are for the inner nodes. Where a rate would turn negative, the variance is exceeded.

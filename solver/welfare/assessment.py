@@ -9,7 +9,7 @@ import numpy as np
 from solver.declaration import Quantity, declare, validate
 from solver.numerics.arrays import Array
 from solver.progress import Progress, part, silent
-from solver.statistics import Measured, statistic
+from solver.statistics import StatisticsMapping, statistic
 from solver.verdict import Caveat, Verdict
 from solver.welfare.decomposition import FORM, PARTS, Decomposition, Split, decompose
 from solver.welfare.economy import Economy
@@ -74,7 +74,7 @@ def effect(name: str, case: str = "") -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class WelfareStatistics(Measured):
+class WelfareStatistics(StatisticsMapping):
     """The first five are per unit of theta. Those of the reform are for the whole change, and None without one."""
 
     aggregate_efficiency: float | None = effect("aggregate_efficiency")
@@ -123,7 +123,7 @@ class Assessment:
         return values.reshape(self.wealth.size, -1, 1)
 
 
-class Findings(NamedTuple, Generic[Detail]):
+class Appraisal(NamedTuple, Generic[Detail]):
     margin: Margin[Detail]
     verdict: Verdict
     economy: Economy | None = None
@@ -151,9 +151,9 @@ def prefixed(prefix: str, figures: dict[str, float]) -> dict[str, float]:
 
 def assess(
     model: Application[Detail], theta: float, theta_to: float | None, criterion: Criterion, progress: Progress = silent
-) -> Findings[Detail]:
+) -> Appraisal[Detail]:
     """A reform is judged for the people who are there at `theta`, and needs an equilibrium all along the way."""
-    stops = [theta] if theta_to in (None, theta) else along(theta, theta_to, model.effort.points).tolist()
+    stops = [theta] if theta_to in (None, theta) else along(theta, theta_to, model.accuracy.points).tolist()
     first = _marginal(model, theta, criterion, None, part(progress, 0, 1 / len(stops)))
     if len(stops) == 1 or first.decomposition is None:
         return first
@@ -174,19 +174,19 @@ def assess(
 
 def _marginal(
     model: Application[Detail], theta: float, criterion: Criterion, mass: Array | None, progress: Progress
-) -> Findings[Detail]:
+) -> Appraisal[Detail]:
     """With no `mass`, people start from the stationary law at theta."""
     margin = margin_at(model, theta, part(progress, 0, 0.2))
     if not margin.sides:
-        return Findings(margin, margin.verdict)
+        return Appraisal(margin, margin.verdict)
     economy = economy_of(model, margin, criterion.form)
     split = decompose(
         economy if mass is None else dataclasses.replace(economy, mass=mass),
         form=criterion.form,
         pareto=lambda lifetime: model.pareto * (lifetime / lifetime.max()) ** criterion.tilt,
-        levels=model.effort.levels,
+        levels=model.accuracy.levels,
         progress=part(progress, 0.2, 1),
     )
     size = abs(split.total - split.redistribution) + abs(split.redistribution)
-    caveats = roughness(margin, economy, split.value, model.effort.step, size)
-    return Findings(margin, margin.verdict.warned(*caveats), economy, split)
+    caveats = roughness(margin, economy, split.value, model.accuracy.step, size)
+    return Appraisal(margin, margin.verdict.warned(*caveats), economy, split)

@@ -86,7 +86,7 @@ def integrate(integrand: Integrand, steps: Sequence[int], progress: Progress) ->
     return [level.sums for level in levels]
 
 
-def limit(sums: Sequence[Array]) -> tuple[Array, float]:
+def extrapolate_steps(sums: Sequence[Array]) -> tuple[Array, float]:
     """From levels whose steps halve: the value for steps of no length, and how far the last level moved it."""
     diagonal, table = [sums[0]], np.array(sums)
     for order in range(1, len(sums)):

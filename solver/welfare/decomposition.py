@@ -105,7 +105,7 @@ def decompose(
         dc, d_generator = effect, None
     carried, driven = np.hstack([uc, u, u / uc if form == "density" else c]), np.hstack([uc * dc, dc])
     integrand = dates.Integrand(economy.generator, d_generator, economy.rho, mass, lifetime, carried, driven)
-    (s0, s1), error = dates.limit(dates.integrate(integrand, steps, progress))
+    (s0, s1), error = dates.extrapolate_steps(dates.integrate(integrand, steps, progress))
     s2, s3 = (mass * gain).sum(), (mass * individual * gain).sum()
     parts = dict(zip((*PARTS, "total", "error"), map(float, (s0, s1 - s0, s2 - s1, s3 - s2, s3, error)), strict=True))
     arrays = {"individual": individual, "gain": gain, "value": value, "marginal_value": lifetime}

@@ -12,7 +12,7 @@ from solver.income import SWITCH_RATE, Process
 from solver.progress import Progress, silent
 from solver.verdict import Verdict
 from solver.welfare.assessment import Assessment, Criterion, WelfareStatistics, assess, policy_field, reform_field
-from solver.welfare.margin import Effort, Outcome
+from solver.welfare.margin import Accuracy, SteadyState
 
 _TRANSFERS = policy_field("Transfers", "The share of the gap to the mean endowment that is closed.", 0, 1)
 _EXACT = Verdict.of("solved", "with no markets, everyone consumes their endowment and transfer.", 0.0)
@@ -58,14 +58,14 @@ class EndowmentAssessment(Assessment):
 class HandToMouth:
     """The Application. Consumption is linear in theta, so the step is long: that leaves the least rounding."""
 
-    effort, pareto = Effort(step=2**-7, points=17), np.ones(1)
+    accuracy, pareto = Accuracy(step=2**-7, points=17), np.ones(1)
 
     def __init__(self, p: Endowment) -> None:
         self.gamma, self.rho, self._income = p.gamma, p.rho, two_incomes(p.delta, p.switch_rate)
 
-    def outcome(self, theta: float, near: Outcome[None] | None, progress: Progress) -> Outcome[None]:
+    def steady_state(self, theta: float, near: SteadyState[None] | None, progress: Progress) -> SteadyState[None]:
         z = self._income.levels
-        return Outcome(sparse.csr_array(self._income.generator), z + theta * (1 - z), np.full(2, 0.5), _EXACT, None)
+        return SteadyState(sparse.csr_array(self._income.generator), z + theta * (1 - z), np.full(2, 0.5), _EXACT, None)
 
 
 def assess_endowment(

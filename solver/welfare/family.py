@@ -31,7 +31,7 @@ from solver.welfare.assessment import (
     prefixed,
     reform_field,
 )
-from solver.welfare.insured import Family, Play, Strangers
+from solver.welfare.insured import Family, GameDetail, NoAltruism
 from solver.welfare.margin import Margin
 
 _INSURANCE = policy_field("Public insurance", "The share of the gap to the mean income that is closed.", 0, 1)
@@ -153,7 +153,7 @@ def assess_family(
     found = assess(family, policy.theta, policy.theta_to, criterion, part(progress, 0, 0.95))
     figures, model = found.figures, found.margin.at.detail.model
     if found.decomposition:
-        alone = assess(Strangers(family, model), policy.theta, policy.theta_to, criterion, part(progress, 0.95, 1))
+        alone = assess(NoAltruism(family, model), policy.theta, policy.theta_to, criterion, part(progress, 0.95, 1))
         figures |= crowding(family, found.margin, policy.theta)
         figures |= prefixed("alone", alone.decomposition.figures) if alone.decomposition else {}
         figures |= prefixed("alone_reform", alone.reform.figures) if alone.reform else {}
@@ -173,9 +173,9 @@ def assess_family(
     )
 
 
-def crowding(family: Family, margin: Margin[Play], theta: float) -> dict[str, float]:
+def crowding(family: Family, margin: Margin[GameDetail], theta: float) -> dict[str, float]:
     """Gifts, benefits, and how the first fall as the second rise. Taxes on high incomes rise along with benefits."""
-    at, (below, above), width = margin.at, margin.sides, 2 * family.effort.step
+    at, (below, above), width = margin.at, margin.sides, 2 * family.accuracy.step
     mass, gift, model = at.mass[:, np.newaxis], at.detail.gift, at.detail.model
     # Per unit of theta, and listed under the donor: what the other person receives from the state.
     benefit = np.tile(np.maximum(family.mean - model.income[:, ::-1], 0), (model.w.size**2, 1))

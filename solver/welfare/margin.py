@@ -22,7 +22,7 @@ KINK = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome(Generic[Detail]):
+class SteadyState(Generic[Detail]):
     """A stationary equilibrium, with arrays laid out as an Economy's. `mass` means nothing unless it is solved."""
 
     generator: sparse.csr_array
@@ -33,7 +33,7 @@ class Outcome(Generic[Detail]):
     """Whatever else its model needs of it."""
 
 
-class Effort(NamedTuple):
+class Accuracy(NamedTuple):
     step: float
     """Of the central differences in theta."""
     levels: int = 5
@@ -45,28 +45,28 @@ class Effort(NamedTuple):
 class Application(Protocol[Detail]):
     gamma: float
     rho: float
-    effort: Effort
+    accuracy: Accuracy
     pareto: Array
     """Weights that broadcast to the shape of consumption."""
 
-    def outcome(self, theta: float, near: Outcome[Detail] | None, progress: Progress) -> Outcome[Detail]:
+    def steady_state(self, theta: float, near: SteadyState[Detail] | None, progress: Progress) -> SteadyState[Detail]:
         """`near` is the outcome a step away, if this one is wanted only for differences."""
 
 
 class Margin(NamedTuple, Generic[Detail]):
     """`sides` holds the outcomes a step below and a step above, or nothing if any of the three is unsolved."""
 
-    at: Outcome[Detail]
-    sides: tuple[Outcome[Detail], ...]
+    at: SteadyState[Detail]
+    sides: tuple[SteadyState[Detail], ...]
     verdict: Verdict
 
 
 def margin_at(model: Application[Detail], theta: float, progress: Progress = silent) -> Margin[Detail]:
-    at, step = model.outcome(theta, None, part(progress, 0, 0.5)), model.effort.step
+    at, step = model.steady_state(theta, None, part(progress, 0, 0.5)), model.accuracy.step
     if not at.verdict.is_solved:
         return Margin(at, (), at.verdict)
-    below = model.outcome(theta - step, at, part(progress, 0.5, 0.75))
-    above = model.outcome(theta + step, at, part(progress, 0.75, 1))
+    below = model.steady_state(theta - step, at, part(progress, 0.5, 0.75))
+    above = model.steady_state(theta + step, at, part(progress, 0.75, 1))
     residual = max(each.verdict.residual for each in (below, at, above))
     if below.verdict.is_solved and above.verdict.is_solved and residual < NOISE * step:
         return Margin(at, (below, above), dataclasses.replace(at.verdict, residual=residual))
@@ -82,7 +82,7 @@ def margin_at(model: Application[Detail], theta: float, progress: Progress = sil
 
 def economy_of(model: Application[Detail], margin: Margin[Detail], form: str) -> Economy:
     """Only the density form depends on the level of felicity, so only it takes the constant of `crra.offset`."""
-    at, (below, above), width = margin.at, margin.sides, 2 * model.effort.step
+    at, (below, above), width = margin.at, margin.sides, 2 * model.accuracy.step
     moves = (above.generator - below.generator) / width
     return Economy(
         generator=at.generator,
@@ -100,7 +100,7 @@ def roughness(margin: Margin[Detail], economy: Economy, value: Array, step: floa
     """A warning if a policy or an upwind direction switches within the step, and by enough to matter."""
     at, uc = margin.at, economy.marginal_felicity
 
-    def gain(side: Outcome[Detail]) -> float:
+    def gain(side: SteadyState[Detail]) -> float:
         flow = uc * (side.consumption - at.consumption) + (side.generator - at.generator) @ value
         return float(np.sum(at.mass @ flow) / np.sum(at.mass @ uc)) / step
 

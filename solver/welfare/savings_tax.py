@@ -23,7 +23,7 @@ from solver.statistics import small, statistic
 from solver.verdict import TOLERANCE, Caveat, Verdict, WarningCode, stalled
 from solver.welfare.assessment import STEP, Assessment, Criterion, WelfareStatistics, assess, policy_field, reform_field
 from solver.welfare.endowment import Endowment, two_incomes
-from solver.welfare.margin import Effort, Outcome
+from solver.welfare.margin import Accuracy, SteadyState
 
 _TAX = policy_field("Tax on saving", "The share of saving that is taxed away, and of dissaving made up.", -0.9, 0.9)
 FEW_NODES = 4
@@ -99,16 +99,16 @@ class BondMarket:
     pareto = np.ones(1)
 
     def __init__(self, p: Huggett) -> None:
-        self.gamma, self.rho, self.effort = p.gamma, p.rho, Effort(p.step)
+        self.gamma, self.rho, self.accuracy = p.gamma, p.rho, Accuracy(p.step)
         self._a, self._income = p.levels, two_incomes(p.delta, p.switch_rate)
 
-    def outcome(self, theta: float, near: Outcome[Market] | None, progress: Progress) -> Outcome[Market]:
+    def steady_state(self, theta: float, near: SteadyState[Market] | None, progress: Progress) -> SteadyState[Market]:
         progress(0.0)
         market = clear_market(self._a, self._income, self.gamma, self.rho, theta, near.detail.r if near else None)
         found, generator = market.households, bewley.generator(self._income.rates, market.policy)
-        return Outcome(generator, found.consumption.ravel(), found.mass.ravel(), self._judge(market), market)
+        return SteadyState(generator, found.consumption.ravel(), found.mass.ravel(), self._verify(market), market)
 
-    def _judge(self, market: Market) -> Verdict:
+    def _verify(self, market: Market) -> Verdict:
         a, residual = self._a, market.households.residual
         if not residual < TOLERANCE or math.isnan(market.demand):
             return Verdict.of(
@@ -137,7 +137,7 @@ class BondMarket:
 def _unsettled(p: Huggett, criterion: Criterion, figures: dict[str, float]) -> Iterator[Caveat]:
     """A warning where the grid's error, which is twice what halving the spacing changes, is over half of a total."""
     market = BondMarket(dataclasses.replace(p, nodes=2 * p.nodes - 1))
-    market.effort = market.effort._replace(levels=2)  # totals need no integration over dates
+    market.accuracy = market.accuracy._replace(levels=2)  # totals need no integration over dates
     finer = assess(market, p.theta, p.theta_to, criterion).figures
     for code, name, what in _TOTALS:
         if name in figures and name in finer and 2 * abs(finer[name] - figures[name]) > abs(figures[name]) / 2:

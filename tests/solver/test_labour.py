@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from solver import Grid, InputError, Labour, Parameters, simulate, solve
-from solver.choice import Chooser, Option, Recipient, best_response
+from solver.choice import Chooser, Recipient, Wish, best_response
 
 WAGES, MEAN = np.array([25.0, 50.0])[:, None], 37.5
 
@@ -63,7 +63,7 @@ def test_his_gift_is_the_best_one_given_that_she_then_works_less(wish, width, he
         saving, toil = 90 - c - (hers - 20 * hours), hours ** (1 + 1 / frisch) / (1 + 1 / frisch) / 20
         return -1 / c + alpha * (-1 / hers - toil) + saving * np.where(saving > 0, up, down) ** -2.0
 
-    he = Chooser(90.0, alpha**0.5, Option(up, -1 / up), Option(down, -1 / down), False, False)
+    he = Chooser(90.0, alpha**0.5, Wish(up, -1 / up), Wish(down, -1 / down), False, False)
     plan = best_response(he, Recipient(20.0, her_wish, 2 * frisch), 2.0)
     c, hers = np.meshgrid(np.linspace(10, 220, 600), np.linspace(20, max(her_wish, 20), 300))
     assert hamiltonian(plan.consumption, 20 + plan.lift) >= hamiltonian(c, hers).max() - 1e-12

@@ -8,7 +8,7 @@ from scipy.sparse.linalg import spsolve
 from solver import Grid, Labour, Parameters, solve
 from solver.game import jacobian, newton
 from solver.game.iteration import Search
-from solver.game.replay import model_of, variant_of
+from solver.game.replay import game_of, variant_of
 from solver.game.stage import new_stage
 from solver.game.top import OpenTop, with_ghosts
 from solver.numerics.gmres import Gmres
@@ -33,7 +33,7 @@ def linearised(request):
     eq = solve(p, grid, labour=labour, gifts="any_time")
     assert eq.verdict.is_equilibrium
     assert eq.her.early_gift.any()
-    model, play = model_of(eq), variant_of(eq).play
+    model, play = game_of(eq), variant_of(eq).play
     top, v = OpenTop(model), np.stack([eq.her.value, eq.his.value], axis=-1).reshape(model.shape)
 
     def residual(change):

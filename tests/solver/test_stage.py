@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver.choice import Chooser, Option, Recipient, best_response
+from solver.choice import Chooser, Recipient, Wish, best_response
 
 GAMMA, CASH = 2.0, 60.0
 
 
 def respond(up, down, a=0.5, recipient=(25.0, 0.0)):
-    me = Chooser(CASH, a, Option(up, -1 / up), Option(down, -1 / down), False, False)
+    me = Chooser(CASH, a, Wish(up, -1 / up), Wish(down, -1 / down), False, False)
     return best_response(me, Recipient(*recipient), GAMMA)
 
 

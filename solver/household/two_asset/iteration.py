@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.household.two_asset.policy import Policy, new_policy, respond
-from solver.household.two_asset.problem import Problem, thinned
+from solver.household.two_asset.policy import TwoAssetPolicy, new_policy, respond
+from solver.household.two_asset.problem import TwoAssetProblem, thinned
 from solver.numerics.anderson import Anderson
 from solver.numerics.arrays import Array
 from solver.numerics.crra import felicities
@@ -27,17 +27,17 @@ FORCING = 0.02
 MOST_CYCLES = 30
 
 
-class Solution(NamedTuple):
+class TwoAssetIterate(NamedTuple):
     """`v` is in the units of `crra.felicity`. `refused` counts the steps that the guard discarded."""
 
     v: Array
-    policy: Policy
+    policy: TwoAssetPolicy
     residual: float
     steps: int
     refused: int
 
 
-def first_guess(problem: Problem) -> Array:
+def first_guess(problem: TwoAssetProblem) -> Array:
     """The value of consuming income and an annuity of both accounts. It rises with each, whatever their returns."""
     wealth = (problem.b - problem.b[0])[:, np.newaxis, np.newaxis] + problem.a[:, np.newaxis]
     return felicities(problem.income[0] - problem.resting[0] + problem.rho * wealth, problem.gamma) / problem.rho
@@ -48,8 +48,13 @@ def is_increasing(v: Array) -> bool:
 
 
 def iterate(
-    problem: Problem, v: Array, progress: Progress = silent, *, goal: float = CLOSELY, longest: float = LONGEST_STEP
-) -> Solution:
+    problem: TwoAssetProblem,
+    v: Array,
+    progress: Progress = silent,
+    *,
+    goal: float = CLOSELY,
+    longest: float = LONGEST_STEP,
+) -> TwoAssetIterate:
     """Step from an increasing `v` until the residual is below `goal`.
 
     A step after which the value does not rise with both kinds of wealth would call for infinite consumption. It is
@@ -60,16 +65,18 @@ def iterate(
     # On a very fine grid, rounding sets a floor that is above the goal.
     while goal <= residual < math.inf and not before / 2 < residual < TOLERANCE and steps < MOST_STEPS:
         progress(digits_gained(residual, goal))
-        trial = v + _change(equations.aim(policy.chain, problem.rho + 1 / dt), policy, FORCING * residual, mixer)
+        trial = v + _change(
+            equations.set_operator(policy.chain, problem.rho + 1 / dt), policy, FORCING * residual, mixer
+        )
         steps += 1
         if is_increasing(trial):
             v, dt, before, residual = trial, min(2 * dt, longest), residual, respond(problem, trial, policy)
         else:
             dt, refused = min(dt, 100) / 4, refused + 1
-    return Solution(v, policy, residual, steps, refused)
+    return TwoAssetIterate(v, policy, residual, steps, refused)
 
 
-def solve_problem(problem: Problem, progress: Progress = silent, goal: float = CLOSELY) -> Solution:
+def solve_problem(problem: TwoAssetProblem, progress: Progress = silent, goal: float = CLOSELY) -> TwoAssetIterate:
     if min(problem.shape[:2]) > COARSEST:
         coarse = thinned(problem)
         rough = solve_problem(coarse, lambda _: progress(0.0), ROUGHLY)
@@ -79,7 +86,7 @@ def solve_problem(problem: Problem, progress: Progress = silent, goal: float = C
     return iterate(problem, first_guess(problem), progress, goal=goal)
 
 
-def _change(equations: Multigrid, policy: Policy, allowed: float, mixer: Anderson) -> Array:
+def _change(equations: Multigrid, policy: TwoAssetPolicy, allowed: float, mixer: Anderson) -> Array:
     """The x with ((rho + 1/dt) I - A) x = error, but for `allowed`."""
     flow, weight = policy.error[..., np.newaxis], policy.weight[..., np.newaxis]
     x, left = np.zeros_like(flow), flow

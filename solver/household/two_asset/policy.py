@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.household.two_asset.problem import ILLIQUID, LIQUID, Problem
+from solver.household.two_asset.problem import ILLIQUID, LIQUID, TwoAssetProblem
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, jump_rates
 from solver.numerics.crra import felicity, unit_weight, wished_consumption
 from solver.numerics.jit import inline, kernel, subroutine
 
 
-class Policy(NamedTuple):
+class TwoAssetPolicy(NamedTuple):
     """Everything that follows from a value function. `respond` fills these arrays in place."""
 
     consumption: Array
@@ -32,10 +32,10 @@ class Policy(NamedTuple):
     """c^(gamma - 1), which frees the error of units."""
 
 
-def new_policy(problem: Problem) -> Policy:
+def new_policy(problem: TwoAssetProblem) -> TwoAssetPolicy:
     shape, both = problem.shape, (*problem.shape, 2)
     chain = Chain(np.zeros(both), np.zeros(both), problem.switching)
-    return Policy(np.zeros(shape), np.zeros(shape), np.zeros(both), chain, np.zeros(shape), np.zeros(shape))
+    return TwoAssetPolicy(np.zeros(shape), np.zeros(shape), np.zeros(both), chain, np.zeros(shape), np.zeros(shape))
 
 
 class Node(NamedTuple):
@@ -47,7 +47,7 @@ class Node(NamedTuple):
     gamma: float
 
 
-class Wish(NamedTuple):
+class LiquidWish(NamedTuple):
     """A one-sided marginal value of liquid wealth, and the consumption that it calls for."""
 
     possible: bool
@@ -56,7 +56,7 @@ class Wish(NamedTuple):
     felicity: float
 
 
-class Side(NamedTuple):
+class DepositRange(NamedTuple):
     """The deposits from `low` to `high`, which all move the illiquid account one way, and its marginal value there."""
 
     low: float
@@ -64,7 +64,7 @@ class Side(NamedTuple):
     marginal: float
 
 
-class Plan(NamedTuple):
+class NodePlan(NamedTuple):
     hamiltonian: float
     consumption: float
     felicity: float
@@ -79,20 +79,20 @@ def cash_left(node: Node, d: float) -> float:
 
 
 @inline
-def _wish(possible: bool, marginal: float, gamma: float) -> Wish:
+def _wish(possible: bool, marginal: float, gamma: float) -> LiquidWish:
     c, u = wished_consumption(marginal, math.inf, gamma) if possible else (1.0, 0.0)
-    return Wish(possible, marginal, c, u)
+    return LiquidWish(possible, marginal, c, u)
 
 
 @inline
-def _moving(node: Node, wish: Wish, side: Side) -> Plan:
+def _moving(node: Node, wish: LiquidWish, side: DepositRange) -> NodePlan:
     """The first-order conditions u'(c) = Vb and g'(d) = Va / Vb. The kink in g leaves a band of inaction."""
     premium = side.marginal / wish.marginal - 1
     d = node.depth * (max(premium - node.chi0, 0.0) + min(premium + node.chi0, 0.0))
     d = min(max(d, side.low), side.high)
     drift = cash_left(node, d) - wish.consumption
     hamiltonian = wish.felicity + wish.marginal * drift + side.marginal * (d - node.resting)
-    return Plan(hamiltonian, wish.consumption, wish.felicity, d, drift)
+    return NodePlan(hamiltonian, wish.consumption, wish.felicity, d, drift)
 
 
 @subroutine
@@ -120,16 +120,16 @@ def _deposit_at_rest(node: Node, va: float) -> float:
 
 
 @inline
-def _at_rest(node: Node, side: Side) -> Plan:
+def _at_rest(node: Node, side: DepositRange) -> NodePlan:
     """The household consumes its cash flow, so that liquid wealth does not move."""
     d = min(max(_deposit_at_rest(node, side.marginal), side.low), side.high)
     c = cash_left(node, d)
     u = felicity(c, node.gamma) if c > 0 else -math.inf
-    return Plan(u + side.marginal * (d - node.resting), c, u, d, 0.0)
+    return NodePlan(u + side.marginal * (d - node.resting), c, u, d, 0.0)
 
 
 @subroutine
-def _best_on(side: Side, node: Node, up: Wish, down: Wish) -> Plan:
+def _best_on(side: DepositRange, node: Node, up: LiquidWish, down: LiquidWish) -> NodePlan:
     """A plan counts only if liquid wealth moves in the direction from which its marginal value was taken."""
     saving, spending = _moving(node, up, side), _moving(node, down, side)
     saves, spends = up.possible and saving.liquid_drift > 0, down.possible and spending.liquid_drift < 0
@@ -139,7 +139,7 @@ def _best_on(side: Side, node: Node, up: Wish, down: Wish) -> Plan:
 
 
 @kernel
-def respond(problem: Problem, v: Array, policy: Policy) -> float:
+def respond(problem: TwoAssetProblem, v: Array, policy: TwoAssetPolicy) -> float:
     """Fill in the policy that an increasing `v` calls for, and return the residual (infinite if any is NaN)."""
     b, a, gamma, largest, total = problem.b, problem.a, problem.gamma, 0.0, 0.0
     for i in range(b.size):
@@ -153,8 +153,8 @@ def respond(problem: Problem, v: Array, policy: Policy) -> float:
                 node = Node(problem.income[i, s], resting, a[j] / problem.chi1, problem.chi0, gamma)
                 up = _wish(i_up > i, (v[i_up, j, s] - here) / b_above, gamma)
                 down = _wish(i_down < i, (here - v[i_down, j, s]) / b_below, gamma)
-                growing = Side(resting, math.inf, (v[i, j_up, s] - here) / a_above)
-                shrinking = Side(-math.inf, resting, (here - v[i, j_down, s]) / a_below)
+                growing = DepositRange(resting, math.inf, (v[i, j_up, s] - here) / a_above)
+                shrinking = DepositRange(-math.inf, resting, (here - v[i, j_down, s]) / a_below)
                 plan = _best_on(growing if j_up > j else shrinking, node, up, down)
                 if j_down < j < j_up:
                     rival = _best_on(shrinking, node, up, down)
@@ -172,6 +172,6 @@ def respond(problem: Problem, v: Array, policy: Policy) -> float:
 
 
 @inline
-def _move(policy: Policy, at: tuple[int, int, int, int], drift: float, above: float, below: float) -> None:
+def _move(policy: TwoAssetPolicy, at: tuple[int, int, int, int], drift: float, above: float, below: float) -> None:
     policy.drift[at] = drift
     policy.chain.up[at], policy.chain.down[at] = jump_rates(max(drift, 0.0), min(drift, 0.0), 0.0, above, below)

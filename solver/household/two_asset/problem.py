@@ -18,7 +18,7 @@ LIQUID, ILLIQUID = 0, 1
 """The axes of the chain."""
 
 
-class Problem(NamedTuple):
+class TwoAssetProblem(NamedTuple):
     b: Array
     a: Array
     income: Array
@@ -41,7 +41,7 @@ def adjustment_cost(p: TwoAssetParameters, deposit: Array, a: Array) -> Array:
     return p.chi0 * np.abs(deposit) + p.chi1 * deposit**2 / (2 * np.where(a > 0, a, np.inf))
 
 
-def problem_of(parameters: TwoAssetParameters, grid: TwoAssetGrid) -> Problem:
+def problem_of(parameters: TwoAssetParameters, grid: TwoAssetGrid) -> TwoAssetProblem:
     """Refuses a problem in which some node leaves nothing to consume."""
     p, b, a = parameters, grid.liquid(parameters), grid.illiquid()
     earnings, switching = p.earnings
@@ -65,10 +65,10 @@ def problem_of(parameters: TwoAssetParameters, grid: TwoAssetGrid) -> Problem:
             "leaves it nothing to consume. Lower chi1, ra or xi, or change a_max.",
             *("chi1", "ra", "xi", "a_max", "chi0", "wage", "b_min", "rb_neg"),
         )
-    return Problem(b, a, income, resting, switching, p.gamma, p.rho, p.chi0, p.chi1)
+    return TwoAssetProblem(b, a, income, resting, switching, p.gamma, p.rho, p.chi0, p.chi1)
 
 
-def thinned(problem: Problem) -> Problem:
+def thinned(problem: TwoAssetProblem) -> TwoAssetProblem:
     """On every other node, and the last."""
     i, j = (np.append(np.arange(0, size - 1, 2), size - 1) for size in problem.shape[:2])
     return problem._replace(b=problem.b[i], a=problem.a[j], income=problem.income[i], resting=problem.resting[j])

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from solver.declaration import or_default
-from solver.household.two_asset.iteration import Solution, solve_problem
+from solver.household.two_asset.iteration import TwoAssetIterate, solve_problem
 from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters, misses_zero
-from solver.household.two_asset.problem import ILLIQUID, LIQUID, Problem, problem_of
+from solver.household.two_asset.problem import ILLIQUID, LIQUID, TwoAssetProblem, problem_of
 from solver.household.two_asset.statistics import TwoAssetStatistics, measure
 from solver.long_run import crowded_top
 from solver.numerics.arrays import Array
@@ -73,7 +73,7 @@ def solve_two_asset(
     return TwoAssetSolution(
         parameters=p,
         grid=grid,
-        verdict=_judge(solution, caveats),
+        verdict=_verify(solution, caveats),
         statistics=TwoAssetStatistics() if mass is None else measure(p, problem, policy, value, mass),
         b=problem.b,
         a=problem.a,
@@ -87,7 +87,7 @@ def solve_two_asset(
     )
 
 
-def _cautions(p: TwoAssetParameters, problem: Problem) -> Iterator[Caveat]:
+def _cautions(p: TwoAssetParameters, problem: TwoAssetProblem) -> Iterator[Caveat]:
     for name in (name for name in ("ra", "rb_pos") if getattr(p, name) >= p.rho):
         text = f"{name} is not below rho, so wealth may grow without bound. Then only the top of the grid stops it."
         yield Caveat("may_grow", text)
@@ -106,7 +106,7 @@ def _cautions(p: TwoAssetParameters, problem: Problem) -> Iterator[Caveat]:
         )
 
 
-def _judge(solution: Solution, caveats: list[Caveat]) -> Verdict:
+def _verify(solution: TwoAssetIterate, caveats: list[Caveat]) -> Verdict:
     residual = solution.residual
     if residual < TOLERANCE:
         return Verdict.of("solved", "the household's equation holds at every node.", residual, caveats)

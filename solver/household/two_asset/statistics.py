@@ -6,17 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver.household.two_asset.parameters import TwoAssetParameters
-from solver.household.two_asset.policy import Policy
-from solver.household.two_asset.problem import LIQUID, Problem, adjustment_cost
+from solver.household.two_asset.policy import TwoAssetPolicy
+from solver.household.two_asset.problem import LIQUID, TwoAssetProblem, adjustment_cost
 from solver.numerics.arrays import Array
-from solver.statistics import Measured, statistic
+from solver.statistics import StatisticsMapping, statistic
 
 POOR_BELOW = 1 / 12
 """Illiquid wealth of less than this many years of mean earnings counts as none."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class TwoAssetStatistics(Measured):
+class TwoAssetStatistics(StatisticsMapping):
     mean_liquid: float | None = statistic("Mean liquid wealth", "wealth", "Liquid wealth, on average.")
     mean_illiquid: float | None = statistic("Mean illiquid wealth", "wealth", "Illiquid wealth, on average.")
     mean_consumption: float | None = statistic("Mean consumption", "wealth", "Yearly consumption, on average.")
@@ -58,7 +58,9 @@ def living_hand_to_mouth(b: Array, liquid_drift: Array, mass: Array) -> Array:
     return mass * (at_a_kink & (liquid_drift == 0))
 
 
-def measure(p: TwoAssetParameters, problem: Problem, policy: Policy, value: Array, mass: Array) -> TwoAssetStatistics:
+def measure(
+    p: TwoAssetParameters, problem: TwoAssetProblem, policy: TwoAssetPolicy, value: Array, mass: Array
+) -> TwoAssetStatistics:
     b, a, d = problem.b, problem.a, policy.deposit
     stuck = living_hand_to_mouth(b, policy.drift[..., LIQUID], mass).sum(axis=(0, 2))
     poor = is_poor(p, a)
