@@ -7,20 +7,20 @@
 The names below are the public interface. Submodules are internal, and may change.
 """
 
-from solver.declaration import InputError
-from solver.game.convergence import converge
-from solver.game.equilibrium import Equilibrium
-from solver.game.existence import bounds
-from solver.game.finite_horizon import solve_finite_horizon
-from solver.game.first_century import first_century
-from solver.game.generations import Demography, solve_generations
+from solver.core.declaration import InputError
+from solver.game.analysis.convergence import converge
+from solver.game.analysis.simulation import simulate
+from solver.game.analysis.state import State
+from solver.game.analysis.transitions import first_century
+from solver.game.existence.band import bounds
 from solver.game.grid import Grid
-from solver.game.labour import Labour
 from solver.game.lifetime import Lifetime
 from solver.game.parameters import Parameters
-from solver.game.simulation import simulate
+from solver.game.result import Equilibrium
 from solver.game.solve import solve
-from solver.game.state import State
+from solver.game.variants.finite_horizon import solve_finite_horizon
+from solver.game.variants.generations import Demography, solve_generations
+from solver.game.variants.labour import Labour
 from solver.household.parameters import HouseholdParameters, Scheme
 from solver.household.solve import solve_household
 from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters
@@ -31,8 +31,8 @@ from solver.welfare.decomposition import decompose
 from solver.welfare.economy import Economy
 from solver.welfare.endowment import Endowment, assess_endowment
 from solver.welfare.family import Insurance, assess_family
+from solver.welfare.huggett import Huggett, assess_huggett
 from solver.welfare.reform import decompose_reform
-from solver.welfare.savings_tax import Huggett, assess_huggett
 
 __all__ = [
     "Criterion",

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from solver.declaration import InputError, Quantity, one_of
+from solver.core.declaration import InputError, Quantity, one_of
 
 Row = tuple[float, ...]
 Matrix = tuple[Row, ...]

@@ -15,18 +15,18 @@ from typing import IO, Any
 
 import numpy as np
 
-from solver.declaration import InputError
-from solver.game.equilibrium import Equilibrium
-from solver.game.finite_horizon import FiniteHorizon
-from solver.game.generations import Generations
-from solver.game.labour import LabourEquilibrium
+from solver.core.declaration import InputError
+from solver.core.storage import from_arrays, to_arrays
+from solver.core.verdict import OPENINGS, TRY_EARLY_GIFTS, Code, Verdict, WarningCode
+from solver.game.result import Equilibrium
+from solver.game.variants.finite_horizon import FiniteHorizon
+from solver.game.variants.generations import Generations
+from solver.game.variants.labour import LabourEquilibrium
 from solver.household.solve import HouseholdSolution
 from solver.household.two_asset.solve import TwoAssetSolution
-from solver.storage import from_arrays, to_arrays
-from solver.verdict import OPENINGS, TRY_EARLY_GIFTS, Code, Verdict, WarningCode
 from solver.welfare.endowment import EndowmentAssessment
 from solver.welfare.family import FamilyAssessment
-from solver.welfare.savings_tax import HuggettAssessment
+from solver.welfare.huggett import HuggettAssessment
 
 Assessed = EndowmentAssessment | HuggettAssessment | FamilyAssessment
 OneAsset = Equilibrium | FiniteHorizon | HouseholdSolution

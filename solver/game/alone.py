@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.game.model import HER, HIS, DiscreteGame, variance_near_zero
+from solver.game.discretisation import HER, HIS, DiscreteGame, variance_near_zero
 from solver.household.bewley import Household, Problem, describe, proportional, solve_implicitly
 
 Sigmas = tuple[float, float]

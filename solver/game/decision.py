@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.game.equilibrium import Equilibrium
+from solver.game.analysis.state import State
 from solver.game.measure import mirrored
-from solver.game.state import State
+from solver.game.result import Equilibrium
 from solver.numerics.arrays import Array
 from solver.numerics.crra import felicities
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.game.equilibrium import Equilibrium
 from solver.game.measure import mirrored
+from solver.game.result import Equilibrium
 from solver.numerics.arrays import Array
 
 

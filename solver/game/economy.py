@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from solver.game.equilibrium import Equilibrium
+from solver.game.result import Equilibrium
 from solver.numerics.arrays import Array
 from solver.numerics.jit import inline
 

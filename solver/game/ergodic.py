@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from solver.game.model import HER, HIS, DiscreteGame, by_income, earnings, wealth
+from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, earnings, wealth
 from solver.game.stage import Stage, early_drift
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, make_positive
-from solver.numerics.stationary import Renewal, lattice_law
+from solver.numerics.forward_equation import Renewal, lattice_law
+from solver.numerics.progress import Progress
 from solver.numerics.tail import blend_second_order, centred_consumption
-from solver.progress import Progress
 
 
 def ergodic_law(model: DiscreteGame, stage: Stage, progress: Progress, renewal: Renewal | None = None) -> Array:

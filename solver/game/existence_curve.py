@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.game.existence import existence_band
+from solver.game.existence.band import existence_band
 from solver.game.parameters import Parameters
 from solver.numerics.arrays import Array
-from solver.progress import Progress, silent
+from solver.numerics.progress import Progress, silent
 
 VARIED = {"hers": ("alpha",), "his": ("alpha_prime",), "both": ("alpha", "alpha_prime")}
 GENEROSITIES = np.r_[0, 0.02, np.arange(1, 20) / 20, 0.98]

@@ -1,9 +1,9 @@
 """The default method: policy iteration by multigrid, with Anderson mixing, from coarse grids to fine."""
 
-from solver.game.iteration import Iterate, Search, step_back
-from solver.game.model import DiscreteGame, coarser, first_guess
+from solver.game.discretisation import DiscreteGame, coarser, first_guess
+from solver.game.methods.iteration import Iterate, Search, step_back
 from solver.game.stage import Stage
-from solver.numerics.anderson import Anderson
+from solver.numerics.acceleration import Anderson
 from solver.numerics.arrays import Array
 from solver.numerics.grids import interpolate_square
 from solver.numerics.multigrid import Multigrid

@@ -6,7 +6,7 @@ A gift that goes into the other's savings is an early gift. `solver.game.stage.g
 from dataclasses import dataclass
 from typing import Literal
 
-from solver.declaration import Quantity, declare, validate
+from solver.core.declaration import Quantity, declare, validate
 from solver.fields import Menu
 
 WHEN_BROKE, ANY_TIME = "when_broke", "any_time"

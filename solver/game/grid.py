@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from solver.declaration import InputError, Quantity, declare, unknown, validate
+from solver.core.declaration import InputError, Quantity, declare, unknown, validate
 from solver.game.parameters import Parameters
 from solver.numerics.arrays import Array
 from solver.numerics.grids import stretched
@@ -62,7 +62,7 @@ class Grid:
     widens: bool = False
     """Unless `w_max` is given, start with twice the usual top, and add nodes above it for as long as it matters.
 
-    Such a grid also gets the additions of `solver.game.model.discretise_finely`.
+    Such a grid also gets the additions of `solver.game.discretisation.discretise_finely`.
     """
     points: tuple[float, ...] | None = None
     """The nodes themselves, for a grid made by `Grid.through`."""

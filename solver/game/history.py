@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.game.analysis.state import State
+from solver.game.discretisation import HER, HIS
 from solver.game.economy import (
     CONSUMPTION,
     EARLY_GIFT,
@@ -17,12 +19,10 @@ from solver.game.economy import (
     place,
     read,
 )
-from solver.game.equilibrium import Equilibrium
-from solver.game.model import HER, HIS
-from solver.game.state import State
+from solver.game.result import Equilibrium
 from solver.numerics.arrays import Array
 from solver.numerics.jit import kernel
-from solver.progress import Progress, silent
+from solver.numerics.progress import Progress, silent
 
 FAN = 200
 """The families in a fan."""

@@ -3,8 +3,8 @@
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from solver.game.iteration import Iterate, Search, step_back
-from solver.game.model import DiscreteGame, first_guess
+from solver.game.discretisation import DiscreteGame, first_guess
+from solver.game.methods.iteration import Iterate, Search, step_back
 from solver.game.stage import Stage
 from solver.numerics.arrays import Array
 from solver.numerics.chain import matrix

@@ -11,17 +11,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from solver.game.assess import build_result, find_candidate
-from solver.game.equilibrium import Equilibrium
+from solver.game.discretisation import GIFT_VISCOSITIES, VISCOSITIES, DiscreteGame, discretise_finely
 from solver.game.grid import Grid, usual_top
-from solver.game.model import GIFT_VISCOSITIES, VISCOSITIES, DiscreteGame, discretise_finely
 from solver.game.onset import between_nodes
 from solver.game.parameters import Parameters
-from solver.game.request import Specification
+from solver.game.pipeline import build_result, find_candidate
+from solver.game.result import Equilibrium
+from solver.game.specification import Specification
 from solver.game.widening import continued, doublings_needed
 from solver.numerics.arrays import Array
 from solver.numerics.grids import interpolate_square
-from solver.progress import Progress, part, silent
+from solver.numerics.progress import Progress, part, silent
 
 REFINEMENTS = (1, 2, 4)
 """How many cells each grid makes of one of the coarsest's."""

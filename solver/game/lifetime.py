@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.declaration import InputError, Quantity, declare, validate
+from solver.core.declaration import InputError, Quantity, declare, validate
 from solver.fields import Menu, Numbers, Row
-from solver.game.model import HER, HIS, DiscreteGame, first_guess, wealth, with_altruism
+from solver.game.discretisation import HER, HIS, DiscreteGame, first_guess, wealth, with_altruism
 from solver.numerics.arrays import Array
 from solver.numerics.crra import felicities
 

@@ -6,13 +6,13 @@ That is the paper's rule for selecting an equilibrium, and so the reference for 
 
 import numpy as np
 
-from solver.game.iteration import Iterate, Search
-from solver.game.model import HER, HIS, DiscreteGame, first_guess
+from solver.game.discretisation import HER, HIS, DiscreteGame, first_guess
+from solver.game.methods.iteration import Iterate, Search
 from solver.game.stage import Stage, new_stage
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, exit_rates
 from solver.numerics.marching import StoppingRule
-from solver.progress import digits_gained
+from solver.numerics.progress import digits_gained
 
 COURANT = 0.9
 """The share that a step takes of the longest one that keeps every probability positive."""

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from solver.game.equilibrium import Efficiency, Player
-from solver.game.model import HER, HIS
+from solver.core.long_run import LongRun
+from solver.game.discretisation import HER, HIS
 from solver.game.onset import Onset
+from solver.game.result import Efficiency, Player
 from solver.game.statistics import Statistics
-from solver.long_run import LongRun
 from solver.numerics.arrays import Array
 
 

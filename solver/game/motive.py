@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.game.model import HER, HIS
+from solver.game.discretisation import HER, HIS
 from solver.numerics.arrays import Array
 
 

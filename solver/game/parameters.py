@@ -4,9 +4,9 @@ import dataclasses
 import math
 from dataclasses import dataclass
 
-from solver.declaration import InputError, Quantity, declare, or_default, validate
+from solver.core.declaration import InputError, Quantity, declare, or_default, validate
+from solver.core.income import LEVEL, Process, levels_field, process, rates_field, settle_ends
 from solver.fields import Matrix, Row
-from solver.income import LEVEL, Process, levels_field, process, rates_field, settle_ends
 
 MOST_LEVELS = 5
 """Of each player's income. Work and memory grow with the square of the number of pairs."""

@@ -6,9 +6,9 @@ indeterminate; those reported are the smallest that work, made only to someone w
 
 import numpy as np
 
-from solver.game.equilibrium import Efficiency
-from solver.game.model import DiscreteGame, by_income, wealth
+from solver.game.discretisation import DiscreteGame, by_income, wealth
 from solver.game.planner import at_family_wealth, planner_problem
+from solver.game.result import Efficiency
 from solver.household.bewley import describe, solve_implicitly
 from solver.numerics.arrays import Array
 from solver.numerics.crra import felicities, steady_consumption

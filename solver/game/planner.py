@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from solver.game.equilibrium import Efficiency
-from solver.game.iteration import Iterate
-from solver.game.model import HER, HIS, DiscreteGame, by_income, wealth, with_altruism
+from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, wealth, with_altruism
+from solver.game.methods.iteration import Iterate
+from solver.game.result import Efficiency
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly
 from solver.numerics.arrays import Array
 from solver.numerics.crra import steady_consumption

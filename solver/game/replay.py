@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from solver.game.equilibrium import Equilibrium
+from solver.game.discretisation import HER, DiscreteGame, discretise, discretise_finely, lasting_weights
 from solver.game.ergodic import forward_chain
-from solver.game.generations import Generations, Turnover
-from solver.game.labour import LabourEquilibrium, LabourSupply
-from solver.game.model import HER, DiscreteGame, discretise, discretise_finely, lasting_weights
-from solver.game.portfolio import play_with_portfolios
-from solver.game.request import Variant
+from solver.game.methods.top import OPEN, OpenTop, stage_inside, with_ghosts
+from solver.game.result import Equilibrium
+from solver.game.risk_taking import play_with_portfolios
+from solver.game.specification import Variant
 from solver.game.stage import new_stage, play
-from solver.game.top import OPEN, OpenTop, stage_inside, with_ghosts
+from solver.game.variants.generations import Generations, Turnover
+from solver.game.variants.labour import LabourEquilibrium, LabourSupply
 from solver.numerics.chain import Chain
 from solver.numerics.crra import offset
 

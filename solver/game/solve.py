@@ -3,16 +3,16 @@
 import time
 from typing import Any
 
-from solver.declaration import InputError
-from solver.game.assess import solve_game
-from solver.game.equilibrium import Equilibrium
+from solver.core.declaration import InputError
 from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid, as_grid
-from solver.game.labour import Labour, solve_labour
 from solver.game.methods import check_method
 from solver.game.parameters import Parameters, or_baseline
-from solver.game.request import Specification
-from solver.progress import Progress, silent
+from solver.game.pipeline import solve_game
+from solver.game.result import Equilibrium
+from solver.game.specification import Specification
+from solver.game.variants.labour import Labour, solve_labour
+from solver.numerics.progress import Progress, silent
 
 
 def solve(

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.game.equilibrium import Equilibrium
+from solver.game.analysis.state import State
 from solver.game.replay import chain_of
-from solver.game.state import State
+from solver.game.result import Equilibrium
 from solver.numerics.arrays import Array
 from solver.numerics.evolution import YEARS, evolve
-from solver.progress import Progress, silent
+from solver.numerics.progress import Progress, silent
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """The stage game: given both value functions, what each player does at every node (sections 3.3 and A.2).
 
-Every method iterates on `play`. Arrays are laid out as `solver.game.model` describes.
+Every method iterates on `play`. Arrays are laid out as `solver.game.discretisation` describes.
 """
 
 import math
@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.choice import Chooser, Recipient, Wish, best_response, receive
-from solver.game.model import HER, HIS, DiscreteGame, wealth, wealth_variance
+from solver.core.choice import Chooser, Recipient, Wish, best_response, receive
+from solver.game.discretisation import HER, HIS, DiscreteGame, wealth, wealth_variance
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, centred_rates, jump_rates, neighbours
 from solver.numerics.crra import unit_weight, wished_consumption

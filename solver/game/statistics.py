@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from solver.statistics import StatisticsMapping, meanings, statistic
+from solver.core.statistics import StatisticsMapping, meanings, statistic
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,11 +9,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solver.core.long_run import long_run
 from solver.game.alone import Sigmas, each_alone
+from solver.game.discretisation import discretise_finely
 from solver.game.grid import Grid, usual_top
-from solver.game.model import discretise_finely
 from solver.game.parameters import Parameters
-from solver.long_run import long_run
 from solver.numerics.arrays import Array
 
 DOUBLINGS = 6

@@ -14,14 +14,14 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dgbsv
 
-from solver.choice import Chooser, Recipient, Wish, best_response, disutility
+from solver.core.choice import Chooser, Recipient, Wish, best_response, disutility
+from solver.core.verdict import TOLERANCE
 from solver.numerics.arrays import Array
 from solver.numerics.chain import centred_rates, jump_rates, make_positive
 from solver.numerics.crra import felicities, offset, unit_weight, wished_consumption
+from solver.numerics.forward_equation import banded_law
 from solver.numerics.jit import kernel
-from solver.numerics.stationary import banded_law
 from solver.numerics.tail import blend_second_order, centred_consumption
-from solver.verdict import TOLERANCE
 
 CLOSELY = 1e-9
 """A step costs so little that the residual is taken well below the tolerance."""
@@ -43,7 +43,7 @@ class Problem(NamedTuple):
     tail: float = math.inf
     """The wealth beyond which the stationary law is of second order; see `solver.numerics.tail`."""
     elasticity: float = 0.0
-    """Of earnings to consumption; see `solver.choice.extra_earnings`."""
+    """Of earnings to consumption; see `solver.core.choice.extra_earnings`."""
     centred: bool = False
     beyond: Array = np.zeros(0)
     """The weights on the last nodes that give the value one step past the top. With none, the top reflects."""

@@ -10,7 +10,7 @@ from solver.household.parameters import HouseholdParameters, Scheme
 from solver.household.solve import problem_of, solve_household
 from solver.numerics.arrays import Array
 from solver.numerics.evolution import YEARS
-from solver.progress import Progress, silent
+from solver.numerics.progress import Progress, silent
 
 FRAMES = 40
 

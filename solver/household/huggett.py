@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from solver.core.income import Process
 from solver.household import bewley
-from solver.income import Process
 from solver.numerics.arrays import Array
 
 LOWEST_RATE = -50.0

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.declaration import InputError
+from solver.core.declaration import InputError
+from solver.core.verdict import TOLERANCE
 from solver.household.bewley import HouseholdIterate, Policy, Problem, first_guess, respond, solve_implicitly
 from solver.numerics.grids import spacings
 from solver.numerics.marching import StoppingRule
-from solver.progress import Progress, digits_gained
-from solver.verdict import TOLERANCE
+from solver.numerics.progress import Progress, digits_gained
 
 MOST_WORK = 1.5e9
 """States times steps: about a minute."""

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.declaration import Quantity, borrow, declare, validate
+from solver.core.declaration import Quantity, borrow, declare, validate
+from solver.core.income import Process, levels_field, process, rates_field, settle_ends
+from solver.core.parameters import DIFFERENCES, TOP
 from solver.fields import Matrix, Menu, Row
 from solver.game.grid import YEARS_OF_INCOME, Grid
 from solver.game.parameters import Parameters, check_bounded
-from solver.income import Process, levels_field, process, rates_field, settle_ends
 from solver.numerics.arrays import Array
 from solver.numerics.grids import stretched
-from solver.scheme import DIFFERENCES, TOP
 
 MOST_LEVELS = 25
 

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.declaration import InputError, Quantity, or_default
+from solver.core.declaration import InputError, Quantity, or_default
+from solver.core.long_run import LongRun, grid_warnings, long_run
+from solver.core.parameters import CENTRED, not_monotone
+from solver.core.statistics import StatisticsMapping, statistic
+from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
 from solver.household.bewley import Household, Problem, describe, generator_bands, positive_rates, solve_implicitly
 from solver.household.march import check_work, longest_step, marching
 from solver.household.parameters import HouseholdParameters, Scheme
-from solver.long_run import LongRun, grid_warnings, long_run
 from solver.numerics.arrays import Array
 from solver.numerics.evolution import check_years, evolve_banded
 from solver.numerics.grids import locate, one_beyond
-from solver.progress import Progress, silent
-from solver.scheme import CENTRED, not_monotone
-from solver.statistics import StatisticsMapping, statistic
-from solver.verdict import TOLERANCE, Caveat, Verdict, stalled
+from solver.numerics.progress import Progress, silent
 
 
 @dataclass(frozen=True, kw_only=True)

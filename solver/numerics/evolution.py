@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from solver.declaration import InputError, Quantity
-from solver.numerics.anderson import Anderson
+from solver.core.declaration import InputError, Quantity
+from solver.numerics.acceleration import Anderson
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain
+from solver.numerics.forward_equation import Renewal, banded_resolvent, normalised
 from solver.numerics.multigrid import Multigrid
-from solver.numerics.stationary import Renewal, banded_resolvent, normalised
-from solver.progress import Progress, silent
+from solver.numerics.progress import Progress, silent
 
 YEARS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250, 300, 400, 500, 1000)
 """Those at which animations show a law."""

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from solver.numerics.anderson import Anderson
+from solver.numerics.acceleration import Anderson
 from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, neighbours
 from solver.numerics.jit import inline, kernel
-from solver.numerics.lanes import Vector, lane, load, store
+from solver.numerics.simd import Vector, lane, load, store
 
 SWEEPS = 4
 COARSEST = 8

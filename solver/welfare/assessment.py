@@ -6,11 +6,11 @@ from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
-from solver.declaration import Quantity, declare, validate
+from solver.core.declaration import Quantity, declare, validate
+from solver.core.statistics import StatisticsMapping, statistic
+from solver.core.verdict import Caveat, Verdict
 from solver.numerics.arrays import Array
-from solver.progress import Progress, part, silent
-from solver.statistics import StatisticsMapping, statistic
-from solver.verdict import Caveat, Verdict
+from solver.numerics.progress import Progress, part, silent
 from solver.welfare.decomposition import FORM, PARTS, Decomposition, Split, decompose
 from solver.welfare.economy import Economy
 from solver.welfare.margin import Application, Detail, Margin, economy_of, margin_at, roughness

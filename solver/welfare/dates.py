@@ -18,8 +18,8 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU
 
 from solver.numerics.arrays import Array
+from solver.numerics.progress import Progress
 from solver.numerics.resolvent import resolvent
-from solver.progress import Progress
 
 FIRST_BLOCK = 0.5
 """In years. The blocks that follow end at 1, 2, 4, ... and every level cuts each into its own number of steps."""

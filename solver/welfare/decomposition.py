@@ -17,11 +17,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.declaration import InputError, Quantity
+from solver.core.declaration import InputError, Quantity
 from solver.fields import Menu
 from solver.numerics.arrays import Array
+from solver.numerics.progress import Progress, silent
 from solver.numerics.resolvent import resolvent
-from solver.progress import Progress, silent
 from solver.welfare import dates
 from solver.welfare.economy import Economy, as_array
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.declaration import InputError, Quantity
+from solver.core.declaration import InputError, Quantity
 from solver.numerics.arrays import Array
 from solver.numerics.evolution import check_years
 from solver.numerics.resolvent import evolve_sparse, resolvent

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from solver.declaration import Quantity, borrow, declare, or_default, validate
+from solver.core.declaration import Quantity, borrow, declare, or_default, validate
+from solver.core.income import SWITCH_RATE, Process
+from solver.core.verdict import Verdict
 from solver.household.parameters import HouseholdParameters
-from solver.income import SWITCH_RATE, Process
-from solver.progress import Progress, silent
-from solver.verdict import Verdict
+from solver.numerics.progress import Progress, silent
 from solver.welfare.assessment import Assessment, Criterion, WelfareStatistics, assess, policy_field, reform_field
 from solver.welfare.margin import Accuracy, SteadyState
 

@@ -9,17 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.declaration import InputError, Quantity, declare, or_default, validate
+from solver.core.declaration import InputError, Quantity, declare, or_default, validate
+from solver.core.long_run import long_run
+from solver.core.statistics import statistic
+from solver.core.verdict import Caveat
 from solver.game.gifts import WHEN_BROKE, Gifts, Kind
 from solver.game.grid import Grid, as_grid
-from solver.game.judge import RARE
 from solver.game.measure import mirrored
 from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
-from solver.long_run import long_run
+from solver.game.verification import RARE
 from solver.numerics.arrays import Array
-from solver.progress import Progress, part, silent
-from solver.statistics import statistic
-from solver.verdict import Caveat
+from solver.numerics.progress import Progress, part, silent
 from solver.welfare.assessment import (
     STEP,
     Assessment,

@@ -12,21 +12,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.game import assess as game
+from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
+from solver.game import pipeline as game
 from solver.game.alone import problem_alone
+from solver.game.discretisation import HER, HIS, DiscreteGame
 from solver.game.ergodic import ergodic_law
 from solver.game.gifts import Gifts, Kind
 from solver.game.grid import Grid
-from solver.game.iteration import Search
 from solver.game.methods import find_equilibrium
-from solver.game.model import HER, HIS, DiscreteGame
+from solver.game.methods.iteration import Search
 from solver.game.parameters import Parameters
-from solver.game.request import Specification, Variant
+from solver.game.specification import Specification, Variant
 from solver.household import bewley
 from solver.numerics.arrays import Array
 from solver.numerics.chain import matrix
-from solver.progress import Progress, part
-from solver.verdict import TOLERANCE, Caveat, Verdict, stalled
+from solver.numerics.progress import Progress, part
 from solver.welfare.margin import Accuracy, SteadyState
 
 CLOSELY = 1e-11

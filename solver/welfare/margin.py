@@ -7,10 +7,10 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from scipy import sparse
 
+from solver.core.verdict import Caveat, Verdict
 from solver.numerics.arrays import Array
 from solver.numerics.crra import felicities, offset
-from solver.progress import Progress, part, silent
-from solver.verdict import Caveat, Verdict
+from solver.numerics.progress import Progress, part, silent
 from solver.welfare.economy import Economy
 
 Detail = TypeVar("Detail")

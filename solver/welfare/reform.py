@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from solver.declaration import InputError, Quantity
+from solver.core.declaration import InputError, Quantity
 from solver.numerics.arrays import Array
-from solver.progress import Progress, part, silent
+from solver.numerics.progress import Progress, part, silent
 from solver.welfare.decomposition import Pareto, Split, decompose
 from solver.welfare.economy import Economy
 

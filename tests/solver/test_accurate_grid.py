@@ -7,8 +7,8 @@ from scipy import ndimage
 from benchmarks import draws
 from benchmarks.robustness import faults
 from solver import Grid, InputError, Parameters, converge, solve
+from solver.core.long_run import long_run
 from solver.game import widening
-from solver.long_run import long_run
 
 
 def test_it_widens_for_a_fatter_tail_until_the_top_does_not_matter(solved, monkeypatch):

@@ -13,9 +13,9 @@ import pytest
 
 import solver
 from solver import Grid, Insurance, Parameters, assess_family, load, save, solve
+from solver.core.storage import from_bytes, to_bytes
+from solver.core.verdict import OPENINGS, TRY_EARLY_GIFTS, Caveat, Code, Verdict, WarningCode
 from solver.numerics import multigrid
-from solver.storage import from_bytes, to_bytes
-from solver.verdict import OPENINGS, TRY_EARLY_GIFTS, Caveat, Code, Verdict, WarningCode
 from solver.welfare import insured
 
 SMALL = Grid(nodes=15, w_max=2000)

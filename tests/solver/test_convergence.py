@@ -7,14 +7,15 @@ import pytest
 
 from benchmarks import draws
 from solver import InputError, Parameters, converge, simulate
+from solver.core.long_run import long_run
+from solver.core.storage import from_bytes, to_bytes
 from solver.estimate import Estimate, extrapolate
-from solver.game import iteration, ladder
-from solver.game.convergence import Converged
+from solver.game import ladder
+from solver.game.analysis.convergence import Converged
+from solver.game.methods import iteration
 from solver.game.onset import between_nodes
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly
-from solver.long_run import long_run
 from solver.numerics.grids import stretched
-from solver.storage import from_bytes, to_bytes
 
 
 @pytest.fixture(scope="module")

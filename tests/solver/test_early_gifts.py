@@ -10,10 +10,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from benchmarks.best_response import deviation
 from solver import Grid, InputError, Labour, Parameters, assess_family, converge, load, save, solve, solve_generations
-from solver.game import judge, newton
+from solver.core.storage import to_arrays
+from solver.core.verdict import TOLERANCE
+from solver.game import verification
 from solver.game.measure import mirrored
-from solver.storage import to_arrays
-from solver.verdict import TOLERANCE
+from solver.game.methods import newton
 
 PAPER, SMALL, WIDE = Grid(), Grid(nodes=26), Grid(nodes=26, w_max=24000, stretch=2)
 BELOW = {"alpha": 0.7, "alpha_prime": 0.6, "sigma": 0.01}
@@ -203,7 +204,7 @@ def test_a_grid_that_shows_no_early_gift_says_where_the_limit_puts_them():
 
 def test_if_the_limit_cannot_be_solved_the_verdict_covers_only_this_grid(monkeypatch):
     assert not any("Only this grid" in warning for warning in early(**BELOW).verdict.warnings)
-    monkeypatch.setattr(judge, "limit_gifts", lambda *_, **__: None)
+    monkeypatch.setattr(verification, "limit_gifts", lambda *_, **__: None)
     verdict = solve(Parameters(**BELOW), SMALL, gifts="any_time").verdict
     assert verdict.is_equilibrium
     assert any("Only this grid was checked" in warning for warning in verdict.warnings)

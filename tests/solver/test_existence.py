@@ -1,8 +1,8 @@
 import pytest
 
 from solver import Grid, Parameters
-from solver.game.existence import existence_band
-from solver.game.limit import Limit, first_guess, largest_motive, solve_limit
+from solver.game.existence.band import existence_band
+from solver.game.existence.limit import Limit, first_guess, largest_motive, solve_limit
 
 
 def symmetric(gamma, a):

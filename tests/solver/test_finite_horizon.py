@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
 from solver import Grid, InputError, Lifetime, Parameters, solve_finite_horizon
-from solver.game import finite_horizon
+from solver.game.variants import finite_horizon
 
 SMALL = Grid(nodes=21)
 

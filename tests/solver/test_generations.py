@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from solver import Demography, Grid, InputError, Parameters, simulate, solve_generations
-from solver.game.generations import calibration
+from solver.game.variants.generations import calibration
 
 OURS = Parameters(**calibration(death_rate=0.025))
 

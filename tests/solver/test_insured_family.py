@@ -22,7 +22,7 @@ from solver import (
     solve,
     solve_household,
 )
-from solver.welfare.films import crowding_curve, follow
+from solver.welfare.curves import crowding_curve, follow
 
 GRID = Grid(nodes=21, w_max=1500)
 

@@ -168,8 +168,8 @@ def test_only_the_solvers_own_kernels_that_reach_an_edit_lose_their_folders(tmp_
 
     before = folders()
     assert changed("game/solve.py", "import time", "import time\nEDITED = 1") == set()
-    assert changed("choice.py", "far * (1.2", "far * (1.3") == {"act", "respond"}
-    assert {"_sweep", "_smooth"} <= changed("numerics/lanes.py", '"fadd"', '"fsub"')
+    assert changed("core/choice.py", "far * (1.2", "far * (1.3") == {"act", "respond"}
+    assert {"_sweep", "_smooth"} <= changed("numerics/simd.py", '"fadd"', '"fsub"')
 
 
 def test_every_named_tuple_that_a_kernel_is_given_is_part_of_its_digest():

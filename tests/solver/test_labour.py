@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from solver import Grid, InputError, Labour, Parameters, simulate, solve
-from solver.choice import Chooser, Recipient, Wish, best_response
+from solver.core.choice import Chooser, Recipient, Wish, best_response
 
 WAGES, MEAN = np.array([25.0, 50.0])[:, None], 37.5
 

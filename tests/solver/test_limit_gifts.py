@@ -5,9 +5,18 @@ import numpy as np
 import pytest
 
 from solver import Parameters
-from solver.game.existence import existence_band
-from solver.game.limit import BAND, Limit, first_guess, gift_flows, linearise, solve_limit, step_back, with_ends
-from solver.game.limit_gifts import FINE, ROUGH, limit_gifts
+from solver.game.existence.band import existence_band
+from solver.game.existence.early_gifts import FINE, ROUGH, limit_gifts
+from solver.game.existence.limit import (
+    BAND,
+    Limit,
+    first_guess,
+    gift_flows,
+    linearise,
+    solve_limit,
+    step_back,
+    with_ends,
+)
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ from numpy.testing import assert_allclose
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly
 from solver.numerics.chain import Chain, matrix
 from solver.numerics.crra import felicities, steady_consumption
+from solver.numerics.forward_equation import lattice_law, law_by_factorisation
 from solver.numerics.grids import stretched
 from solver.numerics.multigrid import discounted
-from solver.numerics.stationary import lattice_law, law_by_factorisation
 
 
 def random_chain(rows, columns):

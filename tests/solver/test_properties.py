@@ -5,7 +5,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from solver import Equilibrium, Grid, Parameters, solve
-from solver.storage import from_bytes, to_bytes
+from solver.core.storage import from_bytes, to_bytes
 
 
 @st.composite

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver import Grid, Parameters, solve
-from solver.game import published
+from solver.game.analysis import published
 
 
 def to_the_digits(printed):

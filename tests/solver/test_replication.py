@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from solver import Parameters
-from solver.game import existence, limit
+from solver.game.analysis.replication import replicate
 from solver.game.derivatives import euler_distortions
-from solver.game.existence import existence_band
-from solver.game.limit import Limit, first_guess, largest_motive, solve_limit
-from solver.game.replication import replicate
+from solver.game.existence import band, limit
+from solver.game.existence.band import existence_band
+from solver.game.existence.limit import Limit, first_guess, largest_motive, solve_limit
 
 
 @pytest.fixture(scope="module")
@@ -78,5 +78,5 @@ def test_the_published_bands_at_high_altruism_appear_on_101_equal_nodes_only(mon
     p = Parameters(gamma=gamma, alpha=0.9**gamma, alpha_prime=0.9**gamma)
     assert existence_band(p).lower is None
     monkeypatch.setattr(limit, "shares", lambda nodes, crowded: np.linspace(0, 1, nodes))
-    monkeypatch.setattr(existence, "_search", existence._search.__wrapped__)
+    monkeypatch.setattr(band, "_search", band._search.__wrapped__)
     assert existence_band(p, nodes=101).lower == pytest.approx(0.009, abs=0.0015)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver import Grid, InputError, Parameters, load, save
-from solver.storage import to_arrays
+from solver.core.storage import to_arrays
 
 FORMAT_1 = Path(__file__).parents[1] / "saved" / "result-format-1.npz"
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver.choice import Chooser, Recipient, Wish, best_response
+from solver.core.choice import Chooser, Recipient, Wish, best_response
 
 GAMMA, CASH = 2.0, 60.0
 

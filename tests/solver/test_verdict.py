@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solver import Grid, solve
-from solver.game import iteration
+from solver.game.methods import iteration
 
 
 def test_the_baseline_is_an_equilibrium_with_no_warning(baseline):

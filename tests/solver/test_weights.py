@@ -12,7 +12,7 @@ from scipy.integrate import quad_vec, simpson
 from scipy.linalg import expm, expm_frechet
 
 from solver import Economy, InputError, decompose, decompose_reform
-from solver.progress import silent
+from solver.numerics.progress import silent
 from solver.welfare import dates
 
 FORMS = ("history", "density", "flow")

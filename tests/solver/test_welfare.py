@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from solver import Criterion, Endowment, Huggett, InputError, assess_endowment, assess_huggett, decompose
-from solver.welfare.films import follow, theta_curve
+from solver.welfare.curves import follow, theta_curve
 
 
 @functools.cache

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.core.verdict import TOLERANCE
 from solver.household.two_asset.policy import TwoAssetPolicy, new_policy, respond
 from solver.household.two_asset.problem import TwoAssetProblem, thinned
-from solver.numerics.anderson import Anderson
+from solver.numerics.acceleration import Anderson
 from solver.numerics.arrays import Array
 from solver.numerics.crra import felicities
 from solver.numerics.grids import interpolate
 from solver.numerics.multigrid import Multigrid
-from solver.progress import Progress, digits_gained, silent
-from solver.verdict import TOLERANCE
+from solver.numerics.progress import Progress, digits_gained, silent
 
 CLOSELY = 1e-10
 ROUGHLY = 1e-3

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.declaration import InputError, Quantity, borrow, declare, validate
+from solver.core.declaration import InputError, Quantity, borrow, declare, validate
+from solver.core.income import SWITCH_RATE, Process
 from solver.fields import Menu
 from solver.game.parameters import check_bounded
 from solver.household.parameters import HouseholdParameters
-from solver.income import SWITCH_RATE, Process
 from solver.numerics.arrays import Array
 
 NEAR_ZERO = 0.01

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.declaration import InputError
+from solver.core.declaration import InputError
 from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters
 from solver.numerics.arrays import Array
 

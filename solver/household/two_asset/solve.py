@@ -4,18 +4,18 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from solver.declaration import or_default
+from solver.core.declaration import or_default
+from solver.core.long_run import crowded_top
+from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
 from solver.household.two_asset.iteration import TwoAssetIterate, solve_problem
 from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters, misses_zero
 from solver.household.two_asset.problem import ILLIQUID, LIQUID, TwoAssetProblem, problem_of
 from solver.household.two_asset.statistics import TwoAssetStatistics, measure
-from solver.long_run import crowded_top
 from solver.numerics.arrays import Array
 from solver.numerics.chain import matrix
 from solver.numerics.crra import offset
-from solver.numerics.stationary import closed_classes, lattice_law
-from solver.progress import Progress, part, silent
-from solver.verdict import TOLERANCE, Caveat, Verdict, stalled
+from solver.numerics.forward_equation import closed_classes, lattice_law
+from solver.numerics.progress import Progress, part, silent
 
 NOT_UNIQUE = Caveat(
     "law_not_unique",

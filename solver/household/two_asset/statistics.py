@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from solver.core.statistics import StatisticsMapping, statistic
 from solver.household.two_asset.parameters import TwoAssetParameters
 from solver.household.two_asset.policy import TwoAssetPolicy
 from solver.household.two_asset.problem import LIQUID, TwoAssetProblem, adjustment_cost
 from solver.numerics.arrays import Array
-from solver.statistics import StatisticsMapping, statistic
 
 POOR_BELOW = 1 / 12
 """Illiquid wealth of less than this many years of mean earnings counts as none."""

@@ -1,0 +1,215 @@
+"""Newton's method on both players' HJB equations together, which is what solves the game with early gifts.
+
+A donor who gives early is nearly indifferent, and gives just enough that the other's consumption keeps her so.
+Policy iteration ignores his reaction, and circles round such a point. Four things keep Newton's method on course:
+
+- Each step is an implicit step of dt years backward in time, and dt is long only while the steps are small.
+- The kink in the gift is rounded off by a barrier, which falls to 0 with the steps (see `jacobian.TrialGifts`).
+- A step that undoes the one before is cut short, which ends most cycles round the kinks of upwinding.
+- A coarser grid gives the start, or at a high gift speed a lower one does.
+
+The size of a step is the largest relative change that it makes in anyone's marginal value of wealth.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.sparse.linalg import splu
+
+from solver.core.verdict import TOLERANCE
+from solver.game.discretisation import HER, HIS, DiscreteGame, coarser, first_guess, lasting_weights
+from solver.game.methods import jacobian
+from solver.game.methods.iteration import Iterate, Search
+from solver.game.methods.jacobian import TrialGifts
+from solver.game.methods.top import OpenTop, residual_inside, with_ghosts, without_ghosts
+from solver.game.stage import new_stage
+from solver.numerics.arrays import Array
+from solver.numerics.coupled import DECAY, I_DOWN, I_UP, J_DOWN, J_UP, CoupledMultigrid
+from solver.numerics.crra import felicities, steady_consumption
+from solver.numerics.gmres import Gmres, Operator
+from solver.numerics.grids import interpolate_square
+from solver.numerics.progress import digits_gained
+
+COARSEST = 16
+"""A grid of at most this many nodes starts from the first guess."""
+FIRST_BARRIER, LAST_BARRIER = 1e-5, 1e-7
+"""After the last barrier, plain steps are tried."""
+SHORT_DT, LONG_DT = 10.0, 300.0
+"""The first time step in years, from the first guess and from a better start."""
+SMALL, LARGE, WILD = 0.1, 0.7, 3.0
+"""A small step lets the barrier fall, a large one is cut to that size, and a wild one is not taken."""
+FORCING, MOST_CYCLES = 0.1, 30
+"""The share of its error that a step may leave in the linear equations, and the most cycles spent on that."""
+NEAR = 1e-3
+"""From a start with this residual, plain steps are tried at once."""
+EASY_SPEED = 3.0
+"""A gift speed above this starts from the solution at a third of it."""
+PLAIN_STEPS = 8
+MOST_STEPS, FEW_STEPS = 200, 50
+"""The limit on steps on one grid, for a patient search and for any other."""
+
+Preconditioner = Callable[[CoupledMultigrid], Operator]
+
+
+def by_multigrid(equations: CoupledMultigrid) -> Operator:
+    """Precondition with one multigrid cycle."""
+    equations.factorise()
+    return equations.solve
+
+
+def by_factorisation(equations: CoupledMultigrid) -> Operator:
+    """Precondition with a sparse LU factorisation."""
+    try:
+        factors = splu(equations.matrix())
+    except RuntimeError:  # the equations are singular or not finite, so the step will not be taken
+        return np.zeros_like
+    return lambda flow: factors.solve(flow.ravel()).reshape(flow.shape)
+
+
+def solve_newton(
+    model: DiscreteGame, start: Array | None, search: Search, inverse: Preconditioner = by_multigrid
+) -> Iterate:
+    """Solve the game with early gifts and an open top, from `start` or from a coarser grid."""
+    if start is None and model.gift_speed > EASY_SPEED:
+        slower = solve_newton(model._replace(gift_speed=max(model.gift_speed / 3, 1.0)), None, search, inverse)
+        start = slower.v if slower.converged else None
+    with np.errstate(all="ignore"):  # a step that overflows is not taken
+        first = _from_a_coarser_grid(model, search, inverse) if start is None else start
+        newton, barrier, last = _Newton(model, first, search, inverse), FIRST_BARRIER, LAST_BARRIER
+        solved = start is not None and newton.residual() <= max(NEAR, search.tolerance) and newton.finish()
+        while not solved and newton.lower_barrier(barrier, last):
+            solved, barrier, last = newton.finish(), last, last / 100
+        return without_ghosts(Iterate(newton.v, newton.stage, newton.residual(), newton.steps))
+
+
+def _from_a_coarser_grid(model: DiscreteGame, search: Search, inverse: Preconditioner) -> Array | None:
+    """Values at the first barrier, or None if there is no coarser grid or it failed. A failure is no use as a start.
+
+    It is the values' consumption equivalents that are interpolated, which are nearly linear in wealth.
+    """
+    if model.w.size <= COARSEST:
+        return None
+    coarse, quiet = coarser(model), search._replace(progress=lambda _: search.progress(0.0))
+    newton = _Newton(coarse, _from_a_coarser_grid(coarse, quiet, inverse), quiet, inverse)
+    if not newton.lower_barrier(FIRST_BARRIER, FIRST_BARRIER):
+        return None
+    weights = np.array(lasting_weights(model.altruism, model.rho, model.death))
+    steady = steady_consumption(newton.v[:-1, :-1] / weights, model.gamma)
+    if not np.isfinite(steady).all():
+        return None
+    smooth = CubicSpline(coarse.w, CubicSpline(coarse.w, steady)(model.w), axis=1)(model.w)
+    rises = np.diff(smooth[..., HER], axis=0).min() > 0 and np.diff(smooth[..., HIS], axis=1).min() > 0
+    steady = smooth if rises else interpolate_square(steady, coarse.w, model.w)
+    return weights * felicities(steady, model.gamma)
+
+
+class _Newton:
+    """The values on one grid, ghost nodes included, and the memory that steps on it reuse."""
+
+    def __init__(self, model: DiscreteGame, start: Array | None, search: Search, inverse: Preconditioner) -> None:
+        self._top, self._search, self._inverse = OpenTop(model), search, inverse
+        self._model, self._without_gifts = self._top.wider, self._top.wider._replace(gift_speed=0.0)
+        self.v = with_ghosts(first_guess(model) if start is None else start)
+        self.stage, self.steps = new_stage(self._model), 0
+        self._top.close(self.v)
+        self._gifts = TrialGifts(np.zeros(model.shape), np.zeros(model.shape))
+        self._equations, self._gmres = CoupledMultigrid(model.shape, model.switching), Gmres(model.shape, MOST_CYCLES)
+        self._gift_links = np.zeros_like(self._equations.links[:, :, :DECAY], order="C")
+        self._dt = SHORT_DT if start is None else LONG_DT
+        self._weight, self._last_change, self._last_share = np.ones(model.shape), np.zeros(self._gifts.rate.size), 1.0
+
+    def residual(self) -> float:
+        """Play the game itself at these values, with no barrier."""
+        self._search.respond(self._model, self.v, self.stage)
+        return residual_inside(self.stage)
+
+    def lower_barrier(self, barrier: float, last: float) -> bool:
+        """Follow the solution from one barrier down to another. Returns whether it got there in time."""
+        jacobian.centre_gifts(self._model, self.v, barrier, self._gifts)
+        while self.steps < (MOST_STEPS if self._search.patient else FEW_STEPS):
+            self._search.progress(digits_gained(barrier, TOLERANCE / 100))
+            change, size = self._step(barrier, self._dt)
+            if not size < WILD:
+                self._dt = min(self._dt, LONG_DT) / 4
+                continue
+            share = self._relaxed(change, LARGE / max(size, LARGE))
+            jacobian.move_gifts(self._model, self.v, change, share, barrier, self._gifts)
+            self.v += share * change
+            if size > LARGE or share < 0.3:
+                self._dt = min(self._dt, LONG_DT) * max(share, 0.25)
+            else:
+                self._dt *= LARGE / max(size, LARGE / 3)
+            if size < SMALL and self._dt >= LONG_DT / 2:
+                fitting = size**2 / 100  # the barrier whose effect is as small as this step
+                if min(barrier, fitting) <= last:
+                    return True
+                barrier = max(min(fitting, barrier / 2), barrier / 100, last)
+        return False
+
+    def finish(self) -> bool:
+        """Take plain Newton steps with no barrier. If they fail, as they can at a kink, the values are put back."""
+        before = self.v.copy()
+        for _ in range(PLAIN_STEPS):
+            if self.residual() <= self._search.tolerance:
+                return True
+            jacobian.centre_gifts(self._model, self.v, 0.0, self._gifts)
+            change, size = self._step(0.0, np.inf)
+            if not size < LARGE:
+                break
+            self.v += self._relaxed(change, 1.0) * change
+        if self.residual() < TOLERANCE:  # a finer tolerance may be beyond what rounding allows
+            return True
+        self.v = before
+        return False
+
+    def _relaxed(self, change: Array, most: float) -> float:
+        """The share of a step to take: Aitken's if it points back along the last, or else twice the last share."""
+        new, old = (change[:-1, :-1] * self._weight).ravel(), self._last_change
+        share = 2 * self._last_share
+        if np.einsum("k,k", new, old) < 0:
+            turn = old - new
+            share = max(self._last_share * np.einsum("k,k", old, turn) / np.einsum("k,k", turn, turn), 0.1)
+        self._last_change, self._last_share = new, min(share, most)
+        return self._last_share
+
+    def _step(self, barrier: float, dt: float) -> tuple[Array, float]:
+        """The change in the values over an implicit step, and its size. That is infinite if it was not found."""
+        self.steps += 1
+        model, v, stage, equations = self._model, self.v, self.stage, self._equations
+        self._search.respond(self._without_gifts, v, stage)
+        self._weight, flow = stage.weight[:-1, :-1].copy(), stage.residual[:-1, :-1].copy()
+        product = equations.apply if self._search.is_local else self._finite_difference(flow.copy(), dt)
+        jacobian.linearise_gifts(model, v, self._gifts, barrier, self._gift_links, flow)
+        equations.links[:, :, :DECAY] = self._gift_links
+        jacobian.linearise_consumption(model, v, stage, model.rho + 1 / dt, equations.links)
+        self._fold_ghosts(equations.links)
+        inside, left = self._gmres.solve(product, self._inverse(equations), flow, self._weight, FORCING)
+        change = self._with_ghosts(inside)
+        return change, jacobian.largest_relative_change(v, change) if left < 0.5 else np.inf
+
+    def _finite_difference(self, residual: Array, dt: float) -> Operator:
+        """The linearised equations with all that a variant adds to them, given their residual without early gifts."""
+
+        def product(inside: Array) -> Array:
+            change, step = self._with_ghosts(inside), 1e-8 / (self._model.rho * np.abs(inside * self._weight).max())
+            self._search.respond(self._without_gifts, self.v + step * change, self.stage)
+            fall = (residual - self.stage.residual[:-1, :-1]) / step
+            return fall + inside / dt - self._equations.across(self._gift_links, change)
+
+        return product
+
+    def _with_ghosts(self, inside: Array) -> Array:
+        change = with_ghosts(inside)
+        self._top.close_change(change)
+        return change
+
+    def _fold_ghosts(self, links: Array) -> None:
+        """Replace each link to a ghost node by links along the top edge, from which its values follow."""
+        w, factor = self._model.w[:-1], self._top.factor[:-1]
+        cells_down = ((w - self._top.others[:-1]) / self._model.below[:-1])[:, np.newaxis, np.newaxis]
+        for edge, outward, along in ((links[-1], I_UP, J_DOWN), (links[:, -1], J_UP, I_DOWN)):
+            rates = edge[:, outward : outward + 2]
+            edge[:, DECAY : DECAY + 2] += rates * (1 - factor)
+            edge[:, along : along + 2] += rates * factor * cells_down
+            rates[:] = 0

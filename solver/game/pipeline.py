@@ -1,0 +1,245 @@
+"""From a request to an Equilibrium: discretise, find a candidate, analyse it, judge it."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.core.declaration import InputError
+from solver.core.long_run import grid_warnings
+from solver.core.parameters import CENTRED
+from solver.core.verdict import TOLERANCE, Caveat
+from solver.game.alone import each_alone
+from solver.game.discretisation import (
+    GIFT_VISCOSITIES,
+    VISCOSITIES,
+    DiscreteGame,
+    by_income,
+    discretise,
+    discretise_finely,
+    earnings,
+    lasting_weights,
+    wealth,
+)
+from solver.game.ergodic import ergodic_law
+from solver.game.gifts import Kind
+from solver.game.grid import MOST_NODES
+from solver.game.measure import measure
+from solver.game.methods import find_equilibrium
+from solver.game.methods.iteration import Search
+from solver.game.methods.top import OPEN
+from solver.game.motive import peak, transfer_motives
+from solver.game.onset import Onset, at_nodes
+from solver.game.perfect import solve_as_one
+from solver.game.planner import measure_efficiency
+from solver.game.result import Efficiency, Equilibrium, Player
+from solver.game.risk_taking import stakes
+from solver.game.specification import Specification
+from solver.game.stage import early_drift
+from solver.game.statistics import Statistics
+from solver.game.verification import ONE_HOUSEHOLD, objection_from_the_limit, verify, verify_early_gifts
+from solver.game.widening import widened
+from solver.household.bewley import Household
+from solver.numerics.arrays import Array
+from solver.numerics.crra import offset
+from solver.numerics.progress import Progress, part
+
+SMALL = 61
+"""Up to this many nodes, even a search with poor prospects is cheap enough to carry on with patience."""
+_UPWIND_BENCHMARKS = Caveat(
+    "upwind_benchmarks", "The planner and the players with no family are still solved upwind, which biases comparisons."
+)
+_EFFICIENCY_STALLED = Caveat(
+    "efficiency_not_converged",
+    "The game itself was solved. What did not converge is each player's own discounted felicity, which the "
+    "comparison with the planner needs.",
+)
+
+
+class Candidate(NamedTuple):
+    """A solution before it is judged. Arrays are `[i, j, s, player]`, and `mass` is `[w, w', y, y']`."""
+
+    v: Array
+    consumption: Array
+    gift: Array
+    early_gift: Array
+    motive: Array
+    risky_share: Array
+    residual: float
+    mass: Array | None
+    efficiency: Efficiency | None
+    seconds: float
+    efficiency_residual: float = 0.0
+    """The residual of the equations that only `efficiency` needs."""
+
+
+class SolvedGame(NamedTuple):
+    """A solution with its verdict, and the discretised game that it solves."""
+
+    model: DiscreteGame
+    candidate: Candidate
+    equilibrium: Equilibrium
+
+
+def discretisations(spec: Specification) -> list[DiscreteGame]:
+    """The discretised game, and then those to try if it stalls."""
+    p, grid = spec.parameters, spec.grid
+    w = widened(p, grid, spec.noise)
+    models = [discretise_finely(p, w, each) for each in VISCOSITIES] if grid.widens else [discretise(p, w)]
+    if (states := len(models[0].switching)) > 4 and w.size > (most := int(MOST_NODES * 4 / states)):
+        raise InputError(
+            f"With {states} pairs of incomes, nodes must be at most {most}; this grid has {w.size}.", "nodes"
+        )
+    return [spec.variant.adapt(each._replace(centred=spec.differences == "centred")) for each in models]
+
+
+def solve_game(spec: Specification, progress: Progress) -> Equilibrium:
+    return solve_and_verify(spec, discretisations(spec), progress).equilibrium
+
+
+def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: Progress) -> SolvedGame:
+    """The paper's equilibrium if there is one. If not, and gifts may be made at any time, the game with early gifts."""
+    seconds, any_time = 0.0, spec.gifts.any_time and not spec.as_one
+    if not (any_time and _objection(spec)):
+        model, found = _first_candidate(spec, models, part(progress, 0, 0.5 if any_time else 1))
+        eq, seconds, progress = build_result(spec, model, found), found.seconds, part(progress, 0.5, 1)
+        if eq.verdict.is_equilibrium or not any_time:
+            return SolvedGame(model, found, eq)
+    model, found = _first_candidate(spec, with_early_gifts(models, spec.gifts.gift_speed), progress)
+    return SolvedGame(model, found, build_result(spec, model, found._replace(seconds=seconds + found.seconds)))
+
+
+def with_early_gifts(models: list[DiscreteGame], gift_speed: float) -> list[DiscreteGame]:
+    """The same game with early gifts, and then those to try if it stalls."""
+    return [
+        models[min(attempt, len(models) - 1)]._replace(gift_speed=gift_speed, gift_viscosity=viscosity)
+        for attempt, viscosity in enumerate(GIFT_VISCOSITIES)
+    ]
+
+
+def _first_candidate(
+    spec: Specification, models: list[DiscreteGame], progress: Progress
+) -> tuple[DiscreteGame, Candidate]:
+    """The first of `models` that can be solved, or else the last."""
+    seconds = 0.0
+    for model in models:
+        found = find_candidate(spec, model, progress)
+        seconds += found.seconds
+        if found.residual < TOLERANCE or (_objection(spec) and not model.gift_speed):
+            break
+    return model, found._replace(seconds=seconds)
+
+
+def _objection(spec: Specification) -> str:
+    """Why no grid can hold an equilibrium; empty if one may."""
+    return objection_from_the_limit(spec.parameters, spec.band, spec.risk_taking)
+
+
+def find_candidate(
+    spec: Specification, model: DiscreteGame, progress: Progress, start: Array | None = None
+) -> Candidate:
+    if spec.as_one:
+        return _as_one(model, spec.risk_taking)
+    promising = model.gift_viscosity == GIFT_VISCOSITIES[-1] if model.gift_speed else not _objection(spec)
+    variant, patient = spec.variant, promising or model.w.size <= SMALL
+    search = Search(variant.play, part(progress, 0, 0.8), patient=patient, is_local=variant.is_local)
+    started, mass, efficiency, efficiency_residual = time.perf_counter(), None, None, 0.0
+    solution = find_equilibrium(model, spec, start, search)
+    seconds, (v, stage, residual, _) = time.perf_counter() - started, solution
+    if solution.converged and spec.long_run.has_law:
+        mass = ergodic_law(model, stage, part(progress, 0.8, 1), variant.renewal(model))
+    if solution.converged and variant.has_planner:
+        efficiency, efficiency_residual = measure_efficiency(model, solution, not spec.risk_taking)
+    risky_share = stakes(model, stage.wish) if spec.risk_taking else np.ones_like(v)
+    policies = stage.consumption, stage.gift, stage.early_gift, transfer_motives(model.w, v), risky_share
+    return Candidate(v, *policies, residual, mass, efficiency, seconds, efficiency_residual)
+
+
+def build_result(spec: Specification, model: DiscreteGame, found: Candidate, onset: Onset = at_nodes) -> Equilibrium:
+    p, run, earned = spec.parameters, spec.long_run, earnings(model, found.consumption)
+    her, his = (
+        _player(model, found, earned, who, household) for who, household in enumerate(each_alone(model, spec.noise))
+    )
+    statistics, caveats = Statistics(), list(run.caveats)
+    benchmarks = [her.alone, his.alone, *([found.efficiency.planner] if found.efficiency else [])]
+    residuals = [found.residual, *(each.residual for each in benchmarks)]
+    if not found.efficiency_residual < TOLERANCE:
+        residuals.append(found.efficiency_residual)
+        caveats.append(_EFFICIENCY_STALLED)
+    residual = float(np.nan_to_num(np.max(residuals), nan=np.inf, posinf=np.inf))
+    mass, efficiency = (found.mass, found.efficiency) if residual < TOLERANCE else (None, None)
+    if efficiency and spec.as_one:
+        statistics = _as_one_statistics(her, his, efficiency, run.has_law)
+        caveats.append(Caveat("one_household", ONE_HOUSEHOLD))
+    elif residual < TOLERANCE:
+        by_level = earned.reshape(*her.value.shape, 2)
+        statistics = measure(model.w, by_level, her, his, mass, efficiency, run, onset)
+        if model.centred:
+            caveats += CENTRED, _UPWIND_BENCHMARKS
+    caveats += grid_warnings(p, model.w, mass, run)
+    largest = peak(model.w, found.motive, spec.grid.judged_up_to(p))
+    kind: Kind = "when_broke"
+    if model.gift_speed:
+        kind, verdict = verify_early_gifts(spec, model, found.early_gift, mass, residual, caveats)
+    else:
+        verdict = verify(spec, residual, largest, caveats)
+    return Equilibrium(
+        parameters=p,
+        grid=spec.grid,
+        method=spec.method,
+        risk_taking=spec.risk_taking,
+        verdict=verdict,
+        statistics=statistics,
+        w=model.w,
+        her=her,
+        his=his,
+        ergodic=mass,
+        efficiency=efficiency,
+        largest_motive=largest.motive,
+        band=spec.band,
+        viscosity=model.viscosity,
+        seconds={"solve": found.seconds, "total": time.perf_counter() - spec.started},
+        differences=spec.differences,
+        top=OPEN if model.gift_speed else spec.top,
+        gifts=spec.gifts.gifts,
+        gift_speed=spec.gifts.gift_speed,
+        kind=kind,
+        gift_viscosity=model.gift_viscosity,
+    )
+
+
+def _as_one(model: DiscreteGame, risk_taking: bool) -> Candidate:
+    started = time.perf_counter()
+    v, consumption, gift, efficiency = solve_as_one(model, not risk_taking)
+    motive, risky_share = np.zeros_like(v), np.full_like(v, not risk_taking)
+    residual = efficiency.planner.residual
+    policies = consumption, gift, np.zeros_like(v), motive, risky_share
+    return Candidate(v, *policies, residual, None, efficiency, time.perf_counter() - started)
+
+
+def _as_one_statistics(her: Player, his: Player, efficiency: Efficiency, has_law: bool) -> Statistics:
+    """Only what does not depend on who holds the wealth."""
+    if not has_law:
+        return Statistics()
+    both, she, he = (float(one.mass[0].sum()) for one in (efficiency.planner, her.alone, his.alone))
+    none = dict.fromkeys(("inefficiency", "she_gives_early", "he_gives_early"), 0.0)
+    return Statistics(both_broke=both, she_broke_alone=she, he_broke_alone=he, **none)
+
+
+def _player(model: DiscreteGame, found: Candidate, earned: Array, who: int, on_their_own: Household) -> Player:
+    cash = model.r * wealth(model)[..., who] + earned[..., who]
+    drift = cash - found.consumption[..., who] - found.gift[..., who] + found.gift[..., 1 - who]
+    if model.gift_speed:
+        drift += early_drift(model, found.early_gift)[..., who]
+    drift[np.abs(drift) < 1e-12 * found.consumption[..., who]] = 0  # standing still, but for rounding
+    value = found.v[..., who] + lasting_weights(model.altruism, model.rho, model.death)[who] * offset(model.gamma)
+    return Player(
+        value=by_income(model, value),
+        consumption=by_income(model, found.consumption[..., who]),
+        gift=by_income(model, found.gift[..., who]),
+        drift=by_income(model, drift),
+        motive=by_income(model, found.motive[..., who]),
+        risky_share=by_income(model, found.risky_share[..., who]),
+        alone=on_their_own,
+        early_gift=by_income(model, found.early_gift[..., who]),
+    )

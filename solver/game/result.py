@@ -1,0 +1,121 @@
+"""What `solve` returns. Arrays over the state space are indexed `[w, w', y, y']`, with 0 for the lowest income."""
+
+from dataclasses import dataclass, field
+from typing import cast
+
+import numpy as np
+
+from solver.core.verdict import Verdict
+from solver.game.existence.band import Band
+from solver.game.gifts import WHEN_BROKE, Kind
+from solver.game.grid import Grid
+from solver.game.parameters import Parameters
+from solver.game.statistics import Statistics
+from solver.household.bewley import Household
+from solver.numerics.arrays import Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Player:
+    """One player's side of the solution. Flows are per year.
+
+    value: discounted own felicity plus the altruism-weighted felicity of the other.
+    consumption: what the player consumes, gifts received included.
+    gift: what the player gives to the other, who is broke and consumes it.
+    early_gift: what the player gives into the other's savings. It is 0 everywhere in the paper's equilibrium.
+    drift: the expected change in the player's wealth, with early gifts and their cost.
+    motive: the marginal value of the other's wealth over that of one's own, less 1. NaN where the player has
+        nothing to give, or the other is at the top of the grid.
+    risky_share: the share of wealth that bears shocks: 1, except in the risk-taking equilibrium.
+    alone: the same player with no family, on the same grid.
+    """
+
+    value: Array
+    consumption: Array
+    gift: Array
+    drift: Array
+    motive: Array
+    risky_share: Array
+    alone: Household
+    early_gift: Array = field(default=cast(Array, None), kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.early_gift is None:  # as in a result that was saved without this field
+            object.__setattr__(self, "early_gift", np.zeros_like(self.gift))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Efficiency:
+    """The equilibrium against the planner's allocation, state by state.
+
+    inefficiency: gamma*, the rise in both players' consumption, for ever, that is worth as much to each as
+        the efficient allocation.
+    her_weight: eta*, the planner's weight on her in that allocation. Only one within [0, 1] is efficient.
+    planner: the family as one household, with a state for each pair of incomes. His varies fastest.
+    """
+
+    inefficiency: Array
+    her_weight: Array
+    planner: Household
+
+
+@dataclass(frozen=True, eq=False)
+class FirstCentury:
+    """Averages over the first 100 years of a family that starts with no wealth.
+
+    mass: the share of those years that is spent at each state `[w, w', y, y']`. It is None if the equations are
+        not solved, or if the split of wealth is indeterminate, and there are then no statistics.
+    statistics: by the keys of `Equilibrium.statistics`, with None for those that are undefined.
+    warnings: what to bear in mind when using them.
+    """
+
+    mass: Array | None
+    statistics: dict[str, float | None]
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Equilibrium:
+    """A solved game. Read `verdict` first: unless it says "equilibrium", the rest is only a candidate.
+
+    w: the wealth at each node, the same for both players.
+    ergodic: the long-run mass at each state, summing to 1; None where the verdict says there is no such law.
+    efficiency: None if the solver did not converge, and in the appendix's variants, which have no one planner.
+    largest_motive: the largest transfer motive of either player, over the part of the grid that is judged.
+    band: the values of sigma for which the equilibrium exists; None if that could not be determined.
+    viscosity: the strength of the vanishing noise near zero wealth; 0 unless the grid widens itself.
+    seconds: time spent computing, on the equilibrium ("solve") and on everything ("total").
+    gifts, gift_speed: as they were asked for.
+    kind: "when_broke" for the paper's kind of equilibrium, and "early_gifts" for one in which a player sometimes
+        gives before the other is broke, even if only at wealth that this grid does not show.
+    top: as it was asked for, or "open" if the game with early gifts was solved.
+    gift_viscosity: the strength of a vanishing noise that is added if Newton's method fails without it.
+    first_century: None from `solve`. The page, the command line and the API fill it in where there is no long run.
+    """
+
+    parameters: Parameters
+    grid: Grid
+    method: str
+    risk_taking: bool
+    verdict: Verdict
+    statistics: Statistics
+    w: Array
+    her: Player
+    his: Player
+    ergodic: Array | None
+    efficiency: Efficiency | None
+    largest_motive: float
+    band: Band | None
+    viscosity: float
+    seconds: dict[str, float]
+    differences: str = field(default="upwind", kw_only=True)
+    top: str = field(default="reflect", kw_only=True)
+    gifts: str = field(default=WHEN_BROKE, kw_only=True)
+    gift_speed: float = field(default=1.0, kw_only=True)
+    kind: Kind = field(default="when_broke", kw_only=True)
+    gift_viscosity: float = field(default=0.0, kw_only=True)
+    first_century: FirstCentury | None = field(default=None, kw_only=True)
+
+    def __repr__(self) -> str:
+        verdict = self.verdict
+        return f"<{type(self).__name__} on {self.w.size} nodes: {verdict.status}, residual {verdict.residual:.1e}>"

@@ -1,0 +1,72 @@
+"""What is to be solved, and how."""
+
+from typing import NamedTuple
+
+from solver.core.long_run import LongRun, long_run
+from solver.game.discretisation import DiscreteGame
+from solver.game.existence.band import Band, existence_band
+from solver.game.gifts import Gifts
+from solver.game.grid import Grid
+from solver.game.parameters import Parameters
+from solver.game.planner import pooled_sigma
+from solver.game.result import Equilibrium
+from solver.game.stage import Stage, play
+from solver.game.statistics import Statistics
+from solver.numerics.arrays import Array
+from solver.numerics.forward_equation import Renewal
+
+
+class Variant:
+    """The paper's own game. Each of the appendix's extensions overrides the parts that it changes."""
+
+    death = 0.0
+    has_planner = True
+    is_local = True
+    """Whether a state's equations involve only its neighbours."""
+
+    def adapt(self, model: DiscreteGame) -> DiscreteGame:
+        return model
+
+    def play(self, model: DiscreteGame, v: Array, stage: Stage) -> float:
+        """Called on coarser grids too."""
+        return play(model, v, stage)
+
+    def renewal(self, model: DiscreteGame) -> Renewal | None:
+        """The jumps of the state that are not to a neighbouring node."""
+        return None
+
+    def long_run(self, p: Parameters, sigma: float) -> LongRun:
+        return long_run(p, sigma)
+
+    def measure(self, eq: Equilibrium) -> Statistics:
+        """The game's statistics, and any that the variant adds."""
+        return eq.statistics
+
+
+class Specification(NamedTuple):
+    parameters: Parameters
+    grid: Grid
+    method: str
+    risk_taking: bool
+    started: float
+    differences: str = "upwind"
+    top: str = "reflect"
+    variant: Variant = Variant()
+    gifts: Gifts = Gifts()
+
+    @property
+    def noise(self) -> tuple[float, float]:
+        """The volatility that each player bears with no reason to gamble."""
+        return (0.0, 0.0) if self.risk_taking else self.parameters.sigmas
+
+    @property
+    def as_one(self) -> bool:
+        return self.parameters.perfect_altruism
+
+    @property
+    def long_run(self) -> LongRun:
+        return self.variant.long_run(self.parameters, pooled_sigma(self.noise) if self.as_one else max(self.noise))
+
+    @property
+    def band(self) -> Band | None:
+        return existence_band(self.parameters, death=self.variant.death)

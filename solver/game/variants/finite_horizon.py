@@ -1,0 +1,228 @@
+"""The game with a last date (section S.3.2): explicit steps backward from the terminal rule, some of them kept."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.core.declaration import InputError, or_default
+from solver.core.long_run import coarseness
+from solver.core.statistics import StatisticsMapping, statistic
+from solver.core.verdict import Caveat, Verdict
+from solver.game.discretisation import HER, HIS, DiscreteGame, discretise
+from solver.game.grid import Grid, as_grid
+from solver.game.lifetime import Lifetime
+from solver.game.march import time_step
+from solver.game.motive import Peak, peak, transfer_motives
+from solver.game.onset import at_nodes
+from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
+from solver.game.pipeline import discretisations
+from solver.game.specification import Specification
+from solver.game.stage import Stage, new_stage, play
+from solver.game.verification import objection_from_the_limit, positive_motive
+from solver.numerics.arrays import Array
+from solver.numerics.crra import offset
+from solver.numerics.progress import Progress, silent
+
+STEP_SHARE = 0.01
+"""No step is longer than this share of the time left, or of a century. The CFL limit alone would not be accurate."""
+MOST_WORK = 1.3e9
+"""States times steps: about two minutes."""
+MOST_BYTES = 250e6
+"""Of snapshots."""
+ENDLESS = 3.0
+"""From this horizon on, in units of 1/rho, what rules out the endless game rules out this one."""
+_NEAR_THE_END = Caveat(
+    "near_the_end",
+    "Near the end, wealth is spent so fast that its shocks hardly matter, and what keeps the transfer motive down is "
+    "the noise that a coarse grid adds. At baseline, fine grids find it positive there.",
+)
+_OUTSIDE_THE_BAND = Caveat(
+    "endless_game_fails",
+    "With no last date, these parameters have no such equilibrium, and a coarse grid can hide that.",
+)
+_UNCHECKED = Caveat("limit_unchecked", "Existence was checked on this grid only.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class HorizonStatistics(StatisticsMapping):
+    her_threshold: float | None = statistic(
+        "She starts giving at wealth", "wealth", "In year 0, the first node at which she gives, on the lowest incomes."
+    )
+    his_threshold: float | None = statistic(
+        "He starts giving at wealth", "wealth", "In year 0, the first node at which he gives, on the lowest incomes."
+    )
+    largest_motive: float | None = statistic(
+        "Largest transfer motive", "ratio", "Over every step and both players. An equilibrium needs it below 0."
+    )
+    steps: float | None = statistic("Time steps", "plain", "How many steps lead from the end to year 0.")
+    shortest_step: float | None = statistic("Shortest step, years", "plain", "The limit on a step, at its tightest.")
+    longest_step: float | None = statistic("Longest step, years", "plain", "The limit on a step, at its loosest.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dated:
+    """One player's side. `value` and `consumption` are `[date, w, w', y, y']`.
+
+    gift: `[date, own wealth, y, y']`, to the other, who is broke.
+    motive: `[date]`, the largest transfer motive over every step from that date to the next.
+    """
+
+    value: Array
+    consumption: Array
+    gift: Array
+    motive: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FiniteHorizon:
+    """Read `verdict` first. `dates` rise from 0; if the steps broke down, only those that they reached are here."""
+
+    parameters: Parameters
+    grid: Grid
+    lifetime: Lifetime
+    verdict: Verdict
+    statistics: HorizonStatistics
+    w: Array
+    dates: Array
+    her: Dated
+    his: Dated
+    seconds: dict[str, float]
+
+    def __repr__(self) -> str:
+        return f"<FiniteHorizon on {self.w.size} nodes and {self.dates.size} dates: {self.verdict.status}>"
+
+
+class _Step(NamedTuple):
+    """The arrays are overwritten by the next one. `limit` is how long a step from here may be."""
+
+    date: float
+    v: Array
+    stage: Stage
+    limit: float
+
+
+def solve_finite_horizon(
+    parameters: Parameters | None = None,
+    grid: Grid | str = "paper",
+    lifetime: Lifetime | None = None,
+    *,
+    progress: Progress = silent,
+) -> FiniteHorizon:
+    """Solve the game that ends at `lifetime.horizon`. The other arguments are those of `solve`."""
+    p, grid, lifetime = or_baseline(parameters), as_grid(grid), or_default("lifetime", Lifetime, lifetime)
+    check_finite_horizon(p, grid, lifetime)
+    spec = Specification(p, grid, "march", False, time.perf_counter())
+    model = discretisations(spec)[0]
+    budget = _check_work(model, lifetime)
+    fitting = max(int(MOST_BYTES / (16 * math.prod(model.shape))), 2)
+    dates, w = lifetime.dates(min(lifetime.snapshots, fitting)), model.w
+    value, consumption = (np.zeros((dates.size, w.size, w.size, *model.levels, 2)) for _ in range(2))
+    gifts, motives = np.zeros((dates.size, w.size, *model.levels, 2)), np.full((dates.size, 2), -np.inf)
+    judged = slice(np.count_nonzero(w <= grid.judged_up_to(p)) + 2)
+    worst, limits, slot = (Peak(-np.inf, HER, 0, 0), 0.0), list[float](), dates.size - 1
+    for date, v, stage, limit in _backward(model, lifetime, dates):
+        if len(limits) > budget:
+            break
+        progress(1 - date / lifetime.horizon)
+        limits.append(limit)
+        found = transfer_motives(w[judged], v[judged, judged])
+        peaks = [peak(w, found[..., [who]], grid.judged_up_to(p))._replace(player=who) for who in (HER, HIS)]
+        worst = max(worst, (max(peaks), date))
+        motives[slot] = np.maximum(motives[slot], [each.motive for each in peaks])
+        if date == dates[slot]:
+            to_the_broke = np.stack([stage.gift[:, 0, :, HER], stage.gift[0, :, :, HIS]], axis=-1)
+            now = v + _left_out(model, lifetime, date), stage.consumption, to_the_broke
+            for kept, array in zip((value, consumption, gifts), now, strict=True):
+                kept[slot] = array.reshape(kept.shape[1:])
+            slot -= 1
+    her, his = (Dated(*(x[slot + 1 :, ..., who] for x in (value, consumption, gifts, motives))) for who in (HER, HIS))
+    caveats = list(coarseness(p, w))
+    if fitting < lifetime.snapshots:
+        caveats.insert(0, Caveat("few_snapshots", f"Only {dates.size} snapshots fit in {MOST_BYTES / 1e6:.0f} MB."))
+    verdict = _verify(spec, lifetime, *worst, reached=slot < 0, caveats=caveats)
+    statistics = _measure(w, her, his, limits) if verdict.is_solved else HorizonStatistics()
+    seconds = dict.fromkeys(("solve", "total"), time.perf_counter() - spec.started)
+    return FiniteHorizon(p, grid, lifetime, verdict, statistics, w, dates[slot + 1 :], her, his, seconds)
+
+
+def check_finite_horizon(parameters: Parameters, grid: Grid, lifetime: Lifetime) -> None:
+    refuse_perfect_altruism(parameters, "A finite horizon")
+    _check_work(discretise(parameters, grid.levels(parameters)), lifetime)
+
+
+def _backward(model: DiscreteGame, lifetime: Lifetime, dates: Array) -> Iterator[_Step]:
+    """Steps land on each of `dates`. They end at the first of those, or where the values overflow."""
+
+    def at(date: float) -> DiscreteGame:
+        left = lifetime.horizon - date if lifetime.terminal == "spend" else math.inf
+        return model._replace(income=model.income * lifetime.factors(date), years_left=left)
+
+    date, stage = lifetime.last_date, new_stage(model)
+    v = lifetime.terminal_values(at(date))
+    while math.isfinite(play(now := at(date), v, stage)):
+        limit = min(time_step(now, stage), STEP_SHARE * min(now.years_left, 100, 10 * lifetime.horizon))
+        yield _Step(date, v, stage, limit)
+        if date == 0:
+            return
+        earlier = max(date - limit, float(dates[dates < date][-1]))
+        v += (date - earlier) * stage.residual
+        date = earlier
+
+
+def _check_work(model: DiscreteGame, lifetime: Lifetime) -> float:
+    """Refuse what would take minutes. Returns the number of steps past which they count as having broken down."""
+    w, gaps = model.w, np.minimum(model.above, model.below)
+    spending = math.log(lifetime.horizon / (lifetime.horizon - lifetime.last_date or lifetime.horizon))
+    noise = sum((sigma * w / gaps) ** 2 for sigma in model.sigma)
+    drift = (abs(model.rho - model.r) * w + np.ptp(model.income) * max(lifetime.profile or (1,))) / gaps
+    switching = np.sum(model.switching, axis=1).max()
+    steps = lifetime.horizon * (np.max(noise + drift) + switching + 1) + spending * max(2 * np.max(w / gaps), 100)
+    if steps * math.prod(model.shape[:3]) > MOST_WORK:
+        message = (
+            f"This horizon would take about {steps:,.0f} steps on {w.size} nodes. Use fewer nodes, or fewer years."
+        )
+        raise InputError(message, "nodes", "horizon", "stretch", "w_max", "sigma", "profile")
+    return 20 * (steps + lifetime.snapshots)
+
+
+def _left_out(model: DiscreteGame, lifetime: Lifetime, date: float) -> Array:
+    """What the constant that `crra.felicity` drops near the log is worth to each player."""
+    kept = math.exp(-model.rho * (lifetime.last_date - date))
+    at_the_end = lifetime.last_period if lifetime.terminal == "spend" else 1 / model.rho
+    return (1 + np.array(model.altruism)) * offset(model.gamma) * ((1 - kept) / model.rho + kept * at_the_end)
+
+
+def _verify(
+    spec: Specification, lifetime: Lifetime, worst: Peak, when: float, reached: bool, caveats: list[Caveat]
+) -> Verdict:
+    """Explicit steps meet their equations exactly, so the residual is 0 unless they broke down."""
+    if not reached:
+        reason = "the steps broke down before year 0. Try another grid, or a longer last period."
+        return Verdict.of("steps_broke_down", reason, math.inf, caveats)
+    if worst.motive > 0:
+        return Verdict.of("positive_motive", positive_motive(worst, False, f" in year {when:.3g}"), 0.0, caveats)
+    p, holds = spec.parameters, "at no date would either give before the other is broke."
+    objection = objection_from_the_limit(p, spec.band, False)
+    if objection and lifetime.horizon * p.rho >= ENDLESS:
+        return Verdict.of("outside_band", f"{objection} So long a horizon is as good as endless.", 0.0, caveats)
+    if not (p.alpha or p.alpha_prime):
+        return Verdict.of("equilibrium", holds, 0.0, caveats)
+    doubts = [_NEAR_THE_END] if lifetime.terminal == "spend" else []
+    if objection:
+        doubts.append(_OUTSIDE_THE_BAND)
+    return Verdict.of("this_grid_only" if doubts else "equilibrium", holds, 0.0, caveats + (doubts or [_UNCHECKED]))
+
+
+def _measure(w: Array, her: Dated, his: Dated, limits: list[float]) -> HorizonStatistics:
+    return HorizonStatistics(
+        her_threshold=at_nodes(w, her.gift[0]).threshold,
+        his_threshold=at_nodes(w, his.gift[0]).threshold,
+        largest_motive=float(max(her.motive.max(), his.motive.max())),
+        steps=len(limits) - 1,
+        shortest_step=min(limits),
+        longest_step=max(limits),
+    )

@@ -1,0 +1,227 @@
+"""Overlapping generations (section S.3.1): she is the parent and he the child.
+
+She dies at the rate delta and leaves him her wealth. He takes her place, at the same rank of income, and his own
+child enters. With v^e his expected value as that new parent, her HJB equation gains delta (alpha v^e - v), and his
+delta (v^e - v').
+"""
+
+import dataclasses
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from solver.core.declaration import InputError, Quantity, declare, or_default, validate
+from solver.core.long_run import LongRun, long_run
+from solver.core.statistics import statistic
+from solver.game.discretisation import HER, HIS, DiscreteGame, lasting_weights
+from solver.game.gifts import WHEN_BROKE, Gifts
+from solver.game.grid import Grid, as_grid
+from solver.game.methods import check_method
+from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
+from solver.game.pipeline import solve_game
+from solver.game.result import Equilibrium
+from solver.game.specification import Specification, Variant
+from solver.game.stage import Stage, add_flow, play
+from solver.game.statistics import Statistics
+from solver.numerics.arrays import Array
+from solver.numerics.crra import NEAR_LOG, felicities
+from solver.numerics.forward_equation import Renewal
+from solver.numerics.grids import locate
+from solver.numerics.progress import Progress, silent
+
+
+def _entry(label: str, symbol: str, which: str) -> Quantity:
+    help = f"The wealth of a child who enters on the {which} income. It comes from outside the family."
+    return Quantity(label, symbol, help, low=0, high=1e10, slider=(0, 600, 10))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demography:
+    """How one generation follows another. The appendix gives no calibration, so the defaults are ours."""
+
+    death_rate: float = declare(
+        0.025,
+        Quantity(
+            "Death rate",
+            "δ",
+            "Yearly rate at which the parent dies.",
+            low=0,
+            high=0.5,
+            slider=(0, 0.06, 0.001),
+            kind="percent",
+        ),
+    )
+    inheritance: float = declare(
+        0.4,
+        Quantity(
+            "Inherited income",
+            "h",
+            "The chance that a child enters at the parent's level of income, and not at a random one.",
+            low=0,
+            high=1,
+            slider=(0, 1, 0.01),
+            kind="fraction",
+        ),
+    )
+    entry_low: float = declare(0.0, _entry("Entry wealth, low", "b₁", "lowest"))
+    entry_high: float = declare(50.0, _entry("Entry wealth, high", "b₂", "highest"))
+
+    def __post_init__(self) -> None:
+        validate(self)
+
+    def first_incomes(self, p: Parameters) -> Array:
+        """The appendix's pi: the chances of a child's first level of income (a column), given the parent's."""
+        shares = p.processes[HIS].shares
+        return self.inheritance * np.eye(shares.size) + (1 - self.inheritance) * shares
+
+    def entry_wealth(self, p: Parameters) -> Array:
+        return np.linspace(self.entry_low, self.entry_high, p.processes[HIS].levels.size)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GenerationStatistics(Statistics):
+    bequests: float | None = statistic("Bequests a year", "wealth", "The flow of bequests, per family.")
+    her_gifts: float | None = statistic("Her gifts a year", "wealth", "The flow of gifts from parent to child.")
+    his_gifts: float | None = statistic("His gifts a year", "wealth", "The flow of gifts from child to parent.")
+    gift_share: float | None = statistic(
+        "Given while alive", "share", "Her gifts, as a share of all that passes from parent to child."
+    )
+    no_bequest: float | None = statistic("She leaves nothing", "share", "Share of parents who die with no wealth.")
+    her_early_gifts: float | None = statistic(
+        "Her early gifts a year", "wealth", "The part of her gifts that goes into the child's savings.", optional=True
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Generations(Equilibrium):
+    """An Equilibrium whose `ergodic` law includes the turnover. `alone` is someone as mortal, with no heir."""
+
+    statistics: GenerationStatistics
+    demography: Demography
+
+
+class Turnover(Variant):
+    """The game in which she dies and he takes her place."""
+
+    is_local = False
+
+    def __init__(self, p: Parameters, demography: Demography) -> None:
+        self.death, self.has_planner = demography.death_rate, not demography.death_rate
+        self._chances, self._entry = demography.first_incomes(p), demography.entry_wealth(p)
+        self._redrawn = self.death > 0 and demography.inheritance < 1
+        self._by_grid: dict[bytes, tuple[sparse.csr_array, Array]] = {}
+
+    def adapt(self, model: DiscreteGame) -> DiscreteGame:
+        return model._replace(rho=model.rho + self.death, death=self.death)
+
+    def play(self, model: DiscreteGame, v: Array, stage: Stage) -> float:
+        play(model, v, stage)
+        if (key := model.w.tobytes()) not in self._by_grid:
+            self._by_grid[key] = self._continuation(model)
+        weights, shift = self._by_grid[key]
+        as_parent = (weights @ v[..., HER].ravel()).reshape(len(v), len(v), 1, -1) + shift
+        flow = self.death * as_parent[..., np.newaxis] * (model.altruism[HER], 1)
+        return add_flow(stage, np.broadcast_to(flow, (len(v), len(v), *model.levels, 2)).reshape(v.shape))
+
+    def renewal(self, model: DiscreteGame) -> Renewal | None:
+        """The top of the grid turns back a larger estate, as it does any other wealth."""
+        count = len(self._entry)
+        rows = np.arange(model.w.size**2 * count).reshape(-1, 1, count).repeat(count, axis=1)
+        return Renewal(self.death, self._successors(model, np.ones((model.w.size,) * 2))[rows.ravel()])
+
+    def long_run(self, p: Parameters, sigma: float) -> LongRun:
+        """A rich parent discounts by the part of her estate that she does not care about."""
+        return long_run(p, sigma, mortality=self.death * (1 - p.alpha), redrawn=self._redrawn)
+
+    def measure(self, eq: Equilibrium) -> GenerationStatistics:
+        statistics = GenerationStatistics(**eq.statistics, **_measure(eq, self.death))
+        if self.death:  # a lone household's law knows no turnover
+            return dataclasses.replace(statistics, she_broke_alone=None, he_broke_alone=None)
+        return statistics
+
+    def _continuation(self, model: DiscreteGame) -> tuple[sparse.csr_array, Array]:
+        """v^e as weights on her values, plus a constant.
+
+        Beyond the top the appendix takes values to be homogeneous: an estate k times the top is worth k^(1 - gamma)
+        times the value on the top edge at the same shares of wealth. Near the log, a term in u(k) stands in for that.
+        Under an open top, k counts human wealth too, as `solver.game.methods.top.OpenTop` does.
+        """
+        times = np.maximum(np.add.outer(model.w, model.w) / model.w[-1], 1)
+        richer = (times * model.w[-1] + model.human_wealth) / (model.w[-1] + model.human_wealth)
+        factor = np.repeat(richer.ravel() ** (1 - model.gamma), len(self._entry))
+        weight = lasting_weights(model.altruism, model.rho, model.death)[HER] * (abs(1 - model.gamma) < NEAR_LOG)
+        weights = sparse.csr_array(sparse.diags_array(factor) @ self._successors(model, times))
+        return weights, weight * felicities(richer, model.gamma)[..., np.newaxis, np.newaxis]
+
+    def _successors(self, model: DiscreteGame, times: Array) -> sparse.csr_array:
+        """The chances of each state of the new family, from `[i, j, y']`. Its entry wealth is divided by `times`."""
+        w, count = model.w, len(self._entry)
+        # Axes: i, j, his level, the child's level, and the node below or above for each of the two wealths.
+        i, a = (x[:, :, None, None, None, None] for x in locate(w, np.minimum(np.add.outer(w, w), w[-1])))
+        j, b = (x[:, :, None, :, None, None] for x in locate(w, self._entry / times[..., np.newaxis]))
+        his, child, step_i, step_j = np.ix_(range(count), range(count), (0, 1), (0, 1))
+        states = (((i + step_i) * w.size + j + step_j) * count + his) * count + child
+        chances = self._chances[his, child] * np.where(step_i, a, 1 - a) * np.where(step_j, b, 1 - b)
+        starts = np.arange(0, states.size + 1, 4 * count)
+        matrix = sparse.csr_array((chances.ravel(), states.ravel(), starts), (starts.size - 1, (w.size * count) ** 2))
+        matrix.eliminate_zeros()
+        return matrix
+
+
+def calibration(death_rate: float) -> dict[str, Any]:
+    """Ours. At the paper's altruism, a parent who can die has no such equilibrium at any sigma.
+
+    With so little altruism, gifts would all but vanish if incomes did not differ more than the paper's.
+    """
+    ours = {"alpha": 0.12, "alpha_prime": 0.08, "sigma": 0.045, "y_low": 15.0, "y_high": 60.0}
+    return ours if death_rate else {name: getattr(Parameters, name) for name in ours}
+
+
+def solve_generations(
+    parameters: Parameters | None = None,
+    grid: Grid | str = "paper",
+    demography: Demography | None = None,
+    *,
+    method: str = "fast",
+    gifts: str = WHEN_BROKE,
+    gift_speed: float = 1.0,
+    progress: Progress = silent,
+) -> Generations:
+    """Solve the game between a mortal parent and her child. The other arguments are those of `solve`.
+
+    Without `parameters`, they are the paper's baseline but for `calibration(demography.death_rate)`.
+    """
+    grid, demography = as_grid(grid), or_default("demography", Demography, demography)
+    p = Parameters(**calibration(demography.death_rate)) if parameters is None else or_baseline(parameters)
+    check_method(method, grid.nodes)
+    check_generations(p, grid, demography)
+    turnover, rule = Turnover(p, demography), Gifts(gifts=gifts, gift_speed=gift_speed)
+    eq = solve_game(Specification(p, grid, method, False, time.perf_counter(), variant=turnover, gifts=rule), progress)
+    return Generations(**vars(dataclasses.replace(eq, statistics=turnover.measure(eq))), demography=demography)
+
+
+def check_generations(parameters: Parameters, grid: Grid, demography: Demography) -> None:
+    refuse_perfect_altruism(parameters, "The model of generations")
+    hers, his = (each.levels.size for each in parameters.processes)
+    if hers != his:
+        message = f"He takes her place, so both need as many levels of income; she has {hers} and he {his}."
+        raise InputError(message, "incomes_prime", "incomes")
+    for name in ("entry_low", "entry_high"):
+        if (wealth := getattr(demography, name)) > (top := grid.top(parameters)):
+            message = f"{name} must not exceed the top of the grid, w_max = {top:,.6g}; got {wealth:,.6g}."
+            raise InputError(message, name, "w_max", "y_high", "y_low", "incomes", "incomes_prime", "grid")
+
+
+def _measure(eq: Equilibrium, death: float) -> dict[str, float]:
+    if eq.ergodic is None:
+        return {}
+    hers, his = (float((eq.ergodic * (player.gift + player.early_gift)).sum()) for player in (eq.her, eq.his))
+    found = {"her_gifts": hers, "his_gifts": his, "her_early_gifts": float((eq.ergodic * eq.her.early_gift).sum())}
+    found |= {"no_bequest": float(eq.ergodic[0].sum())} if death else {}
+    if eq.statistics.her_mean_wealth is not None:
+        found["bequests"] = bequests = death * eq.statistics.her_mean_wealth
+        found |= {"gift_share": hers / (hers + bequests)} if hers + bequests > 1e-9 * eq.w[1] else {}
+    return found

@@ -1,0 +1,198 @@
+"""The verdict on a candidate: are the equations solved, and would anyone rather give earlier?"""
+
+from solver.core.parameters import not_monotone
+from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
+from solver.game.discretisation import HER, HIS, DiscreteGame
+from solver.game.existence.band import Band
+from solver.game.existence.early_gifts import ROUGH, limit_gifts
+from solver.game.gifts import Kind
+from solver.game.motive import Peak
+from solver.game.parameters import Parameters
+from solver.game.specification import Specification
+from solver.numerics.arrays import Array
+
+ONE_HOUSEHOLD = (
+    "With perfect altruism the split of wealth is indeterminate, and so are gifts and who is broke. "
+    "Gifts are set to the smallest that support the allocation."
+)
+_MORTAL = (
+    " Death makes a parent less patient than her child, and so keener to hand wealth over: less altruism, or a lower "
+    "death rate, widens the range."
+)
+_UNCHECKED = Caveat(
+    "limit_unchecked",
+    "Existence was checked on this grid only: the no-income limit, which covers all higher wealth, has no "
+    "finite solution for these parameters.",
+)
+_UNCHECKED_WITH_GAMBLES = Caveat(
+    "limit_unchecked",
+    "Existence was checked on this grid only. A gamble by one player is less noise than shocks to both, so the "
+    "transfer motive may turn positive at higher wealth.",
+)
+RARE = 1e-9
+"""A share of time that is no more than the error in the law."""
+_UNSOLVED_LIMIT = Caveat(
+    "limit_unchecked",
+    "Only this grid was checked: the no-income limit, which covers all higher wealth, has no finite solution for "
+    "these parameters or could not be solved.",
+)
+_NO_LIMIT_WITH_GAMBLES = Caveat(
+    "limit_unchecked", "Only this grid was checked: the no-income limit does not cover gambles."
+)
+_OPEN_TOP = Caveat(
+    "open_top",
+    "With a top that reflects, this grid has no such equilibrium. This one is that of a grid whose top is open, "
+    "where early gifts were allowed and none is made.",
+)
+ADDED_NOISE = (
+    "Newton's method converged only once a little noise was added to each player's wealth, in proportion to the "
+    "other's. It vanishes as the grid is refined, but on this grid it shifts where early gifts start and stop."
+)
+_TO_THE_BROKE = Caveat(
+    "gifts_to_the_broke",
+    "Early gifts go on even when the recipient is broke. This far from the band the equations can have a second "
+    "solution, in which they stop short of that.",
+)
+
+
+def verify(spec: Specification, residual: float, peak: Peak, caveats: list[Caveat]) -> Verdict:
+    """Return the verdict on the paper's game, given its largest transfer motive and the warnings so far."""
+    p, band, risk_taking, notes = spec.parameters, spec.band, spec.risk_taking, _notes(spec.band)
+    if objection := objection_from_the_limit(p, band, risk_taking):
+        if not residual < TOLERANCE:
+            notes.insert(0, Caveat("candidate_not_converged", f"The candidate did not converge: {stalled(residual)}."))
+        reason = objection + _MORTAL if spec.variant.death else objection
+        return Verdict.of("outside_band", reason, residual, caveats + notes, try_early_gifts=True)
+    if not residual < TOLERANCE:
+        return Verdict.of("not_converged", f"{stalled(residual)}. {_advice(spec)}", residual, caveats + notes)
+    if peak.motive > 0:
+        reason = positive_motive(peak, band is not None and not risk_taking)
+        return Verdict.of("positive_motive", reason, residual, caveats + notes, try_early_gifts=True)
+    if p.alpha + p.alpha_prime > 0 and p.alpha * p.alpha_prime < 1 and (risk_taking or band is None):
+        notes.append(_UNCHECKED_WITH_GAMBLES if risk_taking else _UNCHECKED)
+    return Verdict.of("equilibrium", _why_no_one_deviates(p), residual, caveats + notes)
+
+
+def _notes(band: Band | None) -> list[Caveat]:
+    """Return the band's notes as warnings. Its one approximation is for a player with no altruism."""
+    return [Caveat("selfish_player", note) for note in band.notes] if band else []
+
+
+def verify_early_gifts(
+    spec: Specification,
+    model: DiscreteGame,
+    early_gift: Array,
+    mass: Array | None,
+    residual: float,
+    caveats: list[Caveat],
+) -> tuple[Kind, Verdict]:
+    """The verdict on the game with early gifts, in which no one can gain by deviating once the equations hold."""
+    p, band = spec.parameters, spec.band
+    if not residual < TOLERANCE:
+        reason = f"Not converged with early gifts: {stalled(residual)}. Try fewer nodes, or a lower gift_speed."
+        return "early_gifts", Verdict.of("early_gifts_not_converged", reason, residual, caveats)
+    ruled_out, giving = bool(objection_from_the_limit(p, band, spec.risk_taking)), early_gift > 0
+    caveats, limit = caveats + _notes(band), None
+    if model.gift_viscosity:
+        caveats.append(Caveat("added_noise", ADDED_NOISE))
+    if giving[:, 0, :, HER].any() or giving[0, :, :, HIS].any():
+        caveats.append(_TO_THE_BROKE)
+    if spec.risk_taking:
+        caveats.append(_NO_LIMIT_WITH_GAMBLES)
+    elif ruled_out or band is None:
+        limit = limit_gifts(p, model.gift_speed, death=model.death, nodes=ROUGH)
+        if limit is None:
+            caveats.append(_UNSOLVED_LIMIT)
+    if not (ruled_out or giving.any() or (limit and (limit.hers or limit.his))):
+        return "when_broke", Verdict.of("equilibrium", _why_no_one_deviates(p), residual, [*caveats, _OPEN_TOP])
+    sentences = [
+        "in this equilibrium the rich sometimes give early, before the other is broke.",
+        f"The paper's kind, in which gifts always wait, {_where_gifts_wait(spec, ruled_out)}.",
+    ]
+    if not giving.any():
+        where = f": once wealth has outgrown income, {limit.description}" if limit and (limit.hers or limit.his) else ""
+        sentences.append(
+            f"No family gets there on this grid, which is too coarse or too narrow to show an early gift{where}."
+        )
+    elif mass is not None:
+        share = float(mass.ravel() @ giving.any(axis=-1).ravel())
+        sentences.append(f"In the long run, someone gives early {how_often(share)}.")
+    return "early_gifts", Verdict.of("early_gifts", " ".join(sentences), residual, caveats)
+
+
+def how_often(share: float) -> str:
+    """A share of time in words, however small it is."""
+    if share < RARE:
+        return "for less than one part in a billion of the time"
+    if share < 1e-4:
+        return f"for about one part in {float(f'{1 / share:.1g}'):,.0f} of the time"
+    return f"for {share:.2%} of the time"
+
+
+def _where_gifts_wait(spec: Specification, ruled_out: bool) -> str:
+    band = spec.band
+    if not ruled_out or band is None:
+        return "does not exist here" if ruled_out else "was not found on this grid"
+    if band.lower is None:
+        return "does not exist here, nor at any other sigma"
+    return "does not exist here: it needs " + (f"sigma above {band.lower:.2%}" if spec.risk_taking else str(band))
+
+
+def _advice(spec: Specification) -> str:
+    if (spec.differences, spec.top) != ("upwind", "reflect"):
+        return not_monotone(spec.differences, spec.top)
+    return "Try another number of nodes" + ("." if spec.method == "march" else ", or the marching method.")
+
+
+def _why_no_one_deviates(p: Parameters) -> str:
+    if p.alpha == p.alpha_prime == 0:
+        return "the equations are solved, and with no altruism the two are separate households."
+    if p.perfect_altruism:
+        return "the equations are solved, and with perfect altruism the two act as one household."
+    return "the equations are solved, and neither player would give before the other is broke."
+
+
+def objection_from_the_limit(p: Parameters, band: Band | None, risk_taking: bool) -> str:
+    """Why the no-income limit rules the equilibrium out; empty if it does not."""
+    opening, unequal = (
+        f"No transfers-when-constrained equilibrium at sigma = {100 * p.sigma:.4g}%",
+        len(set(p.sigmas)) > 1,
+    )
+    if unequal:
+        opening += f" and sigma_prime = {100 * p.sigmas[1]:.4g}%, whose root mean square is {p.mean_sigma:.2%}"
+    too_little = "the richer player would rather give before the other is broke."
+    if band is None or (risk_taking and band.lower is None):
+        needs_noise = p.mean_sigma == 0 and p.alpha + p.alpha_prime > 0
+        return f"{opening}: without noise, {too_little}" if needs_noise else ""
+    if p.mean_sigma in band:
+        return ""
+    if band.lower is None and unequal:
+        return (
+            f"{opening}, nor at any others in this ratio: whoever holds the riskier wealth would hand some over. "
+            "Bring the two closer together."
+        )
+    if band.lower is None:
+        return (
+            "No transfers-when-constrained equilibrium at any sigma with these preferences: the noise that would "
+            "stop early gifts is so large that the richer player would give in order to spread the risk."
+        )
+    if risk_taking:
+        # Gambles are less noise than background shocks, so the lower bound carries over; the upper one need not.
+        too_small = f"{opening}: with a gamble less volatile than {band.lower:.2%}, {too_little}"
+        return too_small if p.mean_sigma < band.lower else ""
+    reason = (
+        f"Below that, {too_little}"
+        if p.mean_sigma < band.lower
+        else "Above that, the richer player would hand over wealth in order to spread the family's risk."
+    )
+    return f"{opening}: with these preferences it exists only for {band}. {reason}"
+
+
+def positive_motive(peak: Peak, exists_in_the_limit: bool, when: str = "") -> str:
+    who, whose = ("she", "her") if peak.player == HER else ("he", "his")
+    hint = " The no-income limit allows this sigma, so the cause is the incomes or the grid: compare another grid."
+    return (
+        f"No transfers-when-constrained equilibrium on this grid: {whose} transfer motive reaches "
+        f"{peak.motive:+.2g} at w = {peak.w:,.5g}, w' = {peak.w_prime:,.5g}{when}, "
+        f"so {who} would give there without waiting." + (hint if exists_in_the_limit else "")
+    )

@@ -1,0 +1,171 @@
+"""A tax on saving in Huggett's economy (Dávila and Schaab 2022, section 2).
+
+The derivatives are taken across stationary equilibria, so the interest rate jumps at once to its new long-run value.
+"""
+
+import dataclasses
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.core.declaration import InputError, Quantity, borrow, declare, or_default, validate
+from solver.core.long_run import crowded_top
+from solver.core.statistics import small, statistic
+from solver.core.verdict import TOLERANCE, Caveat, Verdict, WarningCode, stalled
+from solver.household import bewley
+from solver.household.huggett import Market, clear_market
+from solver.household.parameters import Scheme
+from solver.numerics.arrays import Array
+from solver.numerics.grids import stretched
+from solver.numerics.progress import Progress, silent
+from solver.welfare.assessment import STEP, Assessment, Criterion, WelfareStatistics, assess, policy_field, reform_field
+from solver.welfare.endowment import Endowment, two_incomes
+from solver.welfare.margin import Accuracy, SteadyState
+
+_TAX = policy_field("Tax on saving", "The share of saving that is taxed away, and of dissaving made up.", -0.9, 0.9)
+FEW_NODES = 4
+"""Fewer nodes than this in debt get a warning. The default grid has 7."""
+CHECKED_UP_TO = 1025
+"""Up to this many nodes, the total is checked on a finer grid."""
+_TOTALS: tuple[tuple[WarningCode, str, str], ...] = (
+    ("total_unsettled", "total", "The total"),
+    ("reform_unsettled", "reform_total", "The reform's total"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Huggett:
+    """Income z switches between 1 - delta and 1 + delta, and bonds are at least a_min. Bad values raise InputError."""
+
+    theta: float = declare(0.0, _TAX)
+    theta_to: float | None = declare(None, reform_field(_TAX))
+    delta: float = borrow(Endowment, "delta", low=0.01, too_low="and with no risk nobody trades bonds")
+    switch_rate: float = borrow(Endowment, "switch_rate")
+    rho: float = borrow(Endowment, "rho", default=0.02, slider=(0.01, 0.08, 0.001))
+    gamma: float = borrow(Endowment, "gamma")
+    a_min: float = declare(
+        -1.0,
+        Quantity(
+            "Borrowing limit", "a̲", "The lowest wealth, in years of mean income.", -100, -0.01, slider=(-5, -0.25, 0.05)
+        ),
+    )
+    nodes: int = borrow(Scheme, "nodes", default=129, slider=(33, 1025, 32))
+    a_max: float = declare(
+        20.0, Quantity("Top of the grid", "ā", "The highest wealth on the grid.", 0.01, 1e4, slider=(2, 60, 1))
+    )
+    stretch: float = borrow(
+        Scheme, "stretch", help="Crowds the nodes near the limit, as sinh(b x); 0 spaces them equally."
+    )
+    step: float = declare(1e-5, STEP)
+
+    def __post_init__(self) -> None:
+        validate(self)
+        if self.levels[1] >= 0:
+            message = "The grid needs a node between the borrowing limit and zero. Use more nodes or a lower a_max."
+            raise InputError(message, "nodes", "a_max", "a_min", "stretch")
+
+    @property
+    def levels(self) -> Array:
+        """The wealth at each node."""
+        return self.a_min + stretched(self.nodes, self.a_max - self.a_min, self.stretch)
+
+
+@dataclass(frozen=True, kw_only=True)
+class HuggettStatistics(WelfareStatistics):
+    r: float | None = statistic("Interest rate", "rate", "The rate at which the bond market clears.")
+    r_derivative: float | None = statistic("Its derivative", "effect", "The rise in that rate per unit of θ.")
+    at_limit: float | None = statistic("At the borrowing limit", "share", "Share that can borrow no more.")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class HuggettAssessment(Assessment):
+    """Reshape an array over states to (nodes, 2) to index it `[a, z]`, with 0 for the low income."""
+
+    parameters: Huggett
+    statistics: HuggettStatistics
+    a: Array
+
+    @property
+    def wealth(self) -> Array:
+        return self.a
+
+
+class BondMarket:
+    """The Application."""
+
+    pareto = np.ones(1)
+
+    def __init__(self, p: Huggett) -> None:
+        self.gamma, self.rho, self.accuracy = p.gamma, p.rho, Accuracy(p.step)
+        self._a, self._income = p.levels, two_incomes(p.delta, p.switch_rate)
+
+    def steady_state(self, theta: float, near: SteadyState[Market] | None, progress: Progress) -> SteadyState[Market]:
+        progress(0.0)
+        market = clear_market(self._a, self._income, self.gamma, self.rho, theta, near.detail.r if near else None)
+        found, generator = market.households, bewley.generator(self._income.rates, market.policy)
+        return SteadyState(generator, found.consumption.ravel(), found.mass.ravel(), self._verify(market), market)
+
+    def _verify(self, market: Market) -> Verdict:
+        a, residual = self._a, market.households.residual
+        if not residual < TOLERANCE or math.isnan(market.demand):
+            return Verdict.of(
+                "not_converged", f"at r = {market.r:.3%}, {stalled(residual)}. Try another grid.", residual
+            )
+        residual, caveats = max(residual, abs(market.demand / a[0])), crowded_top(a, market.households.mass, "a_max")
+        if residual >= TOLERANCE:
+            advice = "Raise a_max, or tighten a_min." if market.demand < 0 else "Use more nodes, or loosen a_min."
+            if math.isclose(market.r * -a[0], self._income.levels[0], rel_tol=1e-6):
+                advice = "At any higher rate, the interest on a_min would take all of the low income. Tighten a_min."
+            message = (
+                f"No interest rate clears the bond market on this grid: the search ended at r = {market.r:.3%}, where "
+                f"mean wealth is {market.demand:.3g}. {advice}"
+            )
+            return Verdict.of("market_not_cleared", message, residual)
+        if (in_debt := int((a < 0).sum())) < FEW_NODES:
+            text = (
+                f"Only {in_debt} nodes lie below zero wealth, so the figures are rough at best. Use more nodes, a "
+                "lower a_max or a stretch."
+            )
+            caveats.append(Caveat("few_nodes_in_debt", text))
+        reason = f"households optimise, and the bond market clears at r = {market.r:.3%}."
+        return Verdict.of("equilibrium", reason, residual, caveats)
+
+
+def _unsettled(p: Huggett, criterion: Criterion, figures: dict[str, float]) -> Iterator[Caveat]:
+    """A warning where the grid's error, which is twice what halving the spacing changes, is over half of a total."""
+    market = BondMarket(dataclasses.replace(p, nodes=2 * p.nodes - 1))
+    market.accuracy = market.accuracy._replace(levels=2)  # totals need no integration over dates
+    finer = assess(market, p.theta, p.theta_to, criterion).figures
+    for code, name, what in _TOTALS:
+        if name in figures and name in finer and 2 * abs(finer[name] - figures[name]) > abs(figures[name]) / 2:
+            yield Caveat(
+                code,
+                f"{what} depends on the grid: it is {small(figures[name])} on this one, and {small(finer[name])} on "
+                "one twice as fine. Use more nodes or a stretch.",
+            )
+
+
+def assess_huggett(
+    parameters: Huggett | None = None, criterion: Criterion | None = None, *, progress: Progress = silent
+) -> HuggettAssessment:
+    """Split the gain from a higher tax on saving. A market that does not clear is reported in the verdict."""
+    p, criterion = or_default("parameters", Huggett, parameters), or_default("criterion", Criterion, criterion)
+    started = time.perf_counter()
+    found = assess(BondMarket(p), p.theta, p.theta_to, criterion, progress)
+    if found.decomposition and p.nodes <= CHECKED_UP_TO:
+        found = found._replace(verdict=found.verdict.warned(*_unsettled(p, criterion, found.figures)))
+    figures = found.figures
+    if found.margin.sides:
+        market, (below, above) = found.margin.at.detail, (side.detail.r for side in found.margin.sides)
+        at_limit = float(market.households.mass[0].sum())
+        figures |= {"r": market.r, "r_derivative": (above - below) / (2 * p.step), "at_limit": at_limit}
+    return HuggettAssessment(
+        parameters=p,
+        statistics=HuggettStatistics(**figures),
+        a=p.levels,
+        seconds={"total": time.perf_counter() - started},
+        **found.shared(criterion),
+    )
