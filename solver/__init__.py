@@ -14,11 +14,10 @@ from solver.game.analysis.state import State
 from solver.game.analysis.transitions import first_century
 from solver.game.existence.band import bounds
 from solver.game.grid import Grid
-from solver.game.lifetime import Lifetime
 from solver.game.parameters import Parameters
 from solver.game.result import Equilibrium
 from solver.game.solve import solve
-from solver.game.variants.finite_horizon import solve_finite_horizon
+from solver.game.variants.finite_horizon import Lifetime, solve_finite_horizon
 from solver.game.variants.generations import Demography, solve_generations
 from solver.game.variants.labour import Labour
 from solver.household.parameters import HouseholdParameters, Scheme
@@ -27,12 +26,11 @@ from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParamete
 from solver.household.two_asset.solve import solve_two_asset
 from solver.saved import load, save
 from solver.welfare.assessment import Criterion
-from solver.welfare.decomposition import decompose
+from solver.welfare.decomposition import decompose, decompose_reform
 from solver.welfare.economy import Economy
 from solver.welfare.endowment import Endowment, assess_endowment
 from solver.welfare.family import Insurance, assess_family
 from solver.welfare.huggett import Huggett, assess_huggett
-from solver.welfare.reform import decompose_reform
 
 __all__ = [
     "Criterion",

@@ -1,12 +1,11 @@
 """Load the compiled kernels, or compile them, ahead of the first real solve."""
 
+from solver.game.analysis.simulation import history
 from solver.game.analysis.state import State
 from solver.game.grid import Grid
-from solver.game.history import history
-from solver.game.lifetime import Lifetime
 from solver.game.parameters import Parameters
 from solver.game.solve import solve
-from solver.game.variants.finite_horizon import solve_finite_horizon
+from solver.game.variants.finite_horizon import Lifetime, solve_finite_horizon
 from solver.game.variants.labour import Labour
 from solver.household.two_asset.parameters import TwoAssetGrid
 from solver.household.two_asset.solve import solve_two_asset

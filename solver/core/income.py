@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.declaration import InputError, Quantity
-from solver.fields import Matrix, Numbers, Rates, Row
-from solver.numerics.arrays import Array
+from solver.core.declaration import InputError, Matrix, Numbers, Quantity, Rates, Row
+from solver.numerics import Array
 
 _NOTHING_TO_EAT = "which would leave someone broke with nothing to eat"
 LEVEL = Quantity("Income", "y", "", low=0.001, high=1e7, slider=(1, 100, 1), too_low=_NOTHING_TO_EAT)

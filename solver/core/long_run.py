@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 from solver.core.verdict import Caveat, WarningCode
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 
 TOP_MASS = 0.002
 """More long-run mass than this in the top sixth of the grid, where reflection bends policies, gets a warning."""

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 
 Result = TypeVar("Result")
 

@@ -1,16 +1,20 @@
-"""The discretised game in the form that kernels take.
+"""The discretised game in the form that kernels take, each player alone on its grid, and how wide that must be.
 
 Every array over the state space is laid out `[i, j, s, player]`: her wealth is w[i] and his is w[j], s is
 the pair of incomes (his varies fastest, from the lowest up), and the player is HER or HIS.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from solver.core.long_run import long_run
+from solver.game.grid import Grid, usual_top
 from solver.game.parameters import Parameters
-from solver.numerics.arrays import Array
+from solver.household.bewley import Household, Problem, describe, proportional, solve_implicitly
+from solver.numerics import Array
 from solver.numerics.chain import Switching
 from solver.numerics.crra import felicities
 from solver.numerics.grids import cell_widths, spacings
@@ -44,7 +48,7 @@ class DiscreteGame(NamedTuple):
     viscosity: float = 0.0
     """See `variance_near_zero`."""
     tail: float = math.inf
-    """The wealth beyond which the long-run law is of second order; see `solver.numerics.tail`."""
+    """The wealth beyond which the long-run law is of second order; see `solver.numerics.chain`."""
     centred: bool = False
     """Whether differences are centred, and not upwind."""
     elasticity: tuple[float, float] = (0.0, 0.0)
@@ -176,3 +180,71 @@ def first_guess(model: DiscreteGame) -> Array:
     kept = resources / (1 + generosity)
     consumption = kept + (generosity * kept)[..., ::-1]
     return with_altruism(model, felicities(consumption, model.gamma)) / model.rho
+
+
+Sigmas = tuple[float, float]
+
+
+def each_alone(model: DiscreteGame, sigmas: Sigmas) -> tuple[Household, Household]:
+    hers, his = (problem_alone(model, who, sigmas[who]) for who in (HER, HIS))
+    she = describe(hers, solve_implicitly(hers))
+    alike = all(np.array_equal(np.asarray(one), np.asarray(other)) for one, other in zip(hers, his, strict=True))
+    return she, she if alike else describe(his, solve_implicitly(his))
+
+
+def problem_alone(model: DiscreteGame, who: int, sigma: float) -> Problem:
+    # The joint states in which the other's income is the lowest.
+    states = np.arange(model.levels[who]) * (model.levels[HIS] if who == HER else 1)
+    income, switching = model.income[states, who], np.array(model.switching)[np.ix_(states, states)]
+    variance = proportional(model.w, sigma, states.size) + np.outer(variance_near_zero(model), states > 0)
+    rates = model.gamma, model.rho, model.r
+    return Problem(model.w, income, switching, variance, *rates, model.tail, elasticity=model.elasticity[who])
+
+
+DOUBLINGS = 6
+"""The cap."""
+UNMOVED = 2e-3
+"""The relative change that counts as none."""
+FLARE = 6
+"""Makes six doublings cost 55% more nodes."""
+
+
+def widened(p: Parameters, grid: Grid, sigmas: Sigmas) -> Array:
+    """The grid's nodes, and if it widens, as many more above them as it needs."""
+    if not grid.is_open_ended:
+        return grid.levels(p)
+
+    def curve(x: Array) -> Array:
+        return grid.top(p) * (np.sinh(grid.stretch * x) / math.sinh(grid.stretch) if grid.stretch > 1e-8 else x)
+
+    cells = grid.nodes - 1
+    return continued(curve, cells, doublings_needed(p, lambda doublings: continued(curve, cells, doublings), sigmas))
+
+
+def continued(curve: Callable[[Array], Array], cells: int, doublings: int, split: int = 1) -> Array:
+    """Nodes that cut `curve` on [0, 1] into `cells`, then go on in ever longer strides until the top has doubled.
+
+    With `split`, each of those cells is cut into so many again.
+    """
+    x = np.arange(2 * cells * split + 1) / (cells * split)
+    w = curve(x) * np.exp(FLARE * np.maximum(x - 1, 0) ** 2)
+    return w[: split * np.searchsorted(w[::split], 0.95 * 2**doublings * w[cells * split]) + 1]
+
+
+def doublings_needed(p: Parameters, nodes: Callable[[int], Array], sigmas: Sigmas) -> int:
+    """`nodes` gives the grid with its top doubled so many times. One keeps the edge away from what is judged."""
+    widest = _probe(p, nodes(DOUBLINGS), sigmas)
+    for doublings in range(1, DOUBLINGS):
+        if np.allclose(_probe(p, nodes(doublings), sigmas), widest, rtol=UNMOVED, atol=1e-7):
+            return doublings
+    return DOUBLINGS
+
+
+def _probe(p: Parameters, w: Array, sigmas: Sigmas) -> Array:
+    """Consumption where plots show it, and such long-run figures as exist."""
+    run, figures = long_run(p, max(sigmas)), []
+    for household in each_alone(discretise_finely(p, w), sigmas):
+        figures += [*household.consumption[w <= 2 / 3 * usual_top(p)].ravel()]
+        figures += [household.mass[0].sum()] if run.has_law else []
+        figures += [w @ household.mass.sum(axis=1)] if run.has_mean else []
+    return np.array(figures)

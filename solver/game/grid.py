@@ -1,17 +1,17 @@
 """The wealth grid, which both players share."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from solver.core.declaration import InputError, Quantity, declare, unknown, validate
+from solver.core.declaration import InputError, declare, unknown, validate
+from solver.core.parameters import GRID_TOP, NODES, STRETCH, YEARS_OF_INCOME
 from solver.game.parameters import Parameters
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.grids import stretched
 
-YEARS_OF_INCOME = 40
 MOST_NODES = 501
 MOST_BEFORE_WIDENING = 301
 
@@ -25,40 +25,10 @@ class Grid:
     """
 
     nodes: int = declare(
-        51,
-        Quantity(
-            "Nodes",
-            "n",
-            "Grid nodes for each player's wealth.",
-            low=5,
-            high=MOST_NODES,
-            slider=(11, 201, 10),
-            kind="count",
-        ),
+        51, replace(NODES, help="Grid nodes for each player's wealth.", high=MOST_NODES, slider=(11, 201, 10))
     )
-    w_max: float | None = declare(
-        None,
-        Quantity(
-            "Top of the grid",
-            "w̄",
-            "The highest wealth on the grid.",
-            low=0.01,
-            high=1e10,
-            slider=(500, 12000, 100),
-            follows=f"{YEARS_OF_INCOME} × (low + high income)",
-        ),
-    )
-    stretch: float = declare(
-        0.0,
-        Quantity(
-            "Stretch",
-            "b",
-            "Crowds the nodes near zero, as sinh(b x); 0 spaces them equally.",
-            low=0,
-            high=12,
-            slider=(0, 5, 0.1),
-        ),
-    )
+    w_max: float | None = declare(None, GRID_TOP)
+    stretch: float = declare(0.0, STRETCH)
     widens: bool = False
     """Unless `w_max` is given, start with twice the usual top, and add nodes above it for as long as it matters.
 

@@ -1,15 +1,38 @@
-"""The game's parameters. The defaults are the paper's baseline (its Table 1); rates are per year."""
+"""The game's parameters, and the rule for when gifts may be made. Rates are per year.
 
-import dataclasses
+The defaults are the paper's baseline (its Table 1), where gifts go only to someone who is broke. A gift that goes
+into the other's savings is an early gift, and `solver.game.stage.give_early` has its equations.
+"""
+
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
-from solver.core.declaration import InputError, Quantity, declare, or_default, validate
-from solver.core.income import LEVEL, Process, levels_field, process, rates_field, settle_ends
-from solver.fields import Matrix, Row
+from solver.core.declaration import InputError, Matrix, Menu, Quantity, Row, declare, or_default, validate
+from solver.core.income import Process, levels_field, process, rates_field, settle_ends
+from solver.core.parameters import (
+    DISCOUNT_RATE,
+    HIGH_INCOME,
+    INCOME_SWITCHING,
+    INTEREST_RATE,
+    LOW_INCOME,
+    RISK_AVERSION,
+    VOLATILITY,
+    check_bounded,
+)
 
 MOST_LEVELS = 5
 """Of each player's income. Work and memory grow with the square of the number of pairs."""
+
+
+def _altruism(label: str, symbol: str, help: str) -> Quantity:
+    return Quantity(label, symbol, help, low=0, high=1, slider=(0, 1, 0.01), kind="fraction")
+
+
+def _his(hers: Quantity, help: str) -> Quantity:
+    return replace(
+        hers, label=f"His {hers.label.lower()}", symbol=f"{hers.symbol}′", help=help, follows="the same as hers"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,120 +43,24 @@ class Parameters:
     The last five fields make the two players' risks differ from the paper's, and from each other's.
     """
 
-    alpha: float = declare(
-        0.3,
-        Quantity(
-            "Her altruism",
-            "α",
-            "The weight she puts on his felicity.",
-            low=0,
-            high=1,
-            slider=(0, 1, 0.01),
-            kind="fraction",
-        ),
-    )
-    alpha_prime: float = declare(
-        0.2,
-        Quantity(
-            "His altruism",
-            "α′",
-            "The weight he puts on her felicity.",
-            low=0,
-            high=1,
-            slider=(0, 1, 0.01),
-            kind="fraction",
-        ),
-    )
-    gamma: float = declare(
-        2.0,
-        Quantity(
-            "Risk aversion",
-            "γ",
-            "Relative risk aversion of both; 1 is log utility.",
-            low=0.1,
-            high=20,
-            slider=(0.5, 8, 0.1),
-        ),
-    )
+    alpha: float = declare(0.3, _altruism("Her altruism", "α", "The weight she puts on his felicity."))
+    alpha_prime: float = declare(0.2, _altruism("His altruism", "α′", "The weight he puts on her felicity."))
+    gamma: float = declare(2.0, replace(RISK_AVERSION, help="Relative risk aversion of both; 1 is log utility."))
     sigma: float = declare(
-        0.03,
-        Quantity(
-            "Wealth volatility",
-            "σ",
-            "Yearly standard deviation of the shocks to each player's wealth.",
-            low=0,
-            high=0.3,
-            slider=(0, 0.08, 0.001),
-            kind="percent",
-        ),
+        0.03, replace(VOLATILITY, help="Yearly standard deviation of the shocks to each player's wealth.")
     )
     xi: float = declare(
-        0.1,
-        Quantity(
-            "Income switching",
-            "ξ",
-            "Yearly rate at which her income switches between low and high.",
-            low=0,
-            high=5,
-            slider=(0, 1, 0.01),
-            kind="fraction",
-        ),
+        0.1, replace(INCOME_SWITCHING, help="Yearly rate at which her income switches between low and high.")
     )
     xi_prime: float = declare(
-        None,
-        Quantity(
-            "His income switching",
-            "ξ′",
-            "Yearly rate at which his income switches between low and high.",
-            low=0,
-            high=5,
-            slider=(0, 1, 0.01),
-            kind="fraction",
-            follows="the same as hers",
-        ),
+        None, _his(INCOME_SWITCHING, "Yearly rate at which his income switches between low and high.")
     )
-    rho: float = declare(
-        0.034,
-        Quantity(
-            "Discount rate",
-            "ρ",
-            "Yearly rate at which both discount the future.",
-            low=0.001,
-            high=0.5,
-            slider=(0.01, 0.08, 0.001),
-            kind="percent",
-        ),
-    )
-    r: float = declare(
-        0.03,
-        Quantity(
-            "Interest rate",
-            "r",
-            "Expected yearly return on wealth.",
-            low=-0.05,
-            high=0.3,
-            slider=(0, 0.06, 0.001),
-            kind="percent",
-        ),
-    )
-    y_low: float = declare(
-        25.0, dataclasses.replace(LEVEL, label="Low income", symbol="y₁", help="Yearly income in the bad state.")
-    )
-    y_high: float = declare(
-        50.0, dataclasses.replace(LEVEL, label="High income", symbol="y₂", help="Yearly income in the good state.")
-    )
+    rho: float = declare(0.034, replace(DISCOUNT_RATE, help="Yearly rate at which both discount the future."))
+    r: float = declare(0.03, INTEREST_RATE)
+    y_low: float = declare(25.0, LOW_INCOME)
+    y_high: float = declare(50.0, HIGH_INCOME)
     sigma_prime: float | None = declare(
-        None,
-        Quantity(
-            "His wealth volatility",
-            "σ′",
-            "Yearly standard deviation of the shocks to his wealth.",
-            low=0,
-            high=0.3,
-            slider=(0, 0.08, 0.001),
-            kind="percent",
-            follows="the same as hers",
-        ),
+        None, _his(VOLATILITY, "Yearly standard deviation of the shocks to his wealth.")
     )
     incomes: Row | None = declare(None, levels_field("Her incomes", "her", MOST_LEVELS, "the low and the high"))
     rates: Matrix | None = declare(None, rates_field("Her rates", "her", MOST_LEVELS, "ξ to each neighbour"))
@@ -196,12 +123,6 @@ class Parameters:
         return self.alpha == self.alpha_prime == 1
 
 
-def check_bounded(gamma: float, rho: float, r: float, name: str = "r") -> None:
-    if gamma < 1 and rho <= (growth := (1 - gamma) * r):
-        message = f"rho must exceed (1 - gamma) {name} = {growth:.2%}, or saving for ever yields unbounded utility"
-        raise InputError(f"{message}; got {rho:.2%}.", "rho", name, "gamma")
-
-
 def refuse_perfect_altruism(p: Parameters, what: str) -> None:
     if p.perfect_altruism:
         message = f"{what} needs alpha or alpha_prime below 1: with both at 1, who holds the wealth is indeterminate."
@@ -210,3 +131,40 @@ def refuse_perfect_altruism(p: Parameters, what: str) -> None:
 
 def or_baseline(parameters: Parameters | None) -> Parameters:
     return or_default("parameters", Parameters, parameters)
+
+
+WHEN_BROKE, ANY_TIME = "when_broke", "any_time"
+
+Kind = Literal["when_broke", "early_gifts"]
+"""The two kinds of equilibrium: the paper's, in which gifts wait until the recipient is broke, and the other."""
+
+GIFTS = Menu(
+    "Gifts",
+    "Seek only the paper's equilibrium, in which gifts wait until the recipient is broke, or allow early gifts "
+    "wherever that one does not exist.",
+    {WHEN_BROKE: "When broke", ANY_TIME: "Any time"},
+)
+GIFT_SPEED = Quantity(
+    "Gift speed",
+    "κ",
+    "The share of her wealth that a donor gives early in a year, per unit of her transfer motive. The higher it is, "
+    "the less an early gift costs.",
+    low=0.01,
+    high=1000,
+    slider=(0.1, 10, 0.1),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gifts:
+    """The two arguments by which every function that solves the game is told when gifts may be made."""
+
+    gifts: str = declare(WHEN_BROKE, GIFTS)
+    gift_speed: float = declare(1.0, GIFT_SPEED)
+
+    def __post_init__(self) -> None:
+        validate(self)
+
+    @property
+    def any_time(self) -> bool:
+        return self.gifts == ANY_TIME

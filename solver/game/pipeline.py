@@ -9,7 +9,6 @@ from solver.core.declaration import InputError
 from solver.core.long_run import grid_warnings
 from solver.core.parameters import CENTRED
 from solver.core.verdict import TOLERANCE, Caveat
-from solver.game.alone import each_alone
 from solver.game.discretisation import (
     GIFT_VISCOSITIES,
     VISCOSITIES,
@@ -17,30 +16,33 @@ from solver.game.discretisation import (
     by_income,
     discretise,
     discretise_finely,
+    each_alone,
     earnings,
     lasting_weights,
     wealth,
+    widened,
 )
-from solver.game.ergodic import ergodic_law
-from solver.game.gifts import Kind
+from solver.game.ergodic import Onset, at_nodes, ergodic_law, measure
 from solver.game.grid import MOST_NODES
-from solver.game.measure import measure
 from solver.game.methods import find_equilibrium
 from solver.game.methods.iteration import Search
 from solver.game.methods.top import OPEN
-from solver.game.motive import peak, transfer_motives
-from solver.game.onset import Onset, at_nodes
-from solver.game.perfect import solve_as_one
-from solver.game.planner import measure_efficiency
-from solver.game.result import Efficiency, Equilibrium, Player
+from solver.game.parameters import Kind
+from solver.game.planner import measure_efficiency, solve_as_one
+from solver.game.result import Efficiency, Equilibrium, Player, Statistics
 from solver.game.risk_taking import stakes
 from solver.game.specification import Specification
 from solver.game.stage import early_drift
-from solver.game.statistics import Statistics
-from solver.game.verification import ONE_HOUSEHOLD, objection_from_the_limit, verify, verify_early_gifts
-from solver.game.widening import widened
+from solver.game.verification import (
+    ONE_HOUSEHOLD,
+    objection_from_the_limit,
+    peak,
+    transfer_motives,
+    verify,
+    verify_early_gifts,
+)
 from solver.household.bewley import Household
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.crra import offset
 from solver.numerics.progress import Progress, part
 
@@ -149,7 +151,7 @@ def find_candidate(
     if solution.converged and spec.long_run.has_law:
         mass = ergodic_law(model, stage, part(progress, 0.8, 1), variant.renewal(model))
     if solution.converged and variant.has_planner:
-        efficiency, efficiency_residual = measure_efficiency(model, solution, not spec.risk_taking)
+        efficiency, efficiency_residual = measure_efficiency(model, v, stage, not spec.risk_taking)
     risky_share = stakes(model, stage.wish) if spec.risk_taking else np.ones_like(v)
     policies = stage.consumption, stage.gift, stage.early_gift, transfer_motives(model.w, v), risky_share
     return Candidate(v, *policies, residual, mass, efficiency, seconds, efficiency_residual)

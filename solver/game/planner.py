@@ -1,15 +1,18 @@
-"""The efficient benchmark (Appendix A.1), and how far the equilibrium falls short of it (equations 16 and 17)."""
+"""The efficient benchmark (Appendix A.1), and how far the equilibrium falls short of it (equations 16 and 17).
+
+With perfect altruism, alpha = alpha' = 1, the game is itself the planner's problem (Appendix A.3.1).
+"""
 
 import math
 
 import numpy as np
 
 from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, wealth, with_altruism
-from solver.game.methods.iteration import Iterate
 from solver.game.result import Efficiency
+from solver.game.stage import Stage
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly
-from solver.numerics.arrays import Array
-from solver.numerics.crra import steady_consumption
+from solver.numerics import Array
+from solver.numerics.crra import felicities, steady_consumption
 from solver.numerics.grids import doubled
 from solver.numerics.multigrid import discounted
 
@@ -41,7 +44,7 @@ def at_family_wealth(model: DiscreteGame, problem: Problem, values: Array) -> Ar
     return np.stack([np.interp(family, problem.w, column) for column in values.T], axis=-1)
 
 
-def measure_efficiency(model: DiscreteGame, solution: Iterate, background_noise: bool) -> tuple[Efficiency, float]:
+def measure_efficiency(model: DiscreteGame, v: Array, stage: Stage, background_noise: bool) -> tuple[Efficiency, float]:
     """Return the efficiency of a solution, and the residual of the equations for each player's own felicity.
 
     gamma* needs no root search, because CRRA felicity is homogeneous. A constant share of the planner's consumption
@@ -50,7 +53,7 @@ def measure_efficiency(model: DiscreteGame, solution: Iterate, background_noise:
     problem = planner_problem(model, background_noise)
     planner = solve_implicitly(problem)
     whole = at_family_wealth(model, problem, steady_consumption(model.rho * planner.v, model.gamma))
-    felicity, residual = _own_felicity(model, solution)
+    felicity, residual = _own_felicity(model, v, stage)
     own = steady_consumption(model.rho * felicity, model.gamma)
     alpha, alpha_prime = model.altruism
     ratio = (own[..., HER] / own[..., HIS]) ** model.gamma
@@ -62,13 +65,30 @@ def measure_efficiency(model: DiscreteGame, solution: Iterate, background_noise:
     return efficiency, residual
 
 
-def _own_felicity(model: DiscreteGame, solution: Iterate) -> tuple[Array, float]:
+def _own_felicity(model: DiscreteGame, v: Array, stage: Stage) -> tuple[Array, float]:
     """Return the discounted felicity U of each player's own consumption, from v = U + alpha U', and its residual."""
-    altruism, v = np.array(model.altruism), solution.v
+    altruism = np.array(model.altruism)
     determinant = 1 - altruism.prod()
     if determinant < 0.01:  # the two values are too alike to be told apart
-        own, residual = discounted(solution.stage.chain, model.rho, solution.stage.felicity)
+        own, residual = discounted(stage.chain, model.rho, stage.felicity)
         # That chain turns back at an open top. The sum of the two values says what this costs.
         missing = (v - with_altruism(model, own)).sum(axis=-1, keepdims=True) / (2 + altruism.sum())
         return own + missing if model.gift_speed else own, residual
     return (v - altruism * v[..., ::-1]) / determinant, 0.0
+
+
+def solve_as_one(model: DiscreteGame, background_noise: bool) -> tuple[Array, Array, Array, Efficiency]:
+    """Values, consumption and gifts `[i, j, s, player]`, and the efficiency, which is full."""
+    problem = planner_problem(model, background_noise)
+    planner = solve_implicitly(problem)
+    steady = at_family_wealth(model, problem, steady_consumption(model.rho * planner.v, model.gamma))
+    v = 2 * felicities(steady / 2, model.gamma) / model.rho
+    half = at_family_wealth(model, problem, planner.policy.consumption) / 2
+    consumption = np.stack([half, half], axis=-1)
+    received = np.where(wealth(model) == 0, np.maximum(consumption - model.income, 0), 0)
+    efficiency = Efficiency(
+        inefficiency=by_income(model, np.zeros_like(v)),
+        her_weight=by_income(model, np.full_like(v, np.nan)),  # every weight gives the same allocation
+        planner=describe(problem, planner),
+    )
+    return np.stack([v, v], axis=-1), consumption, received[..., ::-1].copy(), efficiency

@@ -13,7 +13,7 @@ import numpy as np
 
 from solver.game.discretisation import HER, HIS, DiscreteGame, variance_from_the_other
 from solver.game.stage import Stage, find_wishes, follow_wishes
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.jit import inline, kernel
 
 SHARPNESS = 10.0

@@ -4,10 +4,9 @@ import time
 from typing import Any
 
 from solver.core.declaration import InputError
-from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid, as_grid
 from solver.game.methods import check_method
-from solver.game.parameters import Parameters, or_baseline
+from solver.game.parameters import WHEN_BROKE, Gifts, Parameters, or_baseline
 from solver.game.pipeline import solve_game
 from solver.game.result import Equilibrium
 from solver.game.specification import Specification

@@ -5,14 +5,12 @@ from typing import NamedTuple
 from solver.core.long_run import LongRun, long_run
 from solver.game.discretisation import DiscreteGame
 from solver.game.existence.band import Band, existence_band
-from solver.game.gifts import Gifts
 from solver.game.grid import Grid
-from solver.game.parameters import Parameters
+from solver.game.parameters import Gifts, Parameters
 from solver.game.planner import pooled_sigma
-from solver.game.result import Equilibrium
+from solver.game.result import Equilibrium, Statistics
 from solver.game.stage import Stage, play
-from solver.game.statistics import Statistics
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.forward_equation import Renewal
 
 

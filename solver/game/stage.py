@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.core.choice import Chooser, Recipient, Wish, best_response, receive
 from solver.game.discretisation import HER, HIS, DiscreteGame, wealth, wealth_variance
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.chain import Chain, centred_rates, jump_rates, neighbours
 from solver.numerics.crra import unit_weight, wished_consumption
 from solver.numerics.jit import inline, kernel

@@ -4,9 +4,11 @@
 
 Its choice and its scheme are the game's, so that the two can be compared node by node.
 Arrays are laid out `[w, income state]`.
+It is solved by policy iteration, or by the appendix's explicit steps backward in time (section S.1).
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,13 +17,15 @@ from scipy import sparse
 from scipy.linalg.lapack import dgbsv
 
 from solver.core.choice import Chooser, Recipient, Wish, best_response, disutility
+from solver.core.declaration import InputError
 from solver.core.verdict import TOLERANCE
-from solver.numerics.arrays import Array
-from solver.numerics.chain import centred_rates, jump_rates, make_positive
+from solver.numerics import Array
+from solver.numerics.chain import blend_second_order, centred_consumption, centred_rates, jump_rates, make_positive
 from solver.numerics.crra import felicities, offset, unit_weight, wished_consumption
 from solver.numerics.forward_equation import banded_law
+from solver.numerics.grids import spacings
 from solver.numerics.jit import kernel
-from solver.numerics.tail import blend_second_order, centred_consumption
+from solver.numerics.progress import Progress, StoppingRule, digits_gained
 
 CLOSELY = 1e-9
 """A step costs so little that the residual is taken well below the tolerance."""
@@ -41,7 +45,7 @@ class Problem(NamedTuple):
     rho: float
     r: float
     tail: float = math.inf
-    """The wealth beyond which the stationary law is of second order; see `solver.numerics.tail`."""
+    """The wealth beyond which the stationary law is of second order; see `solver.numerics.chain`."""
     elasticity: float = 0.0
     """Of earnings to consumption; see `solver.core.choice.extra_earnings`."""
     centred: bool = False
@@ -207,3 +211,52 @@ def generator_bands(switching: Array, up: Array, down: Array) -> Array:
         bands[states + origin - target, :, target] += rate
     bands[states] -= up + down + switching.sum(axis=1)
     return bands.reshape(len(bands), -1)
+
+
+MOST_WORK = 1.5e9
+"""States times steps: about a minute."""
+OVERHEAD = 400
+"""What a step costs besides its states, in states."""
+
+
+class Moment(NamedTuple):
+    """The arrays of `solution` are overwritten by the next step."""
+
+    years: float
+    solution: HouseholdIterate
+
+
+def longest_step(problem: Problem, policy: Policy) -> float:
+    """The CFL limit: a longer step gives some state a negative weight on its own value."""
+    leaving = np.abs(policy.up) + np.abs(policy.down) + problem.switching.sum(axis=1)
+    return 1 / (problem.rho + float(leaving.max()))
+
+
+def check_work(problem: Problem, courant: float) -> float:
+    """Refuse what would take minutes. Returns about how many steps marching needs."""
+    gaps = np.minimum(*spacings(problem.w))
+    drift = abs(problem.rho - problem.r) * problem.w + np.ptp(problem.income)
+    leaving = problem.rho + problem.switching.sum(axis=1).max() + np.max((problem.variance[:, 0] / gaps + drift) / gaps)
+    needed = -math.log(TOLERANCE) / problem.rho * float(leaving) / courant
+    if needed * (problem.variance.size + OVERHEAD) > MOST_WORK:
+        message = f"Marching would take about {needed:,.0f} steps on this grid. Use fewer nodes."
+        raise InputError(message, "nodes", "method", "stretch", "courant")
+    return needed
+
+
+def marching(problem: Problem, courant: float, progress: Progress) -> Iterator[Moment]:
+    """Every step from the first guess, until the values settle, stall or run away."""
+    most, (v, policy) = 10 * check_work(problem, courant) + 1e4, first_guess(problem)
+    watch, years, steps = StoppingRule(problem.rho, TOLERANCE), 0.0, 0
+    # Past the limit, a step that shrank as errors raised the rates would hold them in check, and hide the failure.
+    settled = solve_implicitly(problem).policy if courant > 1 else None
+    while True:
+        residual = respond(problem, v, policy)
+        yield Moment(years, HouseholdIterate(v, policy, residual, steps))
+        dt = courant * longest_step(problem, settled or policy)
+        if not watch.goes_on(residual, dt) or steps > most:
+            return
+        if steps % 64 == 0:
+            progress(digits_gained(watch.least, TOLERANCE))
+        v += dt * policy.error
+        years, steps = years + dt, steps + 1

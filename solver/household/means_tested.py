@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.crra import felicities, steady_consumption
 
 

@@ -4,13 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.core.declaration import Quantity, borrow, declare, validate
+from solver.core.declaration import Matrix, Menu, Quantity, Row, declare, validate
 from solver.core.income import Process, levels_field, process, rates_field, settle_ends
-from solver.core.parameters import DIFFERENCES, TOP
-from solver.fields import Matrix, Menu, Row
-from solver.game.grid import YEARS_OF_INCOME, Grid
-from solver.game.parameters import Parameters, check_bounded
-from solver.numerics.arrays import Array
+from solver.core.parameters import (
+    DIFFERENCES,
+    DISCOUNT_RATE,
+    GRID_TOP,
+    HIGH_INCOME,
+    INCOME_SWITCHING,
+    INTEREST_RATE,
+    LOW_INCOME,
+    NODES,
+    RISK_AVERSION,
+    STRETCH,
+    TOP,
+    VOLATILITY,
+    YEARS_OF_INCOME,
+    check_bounded,
+)
+from solver.numerics import Array
 from solver.numerics.grids import stretched
 
 MOST_LEVELS = 25
@@ -20,9 +32,9 @@ MOST_LEVELS = 25
 class HouseholdParameters:
     """Preferences, income and risk. Values are checked on construction; bad ones raise InputError."""
 
-    gamma: float = borrow(Parameters, "gamma", help="Relative risk aversion; 1 is log utility.")
-    rho: float = borrow(Parameters, "rho", help="Yearly rate at which the future is discounted.")
-    r: float = borrow(Parameters, "r")
+    gamma: float = declare(2.0, RISK_AVERSION)
+    rho: float = declare(0.034, DISCOUNT_RATE)
+    r: float = declare(0.03, INTEREST_RATE)
     risk: str = declare(
         "proportional",
         Menu(
@@ -31,7 +43,7 @@ class HouseholdParameters:
             {"proportional": "Proportional", "additive": "Additive", "vanishing": "Vanishing"},
         ),
     )
-    sigma: float = borrow(Parameters, "sigma", help="Yearly standard deviation of proportional shocks to wealth.")
+    sigma: float = declare(0.03, VOLATILITY)
     shock: float = declare(
         10.0,
         Quantity(
@@ -43,9 +55,9 @@ class HouseholdParameters:
             slider=(0, 50, 0.5),
         ),
     )
-    xi: float = borrow(Parameters, "xi", help="Yearly rate at which income moves to each neighbouring level.")
-    y_low: float = borrow(Parameters, "y_low")
-    y_high: float = borrow(Parameters, "y_high")
+    xi: float = declare(0.1, INCOME_SWITCHING)
+    y_low: float = declare(25.0, LOW_INCOME)
+    y_high: float = declare(50.0, HIGH_INCOME)
     incomes: Row | None = declare(None, levels_field("Incomes", "its", MOST_LEVELS, "the low and the high"))
     rates: Matrix | None = declare(None, rates_field("Rates", "its", MOST_LEVELS, "ξ to each neighbour"))
 
@@ -100,9 +112,9 @@ class Scheme:
             kind="fraction",
         ),
     )
-    nodes: int = borrow(Grid, "nodes", default=101, high=20_001, slider=(11, 501, 10), help="Grid nodes for wealth.")
-    w_max: float | None = borrow(Grid, "w_max")
-    stretch: float = borrow(Grid, "stretch")
+    nodes: int = declare(101, NODES)
+    w_max: float | None = declare(None, GRID_TOP)
+    stretch: float = declare(0.0, STRETCH)
 
     def __post_init__(self) -> None:
         validate(self)

@@ -1,6 +1,7 @@
-"""One household (section S.1), from its parameters to a judged solution."""
+"""One household (section S.1), from its parameters to a verified solution, and its paths through time."""
 
 import collections
+import dataclasses
 import math
 import time
 from collections.abc import Iterable
@@ -8,16 +9,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.core.declaration import InputError, Quantity, or_default
+from solver.core.declaration import InputError, Quantity, check_years, or_default
 from solver.core.long_run import LongRun, grid_warnings, long_run
 from solver.core.parameters import CENTRED, not_monotone
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
-from solver.household.bewley import Household, Problem, describe, generator_bands, positive_rates, solve_implicitly
-from solver.household.march import check_work, longest_step, marching
+from solver.household.bewley import (
+    Household,
+    Problem,
+    check_work,
+    describe,
+    generator_bands,
+    longest_step,
+    marching,
+    positive_rates,
+    solve_implicitly,
+)
 from solver.household.parameters import HouseholdParameters, Scheme
-from solver.numerics.arrays import Array
-from solver.numerics.evolution import check_years, evolve_banded
+from solver.numerics import Array
+from solver.numerics.forward_equation import YEARS, evolve_banded
 from solver.numerics.grids import locate, one_beyond
 from solver.numerics.progress import Progress, silent
 
@@ -148,3 +158,49 @@ def _measure(found: Household, run: LongRun) -> dict[str, float]:
     if run.has_mean and not math.isclose(mass[0], 1):
         figures["gini"] = float(np.diff(w) @ (below * (1 - below))[:-1]) / mean
     return figures
+
+
+FRAMES = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """`mass` is `[year, w]`. There are no years if the household could not be solved."""
+
+    years: Array
+    mass: Array
+
+
+def spread(
+    parameters: HouseholdParameters, scheme: Scheme, w: float, level: int, *, progress: Progress = silent
+) -> Spread:
+    """A start above the grid is taken to be at its top."""
+    found = solve_household(parameters, scheme, progress=progress)
+    if not found.verdict.is_solved:
+        return Spread(np.zeros(0), np.zeros((0, found.w.size)))
+    return Spread(np.array(YEARS, dtype=float), found.density(YEARS, w=min(w, found.w[-1]), level=level).sum(axis=2))
+
+
+@dataclass(frozen=True, eq=False)
+class March:
+    """Between FRAMES and twice as many moments, evenly spaced in steps, and the last. `years` count backward."""
+
+    years: Array
+    residual: Array
+    consumption: Array
+    """`[moment, w, y]`"""
+    steps: int
+
+
+def march(parameters: HouseholdParameters, scheme: Scheme, *, progress: Progress = silent) -> March:
+    """Explicit steps, whichever method the scheme names."""
+    problem = problem_of(parameters, dataclasses.replace(scheme, method="march"))
+    kept, every = [], 1
+    for years, (_, policy, residual, steps) in marching(problem, scheme.courant, progress):
+        if steps % every == 0:
+            kept.append((years, residual, policy.consumption.copy()))
+        if len(kept) > 2 * FRAMES:
+            kept, every = kept[::2], 2 * every
+    kept += [(years, residual, policy.consumption)] * (kept[-1][0] != years)
+    times, residuals, consumption = map(np.array, zip(*kept, strict=True))
+    return March(times, residuals, consumption, steps)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.chain import Switching, neighbours
 from solver.numerics.jit import inline, kernel
 from solver.numerics.multigrid import Count, coarse_node, eliminate, level_sizes

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.jit import inline, kernel
 
 NEAR_LOG = 0.05

@@ -1,19 +1,50 @@
-"""The stationary law of a Markov chain: the masses m >= 0, summing to one, with A'm = 0."""
+"""The law of a Markov chain with the generator A: its path dm/dt = A'm, and its rest point, where A'm = 0.
 
-from collections.abc import Callable
-from typing import NamedTuple
+A chain comes as a sparse matrix, as bands, or on a lattice. The first two are solved by LU, and the last by multigrid.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
+from solver.numerics import Array
 from solver.numerics.acceleration import Anderson
-from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, matrix
 from solver.numerics.multigrid import Multigrid
 from solver.numerics.progress import Progress, digits_gained, silent
+
+SPARSE_SUBSTEPS = 12
+_STAGE = 1 - math.sqrt(0.5)
+"""Of the two-stage diagonally implicit Runge-Kutta method that is of second order and damps the fastest modes."""
+
+
+def resolvent(generator: sparse.csr_array, rate: float) -> SuperLU:
+    """The factors of rate I - A. It is diagonally dominant, so it needs no pivoting, which would double the fill."""
+    system = sparse.csc_array(rate * sparse.eye_array(generator.shape[0]) - generator)
+    return splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=4, panel_size=8, options={"SymmetricMode": True})
+
+
+def evolve_sparse(generator: sparse.csr_array, mass: Array, years: Iterable[float]) -> Iterator[Array]:
+    """The masses at each of `years`, given those in year 0. They keep their total, and none is negative."""
+    rate = math.nan
+    factors: Any = None  # scipy's stubs lack the transposed solve
+    for earlier, later in itertools.pairwise([0, *years]):
+        if later - earlier > 1e-12:
+            if (needed := SPARSE_SUBSTEPS / (_STAGE * (later - earlier))) != rate:
+                rate, factors = needed, resolvent(generator, needed)
+            for _ in range(SPARSE_SUBSTEPS):
+                halfway = factors.solve(rate * mass, "T")
+                mass = factors.solve(rate * (mass + (1 / _STAGE - 1) * (halfway - mass)), "T")
+            mass = np.maximum(mass, 0) * (mass.sum() / np.maximum(mass, 0).sum())
+        yield mass
+
 
 AT_REST = 1e-11
 """The net flow of mass per year, summed over states, that still counts as at rest."""
@@ -89,3 +120,71 @@ def lattice_law(chain: Chain, progress: Progress = silent, renewal: Renewal | No
 def normalised(mass: Array) -> Array:
     mass = np.maximum(mass / mass.sum(), 0)  # rounding leaves specks of negative mass
     return mass / mass.sum()
+
+
+YEARS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250, 300, 400, 500, 1000)
+"""Those at which animations show a law."""
+SUBSTEPS = 4
+MEAN_STEPS = 20
+BANDED_SUBSTEPS = 200
+TOLERANCE = 1e-5
+"""The mass that one step may misplace."""
+MOST_CYCLES = 200
+
+
+def evolve(chain: Chain, mass: Array, times: Array) -> Iterator[Array]:
+    """The masses `[i, j, s]` at each of `times`, given those at the first.
+
+    Steps are implicit, so they keep mass positive and may be long on any grid. They are of first order.
+    """
+    equations = Multigrid(mass.shape, sides=1, transposed=True)
+    yield mass
+    for earlier, later in itertools.pairwise(times):
+        rate = SUBSTEPS / (later - earlier)
+        equations.set_operator(chain, rate)
+        for _ in range(SUBSTEPS):
+            mass = _step(equations, rate, mass[..., np.newaxis])[..., 0]
+        yield mass
+
+
+def mean_over_time(
+    chain: Chain, mass: Array, years: float, renewal: Renewal | None = None, progress: Progress = silent
+) -> Array:
+    """The mean of the masses `[i, j, s]` over so many years, given those at the start.
+
+    An implicit step lasts a random time, so the mean of the steps is that up to a random date. Weighting the last
+    two steps as below takes off, to second order, what the variance of that date adds.
+    """
+    rate, masses = MEAN_STEPS / years, [mass[..., np.newaxis]]
+    equations = Multigrid(mass.shape, sides=1, transposed=True).set_operator(
+        chain, rate + (renewal.rate if renewal else 0)
+    )
+    total = np.zeros_like(masses[0])
+    for step in range(MEAN_STEPS):
+        progress(step / MEAN_STEPS)
+        masses = [masses[-1], _step(equations, rate, masses[-1], renewal)]
+        total += masses[-1] / MEAN_STEPS
+    return normalised(total - (masses[1] - masses[0]) / 2)[..., 0]
+
+
+def evolve_banded(bands: Array, mass: Array, times: Array) -> Iterator[Array]:
+    """The same on a line, at each of `times` after the first. Steps are solved exactly, and so keep the total."""
+    for span in np.diff(times):
+        if span > 1e-12:
+            rate = BANDED_SUBSTEPS / span
+            step = banded_resolvent(bands, rate)
+            for _ in range(BANDED_SUBSTEPS):
+                mass = step(rate * mass)
+        yield mass
+
+
+def _step(equations: Multigrid, rate: float, before: Array, renewal: Renewal | None = None) -> Array:
+    after, weight, mixer = before.copy(), np.ones(before.shape), Anderson(before.size)
+    for _ in range(MOST_CYCLES):
+        error = rate * before - equations.apply(after)
+        if renewal:
+            error += renewal.rate * (after.ravel() @ renewal.chances).reshape(after.shape)
+        if (misplaced := np.abs(error).sum() / rate) < TOLERANCE:
+            return normalised(after)
+        mixer.advance(after, equations.solve(error), weight)
+    raise ArithmeticError(f"A step of the forward equation stalled at {misplaced:.1e}; it needs {TOLERANCE:.0e}.")

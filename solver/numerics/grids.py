@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.numerics.arrays import Array, Indices
+from solver.numerics import Array, Indices
 
 
 def stretched(nodes: int, top: float, stretch: float) -> Array:

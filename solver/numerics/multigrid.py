@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from solver.numerics import Array
 from solver.numerics.acceleration import Anderson
-from solver.numerics.arrays import Array
 from solver.numerics.chain import Chain, neighbours
 from solver.numerics.jit import inline, kernel
 from solver.numerics.simd import Vector, lane, load, store

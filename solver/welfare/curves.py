@@ -8,16 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.core.verdict import Verdict
-from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid
-from solver.game.parameters import Parameters
-from solver.numerics.arrays import Array
+from solver.game.parameters import WHEN_BROKE, Gifts, Parameters
+from solver.numerics import Array
 from solver.numerics.progress import Progress, part, silent
-from solver.welfare.assessment import Assessment, Criterion
+from solver.welfare.assessment import Assessment, Criterion, margin_at
 from solver.welfare.endowment import Endowment, assess_endowment
 from solver.welfare.family import Insurance, assess_family, crowding, family_of
 from solver.welfare.huggett import Huggett, assess_huggett
-from solver.welfare.margin import margin_at
 
 YEARS = np.array([0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128])
 """Their gaps are powers of two, so that few factorisations are needed."""

@@ -1,29 +1,116 @@
-"""The marginal gain from a policy, split four ways (Dávila and Schaab 2022, Proposition 3).
+"""The gain from a policy, split four ways (Dávila and Schaab 2022, Proposition 3).
 
-Each part is what is added by letting one more of the three weights differ between people:
+Each part of a marginal gain is what is added by letting one more of the three weights differ between people:
 
     S0 = integral of E[dynamic] E[k] dt            aggregate efficiency  = S0
     S1 = integral of E[dynamic] E[n / m] dt        risk sharing          = S1 - S0
     S2 = E[dV / Lambda]                            intertemporal sharing = S2 - S1
     S3 = E[alpha dV] / E[alpha Lambda]             redistribution        = S3 - S2
 
-Lambda is the value of a unit of consumption in every year and state. `solver.welfare.dates` defines k, m and n.
+Lambda is the value of a unit of consumption in every year and state. The integrals need no N x N matrix.
+With P_t = exp(tA), the derivative dP_t f solves q' = A q + dA P_t f from q = 0. So five vectors carry everything:
+
+    m = P_t uc      v = P_t u      n = P_t (uc dc) + dP_t u      h = P_t c      k = P_t dc + dP_t c
+
+Each step applies kappa (kappa - A)^-1 with kappa = rho + 1/dt, and the last has an infinite dt. Then the discounted
+sums of m and n are exactly Lambda and dV, however long the steps are, and no tail is cut off. The two integrals have
+errors in powers of dt, which Richardson's extrapolation removes.
+
+The gain from a discrete reform is the integral of the marginal gains along the way.
 """
 
-from collections.abc import Callable
+import dataclasses
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU
 
-from solver.core.declaration import InputError, Quantity
-from solver.fields import Menu
-from solver.numerics.arrays import Array
-from solver.numerics.progress import Progress, silent
-from solver.numerics.resolvent import resolvent
-from solver.welfare import dates
+from solver.core.declaration import InputError, Menu, Quantity
+from solver.numerics import Array
+from solver.numerics.forward_equation import resolvent
+from solver.numerics.progress import Progress, part, silent
 from solver.welfare.economy import Economy, as_array
+
+FIRST_BLOCK = 0.5
+"""In years. The blocks that follow end at 1, 2, 4, ... and every level cuts each into its own number of steps."""
+HORIZON = 20
+"""Over rho: where the last, infinite step begins."""
+
+
+class Integrand(NamedTuple):
+    """Arrays are `[state, person]`. `carried` is (uc, u, c) side by side, and `driven` is (uc dc, dc)."""
+
+    generator: sparse.csr_array
+    d_generator: sparse.csr_array | None
+    rho: float
+    mass: Array
+    lifetime: Array
+    """Lambda"""
+    carried: Array
+    driven: Array
+
+
+class Level:
+    """One pass through time, with `steps` steps to a block."""
+
+    def __init__(self, integrand: Integrand, steps: int) -> None:
+        self._of, self.steps, self._people = integrand, steps, integrand.mass.shape[1]
+        self._carried = integrand.carried[:, : self._people] if integrand.d_generator is None else integrand.carried
+        self._driven, self._discount = integrand.driven, 1.0
+        self.sums = np.zeros(2)
+        """S0, the integral of E[dynamic weight] E[k], and S1, that of E[dynamic weight] E[n / m]."""
+
+    def advance(self, factors: SuperLU, dt: float) -> None:
+        of, people, kappa = self._of, self._people, self._of.rho + 1 / dt
+        self._carried = factors.solve(kappa * self._carried)
+        forcing = 0 if of.d_generator is None else of.d_generator @ self._carried[:, people:]
+        self._driven = factors.solve(kappa * self._driven + forcing)
+        m, n, k = self._carried[:, :people], self._driven[:, :people], self._driven[:, people:]
+        weight = self._discount / kappa * (of.mass * m / of.lifetime).sum()
+        self.sums += weight * (of.mass * k).sum(), weight * (of.mass * n / m).sum()
+        self._discount /= 1 + of.rho * dt
+
+
+def blocks(rho: float) -> list[float]:
+    """Their lengths."""
+    doublings = max(math.ceil(math.log2(HORIZON / rho / FIRST_BLOCK)), 0)
+    return [FIRST_BLOCK, *(FIRST_BLOCK * 2**k for k in range(doublings))]
+
+
+def integrate(integrand: Integrand, steps: Sequence[int], progress: Progress) -> list[Array]:
+    """(S0, S1) for each number of steps to a block.
+
+    With powers of two, the levels need the same few step lengths. They advance together, so that each length is
+    factorised once and only one factorisation is held at a time.
+    """
+    levels = [Level(integrand, count) for count in steps]
+    work = [(length / level.steps, level) for length in blocks(integrand.rho) for level in levels]
+    lengths = sorted({dt for dt, _ in work})
+    for done, dt in enumerate([*lengths, math.inf]):
+        progress(done / (len(lengths) + 1))
+        factors = resolvent(integrand.generator, integrand.rho + 1 / dt)
+        due = [level for length, level in work if length == dt for _ in range(level.steps)]
+        for level in levels if math.isinf(dt) else due:
+            level.advance(factors, dt)
+        del factors
+    return [level.sums for level in levels]
+
+
+def extrapolate_steps(sums: Sequence[Array]) -> tuple[Array, float]:
+    """From levels whose steps halve: the value for steps of no length, and how far the last level moved it."""
+    diagonal, table = [sums[0]], np.array(sums)
+    for order in range(1, len(sums)):
+        table = table[1:] + np.diff(table, axis=0) / (2**order - 1)
+        diagonal.append(table[0])
+    change = diagonal[-1] - diagonal[-2]
+    return diagonal[-1], float(np.abs([*change, change[1] - change[0]]).max())
+
 
 FORM = Menu(
     "Form",
@@ -104,8 +191,8 @@ def decompose(
     if form == "flow":
         dc, d_generator = effect, None
     carried, driven = np.hstack([uc, u, u / uc if form == "density" else c]), np.hstack([uc * dc, dc])
-    integrand = dates.Integrand(economy.generator, d_generator, economy.rho, mass, lifetime, carried, driven)
-    (s0, s1), error = dates.extrapolate_steps(dates.integrate(integrand, steps, progress))
+    integrand = Integrand(economy.generator, d_generator, economy.rho, mass, lifetime, carried, driven)
+    (s0, s1), error = extrapolate_steps(integrate(integrand, steps, progress))
     s2, s3 = (mass * gain).sum(), (mass * individual * gain).sum()
     parts = dict(zip((*PARTS, "total", "error"), map(float, (s0, s1 - s0, s2 - s1, s3 - s2, s3, error)), strict=True))
     arrays = {"individual": individual, "gain": gain, "value": value, "marginal_value": lifetime}
@@ -120,3 +207,47 @@ def _pareto_weights(pareto: Pareto, lifetime: Array, mass: Array) -> Array:
     if weights.min() < 0 or not (weights.reshape(mass.shape) * mass).sum() > 0:
         raise InputError("pareto must not be negative, and must be positive for someone who has mass.", "pareto")
     return weights
+
+
+_POINTS = Quantity("Points", "", "", low=3, high=129, slider=(3, 33, 2), kind="count")
+_THETA = Quantity("Policy", "θ", "", low=-1e12, high=1e12, slider=(0, 1, 0.01))
+
+
+def along(theta: float, theta_to: float, points: int) -> Array:
+    """Clenshaw and Curtis's nodes. Every other one makes the same rule on half as many."""
+    return theta + (theta_to - theta) * (1 - np.cos(np.linspace(0, np.pi, points))) / 2
+
+
+def integral(splits: Sequence[Split], span: float) -> Split:
+    """Of the splits at `along`'s nodes. The error is the gap to the rule on every other node, plus the splits' own."""
+    nodes, rows = along(0, 1, len(splits)), np.array([list(each.figures.values()) for each in splits])
+
+    def rule(every: int) -> Array:
+        x = nodes[::every]
+        return span * np.array([Chebyshev.fit(x, y, x.size - 1).integ(lbnd=0)(1) for y in rows[::every].T])
+
+    error = np.abs(rule(1) - rule(2)).max() + abs(span) * max(each.error for each in splits)
+    return Split(*map(float, (*rule(1), error)))
+
+
+def decompose_reform(
+    economy_at: Callable[[float], Economy], theta: float, theta_to: float, *, form: str = "history",
+    pareto: Pareto = None, points: int = 9, progress: Progress = silent,
+) -> Split:  # fmt: skip
+    """Split the gain from moving the policy from `theta` to `theta_to`, by assessments at an odd number of `points`.
+
+    It is the gain of the people who are there at the start: every economy is given the mass of the first.
+    """
+    start, stop = _THETA.check("theta", theta), _THETA.check("theta_to", theta_to)
+    if (count := int(_POINTS.check("points", points))) % 2 == 0:
+        raise InputError(f"points must be odd; got {count}.", "points")
+    if not callable(economy_at):
+        raise InputError(f"economy_at must be a function of theta; got {type(economy_at).__name__}.", "economy_at")
+    splits, mass = [], None
+    for done, each in enumerate(along(start, stop, count)):
+        if not isinstance(economy := economy_at(float(each)), Economy):
+            raise InputError(f"economy_at must return an Economy; got {type(economy).__name__}.")
+        mass = economy.mass if mass is None else mass
+        share = part(progress, done / count, (done + 1) / count)
+        splits.append(decompose(dataclasses.replace(economy, mass=mass), form=form, pareto=pareto, progress=share))
+    return integral(splits, stop - start)

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import InputError, Quantity
-from solver.numerics.arrays import Array
-from solver.numerics.evolution import check_years
-from solver.numerics.resolvent import evolve_sparse, resolvent
+from solver.core.declaration import InputError, Quantity, check_years
+from solver.numerics import Array
+from solver.numerics.forward_equation import evolve_sparse, resolvent
 
 _RHO = Quantity("Discount rate", "ρ", "", low=1e-6, high=100, slider=(0, 1, 0.01))
 

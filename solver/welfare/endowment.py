@@ -11,8 +11,16 @@ from solver.core.income import SWITCH_RATE, Process
 from solver.core.verdict import Verdict
 from solver.household.parameters import HouseholdParameters
 from solver.numerics.progress import Progress, silent
-from solver.welfare.assessment import Assessment, Criterion, WelfareStatistics, assess, policy_field, reform_field
-from solver.welfare.margin import Accuracy, SteadyState
+from solver.welfare.assessment import (
+    Accuracy,
+    Assessment,
+    Criterion,
+    SteadyState,
+    WelfareStatistics,
+    assess,
+    policy_field,
+    reform_field,
+)
 
 _TRANSFERS = policy_field("Transfers", "The share of the gap to the mean endowment that is closed.", 0, 1)
 _EXACT = Verdict.of("solved", "with no markets, everyone consumes their endowment and transfer.", 0.0)

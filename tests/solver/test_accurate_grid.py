@@ -8,7 +8,7 @@ from benchmarks import draws
 from benchmarks.robustness import faults
 from solver import Grid, InputError, Parameters, converge, solve
 from solver.core.long_run import long_run
-from solver.game import widening
+from solver.game import discretisation
 
 
 def test_it_widens_for_a_fatter_tail_until_the_top_does_not_matter(solved, monkeypatch):
@@ -16,7 +16,7 @@ def test_it_widens_for_a_fatter_tail_until_the_top_does_not_matter(solved, monke
     assert fat.w[-1] > thin.w[-1]
     np.testing.assert_array_equal(fat.w[: thin.w.size], thin.w)
     assert thin.verdict.warnings == fat.verdict.warnings == ()
-    monkeypatch.setattr(widening, "UNMOVED", -1)
+    monkeypatch.setattr(discretisation, "UNMOVED", -1)
     widest = solve(fat.parameters, "accurate")
     assert widest.w[-1] > 10 * fat.w[-1]
     assert dict(fat.statistics) == pytest.approx(dict(widest.statistics), rel=0.003)

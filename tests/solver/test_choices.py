@@ -8,8 +8,7 @@ from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
 from solver import State
-from solver.game.decision import decision
-from solver.game.gains import Gains
+from solver.game.analysis.state import Gains, decision
 from solver.household.means_tested import MeansTest
 
 

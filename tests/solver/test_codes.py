@@ -16,7 +16,7 @@ from solver import Grid, Insurance, Parameters, assess_family, load, save, solve
 from solver.core.storage import from_bytes, to_bytes
 from solver.core.verdict import OPENINGS, TRY_EARLY_GIFTS, Caveat, Code, Verdict, WarningCode
 from solver.numerics import multigrid
-from solver.welfare import insured
+from solver.welfare import family
 
 SMALL = Grid(nodes=15, w_max=2000)
 TWO_ASSETS = solver.TwoAssetGrid(b_nodes=20, a_nodes=20, zero="free")
@@ -161,7 +161,7 @@ def test_a_stall_in_the_comparison_with_the_planner_reaches_the_verdict(monkeypa
 
 
 def test_a_stall_in_the_closer_solve_for_differences_reaches_the_verdict(monkeypatch):
-    closely = insured.find_equilibrium
-    monkeypatch.setattr(insured, "find_equilibrium", lambda *given: closely(*given)._replace(residual=1e-3))
+    closely = family.find_equilibrium
+    monkeypatch.setattr(family, "find_equilibrium", lambda *given: closely(*given)._replace(residual=1e-3))
     found = assess_family(grid=SMALL)
     assert (found.verdict.status, found.decomposition) == ("not_converged", None)

@@ -8,12 +8,12 @@ import pytest
 from benchmarks import draws
 from solver import InputError, Parameters, converge, simulate
 from solver.core.long_run import long_run
+from solver.core.statistics import Estimate, extrapolate
 from solver.core.storage import from_bytes, to_bytes
-from solver.estimate import Estimate, extrapolate
-from solver.game import ladder
+from solver.game.analysis import convergence
 from solver.game.analysis.convergence import Converged
+from solver.game.ergodic import between_nodes
 from solver.game.methods import iteration
-from solver.game.onset import between_nodes
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly
 from solver.numerics.grids import stretched
 
@@ -110,7 +110,7 @@ def test_there_is_no_limit_outside_the_band_or_after_a_stall(monkeypatch):
 
 
 def test_the_limit_does_not_depend_on_the_noise_near_zero(converged, monkeypatch):
-    monkeypatch.setattr(ladder, "VISCOSITIES", ladder.VISCOSITIES[-1:])
+    monkeypatch.setattr(convergence, "VISCOSITIES", convergence.VISCOSITIES[-1:])
     noisier = converge().statistics
     assert noisier != converged.statistics
     for name, estimate in converged.statistics.items():
@@ -120,7 +120,7 @@ def test_the_limit_does_not_depend_on_the_noise_near_zero(converged, monkeypatch
 def test_a_ladder_that_chatters_is_climbed_again_with_more_noise(monkeypatch):
     p = Parameters(alpha=0.655, alpha_prime=0.027, gamma=1.62, sigma=0.0524, xi=0.274)
     assert converge(p).verdict.is_solved
-    monkeypatch.setattr(ladder, "VISCOSITIES", ladder.VISCOSITIES[:1])
+    monkeypatch.setattr(convergence, "VISCOSITIES", convergence.VISCOSITIES[:1])
     assert not converge(p).verdict.is_solved
 
 

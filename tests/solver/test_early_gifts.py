@@ -13,7 +13,7 @@ from solver import Grid, InputError, Labour, Parameters, assess_family, converge
 from solver.core.storage import to_arrays
 from solver.core.verdict import TOLERANCE
 from solver.game import verification
-from solver.game.measure import mirrored
+from solver.game.ergodic import mirrored
 from solver.game.methods import newton
 
 PAPER, SMALL, WIDE = Grid(), Grid(nodes=26), Grid(nodes=26, w_max=24000, stretch=2)

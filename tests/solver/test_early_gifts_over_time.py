@@ -24,9 +24,9 @@ from solver import (
     solve,
     solve_generations,
 )
-from solver.game.history import history
-from solver.game.replay import chain_of
-from solver.numerics import evolution
+from solver.game.analysis.simulation import history
+from solver.game.analysis.transitions import chain_of
+from solver.numerics import forward_equation
 from solver.numerics.chain import matrix
 
 CLOSE = Parameters(alpha=0.9, alpha_prime=0.8)
@@ -96,8 +96,8 @@ def test_the_first_century_matches_the_matrix_exponential(name, monkeypatch):
     assert found.statistics["both_broke"] == pytest.approx(exact[0, 0].sum(), abs=1e-3)
     assert found.statistics["she_gives_early"] == pytest.approx(exact[eq.her.early_gift > 0].sum(), abs=1e-3)
     assert found.statistics["her_mean_wealth"] == pytest.approx(exact.sum(axis=(1, 2, 3)) @ eq.w, rel=2e-3)
-    monkeypatch.setattr(evolution, "MEAN_STEPS", 4 * evolution.MEAN_STEPS)
-    monkeypatch.setattr(evolution, "TOLERANCE", 1e-9)
+    monkeypatch.setattr(forward_equation, "MEAN_STEPS", 4 * forward_equation.MEAN_STEPS)
+    monkeypatch.setattr(forward_equation, "TOLERANCE", 1e-9)
     assert np.abs(first_century(eq).mass - exact).sum() < np.abs(found.mass - exact).sum() / 10
 
 

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import Grid, InputError, State
+from solver.game.analysis.simulation import history
 from solver.game.analysis.state import snapshot, usual_state
-from solver.game.history import history
-from solver.game.spreading import chain_of, spreading
+from solver.game.analysis.transitions import chain_of, spreading
 from solver.numerics.chain import matrix
 
 GAMES = [

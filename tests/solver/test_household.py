@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import expm
 
 from solver import HouseholdParameters, InputError, Parameters, Scheme, solve, solve_household
-from solver.household.films import march
+from solver.household.solve import march
 
 RISKS = ("proportional", "additive", "vanishing")
 THREE = {"incomes": (10, 30, 70), "rates": ((0, 0.5, 0.1), (0.05, 0, 0.1), (0.02, 0.3, 0))}

@@ -6,12 +6,12 @@ from numpy.testing import assert_allclose
 from scipy.sparse.linalg import spsolve
 
 from solver import Grid, Labour, Parameters, solve
+from solver.game.analysis.transitions import game_of, variant_of
 from solver.game.methods import jacobian, newton
 from solver.game.methods.iteration import Search
 from solver.game.methods.top import OpenTop, with_ghosts
-from solver.game.replay import game_of, variant_of
 from solver.game.stage import new_stage
-from solver.numerics.gmres import Gmres
+from solver.numerics.acceleration import Gmres
 
 CLOSE = Parameters(alpha=0.9, alpha_prime=0.8)
 UNEQUAL = Parameters(

@@ -5,7 +5,7 @@ import pytest
 
 from solver import Parameters
 from solver.game.analysis.replication import replicate
-from solver.game.derivatives import euler_distortions
+from solver.game.analysis.state import euler_distortions
 from solver.game.existence import band, limit
 from solver.game.existence.band import existence_band
 from solver.game.existence.limit import Limit, first_guess, largest_motive, solve_limit

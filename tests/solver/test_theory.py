@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from solver import Grid
-from solver.game.measure import mirrored
+from solver.game.ergodic import mirrored
 
 LOWER_HALF = slice(0, 26)
 

@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from solver import Grid, HouseholdParameters, InputError, Parameters, Scheme, State, bounds, simulate, solve_household
-from solver.fields import declared
-from solver.game.derivatives import her_transfer_income_derivative
-from solver.game.history import history
-from solver.game.measure import mirrored
+from solver.core.declaration import declared
+from solver.game.analysis.simulation import history
+from solver.game.analysis.state import her_transfer_income_derivative
+from solver.game.ergodic import mirrored
 
 SMALL = Grid(nodes=21, w_max=3000)
 THREE = {"incomes": (15, 35, 60), "rates": ((0, 0.3, 0.05), (0.1, 0, 0.1), (0, 0.2, 0))}

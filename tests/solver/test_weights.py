@@ -13,7 +13,7 @@ from scipy.linalg import expm, expm_frechet
 
 from solver import Economy, InputError, decompose, decompose_reform
 from solver.numerics.progress import silent
-from solver.welfare import dates
+from solver.welfare import decomposition
 
 FORMS = ("history", "density", "flow")
 RHO = 0.06
@@ -73,7 +73,7 @@ def test_the_recursion_on_vectors_equals_one_on_dense_matrices_with_the_same_ste
     e, steps = economy_at(seed=3), 4
     uc, moves, change = e.marginal_felicity, e.generator.toarray(), e.d_generator.toarray()
     lifetime, law, d_law, discount, expected = present_value(e, uc), np.eye(4), np.zeros((4, 4)), 1.0, np.zeros(2)
-    for dt in [*np.repeat(dates.blocks(RHO), steps) / steps, math.inf]:
+    for dt in [*np.repeat(decomposition.blocks(RHO), steps) / steps, math.inf]:
         kappa = RHO + 1 / dt
         inverse = np.linalg.inv(kappa * np.eye(4) - moves)
         law, d_law = kappa * inverse @ law, kappa * inverse @ (d_law + change @ inverse @ law)
@@ -81,8 +81,10 @@ def test_the_recursion_on_vectors_equals_one_on_dense_matrices_with_the_same_ste
         expected += discount / kappa * (e.mass @ (m / lifetime)) * np.array([e.mass @ k, e.mass @ (n / m)])
         discount /= 1 + RHO * dt
     carried, driven = np.c_[uc, e.felicity, e.consumption], np.c_[uc * e.d_consumption, e.d_consumption]
-    integrand = dates.Integrand(e.generator, e.d_generator, RHO, e.mass[:, None], lifetime[:, None], carried, driven)
-    assert_allclose(dates.integrate(integrand, [steps], silent)[0], expected, rtol=0, atol=1e-12)
+    integrand = decomposition.Integrand(
+        e.generator, e.d_generator, RHO, e.mass[:, None], lifetime[:, None], carried, driven
+    )
+    assert_allclose(decomposition.integrate(integrand, [steps], silent)[0], expected, rtol=0, atol=1e-12)
 
 
 @settings(max_examples=15)

@@ -6,17 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.statistics import Display
-from solver.estimate import Estimate
+from solver.core.statistics import Display, Estimate
 from solver.game.analysis import published
-from solver.game.analysis.convergence import limit_of, limits
-from solver.game.derivatives import euler_distortions, her_transfer_income_derivative
+from solver.game.analysis.convergence import limit_of, limits, refine
+from solver.game.analysis.state import euler_distortions, her_transfer_income_derivative
 from solver.game.existence.band import bounds, existence_band
-from solver.game.ladder import refine
 from solver.game.parameters import Parameters
-from solver.game.result import Equilibrium
+from solver.game.result import MEANINGS, Equilibrium
 from solver.game.solve import solve
-from solver.game.statistics import MEANINGS
 from solver.numerics.progress import Progress, silent
 
 BAND_NODES = (1601, 3201)

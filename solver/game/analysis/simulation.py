@@ -1,36 +1,190 @@
-"""An independent check: simulate the stochastic equations under the computed policies.
+"""Simulate the laws of motion (1) and (2) under the computed policies: families' histories, and the long run.
 
-Wealth moves continuously here, by Euler-Maruyama steps, and not from node to node. So the shares are free of
-the noise that upwinding adds to the ergodic law, and carry only the error in the policies.
+Wealth moves continuously here, by Euler-Maruyama steps, and not from node to node. So the long-run shares are an
+independent check: they are free of the noise that upwinding adds, and carry only the error in the policies.
 """
 
 import math
 import numbers
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import expm
 
 from solver.core.declaration import InputError
-from solver.estimate import Estimate
+from solver.core.statistics import Estimate
+from solver.game.analysis.state import State
 from solver.game.discretisation import HER, HIS
-from solver.game.economy import (
-    CONSUMPTION,
-    EARLY_GIFT,
-    GIFT,
-    RISKY_SHARE,
-    Dynamics,
-    dynamics_of,
-    early_gift_and_cost,
-    next_level,
-    place,
-    read,
-)
 from solver.game.result import Equilibrium
 from solver.game.variants.generations import Generations
 from solver.game.variants.labour import LabourEquilibrium
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.jit import inline, kernel
 from solver.numerics.progress import Progress, silent
+
+CONSUMPTION, GIFT, RISKY_SHARE, EARLY_GIFT = range(4)
+
+
+class Dynamics(NamedTuple):
+    w: Array
+    policies: Array
+    """`[i, j, y, y', policy, player]`"""
+    incomes: tuple[Array, Array]
+    """Each player's levels."""
+    moves: tuple[Array, Array]
+    """Each player's chances `[from, to]` of a level of income after one step."""
+    r: float
+    sigma: tuple[float, float]
+    dt: float
+    gift_speed: float
+
+
+def dynamics_of(eq: Equilibrium, dt: float) -> Dynamics:
+    p, (hers, his) = eq.parameters, eq.parameters.processes
+    sides = [np.stack([x.consumption, x.gift, x.risky_share, x.early_gift], axis=-1) for x in (eq.her, eq.his)]
+    moves = np.ascontiguousarray(expm(dt * hers.generator)), np.ascontiguousarray(expm(dt * his.generator))
+    return Dynamics(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt, eq.gift_speed)
+
+
+@inline
+def next_level(chances: Array, level: int, luck: float) -> int:
+    """Where `luck`, from 0 to 1, takes an income. Low luck is a change, so that one seed serves any rates."""
+    for other in range(len(chances)):
+        luck -= chances[level, other] * (other != level)
+        if luck < 0:
+            return other
+    return level
+
+
+@inline
+def early_gift_and_cost(dynamics: Dynamics, wished: float, wealth: float) -> tuple[float, float]:
+    """An early gift a year, and what it costs on top of that. One step hands over at most half the donor's wealth."""
+    if wished <= 0 or wealth <= 0:
+        return 0.0, 0.0
+    cost = wished**2 / (2 * dynamics.gift_speed * max(wealth, dynamics.w[1]))
+    share = min(1.0, wealth / (2 * dynamics.dt * (wished + cost)))
+    return share * wished, share * cost
+
+
+@inline
+def place(w: Array, wealth: float, node: int, nearest: bool) -> tuple[int, float]:
+    """The node below `wealth`, sought from `node`, and the weight of the one above.
+
+    Policies jump at zero wealth, so any wealth within the first cell counts as its upper node.
+    """
+    while node > 0 and w[node] > wealth:
+        node -= 1
+    while node < w.size - 2 and w[node + 1] <= wealth:
+        node += 1
+    share = (wealth - w[node]) / (w[node + 1] - w[node]) if node else 1.0 * (wealth > 0)
+    return node, 1.0 * (share > 0.5) if nearest else share
+
+
+@inline
+def read(policies: Array, i: int, a: float, j: int, b: float, y: int, y_prime: int, policy: int, who: int) -> float:
+    below = (1 - b) * policies[i, j, y, y_prime, policy, who] + b * policies[i, j + 1, y, y_prime, policy, who]
+    above = (1 - b) * policies[i + 1, j, y, y_prime, policy, who] + b * policies[i + 1, j + 1, y, y_prime, policy, who]
+    return (1 - a) * below + a * above
+
+
+FAN = 200
+"""The families in a fan."""
+STEPS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Arrays are `[family, step, player]`. Flows are per year, and last from `time[step]` to the next step.
+
+    A step adds (r wealth + income - consumption - gift - cost + the other's gift) dt + shock to wealth, exactly.
+    `gift` includes `early_gift`, and `cost` is what that costs on top.
+    `shock` includes what the top of the grid turns back.
+    """
+
+    time: Array
+    wealth: Array
+    income: Array
+    consumption: Array
+    gift: Array
+    shock: Array
+    early_gift: Array
+    cost: Array
+
+
+def history(
+    eq: Equilibrium,
+    start: State,
+    *,
+    years: float,
+    kind: str = "scripted",
+    switch: str = "none",
+    switch_year: float = 0.0,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> History:
+    """One "random" family, a "fan" of them, or the "scripted" one of the paper's Figure 6.
+
+    That one meets no wealth shocks, and only the income named by `switch`, "hers" or "his", changes.
+    A seed fixes the luck whatever the parameters, and the first family of a fan is the random one.
+    """
+    dynamics, time = dynamics_of(eq, years / STEPS), np.linspace(0, years, STEPS + 1)
+    shape = (FAN if kind == "fan" else 1, time.size, 2)
+    counts = [each.size for each in dynamics.incomes]
+    noise, levels = np.zeros(shape), np.full(shape, np.mod(start.incomes, counts))
+    if kind != "scripted":
+        shocks, switches = np.random.default_rng(seed).spawn(2)
+        noise = shocks.standard_normal(shape)
+        _draw_levels(dynamics.moves, switches.random(shape), levels)
+    elif switch != "none":
+        who = HER if switch == "hers" else HIS
+        levels[:, time >= switch_year * (1 - 1e-12), who] = counts[who] - 1 - levels[0, 0, who]
+    wealth, consumption, gift, shock, early_gift, cost = paths = np.empty((6, *shape))
+    wealth[:, 0] = np.minimum([start.w, start.w_prime], eq.w[-1])
+    for family in range(len(wealth)):
+        progress(family / len(wealth))
+        _follow(dynamics, levels[family], noise[family], tuple(paths[:, family]))
+    income = np.stack([dynamics.incomes[who][levels[..., who]] for who in (HER, HIS)], axis=-1)
+    return History(time, wealth, income, consumption, gift, shock, early_gift, cost)
+
+
+@kernel
+def _draw_levels(moves: tuple[Array, Array], luck: Array, levels: Array) -> None:
+    for family, t, who in np.ndindex(levels.shape):
+        if t:
+            levels[family, t, who] = next_level(moves[who], levels[family, t - 1, who], float(luck[family, t, who]))
+
+
+@kernel
+def _follow(dynamics: Dynamics, levels: Array, noise: Array, paths: tuple[Array, ...]) -> None:
+    """Fill in one family's arrays `[step, player]`, from its wealth at the first step."""
+    w, c, g, shock, early, cost = paths
+    i = j = 0
+    dt, means = dynamics.dt, np.empty(2)
+    for t in range(len(w)):
+        i, a = place(dynamics.w, w[t, HER], i, False)
+        j, b = place(dynamics.w, w[t, HIS], j, False)
+        at = (dynamics.policies, i, a, j, b, levels[t, HER], levels[t, HIS])
+        for who in range(2):
+            wealth, income = w[t, who], dynamics.incomes[who][levels[t, who]]
+            risk = read(*at, RISKY_SHARE, who) * dynamics.sigma[who] * math.sqrt(dt) * noise[t, who]
+            shock[t, who] = wealth * max(risk, -0.5)  # only a step of many years comes near that floor
+            # What could be spent in this step. It binds only in the step in which wealth runs out.
+            means[who] = (wealth + shock[t, who]) / dt + dynamics.r * wealth + income
+            c[t, who], g[t, who] = read(*at, CONSUMPTION, who), read(*at, GIFT, who)
+            held = wealth + shock[t, who]
+            early[t, who], cost[t, who] = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, who), held)
+            means[who] -= cost[t, who]
+            g[t, who] = g[t, who] * min(1.0, (means[who] - early[t, who]) / (c[t, who] + g[t, who])) + early[t, who]
+        for who in range(2):
+            left = means[who] - g[t, who] + g[t, 1 - who]
+            if left - c[t, who] < 1e-9 * c[t, who]:
+                c[t, who] = left
+            after = (left - c[t, who]) * dt
+            shock[t, who] -= max(after - dynamics.w[-1], 0.0)
+            if t + 1 < len(w):
+                w[t + 1, who] = min(after, dynamics.w[-1])
+
 
 FAMILIES = 100
 BURN_IN = 2000.0

@@ -1,15 +1,50 @@
-"""One state of the game, and everything that a solution says about it."""
+"""One state of the game, and what a solution says about it: distortions, a donor's decision and efficient gains."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from solver.core.declaration import Quantity, declare, unknown, validate
 from solver.core.long_run import Savers
-from solver.game.derivatives import euler_distortions
+from solver.game.ergodic import mirrored
+from solver.game.parameters import Parameters
 from solver.game.result import Equilibrium
-from solver.numerics.arrays import Array
+from solver.numerics import Array
+from solver.numerics.crra import felicities, steady_consumption
+
+
+def euler_distortions(eq: Equilibrium, *, when_broke: bool = False) -> tuple[Array, Array]:
+    """Hers and his `[w, w', y, y']`: the growth of marginal utility beyond the efficient rho - r (equation 9).
+
+    Hers is c'_w (v_w' - alpha u_c(c')) / u_c(c). The Euler equation needs both to have wealth, so it is 0 on
+    the axes. `when_broke` is for comparison with the paper only: it evaluates the formula where the player is
+    broke too, and differences straight across the jump in consumption.
+    """
+    p = eq.parameters
+
+    def distortion(value: Array, own: Array, others: Array, alpha: float) -> Array:
+        first, reaction = 0 if when_broke else 1, np.zeros_like(own)
+        reaction[first:, 1:] = np.gradient(others[first:, 1:], eq.w[first:], axis=0)
+        return reaction * (np.gradient(value, eq.w, axis=1) - alpha * others**-p.gamma) * own**p.gamma
+
+    hers = distortion(eq.her.value, eq.her.consumption, eq.his.consumption, p.alpha)
+    his = distortion(mirrored(eq.his.value), mirrored(eq.his.consumption), mirrored(eq.her.consumption), p.alpha_prime)
+    return hers, mirrored(his)
+
+
+def her_transfer_income_derivative(eq: Equilibrium) -> float | None:
+    """Appendix A.4.1: the fall in her gift when a unit of income passes to him, where she gives before and after.
+
+    It compares her highest income and his lowest with the reverse, so the two have to span the same range.
+    """
+    gift, (hers, his) = eq.her.gift[:, 0], (float(np.ptp(each.levels)) for each in eq.parameters.processes)
+    if eq.ergodic is None or not hers or not np.isclose(hers, his):
+        return None
+    weight = eq.ergodic[:, 0, -1, 0] * (gift[:, 0, -1] > 0)
+    return float(np.average(gift[:, -1, 0] - gift[:, 0, -1], weights=weight)) / hers if weight.any() else None
+
 
 LEVELS = ("low", "high")
 DISTORTED = 0.001
@@ -107,3 +142,113 @@ def snapshot(eq: Equilibrium, state: State) -> Snapshot:
 def regions(gifts: Array | float, distortion: Array | float) -> Array:
     """The name of each state's region, given what is given there and the larger Euler distortion."""
     return np.where(gifts > 0, "transfer", np.where(distortion > DISTORTED, "overconsumption", "self-sufficient"))
+
+
+class Decision(NamedTuple):
+    """The problem at one node, with the slopes of the value that the solver uses, and the solver's answer to it."""
+
+    wealth: float
+    cash: float
+    """Income, interest, and any gift that the donor receives in turn."""
+    altruism: float
+    gamma: float
+    saving_worth: float
+    """The marginal value of own wealth, going up."""
+    spending_cost: float
+    """The same, going down."""
+    others_worth: float
+    """The donor's marginal value of the recipient's wealth."""
+    others_income: float
+    others_wish: float
+    """What the recipient would consume if borrowing were allowed."""
+    consumption: float
+    gift: float
+
+    @property
+    def satiation(self) -> float:
+        """The gift beyond which the recipient saves."""
+        return self.others_wish - self.others_income
+
+    @property
+    def case(self) -> str:
+        """As the paper numbers them: "1", "2a", "2b" or "2c"."""
+        if self.satiation < 0:
+            return "1"
+        return "2a" if self.gift <= 0 else "2b" if self.gift < self.satiation * (1 - 1e-6) else "2c"
+
+    def hamiltonian(self, c: Array, g: Array) -> Array:
+        """Equation 11, up to a constant. A donor with no wealth is also bound by c + g <= cash."""
+        c, g = np.broadcast_arrays(c, g)
+        theirs, saving = np.minimum(self.others_wish, self.others_income + g), self.cash - c - g
+        return (
+            felicities(c, self.gamma)
+            + self.altruism * felicities(theirs, self.gamma)
+            + saving * np.where(saving > 0, self.saving_worth, self.spending_cost)
+            + (self.others_income + g - theirs) * self.others_worth
+        )
+
+
+def decision(eq: Equilibrium, state: State, donor: str) -> Decision:
+    """The decision of "she" or "he", at the state's incomes and the donor's wealth there."""
+    p, w, (i, j, y, y_prime) = eq.parameters, eq.w, state.index(eq.w)
+    arrays = [eq.her.value, eq.his.value, eq.her.consumption, eq.her.gift, eq.his.gift]
+    if donor == "he":
+        arrays = [mirrored(a) for a in (eq.his.value, eq.her.value, eq.his.consumption, eq.his.gift, eq.her.gift)]
+        i, y, y_prime = j, y_prime, y
+    own, others, consumption, gift, received = (array[:, :2, y, y_prime] for array in arrays)
+    slopes, incomes = np.diff(own[:, 0]) / np.diff(w), [each.levels for each in p.processes]
+    own_incomes, others_incomes = incomes[::-1] if donor == "he" else incomes
+    marginal = (others[i, 1] - others[i, 0]) / w[1]
+    return Decision(
+        wealth=float(w[i]),
+        cash=float(p.r * w[i] + own_incomes[y] + received[i, 0]),
+        altruism=p.alpha_prime if donor == "he" else p.alpha,
+        gamma=p.gamma,
+        saving_worth=float(slopes[min(i, w.size - 2)]),
+        spending_cost=float(slopes[max(i - 1, 0)]),
+        others_worth=float((own[i, 1] - own[i, 0]) / w[1]),
+        others_income=float(others_incomes[y_prime]),
+        others_wish=float(marginal ** (-1 / p.gamma)) if marginal > 0 else np.inf,
+        consumption=float(consumption[i, 0]),
+        gift=float(gift[i, 0]),
+    )
+
+
+class Gains(NamedTuple):
+    """At one state, given its gamma* and eta*. Weights are the planner's eta on her."""
+
+    parameters: Parameters
+    inefficiency: float
+    her_weight: float
+
+    def at(self, weights: Array) -> Array:
+        """`[weight, player]`: the rise in both players' equilibrium consumption that is worth as much.
+
+        The equilibrium is worth as much to each as their shares at eta* of the planner's consumption, less the waste.
+        """
+        now = self._worth(np.array([self.her_weight])) / (1 + self.inefficiency)
+        return self._worth(weights) / now - 1
+
+    def accepted(self) -> tuple[float, float] | None:
+        """The interval of weights in [0, 1] from which both gain, or None."""
+        ends = []
+        for player, worst in enumerate((0.0, 1.0)):
+
+            def gain(weight: float, player: int = player) -> float:
+                return float(self.at(np.array([weight]))[0, player])
+
+            if gain(1 - worst) < 0:
+                return None
+            ends.append(worst if gain(worst) >= 0 else brentq(gain, 0, 1))
+        return (ends[0], ends[1]) if ends[0] <= ends[1] + 1e-9 else None
+
+    def _worth(self, weights: Array) -> Array:
+        """The share of the planner's consumption which, if both had it, would please each player as much."""
+        p, tiny = self.parameters, 1e-14  # with no altruism, a weight of 0 would leave nothing to eat
+        care = np.stack([weights + p.alpha_prime * (1 - weights), 1 - weights + p.alpha * weights], axis=-1)
+        shares = np.maximum(care, tiny) ** (1 / p.gamma)  # equation 17
+        u, altruism = (
+            felicities(shares / shares.sum(axis=1, keepdims=True), p.gamma),
+            np.array([p.alpha, p.alpha_prime]),
+        )
+        return steady_consumption((u + altruism * u[:, ::-1]) / (1 + altruism), p.gamma)

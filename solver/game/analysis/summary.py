@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 from solver.core.verdict import Verdict
 from solver.game.analysis.transitions import with_first_century
-from solver.game.gifts import WHEN_BROKE, Kind
 from solver.game.grid import Grid
-from solver.game.parameters import Parameters
+from solver.game.parameters import WHEN_BROKE, Kind, Parameters
+from solver.game.result import Statistics
 from solver.game.solve import solve
-from solver.game.statistics import Statistics
 from solver.numerics.progress import Progress, silent
 
 

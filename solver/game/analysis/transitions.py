@@ -1,24 +1,77 @@
-"""A family's first 100 years, which stand in for the long run where the game has none."""
+"""The distribution of families over time, by the forward equation of the game's Markov chain.
+
+A result does not hold that chain, so it is rebuilt from the values. It gives a family's first 100 years, which stand
+in for the long run where the game has none, and shows how the distribution spreads from one state.
+"""
 
 import dataclasses
+from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 
 from solver.core.declaration import InputError
 from solver.core.long_run import TOP_MASS, LongRun, long_run, top_mass
-from solver.game.alone import problem_alone
-from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, earnings
-from solver.game.measure import measure
-from solver.game.onset import at_nodes
+from solver.game.analysis.state import State
+from solver.game.discretisation import (
+    HER,
+    HIS,
+    DiscreteGame,
+    by_income,
+    discretise,
+    discretise_finely,
+    earnings,
+    lasting_weights,
+    problem_alone,
+)
+from solver.game.ergodic import at_nodes, forward_chain, measure
+from solver.game.methods.top import OPEN, OpenTop, stage_inside, with_ghosts
 from solver.game.parameters import Parameters
-from solver.game.replay import chain_of, game_of, variant_of
 from solver.game.result import Equilibrium, FirstCentury
+from solver.game.risk_taking import play_with_portfolios
+from solver.game.specification import Variant
+from solver.game.stage import new_stage, play
+from solver.game.variants.generations import Generations, Turnover
+from solver.game.variants.labour import LabourEquilibrium, LabourSupply
 from solver.household import bewley
-from solver.numerics.arrays import Array
-from solver.numerics.evolution import mean_over_time
+from solver.numerics import Array
+from solver.numerics.chain import Chain
+from solver.numerics.crra import offset
+from solver.numerics.forward_equation import YEARS, evolve, mean_over_time, resolvent
 from solver.numerics.progress import Progress, silent
-from solver.numerics.resolvent import resolvent
+
+
+def variant_of(eq: Equilibrium) -> Variant:
+    """The variant of the game that was solved."""
+    if isinstance(eq, Generations):
+        return Turnover(eq.parameters, eq.demography)
+    if isinstance(eq, LabourEquilibrium):
+        return LabourSupply(eq.labour.frisch, eq.parameters.processes[HER].mean)
+    return Variant()
+
+
+def game_of(eq: Equilibrium) -> DiscreteGame:
+    """The discretised game that was solved."""
+    p = eq.parameters
+    model = discretise_finely(p, eq.w, eq.viscosity) if eq.viscosity else discretise(p, eq.w)
+    speed = eq.gift_speed if eq.top == OPEN else 0.0
+    model = model._replace(centred=eq.differences == "centred", gift_speed=speed, gift_viscosity=eq.gift_viscosity)
+    return variant_of(eq).adapt(model)
+
+
+def chain_of(eq: Equilibrium) -> Chain:
+    """The chain that a solution's ergodic law belongs to, replayed from its values."""
+    model, respond = game_of(eq), play_with_portfolios if eq.risk_taking else play
+    constants = np.array(lasting_weights(model.altruism, model.rho, model.death)) * offset(model.gamma)
+    v = (np.stack([eq.her.value, eq.his.value], axis=-1) - constants).reshape(model.shape)
+    if eq.top != OPEN:
+        respond(model, v, stage := new_stage(model))
+        return forward_chain(model, stage)
+    top, v = OpenTop(model), with_ghosts(v)
+    top.close(v)
+    respond(top.wider, v, stage := new_stage(top.wider))
+    return forward_chain(model, stage_inside(stage))
+
 
 Result = TypeVar("Result")
 Solved = TypeVar("Solved", bound=Equilibrium)
@@ -92,3 +145,29 @@ def _reaching_the_top(w: Array, mass: Array) -> tuple[str, ...]:
         f"A family spends {share:.1%} of its first {CENTURY} years in the top sixth of the grid, whose edge then holds "
         f"its wealth down. Raise the top of the grid (w_max) above {w[-1]:,.6g}.",
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Spreading:
+    """mass: `[year, w, w']`, over all incomes.
+
+    distance: at each year, the share of families that would have to move for the law to be the ergodic one (the
+        total variation, incomes included); NaN where there is no such law.
+    """
+
+    years: Array
+    mass: Array
+    distance: Array
+
+
+def spreading(eq: Equilibrium, start: State, *, progress: Progress = silent) -> Spreading:
+    """Only year 0 is returned if the equations are not solved, or if the split of wealth is indeterminate."""
+    first = np.zeros(eq.her.value.shape)
+    first[start.index(eq.w)] = 1
+    years = np.array(YEARS if eq.verdict.is_solved and not eq.parameters.perfect_altruism else [0], dtype=float)
+    masses, distances = [], []
+    for step, mass in enumerate(evolve(chain_of(eq), first.reshape(*first.shape[:2], -1), years)):
+        progress(step / years.size)
+        masses.append(mass.sum(axis=2))
+        distances.append(np.nan if eq.ergodic is None else np.abs(mass.ravel() - eq.ergodic.ravel()).sum() / 2)
+    return Spreading(years, np.array(masses), np.array(distances))

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from solver.game.existence.early_gifts import LimitGifts, limit_gifts
-from solver.game.gifts import ANY_TIME
 from solver.game.grid import Grid, usual_top
-from solver.game.parameters import Parameters
+from solver.game.parameters import ANY_TIME, Parameters
 from solver.game.result import Equilibrium
 from solver.game.solve import solve
 from solver.game.variants.generations import Demography, solve_generations

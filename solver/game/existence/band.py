@@ -4,18 +4,21 @@ A finite grid cannot find it: upwinding adds noise of its own, which hides a sho
 no-income limit can. Its largest transfer motive is U-shaped in sigma, and the band is where that is negative.
 """
 
+import dataclasses
 import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from solver.core.declaration import InputError
 from solver.game.existence.limit import Limit, first_guess, largest_motive, solve_limit
 from solver.game.parameters import Parameters, or_baseline
-from solver.numerics.arrays import Array
+from solver.numerics import Array
+from solver.numerics.progress import Progress, silent
 
 NODES = 401
 THIN = 0.008
@@ -180,3 +183,32 @@ def _find_edge(motive: Callable[[float], float], sigma: float, factor: float, en
             return float(brentq(motive, sigma, ahead, rtol=2e-4))
         sigma = ahead
     return None
+
+
+VARIED = {"hers": ("alpha",), "his": ("alpha_prime",), "both": ("alpha", "alpha_prime")}
+GENEROSITIES = np.r_[0, 0.02, np.arange(1, 20) / 20, 0.98]
+
+
+@dataclass(frozen=True, eq=False)
+class BandCurve:
+    """Bounds on sigma at each generosity a. Both are NaN where there is no band; `upper` may be infinite."""
+
+    a: Array
+    lower: Array
+    upper: Array
+
+
+def what_matters(p: Parameters, whose: str) -> Parameters:
+    """The parameters with everything that the curve ignores at its default, so that equal curves share a key."""
+    kept = {"alpha", "alpha_prime", "gamma", "rho", "r"}.difference(VARIED[whose])
+    kept |= {"sigma", "sigma_prime"} if p.sigma_prime is not None else set()  # for their ratio
+    return Parameters(**{name: getattr(p, name) for name in kept})
+
+
+def band_curve(p: Parameters, whose: str, progress: Progress = silent) -> BandCurve:
+    edges = []
+    for step, a in enumerate(GENEROSITIES):
+        progress(step / GENEROSITIES.size)
+        band = existence_band(dataclasses.replace(p, **dict.fromkeys(VARIED[whose], a**p.gamma)))
+        edges.append((band.lower, band.upper or np.inf) if band and band.lower else (np.nan, np.nan))
+    return BandCurve(GENEROSITIES, *np.transpose(edges).copy())

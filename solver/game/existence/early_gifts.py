@@ -18,7 +18,7 @@ from solver.game.discretisation import HER, HIS
 from solver.game.existence.band import LEAST_GENEROSITY, NODES, RATE, existence_band, never_gives_early, rescaled_limit
 from solver.game.existence.limit import Limit, first_guess, gift_flows, has_finite_values, shares, solve_limit
 from solver.game.parameters import Parameters
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 
 FINE = 1601
 ROUGH = 201

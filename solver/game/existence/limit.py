@@ -30,7 +30,7 @@ from scipy.linalg.lapack import dgbsv
 from scipy.optimize import brentq
 
 from solver.game.discretisation import HER, HIS, lasting_weights
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.crra import NEAR_LOG, felicities, steady_consumption, wished_consumption
 from solver.numerics.jit import inline, kernel
 

@@ -6,16 +6,13 @@ from functools import partial
 from solver.core.declaration import InputError, one_of
 from solver.core.parameters import DIFFERENCES, TOP
 from solver.game.discretisation import DiscreteGame
-from solver.game.fast import solve_fast
-from solver.game.gifts import ANY_TIME, WHEN_BROKE
-from solver.game.implicit import MOST_NODES, solve_implicit
-from solver.game.march import solve_marching
-from solver.game.methods.iteration import Iterate, Search
+from solver.game.methods.iteration import MOST_NODES, Iterate, Search, solve_fast, solve_implicit, solve_marching
 from solver.game.methods.newton import by_factorisation, solve_newton
 from solver.game.methods.top import march_with_extrapolation, march_with_open_top
+from solver.game.parameters import ANY_TIME, WHEN_BROKE
 from solver.game.risk_taking import play_with_portfolios
 from solver.game.specification import Specification
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.progress import part
 
 Method = Callable[[DiscreteGame, Array | None, Search], Iterate]

@@ -1,19 +1,28 @@
-"""What the methods have in common, and the implicit time stepping that two of them share.
+"""Three ways to step the values backward in time until they stop changing.
 
-A step solves ((rho + 1/dt) I - A) d = residual and adds d to the values: an implicit step of dt years backward
-in time. Long steps are quick, but each ignores the other player's reaction and they can cycle; then shorter
-ones, which stay closer to the paper's marching, take over.
+The paper's method, marching, takes explicit steps (section 4.1). The other two are policy iteration, and differ in
+how they solve ((rho + 1/dt) I - A) d = residual. Adding d to the values is an implicit step of dt years. Long steps
+are quick, but each ignores the other player's reaction and they can cycle; then shorter ones, which stay closer to
+marching, take over.
 """
 
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
 from solver.core.verdict import TOLERANCE
-from solver.game.discretisation import DiscreteGame
+from solver.game.discretisation import HER, HIS, DiscreteGame, coarser, first_guess
 from solver.game.stage import Play, Stage, new_stage, play
-from solver.numerics.arrays import Array
-from solver.numerics.progress import Progress, digits_gained, silent
+from solver.numerics import Array
+from solver.numerics.acceleration import Anderson
+from solver.numerics.chain import Chain, exit_rates, matrix
+from solver.numerics.grids import interpolate_square
+from solver.numerics.multigrid import Multigrid
+from solver.numerics.progress import Progress, StoppingRule, digits_gained, silent
 
 TIME_STEPS = ((1000.0, 10), (10.0, 25), (2.0, 60), (0.4, 200))
 """Each step length in years, and how many steps it may take without halving the residual."""
@@ -66,3 +75,79 @@ def step_back(model: DiscreteGame, start: Array, search: Search, step: Step) -> 
             step(v, stage, residual, dt)
             steps += 1
     return Iterate(best, stage, search.respond(model, best, stage), steps)
+
+
+MIX_BELOW = 0.1
+"""Mixing assumes that the map is nearly linear, which it is only this close to the solution."""
+COARSEST = 30
+ROUGHLY = 1e-3
+"""A coarse solution is only a start, so this residual is enough."""
+
+
+def solve_fast(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
+    start = _from_a_coarser_grid(model, search) if start is None else start
+    mixer, inverse, last_dt = Anderson(start.size), Multigrid(model.shape, sides=2), 0.0
+
+    def step(v: Array, stage: Stage, residual: float, dt: float) -> None:
+        nonlocal last_dt
+        if residual > MIX_BELOW or dt != last_dt:
+            mixer.forget()
+        last_dt = dt
+        mixer.advance(v, inverse.set_operator(stage.chain, model.rho + 1 / dt).solve(stage.residual), stage.weight)
+
+    return step_back(model, start, search, step)
+
+
+def _from_a_coarser_grid(model: DiscreteGame, search: Search) -> Array:
+    if model.w.size > COARSEST:
+        coarse = coarser(model)
+        rough = solve_fast(coarse, None, search._replace(progress=lambda _: search.progress(0.0), tolerance=ROUGHLY))
+        if rough.residual < ROUGHLY:
+            return interpolate_square(rough.v, coarse.w, model.w)
+    return first_guess(model)
+
+
+MOST_NODES = 301
+"""The factors outgrow a few gigabytes beyond this."""
+
+
+def solve_implicit(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
+    def step(v: Array, stage: Stage, _: float, dt: float) -> None:
+        generator = matrix(stage.chain)
+        system = sparse.csc_array((model.rho + 1 / dt) * sparse.eye_array(generator.shape[0]) - generator)
+        # A diagonally dominant matrix needs no pivoting, and this ordering is then quicker than the default.
+        factors = splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        v += factors.solve(stage.residual.reshape(-1, 2)).reshape(v.shape)
+
+    return step_back(model, first_guess(model) if start is None else start, search, step)
+
+
+COURANT = 0.9
+"""The share that a step takes of the longest one that keeps every probability positive."""
+
+
+def time_step(model: DiscreteGame, stage: Stage) -> float:
+    up, down, switching = stage.chain
+    chain = Chain(np.abs(up), np.abs(down), switching) if model.centred else stage.chain
+    return COURANT / (model.rho + float(exit_rates(chain).max()) + _gift_response(model, stage))
+
+
+def _gift_response(model: DiscreteGame, stage: Stage) -> float:
+    """The yearly rate at which an early gift answers a change in the values. Longer steps would overshoot."""
+    if not model.gift_speed:
+        return 0.0
+    per_cell = model.w[:, np.newaxis] * np.add.outer(1 / model.below, 1 / model.above)  # [donor's node, other's]
+    giving = (stage.early_gift[..., HER] > 0).any(axis=2) | (stage.early_gift[..., HIS] > 0).any(axis=2).T
+    return model.gift_speed * float(per_cell[giving].max(initial=0))
+
+
+def solve_marching(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
+    v, stage = first_guess(model) if start is None else start.copy(), new_stage(model)
+    watch, steps = StoppingRule(model.rho - model.altruism[0] * model.death, search.tolerance), 0
+    while True:
+        residual, dt = search.respond(model, v, stage), time_step(model, stage)
+        if not watch.goes_on(residual, dt):
+            return Iterate(v, stage, residual, steps)
+        search.progress(digits_gained(watch.least, search.tolerance))
+        v += dt * stage.residual
+        steps += 1

@@ -15,7 +15,7 @@ import numpy as np
 from solver.core.choice import extra_earnings
 from solver.game.discretisation import HER, HIS, DiscreteGame
 from solver.game.stage import MOST_MOTIVE, Stage
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.coupled import DECAY, link_row
 from solver.numerics.jit import inline, kernel
 

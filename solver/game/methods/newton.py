@@ -24,10 +24,10 @@ from solver.game.methods.iteration import Iterate, Search
 from solver.game.methods.jacobian import TrialGifts
 from solver.game.methods.top import OpenTop, residual_inside, with_ghosts, without_ghosts
 from solver.game.stage import new_stage
-from solver.numerics.arrays import Array
+from solver.numerics import Array
+from solver.numerics.acceleration import Gmres, Operator
 from solver.numerics.coupled import DECAY, I_DOWN, I_UP, J_DOWN, J_UP, CoupledMultigrid
 from solver.numerics.crra import felicities, steady_consumption
-from solver.numerics.gmres import Gmres, Operator
 from solver.numerics.grids import interpolate_square
 from solver.numerics.progress import digits_gained
 

@@ -10,10 +10,9 @@ import numpy as np
 
 from solver.core.income import Process
 from solver.game.discretisation import HER, HIS, DiscreteGame, lasting_weights, on_nodes
-from solver.game.march import solve_marching
-from solver.game.methods.iteration import Iterate, Search
+from solver.game.methods.iteration import Iterate, Search, solve_marching
 from solver.game.stage import Stage, add_flow
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.crra import NEAR_LOG, felicities
 from solver.numerics.grids import locate, one_beyond
 

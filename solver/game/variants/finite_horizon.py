@@ -1,4 +1,4 @@
-"""The game with a last date (section S.3.2): explicit steps backward from the terminal rule, some of them kept."""
+"""The game with a last date (section S.3.2): explicit steps backward from a terminal rule, some of them kept."""
 
 import math
 import time
@@ -8,24 +8,90 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.declaration import InputError, or_default
+from solver.core.declaration import InputError, Menu, Numbers, Quantity, Row, declare, or_default, validate
 from solver.core.long_run import coarseness
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.verdict import Caveat, Verdict
-from solver.game.discretisation import HER, HIS, DiscreteGame, discretise
+from solver.game.discretisation import HER, HIS, DiscreteGame, discretise, first_guess, wealth, with_altruism
+from solver.game.ergodic import at_nodes
 from solver.game.grid import Grid, as_grid
-from solver.game.lifetime import Lifetime
-from solver.game.march import time_step
-from solver.game.motive import Peak, peak, transfer_motives
-from solver.game.onset import at_nodes
+from solver.game.methods.iteration import time_step
 from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
 from solver.game.pipeline import discretisations
 from solver.game.specification import Specification
 from solver.game.stage import Stage, new_stage, play
-from solver.game.verification import objection_from_the_limit, positive_motive
-from solver.numerics.arrays import Array
-from solver.numerics.crra import offset
+from solver.game.verification import Peak, objection_from_the_limit, peak, positive_motive, transfer_motives
+from solver.numerics import Array
+from solver.numerics.crra import felicities, offset
 from solver.numerics.progress import Progress, silent
+
+
+def _profile(label: str, whose: str, follows: str) -> Numbers:
+    help = f"Factors on {whose} income at evenly spaced dates from the start to the end, joined by straight lines."
+    return Numbers(
+        label, help, Quantity("", "", "", 0.01, 100, (0, 2, 0.1), "fraction"), 200, "1, 1.3, 1.3, 0.6", follows
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lifetime:
+    """The game runs from year 0 to `horizon`."""
+
+    horizon: float = declare(
+        50.0, Quantity("Horizon", "T", "Years until the game ends.", low=0.1, high=1000, slider=(1, 150, 1))
+    )
+    terminal: str = declare(
+        "spend",
+        Menu(
+            "At the end",
+            "Share out all that is left over a last short period, or share its annuity for ever after.",
+            {"spend": "Spend all", "annuity": "Annuity"},
+        ),
+    )
+    last_period: float = declare(
+        0.05,
+        Quantity("Last period", "Δ", "Years over which all is spent.", low=0.001, high=10, slider=(0.01, 1, 0.01)),
+    )
+    profile: Row | None = declare(None, _profile("Her income over time", "her", "constant"))
+    profile_prime: Row | None = declare(None, _profile("His income over time", "his", "constant"))
+    snapshots: int = declare(
+        26,
+        Quantity("Snapshots", "k", "How many dates to keep.", low=2, high=1001, slider=(2, 101, 1), kind="count"),
+    )
+
+    def __post_init__(self) -> None:
+        validate(self)
+        if self.last_date <= 0:
+            message = f"last_period must be shorter than the horizon; got {self.last_period:g} and {self.horizon:g}."
+            raise InputError(message, "last_period", "horizon", "terminal")
+
+    @property
+    def last_date(self) -> float:
+        """Where the terminal rule takes over."""
+        return self.horizon - self.last_period * (self.terminal == "spend")
+
+    def factors(self, date: float) -> Array:
+        """On her income and on his."""
+        profiles = (self.profile or (1.0,), self.profile_prime or (1.0,))
+        return np.array([np.interp(date / self.horizon * (len(each) - 1), range(len(each)), each) for each in profiles])
+
+    def dates(self, count: int) -> Array:
+        """Closer together towards the end, where policies change fastest, and rounded to what reads well."""
+        left = self.horizon - self.last_date + self.last_date * np.linspace(1, 0, count) ** 2
+        inner = [float(f"{self.horizon - float(f'{x:.{2 + (count > 30) + (count > 300)}g}'):.10g}") for x in left[1:-1]]
+        return np.unique(np.clip([0, *inner, self.last_date], 0, self.last_date))
+
+    def terminal_values(self, model: DiscreteGame) -> Array:
+        """Both rules are smooth, and rise with one's own wealth. The kinks of a static game would not be stable."""
+        if self.terminal == "annuity":
+            return first_guess(model)
+        resources = wealth(model) + model.income * self.last_period
+        whole, (a, a_prime) = resources.sum(axis=-1), model.generosity
+        # Her part runs from what he would leave her, if he owned it all, to what she would keep, if she did.
+        hers = (resources[..., HIS] * a_prime / (1 + a_prime) + resources[..., HER] / (1 + a)) / self.last_period
+        consumption = np.stack([hers, whole / self.last_period - hers], axis=-1)
+        return with_altruism(model, felicities(consumption, model.gamma)) * self.last_period
+
 
 STEP_SHARE = 0.01
 """No step is longer than this share of the time left, or of a century. The CFL limit alone would not be accurate."""

@@ -17,16 +17,14 @@ from solver.core.declaration import InputError, Quantity, declare, or_default, v
 from solver.core.long_run import LongRun, long_run
 from solver.core.statistics import statistic
 from solver.game.discretisation import HER, HIS, DiscreteGame, lasting_weights
-from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid, as_grid
 from solver.game.methods import check_method
-from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
+from solver.game.parameters import WHEN_BROKE, Gifts, Parameters, or_baseline, refuse_perfect_altruism
 from solver.game.pipeline import solve_game
-from solver.game.result import Equilibrium
+from solver.game.result import Equilibrium, Statistics
 from solver.game.specification import Specification, Variant
 from solver.game.stage import Stage, add_flow, play
-from solver.game.statistics import Statistics
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.crra import NEAR_LOG, felicities
 from solver.numerics.forward_equation import Renewal
 from solver.numerics.grids import locate

@@ -18,16 +18,14 @@ from solver.core.choice import disutility
 from solver.core.declaration import Quantity, declare, or_default, validate
 from solver.core.statistics import statistic
 from solver.game.discretisation import HER, HIS, DiscreteGame
-from solver.game.gifts import WHEN_BROKE, Gifts
 from solver.game.grid import Grid
 from solver.game.methods import check_method
-from solver.game.parameters import Parameters, refuse_perfect_altruism
+from solver.game.parameters import WHEN_BROKE, Gifts, Parameters, refuse_perfect_altruism
 from solver.game.pipeline import solve_game
-from solver.game.result import Equilibrium
+from solver.game.result import Equilibrium, Statistics
 from solver.game.specification import Specification, Variant
 from solver.game.stage import Stage, add_flow, play
-from solver.game.statistics import Statistics
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.jit import kernel
 from solver.numerics.progress import Progress, silent
 

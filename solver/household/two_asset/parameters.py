@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.core.declaration import InputError, Quantity, borrow, declare, validate
+from solver.core.declaration import InputError, Menu, Quantity, borrow, declare, validate
 from solver.core.income import SWITCH_RATE, Process
-from solver.fields import Menu
-from solver.game.parameters import check_bounded
+from solver.core.parameters import check_bounded
 from solver.household.parameters import HouseholdParameters
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 
 NEAR_ZERO = 0.01
 """A node within this share of a cell from zero liquid wealth stands for it."""

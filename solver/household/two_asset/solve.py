@@ -1,21 +1,200 @@
-"""The two-asset household, from its parameters to a judged solution."""
+"""The two-asset household, from its parameters to a verified solution and its long-run statistics.
 
+The value is found by implicit steps backward in time, which are solved by multigrid, from coarse grids to fine.
+"""
+
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from solver.core.declaration import or_default
 from solver.core.long_run import crowded_top
+from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
-from solver.household.two_asset.iteration import TwoAssetIterate, solve_problem
 from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters, misses_zero
-from solver.household.two_asset.problem import ILLIQUID, LIQUID, TwoAssetProblem, problem_of
-from solver.household.two_asset.statistics import TwoAssetStatistics, measure
-from solver.numerics.arrays import Array
+from solver.household.two_asset.policy import (
+    ILLIQUID,
+    LIQUID,
+    TwoAssetPolicy,
+    TwoAssetProblem,
+    adjustment_cost,
+    new_policy,
+    problem_of,
+    respond,
+    thinned,
+)
+from solver.numerics import Array
+from solver.numerics.acceleration import Anderson
 from solver.numerics.chain import matrix
-from solver.numerics.crra import offset
+from solver.numerics.crra import felicities, offset
 from solver.numerics.forward_equation import closed_classes, lattice_law
-from solver.numerics.progress import Progress, part, silent
+from solver.numerics.grids import interpolate
+from solver.numerics.multigrid import Multigrid
+from solver.numerics.progress import Progress, digits_gained, part, silent
+
+POOR_BELOW = 1 / 12
+"""Illiquid wealth of less than this many years of mean earnings counts as none."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoAssetStatistics(StatisticsMapping):
+    mean_liquid: float | None = statistic("Mean liquid wealth", "wealth", "Liquid wealth, on average.")
+    mean_illiquid: float | None = statistic("Mean illiquid wealth", "wealth", "Illiquid wealth, on average.")
+    mean_consumption: float | None = statistic("Mean consumption", "wealth", "Yearly consumption, on average.")
+    mean_deposit: float | None = statistic(
+        "Mean deposit", "wealth", "Yearly deposits less withdrawals, on average. Payroll deposits are not counted."
+    )
+    mean_cost: float | None = statistic("Mean adjustment cost", "wealth", "What is lost to transactions in a year.")
+    mean_value: float | None = statistic("Mean value", "plain", "Discounted felicity, on average.")
+    hand_to_mouth: float | None = statistic(
+        "Hand to mouth", "share", "Share that stays at zero liquid wealth or at the borrowing limit."
+    )
+    wealthy_hand_to_mouth: float | None = statistic(
+        "Wealthy hand to mouth", "share", "Share that does so with at least a month's mean earnings in illiquid wealth."
+    )
+    poor_hand_to_mouth: float | None = statistic(
+        "Poor hand to mouth", "share", "Share that does so with less than a month's mean earnings in illiquid wealth."
+    )
+    in_debt: float | None = statistic("In debt", "share", "Share below the node of zero liquid wealth.")
+    at_limit: float | None = statistic("At the borrowing limit", "share", "Share that can borrow no more.")
+    depositing: float | None = statistic("Depositing", "share", "Share that pays into the illiquid account.")
+    inactive: float | None = statistic("Inactive", "share", "Share that neither deposits nor withdraws.")
+    withdrawing: float | None = statistic("Withdrawing", "share", "Share that draws on the illiquid account.")
+
+
+def zero_node(b: Array) -> int:
+    return int(np.abs(b).argmin())
+
+
+def is_poor(p: TwoAssetParameters, a: Array) -> NDArray[np.bool_]:
+    return a < POOR_BELOW * p.earnings.mean
+
+
+def living_hand_to_mouth(b: Array, liquid_drift: Array, mass: Array) -> Array:
+    """The mass that consumes its cash flow at one of the budget's two kinks.
+
+    Those who are just leaving such a node are not counted: their mass vanishes as the grid is refined.
+    """
+    at_a_kink = np.isin(np.arange(b.size), [0, zero_node(b)])[:, np.newaxis, np.newaxis]
+    return mass * (at_a_kink & (liquid_drift == 0))
+
+
+def measure(
+    p: TwoAssetParameters, problem: TwoAssetProblem, policy: TwoAssetPolicy, value: Array, mass: Array
+) -> TwoAssetStatistics:
+    b, a, d = problem.b, problem.a, policy.deposit
+    stuck = living_hand_to_mouth(b, policy.drift[..., LIQUID], mass).sum(axis=(0, 2))
+    poor = is_poor(p, a)
+
+    def mean(values: ArrayLike) -> float:
+        return float(np.multiply(mass, values).sum())
+
+    return TwoAssetStatistics(
+        mean_liquid=mean(b[:, np.newaxis, np.newaxis]),
+        mean_illiquid=mean(a[:, np.newaxis]),
+        mean_consumption=mean(policy.consumption),
+        mean_deposit=mean(d),
+        mean_cost=mean(adjustment_cost(p, d, a[:, np.newaxis])),
+        mean_value=mean(value),
+        hand_to_mouth=float(stuck.sum()),
+        wealthy_hand_to_mouth=float(stuck[~poor].sum()),
+        poor_hand_to_mouth=float(stuck[poor].sum()),
+        in_debt=float(mass[: zero_node(b)].sum()),
+        at_limit=float(mass[0].sum()),
+        depositing=mean(d > 0),
+        inactive=mean(d == 0),
+        withdrawing=mean(d < 0),
+    )
+
+
+CLOSELY = 1e-10
+ROUGHLY = 1e-3
+"""A coarse solution is only a start, so this residual is enough."""
+COARSEST = 30
+LONGEST_STEP = 1e4
+"""In years."""
+MOST_STEPS = 200
+FORCING = 0.02
+"""The policy changes after each step, so its equations are solved only until their error has shrunk by this."""
+MOST_CYCLES = 30
+
+
+class TwoAssetIterate(NamedTuple):
+    """`v` is in the units of `crra.felicity`. `refused` counts the steps that the guard discarded."""
+
+    v: Array
+    policy: TwoAssetPolicy
+    residual: float
+    steps: int
+    refused: int
+
+
+def first_guess(problem: TwoAssetProblem) -> Array:
+    """The value of consuming income and an annuity of both accounts. It rises with each, whatever their returns."""
+    wealth = (problem.b - problem.b[0])[:, np.newaxis, np.newaxis] + problem.a[:, np.newaxis]
+    return felicities(problem.income[0] - problem.resting[0] + problem.rho * wealth, problem.gamma) / problem.rho
+
+
+def is_increasing(v: Array) -> bool:
+    return bool((v[1:] > v[:-1]).all() and (v[:, 1:] > v[:, :-1]).all())
+
+
+def iterate(
+    problem: TwoAssetProblem,
+    v: Array,
+    progress: Progress = silent,
+    *,
+    goal: float = CLOSELY,
+    longest: float = LONGEST_STEP,
+) -> TwoAssetIterate:
+    """Step from an increasing `v` until the residual is below `goal`.
+
+    A step after which the value does not rise with both kinds of wealth would call for infinite consumption. It is
+    discarded for one a quarter as long, and the length doubles back after each that is kept.
+    """
+    policy, equations, mixer = new_policy(problem), Multigrid(problem.shape, sides=1), Anderson(v.size)
+    dt, before, residual, steps, refused = longest, math.inf, respond(problem, v, policy), 0, 0
+    # On a very fine grid, rounding sets a floor that is above the goal.
+    while goal <= residual < math.inf and not before / 2 < residual < TOLERANCE and steps < MOST_STEPS:
+        progress(digits_gained(residual, goal))
+        trial = v + _change(
+            equations.set_operator(policy.chain, problem.rho + 1 / dt), policy, FORCING * residual, mixer
+        )
+        steps += 1
+        if is_increasing(trial):
+            v, dt, before, residual = trial, min(2 * dt, longest), residual, respond(problem, trial, policy)
+        else:
+            dt, refused = min(dt, 100) / 4, refused + 1
+    return TwoAssetIterate(v, policy, residual, steps, refused)
+
+
+def solve_problem(problem: TwoAssetProblem, progress: Progress = silent, goal: float = CLOSELY) -> TwoAssetIterate:
+    if min(problem.shape[:2]) > COARSEST:
+        coarse = thinned(problem)
+        rough = solve_problem(coarse, lambda _: progress(0.0), ROUGHLY)
+        if rough.residual < ROUGHLY:
+            start = interpolate(rough.v, (coarse.b, coarse.a), (problem.b, problem.a))
+            return iterate(problem, start, progress, goal=goal)
+    return iterate(problem, first_guess(problem), progress, goal=goal)
+
+
+def _change(equations: Multigrid, policy: TwoAssetPolicy, allowed: float, mixer: Anderson) -> Array:
+    """The x with ((rho + 1/dt) I - A) x = error, but for `allowed`."""
+    flow, weight = policy.error[..., np.newaxis], policy.weight[..., np.newaxis]
+    x, left = np.zeros_like(flow), flow
+    mixer.forget()
+    for _ in range(MOST_CYCLES):
+        mixer.advance(x, equations.solve(left), weight)
+        left = flow - equations.apply(x)
+        if not np.abs(left * weight).max() > allowed:
+            break
+    return x[..., 0]
+
 
 NOT_UNIQUE = Caveat(
     "law_not_unique",
