@@ -91,12 +91,16 @@ _WARNINGS: dict[WarningCode, str] = {
 
 
 def model_of(solution: object) -> str:
-    """Its name in RESULTS, or nothing if it is no solution."""
+    """Return a solution's name in RESULTS, or an empty string if it is no solution."""
     return next((name for name, kind in RESULTS.items() if type(solution) is kind), "")
 
 
 def save(equilibrium: Solution, file: str | os.PathLike[str] | IO[bytes]) -> None:
-    """Write the whole solution of any model, verdict included, to a path or an open binary file."""
+    """Write `equilibrium`, the whole solution of any model, to `file`, which is a path or an open binary file.
+
+    >>> import io, samaritan
+    >>> samaritan.save(samaritan.solve(), io.BytesIO())
+    """
     if not (model := model_of(equilibrium)):
         raise InputError(
             f"save takes an Equilibrium or another solution, and then a file; got {type(equilibrium).__name__} first."
@@ -109,7 +113,13 @@ def save(equilibrium: Solution, file: str | os.PathLike[str] | IO[bytes]) -> Non
 
 
 def load(file: str | os.PathLike[str] | IO[bytes]) -> Any:
-    """Read what `save` wrote, in this release or an earlier one."""
+    """Read what `save` wrote to `file`, a path or an open binary file, in this release or an earlier one.
+
+    >>> import io, samaritan
+    >>> samaritan.save(samaritan.solve(), file := io.BytesIO())
+    >>> samaritan.load(file).verdict.status
+    'equilibrium'
+    """
     if isinstance(file, str | os.PathLike):
         with Path(file).open("rb") as opened:
             return load(opened)
@@ -140,7 +150,7 @@ def _with_codes(verdict: Verdict) -> Verdict:
 
 
 def _with_later_statistics(result: Any) -> Any:
-    """A game that was saved without the statistics of early gifts has none, so they are 0 wherever they are defined."""
+    """Fill in 0 for the statistics of early gifts, wherever they are defined, in a game saved without them."""
     if not isinstance(result, Equilibrium) or result.statistics.both_broke is None:
         return result
     names = ("she_gives_early", "he_gives_early", "her_early_gifts")

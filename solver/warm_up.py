@@ -13,7 +13,7 @@ from solver.numerics.jit import are_kernels_saved, load_kernels
 
 
 def is_compiled() -> bool:
-    """Whether `warm_up` has been run to its end on this machine, so that it will now be quick."""
+    """Return whether `warm_up` has been run to its end on this machine, so that it will now be quick."""
     return are_kernels_saved()
 
 

@@ -6,6 +6,7 @@ Every model is built on `best_response`. A household alone is a player who has n
 import math
 from typing import NamedTuple
 
+from solver.numerics import Array
 from solver.numerics.crra import felicity
 from solver.numerics.jit import inline, subroutine
 
@@ -31,7 +32,7 @@ class Chooser(NamedTuple):
     at_top: bool
     income: float = 0.0
     elasticity: float = 0.0
-    """See `extra_earnings`."""
+    """The elasticity of her earnings to her consumption; see `earnings_at`."""
 
 
 class Recipient(NamedTuple):
@@ -49,26 +50,31 @@ class Plan(NamedTuple):
     lift: float
     """What the gift adds to the recipient's consumption: all of it, unless he then works less."""
     recipient_felicity: float
-    """Meaningful only where there is a gift."""
+    """The recipient's felicity, which is meaningful only where there is a gift."""
     forward: float
     """The drift of own wealth towards the node above, at least 0."""
     backward: float
     """The drift towards the node below, at most 0."""
 
 
-@inline
-def extra_earnings(c: float, income: float, elasticity: float) -> float:
-    """What someone who chooses her hours earns beyond `income`, when she consumes c.
+def earnings_at(c: Array, income: Array, elasticity: Array | float) -> Array:
+    """Return what someone who chooses her hours earns when she consumes c.
 
     The first-order condition for hours makes earnings fall as c to the power `elasticity`, which is gamma times
     the Frisch elasticity. `income` is where the two meet: what she earns and consumes with no wealth and no gift.
     """
+    return income * (income / c) ** elasticity
+
+
+@inline
+def extra_earnings(c: float, income: float, elasticity: float) -> float:
+    """Return `earnings_at` less `income`, in a form for kernels that is exactly 0 when hours are fixed."""
     return income * ((income / c) ** elasticity - 1) if elasticity else 0.0
 
 
 @inline
 def gift(dictated: float, recipient: Recipient) -> tuple[float, float]:
-    """Equation 14: lift him to the consumption she would dictate, but never so far that he saves.
+    """Lift him to the consumption she would dictate, but never so far that he saves (equation 14).
 
     Returns the gift and the lift.
     """
@@ -82,13 +88,13 @@ def saving_at(c: float, me: Chooser, other: Recipient) -> float:
 
 
 @inline
-def spend(option: Wish, me: Chooser, other: Recipient, gamma: float) -> Plan:
-    """Consume `option`, give what goes with it, and let wealth take up the difference."""
-    c = option.consumption
+def spend(wish: Wish, me: Chooser, other: Recipient, gamma: float) -> Plan:
+    """Consume as wished, give what goes with it, and let wealth take up the difference."""
+    c = wish.consumption
     g, lift = gift(me.generosity * c, other)
     saving = me.cash + extra_earnings(c, me.income, me.elasticity) - c - g
     his_felicity = felicity(other.income + lift, gamma) if other.wish > 0 else 0.0
-    return Plan(c, option.felicity, g, lift, his_felicity, max(saving, 0.0), min(saving, 0.0))
+    return Plan(c, wish.felicity, g, lift, his_felicity, max(saving, 0.0), min(saving, 0.0))
 
 
 @inline
@@ -107,7 +113,7 @@ def stand_still(me: Chooser, other: Recipient, gamma: float) -> Plan:
 
 @subroutine
 def break_even(me: Chooser, other: Recipient) -> float:
-    """The consumption that leaves nothing to save when hours respond, by the Illinois method.
+    """Return the consumption that leaves nothing to save when hours respond, by the Illinois method.
 
     It is NaN if the search fails, which makes the residual infinite and so reaches the verdict.
     """
@@ -148,7 +154,7 @@ def blend(saving: Plan, spending: Plan, still: Plan) -> Plan:
 
 @inline
 def best_response(me: Chooser, other: Recipient, gamma: float) -> Plan:
-    """The upwind choice: a wish counts only if it moves wealth towards the side it was computed on."""
+    """Make the upwind choice: a wish counts only if it moves wealth towards the side it was computed on."""
     saving, spending = spend(me.up, me, other, gamma), spend(me.down, me, other, gamma)
     saves = saving.forward > 0 and not me.at_top
     spends = spending.backward < 0 and not me.broke
@@ -160,13 +166,13 @@ def best_response(me: Chooser, other: Recipient, gamma: float) -> Plan:
 
 @inline
 def receive(plan: Plan, y: float, donor: Plan) -> Plan:
-    """Equation 15: a recipient consumes earnings plus gift, and stays broke."""
+    """Return the plan, unless a gift comes: a recipient consumes earnings plus gift and stays broke (equation 15)."""
     return Plan(y + donor.lift, donor.recipient_felicity, 0.0, 0.0, 0.0, 0.0, 0.0) if donor.gift > 0 else plan
 
 
 @inline
 def disutility(c: float, income: float, elasticity: float, gamma: float) -> float:
-    """The disutility of the hours that go with c."""
+    """Return the disutility of the hours that go with c."""
     if not elasticity:
         return 0.0
     return elasticity / (gamma + elasticity) * (income + extra_earnings(c, income, elasticity)) * c**-gamma

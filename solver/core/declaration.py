@@ -25,7 +25,12 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
 
 
 class InputError(ValueError):
-    """Input that cannot be used. `names` lists the parameters at fault, the likeliest first."""
+    """Input cannot be used. `message` says why, and `names` lists the parameters at fault, the likeliest first.
+
+    >>> import samaritan
+    >>> samaritan.InputError("nodes must be odd.", "nodes").names
+    ('nodes',)
+    """
 
     def __init__(self, message: str, *names: str) -> None:
         super().__init__(message)
@@ -34,7 +39,7 @@ class InputError(ValueError):
 
 @dataclass(frozen=True)
 class Quantity:
-    """What one parameter means and which values it may take.
+    """A quantity says what one parameter means and which values it may take.
 
     `low` and `high` bound what is accepted; `slider` is the (start, stop, step) of the part worth exploring.
     A "percent" is shown as one, and it and a "fraction" may be typed as one. `follows` says in words what
@@ -52,7 +57,7 @@ class Quantity:
     too_low: str = ""
 
     def show(self, value: float) -> str:
-        """The value as text that `read` takes back."""
+        """Return the value as text that `read` takes back."""
         return f"{100 * value:.12g}%" if self.kind == "percent" else f"{value:.12g}"
 
     @property
@@ -61,7 +66,7 @@ class Quantity:
         return f"{noun} from {self.show(self.low)} to {self.show(self.high)}"
 
     def check(self, name: str, value: object) -> float:
-        """The value as a plain float (an int for a count), or an InputError that names the range."""
+        """Return the value as a plain float (an int for a count), or an InputError that names the range."""
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise self._refuse(name, f"got {_shorten(repr(value))}")
         number: Any = value
@@ -109,17 +114,17 @@ def _shorten(text: str) -> str:
 
 
 def declare(default: Any, meaning: Any) -> Any:
-    """A dataclass field that carries its Quantity, or one of the declarations in `solver.core.declaration`."""
+    """Return a dataclass field that carries its declaration: a Quantity, a Menu, Numbers or Rates."""
     return dataclasses.field(default=default, metadata={"declared": meaning})
 
 
 def borrow(kind: Any, name: str, **changes: Any) -> Any:
-    """The field `name` of another dataclass, with `changes` to its Quantity or its `default`."""
+    """Return the field `name` of another dataclass, with `changes` to its Quantity or its `default`."""
     return declare(changes.pop("default", getattr(kind, name)), dataclasses.replace(quantities(kind)[name], **changes))
 
 
 def quantities(kind: Any) -> dict[str, Quantity]:
-    """The declared fields of a dataclass that hold one number, by name."""
+    """Return the declared fields of a dataclass that hold one number, by name."""
     return {f.name: x for f in dataclasses.fields(kind) if isinstance(x := f.metadata.get("declared"), Quantity)}
 
 
@@ -132,7 +137,7 @@ def validate(instance: Any) -> None:
 
 
 def or_default(name: str, kind: type[Declared], given: Declared | None) -> Declared:
-    """What a public function was given as its argument `name`, checked."""
+    """Return what a public function was given as its argument `name`, checked."""
     if given is not None and not isinstance(given, kind):
         example = f"{kind.__name__}({next(iter(quantities(kind)))}=...)"
         raise InputError(f"{name} must be a {kind.__name__}, such as {example}; got {type(given).__name__}.")
@@ -140,20 +145,20 @@ def or_default(name: str, kind: type[Declared], given: Declared | None) -> Decla
 
 
 def suggestion(given: object, known: Iterable[str]) -> str:
-    """A question that names the nearest of `known`, or an empty string if none is near."""
+    """Return a question that names the nearest of `known`, or an empty string if none is near."""
     near = difflib.get_close_matches(str(given).lower(), list(known), n=1)
     return f'Did you mean "{near[0]}"?' if near else ""
 
 
 def unknown(what: str, given: object, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among `known`, with the nearest one or the whole list."""
+    """Return the error for a name that is not among `known`, with the nearest one or the whole list."""
     names = list(known)
     advice = suggestion(given, names) or f"Choose from {', '.join(names)}."
     return InputError(f'Unknown {what} "{_shorten(str(given))}". {advice}')
 
 
 def one_of(what: str, known: Collection[str], given: object) -> str:
-    """`given`, if it is among `known`."""
+    """Return `given` if it is among `known`, or else raise an InputError."""
     if not isinstance(given, str) or given not in known:
         raise unknown(what, given, known)
     return given
@@ -165,7 +170,7 @@ Matrix = tuple[Row, ...]
 
 @dataclass(frozen=True)
 class Menu:
-    """`labels` gives each word that may be chosen its name on a control."""
+    """A parameter that is one of a few words. `labels` gives each word its name on a control."""
 
     label: str
     help: str
@@ -193,7 +198,7 @@ class Menu:
 
 @dataclass(frozen=True)
 class Numbers:
-    """Up to `most` numbers, each an `entry`. As text: `20, 35, 60`."""
+    """A parameter that lists up to `most` numbers, each an `entry`. As text it is `20, 35, 60`."""
 
     label: str
     help: str
@@ -229,7 +234,7 @@ class Numbers:
             raise InputError(str(error), name) from None
 
     def _row(self, name: str, text: str) -> list[float]:
-        """Where spaces or semicolons part the numbers, a comma between two digits belongs to its number."""
+        """Read a row. Where spaces or semicolons part the numbers, a comma between two digits belongs to its number."""
         row = unicodedata.normalize("NFKC", text).strip(" \t\r\n[](),;")
         parts = re.split(r"\s*;\s*|\s*,\s+|\s+,?", re.sub(r"\s+%", "%", row)) if row else []
         return [self._entry(name, each, typed=True) for each in (row.split(",") if len(parts) == 1 else parts)]
@@ -237,7 +242,7 @@ class Numbers:
 
 @dataclass(frozen=True)
 class Rates(Numbers):
-    """Yearly rates from each state (a row) to each other. As text: `0, 0.1; 0.3, 0`.
+    """A parameter that holds yearly rates from each state (a row) to each other. As text it is `0, 0.1; 0.3, 0`.
 
     The diagonal may be 0, or minus the rest of its row as in a generator. It is kept as 0.
     """
@@ -272,7 +277,7 @@ Field = Quantity | Menu | Numbers
 
 
 def declared(kind: Any) -> dict[str, Field]:
-    """The declared fields of a dataclass, by name."""
+    """Return the declared fields of a dataclass, by name."""
     return {f.name: f.metadata["declared"] for f in dataclasses.fields(kind) if "declared" in f.metadata}
 
 

@@ -32,7 +32,7 @@ def rates_field(label: str, whose: str, most: int, follows: str) -> Rates:
 
 
 class Process(NamedTuple):
-    """`rates[from, to]` is zero on the diagonal."""
+    """Income moves between `levels` at the yearly `rates[from, to]`, which are zero on the diagonal."""
 
     levels: Array
     rates: Array
@@ -65,7 +65,7 @@ class Process(NamedTuple):
 
 
 def process(levels: Row, rates: Matrix | None, xi: float, suffix: str = "") -> Process:
-    """Without `rates`, income moves to each neighbouring level at the rate xi. `suffix` ends the fields' names."""
+    """Build an income process, with the rate xi to each neighbour if `rates` is None. `suffix` ends field names."""
     names, count = (f"incomes{suffix}", f"rates{suffix}"), len(levels)
     if list(levels) != sorted(levels):
         raise InputError(f"{names[0]} must be listed from the lowest up.", names[0])

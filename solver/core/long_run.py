@@ -10,9 +10,9 @@ from solver.numerics import Array
 TOP_MASS = 0.002
 """More long-run mass than this in the top sixth of the grid, where reflection bends policies, gets a warning."""
 CUT_OFF = 0.03
-"""So does a larger share of mean wealth than this beyond the top: a fat tail holds much wealth in little mass."""
+"""A larger share of mean wealth than this beyond the top gets a warning: a fat tail holds much in little mass."""
 COARSE_YEARS = 4
-"""So does a first cell wider than this many years of mean income. The `paper` grid's is 1.6."""
+"""A first cell wider than this many years of mean income gets a warning. The `paper` grid's is 1.6."""
 _INFINITE_MEAN = (
     "Mean wealth is infinite: at these values of gamma, sigma, r and rho, the ergodic law has too fat a tail."
 )
@@ -49,7 +49,7 @@ def _lawless(code: WarningCode, obstacle: str) -> LongRun:
 
 
 def long_run(p: Savers, sigma: float, *, mortality: float = 0.0, redrawn: bool = False) -> LongRun:
-    """Judge by a rich household with volatility `sigma`, for whom income no longer matters.
+    """Decide whether there is a long run, from a rich household with volatility `sigma`, to whom income is nothing.
 
     Its wealth grows at (r - rho)/gamma + (gamma - 1) sigma^2/2 on average, and log wealth at sigma^2/2 less.
     `mortality` adds to rho. If incomes are `redrawn` now and then, it does not matter whether they switch.
@@ -70,13 +70,13 @@ def long_run(p: Savers, sigma: float, *, mortality: float = 0.0, redrawn: bool =
 
 
 def top_mass(w: Array, mass: Array) -> float:
-    """The long-run chance that anyone is in the top sixth of the grid. `mass` is `[w, y]` or `[w, w', y, y']`."""
+    """Return the chance that anyone is in the top sixth of the grid. `mass` is `[w, y]` or `[w, w', y, y']`."""
     below = w < w[-1] - (w[-1] - w[0]) / 6
     return max(0.0, 1 - float((mass[below] if mass.ndim == 2 else mass[below][:, below]).sum()))
 
 
 def crowded_top(w: Array, mass: Array, name: str) -> list[Caveat]:
-    """A warning, if one is due. `name` is that of the setting for the top."""
+    """Return a warning if too much mass lies near the top of the grid. `name` is that of the setting for the top."""
     if (share := top_mass(w, mass)) <= TOP_MASS:
         return []
     text = (
@@ -87,12 +87,12 @@ def crowded_top(w: Array, mass: Array, name: str) -> list[Caveat]:
 
 
 def _people(mass: Array) -> Array:
-    """Everyone's mass at each level of wealth."""
+    """Return everyone's mass at each level of wealth."""
     return mass.sum(axis=1) if mass.ndim == 2 else mass.sum(axis=(1, 2, 3)) + mass.sum(axis=(0, 2, 3))
 
 
 def beyond_the_top(w: Array, mass: Array, run: LongRun, moment: int) -> float:
-    """The mass (moment 0) or wealth (moment 1) of everyone that the top of the grid cuts off.
+    """Return the mass (moment 0) or wealth (moment 1) of everyone that the top of the grid cuts off.
 
     The tail is Pareto, so each octave beyond the top holds a fixed fraction of what the one before does.
     """
@@ -101,7 +101,7 @@ def beyond_the_top(w: Array, mass: Array, run: LongRun, moment: int) -> float:
 
 
 def grid_warnings(p: Savers, w: Array, mass: Array | None, run: LongRun) -> Iterator[Caveat]:
-    """Ways in which the grid, rather than the model, makes the long run."""
+    """Yield a warning for each way in which the grid, rather than the model, makes the long run."""
     if mass is not None and (crowded := crowded_top(w, mass, "w_max")):
         yield from crowded
     elif mass is not None and run.has_mean:

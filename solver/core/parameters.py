@@ -87,7 +87,7 @@ CENTRED = Caveat(
 
 
 def not_monotone(differences: str, top: str) -> str:
-    """Why a scheme other than the default may have diverged, and what to try."""
+    """Return why a scheme other than the default may have diverged, and what to try."""
     causes = ["centred differences"] if differences == "centred" else []
     if top != "reflect":
         causes.append("extrapolation at the top")

@@ -17,14 +17,14 @@ class Estimate:
     error: float
 
     def digits(self, scale: float = 1.0, most_places: int = 4) -> tuple[str, str]:
-        """Value and error times `scale`, with no more digits than the error supports. The error is rounded up."""
+        """Format value and error times `scale`, with no more digits than the error supports. The error rounds up."""
         error = max(scale * self.error, 1e-3)
         places = min(max(-math.floor(math.log10(error / 2)), 0), most_places)
         return f"{scale * self.value:z,.{places}f}", f"{math.ceil(error * 10**places) / 10**places:,.{places}f}"
 
 
 def extrapolate(coarse: float, middle: float, fine: float) -> Estimate:
-    """The limit of a first-order scheme, from grids whose spacing halves twice.
+    """Return the limit of a first-order scheme, from grids whose spacing halves twice.
 
     Each pair of grids gives a limit, and the two limits a better one. Their gap is the main part of the error.
     It can be small by luck, so a quarter of the last change is added, and 0.2% for kinks that cross nodes.
@@ -42,12 +42,12 @@ _FORMATS = {"share": "z.2%", "ratio": ".3f", "rate": "z.3%", "error": ".0e"}
 
 
 def small(value: float) -> str:
-    """To four digits or seven places, whichever is coarser, and with no exponent."""
+    """Format a number to four digits or seven places, whichever is coarser, and with no exponent."""
     return np.format_float_positional(round(value, 7) + 0.0, precision=4, fractional=False, trim="-")
 
 
 def amount(value: float) -> str:
-    """Wealth or consumption, to three digits or to the unit."""
+    """Format wealth or consumption to three digits or to the unit."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 6):.3g}"
 
 
@@ -66,20 +66,20 @@ class Meaning(NamedTuple):
         return small(value) if self.kind == "effect" else amount(value)
 
     def show_estimate(self, estimate: Estimate | None, *, brief: bool = False) -> tuple[str, str]:
-        """The value, and its error after a plus-or-minus sign. If `brief`, no finer than `show`."""
+        """Format a value, and its error after a plus-or-minus sign. If `brief`, they are no finer than in `show`."""
         if estimate is None:
             return "", ""
         value, error = estimate.digits(100 if self.kind == "share" else 1, 2 + (self.kind == "ratio") if brief else 4)
-        return value + "%" * (self.kind == "share"), f"±{error}"
+        return f"{value}%" if self.kind == "share" else value, f"±{error}"
 
 
 def statistic(label: str, kind: Display, help: str, *, optional: bool = False) -> Any:
-    """A dataclass field that carries its Meaning."""
+    """Return a dataclass field that carries its Meaning."""
     return dataclasses.field(default=None, metadata={"meaning": Meaning(label, kind, help, optional)})
 
 
 def meanings(statistics: Any) -> dict[str, Meaning]:
-    """Of a dataclass of statistics, or of one of its instances."""
+    """Return the Meaning of each field of a dataclass of statistics, or of one of its instances."""
     return {field.name: field.metadata["meaning"] for field in dataclasses.fields(statistics)}
 
 

@@ -22,7 +22,7 @@ _CSR = ("data", "indices", "indptr")
 
 
 def to_arrays(result: Any) -> dict[str, Any]:
-    """Each array under its dotted name, and everything else as JSON text under "header"."""
+    """Return each array under its dotted name, and everything else as JSON text under "header"."""
     arrays: dict[str, Any] = {}
     header = json.dumps(_take_arrays(result, "", arrays))
     return {"header": np.array(header), **arrays}
@@ -44,7 +44,7 @@ def from_bytes(kind: type[Result], data: bytes) -> Result:
 
 
 def _take_arrays(value: Any, path: str, arrays: dict[str, Array]) -> Any:
-    """The value as JSON, with each array moved to `arrays` and replaced by its name there."""
+    """Return the value as JSON, with each array moved to `arrays` and replaced by its name there."""
     if isinstance(value, np.ndarray):
         arrays[path] = value
         return path

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.core.choice import earnings_at
 from solver.core.long_run import long_run
 from solver.game.grid import Grid, usual_top
 from solver.game.parameters import Parameters
@@ -21,11 +22,11 @@ from solver.numerics.grids import cell_widths, spacings
 
 HER, HIS = 0, 1
 VISCOSITIES = (0.1, 0.3, 0.9)
-"""For `variance_near_zero`. All lead to the same limit, so the next is tried when the iteration still chatters."""
+"""The strengths of `variance_near_zero`. All lead to the same limit, so the next is tried after a stall."""
 GIFT_VISCOSITIES = (0.0, 1.0, 3.0)
-"""For `variance_from_the_other`. The next is tried when Newton's method fails."""
+"""The strengths of `variance_from_the_other`. The next is tried when Newton's method fails."""
 LEAST_SIGMA = 0.03
-"""That variance is reckoned with at least this volatility, so that it also serves a game with almost no noise."""
+"""`variance_from_the_other` takes at least this volatility, so that it also serves a game with almost no noise."""
 
 
 class DiscreteGame(NamedTuple):
@@ -34,7 +35,7 @@ class DiscreteGame(NamedTuple):
     """The distance to the next node up."""
     below: Array
     income: Array
-    """`[s, player]`"""
+    """Each player's income, as `[s, player]`."""
     switching: Switching
     levels: tuple[int, int]
     """How many levels her income has, and his."""
@@ -46,20 +47,20 @@ class DiscreteGame(NamedTuple):
     r: float
     sigma: tuple[float, float]
     viscosity: float = 0.0
-    """See `variance_near_zero`."""
+    """The strength of `variance_near_zero`."""
     tail: float = math.inf
     """The wealth beyond which the long-run law is of second order; see `solver.numerics.chain`."""
     centred: bool = False
     """Whether differences are centred, and not upwind."""
     elasticity: tuple[float, float] = (0.0, 0.0)
-    """Of each player's earnings to consumption, which is 0 for him; see `solver.core.choice.extra_earnings`."""
+    """The elasticity of each player's earnings to consumption, which is 0 for him; see `choice.earnings_at`."""
     death: float = 0.0
     """The rate at which she dies."""
     years_left: float = math.inf
     gift_speed: float = 0.0
     """kappa, the yearly rate of early gifts per unit of the transfer motive. At 0, gifts go only to the broke."""
     gift_viscosity: float = 0.0
-    """See `variance_from_the_other`."""
+    """The strength of `variance_from_the_other`."""
     human_wealth: float = 0.0
     """A rough present value of both players' incomes, on a grid with the ghost nodes of an open top."""
 
@@ -90,23 +91,23 @@ def discretise(p: Parameters, w: Array) -> DiscreteGame:
 
 
 def discretise_finely(p: Parameters, w: Array, viscosity: float = VISCOSITIES[0]) -> DiscreteGame:
-    """With the two additions that grids need when they are very fine at the bottom and very wide at the top."""
+    """Discretise with the two additions that grids need when they are very fine at the bottom and very wide."""
     return discretise(p, w)._replace(viscosity=viscosity, tail=10 * p.income_scale)
 
 
 def on_nodes(model: DiscreteGame, w: Array) -> DiscreteGame:
-    """The same game on another grid."""
+    """Return the same game on another grid."""
     above, below = spacings(w)
     return model._replace(w=w, above=above, below=below)
 
 
 def coarser(model: DiscreteGame) -> DiscreteGame:
-    """The same game on every other node, and the top one."""
+    """Return the same game on every other node, and the top one."""
     return on_nodes(model, np.append(model.w[:-1:2], model.w[-1]))
 
 
 def wealth(model: DiscreteGame) -> Array:
-    """Each player's wealth, as `[i, j, 1, player]`."""
+    """Return each player's wealth, as `[i, j, 1, player]`."""
     return _for_each_player(model.w)
 
 
@@ -115,14 +116,14 @@ def _for_each_player(by_node: Array) -> Array:
 
 
 def wealth_variance(model: DiscreteGame) -> Array:
-    """(sigma w)^2, plus `variance_near_zero` on any income but the lowest."""
+    """Return (sigma w)^2, plus `variance_near_zero` on any income but the lowest."""
     high = np.array(list(np.ndindex(model.levels))) > 0
     variance = (np.array(model.sigma) * wealth(model)) ** 2 + high * _for_each_player(variance_near_zero(model))
     return variance + variance_from_the_other(model) if model.gift_viscosity else variance
 
 
 def variance_from_the_other(model: DiscreteGame) -> Array:
-    """The variance of the other's wealth, times `gift_viscosity` and times the relative spacing at that wealth.
+    """Return the variance of the other's wealth, times `gift_viscosity` and times the relative spacing at that wealth.
 
     Far outside the band, a rich donor's early gifts stop abruptly where the recipient is too poor. His value then
     has a step that is thinner than a cell, and no steady state holds it in place. This noise widens the step to a
@@ -133,7 +134,7 @@ def variance_from_the_other(model: DiscreteGame) -> Array:
 
 
 def variance_near_zero(model: DiscreteGame) -> Array:
-    """What upwinding would add at a drift of `viscosity` mean incomes, fading out over two years' income.
+    """Return what upwinding would add at a drift of `viscosity` mean incomes, fading out over two years' income.
 
     Someone with a high income and little wealth switches from saving to spending as the other grows rich. At
     the switch both the drift and (sigma w)^2 are nil, and cells far below a year's income chatter. The term
@@ -144,30 +145,30 @@ def variance_near_zero(model: DiscreteGame) -> Array:
 
 
 def by_income(model: DiscreteGame, array: Array) -> Array:
-    """An array over `[i, j, s]` as one over `[w, w', y, y']`."""
+    """Reshape an array over `[i, j, s]` to one over `[w, w', y, y']`."""
     return np.ascontiguousarray(array).reshape(*array.shape[:2], *model.levels)
 
 
 def earnings(model: DiscreteGame, consumption: Array) -> Array:
-    """Each player's `[..., s, player]`. They are just `income`, unless hours are chosen."""
+    """Return each player's earnings `[..., s, player]`. They are just `income`, unless hours are chosen."""
     if not any(model.elasticity):
         return np.broadcast_to(model.income, consumption.shape)
-    return model.income * (model.income / consumption) ** np.array(model.elasticity)
+    return earnings_at(consumption, model.income, np.array(model.elasticity))
 
 
 def lasting_weights(altruism: tuple[float, float], rho: float, death: float) -> tuple[float, float]:
-    """What one util a year, to everyone and for ever, adds to her value and to his. `rho` includes `death`."""
+    """Return what one util a year, to everyone and for ever, adds to her value and to his. `rho` includes `death`."""
     hers = (1 + altruism[0]) / (rho - altruism[0] * death)
     return hers, (1 + altruism[1] + death * hers) / rho
 
 
 def with_altruism(model: DiscreteGame, own: Array) -> Array:
-    """Each player's own payoff `[..., player]` plus the weighted payoff of the other."""
+    """Return each player's own payoff `[..., player]` plus the weighted payoff of the other."""
     return own + np.array(model.altruism) * own[..., ::-1]
 
 
 def first_guess(model: DiscreteGame) -> Array:
-    """Values of a smooth sharing rule, kept up for ever.
+    """Return values of a smooth sharing rule, kept up for ever.
 
     Each player splits the annuity of their resources as they would like to. The paper starts from a rule
     of this kind too, because the kinks of the static transfer game destabilise the iteration (section 4.1).
@@ -202,15 +203,15 @@ def problem_alone(model: DiscreteGame, who: int, sigma: float) -> Problem:
 
 
 DOUBLINGS = 6
-"""The cap."""
+"""A grid that widens doubles its top at most this many times."""
 UNMOVED = 2e-3
 """The relative change that counts as none."""
 FLARE = 6
-"""Makes six doublings cost 55% more nodes."""
+"""Strides above the first top lengthen at this rate, which makes six doublings cost 55% more nodes."""
 
 
 def widened(p: Parameters, grid: Grid, sigmas: Sigmas) -> Array:
-    """The grid's nodes, and if it widens, as many more above them as it needs."""
+    """Return the grid's nodes, and if it widens, as many more above them as it needs."""
     if not grid.is_open_ended:
         return grid.levels(p)
 
@@ -222,7 +223,7 @@ def widened(p: Parameters, grid: Grid, sigmas: Sigmas) -> Array:
 
 
 def continued(curve: Callable[[Array], Array], cells: int, doublings: int, split: int = 1) -> Array:
-    """Nodes that cut `curve` on [0, 1] into `cells`, then go on in ever longer strides until the top has doubled.
+    """Cut `curve` on [0, 1] into `cells`, and go on in ever longer strides until the top has doubled so often.
 
     With `split`, each of those cells is cut into so many again.
     """
@@ -232,7 +233,11 @@ def continued(curve: Callable[[Array], Array], cells: int, doublings: int, split
 
 
 def doublings_needed(p: Parameters, nodes: Callable[[int], Array], sigmas: Sigmas) -> int:
-    """`nodes` gives the grid with its top doubled so many times. One keeps the edge away from what is judged."""
+    """Return how often the top must double: at least once, to keep it away from where the motive is checked.
+
+    Far up, each player is a household alone, which is solved in milliseconds. So the grid stops at the first doubling
+    where that household is as it would be on the widest one. `nodes` gives the grid for so many doublings.
+    """
     widest = _probe(p, nodes(DOUBLINGS), sigmas)
     for doublings in range(1, DOUBLINGS):
         if np.allclose(_probe(p, nodes(doublings), sigmas), widest, rtol=UNMOVED, atol=1e-7):
@@ -241,7 +246,7 @@ def doublings_needed(p: Parameters, nodes: Callable[[int], Array], sigmas: Sigma
 
 
 def _probe(p: Parameters, w: Array, sigmas: Sigmas) -> Array:
-    """Consumption where plots show it, and such long-run figures as exist."""
+    """Return lone households' consumption where plots show it, and such long-run figures as exist."""
     run, figures = long_run(p, max(sigmas)), []
     for household in each_alone(discretise_finely(p, w), sigmas):
         figures += [*household.consumption[w <= 2 / 3 * usual_top(p)].ravel()]

@@ -18,12 +18,12 @@ from solver.numerics.progress import Progress
 
 
 def ergodic_law(model: DiscreteGame, stage: Stage, progress: Progress, renewal: Renewal | None = None) -> Array:
-    """Masses `[w, w', y, y']`."""
+    """Return the long-run mass at each state `[w, w', y, y']`."""
     return by_income(model, lattice_law(forward_chain(model, stage), progress, renewal))
 
 
 def forward_chain(model: DiscreteGame, stage: Stage) -> Chain:
-    """The chain that moves families."""
+    """Return the chain that moves families."""
     if math.isinf(model.tail) and not model.centred:
         return stage.chain
     chain = stage.chain._replace(up=stage.chain.up.copy(), down=stage.chain.down.copy())
@@ -59,7 +59,7 @@ Onset = Callable[[Array, Array], Giving]
 
 
 def at_nodes(w: Array, gift: Array) -> Giving:
-    """What the grid itself says: a node gives or it does not."""
+    """Find where gifts flow, node by node. `gift` is `[donor's wealth, donor's income, broke recipient's income]`."""
     giving = gift[:, 0, 0] > 0
     return Giving(float(w[giving.argmax()]) if giving.any() else None, (gift > 0).astype(float))
 
@@ -77,7 +77,7 @@ def between_nodes(w: Array, gift: Array) -> Giving:
 
 
 def first_gift(w: Array, gifts: Array) -> float | None:
-    """The wealth at which the line through the first two gifts meets zero; None if there are no gifts."""
+    """Return the wealth at which the line through the first two gifts meets zero; None if there are no gifts."""
     first = int((gifts > 0).argmax())
     if gifts[first] <= 0:
         return None
@@ -87,90 +87,40 @@ def first_gift(w: Array, gifts: Array) -> float | None:
     return float(max(w[first] - gifts[first] / slope, w[first - 1]))
 
 
-class PlayerStatistics(NamedTuple):
-    """What is measured for each player in turn."""
-
-    threshold: float | None
-    gives: float | None = None
-    only_other_broke: float | None = None
-    broke_alone: float | None = None
-    mean_wealth: float | None = None
-    twd: float | None = None
-
-
 def mirrored(array: Array) -> Array:
-    """An array over `[w, w', y, y']` as he sees it: `[w', w, y', y]`."""
+    """Return an array over `[w, w', y, y']` as he sees it: `[w', w, y', y]`."""
     return array.transpose(1, 0, 3, 2)
 
 
 def measure(
-    w: Array,
-    earned: Array,
-    her: Player,
-    his: Player,
-    mass: Array | None,
-    efficiency: Efficiency | None,
-    run: LongRun,
+    w: Array, earned: Array, her: Player, his: Player, mass: Array | None, efficiency: Efficiency | None, run: LongRun,
     onset: Onset,
-) -> Statistics:
-    """`earned` is `[w, w', y, y', player]`."""
-    if mass is None:
-        hers, theirs = (PlayerStatistics(onset(w, gift[:, 0]).threshold) for gift in (her.gift, mirrored(his.gift)))
-        both_broke = inefficiency = she_gives_early = he_gives_early = None
-    else:
-        her_excess, his_excess = her.consumption - earned[..., HER], his.consumption - earned[..., HIS]
-        hers = _side(w, mass, her, her.gift, his_excess, run, onset)
-        theirs = _side(w, mirrored(mass), his, mirrored(his.gift), mirrored(her_excess), run, onset)
-        both_broke = float(mass[0, 0].sum())
-        she_gives_early, he_gives_early = (float(mass[one.early_gift > 0].sum()) for one in (her, his))
-        inefficiency = float((mass * efficiency.inefficiency).sum()) if efficiency else None
-    return Statistics(
-        she_gives=hers.gives,
-        he_gives=theirs.gives,
-        only_he_broke=hers.only_other_broke,
-        only_she_broke=theirs.only_other_broke,
-        both_broke=both_broke,
-        she_broke_alone=hers.broke_alone,
-        he_broke_alone=theirs.broke_alone,
-        inefficiency=inefficiency,
-        her_mean_wealth=hers.mean_wealth,
-        his_mean_wealth=theirs.mean_wealth,
-        her_twd=hers.twd,
-        his_twd=theirs.twd,
-        her_threshold=hers.threshold,
-        his_threshold=theirs.threshold,
-        she_gives_early=she_gives_early,
-        he_gives_early=he_gives_early,
-    )
-
-
-def _side(
-    w: Array,
-    mass: Array,
-    donor: Player,
-    gift: Array,
-    others_excess: Array,
-    run: LongRun,
-    onset: Onset,
-) -> PlayerStatistics:
-    """Arrays are indexed `[own wealth, other's wealth, own income, other's income]`.
-
-    `others_excess` is what the other consumes beyond earnings.
-    """
-    threshold, share = onset(w, gift[:, 0])
-    gives = float((mass[:, 0] * share).sum())
-    return PlayerStatistics(
-        threshold=threshold,
-        gives=gives,
-        only_other_broke=float(mass[1:, 0].sum()),
-        broke_alone=float(donor.alone.mass[0].sum()),
-        mean_wealth=float(w @ mass.sum(axis=(1, 2, 3))) if run.has_mean else None,
-        twd=_transfer_wealth_derivative(mass[:, 0], gift[:, 0], others_excess[:, 1], gives),
-    )
+) -> Statistics:  # fmt: skip
+    """Compute the headline statistics from the policies and a law. `earned` is `[w, w', y, y', player]`."""
+    found: dict[str, float | None] = {}
+    for who, donor, other in ((HER, her, his), (HIS, his, her)):
+        she, hers, he = ("she", "her", "he") if who == HER else ("he", "his", "she")
+        # Arrays as the donor sees them: [own wealth, other's wealth, own income, other's income].
+        view: Callable[[Array], Array] = mirrored if who == HIS else np.asarray
+        gift = view(donor.gift)[:, 0]
+        found[f"{hers}_threshold"], share = onset(w, gift)
+        if mass is None:
+            continue
+        law, running_down = view(mass), view(other.consumption - earned[..., 1 - who])[:, 1]
+        found[f"{she}_gives"] = gives = float((law[:, 0] * share).sum())
+        found[f"{she}_gives_early"] = float(mass[donor.early_gift > 0].sum())
+        found[f"only_{he}_broke"] = float(law[1:, 0].sum())
+        found[f"{she}_broke_alone"] = float(donor.alone.mass[0].sum())
+        found[f"{hers}_mean_wealth"] = float(w @ law.sum(axis=(1, 2, 3))) if run.has_mean else None
+        found[f"{hers}_twd"] = _transfer_wealth_derivative(law[:, 0], gift, running_down, gives)
+    if mass is not None:
+        found["both_broke"] = float(mass[0, 0].sum())
+        found["inefficiency"] = float((mass * efficiency.inefficiency).sum()) if efficiency else None
+    return Statistics(**found)
 
 
 def _transfer_wealth_derivative(mass: Array, gift: Array, running_down: Array, gives: float) -> float | None:
-    """Appendix A.4.2: gifts pause while the recipient runs the windfall down, at the speed `running_down`."""
+    """Follow Appendix A.4.2: gifts pause while the recipient runs a windfall down, at the speed `running_down`."""
     counted = (gift > 0) & (running_down > 0)
     if gives < 1e-9:  # no more than the error in the law
         return None

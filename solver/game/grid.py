@@ -18,10 +18,17 @@ MOST_BEFORE_WIDENING = 301
 
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    """Where wealth is discretised. `Grid()` is the `paper` grid: 51 equal nodes up to 40 (y_low + y_high).
+    """A grid of wealth for both players. `Grid()` is the `paper` grid: 51 equal nodes up to 40 (y_low + y_high).
 
     The authors do not state their grid; this one lands within 12% of their ergodic figures.
     `Grid.named("accurate")` is stretched, and widens itself until its top no longer matters.
+
+    nodes: how many each player has. w_max: the top, in the units of income.
+    stretch: nodes follow sinh(stretch x), and 0 spaces them equally. `widens` and `points` are described below.
+
+    >>> import samaritan
+    >>> samaritan.Grid(nodes=5, w_max=100).levels(samaritan.Parameters()).tolist()
+    [0.0, 25.0, 50.0, 75.0, 100.0]
     """
 
     nodes: int = declare(
@@ -51,7 +58,7 @@ class Grid:
 
     @classmethod
     def through(cls, points: Iterable[float]) -> Self:
-        """A grid with any spacing: `points` starts at 0 and increases."""
+        """Return a grid with any spacing: `points` starts at 0 and increases."""
         try:
             levels = tuple(float(point) for point in points)
         except (TypeError, ValueError):
@@ -60,7 +67,7 @@ class Grid:
 
     @staticmethod
     def named(name: str) -> "Grid":
-        """The "paper" or the "accurate" grid."""
+        """Return the "paper" or the "accurate" grid."""
         if not isinstance(name, str) or name not in NAMED:
             raise unknown("grid", name, NAMED)
         return NAMED[name]
@@ -70,11 +77,11 @@ class Grid:
         return self.widens and self.w_max is None
 
     def reach(self, parameters: Parameters) -> float:
-        """The wealth that plots are scaled to."""
+        """Return the wealth that plots are scaled to."""
         return usual_top(parameters) if self.is_open_ended else self.top(parameters)
 
     def judged_up_to(self, parameters: Parameters) -> float:
-        """The wealth up to which the transfer motive is judged.
+        """Return the wealth up to which the transfer motive is judged.
 
         The reflecting top turns the motive positive near it. So, far up a stretched grid, does the noise that
         upwinding adds; the no-income limit speaks for that part.
@@ -82,17 +89,17 @@ class Grid:
         return usual_top(parameters) if self.is_open_ended else self.top(parameters) / 2
 
     def top(self, parameters: Parameters) -> float:
-        """Before any widening."""
+        """Return the highest wealth on the grid, before any widening."""
         return (1 + self.widens) * usual_top(parameters) if self.w_max is None else self.w_max
 
     def levels(self, parameters: Parameters) -> Array:
-        """The wealth at each node, before any widening."""
+        """Return the wealth at each node, before any widening."""
         if self.points is not None:
             return np.array(self.points, dtype=float)
         return stretched(self.nodes, self.top(parameters), self.stretch)
 
     def name(self, parameters: Parameters) -> str:
-        """One of "paper", "accurate" and "custom"."""
+        """Return the grid's name, which is "paper", "accurate" or "custom"."""
         if self.is_open_ended:
             return "accurate" if self == NAMED["accurate"] else "custom"
         return "paper" if np.array_equal(self.levels(parameters), Grid().levels(parameters)) else "custom"

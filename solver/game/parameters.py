@@ -22,7 +22,7 @@ from solver.core.parameters import (
 )
 
 MOST_LEVELS = 5
-"""Of each player's income. Work and memory grow with the square of the number of pairs."""
+"""Each player's income has at most this many levels. Work and memory grow with the square of the number of pairs."""
 
 
 def _altruism(label: str, symbol: str, help: str) -> Quantity:
@@ -37,10 +37,17 @@ def _his(hers: Quantity, help: str) -> Quantity:
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """Preferences, incomes and returns. A name that ends in `_prime` is his, as in the paper.
+    """The game's preferences, incomes and returns. A name that ends in `_prime` is his. Bad values raise InputError.
 
-    Values are checked on construction; bad ones raise InputError. `xi_prime` equals `xi` unless given.
-    The last five fields make the two players' risks differ from the paper's, and from each other's.
+    alpha, alpha_prime: the weight on the other's felicity, from 0 to 1.
+    gamma: relative risk aversion. rho, r: the yearly rates of discount and of interest, as fractions.
+    sigma, sigma_prime: the yearly volatility of wealth, as a fraction. His is hers unless given.
+    y_low, y_high: the two yearly incomes. xi, xi_prime: the yearly rates of switching; his is hers unless given.
+    incomes, incomes_prime: n levels of income in place of those two. rates, rates_prime: n x n rates `[from, to]`.
+
+    >>> import samaritan
+    >>> samaritan.Parameters(alpha=0.25).a
+    0.5
     """
 
     alpha: float = declare(0.3, _altruism("Her altruism", "α", "The weight she puts on his felicity."))

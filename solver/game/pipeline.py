@@ -1,4 +1,4 @@
-"""From a request to an Equilibrium: discretise, find a candidate, analyse it, judge it."""
+"""From a specification to an Equilibrium: discretise, find a candidate, analyse it and verify it."""
 
 import time
 from typing import NamedTuple
@@ -59,7 +59,7 @@ _EFFICIENCY_STALLED = Caveat(
 
 
 class Candidate(NamedTuple):
-    """A solution before it is judged. Arrays are `[i, j, s, player]`, and `mass` is `[w, w', y, y']`."""
+    """A solution before it is verified. Arrays are `[i, j, s, player]`, and `mass` is `[w, w', y, y']`."""
 
     v: Array
     consumption: Array
@@ -84,7 +84,7 @@ class SolvedGame(NamedTuple):
 
 
 def discretisations(spec: Specification) -> list[DiscreteGame]:
-    """The discretised game, and then those to try if it stalls."""
+    """Return the discretised game, and then those to try if it stalls."""
     p, grid = spec.parameters, spec.grid
     w = widened(p, grid, spec.noise)
     models = [discretise_finely(p, w, each) for each in VISCOSITIES] if grid.widens else [discretise(p, w)]
@@ -100,7 +100,7 @@ def solve_game(spec: Specification, progress: Progress) -> Equilibrium:
 
 
 def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: Progress) -> SolvedGame:
-    """The paper's equilibrium if there is one. If not, and gifts may be made at any time, the game with early gifts."""
+    """Find the paper's equilibrium. If there is none and gifts may be made at any time, solve with early gifts."""
     seconds, any_time = 0.0, spec.gifts.any_time and not spec.as_one
     if not (any_time and _objection(spec)):
         model, found = _first_candidate(spec, models, part(progress, 0, 0.5 if any_time else 1))
@@ -112,7 +112,7 @@ def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: 
 
 
 def with_early_gifts(models: list[DiscreteGame], gift_speed: float) -> list[DiscreteGame]:
-    """The same game with early gifts, and then those to try if it stalls."""
+    """Return the same game with early gifts, and then those to try if it stalls."""
     return [
         models[min(attempt, len(models) - 1)]._replace(gift_speed=gift_speed, gift_viscosity=viscosity)
         for attempt, viscosity in enumerate(GIFT_VISCOSITIES)
@@ -122,7 +122,7 @@ def with_early_gifts(models: list[DiscreteGame], gift_speed: float) -> list[Disc
 def _first_candidate(
     spec: Specification, models: list[DiscreteGame], progress: Progress
 ) -> tuple[DiscreteGame, Candidate]:
-    """The first of `models` that can be solved, or else the last."""
+    """Return the first of `models` that can be solved, or else the last."""
     seconds = 0.0
     for model in models:
         found = find_candidate(spec, model, progress)
@@ -133,7 +133,7 @@ def _first_candidate(
 
 
 def _objection(spec: Specification) -> str:
-    """Why no grid can hold an equilibrium; empty if one may."""
+    """Return why no grid can hold an equilibrium; empty if one may."""
     return objection_from_the_limit(spec.parameters, spec.band, spec.risk_taking)
 
 
@@ -220,7 +220,7 @@ def _as_one(model: DiscreteGame, risk_taking: bool) -> Candidate:
 
 
 def _as_one_statistics(her: Player, his: Player, efficiency: Efficiency, has_law: bool) -> Statistics:
-    """Only what does not depend on who holds the wealth."""
+    """Return those statistics that do not depend on who holds the wealth."""
     if not has_law:
         return Statistics()
     both, she, he = (float(one.mass[0].sum()) for one in (efficiency.planner, her.alone, his.alone))

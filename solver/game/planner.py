@@ -21,7 +21,7 @@ GROWTH, BEYOND = 1.04, 200
 
 
 def planner_problem(model: DiscreteGame, background_noise: bool) -> Problem:
-    """One household with the pooled wealth and income.
+    """Return one household with the pooled wealth and income.
 
     It declines any gamble. Its grid has the game's spacing on twice the range, so that discretisation errors
     largely cancel in comparisons. Where the game's top is open, it goes on far enough for its own top not to matter.
@@ -34,7 +34,7 @@ def planner_problem(model: DiscreteGame, background_noise: bool) -> Problem:
 
 
 def pooled_sigma(sigmas: tuple[float, float]) -> float:
-    """The least volatility that holding wealth in both names can give. With equal ones, it halves the variance."""
+    """Return the least volatility that holding wealth in both names can give. Equal ones halve the variance."""
     return sigmas[0] * sigmas[1] / math.hypot(*sigmas) if all(sigmas) else 0.0
 
 
@@ -78,7 +78,11 @@ def _own_felicity(model: DiscreteGame, v: Array, stage: Stage) -> tuple[Array, f
 
 
 def solve_as_one(model: DiscreteGame, background_noise: bool) -> tuple[Array, Array, Array, Efficiency]:
-    """Values, consumption and gifts `[i, j, s, player]`, and the efficiency, which is full."""
+    """Return values, consumption and gifts `[i, j, s, player]` under perfect altruism, and the efficiency.
+
+    Each consumes half of what the planner would. Who holds the wealth makes no difference to either, so gifts are
+    indeterminate; those reported are the smallest that work, made only to someone who is broke.
+    """
     problem = planner_problem(model, background_noise)
     planner = solve_implicitly(problem)
     steady = at_family_wealth(model, problem, steady_consumption(model.rho * planner.v, model.gamma))

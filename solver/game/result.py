@@ -137,6 +137,10 @@ class Equilibrium:
     top: as it was asked for, or "open" if the game with early gifts was solved.
     gift_viscosity: the strength of a vanishing noise that is added if Newton's method fails without it.
     first_century: None from `solve`. The page, the command line and the API fill it in where there is no long run.
+
+    >>> import samaritan
+    >>> samaritan.solve().her.consumption.shape
+    (51, 51, 2, 2)
     """
 
     parameters: Parameters

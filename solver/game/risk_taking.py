@@ -26,7 +26,7 @@ and the noiseless game then breaks into a chequerboard that no smoothing of z re
 
 
 def play_with_portfolios(model: DiscreteGame, v: Array, stage: Stage) -> float:
-    """`stage.play`, with the variance of each player's wealth chosen as well."""
+    """Play the stage game as `stage.play` does, with the variance of each player's wealth chosen as well."""
     find_wishes(model, v, stage.wish, stage.wish_felicity)
     _set_variance(model, stakes(model, stage.wish), stage.variance)
     if model.gift_viscosity:
@@ -36,7 +36,7 @@ def play_with_portfolios(model: DiscreteGame, v: Array, stage: Stage) -> float:
 
 @inline
 def stake(model: DiscreteGame, wish: Array, node: int) -> float:
-    """z at a node, given the wishes along own wealth.
+    """Return the share z that is staked at a node, given the wishes along own wealth.
 
     Wishes live between nodes, so their differences never cross the jump at zero wealth. c_w is averaged over
     three nodes, because the tail of the logistic curve would otherwise feed a ripple from node to node.

@@ -39,6 +39,10 @@ def solve(
         elsewhere one in which the rich may give early. The result's `kind` says which it is.
     gift_speed: kappa, a yearly rate. An early gift of e a year costs a donor with wealth w a further e^2 / (2 kappa w).
     progress: called often with the share of the work done. An exception raised in it stops the solve.
+
+    >>> import samaritan
+    >>> round(samaritan.solve(samaritan.Parameters(alpha=0.4)).statistics.she_gives, 2)
+    0.19
     """
     p, grid, rule = or_baseline(parameters), as_grid(grid), Gifts(gifts=gifts, gift_speed=gift_speed)
     if labour is not None:

@@ -1,4 +1,4 @@
-"""What is to be solved, and how."""
+"""A specification says which game is to be solved and how, and a variant says how it differs from the paper's."""
 
 from typing import NamedTuple
 
@@ -26,18 +26,18 @@ class Variant:
         return model
 
     def play(self, model: DiscreteGame, v: Array, stage: Stage) -> float:
-        """Called on coarser grids too."""
+        """Play the stage game, as `stage.play` does. The methods call this on coarser grids too."""
         return play(model, v, stage)
 
     def renewal(self, model: DiscreteGame) -> Renewal | None:
-        """The jumps of the state that are not to a neighbouring node."""
+        """Return the jumps of the state that are not to a neighbouring node."""
         return None
 
     def long_run(self, p: Parameters, sigma: float) -> LongRun:
         return long_run(p, sigma)
 
     def measure(self, eq: Equilibrium) -> Statistics:
-        """The game's statistics, and any that the variant adds."""
+        """Return the game's statistics, and any that the variant adds."""
         return eq.statistics
 
 

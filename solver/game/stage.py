@@ -33,14 +33,14 @@ class Stage(NamedTuple):
     early_gift: Array
     """What the other's savings receive. It costs the donor a little more; see `give_early`."""
     felicity: Array
-    """Of the player's own consumption."""
+    """The felicity of the player's own consumption."""
     variance: Array
-    """Of each player's wealth: an input, and `wealth_variance` unless players choose a portfolio."""
+    """The variance of each player's wealth. It is an input: `wealth_variance`, unless players choose a portfolio."""
     chain: Chain
     residual: Array
-    """u + alpha u' + A v - rho v: what is left of the HJB equation (7)."""
+    """What is left of the HJB equation (7): u + alpha u' + A v - rho v."""
     weight: Array
-    """c^(gamma - 1), which frees the residual of units."""
+    """The factor c^(gamma - 1), which frees the residual of units."""
 
 
 Play = Callable[[DiscreteGame, Array, Stage], float]
@@ -58,7 +58,7 @@ def new_stage(model: DiscreteGame) -> Stage:
 
 @inline
 def difference(model: DiscreteGame, node: int) -> tuple[Any, Any, float]:
-    """The two nodes between which a node's wish is found, and their distance. The top one repeats the edge below."""
+    """Return the two nodes between which a wish is found, and their distance. The top repeats the edge below."""
     n = model.w.size
     low, high, lower = neighbours(min(node, n - 2), n)
     low = lower if model.centred and node < n - 1 else low
@@ -67,7 +67,7 @@ def difference(model: DiscreteGame, node: int) -> tuple[Any, Any, float]:
 
 @kernel
 def find_wishes(model: DiscreteGame, v: Array, wish: Array, wish_felicity: Array) -> None:
-    """The first-order condition u_c(c) = v_w on every edge of the lattice (equation 13)."""
+    """Solve the first-order condition u_c(c) = v_w on every edge of the lattice (equation 13)."""
     incomes, yields = 2 * model.income.max(), max(model.r, model.rho, 1 / model.years_left)
     for row in range(model.w.size):
         i, (i_low, i_high, her_gap) = np.uint64(row), difference(model, row)
@@ -129,11 +129,17 @@ def _act(model: DiscreteGame, stage: Stage, centred: bool, elasticity: float) ->
 
 
 @inline
+def transfer_motive(own: float, other: float) -> float:
+    """Return the transfer motive, given the marginal values of one's own wealth and of the other's."""
+    return min(other / own - 1, MOST_MOTIVE)
+
+
+@inline
 def early_motive(own: float, other: float) -> float:
-    """The positive part of the transfer motive, given the marginal values of one's own wealth and of the other's."""
+    """Return the positive part of the transfer motive, even at trial values that fall with own wealth."""
     if other <= max(own, 0.0):
         return 0.0
-    return min(other / own - 1, MOST_MOTIVE) if own > 0 else MOST_MOTIVE
+    return transfer_motive(own, other) if own > 0 else MOST_MOTIVE
 
 
 @kernel
@@ -167,14 +173,14 @@ def give_early(model: DiscreteGame, v: Array, stage: Stage) -> None:
 
 
 def early_outlay(model: DiscreteGame, early_gift: Array) -> Array:
-    """What early gifts `[i, j, s, donor]` take from their donors' wealth a year, their cost included."""
+    """Return what early gifts `[i, j, s, donor]` take from their donors' wealth a year, their cost included."""
     if not model.gift_speed:
         return early_gift
     return early_gift + early_gift**2 / (2 * model.gift_speed * np.maximum(wealth(model), model.w[1]))
 
 
 def early_drift(model: DiscreteGame, early_gift: Array) -> Array:
-    """What early gifts add to the drift of each player's wealth."""
+    """Return what early gifts add to the drift of each player's wealth."""
     return early_gift[..., ::-1] - early_outlay(model, early_gift)
 
 
@@ -216,7 +222,7 @@ def play(model: DiscreteGame, v: Array, stage: Stage) -> float:
 
 
 def follow_wishes(model: DiscreteGame, v: Array, stage: Stage) -> float:
-    """The rest of `play`, once the wishes and the variances are in `stage`."""
+    """Do the rest of `play`, once the wishes and the variances are in `stage`."""
     act(model, stage)
     if model.gift_speed:
         give_early(model, v, stage)

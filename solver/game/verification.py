@@ -27,7 +27,7 @@ class Peak(NamedTuple):
 
 
 def transfer_motives(w: Array, v: Array) -> Array:
-    """v_w' / v_w - 1 for each player `[i, j, s, player]`; NaN where a gift would leave the grid.
+    """Return v_w' / v_w - 1 for each player `[i, j, s, player]`; NaN where a gift would leave the grid.
 
     Differences run the way a gift moves the state: own wealth down, the other's up. Centred ones give false
     positives.
@@ -126,7 +126,7 @@ def verify_early_gifts(
     residual: float,
     caveats: list[Caveat],
 ) -> tuple[Kind, Verdict]:
-    """The verdict on the game with early gifts, in which no one can gain by deviating once the equations hold."""
+    """Return the verdict on the game with early gifts, where no one gains by deviating once the equations hold."""
     p, band = spec.parameters, spec.band
     if not residual < TOLERANCE:
         reason = f"Not converged with early gifts: {stalled(residual)}. Try fewer nodes, or a lower gift_speed."
@@ -161,7 +161,7 @@ def verify_early_gifts(
 
 
 def how_often(share: float) -> str:
-    """A share of time in words, however small it is."""
+    """Put a share of time into words, however small it is."""
     if share < RARE:
         return "for less than one part in a billion of the time"
     if share < 1e-4:
@@ -193,7 +193,7 @@ def _why_no_one_deviates(p: Parameters) -> str:
 
 
 def objection_from_the_limit(p: Parameters, band: Band | None, risk_taking: bool) -> str:
-    """Why the no-income limit rules the equilibrium out; empty if it does not."""
+    """Return why the no-income limit rules the equilibrium out; empty if it does not."""
     opening, unequal = (
         f"No transfers-when-constrained equilibrium at sigma = {100 * p.sigma:.4g}%",
         len(set(p.sigmas)) > 1,

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dgbsv
 
-from solver.core.choice import Chooser, Recipient, Wish, best_response, disutility
+from solver.core.choice import Chooser, Recipient, Wish, best_response, disutility, earnings_at
 from solver.core.declaration import InputError
 from solver.core.verdict import TOLERANCE
 from solver.numerics import Array
@@ -47,14 +47,14 @@ class Problem(NamedTuple):
     tail: float = math.inf
     """The wealth beyond which the stationary law is of second order; see `solver.numerics.chain`."""
     elasticity: float = 0.0
-    """Of earnings to consumption; see `solver.core.choice.extra_earnings`."""
+    """The elasticity of earnings to consumption; see `solver.core.choice.earnings_at`."""
     centred: bool = False
     beyond: Array = np.zeros(0)
     """The weights on the last nodes that give the value one step past the top. With none, the top reflects."""
 
 
 def proportional(w: Array, sigma: float, states: int) -> Array:
-    """The variance of shocks of sigma w."""
+    """Return the variance of shocks of sigma w."""
     return np.outer((sigma * w) ** 2, np.ones(states))
 
 
@@ -84,7 +84,7 @@ class Policy(NamedTuple):
 
 
 class HouseholdIterate(NamedTuple):
-    """`v` is in the units of `crra.felicity`."""
+    """Where a method stopped. `v` is in the units of `crra.felicity`."""
 
     v: Array
     policy: Policy
@@ -93,7 +93,7 @@ class HouseholdIterate(NamedTuple):
 
 
 def first_guess(problem: Problem) -> tuple[Array, Policy]:
-    """The value of consuming interest and income for ever, and room for the policy."""
+    """Return the value of consuming interest and income for ever, and room for the policy."""
     v = felicities(max(problem.r, 0.01) * problem.w[:, np.newaxis] + problem.income, problem.gamma) / problem.rho
     return v, Policy._make(np.zeros_like(v) for _ in Policy._fields)
 
@@ -136,7 +136,7 @@ def respond(problem: Problem, v: Array, policy: Policy) -> float:
 
 
 def solve_implicitly(problem: Problem) -> HouseholdIterate:
-    """Howard's policy iteration. A monotone scheme converges from any start; the others may need finite steps."""
+    """Run Howard's policy iteration. A monotone scheme converges from any start; the others may need finite steps."""
     steps = 0
     for dt, most in TIME_STEPS if problem.centred or problem.beyond.size else TIME_STEPS[:1]:
         v, policy = first_guess(problem)
@@ -153,7 +153,7 @@ def solve_implicitly(problem: Problem) -> HouseholdIterate:
 
 
 def change(problem: Problem, policy: Policy, dt: float = math.inf) -> Array:
-    """What an implicit step of dt years adds to the value."""
+    """Return what an implicit step of dt years adds to the value."""
     shape, states = policy.error.shape, problem.income.size
     lower = states * max(problem.beyond.size - 1, 1)
     system = np.zeros((2 * lower + states + 1, policy.error.size))
@@ -165,7 +165,7 @@ def change(problem: Problem, policy: Policy, dt: float = math.inf) -> Array:
 
 
 def solve_closely(problem: Problem) -> tuple[Household, Policy]:
-    """With one more step, which leaves only rounding. A finite difference of two solutions needs that."""
+    """Solve with one more step, which leaves only rounding. A finite difference of two solutions needs that."""
     v, policy, _, steps = solve_implicitly(problem)
     v = v + change(problem, policy)
     return describe(problem, HouseholdIterate(v, policy, respond(problem, v, policy), steps + 1)), policy
@@ -179,7 +179,7 @@ def describe(problem: Problem, solution: HouseholdIterate) -> Household:
         up, down = positive_rates(w, policy.up, policy.down)
         if problem.tail < math.inf:
             c = centred_consumption(w, policy.wish, problem.gamma)
-            earned = problem.income * (problem.income / policy.consumption[1:-1]) ** problem.elasticity
+            earned = earnings_at(policy.consumption[1:-1], problem.income, problem.elasticity)
             blend_second_order(
                 w, up, down, problem.r * w[1:-1, np.newaxis] + earned - c, problem.variance[1:-1], problem.tail
             )
@@ -188,7 +188,7 @@ def describe(problem: Problem, solution: HouseholdIterate) -> Household:
 
 
 def positive_rates(w: Array, up: Array, down: Array) -> tuple[Array, Array]:
-    """The rates that move households: none is negative, and none leads off the grid."""
+    """Return the rates that move households: none is negative, and none leads off the grid."""
     up, down = up.copy(), down.copy()
     make_positive(w, up, down)
     up[-1] = 0
@@ -196,14 +196,14 @@ def positive_rates(w: Array, up: Array, down: Array) -> tuple[Array, Array]:
 
 
 def generator(switching: Array, policy: Policy) -> sparse.csr_array:
-    """As a sparse matrix, with states in the order of `array.ravel()`."""
+    """Return the generator as a sparse matrix, with states in the order of `array.ravel()`."""
     offsets = np.arange(len(switching), -len(switching) - 1, -1)
     bands = generator_bands(switching, policy.up, policy.down)
     return sparse.dia_array((bands, offsets), shape=(policy.up.size,) * 2).tocsr()
 
 
 def generator_bands(switching: Array, up: Array, down: Array) -> Array:
-    """The generator in LAPACK's band storage, with states in the order of `array.ravel()`."""
+    """Return the generator in LAPACK's band storage, with states in the order of `array.ravel()`."""
     states = len(switching)
     bands = np.zeros((2 * states + 1, *up.shape))
     bands[0, 1:], bands[-1, :-1] = up[:-1], down[1:]
@@ -214,20 +214,20 @@ def generator_bands(switching: Array, up: Array, down: Array) -> Array:
 
 
 MOST_WORK = 1.5e9
-"""States times steps: about a minute."""
+"""In marching, states times steps may be at most this, which takes about a minute."""
 OVERHEAD = 400
 """What a step costs besides its states, in states."""
 
 
 class Moment(NamedTuple):
-    """The arrays of `solution` are overwritten by the next step."""
+    """One moment of marching. The arrays of `solution` are overwritten by the next step."""
 
     years: float
     solution: HouseholdIterate
 
 
 def longest_step(problem: Problem, policy: Policy) -> float:
-    """The CFL limit: a longer step gives some state a negative weight on its own value."""
+    """Return the CFL limit: a longer step gives some state a negative weight on its own value."""
     leaving = np.abs(policy.up) + np.abs(policy.down) + problem.switching.sum(axis=1)
     return 1 / (problem.rho + float(leaving.max()))
 
@@ -245,18 +245,18 @@ def check_work(problem: Problem, courant: float) -> float:
 
 
 def marching(problem: Problem, courant: float, progress: Progress) -> Iterator[Moment]:
-    """Every step from the first guess, until the values settle, stall or run away."""
+    """Yield every explicit step from the first guess, until the values settle, stall or run away."""
     most, (v, policy) = 10 * check_work(problem, courant) + 1e4, first_guess(problem)
-    watch, years, steps = StoppingRule(problem.rho, TOLERANCE), 0.0, 0
+    rule, years, steps = StoppingRule(problem.rho, TOLERANCE), 0.0, 0
     # Past the limit, a step that shrank as errors raised the rates would hold them in check, and hide the failure.
     settled = solve_implicitly(problem).policy if courant > 1 else None
     while True:
         residual = respond(problem, v, policy)
         yield Moment(years, HouseholdIterate(v, policy, residual, steps))
         dt = courant * longest_step(problem, settled or policy)
-        if not watch.goes_on(residual, dt) or steps > most:
+        if not rule.goes_on(residual, dt) or steps > most:
             return
         if steps % 64 == 0:
-            progress(digits_gained(watch.least, TOLERANCE))
+            progress(digits_gained(rule.least, TOLERANCE))
         v += dt * policy.error
         years, steps = years + dt, steps + 1

@@ -39,13 +39,13 @@ class MeansTest(NamedTuple):
         return -math.log1p(-self.interest / level) / self.rate if level > self.interest else math.inf
 
     def path(self, level: float, time: Array) -> tuple[Array, Array]:
-        """Consumption and wealth."""
+        """Return consumption and wealth at each time, under the plan with this level."""
         end = self.broke_after(level)
         spent = (level - self.interest) / self.rate * np.expm1(self.rate * np.minimum(time, end))
         return np.where(time < end, level, self.benefit), np.where(time < end, self.wealth - spent, 0.0)
 
     def worth(self, levels: Array) -> Array:
-        """The constant consumption that is as good as each plan."""
+        """Return the constant consumption that is as good as each plan."""
         share = self.interest / levels
         after = felicities(np.full_like(levels, self.benefit), self.gamma)
         return steady_consumption(share * felicities(levels, self.gamma) + (1 - share) * after, self.gamma)

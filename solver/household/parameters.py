@@ -4,24 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.core import parameters as shared
 from solver.core.declaration import Matrix, Menu, Quantity, Row, declare, validate
 from solver.core.income import Process, levels_field, process, rates_field, settle_ends
-from solver.core.parameters import (
-    DIFFERENCES,
-    DISCOUNT_RATE,
-    GRID_TOP,
-    HIGH_INCOME,
-    INCOME_SWITCHING,
-    INTEREST_RATE,
-    LOW_INCOME,
-    NODES,
-    RISK_AVERSION,
-    STRETCH,
-    TOP,
-    VOLATILITY,
-    YEARS_OF_INCOME,
-    check_bounded,
-)
 from solver.numerics import Array
 from solver.numerics.grids import stretched
 
@@ -30,11 +15,20 @@ MOST_LEVELS = 25
 
 @dataclass(frozen=True, kw_only=True)
 class HouseholdParameters:
-    """Preferences, income and risk. Values are checked on construction; bad ones raise InputError."""
+    """One household's preferences, income and risk. Bad values raise InputError.
 
-    gamma: float = declare(2.0, RISK_AVERSION)
-    rho: float = declare(0.034, DISCOUNT_RATE)
-    r: float = declare(0.03, INTEREST_RATE)
+    gamma, rho, r, xi, y_low, y_high, incomes, rates: as in `Parameters`.
+    risk: "proportional" shocks to wealth have the yearly volatility `sigma`; "additive" and "vanishing" ones have the
+        yearly standard deviation `shock`, in the units of income.
+
+    >>> import samaritan
+    >>> samaritan.HouseholdParameters(incomes=(20, 35, 60)).y_high
+    60.0
+    """
+
+    gamma: float = declare(2.0, shared.RISK_AVERSION)
+    rho: float = declare(0.034, shared.DISCOUNT_RATE)
+    r: float = declare(0.03, shared.INTEREST_RATE)
     risk: str = declare(
         "proportional",
         Menu(
@@ -43,7 +37,7 @@ class HouseholdParameters:
             {"proportional": "Proportional", "additive": "Additive", "vanishing": "Vanishing"},
         ),
     )
-    sigma: float = declare(0.03, VOLATILITY)
+    sigma: float = declare(0.03, shared.VOLATILITY)
     shock: float = declare(
         10.0,
         Quantity(
@@ -55,9 +49,9 @@ class HouseholdParameters:
             slider=(0, 50, 0.5),
         ),
     )
-    xi: float = declare(0.1, INCOME_SWITCHING)
-    y_low: float = declare(25.0, LOW_INCOME)
-    y_high: float = declare(50.0, HIGH_INCOME)
+    xi: float = declare(0.1, shared.INCOME_SWITCHING)
+    y_low: float = declare(25.0, shared.LOW_INCOME)
+    y_high: float = declare(50.0, shared.HIGH_INCOME)
     incomes: Row | None = declare(None, levels_field("Incomes", "its", MOST_LEVELS, "the low and the high"))
     rates: Matrix | None = declare(None, rates_field("Rates", "its", MOST_LEVELS, "ξ to each neighbour"))
 
@@ -65,7 +59,7 @@ class HouseholdParameters:
         validate(self)
         settle_ends(self, self.incomes)
         _ = self.process  # which checks that levels and rates go together
-        check_bounded(self.gamma, self.rho, self.r)
+        shared.check_bounded(self.gamma, self.rho, self.r)
 
     @property
     def process(self) -> Process:
@@ -80,7 +74,7 @@ class HouseholdParameters:
         return self.process.has_one_long_run
 
     def volatility(self, w: Array) -> Array:
-        """Even additive shocks stop at zero wealth, which they would otherwise make negative."""
+        """Return the size of shocks at each wealth. Even additive ones stop at zero, or wealth would turn negative."""
         if self.risk == "proportional":
             return self.sigma * w
         return self.shock * (np.tanh(2 * w / self.income_scale) if self.risk == "vanishing" else np.sign(w))
@@ -88,7 +82,15 @@ class HouseholdParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class Scheme:
-    """How one household's problem is discretised and solved."""
+    """A scheme says how one household's problem is discretised and solved.
+
+    method: "implicit", or "march" with steps of `courant` times the CFL limit.
+    differences: "upwind" or "centred". top: "reflect" or "extrapolate". nodes, w_max, stretch: as in `Grid`.
+
+    >>> import samaritan
+    >>> samaritan.Scheme(nodes=5, w_max=100).levels(samaritan.HouseholdParameters()).tolist()
+    [0.0, 25.0, 50.0, 75.0, 100.0]
+    """
 
     method: str = declare(
         "implicit",
@@ -98,8 +100,8 @@ class Scheme:
             {"implicit": "Implicit", "march": "March"},
         ),
     )
-    differences: str = declare("upwind", DIFFERENCES)
-    top: str = declare("reflect", TOP)
+    differences: str = declare("upwind", shared.DIFFERENCES)
+    top: str = declare("reflect", shared.TOP)
     courant: float = declare(
         0.9,
         Quantity(
@@ -112,12 +114,12 @@ class Scheme:
             kind="fraction",
         ),
     )
-    nodes: int = declare(101, NODES)
-    w_max: float | None = declare(None, GRID_TOP)
-    stretch: float = declare(0.0, STRETCH)
+    nodes: int = declare(101, shared.NODES)
+    w_max: float | None = declare(None, shared.GRID_TOP)
+    stretch: float = declare(0.0, shared.STRETCH)
 
     def __post_init__(self) -> None:
         validate(self)
 
     def levels(self, p: HouseholdParameters) -> Array:
-        return stretched(self.nodes, self.w_max or YEARS_OF_INCOME * p.income_scale, self.stretch)
+        return stretched(self.nodes, self.w_max or shared.YEARS_OF_INCOME * p.income_scale, self.stretch)

@@ -47,7 +47,7 @@ class HouseholdStatistics(StatisticsMapping):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HouseholdSolution:
-    """Read `verdict` first. Arrays are indexed `[w, y]`, from the lowest income up, and flows are per year.
+    """A solved household; read `verdict` first. Arrays are `[w, y]`, from the lowest income up. Flows are per year.
 
     up, down: the rates of jumping to the next node. Times a short step, they are the appendix's probabilities.
     ergodic: the long-run mass at each state; None where the verdict says there is no such law.
@@ -70,7 +70,7 @@ class HouseholdSolution:
         return f"<HouseholdSolution on {self.w.size} nodes: {self.verdict.status}>"
 
     def density(self, years: Iterable[float], *, w: float = 0.0, level: int = 0) -> Array:
-        """The mass `[year, w, y]` of households that start in year 0 with wealth `w`, on that level of income."""
+        """Return the mass `[year, w, y]` of households that start in year 0 with wealth `w` and that income."""
         times, levels = np.r_[0, check_years(years)], self.value.shape[1]
         if level not in range(-levels, levels):
             raise InputError(f"level must be a whole number from 0 to {levels - 1}; got {level!r}.", "level")
@@ -102,7 +102,12 @@ def check_household(parameters: HouseholdParameters, scheme: Scheme) -> None:
 def solve_household(
     parameters: HouseholdParameters | None = None, scheme: Scheme | None = None, *, progress: Progress = silent
 ) -> HouseholdSolution:
-    """Solve one household's problem of consumption and saving. A failure to converge is reported in the verdict."""
+    """Solve the saving problem of a household with these `parameters` by this `scheme`. The verdict reports a failure.
+
+    >>> import samaritan
+    >>> samaritan.solve_household(scheme=samaritan.Scheme(nodes=51)).consumption.shape  # [w, y], per year
+    (51, 2)
+    """
     p, scheme = or_default("parameters", HouseholdParameters, parameters), or_default("scheme", Scheme, scheme)
     started, problem = time.perf_counter(), problem_of(p, scheme)
     if scheme.method == "march":
@@ -165,7 +170,7 @@ FRAMES = 40
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """`mass` is `[year, w]`. There are no years if the household could not be solved."""
+    """Households' mass `[year, w]` as years pass. There are no years if the household could not be solved."""
 
     years: Array
     mass: Array
@@ -174,7 +179,7 @@ class Spread:
 def spread(
     parameters: HouseholdParameters, scheme: Scheme, w: float, level: int, *, progress: Progress = silent
 ) -> Spread:
-    """A start above the grid is taken to be at its top."""
+    """Follow the distribution of households from one state. A start above the grid is taken to be at its top."""
     found = solve_household(parameters, scheme, progress=progress)
     if not found.verdict.is_solved:
         return Spread(np.zeros(0), np.zeros((0, found.w.size)))
@@ -183,17 +188,17 @@ def spread(
 
 @dataclass(frozen=True, eq=False)
 class March:
-    """Between FRAMES and twice as many moments, evenly spaced in steps, and the last. `years` count backward."""
+    """A record of FRAMES to twice as many moments, evenly spaced in steps, and the last. `years` count backward."""
 
     years: Array
     residual: Array
     consumption: Array
-    """`[moment, w, y]`"""
+    """Consumption at each moment, as `[moment, w, y]`."""
     steps: int
 
 
 def march(parameters: HouseholdParameters, scheme: Scheme, *, progress: Progress = silent) -> March:
-    """Explicit steps, whichever method the scheme names."""
+    """Record the explicit steps that solve a household, whichever method the scheme names."""
     problem = problem_of(parameters, dataclasses.replace(scheme, method="march"))
     kept, every = [], 1
     for years, (_, policy, residual, steps) in marching(problem, scheme.courant, progress):
@@ -201,6 +206,7 @@ def march(parameters: HouseholdParameters, scheme: Scheme, *, progress: Progress
             kept.append((years, residual, policy.consumption.copy()))
         if len(kept) > 2 * FRAMES:
             kept, every = kept[::2], 2 * every
-    kept += [(years, residual, policy.consumption)] * (kept[-1][0] != years)
+    if kept[-1][0] != years:
+        kept.append((years, residual, policy.consumption))
     times, residuals, consumption = map(np.array, zip(*kept, strict=True))
     return March(times, residuals, consumption, steps)

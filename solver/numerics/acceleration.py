@@ -16,7 +16,7 @@ MEMORY = 6
 
 
 class Anderson:
-    """Remembers the last MEMORY steps of one iteration on arrays of `size` elements."""
+    """A mixer remembers the last MEMORY steps of one iteration on arrays of `size` elements."""
 
     def __init__(self, size: int) -> None:
         # Row MEMORY holds the latest target and error; the others, differences between successive ones.
@@ -80,7 +80,7 @@ Operator = Callable[[Array], Array]
 
 
 class Gmres:
-    """Solves equations in arrays of one shape, in at most `most` steps each. It reuses its memory."""
+    """This solves equations in arrays of one shape, in at most `most` steps each. It reuses its memory."""
 
     def __init__(self, shape: tuple[int, ...], most: int) -> None:
         self._basis, self._directions = np.empty((most + 1, *shape)), np.empty((most, *shape))
@@ -112,7 +112,7 @@ class Gmres:
 # This is not left to BLAS, whose threads would fight the other solves on a busy server.
 @kernel
 def _orthonormalise(basis: Array, row: int, overlaps: Array) -> None:
-    """Gram-Schmidt on one row. `overlaps` gets its products with the rows before it, and then its length."""
+    """Apply Gram-Schmidt to one row. `overlaps` gets its products with the rows before it, and then its length."""
     for other in range(row + 1):
         total = 0.0
         for k in range(basis.shape[1]):

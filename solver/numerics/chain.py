@@ -32,14 +32,14 @@ class Chain(NamedTuple):
 
 @inline
 def jump_rates(forward: float, backward: float, variance: float, above: float, below: float) -> tuple[float, float]:
-    """Upwind rates to the nodes at distances `above` and `below`, for drifts forward >= 0 >= backward."""
+    """Return upwind rates to the nodes at distances `above` and `below`, for drifts forward >= 0 >= backward."""
     noise = variance / (above + below)
     return (noise + forward) / above, (noise - backward) / below
 
 
 @inline
 def centred_rates(drift: float, variance: float, above: float, below: float) -> tuple[float, float]:
-    """Section S.1.4.3. They add no noise of their own, and one is negative where the drift outweighs the variance."""
+    """Return rates that add no noise (section S.1.4.3). One is negative where the drift outweighs the variance."""
     return (variance / above + drift) / (above + below), (variance / below - drift) / (above + below)
 
 
@@ -52,7 +52,7 @@ def make_positive(w: Array, up: Array, down: Array) -> None:
 
 @kernel
 def exit_rates(chain: Chain) -> Array:
-    """The total rate of leaving each state: minus the generator's diagonal."""
+    """Return the total rate of leaving each state: minus the generator's diagonal."""
     up, down, switching = chain
     total = np.empty(up.shape[:3])
     for i in range(up.shape[0]):
@@ -65,7 +65,7 @@ def exit_rates(chain: Chain) -> Array:
 
 @inline
 def neighbours(node: int, size: int) -> tuple[Any, Any, Any]:
-    """A node, the one above and the one below, clamped to the lattice.
+    """Return a node, the one above and the one below, clamped to the lattice.
 
     They are unsigned, which spares numba a test for negative indices at every access.
     """
@@ -73,7 +73,7 @@ def neighbours(node: int, size: int) -> tuple[Any, Any, Any]:
 
 
 def matrix(chain: Chain) -> sparse.csr_array:
-    """The generator, with states in the order of `array[i, j, s].ravel()`."""
+    """Return the generator, with states in the order of `array[i, j, s].ravel()`."""
     rows, columns, states, _ = chain.up.shape
     diagonals: list[Any] = [-exit_rates(chain).ravel()]
     offsets = [0]

@@ -29,7 +29,7 @@ I_UP, I_DOWN, J_UP, J_DOWN, DECAY, INVERSE = range(0, 12, 2)
 
 @inline
 def link_row(axis: int, backward: bool) -> int:
-    """The first row of the link to the next node along an axis, or to the one before."""
+    """Return the first row of the link to the next node along an axis, or to the one before."""
     return 4 * axis + 2 * backward
 
 
@@ -53,7 +53,7 @@ class CoupledMultigrid:
             _factorise(level, self._switching, self._lanes)
 
     def solve(self, flow: Array) -> Array:
-        """One V-cycle."""
+        """Return the approximate solution that one V-cycle gives."""
         self._flows[0].reshape(flow.shape)[:] = flow
         self._cycle(0)
         return self._xs[0].reshape(flow.shape).copy()
@@ -69,15 +69,15 @@ class CoupledMultigrid:
         _smooth(*system, self._scratch[depth], self._lanes)
 
     def apply(self, x: Array) -> Array:
-        """The left-hand side of the equations."""
+        """Return the left-hand side of the equations."""
         return _multiply(self.links, self._switching, x.reshape(self._xs[0].shape), self._lanes).reshape(x.shape)
 
     def across(self, links: Array, x: Array) -> Array:
-        """The sum over some links to neighbours of the rate times x there less x here. x may reach one node further."""
+        """Sum over some links to neighbours the rate times x there less x here. x may reach one node further."""
         return _across(links, x.reshape(*x.shape[:2], -1), self._lanes).reshape(*links.shape[:2], *x.shape[2:])
 
     def matrix(self) -> sparse.csc_array:
-        """The equations, with unknowns in the order of `x.ravel()`."""
+        """Return the equations, with unknowns in the order of `x.ravel()`."""
         rows, columns, _, count = self.links.shape
         index = np.arange(rows * columns * count).reshape(rows, columns, count)
         total: Any = sparse.kron(sparse.eye_array(rows * columns), self._switching.T, format="csc")
@@ -99,7 +99,7 @@ def _times(level: Array, i: Any, j: Any, link: int, x: Vector, lanes: Count) -> 
 
 @inline
 def _block_times(level: Array, i: Any, j: Any, x: Vector, lanes: Count) -> Vector:
-    """The inverse of the node's block, times x. Two running sums shorten the chain of additions."""
+    """Return the inverse of the node's block, times x. Two running sums shorten the chain of additions."""
     even, odd = load(level, (i, j, INVERSE), lanes) * lane(x, 0), load(level, (i, j, INVERSE + 1), lanes) * lane(x, 1)
     for t in range(2, len(lanes), 2):
         even = even + load(level, (i, j, INVERSE + t), lanes) * lane(x, t)
@@ -130,7 +130,7 @@ def _across(links: Array, x: Array, lanes: Count) -> Array:
 
 @inline
 def _left_over(level: Array, switching: Array, flow: Array, x: Array, i: int, j: int, lanes: Count) -> Vector:
-    """What x leaves of the equations at one node."""
+    """Return what x leaves of the equations at one node."""
     here = load(x, (i, j), lanes)
     total = load(flow, (i, j), lanes) + _inflow(level, x, i, j, lanes) - _times(level, i, j, DECAY, here, lanes)
     for t in range(len(lanes)):
@@ -149,14 +149,14 @@ def _multiply(level: Array, switching: Array, x: Array, lanes: Count) -> Array:
 
 @inline
 def _through(level: Array, i: Any, j: Any, link: int, t: int, lanes: Count) -> Vector:
-    """Column t of the inverse of the node's block times one of its links."""
+    """Return column t of the inverse of the node's block times one of its links."""
     own, other = level[i, j, link, t], level[i, j, link + 1, t ^ 1]
     return load(level, (i, j, INVERSE + t), lanes) * own + load(level, (i, j, INVERSE + (t ^ 1)), lanes) * other
 
 
 @kernel
 def _factorise(level: Array, switching: Array, lanes: Count) -> None:
-    """On a five-point stencil, a factorisation with no fill changes only the block of each node."""
+    """Factorise with no fill, which on a five-point stencil changes only the block of each node."""
     rows, columns, unit = level.shape[0], level.shape[1], np.eye(len(lanes))
     for row in range(rows):
         i, _, i_down = neighbours(row, rows)

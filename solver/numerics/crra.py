@@ -16,7 +16,7 @@ NEAR_LOG = 0.05
 
 
 def offset(gamma: float) -> float:
-    """The textbook felicity minus the one that the solvers use."""
+    """Return the textbook felicity minus the one that the solvers use."""
     return 1 / (1 - gamma) if 0 < abs(1 - gamma) < NEAR_LOG else 0.0
 
 
@@ -31,7 +31,7 @@ def felicity(c: float, gamma: float) -> float:
 
 @inline
 def wished_consumption(marginal_value: float, cap: float, gamma: float) -> tuple[float, float]:
-    """The c that solves u_c(c) = marginal_value, at most `cap`, and its felicity.
+    """Return the c that solves u_c(c) = marginal_value, at most `cap`, and its felicity.
 
     The cap only tames trial values that do not yet rise with wealth.
     """
@@ -47,7 +47,7 @@ def wished_consumption(marginal_value: float, cap: float, gamma: float) -> tuple
 
 @inline
 def unit_weight(u: float, gamma: float) -> float:
-    """c^(gamma - 1) at the c whose felicity is u. It turns an error in utils into a share of consumption."""
+    """Return c^(gamma - 1) at the c whose felicity is u. It turns an error in utils into a share of consumption."""
     return 1 / ((1 - gamma) * u + (1 if abs(1 - gamma) < NEAR_LOG else 0))
 
 
@@ -60,12 +60,12 @@ def _felicities(c: Array, gamma: float) -> Array:
 
 
 def felicities(c: Array, gamma: float) -> Array:
-    """`felicity` of each element."""
+    """Return the `felicity` of each element."""
     return _felicities(c.flatten(), gamma).reshape(c.shape)
 
 
 def steady_consumption(u: Array, gamma: float) -> Array:
-    """The consumption whose felicity is u: the inverse of `felicities`."""
+    """Return the consumption whose felicity is u: the inverse of `felicities`."""
     if gamma == 1:
         return np.exp(u)
     if abs(1 - gamma) < NEAR_LOG:

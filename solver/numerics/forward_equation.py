@@ -22,17 +22,17 @@ from solver.numerics.progress import Progress, digits_gained, silent
 
 SPARSE_SUBSTEPS = 12
 _STAGE = 1 - math.sqrt(0.5)
-"""Of the two-stage diagonally implicit Runge-Kutta method that is of second order and damps the fastest modes."""
+"""The stage of the two-stage diagonally implicit Runge-Kutta method of second order that damps the fastest modes."""
 
 
 def resolvent(generator: sparse.csr_array, rate: float) -> SuperLU:
-    """The factors of rate I - A. It is diagonally dominant, so it needs no pivoting, which would double the fill."""
+    """Factorise rate I - A. It is diagonally dominant, so it needs no pivoting, which would double the fill."""
     system = sparse.csc_array(rate * sparse.eye_array(generator.shape[0]) - generator)
     return splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=4, panel_size=8, options={"SymmetricMode": True})
 
 
 def evolve_sparse(generator: sparse.csr_array, mass: Array, years: Iterable[float]) -> Iterator[Array]:
-    """The masses at each of `years`, given those in year 0. They keep their total, and none is negative."""
+    """Yield the masses at each of `years`, given those in year 0. They keep their total, and none is negative."""
     rate = math.nan
     factors: Any = None  # scipy's stubs lack the transposed solve
     for earlier, later in itertools.pairwise([0, *years]):
@@ -54,25 +54,25 @@ SHIFT = 1e-9
 
 
 def closed_classes(generator: sparse.csr_array) -> int:
-    """How many sets of states the chain never leaves. Each has a stationary law of its own."""
+    """Return how many sets of states the chain never leaves. Each has a stationary law of its own."""
     moves = sparse.coo_array(generator > 0)
     count, label = connected_components(moves, connection="strong")
     return int(count - np.unique(label[moves.row[label[moves.row] != label[moves.col]]]).size)
 
 
 def law_by_factorisation(generator: sparse.csr_array) -> Array:
-    """Inverse iteration with a sparse LU. Unlike pinning one state's mass, it is safe with transient states."""
+    """Find the stationary law by inverse iteration. Unlike pinning one state's mass, that allows transient states."""
     size = generator.shape[0]
     return _inverse_iteration(splu(sparse.csc_array(SHIFT * sparse.eye_array(size) - generator.T)).solve, size)
 
 
 def banded_law(bands: Array) -> Array:
-    """The same for a generator in LAPACK's band storage."""
+    """Find the stationary law of a generator in LAPACK's band storage, by inverse iteration."""
     return _inverse_iteration(banded_resolvent(bands, SHIFT), bands.shape[1])
 
 
 def banded_resolvent(bands: Array, rate: float) -> Callable[[Array], Array]:
-    """The inverse of (rate I - A'), which is an implicit step of the forward equation but for its scale."""
+    """Return the inverse of (rate I - A'), which is an implicit step of the forward equation but for its scale."""
     width = len(bands) // 2
     system = np.vstack([np.zeros((width, bands.shape[1])), -bands])
     system[2 * width] += rate
@@ -93,19 +93,25 @@ class Renewal(NamedTuple):
     rate: float
     chances: sparse.csr_array
 
+    def inflow(self, mass: Array) -> Array:
+        return self.rate * (mass.ravel() @ self.chances).reshape(mass.shape)
+
+
+def _implicit_step(chain: Chain, rate: float, renewal: Renewal | None) -> Multigrid:
+    equations = Multigrid(chain.up.shape[:3], sides=1, transposed=True)
+    return equations.set_operator(chain, rate + (renewal.rate if renewal else 0))
+
 
 def lattice_law(chain: Chain, progress: Progress = silent, renewal: Renewal | None = None) -> Array:
-    """Masses `[i, j, s]` by long implicit steps of the forward equation, or by LU if those do not settle."""
+    """Find the stationary masses `[i, j, s]` by long implicit steps, or by LU if those do not settle."""
     shape = chain.up.shape[:3]
-    implicit = Multigrid(shape, sides=1, transposed=True).set_operator(
-        chain, 1 / TIME_STEP + (renewal.rate if renewal else 0)
-    )
+    implicit = _implicit_step(chain, 1 / TIME_STEP, renewal)
     mass, weight = np.ones((*shape, 1)), np.ones((*shape, 1))
     mixer = Anderson(mass.size)
     for _ in range(STEPS):
         inflow = mass / TIME_STEP - implicit.apply(mass)
         if renewal:
-            inflow += renewal.rate * (mass.ravel() @ renewal.chances).reshape(mass.shape)
+            inflow += renewal.inflow(mass)
         unrest = float(np.abs(inflow).sum() / np.abs(mass).sum())
         if unrest < AT_REST:
             return normalised(mass).reshape(shape)
@@ -123,7 +129,7 @@ def normalised(mass: Array) -> Array:
 
 
 YEARS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250, 300, 400, 500, 1000)
-"""Those at which animations show a law."""
+"""Animations show a law at these years."""
 SUBSTEPS = 4
 MEAN_STEPS = 20
 BANDED_SUBSTEPS = 200
@@ -133,7 +139,7 @@ MOST_CYCLES = 200
 
 
 def evolve(chain: Chain, mass: Array, times: Array) -> Iterator[Array]:
-    """The masses `[i, j, s]` at each of `times`, given those at the first.
+    """Yield the masses `[i, j, s]` at each of `times`, given those at the first.
 
     Steps are implicit, so they keep mass positive and may be long on any grid. They are of first order.
     """
@@ -150,15 +156,13 @@ def evolve(chain: Chain, mass: Array, times: Array) -> Iterator[Array]:
 def mean_over_time(
     chain: Chain, mass: Array, years: float, renewal: Renewal | None = None, progress: Progress = silent
 ) -> Array:
-    """The mean of the masses `[i, j, s]` over so many years, given those at the start.
+    """Return the mean of the masses `[i, j, s]` over so many years, given those at the start.
 
     An implicit step lasts a random time, so the mean of the steps is that up to a random date. Weighting the last
     two steps as below takes off, to second order, what the variance of that date adds.
     """
     rate, masses = MEAN_STEPS / years, [mass[..., np.newaxis]]
-    equations = Multigrid(mass.shape, sides=1, transposed=True).set_operator(
-        chain, rate + (renewal.rate if renewal else 0)
-    )
+    equations = _implicit_step(chain, rate, renewal)
     total = np.zeros_like(masses[0])
     for step in range(MEAN_STEPS):
         progress(step / MEAN_STEPS)
@@ -168,7 +172,7 @@ def mean_over_time(
 
 
 def evolve_banded(bands: Array, mass: Array, times: Array) -> Iterator[Array]:
-    """The same on a line, at each of `times` after the first. Steps are solved exactly, and so keep the total."""
+    """Yield the masses on a line at each of `times` after the first. Steps are exact, and so keep the total."""
     for span in np.diff(times):
         if span > 1e-12:
             rate = BANDED_SUBSTEPS / span
@@ -183,7 +187,7 @@ def _step(equations: Multigrid, rate: float, before: Array, renewal: Renewal | N
     for _ in range(MOST_CYCLES):
         error = rate * before - equations.apply(after)
         if renewal:
-            error += renewal.rate * (after.ravel() @ renewal.chances).reshape(after.shape)
+            error += renewal.inflow(after)
         if (misplaced := np.abs(error).sum() / rate) < TOLERANCE:
             return normalised(after)
         mixer.advance(after, equations.solve(error), weight)

@@ -6,7 +6,7 @@ from solver.numerics import Array, Indices
 
 
 def stretched(nodes: int, top: float, stretch: float) -> Array:
-    """Nodes proportional to sinh(stretch x) for equally spaced x in [0, 1]; equal spacing at stretch 0."""
+    """Return nodes proportional to sinh(stretch x) for equally spaced x in [0, 1]; equal spacing at stretch 0."""
     if stretch < 1e-8:
         return np.linspace(0, top, nodes)
     shape = np.sinh(np.linspace(0, stretch, nodes))
@@ -14,36 +14,36 @@ def stretched(nodes: int, top: float, stretch: float) -> Array:
 
 
 def spacings(w: Array) -> tuple[Array, Array]:
-    """The distance from each node to the one above and the one below; the end nodes mirror their one gap."""
+    """Return the distance from each node to the one above and the one below; the end nodes mirror their one gap."""
     gaps = np.diff(w)
     return np.append(gaps, gaps[-1]), np.insert(gaps, 0, gaps[0])
 
 
 def cell_widths(w: Array) -> Array:
-    """The length of line that each node's mass stands for."""
+    """Return the length of line that each node's mass stands for."""
     above, below = spacings(w)
     return (above + below) / 2
 
 
 def cell_borders(w: Array) -> Array:
-    """Midway between the nodes, and at both ends."""
+    """Return the points midway between the nodes, and at both ends."""
     return np.r_[w[0], (w[1:] + w[:-1]) / 2, w[-1]]
 
 
 def doubled(w: Array) -> Array:
-    """The same nodes, continued at about the last spacing to twice the range."""
+    """Return the same nodes, continued at about the last spacing to twice the range."""
     steps = min(round(w[-1] / (w[-1] - w[-2])), 4 * w.size)
     return np.append(w, np.linspace(w[-1], 2 * w[-1], steps + 1)[1:])
 
 
 def one_beyond(w: Array) -> tuple[float, Array]:
-    """A node past the top, and the weights on the last four that give the cubic through them there."""
+    """Return a node past the top, and the weights on the last four that give the cubic through them there."""
     node, last = 2 * w[-1] - w[-2], w[-4:]
     return float(node), np.array([np.prod((node - last[last != x]) / (x - last[last != x])) for x in last])
 
 
 def locate(w: Array, points: Array) -> tuple[Indices, Array]:
-    """For linear interpolation: the node below each point, and the weight of the one above."""
+    """Return the node below each point, and the weight of the one above in linear interpolation."""
     left = np.clip(np.searchsorted(w, points, side="right") - 1, 0, w.size - 2)
     return left, (points - w[left]) / (w[left + 1] - w[left])
 
@@ -57,5 +57,5 @@ def interpolate(values: Array, old: tuple[Array, Array], new: tuple[Array, Array
 
 
 def interpolate_square(values: Array, old: Array, new: Array) -> Array:
-    """The same where both axes have the same nodes."""
+    """Carry `values[i, j, ...]` to new nodes as `interpolate` does, where both axes have the same nodes."""
     return interpolate(values, (old, old), (new, new))

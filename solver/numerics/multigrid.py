@@ -23,7 +23,7 @@ COARSEST = 8
 MOST_CYCLES = 200
 
 Count = tuple[int, ...]
-"""0, 1, ..., n - 1. A tuple fixes n at compile time."""
+"""The tuple 0, 1, ..., n - 1, which fixes n at compile time."""
 
 # A level is an array [i, j, row, s]. Its rows are the rates that link a state to its four neighbours, the
 # diagonal, and from INVERSE on the columns of the inverse of the node's own block of equations.
@@ -31,7 +31,7 @@ I_UP, I_DOWN, J_UP, J_DOWN, DIAGONAL, INVERSE = range(6)
 
 
 def level_sizes(rows: int, columns: int, coarsest: int) -> list[tuple[int, int]]:
-    """The size of each lattice, from this one down to the first that has at most `coarsest` nodes a side."""
+    """Return the size of each lattice, from this one down to the first that has at most `coarsest` nodes a side."""
     sizes = [(rows, columns)]
     while max(sizes[-1]) > coarsest:
         sizes.append((sizes[-1][0] // 2 + 1, sizes[-1][1] // 2 + 1))
@@ -39,7 +39,7 @@ def level_sizes(rows: int, columns: int, coarsest: int) -> list[tuple[int, int]]
 
 
 class Multigrid:
-    """Solves for arrays `[i, j, s, side]` of `sides` right-hand sides, once `set_operator` has been called."""
+    """This solves for arrays `[i, j, s, side]` of `sides` right-hand sides, once `set_operator` has been called."""
 
     def __init__(self, shape: tuple[int, ...], sides: int, *, transposed: bool = False) -> None:
         states, sizes = shape[2], level_sizes(shape[0], shape[1], COARSEST)
@@ -62,7 +62,7 @@ class Multigrid:
         return self
 
     def solve(self, flow: Array) -> Array:
-        """One V-cycle."""
+        """Return the approximate solution that one V-cycle gives."""
         _swap(flow, self._flows[0], self._states, self._sides)
         self._cycle(0)
         x = np.empty(flow.shape)
@@ -83,7 +83,7 @@ class Multigrid:
         _sweep(level, flow, x, *counts, SWEEPS)
 
     def apply(self, x: Array) -> Array:
-        """(discount I - A) x, or the same with the transpose."""
+        """Return (discount I - A) x, or the same with the transpose."""
         _swap(x, self._xs[0], self._states, self._sides)
         return _multiply(self._levels[0], self._switching, self._xs[0], self._states, self._sides)
 
@@ -116,7 +116,7 @@ def _swap(source: Array, target: Array, first: Count, second: Count) -> None:
 
 @inline
 def coarse_node(node: int, size: int) -> tuple[Any, float]:
-    """The coarse node that a node belongs to, and its share of it: blocks are {0}, {1, 2}, {3, 4}, ..."""
+    """Return the coarse node that a node belongs to, and its share of it: blocks are {0}, {1, 2}, {3, 4}, ..."""
     alone = node == 0 or (node == size - 1 and node % 2 == 1)
     return np.uint64((node + 1) // 2), 1.0 if alone else 0.5
 
@@ -165,7 +165,7 @@ def _link(up: Array, down: Array, leaving: Array, transposed: bool, states: Coun
 
 @kernel
 def _invert(level: Array, switching: Array, states: Count) -> None:
-    """Gauss-Jordan by columns. The blocks are diagonally dominant, so they need no pivoting."""
+    """Invert each node's block by Gauss-Jordan. The blocks are diagonally dominant, so they need no pivoting."""
     count, unit = len(states), np.eye(len(states))
     for i in range(level.shape[0]):
         for j in range(level.shape[1]):
@@ -179,7 +179,7 @@ def _invert(level: Array, switching: Array, states: Count) -> None:
 
 @inline
 def eliminate(level: Array, i: int, j: int, first: int, k: int, unit: Array, states: Count) -> None:
-    """Step k of inverting, in place, the block whose columns are the rows of `level[i, j]` from `first` on."""
+    """Take step k of inverting, in place, the block whose columns are the rows of `level[i, j]` from `first` on."""
     pivot, one = load(level, (i, j, first + k), states), load(unit, (k,), states)
     ratio = 1 / lane(pivot, k)
     scaled = (pivot - one * lane(pivot, k) + one) * ratio
@@ -191,7 +191,7 @@ def eliminate(level: Array, i: int, j: int, first: int, k: int, unit: Array, sta
 
 @inline
 def _linked(level: Array, x: Array, row: Any, column: Any, side: int, states: Count) -> Vector:
-    """The sum of rate times x over a node's four neighbours. `row` and `column` come from `neighbours`."""
+    """Return the sum of rate times x over a node's four neighbours. `row` and `column` come from `neighbours`."""
     (i, i_up, i_down), (j, j_up, j_down) = row, column
     return (
         load(level, (i, j, I_UP), states) * load(x, (i_up, j, side), states)
@@ -203,7 +203,7 @@ def _linked(level: Array, x: Array, row: Any, column: Any, side: int, states: Co
 
 @inline
 def _product(level: Array, switching: Array, x: Array, row: Any, column: Any, side: int, states: Count) -> Vector:
-    """The equations' left-hand side at one node."""
+    """Return the equations' left-hand side at one node."""
     here = load(x, (row[0], column[0], side), states)
     total = load(level, (row[0], column[0], DIAGONAL), states) * here - _linked(level, x, row, column, side, states)
     for t in range(len(states)):
@@ -213,7 +213,7 @@ def _product(level: Array, switching: Array, x: Array, row: Any, column: Any, si
 
 @kernel
 def _sweep(level: Array, flow: Array, x: Array, states: Count, sides: Count, sweeps: int) -> None:
-    """Gauss-Seidel, starting from each corner in turn."""
+    """Take Gauss-Seidel sweeps, starting from each corner in turn."""
     rows, columns = x.shape[:2]
     for sweep in range(sweeps):
         for step_i in range(rows):

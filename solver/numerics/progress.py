@@ -4,20 +4,20 @@ import math
 from collections.abc import Callable
 
 Progress = Callable[[float], None]
-"""Called often with the share of the work done, from 0 to 1. An exception raised in it stops the work."""
+"""A Progress is called often with the share of the work done, from 0 to 1. An exception in it stops the work."""
 
 
 def silent(_: float) -> None:
-    """A Progress that tells no one."""
+    """Report progress to no one."""
 
 
 def part(progress: Progress, start: float, stop: float) -> Progress:
-    """The Progress of a step that takes the whole from `start` to `stop`."""
+    """Return the Progress of a step that takes the whole from `start` to `stop`."""
     return lambda share: progress(start + (stop - start) * share)
 
 
 def digits_gained(residual: float, tolerance: float) -> float:
-    """How far a residual has come from 1 towards the tolerance, on a log scale."""
+    """Return how far a residual has come from 1 towards the tolerance, on a log scale."""
     return math.log(min(max(residual, tolerance), 1.0)) / math.log(tolerance)
 
 
@@ -34,7 +34,7 @@ class StoppingRule:
         self._waited = 0.0
 
     def goes_on(self, residual: float, dt: float) -> bool:
-        """Whether a step of `dt` years is worth taking from values with this residual."""
+        """Return whether a step of `dt` years is worth taking from values with this residual."""
         self.least = min(self.least, residual)
         self._mark, self._waited = (residual, dt) if residual < self._mark / 2 else (self._mark, self._waited + dt)
         return self._tolerance <= residual < max(RUNAWAY * self.least, 1) and self._waited - dt <= self._patience

@@ -33,7 +33,7 @@ class _VectorModel(models.PrimitiveModel):
 
 
 def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, lanes: _VectorType) -> Any:
-    """To `array[*index, 0]`, where those are the first two arguments."""
+    """Return a pointer to `array[*index, 0]`, where those are the first two arguments."""
     kind, index_kind = signature.args[:2]
     array, parts = context.make_array(kind)(context, builder, arguments[0]), cgutils.unpack_tuple(builder, arguments[1])
     index = [
@@ -52,7 +52,7 @@ def _fits(array: Any, index: Any) -> bool:
 
 @intrinsic
 def load(_: Any, array: Any, index: Any, states: Any) -> Any:
-    """`array[*index, :]`. The tuple `states` must be as long as that last axis; nothing checks it."""
+    """Return `array[*index, :]`. The tuple `states` must be as long as that last axis; nothing checks it."""
     lanes = _VectorType(len(states))
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -63,7 +63,7 @@ def load(_: Any, array: Any, index: Any, states: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    """`array[*index, :] = vector`"""
+    """Set `array[*index, :] = vector`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _pointer(context, builder, signature, arguments, vector), align=8)
@@ -74,19 +74,19 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 @intrinsic
 def lane(_: Any, vector: Any, index: Any) -> Any:
-    """`vector[index]`"""
+    """Return `vector[index]`."""
     return types.float64(vector, index), lambda _, builder, __, arguments: builder.extract_element(*arguments)
 
 
 @intrinsic
 def swap_pairs(_: Any, vector: Any) -> Any:
-    """The vector with lanes 0 and 1 exchanged, then 2 and 3, and so on."""
+    """Return the vector with lanes 0 and 1 exchanged, then 2 and 3, and so on."""
     order = ir.Constant(ir.VectorType(_INDEX, vector.count), [k ^ 1 for k in range(vector.count)])
     return vector(vector), lambda _, builder, __, arguments: builder.shuffle_vector(*arguments, *arguments, order)
 
 
 def _spread(builder: Any, value: Any, lanes: _VectorType) -> Any:
-    """A float in every lane; a vector as it is."""
+    """Return a vector with this float in every lane. A vector is returned as it is."""
     if value.type == lanes.llvm:
         return value
     first = builder.insert_element(ir.Constant(lanes.llvm, ir.Undefined), value, _INDEX(0))

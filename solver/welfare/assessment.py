@@ -41,11 +41,11 @@ class SteadyState(Generic[Detail]):
 
 class Accuracy(NamedTuple):
     step: float
-    """Of the central differences in theta."""
+    """The step of the central differences in theta."""
     levels: int = 5
-    """As in `decompose`."""
+    """The levels of extrapolation over dates, as in `decompose`."""
     points: int = 9
-    """As in `decompose_reform`."""
+    """The number of assessments along a reform, as in `decompose_reform`."""
 
 
 class Application(Protocol[Detail]):
@@ -56,11 +56,11 @@ class Application(Protocol[Detail]):
     """Weights that broadcast to the shape of consumption."""
 
     def steady_state(self, theta: float, near: SteadyState[Detail] | None, progress: Progress) -> SteadyState[Detail]:
-        """`near` is the outcome a step away, if this one is wanted only for differences."""
+        """Solve the model at theta. `near` is the steady state a step away, if this one is only for differences."""
 
 
 class Margin(NamedTuple, Generic[Detail]):
-    """`sides` holds the outcomes a step below and a step above, or nothing if any of the three is unsolved."""
+    """A steady state, and as `sides` those a step below and a step above, unless any of the three is unsolved."""
 
     at: SteadyState[Detail]
     sides: tuple[SteadyState[Detail], ...]
@@ -87,7 +87,7 @@ def margin_at(model: Application[Detail], theta: float, progress: Progress = sil
 
 
 def economy_of(model: Application[Detail], margin: Margin[Detail], form: str) -> Economy:
-    """Only the density form depends on the level of felicity, so only it takes the constant of `crra.offset`."""
+    """Build the Economy. Only the density form depends on the level of felicity, so only it takes `crra.offset`."""
     at, (below, above), width = margin.at, margin.sides, 2 * model.accuracy.step
     moves = (above.generator - below.generator) / width
     return Economy(
@@ -103,7 +103,7 @@ def economy_of(model: Application[Detail], margin: Margin[Detail], form: str) ->
 
 
 def roughness(margin: Margin[Detail], economy: Economy, value: Array, step: float, size: float) -> list[Caveat]:
-    """A warning if a policy or an upwind direction switches within the step, and by enough to matter."""
+    """Return a warning if a policy or an upwind direction switches within the step, and by enough to matter."""
     at, uc = margin.at, economy.marginal_felicity
 
     def gain(side: SteadyState[Detail]) -> float:
@@ -151,7 +151,14 @@ STEP = Quantity(
 
 @dataclass(frozen=True, kw_only=True)
 class Criterion:
-    """How gains are counted and weighed. Each person's Pareto weight is Lambda to the power of `tilt`."""
+    """A criterion says how gains are counted and weighed.
+
+    form: as in `decompose`. tilt: Pareto weights are the marginal value of consumption, Lambda, to this power.
+
+    >>> import samaritan
+    >>> abs(samaritan.assess_endowment(criterion=samaritan.Criterion(tilt=-1)).statistics.redistribution) < 1e-12
+    True
+    """
 
     form: str = declare("history", FORM)
     tilt: float = declare(
@@ -172,14 +179,14 @@ class Criterion:
 
 
 def effect(name: str, case: str = "") -> Any:
-    """The field of one of the five figures. Those of another `case` than the main one are optional."""
+    """Return the field of one of the five figures. Those of another `case` than the main one are optional."""
     label = f"{case}: {LABELS[name].lower()}" if case else LABELS[name]
     return statistic(label, "effect", _HELP[name], optional=bool(case))
 
 
 @dataclass(frozen=True, kw_only=True)
 class WelfareStatistics(StatisticsMapping):
-    """The first five are per unit of theta. Those of the reform are for the whole change, and None without one."""
+    """The gains. The first five are per unit of theta; a reform's are for the whole change, and None without one."""
 
     aggregate_efficiency: float | None = effect("aggregate_efficiency")
     risk_sharing: float | None = effect("risk_sharing")
@@ -200,7 +207,7 @@ class WelfareStatistics(StatisticsMapping):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Assessment:
-    """Read `verdict` first. If the model could not be solved, `economy` and `decomposition` are None.
+    """Who gains from a policy. Read `verdict` first: if the model is unsolved, `economy` and `decomposition` are None.
 
     economy: the model at theta. Give it to `decompose` for other Pareto weights, or ask it for `weights`.
     decomposition: the split, with each person's individual weight and gain.
@@ -219,11 +226,11 @@ class Assessment:
 
     @property
     def wealth(self) -> Array:
-        """One person's, at each node."""
+        """One person's wealth at each node."""
         return np.zeros(1)
 
     def by_own_state(self, values: Array, person: int = 0) -> Array:
-        """An array over the economy's states as one over `[own wealth, own income, the rest of the state]`."""
+        """Reshape an array over the economy's states to `[own wealth, own income, the rest of the state]`."""
         return values.reshape(self.wealth.size, -1, 1)
 
 
@@ -236,7 +243,7 @@ class Appraisal(NamedTuple, Generic[Detail]):
 
     @property
     def figures(self) -> dict[str, float]:
-        """Those of WelfareStatistics."""
+        """The values of the fields of WelfareStatistics."""
         if self.economy is None or (split := self.decomposition) is None:
             return {}
         share = split.total / float(np.mean(self.economy.mass @ self.economy.consumption))
@@ -244,7 +251,7 @@ class Appraisal(NamedTuple, Generic[Detail]):
         return split.figures | {"error": split.error, "total_share": share} | prefixed("reform", reform)
 
     def shared(self, criterion: Criterion) -> dict[str, Any]:
-        """The fields of an Assessment that every model fills alike."""
+        """Return the fields of an Assessment that every model fills alike."""
         found = {"verdict": self.verdict, "economy": self.economy, "decomposition": self.decomposition}
         return {"criterion": criterion, **found}
 
@@ -256,7 +263,7 @@ def prefixed(prefix: str, figures: dict[str, float]) -> dict[str, float]:
 def assess(
     model: Application[Detail], theta: float, theta_to: float | None, criterion: Criterion, progress: Progress = silent
 ) -> Appraisal[Detail]:
-    """A reform is judged for the people who are there at `theta`, and needs an equilibrium all along the way."""
+    """Assess a policy. A reform is judged for those who are there at `theta`, and needs equilibria all the way."""
     stops = [theta] if theta_to in (None, theta) else along(theta, theta_to, model.accuracy.points).tolist()
     first = _marginal(model, theta, criterion, None, part(progress, 0, 1 / len(stops)))
     if len(stops) == 1 or first.decomposition is None:
@@ -279,7 +286,7 @@ def assess(
 def _marginal(
     model: Application[Detail], theta: float, criterion: Criterion, mass: Array | None, progress: Progress
 ) -> Appraisal[Detail]:
-    """With no `mass`, people start from the stationary law at theta."""
+    """Assess a small rise in theta. With no `mass`, people start from the stationary law at theta."""
     margin = margin_at(model, theta, part(progress, 0, 0.2))
     if not margin.sides:
         return Appraisal(margin, margin.verdict)

@@ -18,7 +18,7 @@ from solver.welfare.family import Insurance, assess_family, crowding, family_of
 from solver.welfare.huggett import Huggett, assess_huggett
 
 YEARS = np.array([0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128])
-"""Their gaps are powers of two, so that few factorisations are needed."""
+"""A future is shown at these years. Their gaps are powers of two, so that few factorisations are needed."""
 
 Figures = Mapping[str, float | None]
 
@@ -51,7 +51,7 @@ def _trace(
 
 
 def theta_curve(parameters: Endowment | Huggett, criterion: Criterion, *, progress: Progress = silent) -> Curve:
-    """Each assessment starts from its own stationary law. The parameters' own theta plays no part."""
+    """Assess the policy at each theta, from its own stationary law. The parameters' own theta plays no part."""
 
     def at(theta: float, share: Progress) -> tuple[Verdict, Figures]:
         p = dataclasses.replace(parameters, theta=theta, theta_to=None)
@@ -67,7 +67,7 @@ def family_curve(
     parameters: Parameters, grid: Grid, insurance: Insurance, criterion: Criterion, *,
     gifts: str = WHEN_BROKE, gift_speed: float = 1.0, progress: Progress = silent,
 ) -> Curve:  # fmt: skip
-    """The same, at fewer points because each takes seconds."""
+    """Assess public insurance at each theta. There are only six, because each takes seconds."""
 
     def at(theta: float, share: Progress) -> tuple[Verdict, Figures]:
         policy = dataclasses.replace(insurance, theta=theta, theta_to=None)
@@ -81,7 +81,7 @@ def crowding_curve(
     parameters: Parameters, grid: Grid, step: float, *, gifts: str = WHEN_BROKE, gift_speed: float = 1.0,
     progress: Progress = silent,
 ) -> Curve:  # fmt: skip
-    """Gifts, benefits and crowding out alone, which need no integration over dates."""
+    """Trace only gifts, benefits and crowding out along theta, which need no integration over dates."""
     family = family_of(parameters, grid, Insurance(step=step), Gifts(gifts=gifts, gift_speed=gift_speed))
 
     def at(theta: float, share: Progress) -> tuple[Verdict, Figures]:
@@ -93,7 +93,7 @@ def crowding_curve(
 
 @dataclass(frozen=True, eq=False)
 class Future:
-    """That of one person, summed over all but their own state. There are no years if the model was not solved.
+    """One person's future, summed over all but their own state. There are no years if the model was not solved.
 
     wealth, other_wealth: the nodes at which they start.
     density, stochastic: `[starting income, year, own wealth, own income]`, as in `Economy.weights`.
@@ -112,7 +112,7 @@ def follow(
     assessment: Assessment, person: int, wealth: float, other_wealth: float, other_level: int, *,
     progress: Progress = silent,
 ) -> Future:  # fmt: skip
-    """From the nodes nearest to those wealths. Where people live alone, there is no other."""
+    """Follow one person from the nodes nearest to those wealths. Where people live alone, there is no other."""
     economy, nodes = assessment.economy, assessment.wealth
     own, other = (int(np.abs(nodes - each).argmin()) for each in (wealth, other_wealth))
     if economy is None:

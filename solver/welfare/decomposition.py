@@ -38,20 +38,20 @@ from solver.numerics.progress import Progress, part, silent
 from solver.welfare.economy import Economy, as_array
 
 FIRST_BLOCK = 0.5
-"""In years. The blocks that follow end at 1, 2, 4, ... and every level cuts each into its own number of steps."""
+"""The first block of time lasts this many years. The next end at 1, 2, 4, ... and each level cuts them into steps."""
 HORIZON = 20
-"""Over rho: where the last, infinite step begins."""
+"""The last, infinite step begins at this many years times 1 / rho."""
 
 
 class Integrand(NamedTuple):
-    """Arrays are `[state, person]`. `carried` is (uc, u, c) side by side, and `driven` is (uc dc, dc)."""
+    """What is integrated, as `[state, person]`. `carried` is (uc, u, c) side by side, and `driven` is (uc dc, dc)."""
 
     generator: sparse.csr_array
     d_generator: sparse.csr_array | None
     rho: float
     mass: Array
     lifetime: Array
-    """Lambda"""
+    """The value Lambda of a unit of consumption in every year and state."""
     carried: Array
     driven: Array
 
@@ -78,13 +78,13 @@ class Level:
 
 
 def blocks(rho: float) -> list[float]:
-    """Their lengths."""
+    """Return the length of each block of time, in years."""
     doublings = max(math.ceil(math.log2(HORIZON / rho / FIRST_BLOCK)), 0)
     return [FIRST_BLOCK, *(FIRST_BLOCK * 2**k for k in range(doublings))]
 
 
 def integrate(integrand: Integrand, steps: Sequence[int], progress: Progress) -> list[Array]:
-    """(S0, S1) for each number of steps to a block.
+    """Return (S0, S1) for each number of steps to a block.
 
     With powers of two, the levels need the same few step lengths. They advance together, so that each length is
     factorised once and only one factorisation is held at a time.
@@ -103,7 +103,7 @@ def integrate(integrand: Integrand, steps: Sequence[int], progress: Progress) ->
 
 
 def extrapolate_steps(sums: Sequence[Array]) -> tuple[Array, float]:
-    """From levels whose steps halve: the value for steps of no length, and how far the last level moved it."""
+    """Return the sums for steps of no length, given levels whose steps halve, and how far the last level moved them."""
     diagonal, table = [sums[0]], np.array(sums)
     for order in range(1, len(sums)):
         table = table[1:] + np.diff(table, axis=0) / (2**order - 1)
@@ -164,11 +164,15 @@ class Decomposition(Split):
 def decompose(
     economy: Economy, *, form: str = "history", pareto: Pareto = None, levels: int = 5, progress: Progress = silent
 ) -> Decomposition:
-    """Split the welfare gain from a small rise in theta.
+    """Split the gain from a small rise in theta in `economy`, in consumption per person, year and unit of theta.
 
     form: "history", "flow" or "density". They differ only if the policy changes the generator.
-    pareto: a weight for each person, or a function that makes them from Lambda. By default they are equal.
+    pareto: weights shaped like consumption, or a function that makes them from Lambda. By default they are equal.
     levels: of Richardson's extrapolation over dates. Each one more doubles the work.
+
+    >>> import samaritan
+    >>> round(samaritan.decompose(samaritan.assess_endowment().economy).total, 4)
+    0.0769
     """
     if not isinstance(economy, Economy):
         raise InputError(f"decompose takes an Economy; got {type(economy).__name__}.")
@@ -214,12 +218,12 @@ _THETA = Quantity("Policy", "θ", "", low=-1e12, high=1e12, slider=(0, 1, 0.01))
 
 
 def along(theta: float, theta_to: float, points: int) -> Array:
-    """Clenshaw and Curtis's nodes. Every other one makes the same rule on half as many."""
+    """Return Clenshaw and Curtis's nodes. Every other one makes the same rule on half as many."""
     return theta + (theta_to - theta) * (1 - np.cos(np.linspace(0, np.pi, points))) / 2
 
 
 def integral(splits: Sequence[Split], span: float) -> Split:
-    """Of the splits at `along`'s nodes. The error is the gap to the rule on every other node, plus the splits' own."""
+    """Integrate the splits at `along`'s nodes. The error is the gap to the rule on every other node, plus their own."""
     nodes, rows = along(0, 1, len(splits)), np.array([list(each.figures.values()) for each in splits])
 
     def rule(every: int) -> Array:
@@ -234,9 +238,17 @@ def decompose_reform(
     economy_at: Callable[[float], Economy], theta: float, theta_to: float, *, form: str = "history",
     pareto: Pareto = None, points: int = 9, progress: Progress = silent,
 ) -> Split:  # fmt: skip
-    """Split the gain from moving the policy from `theta` to `theta_to`, by assessments at an odd number of `points`.
+    """Split the gain from moving the policy from `theta` to `theta_to`, in consumption per person and year.
 
     It is the gain of the people who are there at the start: every economy is given the mass of the first.
+
+    economy_at: gives the Economy at any theta. points: an odd number of assessments. form, pareto: as in `decompose`.
+
+    >>> import samaritan
+    >>> def economy_at(theta):
+    ...     return samaritan.assess_endowment(samaritan.Endowment(theta=theta)).economy
+    >>> round(samaritan.decompose_reform(economy_at, 0, 0.5, points=3).total, 3)
+    0.029
     """
     start, stop = _THETA.check("theta", theta), _THETA.check("theta_to", theta_to)
     if (count := int(_POINTS.check("points", points))) % 2 == 0:

@@ -16,7 +16,7 @@ _RHO = Quantity("Discount rate", "ρ", "", low=1e-6, high=100, slider=(0, 1, 0.0
 
 
 class Weights(NamedTuple):
-    """Those of one person who starts in one state.
+    """The weights on the future of one person who starts in one state.
 
     density: `[year, state]`, the chance of being in that state.
     stochastic: `[year, state]`, that chance weighted by marginal felicity. Each year's sum to 1.
@@ -37,9 +37,16 @@ class Economy:
     for an equal part of the state's mass. Bad input raises InputError.
 
     generator: N x N, sparse or not. Row y holds the rates of moving from y, and sums to 0.
+    rho: the yearly rate of discount. consumption: per year.
     mass: the law in year 0, which the policy does not change.
     felicity, marginal_felicity: u(c) and u'(c).
     d_consumption, d_generator: derivatives with respect to theta. Leave out the second if theta moves no one.
+
+    >>> import samaritan
+    >>> c = np.array([0.8, 1.2])
+    >>> samaritan.Economy(generator=[[-1, 1], [1, -1]], mass=[0.5, 0.5], rho=0.05, consumption=c,
+    ...                   felicity=np.log(c), marginal_felicity=1 / c, d_consumption=1 - c)
+    <Economy of 2 states>
     """
 
     generator: sparse.csr_array
@@ -62,7 +69,7 @@ class Economy:
         checked = {"mass": mass, "rho": _RHO.check("rho", self.rho), "consumption": consumption}
         for name in ("felicity", "marginal_felicity", "d_consumption"):
             checked[name] = as_array(name, getattr(self, name), consumption.shape)
-        for name in ["generator"] + ["d_generator"] * (self.d_generator is not None):
+        for name in ["generator"] if self.d_generator is None else ["generator", "d_generator"]:
             checked[name] = _as_generator(name, getattr(self, name), mass.size)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -75,7 +82,7 @@ class Economy:
         return f"<Economy of {self.mass.size:,} states>"
 
     def weights(self, state: int, years: Iterable[float], *, person: int = 0) -> Weights:
-        """The dynamic and stochastic weights of someone who starts in `state`, at each of `years`."""
+        """Return the dynamic and stochastic weights of someone who starts in `state`, at each of `years`."""
         marginal, times = self.marginal_felicity.reshape(self.mass.size, -1), check_years(years)
         for name, index, count in zip(("state", "person"), (state, person), marginal.shape, strict=True):
             if not isinstance(index, numbers.Integral) or index not in range(count):
@@ -109,6 +116,6 @@ def _as_generator(name: str, given: Any, size: int) -> sparse.csr_array:
     sums, allowed = matrix.sum(axis=1), 1e-6 * (1 + np.abs(as_array(name, matrix.data)).max(initial=0))
     if np.abs(sums).max() > allowed:
         row = np.abs(sums).argmax()
-        hint = " It may be transposed." * bool(np.abs(matrix.sum(axis=0)).max() <= allowed)
+        hint = " It may be transposed." if np.abs(matrix.sum(axis=0)).max() <= allowed else ""
         raise InputError(f"Each row of {name} must sum to 0; row {row} sums to {sums[row]:.3g}.{hint}", name)
     return matrix

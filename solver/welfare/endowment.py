@@ -28,7 +28,15 @@ _EXACT = Verdict.of("solved", "with no markets, everyone consumes their endowmen
 
 @dataclass(frozen=True, kw_only=True)
 class Endowment:
-    """The endowment z switches between 1 - delta and 1 + delta. Bad values raise InputError."""
+    """The endowment z switches between 1 - `delta` and 1 + `delta`. Bad values raise InputError.
+
+    theta: the share of the gap to the mean that transfers close. theta_to: the end of a discrete reform, if any.
+    switch_rate, rho: the yearly rates of switching and of discount. gamma: relative risk aversion.
+
+    >>> import samaritan
+    >>> samaritan.assess_endowment(samaritan.Endowment(theta=0.5)).economy.consumption.round(2).tolist()
+    [0.9, 1.1]
+    """
 
     theta: float = declare(0.0, _TRANSFERS)
     theta_to: float | None = declare(None, reform_field(_TRANSFERS))
@@ -58,13 +66,13 @@ def two_incomes(delta: float, switch_rate: float) -> Process:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class EndowmentAssessment(Assessment):
-    """The two states are the low endowment and the high."""
+    """An assessment of transfers. Its two states are the low endowment and the high."""
 
     parameters: Endowment
 
 
 class HandToMouth:
-    """The Application. Consumption is linear in theta, so the step is long: that leaves the least rounding."""
+    """The endowment economy. Consumption is linear in theta, so the step is long, which leaves the least rounding."""
 
     accuracy, pareto = Accuracy(step=2**-7, points=17), np.ones(1)
 
@@ -79,7 +87,12 @@ class HandToMouth:
 def assess_endowment(
     parameters: Endowment | None = None, criterion: Criterion | None = None, *, progress: Progress = silent
 ) -> EndowmentAssessment:
-    """Split the gain from larger transfers in the endowment economy."""
+    """Split the gain from larger transfers under `criterion`, in consumption per person, year and unit of theta.
+
+    >>> import samaritan
+    >>> round(samaritan.assess_endowment(samaritan.Endowment(delta=0.2)).statistics.total, 4)
+    0.0769
+    """
     p, criterion = or_default("parameters", Endowment, parameters), or_default("criterion", Criterion, criterion)
     started = time.perf_counter()
     found = assess(HandToMouth(p), p.theta, p.theta_to, criterion, progress)

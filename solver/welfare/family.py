@@ -48,15 +48,15 @@ from solver.welfare.assessment import (
 )
 
 CLOSELY = 1e-11
-"""The residual to which the game is solved for differences."""
+"""The game is solved to this residual for differences."""
 LEVELS, POINTS = 3, 5
-"""The error that these leave is far below the grid's."""
+"""These levels over dates and points along a reform leave an error far below the grid's."""
 FEW_CELLS = 3
 """Mean wealth of fewer cells than this gets a warning. At baseline the total is then over a tenth too high."""
 
 
 def mean_income(p: Parameters) -> float:
-    """Of both together, so that the policy's budget balances in the long run."""
+    """Return the mean income of both together, at which the policy's budget balances in the long run."""
     return sum(each.mean for each in p.processes) / 2
 
 
@@ -71,7 +71,7 @@ class Insured(Variant):
 
 
 class GameDetail(NamedTuple):
-    """`gift` is `[state, donor]`, early gifts included. `model` is the game at theta = 0."""
+    """A steady state's game. `gift` is `[state, donor]`, early gifts included, and `model` is that at theta = 0."""
 
     model: DiscreteGame
     v: Array
@@ -80,7 +80,7 @@ class GameDetail(NamedTuple):
 
 
 class Family:
-    """Each state is that of two people: her, and him."""
+    """The game under public insurance, as an Application. Each state is that of two people: her, and him."""
 
     def __init__(self, p: Parameters, grid: Grid, step: float, her_weight: float, gifts: Gifts) -> None:
         self.gamma, self.rho, self.accuracy = p.gamma, p.rho, Accuracy(step, LEVELS, POINTS)
@@ -114,7 +114,7 @@ class Family:
 
 
 def _unresolved(model: DiscreteGame, mass: Array) -> list[Caveat]:
-    """Insurance shrinks people's savings, and the grid does not shrink with them."""
+    """Warn if savings span few cells. Insurance shrinks people's savings, and the grid does not shrink with them."""
     joint, cells = mass.reshape(model.w.size, model.w.size, -1).sum(axis=2), np.arange(model.w.size)
     held, has_risk = cells @ (joint.sum(axis=0) + joint.sum(axis=1)) / 2, not np.allclose(model.income, model.income[0])
     if held >= FEW_CELLS or not has_risk:
@@ -127,7 +127,7 @@ def _unresolved(model: DiscreteGame, mass: Array) -> list[Caveat]:
 
 
 class NoAltruism:
-    """Her states and then his, each with half the mass. They start from their own stationary laws."""
+    """The same two with no altruism: her states and then his, each with half the mass and its own stationary law."""
 
     def __init__(self, family: Family, model: DiscreteGame) -> None:
         self.gamma, self.rho, self.accuracy = family.gamma, family.rho, family.accuracy._replace(levels=5)
@@ -159,7 +159,14 @@ MOST_NODES = 201
 
 @dataclass(frozen=True, kw_only=True)
 class Insurance:
-    """Each income y becomes y + theta (mean - y). Bad values raise InputError."""
+    """Public insurance turns each income y into y + `theta` (mean - y). Bad values raise InputError.
+
+    theta_to: the end of a reform, if any. her_weight: her Pareto weight. step: that of differences in theta.
+
+    >>> import samaritan
+    >>> samaritan.Insurance(theta_to=0.5).theta
+    0.0
+    """
 
     theta: float = declare(0.0, _INSURANCE)
     theta_to: float | None = declare(None, reform_field(_INSURANCE))
@@ -183,7 +190,7 @@ class Insurance:
 
 @dataclass(frozen=True, kw_only=True)
 class FamilyStatistics(WelfareStatistics):
-    """`alone_` marks the economy with no altruism. Flows are per family and year."""
+    """The gains and the crowding out. `alone_` marks the economy with no altruism. Flows are per family and year."""
 
     alone_aggregate_efficiency: float | None = effect("aggregate_efficiency", "No altruism")
     alone_risk_sharing: float | None = effect("risk_sharing", "No altruism")
@@ -212,7 +219,7 @@ class FamilyStatistics(WelfareStatistics):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FamilyAssessment(Assessment):
-    """States are in the order of the game's `array[w, w', y, y'].ravel()`. The people are her (0) and him (1)."""
+    """An assessment whose states are in the order of `array[w, w', y, y'].ravel()`. She is person 0, and he is 1."""
 
     parameters: Parameters
     grid: Grid
@@ -229,7 +236,7 @@ class FamilyAssessment(Assessment):
         return self.w
 
     def by_own_state(self, values: Array, person: int = 0) -> Array:
-        """The rest of the state is the other's wealth, and within it the other's income."""
+        """Reshape as `Assessment` does. The rest of the state is the other's wealth, and within it their income."""
         joint = values.reshape(self.w.size, self.w.size, *(each.levels.size for each in self.parameters.processes))
         own_first = (mirrored(joint) if person else joint).swapaxes(1, 2)
         return own_first.reshape(*own_first.shape[:2], -1)
@@ -260,9 +267,13 @@ def assess_family(
     criterion: Criterion | None = None, *, gifts: str = WHEN_BROKE, gift_speed: float = 1.0,
     progress: Progress = silent,
 ) -> FamilyAssessment:  # fmt: skip
-    """Split the gain from more public insurance, with altruism and without. The verdict is the game's.
+    """Split the gain from more public `insurance` under `criterion`, with altruism and without.
 
-    `gifts` and `gift_speed` are those of `solve`.
+    Gains are consumption per person, year and unit of theta. The other arguments and the verdict are those of `solve`.
+
+    >>> import samaritan
+    >>> samaritan.assess_family(grid=samaritan.Grid(nodes=21)).decomposition.gain.shape  # [state, person]
+    (1764, 2)
     """
     p, grid, started = or_baseline(parameters), as_grid(grid), time.perf_counter()
     policy, criterion = or_default("insurance", Insurance, insurance), or_default("criterion", Criterion, criterion)
@@ -292,7 +303,7 @@ def assess_family(
 
 
 def crowding(family: Family, margin: Margin[GameDetail], theta: float) -> dict[str, float]:
-    """Gifts, benefits, and how the first fall as the second rise. Taxes on high incomes rise along with benefits."""
+    """Return gifts, benefits, and how the first fall as the second rise. Taxes on high incomes rise with benefits."""
     at, (below, above), width = margin.at, margin.sides, 2 * family.accuracy.step
     mass, gift, model = at.mass[:, np.newaxis], at.detail.gift, at.detail.model
     # Per unit of theta, and listed under the donor: what the other person receives from the state.

@@ -54,7 +54,7 @@ class Market(NamedTuple):
     households: bewley.Household
     policy: bewley.Policy
     demand: float
-    """For bonds: mean wealth."""
+    """The demand for bonds, which is mean wealth."""
 
 
 def at_rate(a: Array, income: Process, gamma: float, rho: float, theta: float, r: float) -> Market:
@@ -67,7 +67,7 @@ def at_rate(a: Array, income: Process, gamma: float, rho: float, theta: float, r
 def clear_market(
     a: Array, income: Process, gamma: float, rho: float, theta: float, near: float | None = None
 ) -> Market:
-    """At the rate that clears it, to the last digits. If none does, at the one that came closest.
+    """Return the market at the rate that clears it, to the last digits, or else at the one that came closest.
 
     The rate is below rho / (1 - theta), where saving would have no end, and below that at which the interest on
     a_min would take all of the lowest income.
@@ -97,7 +97,15 @@ _TOTALS: tuple[tuple[WarningCode, str, str], ...] = (
 
 @dataclass(frozen=True, kw_only=True)
 class Huggett:
-    """Income z switches between 1 - delta and 1 + delta, and bonds are at least a_min. Bad values raise InputError."""
+    """Huggett's economy has the income risk and preferences of `Endowment`, and bonds. Bad values raise InputError.
+
+    theta: the share of saving that is taxed. theta_to: the end of a reform, if any. step: that of differences in theta.
+    a_min, a_max: the range of wealth, in years of mean income. nodes, stretch: as in `Grid`.
+
+    >>> import samaritan
+    >>> float(samaritan.Huggett(a_min=-2).levels[0])
+    -2.0
+    """
 
     theta: float = declare(0.0, _TAX)
     theta_to: float | None = declare(None, reform_field(_TAX))
@@ -141,7 +149,7 @@ class HuggettStatistics(WelfareStatistics):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class HuggettAssessment(Assessment):
-    """Reshape an array over states to (nodes, 2) to index it `[a, z]`, with 0 for the low income."""
+    """An assessment of the tax. Reshape an array over states to (nodes, 2) to index it `[a, z]`, low income first."""
 
     parameters: Huggett
     statistics: HuggettStatistics
@@ -153,7 +161,7 @@ class HuggettAssessment(Assessment):
 
 
 class BondMarket:
-    """The Application."""
+    """Huggett's economy, as an Application."""
 
     pareto = np.ones(1)
 
@@ -194,7 +202,7 @@ class BondMarket:
 
 
 def _unsettled(p: Huggett, criterion: Criterion, figures: dict[str, float]) -> Iterator[Caveat]:
-    """A warning where the grid's error, which is twice what halving the spacing changes, is over half of a total."""
+    """Warn where the grid's error, which is twice what halving the spacing changes, is over half of a total."""
     market = BondMarket(dataclasses.replace(p, nodes=2 * p.nodes - 1))
     market.accuracy = market.accuracy._replace(levels=2)  # totals need no integration over dates
     finer = assess(market, p.theta, p.theta_to, criterion).figures
@@ -210,7 +218,14 @@ def _unsettled(p: Huggett, criterion: Criterion, figures: dict[str, float]) -> I
 def assess_huggett(
     parameters: Huggett | None = None, criterion: Criterion | None = None, *, progress: Progress = silent
 ) -> HuggettAssessment:
-    """Split the gain from a higher tax on saving. A market that does not clear is reported in the verdict."""
+    """Split the gain from a higher tax on saving under `criterion`, in consumption per person, year and unit of theta.
+
+    A market that does not clear is reported in the verdict.
+
+    >>> import samaritan
+    >>> samaritan.assess_huggett(samaritan.Huggett(theta=0.1)).verdict.status
+    'equilibrium'
+    """
     p, criterion = or_default("parameters", Huggett, parameters), or_default("criterion", Criterion, criterion)
     started = time.perf_counter()
     found = assess(BondMarket(p), p.theta, p.theta_to, criterion, progress)

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from benchmarks.plain_two_asset import Plain
 from solver import InputError, TwoAssetGrid, TwoAssetParameters, solve_two_asset
 from solver.household import bewley
-from solver.household.two_asset.policy import new_policy, problem_of, respond
+from solver.household.two_asset.policy import Node, _deposit_at_rest, cash_left, new_policy, problem_of, respond
 from solver.household.two_asset.solve import first_guess, is_increasing, iterate
 
 SMALL = {"b_nodes": 20, "a_nodes": 16}
@@ -238,3 +238,9 @@ def test_a_failure_gives_no_statistics():
     found = two_assets({}, chi1=45)
     assert (found.verdict.status, found.ergodic, set(found.statistics.values())) == ("not_converged", None, {None})
     assert "lower chi1 or ra" in found.verdict.message
+
+
+def test_the_deposit_at_rest_is_found_even_where_newtons_steps_crawl():
+    node, marginal_value = Node(income=1.0, resting=0.0, depth=1e4, chi0=0.03, gamma=20.0), 1e-4
+    d = _deposit_at_rest(node, marginal_value)
+    assert marginal_value * cash_left(node, d) ** node.gamma == pytest.approx(1 - node.chi0 + d / node.depth)

@@ -16,19 +16,12 @@ import numpy as np
 from solver.core.long_run import beyond_the_top, long_run
 from solver.core.statistics import Estimate, extrapolate
 from solver.core.verdict import Caveat, Verdict
-from solver.game.discretisation import (
-    GIFT_VISCOSITIES,
-    VISCOSITIES,
-    DiscreteGame,
-    continued,
-    discretise_finely,
-    doublings_needed,
-)
+from solver.game.discretisation import VISCOSITIES, DiscreteGame, continued, discretise_finely, doublings_needed
 from solver.game.ergodic import between_nodes
 from solver.game.existence.band import existence_band
 from solver.game.grid import Grid, usual_top
 from solver.game.parameters import WHEN_BROKE, Gifts, Kind, Parameters, or_baseline
-from solver.game.pipeline import build_result, find_candidate
+from solver.game.pipeline import build_result, find_candidate, with_early_gifts
 from solver.game.result import MEANINGS, Equilibrium
 from solver.game.specification import Specification
 from solver.game.verification import objection_from_the_limit
@@ -37,7 +30,7 @@ from solver.numerics.grids import interpolate_square
 from solver.numerics.progress import Progress, part, silent
 
 REFINEMENTS = (1, 2, 4)
-"""How many cells each grid makes of one of the coarsest's."""
+"""Each grid cuts a cell of the coarsest into this many."""
 CELLS, BEND = 30, 4.0
 """The coarsest grid has CELLS cells up to twice the usual top, where b x = BEND."""
 OPEN_DOUBLINGS = 2
@@ -56,7 +49,7 @@ def refine(
     progress: Progress = silent,
     gift_speed: float = 0.0,
 ) -> list[Equilibrium]:
-    """The solution on each grid, ending early at one that stalls. `wider` doubles the top so many times more.
+    """Return the solution on each grid, ending early at one that stalls. `wider` doubles the top so many times more.
 
     With a `gift_speed`, the game is that with early gifts. Cells as fine as these need the most of both vanishing
     noises there, so no less is tried.
@@ -69,7 +62,7 @@ def refine(
     for viscosity in VISCOSITIES[-1:] if gift_speed else VISCOSITIES:
         models = [discretise_finely(p, w, viscosity) for w in grids]
         if gift_speed:
-            models = [each._replace(gift_speed=gift_speed, gift_viscosity=GIFT_VISCOSITIES[-1]) for each in models]
+            models = [with_early_gifts([each], gift_speed)[-1] for each in models]
         # Extrapolation needs one scheme on all grids, so a stall starts them all again.
         solved = list(_in_turn(p, models, progress))
         if solved[-1].verdict.is_solved:
@@ -122,9 +115,13 @@ def converge(
     gift_speed: float = 1.0,
     progress: Progress = silent,
 ) -> Converged:
-    """Solve on three grids and extrapolate. `gifts` and `gift_speed` are those of `solve`.
+    """Solve on three grids, and extrapolate each statistic to an Estimate. The arguments are those of `solve`.
 
     Outside the existence band the paper's equilibrium has no limit, so nothing is solved unless gifts may be early.
+
+    >>> import samaritan
+    >>> round(samaritan.converge().statistics["she_gives"].value, 2)
+    0.06
     """
     p, rule, started = or_baseline(parameters), Gifts(gifts=gifts, gift_speed=gift_speed), time.perf_counter()
     objection = objection_from_the_limit(p, existence_band(p), risk_taking=False)
@@ -152,13 +149,13 @@ def limits(solutions: Sequence[Equilibrium]) -> dict[str, Estimate]:
 
 
 def limit_of(solutions: Sequence[Equilibrium], figure: Callable[[Equilibrium], float | None]) -> Estimate | None:
-    """The limit of any figure; None unless it is defined on every grid."""
+    """Return the limit of any figure; None unless it is defined on every grid."""
     values = [value for value in map(figure, solutions) if value is not None]
     return extrapolate(*values) if len(values) == len(solutions) else None
 
 
 def _unresolved(finest: Equilibrium, name: str, value: float) -> float:
-    """The error that refinement cannot show: where in its cell a threshold lies, and what is beyond the top."""
+    """Return the error that refinement cannot show: where in its cell a threshold lies, and what is beyond the top."""
     p, w = finest.parameters, finest.w
     if name.endswith("threshold"):
         return float(np.interp(value, w[:-1], np.diff(w))) / 2
@@ -171,7 +168,7 @@ def _unresolved(finest: Equilibrium, name: str, value: float) -> float:
 
 
 def _verdict_on_the_limit(solutions: Sequence[Equilibrium]) -> Verdict:
-    """The finest grid's verdict, without its advice on grids, and warning of a motive that is heading above zero."""
+    """Return the finest grid's verdict without its advice on grids. Warn of a motive that is heading above zero."""
     finest, motive = solutions[-1], limit_of(solutions, lambda eq: eq.largest_motive)
     caveats = [each for each in finest.verdict.caveats if each.code not in _OF_ONE_GRID]
     if finest.verdict.is_equilibrium and finest.kind == "when_broke" and motive and motive.value > motive.error:

@@ -13,7 +13,7 @@ STATISTICS = {
     "his_twd": "0.27",
     "his_threshold": "600",
 }
-"""As printed, so that the digits say how precise each is."""
+"""The statistics as the paper prints them, so that the digits say how precise each is."""
 
 HER_MEAN_DISTORTION, HIS_MEAN_DISTORTION, HIS_PEAK_DISTORTION = "0.03%", "0.06%", "0.7%"
 TRANSFER_INCOME_DERIVATIVE = "close to 1"

@@ -36,7 +36,7 @@ class Cell(NamedTuple):
     a: float
     published: str
     converged: Estimate | None
-    """None where no sigma will do."""
+    """The bound in the limit of fine grids; None where no sigma will do."""
 
 
 class Replication(NamedTuple):
@@ -90,13 +90,13 @@ def _mean_distortion(player: int, when_broke: bool) -> Callable[[Equilibrium], f
 
 
 def _his_peak(eq: Equilibrium) -> float:
-    """With both incomes low, on the lower half of the `paper` grid."""
+    """Return his largest Euler distortion with both incomes low, on the lower half of the `paper` grid."""
     seen = eq.w <= DONORS_WEALTH
     return float(euler_distortions(eq)[1][..., 0, 0][np.ix_(seen, seen)].max())
 
 
 def _gift_at_fixed_generosity(gamma: float) -> Comparison:
-    """Appendix A.3.2. Where the baseline's sigma admits no equilibrium, the middle of the band is taken."""
+    """Test Appendix A.3.2. Where the baseline's sigma admits no equilibrium, the middle of the band is taken."""
     base = Parameters()
     p = Parameters(gamma=gamma, alpha=base.a**gamma, alpha_prime=base.a_prime**gamma)
     band = bounds(p)

@@ -29,9 +29,9 @@ CONSUMPTION, GIFT, RISKY_SHARE, EARLY_GIFT = range(4)
 class Dynamics(NamedTuple):
     w: Array
     policies: Array
-    """`[i, j, y, y', policy, player]`"""
+    """Both players' policies, as `[i, j, y, y', policy, player]`."""
     incomes: tuple[Array, Array]
-    """Each player's levels."""
+    """Each player's levels of income."""
     moves: tuple[Array, Array]
     """Each player's chances `[from, to]` of a level of income after one step."""
     r: float
@@ -49,7 +49,7 @@ def dynamics_of(eq: Equilibrium, dt: float) -> Dynamics:
 
 @inline
 def next_level(chances: Array, level: int, luck: float) -> int:
-    """Where `luck`, from 0 to 1, takes an income. Low luck is a change, so that one seed serves any rates."""
+    """Return where `luck`, from 0 to 1, takes an income. Low luck is a change, so that one seed serves any rates."""
     for other in range(len(chances)):
         luck -= chances[level, other] * (other != level)
         if luck < 0:
@@ -59,7 +59,7 @@ def next_level(chances: Array, level: int, luck: float) -> int:
 
 @inline
 def early_gift_and_cost(dynamics: Dynamics, wished: float, wealth: float) -> tuple[float, float]:
-    """An early gift a year, and what it costs on top of that. One step hands over at most half the donor's wealth."""
+    """Return an early gift a year, and its cost on top. One step hands over at most half the donor's wealth."""
     if wished <= 0 or wealth <= 0:
         return 0.0, 0.0
     cost = wished**2 / (2 * dynamics.gift_speed * max(wealth, dynamics.w[1]))
@@ -69,7 +69,7 @@ def early_gift_and_cost(dynamics: Dynamics, wished: float, wealth: float) -> tup
 
 @inline
 def place(w: Array, wealth: float, node: int, nearest: bool) -> tuple[int, float]:
-    """The node below `wealth`, sought from `node`, and the weight of the one above.
+    """Return the node below `wealth`, sought from `node`, and the weight of the one above.
 
     Policies jump at zero wealth, so any wealth within the first cell counts as its upper node.
     """
@@ -89,13 +89,13 @@ def read(policies: Array, i: int, a: float, j: int, b: float, y: int, y_prime: i
 
 
 FAN = 200
-"""The families in a fan."""
+"""A fan has this many families."""
 STEPS = 500
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Arrays are `[family, step, player]`. Flows are per year, and last from `time[step]` to the next step.
+    """Families' paths, as `[family, step, player]`. Flows are per year, and last from `time[step]` to the next step.
 
     A step adds (r wealth + income - consumption - gift - cost + the other's gift) dt + shock to wealth, exactly.
     `gift` includes `early_gift`, and `cost` is what that costs on top.
@@ -123,7 +123,7 @@ def history(
     seed: int = 0,
     progress: Progress = silent,
 ) -> History:
-    """One "random" family, a "fan" of them, or the "scripted" one of the paper's Figure 6.
+    """Simulate one "random" family, a "fan" of them, or the "scripted" one of the paper's Figure 6.
 
     That one meets no wealth shocks, and only the income named by `switch`, "hers" or "his", changes.
     A seed fixes the luck whatever the parameters, and the first family of a fan is the random one.
@@ -188,7 +188,7 @@ def _follow(dynamics: Dynamics, levels: Array, noise: Array, paths: tuple[Array,
 
 FAMILIES = 100
 BURN_IN = 2000.0
-"""Years for which a family, which starts with nothing, lives before it is counted."""
+"""A family starts with nothing, and lives for this many years before it is counted."""
 MEASURED = (
     "she_gives", "he_gives", "only_he_broke", "only_she_broke", "both_broke", "she_gives_early", "he_gives_early",
     "her_mean_wealth", "his_mean_wealth",
@@ -197,7 +197,7 @@ MEASURED = (
 
 class _Deaths(NamedTuple):
     chance: float
-    """In one step."""
+    """The chance that she dies in one step."""
     first_incomes: Array
     entry_wealth: Array
 
@@ -205,9 +205,14 @@ class _Deaths(NamedTuple):
 def simulate(
     equilibrium: Equilibrium, *, years: float = 1e6, seed: int = 0, progress: Progress = silent
 ) -> dict[str, Estimate]:
-    """Long-run shares and mean wealth over `years`, shared among 100 families. Each error is two standard errors.
+    """Simulate a solved game, and return its long-run shares of time and mean wealth by the keys of its statistics.
 
-    What the equilibrium leaves undefined is left out.
+    years: the total, which 100 families share. seed: a whole number that fixes the luck.
+    Each error is two standard errors. What `equilibrium` leaves undefined is left out.
+
+    >>> import samaritan
+    >>> 0 < samaritan.simulate(samaritan.solve(), years=1e4)["she_gives"].value < 1
+    True
     """
     if not isinstance(years, numbers.Real) or not 1e3 <= float(years) <= 1e9:
         raise InputError(f"years must be a number from 1e3 to 1e9; got {years!r}.", "years")
@@ -246,7 +251,7 @@ def _after_a_step(wealth: float, saving: float, sigma: float, dynamics: Dynamics
 def _family_averages(
     dynamics: Dynamics, deaths: _Deaths, burn_in: int, steps: int, random: np.random.Generator
 ) -> Array:
-    """One family's averages, in the order of MEASURED."""
+    """Return one family's averages, in the order of MEASURED."""
     policies, totals = dynamics.policies, np.zeros(len(MEASURED))
     w = w_prime = 0.0
     i = j = y = y_prime = 0

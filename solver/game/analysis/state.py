@@ -16,7 +16,7 @@ from solver.numerics.crra import felicities, steady_consumption
 
 
 def euler_distortions(eq: Equilibrium, *, when_broke: bool = False) -> tuple[Array, Array]:
-    """Hers and his `[w, w', y, y']`: the growth of marginal utility beyond the efficient rho - r (equation 9).
+    """Return each player's growth of marginal utility beyond the efficient rho - r, `[w, w', y, y']` (equation 9).
 
     Hers is c'_w (v_w' - alpha u_c(c')) / u_c(c). The Euler equation needs both to have wealth, so it is 0 on
     the axes. `when_broke` is for comparison with the paper only: it evaluates the formula where the player is
@@ -35,7 +35,7 @@ def euler_distortions(eq: Equilibrium, *, when_broke: bool = False) -> tuple[Arr
 
 
 def her_transfer_income_derivative(eq: Equilibrium) -> float | None:
-    """Appendix A.4.1: the fall in her gift when a unit of income passes to him, where she gives before and after.
+    """Return the fall in her gift as a unit of income passes to him, where she gives before and after (A.4.1).
 
     It compares her highest income and his lowest with the reverse, so the two have to span the same range.
     """
@@ -57,7 +57,12 @@ def _wealth(label: str, symbol: str) -> Quantity:
 
 @dataclass(frozen=True, kw_only=True)
 class State:
-    """Her wealth and his, and whether each income is "low" or "high"."""
+    """A state has her wealth `w` and his `w_prime`, in the units of income, and "low" or "high" `y` and `y_prime`.
+
+    >>> import samaritan
+    >>> samaritan.State(w=600, y="high").index(samaritan.solve().w)
+    (10, 0, -1, 0)
+    """
 
     w: float = declare(0.0, _wealth("Her wealth", "w"))
     w_prime: float = declare(0.0, _wealth("His wealth", "w′"))
@@ -76,13 +81,13 @@ class State:
         return -LEVELS.index(self.y), -LEVELS.index(self.y_prime)
 
     def index(self, nodes: Array) -> tuple[int, int, int, int]:
-        """The nearest state `[w, w', y, y']` of a grid. Policies jump at zero, so no savings are rounded away."""
+        """Return the nearest node `[w, w', y, y']`. Policies jump at zero, so no savings are rounded away."""
         i, j = (max(int(np.abs(nodes - wealth).argmin()), int(wealth > 0)) for wealth in (self.w, self.w_prime))
         return i, j, *self.incomes
 
 
 def usual_state(p: Savers) -> State:
-    """She is comfortable and he is nearly broke. The paper does not say where its Figure 6 starts; this is like it."""
+    """Return a state like the unstated start of the paper's Figure 6: she is comfortable, and he is nearly broke."""
     return State(w=round(6.2 * p.income_scale, 9), w_prime=round(0.4 * p.income_scale, 9))
 
 
@@ -140,12 +145,12 @@ def snapshot(eq: Equilibrium, state: State) -> Snapshot:
 
 
 def regions(gifts: Array | float, distortion: Array | float) -> Array:
-    """The name of each state's region, given what is given there and the larger Euler distortion."""
+    """Return the name of each state's region, given what is given there and the larger Euler distortion."""
     return np.where(gifts > 0, "transfer", np.where(distortion > DISTORTED, "overconsumption", "self-sufficient"))
 
 
 class Decision(NamedTuple):
-    """The problem at one node, with the slopes of the value that the solver uses, and the solver's answer to it."""
+    """A donor's problem when the other is broke, with the slopes that the solver uses, and the solver's answer."""
 
     wealth: float
     cash: float
@@ -155,7 +160,7 @@ class Decision(NamedTuple):
     saving_worth: float
     """The marginal value of own wealth, going up."""
     spending_cost: float
-    """The same, going down."""
+    """The marginal value of own wealth, going down."""
     others_worth: float
     """The donor's marginal value of the recipient's wealth."""
     others_income: float
@@ -171,13 +176,13 @@ class Decision(NamedTuple):
 
     @property
     def case(self) -> str:
-        """As the paper numbers them: "1", "2a", "2b" or "2c"."""
+        """The case of section 3.3 that applies, as the paper numbers them: "1", "2a", "2b" or "2c"."""
         if self.satiation < 0:
             return "1"
         return "2a" if self.gift <= 0 else "2b" if self.gift < self.satiation * (1 - 1e-6) else "2c"
 
     def hamiltonian(self, c: Array, g: Array) -> Array:
-        """Equation 11, up to a constant. A donor with no wealth is also bound by c + g <= cash."""
+        """Evaluate equation 11, up to a constant. A donor with no wealth is also bound by c + g <= cash."""
         c, g = np.broadcast_arrays(c, g)
         theirs, saving = np.minimum(self.others_wish, self.others_income + g), self.cash - c - g
         return (
@@ -189,7 +194,7 @@ class Decision(NamedTuple):
 
 
 def decision(eq: Equilibrium, state: State, donor: str) -> Decision:
-    """The decision of "she" or "he", at the state's incomes and the donor's wealth there."""
+    """Return the decision of "she" or "he", at the state's incomes and the donor's wealth there."""
     p, w, (i, j, y, y_prime) = eq.parameters, eq.w, state.index(eq.w)
     arrays = [eq.her.value, eq.his.value, eq.her.consumption, eq.her.gift, eq.his.gift]
     if donor == "he":
@@ -215,14 +220,14 @@ def decision(eq: Equilibrium, state: State, donor: str) -> Decision:
 
 
 class Gains(NamedTuple):
-    """At one state, given its gamma* and eta*. Weights are the planner's eta on her."""
+    """What each would gain from efficient contracts at one state (Figure 8). Weights are the planner's eta on her."""
 
     parameters: Parameters
     inefficiency: float
     her_weight: float
 
     def at(self, weights: Array) -> Array:
-        """`[weight, player]`: the rise in both players' equilibrium consumption that is worth as much.
+        """Return the rise in both players' consumption that is worth as much as each contract, `[weight, player]`.
 
         The equilibrium is worth as much to each as their shares at eta* of the planner's consumption, less the waste.
         """
@@ -230,7 +235,7 @@ class Gains(NamedTuple):
         return self._worth(weights) / now - 1
 
     def accepted(self) -> tuple[float, float] | None:
-        """The interval of weights in [0, 1] from which both gain, or None."""
+        """Return the interval of weights in [0, 1] from which both gain, or None."""
         ends = []
         for player, worst in enumerate((0.0, 1.0)):
 
@@ -243,7 +248,7 @@ class Gains(NamedTuple):
         return (ends[0], ends[1]) if ends[0] <= ends[1] + 1e-9 else None
 
     def _worth(self, weights: Array) -> Array:
-        """The share of the planner's consumption which, if both had it, would please each player as much."""
+        """Return the share of the planner's consumption which, if both had it, would please each player as much."""
         p, tiny = self.parameters, 1e-14  # with no altruism, a weight of 0 would leave nothing to eat
         care = np.stack([weights + p.alpha_prime * (1 - weights), 1 - weights + p.alpha * weights], axis=-1)
         shares = np.maximum(care, tiny) ** (1 / p.gamma)  # equation 17

@@ -42,7 +42,7 @@ from solver.numerics.progress import Progress, silent
 
 
 def variant_of(eq: Equilibrium) -> Variant:
-    """The variant of the game that was solved."""
+    """Return the variant of the game that was solved."""
     if isinstance(eq, Generations):
         return Turnover(eq.parameters, eq.demography)
     if isinstance(eq, LabourEquilibrium):
@@ -51,7 +51,7 @@ def variant_of(eq: Equilibrium) -> Variant:
 
 
 def game_of(eq: Equilibrium) -> DiscreteGame:
-    """The discretised game that was solved."""
+    """Return the discretised game that was solved."""
     p = eq.parameters
     model = discretise_finely(p, eq.w, eq.viscosity) if eq.viscosity else discretise(p, eq.w)
     speed = eq.gift_speed if eq.top == OPEN else 0.0
@@ -60,7 +60,7 @@ def game_of(eq: Equilibrium) -> DiscreteGame:
 
 
 def chain_of(eq: Equilibrium) -> Chain:
-    """The chain that a solution's ergodic law belongs to, replayed from its values."""
+    """Return the chain that a solution's ergodic law belongs to, replayed from its values."""
     model, respond = game_of(eq), play_with_portfolios if eq.risk_taking else play
     constants = np.array(lasting_weights(model.altruism, model.rho, model.death)) * offset(model.gamma)
     v = (np.stack([eq.her.value, eq.his.value], axis=-1) - constants).reshape(model.shape)
@@ -83,8 +83,13 @@ _STEPS_ALONE = 400
 def first_century(equilibrium: Equilibrium, *, progress: Progress = silent) -> FirstCentury:
     """Follow a family with no wealth for 100 years. Incomes start in their long-run shares, or else in equal ones.
 
-    For example, `first_century(solve(Parameters(r=0.04))).statistics["she_gives"]` is the share of those years in
-    which she gives, although wealth grows without bound and `statistics.she_gives` is None.
+    `equilibrium` is a solved game, which need not have a long run. The result has the share of those years at each
+    state as `mass[w, w', y, y']`, and the `statistics` that go with it.
+
+    >>> import samaritan
+    >>> patient = samaritan.solve(samaritan.Parameters(r=0.04))
+    >>> patient.statistics.she_gives, samaritan.first_century(patient).statistics["she_gives"] > 0
+    (None, True)
     """
     if not isinstance(eq := equilibrium, Equilibrium):
         raise InputError(f"first_century takes what `solve` returns; got {type(eq).__name__}.")
@@ -107,7 +112,7 @@ def first_century(equilibrium: Equilibrium, *, progress: Progress = silent) -> F
 
 
 def with_first_century(result: Result, *, progress: Progress = silent) -> Result:
-    """The same result. If it is a solved game that has no long run to report, its `first_century` is filled in."""
+    """Return the result, with its `first_century` filled in if it is a solved game that has no long run."""
     if not isinstance(result, Equilibrium) or result.ergodic is not None or result.first_century:
         return result
     found = first_century(result, progress=progress)
@@ -115,12 +120,12 @@ def with_first_century(result: Result, *, progress: Progress = silent) -> Result
 
 
 def may_lack_a_long_run(p: Parameters) -> bool:
-    """Whether any variant of the game might, which can be told before it is solved."""
+    """Return whether any variant of the game might lack a long run, which can be told before it is solved."""
     return not all(long_run(p, sigma).has_law for sigma in (0.0, max(p.sigmas)))
 
 
 def as_long_run(eq: Solved) -> Solved:
-    """A copy in which the first 100 years stand as the ergodic law and its statistics, if there are any."""
+    """Return a copy in which the first 100 years stand as the ergodic law and its statistics, if there are any."""
     if eq.first_century is None:
         return eq
     statistics = type(eq.statistics)(**eq.first_century.statistics)
@@ -128,7 +133,7 @@ def as_long_run(eq: Solved) -> Solved:
 
 
 def _alone(eq: Equilibrium, model: DiscreteGame, who: int, shares: Array) -> Array:
-    """The same average `[w, y]` for one player with no family."""
+    """Return the mean mass `[w, y]` over the first century of one player with no family."""
     problem = problem_alone(model, who, 0.0 if eq.risk_taking else model.sigma[who])
     rate, mass = _STEPS_ALONE / CENTURY, np.outer(eq.w == 0, shares).ravel()
     step = resolvent(bewley.generator(problem.switching, bewley.solve_implicitly(problem).policy).T.tocsr(), rate)
@@ -149,7 +154,7 @@ def _reaching_the_top(w: Array, mass: Array) -> tuple[str, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Spreading:
-    """mass: `[year, w, w']`, over all incomes.
+    """The distribution of families as years pass. `mass` is `[year, w, w']`, over all incomes.
 
     distance: at each year, the share of families that would have to move for the law to be the ergodic one (the
         total variation, incomes included); NaN where there is no such law.
@@ -161,7 +166,7 @@ class Spreading:
 
 
 def spreading(eq: Equilibrium, start: State, *, progress: Progress = silent) -> Spreading:
-    """Only year 0 is returned if the equations are not solved, or if the split of wealth is indeterminate."""
+    """Follow the distribution from one state. It stops at year 0 if the game is unsolved or altruism is perfect."""
     first = np.zeros(eq.her.value.shape)
     first[start.index(eq.w)] = 1
     years = np.array(YEARS if eq.verdict.is_solved and not eq.parameters.perfect_altruism else [0], dtype=float)

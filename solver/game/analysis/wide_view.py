@@ -12,14 +12,14 @@ from solver.game.variants.labour import Labour
 from solver.numerics.progress import Progress, part, silent
 
 NODES = 101
-"""Equal nodes, since upwinding on the long strides of a stretched grid hides a small transfer motive."""
+"""The nodes are equal, since upwinding on the long strides of a stretched grid hides a small transfer motive."""
 WIDTHS = (4, 16, 128)
 """The tops that are tried, as multiples of the usual one."""
 
 
 @dataclass(frozen=True, eq=False)
 class WideView:
-    """`equilibrium` is on the first grid that shows an early gift, or else on the last one that was tried."""
+    """The game on the first grid that shows an early gift, or else on the last one tried, beside the limit's gifts."""
 
     equilibrium: Equilibrium
     limit: LimitGifts | None
@@ -51,6 +51,6 @@ def wide_view(
 
 
 def _donors(eq: Equilibrium) -> int:
-    """How many of the two give early away from the top, whose closure is only rough."""
+    """Return how many of the two give early away from the top, whose closure is only rough."""
     inside = slice(2 * eq.w.size // 3 + 1)
     return sum(bool(one.early_gift[inside, inside].any()) for one in (eq.her, eq.his))

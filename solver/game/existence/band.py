@@ -76,7 +76,7 @@ class _LostError(Exception):
 def existence_band(
     p: Parameters, *, portfolio_effect: bool = True, nodes: int = NODES, death: float = 0.0
 ) -> Band | None:
-    """The band for these preferences and this ratio of the two sigmas; None if the limit has no finite solution."""
+    """Return the band for these preferences and this ratio of sigmas; None if the limit has no finite solution."""
     if never_gives_early(p):
         return Band(0.0, None)
     if (rescaled := rescaled_limit(p, portfolio_effect, death)) is None:
@@ -96,12 +96,12 @@ def existence_band(
 
 
 def never_gives_early(p: Parameters) -> bool:
-    """Whether the two are separate households, or one, so that neither has a transfer motive at any sigma."""
+    """Return whether the two are separate households, or one, so that neither has a transfer motive at any sigma."""
     return p.alpha == p.alpha_prime and p.alpha in (0, 1)
 
 
 def rescaled_limit(p: Parameters, portfolio_effect: bool, death: float, gift_speed: float = 0.0) -> Rescaled | None:
-    """The no-income limit of these parameters; None if its values are infinite even without risk."""
+    """Return the no-income limit of these parameters; None if its values are infinite even without risk."""
     rate = (p.rho - (1 - p.gamma) * p.r) / p.gamma  # the share of wealth that a sole owner spends a year
     if rate <= 0:
         return None
@@ -114,9 +114,14 @@ def rescaled_limit(p: Parameters, portfolio_effect: bool, death: float, gift_spe
 
 
 def bounds(parameters: Parameters | None = None, *, neutral: bool = False) -> Band:
-    """The band of sigma in which the equilibrium exists once wealth has outgrown income.
+    """Return the band of yearly volatility sigma in which the equilibrium exists once wealth has outgrown income.
 
+    parameters: the paper's baseline if left out. Incomes play no part, and of the sigmas only their ratio.
     neutral: leave out the portfolio effect, as in the starred cells of the paper's Table 2.
+
+    >>> import samaritan
+    >>> 0.03 in samaritan.bounds()
+    True
     """
     p = or_baseline(parameters)
     band = existence_band(p, portfolio_effect=not neutral)
@@ -176,7 +181,7 @@ def _find_inside(motive: Callable[[float], float], sigma: float, highest: float)
 
 
 def _find_edge(motive: Callable[[float], float], sigma: float, factor: float, end: float) -> float | None:
-    """Where the motive turns positive as sigma moves on by `factor`; None if that is not before `end`."""
+    """Return where the motive turns positive as sigma moves on by `factor`; None if that is not before `end`."""
     while sigma != end:
         ahead = min(sigma * factor, end) if factor > 1 else max(sigma * factor, end)
         if motive(ahead) >= 0:
@@ -199,7 +204,7 @@ class BandCurve:
 
 
 def what_matters(p: Parameters, whose: str) -> Parameters:
-    """The parameters with everything that the curve ignores at its default, so that equal curves share a key."""
+    """Return the parameters with everything that the curve ignores at its default, so that equal curves share a key."""
     kept = {"alpha", "alpha_prime", "gamma", "rho", "r"}.difference(VARIED[whose])
     kept |= {"sigma", "sigma_prime"} if p.sigma_prime is not None else set()  # for their ratio
     return Parameters(**{name: getattr(p, name) for name in kept})

@@ -22,7 +22,7 @@ from solver.numerics import Array
 
 FINE = 1601
 ROUGH = 201
-"""Enough nodes to place the ranges to about 0.01 in her share of wealth."""
+"""This many nodes place the ranges to about 0.01 in her share of wealth."""
 
 _COARSEST = 26
 """The first solve has at least this many nodes, and fewer than twice as many."""
@@ -31,7 +31,7 @@ _FEWEST = 51
 _EASY_SPEED = 1.5
 """Nodes are doubled at a gift speed of at most this, in rescaled time."""
 _SPEED_FACTOR = 3
-"""From there the gift speed rises by this factor a solve."""
+"""Above _EASY_SPEED, the gift speed rises by this factor a solve."""
 _STEPS = 200
 """The most Newton steps in one solve, which bounds the work of a failure."""
 _SLACK = 10
@@ -103,7 +103,7 @@ class _Solution(NamedTuple):
 def limit_gifts(
     p: Parameters, gift_speed: float = 1.0, *, death: float = 0.0, portfolio_effect: bool = True, nodes: int = FINE
 ) -> LimitGifts | None:
-    """The early gifts at these parameters; None if the limit has no finite solution or cannot be solved.
+    """Return the early gifts at these parameters; None if the limit has no finite solution or cannot be solved.
 
     gift_speed: the yearly rate kappa at which a donor hands over wealth, per unit of the transfer motive.
     death: the yearly rate at which she dies and leaves him everything.
@@ -142,7 +142,7 @@ def _span(share: Array, flow: Array) -> tuple[float, float] | None:
 
 @functools.lru_cache(maxsize=128)
 def _solve(limit: Limit, nodes: int) -> _Solution | None:
-    """The solution on the most nodes for which Newton's method reaches this gift speed."""
+    """Return the solution on the most nodes for which Newton's method reaches this gift speed."""
     easy = limit._replace(gift_speed=min(limit.gift_speed, _EASY_SPEED), upwind_consumption=True)
     for start in reversed(_coarse_to_fine(easy, nodes)):
         if len(start.values) < min(nodes, _FEWEST):
@@ -153,7 +153,7 @@ def _solve(limit: Limit, nodes: int) -> _Solution | None:
 
 
 def _coarse_to_fine(limit: Limit, nodes: int) -> list[_Solution]:
-    """Solutions on ever more nodes. The list ends early at the first number of nodes that fails."""
+    """Return solutions on ever more nodes. The list ends early at the first number of nodes that fails."""
     counts = [nodes]
     while (half := (counts[-1] + 1) // 2) >= _COARSEST:
         counts.append(half)
@@ -165,7 +165,7 @@ def _coarse_to_fine(limit: Limit, nodes: int) -> list[_Solution]:
 
 
 def _narrow_gifts(without: _Solution) -> _Solution | None:
-    """A solution with gifts that `without` missed, if the nodes and differences that find the band show any."""
+    """Return a solution with gifts that `without` missed, if the nodes and differences that find the band show any."""
     speed = without.limit.gift_speed
     easy = without.limit._replace(gift_speed=min(speed, _EASY_SPEED), upwind_consumption=False)
     for nodes in (NODES, FINE):

@@ -36,7 +36,7 @@ from solver.numerics.jit import inline, kernel
 
 TOLERANCE = 1e-7
 BAND = 3
-"""Diagonals on each side of the Jacobian: two players at three nodes."""
+"""The Jacobian has this many diagonals on each side, for two players at three nodes."""
 
 
 class Limit(NamedTuple):
@@ -47,7 +47,7 @@ class Limit(NamedTuple):
     sigma: float
     portfolio_effect: bool
     variances: tuple[float, float] = (1.0, 1.0)
-    """Hers and his, over their mean."""
+    """The variance of her wealth and of his, over the mean of the two."""
     death: float = 0.0
     gift_speed: float = 0.0
     """The yearly rate kappa of early gifts. At zero there are none, as in the paper."""
@@ -72,7 +72,7 @@ class Limit(NamedTuple):
 
 @functools.cache
 def shares(nodes: int, crowded: tuple[bool, bool] = (True, True)) -> Array:
-    """Nodes for P, by default crowded at both ends: with little altruism, all the action is close to them."""
+    """Return nodes for P, by default crowded at both ends: with little altruism, all the action is close to them."""
     if not any(crowded):
         return np.linspace(0, 1, nodes)
     share = np.sin(np.linspace(0 if crowded[0] else np.pi / 4, np.pi / 2 if crowded[1] else np.pi / 4, nodes)) ** 2
@@ -80,7 +80,7 @@ def shares(nodes: int, crowded: tuple[bool, bool] = (True, True)) -> Array:
 
 
 def solve_limit(limit: Limit, start: Array, dt: float = math.inf, steps: int = 40, slack: float = 2) -> Array | None:
-    """Newton's method from `start`, damped at first by pseudo-time steps of `dt` years; None if it fails.
+    """Run Newton's method from `start`, damped at first by pseudo-time steps of `dt` years. Return None if it fails.
 
     A step is taken unless it multiplies the largest error by `slack` or more.
     """
@@ -102,7 +102,7 @@ def solve_limit(limit: Limit, start: Array, dt: float = math.inf, steps: int = 4
 def step_back(
     f: Array, error: Array, jacobian: Array, dt: float, legacy_weights: tuple[float, float] = (0, 0)
 ) -> Array:
-    """The values `dt` years earlier, by one linearly implicit step. The ends move only if `error` covers them."""
+    """Step the values back by `dt` years, linearly implicitly. The ends move only if `error` covers them."""
     system, earlier = -jacobian, f.copy()
     system[2 * BAND] += 1 / dt
     unknown = earlier if error.size == f.size else earlier[1:-1]
@@ -118,14 +118,14 @@ def step_back(
 
 
 def first_guess(limit: Limit, nodes: int) -> Array:
-    """Values whose consumption equivalents run straight from one end to the other."""
+    """Return values whose consumption equivalents run straight from one end to the other."""
     weight = np.array(lasting_weights(limit.altruism, limit.discount, limit.death))
     his, hers = steady_consumption(_sole_ownership(limit) / weight, limit.gamma)
     return weight * felicities(his + shares(nodes, limit.crowded)[:, np.newaxis] * (hers - his), limit.gamma)
 
 
 def with_ends(limit: Limit, f: Array) -> Array:
-    """Values for nearby parameters, scaled and shifted to meet this limit's closed form at both ends."""
+    """Return values for nearby parameters, scaled and shifted to meet this limit's closed form at both ends."""
     ends = _sole_ownership(limit)
     share = shares(len(f), limit.crowded)[:, np.newaxis]
     if abs(1 - limit.gamma) < NEAR_LOG:
@@ -134,7 +134,7 @@ def with_ends(limit: Limit, f: Array) -> Array:
 
 
 def largest_motive(limit: Limit, f: Array) -> float:
-    """The largest transfer motive of either player. It is negative if f rises and k falls throughout."""
+    """Return the largest transfer motive of either player. It is negative if f rises and k falls throughout."""
     nodes = shares(len(f), limit.crowded)
     share, slope = (nodes[1:] + nodes[:-1]) / 2, (f[1:] - f[:-1]) / (nodes[1:] - nodes[:-1])[:, np.newaxis]
     marginal = np.array(_log_terms(limit)) + (1 - limit.gamma) * (f[1:] + f[:-1]) / 2
@@ -144,29 +144,29 @@ def largest_motive(limit: Limit, f: Array) -> float:
 
 
 def gift_flows(limit: Limit, f: Array) -> Array:
-    """Each player's early gift a year, over family wealth, as `[node, player]`."""
+    """Return each player's early gift a year, over family wealth, as `[node, player]`."""
     return _gift_flows(limit, _log_terms(limit), shares(len(f), limit.crowded), f)
 
 
 def _log_terms(limit: Limit) -> tuple[float, float]:
-    """What F and K hold beyond (1 - gamma) times the value, where `crra.felicity` is close to the log."""
+    """Return what F and K hold beyond (1 - gamma) times the value, where `crra.felicity` is close to the log."""
     near = abs(1 - limit.gamma) < NEAR_LOG
     hers, his = lasting_weights(limit.altruism, limit.discount, limit.death)
     return near * hers, near * his
 
 
 def has_finite_values(limit: Limit) -> bool:
-    """Whether the values are finite when either player owns everything."""
+    """Return whether the values are finite when either player owns everything."""
     return min(_sole_spending(limit)) > 0
 
 
 def _sole_returns(limit: Limit) -> tuple[float, float]:
-    """Her return and his on the whole of wealth, net of the cost of its risk."""
+    """Return her return and his on the whole of wealth, net of the cost of its risk."""
     return limit.r - limit.risk_cost * limit.variances[HER] / 2, limit.r - limit.risk_cost * limit.variances[HIS] / 2
 
 
 def _sole_spending(limit: Limit) -> tuple[float, float]:
-    """The share of wealth that she spends a year as its sole owner, and that he would if her death ended the game."""
+    """Return the yearly share of wealth that she spends as sole owner, and he would if her death ended the game."""
     gamma, returns = limit.gamma, _sole_returns(limit)
     # She discounts by the part of her estate that she does not care about.
     hers = (limit.discount - limit.altruism[HER] * limit.death - (1 - gamma) * returns[HER]) / gamma
@@ -174,7 +174,7 @@ def _sole_spending(limit: Limit) -> tuple[float, float]:
 
 
 def _sole_ownership(limit: Limit) -> Array:
-    """Both values `[end, player]` when he (P = 0) or she (P = 1) owns everything and dictates the split."""
+    """Return both values `[end, player]` when he (P = 0) or she (P = 1) owns everything and dictates the split."""
     gamma, altruism, death = limit.gamma, np.array(limit.altruism), limit.death
     (a, a_prime), log_terms = altruism ** (1 / gamma), np.array(_log_terms(limit))
     returns, (hers, his) = _sole_returns(limit), _sole_spending(limit)
@@ -202,7 +202,7 @@ def linearise(limit: Limit, f: Array) -> tuple[Array, Array, float]:
 def _early_gift(
     limit: Limit, log_terms: tuple[float, float], nodes: Array, f: Array, node: int, donor: int
 ) -> tuple[float, float, float]:
-    """The donor's early gift over W, transfer motive and marginal value of own wealth, by upwind differences."""
+    """Return the donor's early gift over W, transfer motive and marginal value of own wealth, by upwind differences."""
     share, ahead = nodes[node], node + 2 * donor - 1
     if not 0 <= ahead < len(f):
         return 0.0, 0.0, 1.0  # someone broke gives nothing
@@ -227,7 +227,7 @@ def _gift_flows(limit: Limit, log_terms: tuple[float, float], nodes: Array, f: A
 def _equations(
     limit: Limit, risk_cost: float, log_terms: tuple[float, float], nodes: Array, f: Array
 ) -> tuple[Array, Array, float]:
-    """Errors of the equations, their Jacobian in LAPACK's band storage, and the largest relative error.
+    """Return the equations' errors, their Jacobian in LAPACK's band storage, and the largest relative error.
 
     The two end nodes are among the unknowns only with early gifts. The Jacobian leaves out the legacy f(1).
     Differences are centred, with just enough added diffusion to keep the scheme monotone. Those of early gifts

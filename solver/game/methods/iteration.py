@@ -29,15 +29,15 @@ TIME_STEPS = ((1000.0, 10), (10.0, 25), (2.0, 60), (0.4, 200))
 
 
 class Search(NamedTuple):
-    """What is sought, and how hard."""
+    """A search says which game is to be solved, and how hard to try."""
 
     respond: Play = play
     progress: Progress = silent
     tolerance: float = TOLERANCE
     patient: bool = True
-    """False where a stall is not worth fighting: theory has ruled an equilibrium out, or another scheme is to hand."""
+    """This is False where a stall is not worth fighting: theory rules an equilibrium out, or another scheme remains."""
     is_local: bool = True
-    """False if `respond` ties a state to more than its neighbours, which Newton's Jacobian does not cover."""
+    """This is False if `respond` ties a state to more than its neighbours, which Newton's Jacobian does not cover."""
 
 
 class Iterate(NamedTuple):
@@ -54,7 +54,7 @@ class Iterate(NamedTuple):
 
 
 Step = Callable[[Array, Stage, float, float], None]
-"""Given values, their stage, their residual and dt, improve the values in place."""
+"""A step takes values, their stage, their residual and dt, and improves the values in place."""
 
 
 def step_back(model: DiscreteGame, start: Array, search: Search, step: Step) -> Iterate:
@@ -85,6 +85,7 @@ ROUGHLY = 1e-3
 
 
 def solve_fast(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
+    """Run the default method: policy iteration by multigrid, with Anderson mixing, from coarse grids to fine."""
     start = _from_a_coarser_grid(model, search) if start is None else start
     mixer, inverse, last_dt = Anderson(start.size), Multigrid(model.shape, sides=2), 0.0
 
@@ -108,10 +109,12 @@ def _from_a_coarser_grid(model: DiscreteGame, search: Search) -> Array:
 
 
 MOST_NODES = 301
-"""The factors outgrow a few gigabytes beyond this."""
+"""The implicit method's LU factors outgrow a few gigabytes beyond this many nodes."""
 
 
 def solve_implicit(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
+    """Run the field's standard method: policy iteration, with each step solved exactly by a sparse LU."""
+
     def step(v: Array, stage: Stage, _: float, dt: float) -> None:
         generator = matrix(stage.chain)
         system = sparse.csc_array((model.rho + 1 / dt) * sparse.eye_array(generator.shape[0]) - generator)
@@ -133,7 +136,7 @@ def time_step(model: DiscreteGame, stage: Stage) -> float:
 
 
 def _gift_response(model: DiscreteGame, stage: Stage) -> float:
-    """The yearly rate at which an early gift answers a change in the values. Longer steps would overshoot."""
+    """Return the yearly rate at which an early gift answers a change in the values. Longer steps would overshoot."""
     if not model.gift_speed:
         return 0.0
     per_cell = model.w[:, np.newaxis] * np.add.outer(1 / model.below, 1 / model.above)  # [donor's node, other's]
@@ -142,12 +145,13 @@ def _gift_response(model: DiscreteGame, stage: Stage) -> float:
 
 
 def solve_marching(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
+    """Run the paper's method. Its limit of ever longer finite games is what selects the paper's equilibrium."""
     v, stage = first_guess(model) if start is None else start.copy(), new_stage(model)
-    watch, steps = StoppingRule(model.rho - model.altruism[0] * model.death, search.tolerance), 0
+    rule, steps = StoppingRule(model.rho - model.altruism[0] * model.death, search.tolerance), 0
     while True:
         residual, dt = search.respond(model, v, stage), time_step(model, stage)
-        if not watch.goes_on(residual, dt):
+        if not rule.goes_on(residual, dt):
             return Iterate(v, stage, residual, steps)
-        search.progress(digits_gained(watch.least, search.tolerance))
+        search.progress(digits_gained(rule.least, search.tolerance))
         v += dt * stage.residual
         steps += 1

@@ -14,7 +14,7 @@ import numpy as np
 
 from solver.core.choice import extra_earnings
 from solver.game.discretisation import HER, HIS, DiscreteGame
-from solver.game.stage import MOST_MOTIVE, Stage
+from solver.game.stage import Stage, transfer_motive
 from solver.numerics import Array
 from solver.numerics.coupled import DECAY, link_row
 from solver.numerics.jit import inline, kernel
@@ -38,7 +38,7 @@ class TrialGifts(NamedTuple):
 
 @inline
 def _slope(gaps: Array, v: Array, i: int, j: int, s: int, whose: int, axis: int, backward: bool) -> float:
-    """The slope of one player's value along her wealth or his, towards the node above or from the one below."""
+    """Return the slope of one player's value along her wealth or his, towards the node above or from the one below."""
     i, j = i - backward * (axis == HER), j - backward * (axis == HIS)
     low: Any = np.uint64(i), np.uint64(j)
     high: Any = np.uint64(i + (axis == HER)), np.uint64(j + (axis == HIS))
@@ -47,7 +47,7 @@ def _slope(gaps: Array, v: Array, i: int, j: int, s: int, whose: int, axis: int,
 
 @inline
 def _along_gift(gaps: Array, v: Array, i: int, j: int, s: int, whose: int, donor: int) -> tuple[float, float]:
-    """The slopes of one player's value in the donor's wealth and in the recipient's, the way a gift moves them."""
+    """Return the slopes of one player's value in the donor's wealth and the recipient's, as a gift moves them."""
     return _slope(gaps, v, i, j, s, whose, donor, True), _slope(gaps, v, i, j, s, whose, 1 - donor, False)
 
 
@@ -59,8 +59,7 @@ def centre_gifts(model: DiscreteGame, v: Array, barrier: float, gifts: TrialGift
         for donor in range(2):
             rate, slack = 0.0, 1.0
             if (i, j)[donor]:
-                own, other = _along_gift(gaps, v, i, j, s, donor, donor)
-                motive = min(other / own - 1, MOST_MOTIVE)
+                motive = transfer_motive(*_along_gift(gaps, v, i, j, s, donor, donor))
                 larger = (np.sqrt(motive**2 + 4 * barrier / kappa) + abs(motive)) / 2 + 1e-300
                 rate, slack = (kappa * larger, barrier / (kappa * larger)) if motive > 0 else (barrier / larger, larger)
             gifts.rate[i, j, s, donor], gifts.slack[i, j, s, donor] = rate, slack
@@ -177,7 +176,7 @@ def linearise_consumption(model: DiscreteGame, v: Array, stage: Stage, discount:
 
 @kernel
 def largest_relative_change(v: Array, change: Array) -> float:
-    """The most by which a change moves anyone's marginal value of own wealth, as a share of it. NaN counts as most."""
+    """Return the largest relative change in anyone's marginal value of own wealth. NaN counts as infinite."""
     largest = total = 0.0
     for own, other, s in np.ndindex(len(v) - 1, len(v) - 1, v.shape[2]):
         hers = (change[own + 1, other, s, HER] - change[own, other, s, HER]) / (

@@ -84,7 +84,7 @@ def solve_newton(
 
 
 def _from_a_coarser_grid(model: DiscreteGame, search: Search, inverse: Preconditioner) -> Array | None:
-    """Values at the first barrier, or None if there is no coarser grid or it failed. A failure is no use as a start.
+    """Return a coarser grid's values at the first barrier. Return None if it failed, or there is no such grid.
 
     It is the values' consumption equivalents that are interpolated, which are nearly linear in wealth.
     """
@@ -164,7 +164,7 @@ class _Newton:
         return False
 
     def _relaxed(self, change: Array, most: float) -> float:
-        """The share of a step to take: Aitken's if it points back along the last, or else twice the last share."""
+        """Return the share of a step to take: Aitken's if it points back along the last, or else twice the last."""
         new, old = (change[:-1, :-1] * self._weight).ravel(), self._last_change
         share = 2 * self._last_share
         if np.einsum("k,k", new, old) < 0:
@@ -174,7 +174,7 @@ class _Newton:
         return self._last_share
 
     def _step(self, barrier: float, dt: float) -> tuple[Array, float]:
-        """The change in the values over an implicit step, and its size. That is infinite if it was not found."""
+        """Return the change in the values over an implicit step, and its size. That is infinite if it was not found."""
         self.steps += 1
         model, v, stage, equations = self._model, self.v, self.stage, self._equations
         self._search.respond(self._without_gifts, v, stage)
@@ -189,7 +189,7 @@ class _Newton:
         return change, jacobian.largest_relative_change(v, change) if left < 0.5 else np.inf
 
     def _finite_difference(self, residual: Array, dt: float) -> Operator:
-        """The linearised equations with all that a variant adds to them, given their residual without early gifts."""
+        """Linearise the equations with all that a variant adds, given their residual without early gifts."""
 
         def product(inside: Array) -> Array:
             change, step = self._with_ghosts(inside), 1e-8 / (self._model.rho * np.abs(inside * self._weight).max())

@@ -50,7 +50,7 @@ class OpenTop:
         v[:-1, -1] += self._shift[:-1]
 
     def close_change(self, change: Array) -> None:
-        """Do the same for a change in the values, which has no term in u(M)."""
+        """Set a change in the values at the ghost nodes, in place. A change has no term in u(M)."""
         for side in (change, change.swapaxes(0, 1)):
             edge = side[-2]
             side[-1] = self.factor * ((1 - self._share) * edge[self._left] + self._share * edge[self._left + 1])
@@ -92,19 +92,19 @@ def residual_inside(stage: Stage) -> float:
 
 
 def with_ghosts(array: Array) -> Array:
-    """An array over `[i, j, s, player]`, with zeros at the ghost nodes."""
+    """Return a copy of an array over `[i, j, s, player]`, with zeros at the ghost nodes."""
     wider = np.zeros((len(array) + 1, len(array) + 1, *array.shape[2:]))
     wider[:-1, :-1] = array
     return wider
 
 
 def without_ghosts(found: Iterate) -> Iterate:
-    """A solution on the grid itself."""
+    """Return the solution without its ghost nodes."""
     return found._replace(v=_inside(found.v), stage=stage_inside(found.stage))
 
 
 def stage_inside(stage: Stage) -> Stage:
-    """A stage on the grid itself, with a chain that keeps families on it."""
+    """Return a stage on the grid itself, with a chain that keeps families on it."""
     chain = stage.chain._replace(up=_inside(stage.chain.up), down=_inside(stage.chain.down))
     chain.up[-1, :, :, HER] = chain.up[:, -1, :, HIS] = 0
     return Stage._make(_inside(each) if isinstance(each, np.ndarray) else chain for each in stage)

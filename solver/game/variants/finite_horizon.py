@@ -35,7 +35,15 @@ def _profile(label: str, whose: str, follows: str) -> Numbers:
 
 @dataclass(frozen=True, kw_only=True)
 class Lifetime:
-    """The game runs from year 0 to `horizon`."""
+    """A finite game runs from year 0 to year `horizon`, and keeps `snapshots` dates on the way.
+
+    terminal: "spend" shares out all wealth over `last_period` years; "annuity" shares its annuity for ever after.
+    profile, profile_prime: factors on her income and on his, at evenly spaced dates from the start to the end.
+
+    >>> import samaritan
+    >>> samaritan.Lifetime(horizon=40, profile=(1, 2)).factors(20).tolist()
+    [1.5, 1.0]
+    """
 
     horizon: float = declare(
         50.0, Quantity("Horizon", "T", "Years until the game ends.", low=0.1, high=1000, slider=(1, 150, 1))
@@ -67,22 +75,22 @@ class Lifetime:
 
     @property
     def last_date(self) -> float:
-        """Where the terminal rule takes over."""
+        """The date at which the terminal rule takes over."""
         return self.horizon - self.last_period * (self.terminal == "spend")
 
     def factors(self, date: float) -> Array:
-        """On her income and on his."""
+        """Return the factors on her income and on his at a date."""
         profiles = (self.profile or (1.0,), self.profile_prime or (1.0,))
         return np.array([np.interp(date / self.horizon * (len(each) - 1), range(len(each)), each) for each in profiles])
 
     def dates(self, count: int) -> Array:
-        """Closer together towards the end, where policies change fastest, and rounded to what reads well."""
+        """Return round dates for snapshots, closer together towards the end, where policies change fastest."""
         left = self.horizon - self.last_date + self.last_date * np.linspace(1, 0, count) ** 2
         inner = [float(f"{self.horizon - float(f'{x:.{2 + (count > 30) + (count > 300)}g}'):.10g}") for x in left[1:-1]]
         return np.unique(np.clip([0, *inner, self.last_date], 0, self.last_date))
 
     def terminal_values(self, model: DiscreteGame) -> Array:
-        """Both rules are smooth, and rise with one's own wealth. The kinks of a static game would not be stable."""
+        """Return the values at the last date. Both rules are smooth, since a static game's kinks would be unstable."""
         if self.terminal == "annuity":
             return first_guess(model)
         resources = wealth(model) + model.income * self.last_period
@@ -96,9 +104,9 @@ class Lifetime:
 STEP_SHARE = 0.01
 """No step is longer than this share of the time left, or of a century. The CFL limit alone would not be accurate."""
 MOST_WORK = 1.3e9
-"""States times steps: about two minutes."""
+"""States times steps may be at most this, which takes about two minutes."""
 MOST_BYTES = 250e6
-"""Of snapshots."""
+"""The snapshots may take at most this many bytes."""
 ENDLESS = 3.0
 """From this horizon on, in units of 1/rho, what rules out the endless game rules out this one."""
 _NEAR_THE_END = Caveat(
@@ -145,7 +153,7 @@ class Dated:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FiniteHorizon:
-    """Read `verdict` first. `dates` rise from 0; if the steps broke down, only those that they reached are here."""
+    """A solved finite game. `dates` rise from 0; if the steps broke down, only those that they reached are here."""
 
     parameters: Parameters
     grid: Grid
@@ -163,7 +171,7 @@ class FiniteHorizon:
 
 
 class _Step(NamedTuple):
-    """The arrays are overwritten by the next one. `limit` is how long a step from here may be."""
+    """One step, whose arrays are overwritten by the next. `limit` is how long a step from here may be."""
 
     date: float
     v: Array
@@ -178,7 +186,13 @@ def solve_finite_horizon(
     *,
     progress: Progress = silent,
 ) -> FiniteHorizon:
-    """Solve the game that ends at `lifetime.horizon`. The other arguments are those of `solve`."""
+    """Solve the game that ends as `lifetime` says. The other arguments are those of `solve`.
+
+    >>> import samaritan
+    >>> found = samaritan.solve_finite_horizon(lifetime=samaritan.Lifetime(horizon=5, snapshots=3))
+    >>> found.her.consumption.shape  # [date, w, w', y, y'], per year
+    (3, 51, 51, 2, 2)
+    """
     p, grid, lifetime = or_baseline(parameters), as_grid(grid), or_default("lifetime", Lifetime, lifetime)
     check_finite_horizon(p, grid, lifetime)
     spec = Specification(p, grid, "march", False, time.perf_counter())
@@ -221,7 +235,7 @@ def check_finite_horizon(parameters: Parameters, grid: Grid, lifetime: Lifetime)
 
 
 def _backward(model: DiscreteGame, lifetime: Lifetime, dates: Array) -> Iterator[_Step]:
-    """Steps land on each of `dates`. They end at the first of those, or where the values overflow."""
+    """Yield steps that land on each of `dates`. They end at the first of those, or where the values overflow."""
 
     def at(date: float) -> DiscreteGame:
         left = lifetime.horizon - date if lifetime.terminal == "spend" else math.inf
@@ -256,7 +270,7 @@ def _check_work(model: DiscreteGame, lifetime: Lifetime) -> float:
 
 
 def _left_out(model: DiscreteGame, lifetime: Lifetime, date: float) -> Array:
-    """What the constant that `crra.felicity` drops near the log is worth to each player."""
+    """Return what the constant that `crra.felicity` drops near the log is worth to each player."""
     kept = math.exp(-model.rho * (lifetime.last_date - date))
     at_the_end = lifetime.last_period if lifetime.terminal == "spend" else 1 / model.rho
     return (1 + np.array(model.altruism)) * offset(model.gamma) * ((1 - kept) / model.rho + kept * at_the_end)
@@ -265,7 +279,7 @@ def _left_out(model: DiscreteGame, lifetime: Lifetime, date: float) -> Array:
 def _verify(
     spec: Specification, lifetime: Lifetime, worst: Peak, when: float, reached: bool, caveats: list[Caveat]
 ) -> Verdict:
-    """Explicit steps meet their equations exactly, so the residual is 0 unless they broke down."""
+    """Return the verdict. Explicit steps meet their equations exactly, so the residual is 0 unless they broke down."""
     if not reached:
         reason = "the steps broke down before year 0. Try another grid, or a longer last period."
         return Verdict.of("steps_broke_down", reason, math.inf, caveats)

@@ -38,7 +38,15 @@ def _entry(label: str, symbol: str, which: str) -> Quantity:
 
 @dataclass(frozen=True, kw_only=True)
 class Demography:
-    """How one generation follows another. The appendix gives no calibration, so the defaults are ours."""
+    """A demography says how one generation follows another. The appendix gives no calibration, so ours is the default.
+
+    death_rate: the parent's, per year. inheritance: the chance that a child enters at the parent's level of income.
+    entry_low, entry_high: a new child's wealth on the lowest income and on the highest, in the units of income.
+
+    >>> import samaritan
+    >>> samaritan.Demography(entry_high=80).entry_wealth(samaritan.Parameters()).tolist()
+    [0.0, 80.0]
+    """
 
     death_rate: float = declare(
         0.025,
@@ -71,7 +79,7 @@ class Demography:
         validate(self)
 
     def first_incomes(self, p: Parameters) -> Array:
-        """The appendix's pi: the chances of a child's first level of income (a column), given the parent's."""
+        """Return the appendix's pi: the chances of a child's first level of income (a column), given the parent's."""
         shares = p.processes[HIS].shares
         return self.inheritance * np.eye(shares.size) + (1 - self.inheritance) * shares
 
@@ -125,13 +133,13 @@ class Turnover(Variant):
         return add_flow(stage, np.broadcast_to(flow, (len(v), len(v), *model.levels, 2)).reshape(v.shape))
 
     def renewal(self, model: DiscreteGame) -> Renewal | None:
-        """The top of the grid turns back a larger estate, as it does any other wealth."""
+        """Return the jumps at her death. The top of the grid turns back a larger estate, as it does other wealth."""
         count = len(self._entry)
         rows = np.arange(model.w.size**2 * count).reshape(-1, 1, count).repeat(count, axis=1)
         return Renewal(self.death, self._successors(model, np.ones((model.w.size,) * 2))[rows.ravel()])
 
     def long_run(self, p: Parameters, sigma: float) -> LongRun:
-        """A rich parent discounts by the part of her estate that she does not care about."""
+        """Decide on the long run. A rich parent discounts by the part of her estate that she does not care about."""
         return long_run(p, sigma, mortality=self.death * (1 - p.alpha), redrawn=self._redrawn)
 
     def measure(self, eq: Equilibrium) -> GenerationStatistics:
@@ -141,7 +149,7 @@ class Turnover(Variant):
         return statistics
 
     def _continuation(self, model: DiscreteGame) -> tuple[sparse.csr_array, Array]:
-        """v^e as weights on her values, plus a constant.
+        """Return v^e as weights on her values, plus a constant.
 
         Beyond the top the appendix takes values to be homogeneous: an estate k times the top is worth k^(1 - gamma)
         times the value on the top edge at the same shares of wealth. Near the log, a term in u(k) stands in for that.
@@ -155,7 +163,7 @@ class Turnover(Variant):
         return weights, weight * felicities(richer, model.gamma)[..., np.newaxis, np.newaxis]
 
     def _successors(self, model: DiscreteGame, times: Array) -> sparse.csr_array:
-        """The chances of each state of the new family, from `[i, j, y']`. Its entry wealth is divided by `times`."""
+        """Return the chances of the new family's states, from `[i, j, y']`. Entry wealth is divided by `times`."""
         w, count = model.w, len(self._entry)
         # Axes: i, j, his level, the child's level, and the node below or above for each of the two wealths.
         i, a = (x[:, :, None, None, None, None] for x in locate(w, np.minimum(np.add.outer(w, w), w[-1])))
@@ -170,7 +178,7 @@ class Turnover(Variant):
 
 
 def calibration(death_rate: float) -> dict[str, Any]:
-    """Ours. At the paper's altruism, a parent who can die has no such equilibrium at any sigma.
+    """Return our parameters. At the paper's altruism, a parent who can die has no such equilibrium at any sigma.
 
     With so little altruism, gifts would all but vanish if incomes did not differ more than the paper's.
     """
@@ -188,9 +196,13 @@ def solve_generations(
     gift_speed: float = 1.0,
     progress: Progress = silent,
 ) -> Generations:
-    """Solve the game between a mortal parent and her child. The other arguments are those of `solve`.
+    """Solve the game between a mortal parent and her child under `demography`. The rest is as in `solve`.
 
     Without `parameters`, they are the paper's baseline but for `calibration(demography.death_rate)`.
+
+    >>> import samaritan
+    >>> samaritan.solve_generations().statistics.bequests > 0  # per family and year
+    True
     """
     grid, demography = as_grid(grid), or_default("demography", Demography, demography)
     p = Parameters(**calibration(demography.death_rate)) if parameters is None else or_baseline(parameters)

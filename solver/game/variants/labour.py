@@ -32,7 +32,12 @@ from solver.numerics.progress import Progress, silent
 
 @dataclass(frozen=True, kw_only=True)
 class Labour:
-    """How her hours respond. The appendix gives no calibration, so the default is ours."""
+    """Her hours respond to her wage with the elasticity `frisch`. The appendix gives none, so the default is ours.
+
+    >>> import samaritan
+    >>> samaritan.solve(labour=samaritan.Labour(frisch=0.5)).hours.shape  # [w, w', y, y']
+    (51, 51, 2, 2)
+    """
 
     frisch: float = declare(
         0.5,
@@ -92,7 +97,7 @@ class LabourSupply(Variant):
         return add_flow(stage, _less_disutility(model, stage.consumption))
 
     def hours(self, eq: Equilibrium) -> tuple[Array, Array]:
-        """Her hours `[w, w', y, y']`, and those that she would work with no family, `[w, y]`."""
+        """Return her hours `[w, w', y, y']`, and those that she would work with no family, `[w, y]`."""
         wages, gamma = eq.parameters.processes[HER].levels / self._mean, eq.parameters.gamma
         with np.errstate(all="ignore"):  # a search that diverged may leave any consumption
             hours = (wages[:, np.newaxis] * (eq.her.consumption / self._mean) ** -gamma) ** self._frisch

@@ -1,7 +1,7 @@
 """The two-asset household's parameters and grid. The defaults are Sabet and Schneider's (2024)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,14 @@ from solver.numerics import Array
 
 NEAR_ZERO = 0.01
 """A node within this share of a cell from zero liquid wealth stands for it."""
+_FALL_RATE = replace(
+    SWITCH_RATE,
+    label="Falling rate",
+    symbol="λ₂",
+    help="Yearly rate at which high income turns low.",
+    follows="the switching rate",
+    too_low="",
+)
 
 
 def _rate(label: str, symbol: str, help: str, low: float, stop: float) -> Quantity:
@@ -25,7 +33,17 @@ def _productivity(label: str, symbol: str, state: str) -> Quantity:
 
 @dataclass(frozen=True, kw_only=True)
 class TwoAssetParameters:
-    """A deposit d into the illiquid account a costs chi0 |d| + chi1 d^2 / (2a). Bad values raise InputError."""
+    """The two-asset household's preferences, earnings and accounts. Rates are yearly. Bad values raise InputError.
+
+    gamma, rho: risk aversion and discounting. ra, rb_pos, rb_neg: the illiquid, liquid and borrowing rates.
+    chi0, chi1: a deposit d into the illiquid account a costs chi0 |d| + chi1 d^2 / (2a).
+    wage, z_low, z_high: yearly earnings are wage times z, and the share `xi` of them goes into that account.
+    switch_rate, fall_rate: the rates at which z rises and falls. b_min: the lowest liquid wealth.
+
+    >>> import samaritan
+    >>> samaritan.TwoAssetParameters(wage=10).earnings.levels.tolist()
+    [8.0, 13.0]
+    """
 
     gamma: float = borrow(HouseholdParameters, "gamma")
     rho: float = borrow(HouseholdParameters, "rho", default=0.05)
@@ -74,19 +92,7 @@ class TwoAssetParameters:
     z_low: float = declare(0.8, _productivity("Low productivity", "z₁", "bad"))
     z_high: float = declare(1.3, _productivity("High productivity", "z₂", "good"))
     switch_rate: float = declare(0.33333, SWITCH_RATE)
-    fall_rate: float | None = declare(
-        None,
-        Quantity(
-            "Falling rate",
-            "λ₂",
-            "Yearly rate at which high income turns low.",
-            low=SWITCH_RATE.low,
-            high=SWITCH_RATE.high,
-            slider=SWITCH_RATE.slider,
-            kind="fraction",
-            follows="the switching rate",
-        ),
-    )
+    fall_rate: float | None = declare(None, _FALL_RATE)
     b_min: float = declare(
         -2.0, Quantity("Borrowing limit", "b̲", "The lowest liquid wealth.", low=-1e8, high=0, slider=(-10, 0, 0.25))
     )
@@ -101,7 +107,7 @@ class TwoAssetParameters:
 
     @property
     def earnings(self) -> Process:
-        """Before the payroll deposit."""
+        """The process of earnings, before the payroll deposit."""
         rates = [[0, self.switch_rate], [self.fall_rate or self.switch_rate, 0]]
         return Process(self.wage * np.array([self.z_low, self.z_high]), np.array(rates))
 
@@ -118,7 +124,15 @@ def _top(account: str, symbol: str, stop: float) -> Quantity:
 
 @dataclass(frozen=True, kw_only=True)
 class TwoAssetGrid:
-    """Nodes follow a quarter of a cosine, so they crowd at the lower end of each account."""
+    """The nodes of both accounts follow a quarter of a cosine, so they crowd at the lower end.
+
+    b_nodes, b_max: the liquid nodes and their top. a_nodes, a_min, a_max: the illiquid ones, and their range.
+    zero: "snap" moves the nearest node to zero liquid wealth, and "free" does not. Wealth is in the wage's units.
+
+    >>> import samaritan
+    >>> samaritan.TwoAssetGrid(a_nodes=30).illiquid().shape
+    (30,)
+    """
 
     b_nodes: int = declare(80, _nodes("liquid", "nᵇ"))
     a_nodes: int = declare(70, _nodes("illiquid", "nᵃ"))

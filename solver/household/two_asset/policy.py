@@ -31,7 +31,7 @@ class TwoAssetProblem(NamedTuple):
     b: Array
     a: Array
     income: Array
-    """y, as `[b, income state]`."""
+    """Liquid income y, as `[b, income state]`."""
     resting: Array
     """dbar, the withdrawal that holds the illiquid account still, as `[a, income state]`."""
     switching: Array
@@ -46,12 +46,12 @@ class TwoAssetProblem(NamedTuple):
 
 
 def adjustment_cost(p: TwoAssetParameters, deposit: Array, a: Array) -> Array:
-    """g(d) - d. Nothing can be moved in or out of an empty account, so there it is nil."""
+    """Return g(d) - d. Nothing can be moved in or out of an empty account, so there it is nil."""
     return p.chi0 * np.abs(deposit) + p.chi1 * deposit**2 / (2 * np.where(a > 0, a, np.inf))
 
 
 def problem_of(parameters: TwoAssetParameters, grid: TwoAssetGrid) -> TwoAssetProblem:
-    """Refuses a problem in which some node leaves nothing to consume."""
+    """Discretise the problem, or raise an InputError if some node leaves nothing to consume."""
     p, b, a = parameters, grid.liquid(parameters), grid.illiquid()
     earnings, switching = p.earnings
     income = (1 - p.xi) * earnings + (np.where(b < 0, p.rb_neg, p.rb_pos) * b)[:, np.newaxis]
@@ -78,7 +78,7 @@ def problem_of(parameters: TwoAssetParameters, grid: TwoAssetGrid) -> TwoAssetPr
 
 
 def thinned(problem: TwoAssetProblem) -> TwoAssetProblem:
-    """On every other node, and the last."""
+    """Return the same problem on every other node, and the last."""
     i, j = (np.append(np.arange(0, size - 1, 2), size - 1) for size in problem.shape[:2])
     return problem._replace(b=problem.b[i], a=problem.a[j], income=problem.income[i], resting=problem.resting[j])
 
@@ -89,12 +89,12 @@ class TwoAssetPolicy(NamedTuple):
     consumption: Array
     deposit: Array
     drift: Array
-    """`[b, a, income state, axis]`"""
+    """The drift of each account, as `[b, a, income state, axis]`."""
     chain: Chain
     error: Array
     """What is left of the HJB equation."""
     weight: Array
-    """c^(gamma - 1), which frees the error of units."""
+    """The factor c^(gamma - 1), which frees the error of units."""
 
 
 def new_policy(problem: TwoAssetProblem) -> TwoAssetPolicy:
@@ -107,7 +107,7 @@ class Node(NamedTuple):
     income: float
     resting: float
     depth: float
-    """a / chi1: the deposit that raises the marginal cost by one."""
+    """The deposit a / chi1, which raises the marginal cost by one."""
     chi0: float
     gamma: float
 
@@ -139,7 +139,7 @@ class NodePlan(NamedTuple):
 
 @inline
 def cash_left(node: Node, d: float) -> float:
-    """y - g(d)"""
+    """Return y - g(d), which is what a deposit leaves of income."""
     return node.income - d - node.chi0 * abs(d) - (d * d / (2 * node.depth) if d else 0.0)
 
 
@@ -151,7 +151,7 @@ def _wish(possible: bool, marginal: float, gamma: float) -> LiquidWish:
 
 @inline
 def _moving(node: Node, wish: LiquidWish, side: DepositRange) -> NodePlan:
-    """The first-order conditions u'(c) = Vb and g'(d) = Va / Vb. The kink in g leaves a band of inaction."""
+    """Solve the first-order conditions u'(c) = Vb and g'(d) = Va / Vb. The kink in g leaves a band of inaction."""
     premium = side.marginal / wish.marginal - 1
     d = node.depth * (max(premium - node.chi0, 0.0) + min(premium + node.chi0, 0.0))
     d = min(max(d, side.low), side.high)
@@ -162,7 +162,7 @@ def _moving(node: Node, wish: LiquidWish, side: DepositRange) -> NodePlan:
 
 @subroutine
 def _deposit_at_rest(node: Node, va: float) -> float:
-    """With c = y - g(d), the root of g'(d) = Va c^gamma, by Newton's method within a shrinking bracket."""
+    """Solve g'(d) = Va c^gamma with c = y - g(d), by Newton's method within a shrinking bracket."""
     worth = va * node.income**node.gamma
     if node.depth == 0 or abs(worth - 1) <= node.chi0:
         return 0.0
@@ -173,20 +173,21 @@ def _deposit_at_rest(node: Node, va: float) -> float:
         price = 1 - node.chi0
         low, high = -price * node.depth, 0.0
     d, close = 0.0, 1e-13 * min(high - low, node.income)
-    for _ in range(100):
+    # At a high gamma Newton's steps can crawl, so bisection takes over from them, and it cannot run out of turns.
+    for turn in range(300):
         c, cost = cash_left(node, d), price + d / node.depth
         worth = va * c**node.gamma
         low, high = (low, d) if cost > worth else (d, high)
         step = (worth - cost) / (1 / node.depth + node.gamma * worth * cost / c)
-        if abs(step) < close or high - low < close:
+        if abs(step) < close or high - low < close or (turn >= 100 and abs(step) < 1e-12 * abs(d)):
             break
-        d = d + step if low < d + step < high else (low + high) / 2
+        d = d + step if turn < 100 and low < d + step < high else (low + high) / 2
     return d
 
 
 @inline
 def _at_rest(node: Node, side: DepositRange) -> NodePlan:
-    """The household consumes its cash flow, so that liquid wealth does not move."""
+    """Return the plan in which the household consumes its cash flow, so that liquid wealth does not move."""
     d = min(max(_deposit_at_rest(node, side.marginal), side.low), side.high)
     c = cash_left(node, d)
     u = felicity(c, node.gamma) if c > 0 else -math.inf
@@ -195,7 +196,7 @@ def _at_rest(node: Node, side: DepositRange) -> NodePlan:
 
 @subroutine
 def _best_on(side: DepositRange, node: Node, up: LiquidWish, down: LiquidWish) -> NodePlan:
-    """A plan counts only if liquid wealth moves in the direction from which its marginal value was taken."""
+    """Return the best plan in a range. One counts only if liquid wealth moves the way its marginal value was taken."""
     saving, spending = _moving(node, up, side), _moving(node, down, side)
     saves, spends = up.possible and saving.liquid_drift > 0, down.possible and spending.liquid_drift < 0
     if saves and not (spends and spending.hamiltonian > saving.hamiltonian):

@@ -76,7 +76,7 @@ def is_poor(p: TwoAssetParameters, a: Array) -> NDArray[np.bool_]:
 
 
 def living_hand_to_mouth(b: Array, liquid_drift: Array, mass: Array) -> Array:
-    """The mass that consumes its cash flow at one of the budget's two kinks.
+    """Return the mass that consumes its cash flow at one of the budget's two kinks.
 
     Those who are just leaving such a node are not counted: their mass vanishes as the grid is refined.
     """
@@ -117,7 +117,7 @@ ROUGHLY = 1e-3
 """A coarse solution is only a start, so this residual is enough."""
 COARSEST = 30
 LONGEST_STEP = 1e4
-"""In years."""
+"""No implicit step is longer than this many years."""
 MOST_STEPS = 200
 FORCING = 0.02
 """The policy changes after each step, so its equations are solved only until their error has shrunk by this."""
@@ -125,7 +125,7 @@ MOST_CYCLES = 30
 
 
 class TwoAssetIterate(NamedTuple):
-    """`v` is in the units of `crra.felicity`. `refused` counts the steps that the guard discarded."""
+    """Where the steps stopped. `v` is in the units of `crra.felicity`, and `refused` counts the discarded steps."""
 
     v: Array
     policy: TwoAssetPolicy
@@ -135,7 +135,7 @@ class TwoAssetIterate(NamedTuple):
 
 
 def first_guess(problem: TwoAssetProblem) -> Array:
-    """The value of consuming income and an annuity of both accounts. It rises with each, whatever their returns."""
+    """Value the consumption of income and an annuity of both accounts, which rises with each at any returns."""
     wealth = (problem.b - problem.b[0])[:, np.newaxis, np.newaxis] + problem.a[:, np.newaxis]
     return felicities(problem.income[0] - problem.resting[0] + problem.rho * wealth, problem.gamma) / problem.rho
 
@@ -184,7 +184,7 @@ def solve_problem(problem: TwoAssetProblem, progress: Progress = silent, goal: f
 
 
 def _change(equations: Multigrid, policy: TwoAssetPolicy, allowed: float, mixer: Anderson) -> Array:
-    """The x with ((rho + 1/dt) I - A) x = error, but for `allowed`."""
+    """Return the x with ((rho + 1/dt) I - A) x = error, but for `allowed`."""
     flow, weight = policy.error[..., np.newaxis], policy.weight[..., np.newaxis]
     x, left = np.zeros_like(flow), flow
     mixer.forget()
@@ -210,7 +210,7 @@ NO_WAY_IN = Caveat(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TwoAssetSolution:
-    """Read `verdict` first. Arrays are indexed `[b, a, z]`, with 0 for low productivity, and flows are per year.
+    """A solved household; read `verdict` first. Arrays are `[b, a, z]`, low productivity first. Flows are per year.
 
     deposit: what is paid into the illiquid account, besides the payroll deposit; negative for a withdrawal.
     ergodic: the long-run mass at each state; None where the verdict says there is no such law.
@@ -237,7 +237,12 @@ class TwoAssetSolution:
 def solve_two_asset(
     parameters: TwoAssetParameters | None = None, grid: TwoAssetGrid | None = None, *, progress: Progress = silent
 ) -> TwoAssetSolution:
-    """Solve the household with a liquid and an illiquid account. A failure to converge is reported in the verdict."""
+    """Solve the two-asset household with these `parameters` on this `grid`. The verdict reports a failure.
+
+    >>> import samaritan
+    >>> samaritan.solve_two_asset().deposit.shape  # [b, a, z], per year
+    (80, 70, 2)
+    """
     p, grid = or_default("parameters", TwoAssetParameters, parameters), or_default("grid", TwoAssetGrid, grid)
     started, problem = time.perf_counter(), problem_of(p, grid)
     solution = solve_problem(problem, part(progress, 0, 0.7))
