@@ -1,15 +1,18 @@
-"""The efficient benchmark (Appendix A.1), and how far the equilibrium falls short of it (equations 16 and 17)."""
+"""The efficient benchmark (Appendix A.1), and how far the equilibrium falls short of it (equations 16 and 17).
+
+With perfect altruism, alpha = alpha' = 1, the game is itself the planner's problem (Appendix A.3.1).
+"""
 
 import math
 
 import numpy as np
 
-from solver.game.equilibrium import Efficiency
-from solver.game.iteration import Iterate
-from solver.game.model import HER, HIS, Model, by_income, wealth, with_altruism
+from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, wealth, with_altruism
+from solver.game.result import Efficiency
+from solver.game.stage import Stage
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly
-from solver.numerics.arrays import Array
-from solver.numerics.crra import steady_consumption
+from solver.numerics import Array
+from solver.numerics.crra import felicities, steady_consumption
 from solver.numerics.grids import doubled
 from solver.numerics.multigrid import discounted
 
@@ -17,8 +20,8 @@ GROWTH, BEYOND = 1.04, 200
 """With an open top, the planner's spacing grows by this factor over about this many more nodes."""
 
 
-def planner_problem(model: Model, background_noise: bool) -> Problem:
-    """One household with the pooled wealth and income.
+def planner_problem(model: DiscreteGame, background_noise: bool) -> Problem:
+    """Return one household with the pooled wealth and income.
 
     It declines any gamble. Its grid has the game's spacing on twice the range, so that discretisation errors
     largely cancel in comparisons. Where the game's top is open, it goes on far enough for its own top not to matter.
@@ -31,42 +34,65 @@ def planner_problem(model: Model, background_noise: bool) -> Problem:
 
 
 def pooled_sigma(sigmas: tuple[float, float]) -> float:
-    """The least volatility that holding wealth in both names can give. With equal ones, it halves the variance."""
+    """Return the least volatility that holding wealth in both names can give. Equal ones halve the variance."""
     return sigmas[0] * sigmas[1] / math.hypot(*sigmas) if all(sigmas) else 0.0
 
 
-def at_family_wealth(model: Model, problem: Problem, values: Array) -> Array:
+def at_family_wealth(model: DiscreteGame, problem: Problem, values: Array) -> Array:
     """Carry the planner's `values[W, s]` to the game's states `[i, j, s]`."""
     family = wealth(model).sum(axis=-1)[..., 0]
     return np.stack([np.interp(family, problem.w, column) for column in values.T], axis=-1)
 
 
-def measure_efficiency(model: Model, solution: Iterate, background_noise: bool) -> Efficiency:
-    """gamma* needs no root search, because CRRA felicity is homogeneous.
+def measure_efficiency(model: DiscreteGame, v: Array, stage: Stage, background_noise: bool) -> tuple[Efficiency, float]:
+    """Return the efficiency of a solution, and the residual of the equations for each player's own felicity.
 
-    A constant share of the planner's consumption would give each player their equilibrium felicity. What the
-    two shares leave of the whole is the waste.
+    gamma* needs no root search, because CRRA felicity is homogeneous. A constant share of the planner's consumption
+    would give each player their equilibrium felicity. What the two shares leave of the whole is the waste.
     """
     problem = planner_problem(model, background_noise)
     planner = solve_implicitly(problem)
     whole = at_family_wealth(model, problem, steady_consumption(model.rho * planner.v, model.gamma))
-    own = steady_consumption(model.rho * _own_felicity(model, solution), model.gamma)
+    felicity, residual = _own_felicity(model, v, stage)
+    own = steady_consumption(model.rho * felicity, model.gamma)
     alpha, alpha_prime = model.altruism
     ratio = (own[..., HER] / own[..., HIS]) ** model.gamma
-    return Efficiency(
+    efficiency = Efficiency(
         inefficiency=by_income(model, whole / own.sum(axis=-1) - 1),
         her_weight=by_income(model, (ratio - alpha_prime) / (1 - alpha_prime + ratio * (1 - alpha))),
         planner=describe(problem, planner),
     )
+    return efficiency, residual
 
 
-def _own_felicity(model: Model, solution: Iterate) -> Array:
-    """The discounted felicity U of each player's own consumption, from v = U + alpha U'."""
-    altruism, v = np.array(model.altruism), solution.v
+def _own_felicity(model: DiscreteGame, v: Array, stage: Stage) -> tuple[Array, float]:
+    """Return the discounted felicity U of each player's own consumption, from v = U + alpha U', and its residual."""
+    altruism = np.array(model.altruism)
     determinant = 1 - altruism.prod()
     if determinant < 0.01:  # the two values are too alike to be told apart
-        own = discounted(solution.stage.chain, model.rho, solution.stage.felicity)
+        own, residual = discounted(stage.chain, model.rho, stage.felicity)
         # That chain turns back at an open top. The sum of the two values says what this costs.
         missing = (v - with_altruism(model, own)).sum(axis=-1, keepdims=True) / (2 + altruism.sum())
-        return own + missing if model.gift_speed else own
-    return (v - altruism * v[..., ::-1]) / determinant
+        return own + missing if model.gift_speed else own, residual
+    return (v - altruism * v[..., ::-1]) / determinant, 0.0
+
+
+def solve_as_one(model: DiscreteGame, background_noise: bool) -> tuple[Array, Array, Array, Efficiency]:
+    """Return values, consumption and gifts `[i, j, s, player]` under perfect altruism, and the efficiency.
+
+    Each consumes half of what the planner would. Who holds the wealth makes no difference to either, so gifts are
+    indeterminate; those reported are the smallest that work, made only to someone who is broke.
+    """
+    problem = planner_problem(model, background_noise)
+    planner = solve_implicitly(problem)
+    steady = at_family_wealth(model, problem, steady_consumption(model.rho * planner.v, model.gamma))
+    v = 2 * felicities(steady / 2, model.gamma) / model.rho
+    half = at_family_wealth(model, problem, planner.policy.consumption) / 2
+    consumption = np.stack([half, half], axis=-1)
+    received = np.where(wealth(model) == 0, np.maximum(consumption - model.income, 0), 0)
+    efficiency = Efficiency(
+        inefficiency=by_income(model, np.zeros_like(v)),
+        her_weight=by_income(model, np.full_like(v, np.nan)),  # every weight gives the same allocation
+        planner=describe(problem, planner),
+    )
+    return np.stack([v, v], axis=-1), consumption, received[..., ::-1].copy(), efficiency

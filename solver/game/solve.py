@@ -3,16 +3,15 @@
 import time
 from typing import Any
 
-from solver.declaration import InputError
-from solver.game.assess import carry_out
-from solver.game.equilibrium import Equilibrium
-from solver.game.gifts import WHEN_BROKE, Gifts
+from solver.core.declaration import InputError
 from solver.game.grid import Grid, as_grid
-from solver.game.labour import Labour, solve_labour
 from solver.game.methods import check_method
-from solver.game.parameters import Parameters, or_baseline
-from solver.game.request import Request
-from solver.progress import Progress, silent
+from solver.game.parameters import WHEN_BROKE, Gifts, Parameters, or_baseline
+from solver.game.pipeline import solve_game
+from solver.game.result import Equilibrium
+from solver.game.specification import Specification
+from solver.game.variants.labour import Labour, solve_labour
+from solver.numerics.progress import Progress, silent
 
 
 def solve(
@@ -40,6 +39,10 @@ def solve(
         elsewhere one in which the rich may give early. The result's `kind` says which it is.
     gift_speed: kappa, a yearly rate. An early gift of e a year costs a donor with wealth w a further e^2 / (2 kappa w).
     progress: called often with the share of the work done. An exception raised in it stops the solve.
+
+    >>> import samaritan
+    >>> round(samaritan.solve(samaritan.Parameters(alpha=0.4)).statistics.she_gives, 2)
+    0.19
     """
     p, grid, rule = or_baseline(parameters), as_grid(grid), Gifts(gifts=gifts, gift_speed=gift_speed)
     if labour is not None:
@@ -48,4 +51,6 @@ def solve(
         how: dict[str, Any] = {"method": method, "differences": differences, "top": top}
         return solve_labour(p, grid, labour, **how, **vars(rule), progress=progress)
     check_method(method, grid.nodes, differences, top, rule.gifts)
-    return carry_out(Request(p, grid, method, risk_taking, time.perf_counter(), differences, top, gifts=rule), progress)
+    return solve_game(
+        Specification(p, grid, method, risk_taking, time.perf_counter(), differences, top, gifts=rule), progress
+    )

@@ -4,25 +4,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.declaration import Quantity, borrow, declare, validate
-from solver.fields import Matrix, Menu, Row
-from solver.game.grid import YEARS_OF_INCOME, Grid
-from solver.game.parameters import Parameters, check_bounded
-from solver.income import Process, levels_field, process, rates_field, settle_ends
-from solver.numerics.arrays import Array
+from solver.core import parameters as shared
+from solver.core.declaration import Matrix, Menu, Quantity, Row, declare, validate
+from solver.core.income import Process, levels_field, process, rates_field, settle_ends
+from solver.numerics import Array
 from solver.numerics.grids import stretched
-from solver.scheme import DIFFERENCES, TOP
 
 MOST_LEVELS = 25
 
 
 @dataclass(frozen=True, kw_only=True)
 class HouseholdParameters:
-    """Preferences, income and risk. Values are checked on construction; bad ones raise InputError."""
+    """One household's preferences, income and risk. Bad values raise InputError.
 
-    gamma: float = borrow(Parameters, "gamma", help="Relative risk aversion; 1 is log utility.")
-    rho: float = borrow(Parameters, "rho", help="Yearly rate at which the future is discounted.")
-    r: float = borrow(Parameters, "r")
+    gamma, rho, r, xi, y_low, y_high, incomes, rates: as in `Parameters`.
+    risk: "proportional" shocks to wealth have the yearly volatility `sigma`; "additive" and "vanishing" ones have the
+        yearly standard deviation `shock`, in the units of income.
+
+    >>> import samaritan
+    >>> samaritan.HouseholdParameters(incomes=(20, 35, 60)).y_high
+    60.0
+    """
+
+    gamma: float = declare(2.0, shared.RISK_AVERSION)
+    rho: float = declare(0.034, shared.DISCOUNT_RATE)
+    r: float = declare(0.03, shared.INTEREST_RATE)
     risk: str = declare(
         "proportional",
         Menu(
@@ -31,7 +37,7 @@ class HouseholdParameters:
             {"proportional": "Proportional", "additive": "Additive", "vanishing": "Vanishing"},
         ),
     )
-    sigma: float = borrow(Parameters, "sigma", help="Yearly standard deviation of proportional shocks to wealth.")
+    sigma: float = declare(0.03, shared.VOLATILITY)
     shock: float = declare(
         10.0,
         Quantity(
@@ -43,9 +49,9 @@ class HouseholdParameters:
             slider=(0, 50, 0.5),
         ),
     )
-    xi: float = borrow(Parameters, "xi", help="Yearly rate at which income moves to each neighbouring level.")
-    y_low: float = borrow(Parameters, "y_low")
-    y_high: float = borrow(Parameters, "y_high")
+    xi: float = declare(0.1, shared.INCOME_SWITCHING)
+    y_low: float = declare(25.0, shared.LOW_INCOME)
+    y_high: float = declare(50.0, shared.HIGH_INCOME)
     incomes: Row | None = declare(None, levels_field("Incomes", "its", MOST_LEVELS, "the low and the high"))
     rates: Matrix | None = declare(None, rates_field("Rates", "its", MOST_LEVELS, "ξ to each neighbour"))
 
@@ -53,7 +59,7 @@ class HouseholdParameters:
         validate(self)
         settle_ends(self, self.incomes)
         _ = self.process  # which checks that levels and rates go together
-        check_bounded(self.gamma, self.rho, self.r)
+        shared.check_bounded(self.gamma, self.rho, self.r)
 
     @property
     def process(self) -> Process:
@@ -68,7 +74,7 @@ class HouseholdParameters:
         return self.process.has_one_long_run
 
     def volatility(self, w: Array) -> Array:
-        """Even additive shocks stop at zero wealth, which they would otherwise make negative."""
+        """Return the size of shocks at each wealth. Even additive ones stop at zero, or wealth would turn negative."""
         if self.risk == "proportional":
             return self.sigma * w
         return self.shock * (np.tanh(2 * w / self.income_scale) if self.risk == "vanishing" else np.sign(w))
@@ -76,7 +82,15 @@ class HouseholdParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class Scheme:
-    """How one household's problem is discretised and solved."""
+    """A scheme says how one household's problem is discretised and solved.
+
+    method: "implicit", or "march" with steps of `courant` times the CFL limit.
+    differences: "upwind" or "centred". top: "reflect" or "extrapolate". nodes, w_max, stretch: as in `Grid`.
+
+    >>> import samaritan
+    >>> samaritan.Scheme(nodes=5, w_max=100).levels(samaritan.HouseholdParameters()).tolist()
+    [0.0, 25.0, 50.0, 75.0, 100.0]
+    """
 
     method: str = declare(
         "implicit",
@@ -86,8 +100,8 @@ class Scheme:
             {"implicit": "Implicit", "march": "March"},
         ),
     )
-    differences: str = declare("upwind", DIFFERENCES)
-    top: str = declare("reflect", TOP)
+    differences: str = declare("upwind", shared.DIFFERENCES)
+    top: str = declare("reflect", shared.TOP)
     courant: float = declare(
         0.9,
         Quantity(
@@ -100,12 +114,12 @@ class Scheme:
             kind="fraction",
         ),
     )
-    nodes: int = borrow(Grid, "nodes", default=101, high=20_001, slider=(11, 501, 10), help="Grid nodes for wealth.")
-    w_max: float | None = borrow(Grid, "w_max")
-    stretch: float = borrow(Grid, "stretch")
+    nodes: int = declare(101, shared.NODES)
+    w_max: float | None = declare(None, shared.GRID_TOP)
+    stretch: float = declare(0.0, shared.STRETCH)
 
     def __post_init__(self) -> None:
         validate(self)
 
     def levels(self, p: HouseholdParameters) -> Array:
-        return stretched(self.nodes, self.w_max or YEARS_OF_INCOME * p.income_scale, self.stretch)
+        return stretched(self.nodes, self.w_max or shared.YEARS_OF_INCOME * p.income_scale, self.stretch)

@@ -1,6 +1,7 @@
-"""One household (section S.1), from its parameters to a judged solution."""
+"""One household (section S.1), from its parameters to a verified solution, and its paths through time."""
 
 import collections
+import dataclasses
 import math
 import time
 from collections.abc import Iterable
@@ -8,22 +9,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.declaration import InputError, Quantity, or_default
-from solver.household.bewley import Household, Problem, describe, generator_bands, positive_rates, solve_implicitly
-from solver.household.march import check_work, longest_step, marching
+from solver.core.declaration import InputError, Quantity, check_years, or_default
+from solver.core.long_run import LongRun, grid_warnings, long_run
+from solver.core.parameters import CENTRED, not_monotone
+from solver.core.statistics import StatisticsMapping, statistic
+from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
+from solver.household.bewley import (
+    Household,
+    Problem,
+    check_work,
+    describe,
+    generator_bands,
+    longest_step,
+    marching,
+    positive_rates,
+    solve_implicitly,
+)
 from solver.household.parameters import HouseholdParameters, Scheme
-from solver.long_run import LongRun, grid_warnings, long_run
-from solver.numerics.arrays import Array
-from solver.numerics.evolution import check_years, evolve_banded
+from solver.numerics import Array
+from solver.numerics.forward_equation import YEARS, evolve_banded
 from solver.numerics.grids import locate, one_beyond
-from solver.progress import Progress, silent
-from solver.scheme import CENTRED, not_monotone
-from solver.statistics import Measured, statistic
-from solver.verdict import TOLERANCE, Verdict, stalled
+from solver.numerics.progress import Progress, silent
 
 
 @dataclass(frozen=True, kw_only=True)
-class HouseholdStatistics(Measured):
+class HouseholdStatistics(StatisticsMapping):
     broke: float | None = statistic("Broke", "share", "Share of time with no wealth.")
     mean_wealth: float | None = statistic("Mean wealth", "wealth", "Wealth, on average.")
     median_wealth: float | None = statistic("Median wealth", "wealth", "Half the time, wealth is below this.")
@@ -37,7 +47,7 @@ class HouseholdStatistics(Measured):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HouseholdSolution:
-    """Read `verdict` first. Arrays are indexed `[w, y]`, from the lowest income up, and flows are per year.
+    """A solved household; read `verdict` first. Arrays are `[w, y]`, from the lowest income up. Flows are per year.
 
     up, down: the rates of jumping to the next node. Times a short step, they are the appendix's probabilities.
     ergodic: the long-run mass at each state; None where the verdict says there is no such law.
@@ -60,7 +70,7 @@ class HouseholdSolution:
         return f"<HouseholdSolution on {self.w.size} nodes: {self.verdict.status}>"
 
     def density(self, years: Iterable[float], *, w: float = 0.0, level: int = 0) -> Array:
-        """The mass `[year, w, y]` of households that start in year 0 with wealth `w`, on that level of income."""
+        """Return the mass `[year, w, y]` of households that start in year 0 with wealth `w` and that income."""
         times, levels = np.r_[0, check_years(years)], self.value.shape[1]
         if level not in range(-levels, levels):
             raise InputError(f"level must be a whole number from 0 to {levels - 1}; got {level!r}.", "level")
@@ -92,7 +102,12 @@ def check_household(parameters: HouseholdParameters, scheme: Scheme) -> None:
 def solve_household(
     parameters: HouseholdParameters | None = None, scheme: Scheme | None = None, *, progress: Progress = silent
 ) -> HouseholdSolution:
-    """Solve one household's problem of consumption and saving. A failure to converge is reported in the verdict."""
+    """Solve the saving problem of a household with these `parameters` by this `scheme`. The verdict reports a failure.
+
+    >>> import samaritan
+    >>> samaritan.solve_household(scheme=samaritan.Scheme(nodes=51)).consumption.shape  # [w, y], per year
+    (51, 2)
+    """
     p, scheme = or_default("parameters", HouseholdParameters, parameters), or_default("scheme", Scheme, scheme)
     started, problem = time.perf_counter(), problem_of(p, scheme)
     if scheme.method == "march":
@@ -104,12 +119,12 @@ def solve_household(
     found = describe(problem, solution)
     mass = found.mass if solved and run.has_law else None
     negative = solved and min(policy.up.min(), policy.down.min()) < 0
-    warnings = (*run.warnings, *[CENTRED] * bool(negative), *grid_warnings(p, problem.w, mass, run))
+    caveats = [*run.caveats, *([CENTRED] if negative else []), *grid_warnings(p, problem.w, mass, run)]
     effort = {"steps": solution.steps} | ({"cfl_limit": longest_step(problem, policy)} if solved else {})
     return HouseholdSolution(
         parameters=p,
         scheme=scheme,
-        verdict=_judge(scheme, solution.residual, warnings),
+        verdict=_verify(scheme, solution.residual, caveats),
         statistics=HouseholdStatistics(**effort, **({} if mass is None else _measure(found, run))),
         w=problem.w,
         value=found.value,
@@ -122,9 +137,9 @@ def solve_household(
     )
 
 
-def _judge(scheme: Scheme, residual: float, warnings: tuple[str, ...]) -> Verdict:
+def _verify(scheme: Scheme, residual: float, caveats: list[Caveat]) -> Verdict:
     if residual < TOLERANCE:
-        return Verdict("equilibrium", "Solved: the household's equation holds at every node.", warnings, residual)
+        return Verdict.of("solved", "the household's equation holds at every node.", residual, caveats)
     if scheme.method == "march" and scheme.courant > 1:
         advice = (
             f"The time step is {scheme.courant:g} times the CFL limit, so some chances of staying put are negative, "
@@ -134,7 +149,7 @@ def _judge(scheme: Scheme, residual: float, warnings: tuple[str, ...]) -> Verdic
         advice = not_monotone(scheme.differences, scheme.top)
     else:
         advice = "Try another grid."
-    return Verdict("not_converged", f"Not converged: {stalled(residual)}. {advice}", warnings, residual)
+    return Verdict.of("not_converged", f"{stalled(residual)}. {advice}", residual, caveats)
 
 
 def _measure(found: Household, run: LongRun) -> dict[str, float]:
@@ -148,3 +163,50 @@ def _measure(found: Household, run: LongRun) -> dict[str, float]:
     if run.has_mean and not math.isclose(mass[0], 1):
         figures["gini"] = float(np.diff(w) @ (below * (1 - below))[:-1]) / mean
     return figures
+
+
+FRAMES = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Households' mass `[year, w]` as years pass. There are no years if the household could not be solved."""
+
+    years: Array
+    mass: Array
+
+
+def spread(
+    parameters: HouseholdParameters, scheme: Scheme, w: float, level: int, *, progress: Progress = silent
+) -> Spread:
+    """Follow the distribution of households from one state. A start above the grid is taken to be at its top."""
+    found = solve_household(parameters, scheme, progress=progress)
+    if not found.verdict.is_solved:
+        return Spread(np.zeros(0), np.zeros((0, found.w.size)))
+    return Spread(np.array(YEARS, dtype=float), found.density(YEARS, w=min(w, found.w[-1]), level=level).sum(axis=2))
+
+
+@dataclass(frozen=True, eq=False)
+class March:
+    """A record of FRAMES to twice as many moments, evenly spaced in steps, and the last. `years` count backward."""
+
+    years: Array
+    residual: Array
+    consumption: Array
+    """Consumption at each moment, as `[moment, w, y]`."""
+    steps: int
+
+
+def march(parameters: HouseholdParameters, scheme: Scheme, *, progress: Progress = silent) -> March:
+    """Record the explicit steps that solve a household, whichever method the scheme names."""
+    problem = problem_of(parameters, dataclasses.replace(scheme, method="march"))
+    kept, every = [], 1
+    for years, (_, policy, residual, steps) in marching(problem, scheme.courant, progress):
+        if steps % every == 0:
+            kept.append((years, residual, policy.consumption.copy()))
+        if len(kept) > 2 * FRAMES:
+            kept, every = kept[::2], 2 * every
+    if kept[-1][0] != years:
+        kept.append((years, residual, policy.consumption))
+    times, residuals, consumption = map(np.array, zip(*kept, strict=True))
+    return March(times, residuals, consumption, steps)

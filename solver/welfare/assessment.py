@@ -1,20 +1,124 @@
-"""What every application of the weights has in common: its criterion, its statistics and the course of the work."""
+"""What every application of the weights has in common: its criterion, its statistics and the course of the work.
+
+An application supplies its steady state at any theta. Those at theta and just beside it make an Economy and a verdict.
+"""
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
+from scipy import sparse
 
-from solver.declaration import Quantity, declare, validate
-from solver.numerics.arrays import Array
-from solver.progress import Progress, part, silent
-from solver.statistics import Measured, statistic
-from solver.verdict import Verdict
-from solver.welfare.decomposition import FORM, PARTS, Decomposition, Split, decompose
+from solver.core.declaration import Quantity, declare, validate
+from solver.core.statistics import StatisticsMapping, statistic
+from solver.core.verdict import Caveat, Verdict
+from solver.numerics import Array
+from solver.numerics.crra import felicities, offset
+from solver.numerics.progress import Progress, part, silent
+from solver.welfare.decomposition import FORM, PARTS, Decomposition, Split, along, decompose, integral
 from solver.welfare.economy import Economy
-from solver.welfare.margin import Application, Detail, Margin, economy_of, margin_at, roughness
-from solver.welfare.reform import along, integral
+
+Detail = TypeVar("Detail")
+
+NOISE = 1e-3
+"""A residual of more than this share of the step would show in the differences."""
+KINK = 0.01
+"""The gap between the two one-sided derivatives, as a share of the gain's size, that gets a warning."""
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState(Generic[Detail]):
+    """A stationary equilibrium, with arrays laid out as an Economy's. `mass` means nothing unless it is solved."""
+
+    generator: sparse.csr_array
+    consumption: Array
+    mass: Array
+    verdict: Verdict
+    detail: Detail
+    """Whatever else its model needs of it."""
+
+
+class Accuracy(NamedTuple):
+    step: float
+    """The step of the central differences in theta."""
+    levels: int = 5
+    """The levels of extrapolation over dates, as in `decompose`."""
+    points: int = 9
+    """The number of assessments along a reform, as in `decompose_reform`."""
+
+
+class Application(Protocol[Detail]):
+    gamma: float
+    rho: float
+    accuracy: Accuracy
+    pareto: Array
+    """Weights that broadcast to the shape of consumption."""
+
+    def steady_state(self, theta: float, near: SteadyState[Detail] | None, progress: Progress) -> SteadyState[Detail]:
+        """Solve the model at theta. `near` is the steady state a step away, if this one is only for differences."""
+
+
+class Margin(NamedTuple, Generic[Detail]):
+    """A steady state, and as `sides` those a step below and a step above, unless any of the three is unsolved."""
+
+    at: SteadyState[Detail]
+    sides: tuple[SteadyState[Detail], ...]
+    verdict: Verdict
+
+
+def margin_at(model: Application[Detail], theta: float, progress: Progress = silent) -> Margin[Detail]:
+    at, step = model.steady_state(theta, None, part(progress, 0, 0.5)), model.accuracy.step
+    if not at.verdict.is_solved:
+        return Margin(at, (), at.verdict)
+    below = model.steady_state(theta - step, at, part(progress, 0.5, 0.75))
+    above = model.steady_state(theta + step, at, part(progress, 0.75, 1))
+    residual = max(each.verdict.residual for each in (below, at, above))
+    if below.verdict.is_solved and above.verdict.is_solved and residual < NOISE * step:
+        return Margin(at, (below, above), dataclasses.replace(at.verdict, residual=residual))
+    failure = (
+        f"the residual stalled at {residual:.1e} within a step of theta = {theta:g}, which is too "
+        "large to take differences. Try another step or another grid."
+    )
+    verdict = Verdict.of("too_rough_for_differences", failure, residual, at.verdict.caveats)
+    if not at.verdict.is_equilibrium:
+        verdict = at.verdict.warned(Caveat("no_differences", verdict.message))
+    return Margin(at, (), verdict)
+
+
+def economy_of(model: Application[Detail], margin: Margin[Detail], form: str) -> Economy:
+    """Build the Economy. Only the density form depends on the level of felicity, so only it takes `crra.offset`."""
+    at, (below, above), width = margin.at, margin.sides, 2 * model.accuracy.step
+    moves = (above.generator - below.generator) / width
+    return Economy(
+        generator=at.generator,
+        mass=at.mass,
+        rho=model.rho,
+        consumption=at.consumption,
+        felicity=felicities(at.consumption, model.gamma) + offset(model.gamma) * (form == "density"),
+        marginal_felicity=at.consumption**-model.gamma,
+        d_consumption=(above.consumption - below.consumption) / width,
+        d_generator=moves if moves.nnz else None,
+    )
+
+
+def roughness(margin: Margin[Detail], economy: Economy, value: Array, step: float, size: float) -> list[Caveat]:
+    """Return a warning if a policy or an upwind direction switches within the step, and by enough to matter."""
+    at, uc = margin.at, economy.marginal_felicity
+
+    def gain(side: SteadyState[Detail]) -> float:
+        flow = uc * (side.consumption - at.consumption) + (side.generator - at.generator) @ value
+        return float(np.sum(at.mass @ flow) / np.sum(at.mass @ uc)) / step
+
+    down, up = -gain(margin.sides[0]), gain(margin.sides[1])
+    if abs(up - down) <= KINK * size + step * np.mean(at.mass @ at.consumption):
+        return []
+    text = (
+        f"The gain is not smooth in theta on this scale: with equal weights it is {up:.3g} for a step up and "
+        f"{down:.3g} for a step down. The figures are the mean of the two. Try a smaller step."
+    )
+    return [Caveat("not_smooth", text)]
+
 
 LABELS = {name: name.replace("_", " ").capitalize() for name in (*PARTS, "total")}
 _HELP = {
@@ -47,7 +151,14 @@ STEP = Quantity(
 
 @dataclass(frozen=True, kw_only=True)
 class Criterion:
-    """How gains are counted and weighed. Each person's Pareto weight is Lambda to the power of `tilt`."""
+    """A criterion says how gains are counted and weighed.
+
+    form: as in `decompose`. tilt: Pareto weights are the marginal value of consumption, Lambda, to this power.
+
+    >>> import samaritan
+    >>> abs(samaritan.assess_endowment(criterion=samaritan.Criterion(tilt=-1)).statistics.redistribution) < 1e-12
+    True
+    """
 
     form: str = declare("history", FORM)
     tilt: float = declare(
@@ -68,14 +179,14 @@ class Criterion:
 
 
 def effect(name: str, case: str = "") -> Any:
-    """The field of one of the five figures. Those of another `case` than the main one are optional."""
+    """Return the field of one of the five figures. Those of another `case` than the main one are optional."""
     label = f"{case}: {LABELS[name].lower()}" if case else LABELS[name]
     return statistic(label, "effect", _HELP[name], optional=bool(case))
 
 
 @dataclass(frozen=True, kw_only=True)
-class WelfareStatistics(Measured):
-    """The first five are per unit of theta. Those of the reform are for the whole change, and None without one."""
+class WelfareStatistics(StatisticsMapping):
+    """The gains. The first five are per unit of theta; a reform's are for the whole change, and None without one."""
 
     aggregate_efficiency: float | None = effect("aggregate_efficiency")
     risk_sharing: float | None = effect("risk_sharing")
@@ -96,7 +207,7 @@ class WelfareStatistics(Measured):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Assessment:
-    """Read `verdict` first. If the model could not be solved, `economy` and `decomposition` are None.
+    """Who gains from a policy. Read `verdict` first: if the model is unsolved, `economy` and `decomposition` are None.
 
     economy: the model at theta. Give it to `decompose` for other Pareto weights, or ask it for `weights`.
     decomposition: the split, with each person's individual weight and gain.
@@ -115,15 +226,15 @@ class Assessment:
 
     @property
     def wealth(self) -> Array:
-        """One person's, at each node."""
+        """One person's wealth at each node."""
         return np.zeros(1)
 
     def by_own_state(self, values: Array, person: int = 0) -> Array:
-        """An array over the economy's states as one over `[own wealth, own income, the rest of the state]`."""
+        """Reshape an array over the economy's states to `[own wealth, own income, the rest of the state]`."""
         return values.reshape(self.wealth.size, -1, 1)
 
 
-class Findings(NamedTuple, Generic[Detail]):
+class Appraisal(NamedTuple, Generic[Detail]):
     margin: Margin[Detail]
     verdict: Verdict
     economy: Economy | None = None
@@ -132,7 +243,7 @@ class Findings(NamedTuple, Generic[Detail]):
 
     @property
     def figures(self) -> dict[str, float]:
-        """Those of WelfareStatistics."""
+        """The values of the fields of WelfareStatistics."""
         if self.economy is None or (split := self.decomposition) is None:
             return {}
         share = split.total / float(np.mean(self.economy.mass @ self.economy.consumption))
@@ -140,7 +251,7 @@ class Findings(NamedTuple, Generic[Detail]):
         return split.figures | {"error": split.error, "total_share": share} | prefixed("reform", reform)
 
     def shared(self, criterion: Criterion) -> dict[str, Any]:
-        """The fields of an Assessment that every model fills alike."""
+        """Return the fields of an Assessment that every model fills alike."""
         found = {"verdict": self.verdict, "economy": self.economy, "decomposition": self.decomposition}
         return {"criterion": criterion, **found}
 
@@ -151,9 +262,9 @@ def prefixed(prefix: str, figures: dict[str, float]) -> dict[str, float]:
 
 def assess(
     model: Application[Detail], theta: float, theta_to: float | None, criterion: Criterion, progress: Progress = silent
-) -> Findings[Detail]:
-    """A reform is judged for the people who are there at `theta`, and needs an equilibrium all along the way."""
-    stops = [theta] if theta_to in (None, theta) else along(theta, theta_to, model.effort.points).tolist()
+) -> Appraisal[Detail]:
+    """Assess a policy. A reform is judged for those who are there at `theta`, and needs equilibria all the way."""
+    stops = [theta] if theta_to in (None, theta) else along(theta, theta_to, model.accuracy.points).tolist()
     first = _marginal(model, theta, criterion, None, part(progress, 0, 1 / len(stops)))
     if len(stops) == 1 or first.decomposition is None:
         return first
@@ -161,12 +272,11 @@ def assess(
     for done, stop in enumerate(stops[1:], 1):
         share = part(progress, done / len(stops), (done + 1) / len(stops))
         found = _marginal(model, stop, criterion, first.margin.at.mass, share)
-        where = f"On the way, at theta = {stop:.3g}"
         if verdict.is_equilibrium and not found.verdict.is_equilibrium:
-            message = f"{found.verdict.message} That is on the way of the reform, at theta = {stop:.3g}."
-            verdict = dataclasses.replace(verdict, status=found.verdict.status, message=message)
-        if len(verdict.warnings) == len(first.verdict.warnings) < len(found.verdict.warnings):
-            verdict = verdict.warned(*(f"{where}: {x}" for x in found.verdict.warnings if x not in verdict.warnings))
+            failure = found.verdict.continued(f"That is on the way of the reform, at theta = {stop:.3g}.")
+            verdict = dataclasses.replace(failure, residual=verdict.residual).with_caveats(verdict.caveats)
+        for code, text in found.verdict.caveats_beyond(verdict):
+            verdict = verdict.warned(Caveat(code, f"On the way, at theta = {stop:.3g}: {text}"))
         if found.decomposition is None:
             return first._replace(verdict=verdict)
         splits.append(found.decomposition)
@@ -175,19 +285,19 @@ def assess(
 
 def _marginal(
     model: Application[Detail], theta: float, criterion: Criterion, mass: Array | None, progress: Progress
-) -> Findings[Detail]:
-    """With no `mass`, people start from the stationary law at theta."""
+) -> Appraisal[Detail]:
+    """Assess a small rise in theta. With no `mass`, people start from the stationary law at theta."""
     margin = margin_at(model, theta, part(progress, 0, 0.2))
     if not margin.sides:
-        return Findings(margin, margin.verdict)
+        return Appraisal(margin, margin.verdict)
     economy = economy_of(model, margin, criterion.form)
     split = decompose(
         economy if mass is None else dataclasses.replace(economy, mass=mass),
         form=criterion.form,
         pareto=lambda lifetime: model.pareto * (lifetime / lifetime.max()) ** criterion.tilt,
-        levels=model.effort.levels,
+        levels=model.accuracy.levels,
         progress=part(progress, 0.2, 1),
     )
     size = abs(split.total - split.redistribution) + abs(split.redistribution)
-    warnings = roughness(margin, economy, split.value, model.effort.step, size)
-    return Findings(margin, margin.verdict.warned(*warnings), economy, split)
+    caveats = roughness(margin, economy, split.value, model.accuracy.step, size)
+    return Appraisal(margin, margin.verdict.warned(*caveats), economy, split)

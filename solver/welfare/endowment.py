@@ -6,21 +6,37 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from solver.declaration import Quantity, borrow, declare, or_default, validate
+from solver.core.declaration import Quantity, borrow, declare, or_default, validate
+from solver.core.income import SWITCH_RATE, Process
+from solver.core.verdict import Verdict
 from solver.household.parameters import HouseholdParameters
-from solver.income import SWITCH_RATE, Process
-from solver.progress import Progress, silent
-from solver.verdict import Verdict
-from solver.welfare.assessment import Assessment, Criterion, WelfareStatistics, assess, policy_field, reform_field
-from solver.welfare.margin import Effort, Outcome
+from solver.numerics.progress import Progress, silent
+from solver.welfare.assessment import (
+    Accuracy,
+    Assessment,
+    Criterion,
+    SteadyState,
+    WelfareStatistics,
+    assess,
+    policy_field,
+    reform_field,
+)
 
 _TRANSFERS = policy_field("Transfers", "The share of the gap to the mean endowment that is closed.", 0, 1)
-_EXACT = Verdict("equilibrium", "Solved: with no markets, everyone consumes their endowment and transfer.", (), 0.0)
+_EXACT = Verdict.of("solved", "with no markets, everyone consumes their endowment and transfer.", 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Endowment:
-    """The endowment z switches between 1 - delta and 1 + delta. Bad values raise InputError."""
+    """The endowment z switches between 1 - `delta` and 1 + `delta`. Bad values raise InputError.
+
+    theta: the share of the gap to the mean that transfers close. theta_to: the end of a discrete reform, if any.
+    switch_rate, rho: the yearly rates of switching and of discount. gamma: relative risk aversion.
+
+    >>> import samaritan
+    >>> samaritan.assess_endowment(samaritan.Endowment(theta=0.5)).economy.consumption.round(2).tolist()
+    [0.9, 1.1]
+    """
 
     theta: float = declare(0.0, _TRANSFERS)
     theta_to: float | None = declare(None, reform_field(_TRANSFERS))
@@ -50,28 +66,33 @@ def two_incomes(delta: float, switch_rate: float) -> Process:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class EndowmentAssessment(Assessment):
-    """The two states are the low endowment and the high."""
+    """An assessment of transfers. Its two states are the low endowment and the high."""
 
     parameters: Endowment
 
 
 class HandToMouth:
-    """The Application. Consumption is linear in theta, so the step is long: that leaves the least rounding."""
+    """The endowment economy. Consumption is linear in theta, so the step is long, which leaves the least rounding."""
 
-    effort, pareto = Effort(step=2**-7, points=17), np.ones(1)
+    accuracy, pareto = Accuracy(step=2**-7, points=17), np.ones(1)
 
     def __init__(self, p: Endowment) -> None:
         self.gamma, self.rho, self._income = p.gamma, p.rho, two_incomes(p.delta, p.switch_rate)
 
-    def outcome(self, theta: float, near: Outcome[None] | None, progress: Progress) -> Outcome[None]:
+    def steady_state(self, theta: float, near: SteadyState[None] | None, progress: Progress) -> SteadyState[None]:
         z = self._income.levels
-        return Outcome(sparse.csr_array(self._income.generator), z + theta * (1 - z), np.full(2, 0.5), _EXACT, None)
+        return SteadyState(sparse.csr_array(self._income.generator), z + theta * (1 - z), np.full(2, 0.5), _EXACT, None)
 
 
 def assess_endowment(
     parameters: Endowment | None = None, criterion: Criterion | None = None, *, progress: Progress = silent
 ) -> EndowmentAssessment:
-    """Split the gain from larger transfers in the endowment economy."""
+    """Split the gain from larger transfers under `criterion`, in consumption per person, year and unit of theta.
+
+    >>> import samaritan
+    >>> round(samaritan.assess_endowment(samaritan.Endowment(delta=0.2)).statistics.total, 4)
+    0.0769
+    """
     p, criterion = or_default("parameters", Endowment, parameters), or_default("criterion", Criterion, criterion)
     started = time.perf_counter()
     found = assess(HandToMouth(p), p.theta, p.theta_to, criterion, progress)

@@ -1,28 +1,44 @@
 """Public insurance in the altruism game: what it crowds out, and who gains. Neither source has this experiment.
 
+The policy moves each income y to y + theta (mean - y). The grid is that of theta = 0 throughout, so that a state is
+the same one under every policy.
+
 The individuals are both members of each family, starting from the ergodic law. Each is counted by the felicity of
 their own consumption, so that altruism is not counted twice.
 """
 
+import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from solver.declaration import InputError, Quantity, declare, or_default, validate
-from solver.game.gifts import WHEN_BROKE, Gifts, Kind
+from solver.core.declaration import InputError, Quantity, declare, or_default, validate
+from solver.core.long_run import long_run
+from solver.core.statistics import statistic
+from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
+from solver.game import pipeline as game
+from solver.game.discretisation import HER, HIS, DiscreteGame, problem_alone
+from solver.game.ergodic import ergodic_law, mirrored
 from solver.game.grid import Grid, as_grid
-from solver.game.judge import RARE
-from solver.game.measure import mirrored
-from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
-from solver.long_run import long_run
-from solver.numerics.arrays import Array
-from solver.progress import Progress, part, silent
-from solver.statistics import statistic
+from solver.game.methods import find_equilibrium
+from solver.game.methods.iteration import Search
+from solver.game.parameters import WHEN_BROKE, Gifts, Kind, Parameters, or_baseline, refuse_perfect_altruism
+from solver.game.specification import Specification, Variant
+from solver.game.verification import RARE
+from solver.household import bewley
+from solver.numerics import Array
+from solver.numerics.chain import matrix
+from solver.numerics.progress import Progress, part, silent
 from solver.welfare.assessment import (
     STEP,
+    Accuracy,
     Assessment,
     Criterion,
+    Margin,
+    SteadyState,
     WelfareStatistics,
     assess,
     effect,
@@ -30,8 +46,111 @@ from solver.welfare.assessment import (
     prefixed,
     reform_field,
 )
-from solver.welfare.insured import Family, Play, Strangers
-from solver.welfare.margin import Margin
+
+CLOSELY = 1e-11
+"""The game is solved to this residual for differences."""
+LEVELS, POINTS = 3, 5
+"""These levels over dates and points along a reform leave an error far below the grid's."""
+FEW_CELLS = 3
+"""Mean wealth of fewer cells than this gets a warning. At baseline the total is then over a tenth too high."""
+
+
+def mean_income(p: Parameters) -> float:
+    """Return the mean income of both together, at which the policy's budget balances in the long run."""
+    return sum(each.mean for each in p.processes) / 2
+
+
+@dataclass(frozen=True)
+class Insured(Variant):
+    theta: float
+    mean: float
+    has_planner = False
+
+    def adapt(self, model: DiscreteGame) -> DiscreteGame:
+        return model._replace(income=model.income + self.theta * (self.mean - model.income))
+
+
+class GameDetail(NamedTuple):
+    """A steady state's game. `gift` is `[state, donor]`, early gifts included, and `model` is that at theta = 0."""
+
+    model: DiscreteGame
+    v: Array
+    gift: Array
+    kind: Kind
+
+
+class Family:
+    """The game under public insurance, as an Application. Each state is that of two people: her, and him."""
+
+    def __init__(self, p: Parameters, grid: Grid, step: float, her_weight: float, gifts: Gifts) -> None:
+        self.gamma, self.rho, self.accuracy = p.gamma, p.rho, Accuracy(step, LEVELS, POINTS)
+        self.pareto, self.mean = np.array([her_weight, 1 - her_weight]), mean_income(p)
+        self._spec = Specification(p, grid, "fast", False, time.perf_counter(), gifts=gifts)
+        self.models = game.discretisations(self._spec)
+
+    def steady_state(
+        self, theta: float, near: SteadyState[GameDetail] | None, progress: Progress
+    ) -> SteadyState[GameDetail]:
+        policy = Insured(theta, self.mean)
+        if near:
+            (base, v, _, kind), verdict = near.detail, near.verdict
+        else:
+            spec, models = self._spec._replace(variant=policy), [policy.adapt(each) for each in self.models]
+            model, found, eq = game.solve_and_verify(spec, models, part(progress, 0, 0.6))
+            base, v, kind, verdict = model._replace(income=self.models[0].income), found.v, eq.kind, eq.verdict
+        model = policy.adapt(base)
+        goal = CLOSELY if verdict.is_solved else math.inf  # what is unsolved is only replayed
+        search = Search(progress=part(progress, 0.6, 0.8), tolerance=goal)
+        v, stage, residual, _ = find_equilibrium(model, self._spec, v, search)
+        solved = verdict.is_solved and residual < TOLERANCE
+        mass = ergodic_law(model, stage, part(progress, 0.8, 1)).ravel() if solved else np.zeros(0)
+        if verdict.is_equilibrium and not solved:
+            verdict = Verdict.of("not_converged", f"{stalled(residual)}. Try another grid.", residual, verdict.caveats)
+        elif verdict.is_solved:
+            verdict = replace(verdict, residual=residual)
+        verdict = verdict.warned(*_unresolved(model, mass)) if solved and not near else verdict
+        play = GameDetail(base, v, (stage.gift + stage.early_gift).reshape(-1, 2), kind)
+        return SteadyState(matrix(stage.chain), stage.consumption.reshape(-1, 2), mass, verdict, play)
+
+
+def _unresolved(model: DiscreteGame, mass: Array) -> list[Caveat]:
+    """Warn if savings span few cells. Insurance shrinks people's savings, and the grid does not shrink with them."""
+    joint, cells = mass.reshape(model.w.size, model.w.size, -1).sum(axis=2), np.arange(model.w.size)
+    held, has_risk = cells @ (joint.sum(axis=0) + joint.sum(axis=1)) / 2, not np.allclose(model.income, model.income[0])
+    if held >= FEW_CELLS or not has_risk:
+        return []
+    text = (
+        f"Mean wealth spans only {held:.1f} cells of this grid, which may be too few to resolve saving. Compare the "
+        "accurate grid, or a lower w_max."
+    )
+    return [Caveat("few_cells_of_wealth", text)]
+
+
+class NoAltruism:
+    """The same two with no altruism: her states and then his, each with half the mass and its own stationary law."""
+
+    def __init__(self, family: Family, model: DiscreteGame) -> None:
+        self.gamma, self.rho, self.accuracy = family.gamma, family.rho, family.accuracy._replace(levels=5)
+        self.pareto = np.repeat(family.pareto, model.w.size * np.array(model.levels))
+        self._model, self._mean = model, family.mean
+
+    def steady_state(self, theta: float, near: SteadyState[None] | None, progress: Progress) -> SteadyState[None]:
+        progress(0.0)
+        model, generators, households = Insured(theta, self._mean).adapt(self._model), [], []
+        for problem in (problem_alone(model, who, model.sigma[who]) for who in (HER, HIS)):
+            household, policy = bewley.solve_closely(problem)
+            generators.append(bewley.generator(problem.switching, policy))
+            households.append(household)
+        residual = max(each.residual for each in households)
+        verdict = Verdict("equilibrium", "Solved.", (), residual, code="solved")
+        return SteadyState(
+            sparse.csr_array(sparse.block_diag(generators)),
+            np.concatenate([each.consumption.ravel() for each in households]),
+            np.concatenate([each.mass.ravel() for each in households]) / 2,
+            verdict if verdict.is_solved else Verdict("not_converged", f"{stalled(residual)}.", (), residual),
+            None,
+        )
+
 
 _INSURANCE = policy_field("Public insurance", "The share of the gap to the mean income that is closed.", 0, 1)
 MOST_NODES = 201
@@ -40,7 +159,14 @@ MOST_NODES = 201
 
 @dataclass(frozen=True, kw_only=True)
 class Insurance:
-    """Each income y becomes y + theta (mean - y). Bad values raise InputError."""
+    """Public insurance turns each income y into y + `theta` (mean - y). Bad values raise InputError.
+
+    theta_to: the end of a reform, if any. her_weight: her Pareto weight. step: that of differences in theta.
+
+    >>> import samaritan
+    >>> samaritan.Insurance(theta_to=0.5).theta
+    0.0
+    """
 
     theta: float = declare(0.0, _INSURANCE)
     theta_to: float | None = declare(None, reform_field(_INSURANCE))
@@ -64,7 +190,7 @@ class Insurance:
 
 @dataclass(frozen=True, kw_only=True)
 class FamilyStatistics(WelfareStatistics):
-    """`alone_` marks the economy with no altruism. Flows are per family and year."""
+    """The gains and the crowding out. `alone_` marks the economy with no altruism. Flows are per family and year."""
 
     alone_aggregate_efficiency: float | None = effect("aggregate_efficiency", "No altruism")
     alone_risk_sharing: float | None = effect("risk_sharing", "No altruism")
@@ -93,7 +219,7 @@ class FamilyStatistics(WelfareStatistics):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FamilyAssessment(Assessment):
-    """States are in the order of the game's `array[w, w', y, y'].ravel()`. The people are her (0) and him (1)."""
+    """An assessment whose states are in the order of `array[w, w', y, y'].ravel()`. She is person 0, and he is 1."""
 
     parameters: Parameters
     grid: Grid
@@ -110,7 +236,7 @@ class FamilyAssessment(Assessment):
         return self.w
 
     def by_own_state(self, values: Array, person: int = 0) -> Array:
-        """The rest of the state is the other's wealth, and within it the other's income."""
+        """Reshape as `Assessment` does. The rest of the state is the other's wealth, and within it their income."""
         joint = values.reshape(self.w.size, self.w.size, *(each.levels.size for each in self.parameters.processes))
         own_first = (mirrored(joint) if person else joint).swapaxes(1, 2)
         return own_first.reshape(*own_first.shape[:2], -1)
@@ -119,9 +245,8 @@ class FamilyAssessment(Assessment):
 def check_family(parameters: Parameters, grid: Grid, insurance: Insurance, criterion: Criterion) -> None:
     refuse_perfect_altruism(parameters, "A welfare assessment")
     if not (run := long_run(parameters, max(parameters.sigmas))).has_law:
-        reason = run.warnings[0].partition(". ")[0]
         names = "r", "rho", "sigma", "gamma", "xi", "xi_prime"
-        raise InputError(f"{reason}. The assessment needs one, because people start from it.", *names)
+        raise InputError(f"{run.obstacle} The assessment needs one, because people start from it.", *names)
     _check_size(parameters, grid.nodes)
 
 
@@ -142,9 +267,13 @@ def assess_family(
     criterion: Criterion | None = None, *, gifts: str = WHEN_BROKE, gift_speed: float = 1.0,
     progress: Progress = silent,
 ) -> FamilyAssessment:  # fmt: skip
-    """Split the gain from more public insurance, with altruism and without. The verdict is the game's.
+    """Split the gain from more public `insurance` under `criterion`, with altruism and without.
 
-    `gifts` and `gift_speed` are those of `solve`.
+    Gains are consumption per person, year and unit of theta. The other arguments and the verdict are those of `solve`.
+
+    >>> import samaritan
+    >>> samaritan.assess_family(grid=samaritan.Grid(nodes=21)).decomposition.gain.shape  # [state, person]
+    (1764, 2)
     """
     p, grid, started = or_baseline(parameters), as_grid(grid), time.perf_counter()
     policy, criterion = or_default("insurance", Insurance, insurance), or_default("criterion", Criterion, criterion)
@@ -153,12 +282,13 @@ def assess_family(
     found = assess(family, policy.theta, policy.theta_to, criterion, part(progress, 0, 0.95))
     figures, model = found.figures, found.margin.at.detail.model
     if found.decomposition:
-        alone = assess(Strangers(family, model), policy.theta, policy.theta_to, criterion, part(progress, 0.95, 1))
+        alone = assess(NoAltruism(family, model), policy.theta, policy.theta_to, criterion, part(progress, 0.95, 1))
         figures |= crowding(family, found.margin, policy.theta)
         figures |= prefixed("alone", alone.decomposition.figures) if alone.decomposition else {}
         figures |= prefixed("alone_reform", alone.reform.figures) if alone.reform else {}
-        trouble = [*[alone.verdict.message] * (not alone.verdict.is_equilibrium), *alone.verdict.warnings]
-        found = found._replace(verdict=found.verdict.warned(*(f"With no altruism: {each}" for each in trouble)))
+        trouble = [] if alone.verdict.is_equilibrium else [alone.verdict.message]
+        caveats = (Caveat("without_altruism", f"With no altruism: {x}") for x in (*trouble, *alone.verdict.warnings))
+        found = found._replace(verdict=found.verdict.warned(*caveats))
     return FamilyAssessment(
         parameters=p,
         grid=grid,
@@ -172,9 +302,9 @@ def assess_family(
     )
 
 
-def crowding(family: Family, margin: Margin[Play], theta: float) -> dict[str, float]:
-    """Gifts, benefits, and how the first fall as the second rise. Taxes on high incomes rise along with benefits."""
-    at, (below, above), width = margin.at, margin.sides, 2 * family.effort.step
+def crowding(family: Family, margin: Margin[GameDetail], theta: float) -> dict[str, float]:
+    """Return gifts, benefits, and how the first fall as the second rise. Taxes on high incomes rise with benefits."""
+    at, (below, above), width = margin.at, margin.sides, 2 * family.accuracy.step
     mass, gift, model = at.mass[:, np.newaxis], at.detail.gift, at.detail.model
     # Per unit of theta, and listed under the donor: what the other person receives from the state.
     benefit = np.tile(np.maximum(family.mean - model.income[:, ::-1], 0), (model.w.size**2, 1))

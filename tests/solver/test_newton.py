@@ -6,12 +6,12 @@ from numpy.testing import assert_allclose
 from scipy.sparse.linalg import spsolve
 
 from solver import Grid, Labour, Parameters, solve
-from solver.game import jacobian, newton
-from solver.game.iteration import Search
-from solver.game.replay import model_of, variant_of
+from solver.game.analysis.transitions import game_of, variant_of
+from solver.game.methods import jacobian, newton
+from solver.game.methods.iteration import Search
+from solver.game.methods.top import OpenTop, with_ghosts
 from solver.game.stage import new_stage
-from solver.game.top import OpenTop, with_ghosts
-from solver.numerics.gmres import Gmres
+from solver.numerics.acceleration import Gmres
 
 CLOSE = Parameters(alpha=0.9, alpha_prime=0.8)
 UNEQUAL = Parameters(
@@ -33,7 +33,7 @@ def linearised(request):
     eq = solve(p, grid, labour=labour, gifts="any_time")
     assert eq.verdict.is_equilibrium
     assert eq.her.early_gift.any()
-    model, play = model_of(eq), variant_of(eq).play
+    model, play = game_of(eq), variant_of(eq).play
     top, v = OpenTop(model), np.stack([eq.her.value, eq.his.value], axis=-1).reshape(model.shape)
 
     def residual(change):

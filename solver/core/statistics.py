@@ -1,0 +1,96 @@
+"""What the statistics of every model share: estimates with errors, a meaning for each, and access by name."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The true figure lies within `error` of `value` about 19 times in 20."""
+
+    value: float
+    error: float
+
+    def digits(self, scale: float = 1.0, most_places: int = 4) -> tuple[str, str]:
+        """Format value and error times `scale`, with no more digits than the error supports. The error rounds up."""
+        error = max(scale * self.error, 1e-3)
+        places = min(max(-math.floor(math.log10(error / 2)), 0), most_places)
+        return f"{scale * self.value:z,.{places}f}", f"{math.ceil(error * 10**places) / 10**places:,.{places}f}"
+
+
+def extrapolate(coarse: float, middle: float, fine: float) -> Estimate:
+    """Return the limit of a first-order scheme, from grids whose spacing halves twice.
+
+    Each pair of grids gives a limit, and the two limits a better one. Their gap is the main part of the error.
+    It can be small by luck, so a quarter of the last change is added, and 0.2% for kinks that cross nodes.
+    """
+    rough, good = 2 * middle - coarse, 2 * fine - middle
+    last = abs(fine - middle)
+    refinement = min(max((good - rough) / 3, -last / 2), last / 2)  # a larger one means the coarse grid is astray
+    return Estimate(good + refinement, abs(good - rough) + last / 4 + 0.002 * abs(fine))
+
+
+Display = Literal["share", "wealth", "ratio", "plain", "rate", "effect", "error"]
+
+
+_FORMATS = {"share": "z.2%", "ratio": ".3f", "rate": "z.3%", "error": ".0e"}
+
+
+def small(value: float) -> str:
+    """Format a number to four digits or seven places, whichever is coarser, and with no exponent."""
+    return np.format_float_positional(round(value, 7) + 0.0, precision=4, fractional=False, trim="-")
+
+
+def amount(value: float) -> str:
+    """Format wealth or consumption to three digits or to the unit."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 6):.3g}"
+
+
+class Meaning(NamedTuple):
+    label: str
+    kind: Display
+    help: str
+    optional: bool = False
+    """Whether it is left out of tables where it is undefined."""
+
+    def show(self, value: float | None) -> str:
+        if value is None:
+            return "undefined"
+        if self.kind in _FORMATS:
+            return format(value, _FORMATS[self.kind])
+        return small(value) if self.kind == "effect" else amount(value)
+
+    def show_estimate(self, estimate: Estimate | None, *, brief: bool = False) -> tuple[str, str]:
+        """Format a value, and its error after a plus-or-minus sign. If `brief`, they are no finer than in `show`."""
+        if estimate is None:
+            return "", ""
+        value, error = estimate.digits(100 if self.kind == "share" else 1, 2 + (self.kind == "ratio") if brief else 4)
+        return f"{value}%" if self.kind == "share" else value, f"±{error}"
+
+
+def statistic(label: str, kind: Display, help: str, *, optional: bool = False) -> Any:
+    """Return a dataclass field that carries its Meaning."""
+    return dataclasses.field(default=None, metadata={"meaning": Meaning(label, kind, help, optional)})
+
+
+def meanings(statistics: Any) -> dict[str, Meaning]:
+    """Return the Meaning of each field of a dataclass of statistics, or of one of its instances."""
+    return {field.name: field.metadata["meaning"] for field in dataclasses.fields(statistics)}
+
+
+class StatisticsMapping(Mapping[str, float | None]):
+    """The base of a dataclass of statistics. Shares are fractions; None stands for undefined."""
+
+    def __getitem__(self, name: str) -> float | None:
+        return vars(self)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
+
+    def __len__(self) -> int:
+        return len(vars(self))

@@ -1,0 +1,79 @@
+"""Results as bytes: an .npz archive of plain arrays and one JSON header, with no pickle.
+
+The class to load is named by the caller, never by the data, and its annotations say what each field holds.
+"""
+
+import dataclasses
+import io
+import json
+import types
+import typing
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from solver.numerics import Array
+
+Result = TypeVar("Result")
+
+_CSR = ("data", "indices", "indptr")
+"""The arrays that hold a square sparse matrix."""
+
+
+def to_arrays(result: Any) -> dict[str, Any]:
+    """Return each array under its dotted name, and everything else as JSON text under "header"."""
+    arrays: dict[str, Any] = {}
+    header = json.dumps(_take_arrays(result, "", arrays))
+    return {"header": np.array(header), **arrays}
+
+
+def from_arrays(kind: type[Result], arrays: Any) -> Result:
+    return _rebuild(kind, json.loads(str(arrays["header"])), arrays)
+
+
+def to_bytes(result: Any) -> bytes:
+    archive = io.BytesIO()
+    np.savez(archive, allow_pickle=False, **to_arrays(result))
+    return archive.getvalue()
+
+
+def from_bytes(kind: type[Result], data: bytes) -> Result:
+    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+        return from_arrays(kind, archive)
+
+
+def _take_arrays(value: Any, path: str, arrays: dict[str, Array]) -> Any:
+    """Return the value as JSON, with each array moved to `arrays` and replaced by its name there."""
+    if isinstance(value, np.ndarray):
+        arrays[path] = value
+        return path
+    if isinstance(value, sparse.csr_array):
+        return {name: _take_arrays(getattr(value, name), f"{path}.{name}", arrays) for name in _CSR}
+    if dataclasses.is_dataclass(value):
+        names = [field.name for field in dataclasses.fields(value)]
+        return {name: _take_arrays(getattr(value, name), f"{path}.{name}".lstrip("."), arrays) for name in names}
+    if isinstance(value, dict):
+        return {key: _take_arrays(item, f"{path}.{key}", arrays) for key, item in value.items()}
+    return value
+
+
+def _rebuild(kind: Any, value: Any, arrays: Any) -> Any:
+    if value is None:
+        return None
+    if typing.get_origin(kind) in (types.UnionType, typing.Union):
+        kind = typing.get_args(kind)[0]  # of "X | None"
+    if kind == Array:
+        return arrays[value]
+    if kind is sparse.csr_array:
+        data, indices, starts = (arrays[value[name]] for name in _CSR)
+        matrix = sparse.csr_array((data, indices, starts), shape=(starts.size - 1,) * 2)
+        matrix.check_format()  # scipy's compiled code would follow a damaged index out of bounds
+        return matrix
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        # A field that has a default may be younger than the data.
+        fields = [f for f in dataclasses.fields(kind) if f.name in value or f.default is dataclasses.MISSING]
+        return kind(**{f.name: _rebuild(f.type, value[f.name], arrays) for f in fields})
+    if typing.get_origin(kind) is dict:
+        return {key: _rebuild(typing.get_args(kind)[1], item, arrays) for key, item in value.items()}
+    return tuple(value) if isinstance(value, list) else value

@@ -1,0 +1,284 @@
+"""Simulate the laws of motion (1) and (2) under the computed policies: families' histories, and the long run.
+
+Wealth moves continuously here, by Euler-Maruyama steps, and not from node to node. So the long-run shares are an
+independent check: they are free of the noise that upwinding adds, and carry only the error in the policies.
+"""
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import expm
+
+from solver.core.declaration import InputError
+from solver.core.statistics import Estimate
+from solver.game.analysis.state import State
+from solver.game.discretisation import HER, HIS
+from solver.game.result import Equilibrium
+from solver.game.variants.generations import Generations
+from solver.game.variants.labour import LabourEquilibrium
+from solver.numerics import Array
+from solver.numerics.jit import inline, kernel
+from solver.numerics.progress import Progress, silent
+
+CONSUMPTION, GIFT, RISKY_SHARE, EARLY_GIFT = range(4)
+
+
+class Dynamics(NamedTuple):
+    w: Array
+    policies: Array
+    """Both players' policies, as `[i, j, y, y', policy, player]`."""
+    incomes: tuple[Array, Array]
+    """Each player's levels of income."""
+    moves: tuple[Array, Array]
+    """Each player's chances `[from, to]` of a level of income after one step."""
+    r: float
+    sigma: tuple[float, float]
+    dt: float
+    gift_speed: float
+
+
+def dynamics_of(eq: Equilibrium, dt: float) -> Dynamics:
+    p, (hers, his) = eq.parameters, eq.parameters.processes
+    sides = [np.stack([x.consumption, x.gift, x.risky_share, x.early_gift], axis=-1) for x in (eq.her, eq.his)]
+    moves = np.ascontiguousarray(expm(dt * hers.generator)), np.ascontiguousarray(expm(dt * his.generator))
+    return Dynamics(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt, eq.gift_speed)
+
+
+@inline
+def next_level(chances: Array, level: int, luck: float) -> int:
+    """Return where `luck`, from 0 to 1, takes an income. Low luck is a change, so that one seed serves any rates."""
+    for other in range(len(chances)):
+        luck -= chances[level, other] * (other != level)
+        if luck < 0:
+            return other
+    return level
+
+
+@inline
+def early_gift_and_cost(dynamics: Dynamics, wished: float, wealth: float) -> tuple[float, float]:
+    """Return an early gift a year, and its cost on top. One step hands over at most half the donor's wealth."""
+    if wished <= 0 or wealth <= 0:
+        return 0.0, 0.0
+    cost = wished**2 / (2 * dynamics.gift_speed * max(wealth, dynamics.w[1]))
+    share = min(1.0, wealth / (2 * dynamics.dt * (wished + cost)))
+    return share * wished, share * cost
+
+
+@inline
+def place(w: Array, wealth: float, node: int, nearest: bool) -> tuple[int, float]:
+    """Return the node below `wealth`, sought from `node`, and the weight of the one above.
+
+    Policies jump at zero wealth, so any wealth within the first cell counts as its upper node.
+    """
+    while node > 0 and w[node] > wealth:
+        node -= 1
+    while node < w.size - 2 and w[node + 1] <= wealth:
+        node += 1
+    share = (wealth - w[node]) / (w[node + 1] - w[node]) if node else 1.0 * (wealth > 0)
+    return node, 1.0 * (share > 0.5) if nearest else share
+
+
+@inline
+def read(policies: Array, i: int, a: float, j: int, b: float, y: int, y_prime: int, policy: int, who: int) -> float:
+    below = (1 - b) * policies[i, j, y, y_prime, policy, who] + b * policies[i, j + 1, y, y_prime, policy, who]
+    above = (1 - b) * policies[i + 1, j, y, y_prime, policy, who] + b * policies[i + 1, j + 1, y, y_prime, policy, who]
+    return (1 - a) * below + a * above
+
+
+FAN = 200
+"""A fan has this many families."""
+STEPS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Families' paths, as `[family, step, player]`. Flows are per year, and last from `time[step]` to the next step.
+
+    A step adds (r wealth + income - consumption - gift - cost + the other's gift) dt + shock to wealth, exactly.
+    `gift` includes `early_gift`, and `cost` is what that costs on top.
+    `shock` includes what the top of the grid turns back.
+    """
+
+    time: Array
+    wealth: Array
+    income: Array
+    consumption: Array
+    gift: Array
+    shock: Array
+    early_gift: Array
+    cost: Array
+
+
+def history(
+    eq: Equilibrium,
+    start: State,
+    *,
+    years: float,
+    kind: str = "scripted",
+    switch: str = "none",
+    switch_year: float = 0.0,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> History:
+    """Simulate one "random" family, a "fan" of them, or the "scripted" one of the paper's Figure 6.
+
+    That one meets no wealth shocks, and only the income named by `switch`, "hers" or "his", changes.
+    A seed fixes the luck whatever the parameters, and the first family of a fan is the random one.
+    """
+    dynamics, time = dynamics_of(eq, years / STEPS), np.linspace(0, years, STEPS + 1)
+    shape = (FAN if kind == "fan" else 1, time.size, 2)
+    counts = [each.size for each in dynamics.incomes]
+    noise, levels = np.zeros(shape), np.full(shape, np.mod(start.incomes, counts))
+    if kind != "scripted":
+        shocks, switches = np.random.default_rng(seed).spawn(2)
+        noise = shocks.standard_normal(shape)
+        _draw_levels(dynamics.moves, switches.random(shape), levels)
+    elif switch != "none":
+        who = HER if switch == "hers" else HIS
+        levels[:, time >= switch_year * (1 - 1e-12), who] = counts[who] - 1 - levels[0, 0, who]
+    wealth, consumption, gift, shock, early_gift, cost = paths = np.empty((6, *shape))
+    wealth[:, 0] = np.minimum([start.w, start.w_prime], eq.w[-1])
+    for family in range(len(wealth)):
+        progress(family / len(wealth))
+        _follow(dynamics, levels[family], noise[family], tuple(paths[:, family]))
+    income = np.stack([dynamics.incomes[who][levels[..., who]] for who in (HER, HIS)], axis=-1)
+    return History(time, wealth, income, consumption, gift, shock, early_gift, cost)
+
+
+@kernel
+def _draw_levels(moves: tuple[Array, Array], luck: Array, levels: Array) -> None:
+    for family, t, who in np.ndindex(levels.shape):
+        if t:
+            levels[family, t, who] = next_level(moves[who], levels[family, t - 1, who], float(luck[family, t, who]))
+
+
+@kernel
+def _follow(dynamics: Dynamics, levels: Array, noise: Array, paths: tuple[Array, ...]) -> None:
+    """Fill in one family's arrays `[step, player]`, from its wealth at the first step."""
+    w, c, g, shock, early, cost = paths
+    i = j = 0
+    dt, means = dynamics.dt, np.empty(2)
+    for t in range(len(w)):
+        i, a = place(dynamics.w, w[t, HER], i, False)
+        j, b = place(dynamics.w, w[t, HIS], j, False)
+        at = (dynamics.policies, i, a, j, b, levels[t, HER], levels[t, HIS])
+        for who in range(2):
+            wealth, income = w[t, who], dynamics.incomes[who][levels[t, who]]
+            risk = read(*at, RISKY_SHARE, who) * dynamics.sigma[who] * math.sqrt(dt) * noise[t, who]
+            shock[t, who] = wealth * max(risk, -0.5)  # only a step of many years comes near that floor
+            # What could be spent in this step. It binds only in the step in which wealth runs out.
+            means[who] = (wealth + shock[t, who]) / dt + dynamics.r * wealth + income
+            c[t, who], g[t, who] = read(*at, CONSUMPTION, who), read(*at, GIFT, who)
+            held = wealth + shock[t, who]
+            early[t, who], cost[t, who] = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, who), held)
+            means[who] -= cost[t, who]
+            g[t, who] = g[t, who] * min(1.0, (means[who] - early[t, who]) / (c[t, who] + g[t, who])) + early[t, who]
+        for who in range(2):
+            left = means[who] - g[t, who] + g[t, 1 - who]
+            if left - c[t, who] < 1e-9 * c[t, who]:
+                c[t, who] = left
+            after = (left - c[t, who]) * dt
+            shock[t, who] -= max(after - dynamics.w[-1], 0.0)
+            if t + 1 < len(w):
+                w[t + 1, who] = min(after, dynamics.w[-1])
+
+
+FAMILIES = 100
+BURN_IN = 2000.0
+"""A family starts with nothing, and lives for this many years before it is counted."""
+MEASURED = (
+    "she_gives", "he_gives", "only_he_broke", "only_she_broke", "both_broke", "she_gives_early", "he_gives_early",
+    "her_mean_wealth", "his_mean_wealth",
+)  # fmt: skip
+
+
+class _Deaths(NamedTuple):
+    chance: float
+    """The chance that she dies in one step."""
+    first_incomes: Array
+    entry_wealth: Array
+
+
+def simulate(
+    equilibrium: Equilibrium, *, years: float = 1e6, seed: int = 0, progress: Progress = silent
+) -> dict[str, Estimate]:
+    """Simulate a solved game, and return its long-run shares of time and mean wealth by the keys of its statistics.
+
+    years: the total, which 100 families share. seed: a whole number that fixes the luck.
+    Each error is two standard errors. What `equilibrium` leaves undefined is left out.
+
+    >>> import samaritan
+    >>> 0 < samaritan.simulate(samaritan.solve(), years=1e4)["she_gives"].value < 1
+    True
+    """
+    if not isinstance(years, numbers.Real) or not 1e3 <= float(years) <= 1e9:
+        raise InputError(f"years must be a number from 1e3 to 1e9; got {years!r}.", "years")
+    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
+        raise InputError(f"seed must be a whole number, 0 or more; got {seed!r}.", "seed")
+    if not isinstance(equilibrium, Equilibrium) or isinstance(equilibrium, LabourEquilibrium):
+        raise InputError(f"simulate takes the game with fixed hours, or generations; got {type(equilibrium).__name__}.")
+    if equilibrium.ergodic is None:
+        return {}
+    p, deaths = equilibrium.parameters, _Deaths(0.0, np.eye(1), np.zeros(1))
+    dt = 0.1 / max(1, *(2 * float(each.rates.sum(axis=1).max()) for each in p.processes))
+    if isinstance(equilibrium, Generations):
+        turnover = equilibrium.demography
+        deaths = _Deaths(-math.expm1(-turnover.death_rate * dt), turnover.first_incomes(p), turnover.entry_wealth(p))
+    dynamics, random, averages = dynamics_of(equilibrium, dt), np.random.default_rng(seed), []
+    for family in range(FAMILIES):
+        progress(family / FAMILIES)
+        averages.append(_family_averages(dynamics, deaths, round(BURN_IN / dt), round(years / FAMILIES / dt), random))
+    means, errors = np.mean(averages, axis=0), 2 * np.std(averages, axis=0, ddof=1) / math.sqrt(FAMILIES)
+    return {
+        name: Estimate(float(mean), float(error))
+        for name, mean, error in zip(MEASURED, means, errors, strict=True)
+        if equilibrium.statistics[name] is not None
+    }
+
+
+@inline
+def _after_a_step(wealth: float, saving: float, sigma: float, dynamics: Dynamics, random: np.random.Generator) -> float:
+    if wealth == 0 and saving < 1e-9 * dynamics.incomes[HER][0]:  # standing still, but for rounding
+        return 0.0
+    shock = sigma * wealth * math.sqrt(dynamics.dt) * random.standard_normal()
+    return min(max(wealth + saving * dynamics.dt + shock, 0.0), dynamics.w[-1])
+
+
+@kernel
+def _family_averages(
+    dynamics: Dynamics, deaths: _Deaths, burn_in: int, steps: int, random: np.random.Generator
+) -> Array:
+    """Return one family's averages, in the order of MEASURED."""
+    policies, totals = dynamics.policies, np.zeros(len(MEASURED))
+    w = w_prime = 0.0
+    i = j = y = y_prime = 0
+    for step in range(burn_in + steps):
+        # Whether a gift flows is a yes or no, which interpolation would tilt towards yes.
+        i, a = place(dynamics.w, w, i, w_prime == 0)
+        j, b = place(dynamics.w, w_prime, j, w == 0)
+        at = (policies, i, a, j, b, y, y_prime)
+        g, g_prime = read(*at, GIFT, HER), read(*at, GIFT, HIS)
+        e, cost = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, HER), w)
+        e_prime, cost_prime = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, HIS), w_prime)
+        if step >= burn_in:
+            early = policies[i + (a > 0.5), j + (b > 0.5), y, y_prime, EARLY_GIFT]
+            broke = (w > 0 == w_prime, w_prime > 0 == w, w == 0 == w_prime)
+            events = (g > 0, g_prime > 0, *broke, early[HER] > 0, early[HIS] > 0)
+            for k in range(len(events)):
+                totals[k] += events[k]
+            totals[-2] += w
+            totals[-1] += w_prime
+        hers = dynamics.r * w + dynamics.incomes[HER][y] - read(*at, CONSUMPTION, HER) - g + g_prime
+        his = dynamics.r * w_prime + dynamics.incomes[HIS][y_prime] - read(*at, CONSUMPTION, HIS) - g_prime + g
+        hers, his = hers + e_prime - e - cost, his + e - e_prime - cost_prime
+        w = _after_a_step(w, hers, read(*at, RISKY_SHARE, HER) * dynamics.sigma[HER], dynamics, random)
+        w_prime = _after_a_step(w_prime, his, read(*at, RISKY_SHARE, HIS) * dynamics.sigma[HIS], dynamics, random)
+        y = next_level(dynamics.moves[HER], y, random.random())
+        y_prime = next_level(dynamics.moves[HIS], y_prime, random.random())
+        if deaths.chance and random.random() < deaths.chance:
+            y, y_prime = y_prime, next_level(deaths.first_incomes, y_prime, random.random())
+            w, w_prime = min(w + w_prime, dynamics.w[-1]), deaths.entry_wealth[y_prime]
+    return totals / steps

@@ -1,0 +1,259 @@
+"""One state of the game, and what a solution says about it: distortions, a donor's decision and efficient gains."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from solver.core.declaration import Quantity, declare, unknown, validate
+from solver.core.long_run import Savers
+from solver.game.ergodic import mirrored
+from solver.game.parameters import Parameters
+from solver.game.result import Equilibrium
+from solver.numerics import Array
+from solver.numerics.crra import felicities, steady_consumption
+
+
+def euler_distortions(eq: Equilibrium, *, when_broke: bool = False) -> tuple[Array, Array]:
+    """Return each player's growth of marginal utility beyond the efficient rho - r, `[w, w', y, y']` (equation 9).
+
+    Hers is c'_w (v_w' - alpha u_c(c')) / u_c(c). The Euler equation needs both to have wealth, so it is 0 on
+    the axes. `when_broke` is for comparison with the paper only: it evaluates the formula where the player is
+    broke too, and differences straight across the jump in consumption.
+    """
+    p = eq.parameters
+
+    def distortion(value: Array, own: Array, others: Array, alpha: float) -> Array:
+        first, reaction = 0 if when_broke else 1, np.zeros_like(own)
+        reaction[first:, 1:] = np.gradient(others[first:, 1:], eq.w[first:], axis=0)
+        return reaction * (np.gradient(value, eq.w, axis=1) - alpha * others**-p.gamma) * own**p.gamma
+
+    hers = distortion(eq.her.value, eq.her.consumption, eq.his.consumption, p.alpha)
+    his = distortion(mirrored(eq.his.value), mirrored(eq.his.consumption), mirrored(eq.her.consumption), p.alpha_prime)
+    return hers, mirrored(his)
+
+
+def her_transfer_income_derivative(eq: Equilibrium) -> float | None:
+    """Return the fall in her gift as a unit of income passes to him, where she gives before and after (A.4.1).
+
+    It compares her highest income and his lowest with the reverse, so the two have to span the same range.
+    """
+    gift, (hers, his) = eq.her.gift[:, 0], (float(np.ptp(each.levels)) for each in eq.parameters.processes)
+    if eq.ergodic is None or not hers or not np.isclose(hers, his):
+        return None
+    weight = eq.ergodic[:, 0, -1, 0] * (gift[:, 0, -1] > 0)
+    return float(np.average(gift[:, -1, 0] - gift[:, 0, -1], weights=weight)) / hers if weight.any() else None
+
+
+LEVELS = ("low", "high")
+DISTORTED = 0.001
+"""The Euler distortion, a year, from which a state counts as one of overconsumption."""
+
+
+def _wealth(label: str, symbol: str) -> Quantity:
+    return Quantity(label, symbol, "0 is broke.", low=0, high=1e10, slider=(0, 2000, 10))
+
+
+@dataclass(frozen=True, kw_only=True)
+class State:
+    """A state has her wealth `w` and his `w_prime`, in the units of income, and "low" or "high" `y` and `y_prime`.
+
+    >>> import samaritan
+    >>> samaritan.State(w=600, y="high").index(samaritan.solve().w)
+    (10, 0, -1, 0)
+    """
+
+    w: float = declare(0.0, _wealth("Her wealth", "w"))
+    w_prime: float = declare(0.0, _wealth("His wealth", "w′"))
+    y: str = "low"
+    y_prime: str = "low"
+
+    def __post_init__(self) -> None:
+        validate(self)
+        for level in (self.y, self.y_prime):
+            if level not in LEVELS:
+                raise unknown("income", level, LEVELS)
+
+    @property
+    def incomes(self) -> tuple[int, int]:
+        """Indices of the lowest level or the highest, however many there are."""
+        return -LEVELS.index(self.y), -LEVELS.index(self.y_prime)
+
+    def index(self, nodes: Array) -> tuple[int, int, int, int]:
+        """Return the nearest node `[w, w', y, y']`. Policies jump at zero, so no savings are rounded away."""
+        i, j = (max(int(np.abs(nodes - wealth).argmin()), int(wealth > 0)) for wealth in (self.w, self.w_prime))
+        return i, j, *self.incomes
+
+
+def usual_state(p: Savers) -> State:
+    """Return a state like the unstated start of the paper's Figure 6: she is comfortable, and he is nearly broke."""
+    return State(w=round(6.2 * p.income_scale, 9), w_prime=round(0.4 * p.income_scale, 9))
+
+
+class Position(NamedTuple):
+    """One player at one state. `motive` is NaN for someone who has nothing to give."""
+
+    wealth: float
+    income: float
+    consumption: float
+    consumption_alone: float
+    gift: float
+    early_gift: float
+    drift: float
+    drift_alone: float
+    motive: float
+    distortion: float
+    stake: float
+
+
+class Snapshot(NamedTuple):
+    """The solution at the node nearest to a state. Efficiency is NaN where it is undefined."""
+
+    her: Position
+    his: Position
+    region: str
+    """The region of section 4.2: "transfer", "overconsumption" or "self-sufficient"."""
+    inefficiency: float
+    her_weight: float
+
+
+def snapshot(eq: Equilibrium, state: State) -> Snapshot:
+    at = state.index(eq.w)
+    her, his = (
+        Position(
+            wealth=float(eq.w[own[0]]),
+            income=float(income.levels[own[1]]),
+            consumption=float(player.consumption[at]),
+            consumption_alone=float(player.alone.consumption[own]),
+            gift=float(player.gift[at]),
+            early_gift=float(player.early_gift[at]),
+            drift=float(player.drift[at]),
+            drift_alone=float(player.alone.drift[own]),
+            motive=float(player.motive[at]),
+            distortion=float(distortion[at]),
+            stake=float(player.risky_share[at]),
+        )
+        for player, own, distortion, income in zip(
+            (eq.her, eq.his), (at[::2], at[1::2]), euler_distortions(eq), eq.parameters.processes, strict=True
+        )
+    )
+    region = str(regions(her.gift + his.gift + her.early_gift + his.early_gift, max(her.distortion, his.distortion)))
+    if eq.efficiency is None:
+        return Snapshot(her, his, region, np.nan, np.nan)
+    return Snapshot(her, his, region, float(eq.efficiency.inefficiency[at]), float(eq.efficiency.her_weight[at]))
+
+
+def regions(gifts: Array | float, distortion: Array | float) -> Array:
+    """Return the name of each state's region, given what is given there and the larger Euler distortion."""
+    return np.where(gifts > 0, "transfer", np.where(distortion > DISTORTED, "overconsumption", "self-sufficient"))
+
+
+class Decision(NamedTuple):
+    """A donor's problem when the other is broke, with the slopes that the solver uses, and the solver's answer."""
+
+    wealth: float
+    cash: float
+    """Income, interest, and any gift that the donor receives in turn."""
+    altruism: float
+    gamma: float
+    saving_worth: float
+    """The marginal value of own wealth, going up."""
+    spending_cost: float
+    """The marginal value of own wealth, going down."""
+    others_worth: float
+    """The donor's marginal value of the recipient's wealth."""
+    others_income: float
+    others_wish: float
+    """What the recipient would consume if borrowing were allowed."""
+    consumption: float
+    gift: float
+
+    @property
+    def satiation(self) -> float:
+        """The gift beyond which the recipient saves."""
+        return self.others_wish - self.others_income
+
+    @property
+    def case(self) -> str:
+        """The case of section 3.3 that applies, as the paper numbers them: "1", "2a", "2b" or "2c"."""
+        if self.satiation < 0:
+            return "1"
+        return "2a" if self.gift <= 0 else "2b" if self.gift < self.satiation * (1 - 1e-6) else "2c"
+
+    def hamiltonian(self, c: Array, g: Array) -> Array:
+        """Evaluate equation 11, up to a constant. A donor with no wealth is also bound by c + g <= cash."""
+        c, g = np.broadcast_arrays(c, g)
+        theirs, saving = np.minimum(self.others_wish, self.others_income + g), self.cash - c - g
+        return (
+            felicities(c, self.gamma)
+            + self.altruism * felicities(theirs, self.gamma)
+            + saving * np.where(saving > 0, self.saving_worth, self.spending_cost)
+            + (self.others_income + g - theirs) * self.others_worth
+        )
+
+
+def decision(eq: Equilibrium, state: State, donor: str) -> Decision:
+    """Return the decision of "she" or "he", at the state's incomes and the donor's wealth there."""
+    p, w, (i, j, y, y_prime) = eq.parameters, eq.w, state.index(eq.w)
+    arrays = [eq.her.value, eq.his.value, eq.her.consumption, eq.her.gift, eq.his.gift]
+    if donor == "he":
+        arrays = [mirrored(a) for a in (eq.his.value, eq.her.value, eq.his.consumption, eq.his.gift, eq.her.gift)]
+        i, y, y_prime = j, y_prime, y
+    own, others, consumption, gift, received = (array[:, :2, y, y_prime] for array in arrays)
+    slopes, incomes = np.diff(own[:, 0]) / np.diff(w), [each.levels for each in p.processes]
+    own_incomes, others_incomes = incomes[::-1] if donor == "he" else incomes
+    marginal = (others[i, 1] - others[i, 0]) / w[1]
+    return Decision(
+        wealth=float(w[i]),
+        cash=float(p.r * w[i] + own_incomes[y] + received[i, 0]),
+        altruism=p.alpha_prime if donor == "he" else p.alpha,
+        gamma=p.gamma,
+        saving_worth=float(slopes[min(i, w.size - 2)]),
+        spending_cost=float(slopes[max(i - 1, 0)]),
+        others_worth=float((own[i, 1] - own[i, 0]) / w[1]),
+        others_income=float(others_incomes[y_prime]),
+        others_wish=float(marginal ** (-1 / p.gamma)) if marginal > 0 else np.inf,
+        consumption=float(consumption[i, 0]),
+        gift=float(gift[i, 0]),
+    )
+
+
+class Gains(NamedTuple):
+    """What each would gain from efficient contracts at one state (Figure 8). Weights are the planner's eta on her."""
+
+    parameters: Parameters
+    inefficiency: float
+    her_weight: float
+
+    def at(self, weights: Array) -> Array:
+        """Return the rise in both players' consumption that is worth as much as each contract, `[weight, player]`.
+
+        The equilibrium is worth as much to each as their shares at eta* of the planner's consumption, less the waste.
+        """
+        now = self._worth(np.array([self.her_weight])) / (1 + self.inefficiency)
+        return self._worth(weights) / now - 1
+
+    def accepted(self) -> tuple[float, float] | None:
+        """Return the interval of weights in [0, 1] from which both gain, or None."""
+        ends = []
+        for player, worst in enumerate((0.0, 1.0)):
+
+            def gain(weight: float, player: int = player) -> float:
+                return float(self.at(np.array([weight]))[0, player])
+
+            if gain(1 - worst) < 0:
+                return None
+            ends.append(worst if gain(worst) >= 0 else brentq(gain, 0, 1))
+        return (ends[0], ends[1]) if ends[0] <= ends[1] + 1e-9 else None
+
+    def _worth(self, weights: Array) -> Array:
+        """Return the share of the planner's consumption which, if both had it, would please each player as much."""
+        p, tiny = self.parameters, 1e-14  # with no altruism, a weight of 0 would leave nothing to eat
+        care = np.stack([weights + p.alpha_prime * (1 - weights), 1 - weights + p.alpha * weights], axis=-1)
+        shares = np.maximum(care, tiny) ** (1 / p.gamma)  # equation 17
+        u, altruism = (
+            felicities(shares / shares.sum(axis=1, keepdims=True), p.gamma),
+            np.array([p.alpha, p.alpha_prime]),
+        )
+        return steady_consumption((u + altruism * u[:, ::-1]) / (1 + altruism), p.gamma)

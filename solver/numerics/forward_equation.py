@@ -1,0 +1,194 @@
+"""The law of a Markov chain with the generator A: its path dm/dt = A'm, and its rest point, where A'm = 0.
+
+A chain comes as a sparse matrix, as bands, or on a lattice. The first two are solved by LU, and the last by multigrid.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.lapack import dgbtrf, dgbtrs
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import SuperLU, splu
+
+from solver.numerics import Array
+from solver.numerics.acceleration import Anderson
+from solver.numerics.chain import Chain, matrix
+from solver.numerics.multigrid import Multigrid
+from solver.numerics.progress import Progress, digits_gained, silent
+
+SPARSE_SUBSTEPS = 12
+_STAGE = 1 - math.sqrt(0.5)
+"""The stage of the two-stage diagonally implicit Runge-Kutta method of second order that damps the fastest modes."""
+
+
+def resolvent(generator: sparse.csr_array, rate: float) -> SuperLU:
+    """Factorise rate I - A. It is diagonally dominant, so it needs no pivoting, which would double the fill."""
+    system = sparse.csc_array(rate * sparse.eye_array(generator.shape[0]) - generator)
+    return splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=4, panel_size=8, options={"SymmetricMode": True})
+
+
+def evolve_sparse(generator: sparse.csr_array, mass: Array, years: Iterable[float]) -> Iterator[Array]:
+    """Yield the masses at each of `years`, given those in year 0. They keep their total, and none is negative."""
+    rate = math.nan
+    factors: Any = None  # scipy's stubs lack the transposed solve
+    for earlier, later in itertools.pairwise([0, *years]):
+        if later - earlier > 1e-12:
+            if (needed := SPARSE_SUBSTEPS / (_STAGE * (later - earlier))) != rate:
+                rate, factors = needed, resolvent(generator, needed)
+            for _ in range(SPARSE_SUBSTEPS):
+                halfway = factors.solve(rate * mass, "T")
+                mass = factors.solve(rate * (mass + (1 / _STAGE - 1) * (halfway - mass)), "T")
+            mass = np.maximum(mass, 0) * (mass.sum() / np.maximum(mass, 0).sum())
+        yield mass
+
+
+AT_REST = 1e-11
+"""The net flow of mass per year, summed over states, that still counts as at rest."""
+TIME_STEP = 1000.0
+STEPS = 200
+SHIFT = 1e-9
+
+
+def closed_classes(generator: sparse.csr_array) -> int:
+    """Return how many sets of states the chain never leaves. Each has a stationary law of its own."""
+    moves = sparse.coo_array(generator > 0)
+    count, label = connected_components(moves, connection="strong")
+    return int(count - np.unique(label[moves.row[label[moves.row] != label[moves.col]]]).size)
+
+
+def law_by_factorisation(generator: sparse.csr_array) -> Array:
+    """Find the stationary law by inverse iteration. Unlike pinning one state's mass, that allows transient states."""
+    size = generator.shape[0]
+    return _inverse_iteration(splu(sparse.csc_array(SHIFT * sparse.eye_array(size) - generator.T)).solve, size)
+
+
+def banded_law(bands: Array) -> Array:
+    """Find the stationary law of a generator in LAPACK's band storage, by inverse iteration."""
+    return _inverse_iteration(banded_resolvent(bands, SHIFT), bands.shape[1])
+
+
+def banded_resolvent(bands: Array, rate: float) -> Callable[[Array], Array]:
+    """Return the inverse of (rate I - A'), which is an implicit step of the forward equation but for its scale."""
+    width = len(bands) // 2
+    system = np.vstack([np.zeros((width, bands.shape[1])), -bands])
+    system[2 * width] += rate
+    factors, pivots, _ = dgbtrf(system, width, width)
+    return lambda mass: dgbtrs(factors, width, width, mass, pivots, trans=1)[0]
+
+
+def _inverse_iteration(solve: Callable[[Array], Array], size: int) -> Array:
+    mass = np.ones(size)
+    for _ in range(4):
+        mass = normalised(solve(mass))
+    return mass
+
+
+class Renewal(NamedTuple):
+    """At `rate`, every state jumps to others that may be far away, with the chances in its row of `chances`."""
+
+    rate: float
+    chances: sparse.csr_array
+
+    def inflow(self, mass: Array) -> Array:
+        return self.rate * (mass.ravel() @ self.chances).reshape(mass.shape)
+
+
+def _implicit_step(chain: Chain, rate: float, renewal: Renewal | None) -> Multigrid:
+    equations = Multigrid(chain.up.shape[:3], sides=1, transposed=True)
+    return equations.set_operator(chain, rate + (renewal.rate if renewal else 0))
+
+
+def lattice_law(chain: Chain, progress: Progress = silent, renewal: Renewal | None = None) -> Array:
+    """Find the stationary masses `[i, j, s]` by long implicit steps, or by LU if those do not settle."""
+    shape = chain.up.shape[:3]
+    implicit = _implicit_step(chain, 1 / TIME_STEP, renewal)
+    mass, weight = np.ones((*shape, 1)), np.ones((*shape, 1))
+    mixer = Anderson(mass.size)
+    for _ in range(STEPS):
+        inflow = mass / TIME_STEP - implicit.apply(mass)
+        if renewal:
+            inflow += renewal.inflow(mass)
+        unrest = float(np.abs(inflow).sum() / np.abs(mass).sum())
+        if unrest < AT_REST:
+            return normalised(mass).reshape(shape)
+        progress(digits_gained(unrest, AT_REST))
+        mixer.advance(mass, implicit.solve(inflow), weight)
+    generator = matrix(chain)
+    if renewal:
+        generator += renewal.rate * (renewal.chances - sparse.eye_array(mass.size))
+    return law_by_factorisation(generator).reshape(shape)
+
+
+def normalised(mass: Array) -> Array:
+    mass = np.maximum(mass / mass.sum(), 0)  # rounding leaves specks of negative mass
+    return mass / mass.sum()
+
+
+YEARS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250, 300, 400, 500, 1000)
+"""Animations show a law at these years."""
+SUBSTEPS = 4
+MEAN_STEPS = 20
+BANDED_SUBSTEPS = 200
+TOLERANCE = 1e-5
+"""The mass that one step may misplace."""
+MOST_CYCLES = 200
+
+
+def evolve(chain: Chain, mass: Array, times: Array) -> Iterator[Array]:
+    """Yield the masses `[i, j, s]` at each of `times`, given those at the first.
+
+    Steps are implicit, so they keep mass positive and may be long on any grid. They are of first order.
+    """
+    equations = Multigrid(mass.shape, sides=1, transposed=True)
+    yield mass
+    for earlier, later in itertools.pairwise(times):
+        rate = SUBSTEPS / (later - earlier)
+        equations.set_operator(chain, rate)
+        for _ in range(SUBSTEPS):
+            mass = _step(equations, rate, mass[..., np.newaxis])[..., 0]
+        yield mass
+
+
+def mean_over_time(
+    chain: Chain, mass: Array, years: float, renewal: Renewal | None = None, progress: Progress = silent
+) -> Array:
+    """Return the mean of the masses `[i, j, s]` over so many years, given those at the start.
+
+    An implicit step lasts a random time, so the mean of the steps is that up to a random date. Weighting the last
+    two steps as below takes off, to second order, what the variance of that date adds.
+    """
+    rate, masses = MEAN_STEPS / years, [mass[..., np.newaxis]]
+    equations = _implicit_step(chain, rate, renewal)
+    total = np.zeros_like(masses[0])
+    for step in range(MEAN_STEPS):
+        progress(step / MEAN_STEPS)
+        masses = [masses[-1], _step(equations, rate, masses[-1], renewal)]
+        total += masses[-1] / MEAN_STEPS
+    return normalised(total - (masses[1] - masses[0]) / 2)[..., 0]
+
+
+def evolve_banded(bands: Array, mass: Array, times: Array) -> Iterator[Array]:
+    """Yield the masses on a line at each of `times` after the first. Steps are exact, and so keep the total."""
+    for span in np.diff(times):
+        if span > 1e-12:
+            rate = BANDED_SUBSTEPS / span
+            step = banded_resolvent(bands, rate)
+            for _ in range(BANDED_SUBSTEPS):
+                mass = step(rate * mass)
+        yield mass
+
+
+def _step(equations: Multigrid, rate: float, before: Array, renewal: Renewal | None = None) -> Array:
+    after, weight, mixer = before.copy(), np.ones(before.shape), Anderson(before.size)
+    for _ in range(MOST_CYCLES):
+        error = rate * before - equations.apply(after)
+        if renewal:
+            error += renewal.inflow(after)
+        if (misplaced := np.abs(error).sum() / rate) < TOLERANCE:
+            return normalised(after)
+        mixer.advance(after, equations.solve(error), weight)
+    raise ArithmeticError(f"A step of the forward equation stalled at {misplaced:.1e}; it needs {TOLERANCE:.0e}.")
