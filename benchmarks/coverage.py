@@ -9,9 +9,8 @@ import numpy as np
 from benchmarks import draws
 from dashboard.export.tables import table
 from solver import Parameters, converge
-from solver.game.convergence import limits
-from solver.game.ladder import climb
-from solver.long_run import long_run
+from solver.core.long_run import long_run
+from solver.game.analysis.convergence import limits, refine
 from solver.warm_up import warm_up
 
 DRAWS = 40
@@ -19,7 +18,7 @@ DRAWS = 40
 
 def misses(p: Parameters) -> dict[str, float]:
     """Each statistic's distance from the reference over its stated error; empty if either ladder stalls."""
-    claimed, rungs = converge(p), climb(p, rungs=(2, 4, 8), wider=1)
+    claimed, rungs = converge(p), refine(p, refinements=(2, 4, 8), wider=1)
     if not all(rung.verdict.is_solved for rung in rungs):
         return {}
     reference = limits(rungs)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver import Parameters
-from solver.game.existence import existence_band
+from solver.game.existence.band import existence_band
 
 MOST_SIGMA = 0.08
 

@@ -20,9 +20,9 @@ from benchmarks.best_response import deviation
 from dashboard.export.tables import table
 from dashboard.views.game.risk_taking import with_gambles
 from solver import Equilibrium, Grid, Labour, Parameters, assess_family, bounds, solve, solve_generations
-from solver.game.judge import ADDED_NOISE
-from solver.game.statistics import MEANINGS
-from solver.long_run import long_run
+from solver.core.long_run import long_run
+from solver.game.result import MEANINGS
+from solver.game.verification import ADDED_NOISE
 from solver.warm_up import warm_up
 from solver.welfare.family import FamilyAssessment
 

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from solver import TwoAssetGrid, TwoAssetParameters
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 
 LONGEST_STEP, TOLERANCE, HALVINGS = 100.0, 1e-11, 50
 

@@ -9,9 +9,8 @@ import numpy as np
 
 from dashboard.export.tables import table
 from solver import Grid, Parameters, converge, solve
-from solver.game.fast import solve_fast
-from solver.game.iteration import Search
-from solver.game.model import discretise
+from solver.game.discretisation import discretise
+from solver.game.methods.iteration import Search, solve_fast
 from solver.game.stage import play
 from solver.numerics.multigrid import Multigrid
 from solver.warm_up import warm_up
@@ -36,7 +35,7 @@ def kernels() -> list[list[str]]:
     """A bound is the bytes that the kernel must move once, at the speed of a plain copy of as many."""
     model = discretise(Parameters(), Grid(nodes=NODES).levels(Parameters()))
     v, stage, *_ = solve_fast(model, None, Search())
-    inverse = Multigrid(model.shape, sides=2).aim(stage.chain, model.rho)
+    inverse = Multigrid(model.shape, sides=2).set_operator(stage.chain, model.rho)
     # The stage reads values and variances, and writes nine arrays. A cycle makes nine passes over each level
     # (4.5 arrays' worth), its flow and its unknowns; the coarser levels add a third.
     arrays = {"stage": 11.0, "multigrid cycle": 9 * 6.5 * 4 / 3}

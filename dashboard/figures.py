@@ -26,8 +26,8 @@ from dashboard.views.common import comparison
 from dashboard.views.common.animation import as_figure
 from dashboard.views.common.view import Context, Subject, View
 from solver import InputError, State
-from solver.declaration import one_of
-from solver.game.state import usual_state
+from solver.core.declaration import one_of
+from solver.game.analysis.state import usual_state
 
 _PINNED = "pinned: a second result of the same model, to compare with."
 _STATE = {

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from solver.game.equilibrium import Equilibrium
-from solver.game.first_century import with_first_century
-from solver.progress import Progress, silent
-from solver.verdict import Verdict
+from solver.core.verdict import Verdict
+from solver.game.analysis.transitions import with_first_century
+from solver.game.result import Equilibrium
+from solver.numerics.progress import Progress, silent
 
 
 @dataclass(frozen=True)

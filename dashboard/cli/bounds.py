@@ -8,7 +8,7 @@ from dashboard.cli import common
 from dashboard.inputs.scenario import read_scenario, scenario_of
 from dashboard.models import GAME
 from solver import bounds
-from solver.game.limit_gifts import limit_gifts
+from solver.game.existence.early_gifts import limit_gifts
 
 _UNSOLVED = "the no-income limit with early gifts has no finite solution or could not be solved"
 

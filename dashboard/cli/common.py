@@ -15,9 +15,8 @@ from dashboard.inputs import scenario_file
 from dashboard.inputs.scenario import Scenario, command_keys, read_scenario, scenario_of
 from dashboard.models.base import Flag, Model, Values
 from solver import InputError
-from solver.declaration import Quantity, unknown
-from solver.fields import Field, Menu
-from solver.progress import Progress, silent
+from solver.core.declaration import Field, Menu, Quantity, unknown
+from solver.numerics.progress import Progress, silent
 from solver.warm_up import is_compiled, warm_up
 
 DONE, NOT_VERIFIED, BAD_INPUT = 0, 1, 2

@@ -7,8 +7,8 @@ from typing import Any
 
 from dashboard.cli import common
 from dashboard.export.tables import table
-from solver.game.replication import DONORS_WEALTH, Cell, Replication, Row, replicate
-from solver.statistics import Meaning
+from solver.core.statistics import Meaning
+from solver.game.analysis.replication import DONORS_WEALTH, Cell, Comparison, Replication, replicate
 
 
 def add_to(commands: Any) -> None:
@@ -39,12 +39,12 @@ def sections(replication: Replication) -> dict[str, str]:
     }
 
 
-def _as_json(entry: Row | Cell) -> dict[str, Any]:
+def _as_json(entry: Comparison | Cell) -> dict[str, Any]:
     content = entry._asdict() | {"converged": entry.converged and dataclasses.asdict(entry.converged)}
     return {key: value for key, value in content.items() if key != "kind"}
 
 
-def _rows(rows: list[Row]) -> str:
+def _rows(rows: list[Comparison]) -> str:
     lines = [["", "Published", "Paper grid", "Converged", ""]]
     for row in rows:
         meaning = Meaning(row.label, row.kind, "")

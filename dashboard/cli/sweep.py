@@ -14,7 +14,7 @@ from dashboard.service import BusyError, for_a_batch
 from dashboard.settings import read_settings
 from dashboard.views.common.sweep import Sweep
 from solver import InputError
-from solver.declaration import one_of
+from solver.core.declaration import one_of
 
 
 def add_to(commands: Any) -> None:

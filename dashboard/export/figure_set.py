@@ -17,8 +17,8 @@ from dashboard.service.task import compute_all
 from dashboard.views.common.animation import as_figure
 from dashboard.views.common.spec import MUTED
 from solver import InputError
-from solver.progress import Progress, part
-from solver.verdict import Verdict
+from solver.core.verdict import Verdict
+from solver.numerics.progress import Progress, part
 
 FILES = {
     "figure-01-12-transfer-decision": "view=decision",

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from dashboard.export.tables import table
 from dashboard.models.base import Model
 from solver import Equilibrium
-from solver.estimate import Estimate
-from solver.game.convergence import Converged
-from solver.game.judge import how_often
-from solver.verdict import Verdict
+from solver.core.statistics import Estimate
+from solver.core.verdict import Verdict
+from solver.game.analysis.convergence import Converged
+from solver.game.verification import how_often
 
 FIRST_CENTURY = "First 100 years"
 
@@ -96,7 +96,7 @@ def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
         fine.is_equilibrium and eq.verdict.is_equilibrium and (eq.kind, converged.kind) == ("when_broke", "early_gifts")
     ):
         news = [f"On a finer grid of {converged.nodes[-1]} nodes, gifts do not always wait: there are some early ones."]
-    return news + [warning for warning in fine.warnings if warning not in eq.verdict.warnings]
+    return news + fine.warnings_beyond(eq.verdict)
 
 
 def _verdict(verdict: Verdict) -> dict[str, Any]:

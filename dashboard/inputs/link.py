@@ -20,8 +20,8 @@ from dashboard.views.common.options import Chosen
 from dashboard.views.common.panels import as_text
 from dashboard.views.common.view import Arguments, View
 from solver import InputError, State
-from solver.declaration import one_of, quantities, suggestion, unknown
-from solver.game.state import LEVELS, usual_state
+from solver.core.declaration import one_of, quantities, suggestion, unknown
+from solver.game.analysis.state import LEVELS, usual_state
 
 Value = TypeVar("Value")
 

@@ -10,7 +10,7 @@ from dashboard.models.base import Model, Values
 from dashboard.models.game import is_on
 from dashboard.views.common.view import Arguments
 from solver import InputError
-from solver.declaration import Quantity, unknown
+from solver.core.declaration import Quantity, unknown
 
 LONGEST_NAME = 60
 _JOINERS = "\u200c\u200d"

@@ -8,8 +8,8 @@ from dashboard.inputs import loose_toml
 from dashboard.inputs.link import Link, as_query, pairs, valid_link
 from dashboard.models import GAME, MODELS
 from solver import InputError
-from solver.declaration import one_of, unknown
-from solver.game.gifts import WHEN_BROKE
+from solver.core.declaration import one_of, unknown
+from solver.game.parameters import WHEN_BROKE
 
 FORMAT = 2
 """In format 1, which a file with no number has, a step seeks only the paper's equilibrium unless it says otherwise."""

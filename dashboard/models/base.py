@@ -11,10 +11,9 @@ from dashboard.service import Task
 from dashboard.settings import Settings
 from dashboard.views.common import sweep
 from dashboard.views.common.view import Arguments, View
-from solver.declaration import Quantity
-from solver.fields import Field, declared
-from solver.game.equilibrium import FirstCentury
-from solver.statistics import Meaning, meanings
+from solver.core.declaration import Field, Quantity, declared
+from solver.core.statistics import Meaning, meanings
+from solver.game.result import FirstCentury
 
 PAPER = "Barczyk and Kredler (2014)"
 QUICK_NODES = 121**2

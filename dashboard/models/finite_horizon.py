@@ -6,7 +6,7 @@ from dashboard.settings import Settings
 from dashboard.views.common.view import Arguments
 from dashboard.views.variants import life_cycle, motive_by_date, policies_by_date
 from solver import InputError, Lifetime, solve_finite_horizon
-from solver.game.finite_horizon import check_finite_horizon
+from solver.game.variants.finite_horizon import check_finite_horizon
 
 MOST_SNAPSHOT_NODES = 600_000
 """A limit on snapshots times the nodes of the lattice. That is 77 MB, which has to pass through the cache to a page."""

@@ -27,14 +27,13 @@ from dashboard.views.game import (
     transfers,
 )
 from solver import InputError, Parameters, converge, simulate, solve
-from solver.declaration import one_of
-from solver.fields import Menu
-from solver.game import published
-from solver.game.first_century import with_first_century
-from solver.game.gifts import ANY_TIME
+from solver.core.declaration import Menu, one_of
+from solver.core.long_run import long_run
+from solver.core.parameters import DIFFERENCES, TOP
+from solver.game.analysis import published
+from solver.game.analysis.transitions import with_first_century
 from solver.game.methods import METHODS, check_method
-from solver.long_run import long_run
-from solver.scheme import DIFFERENCES, TOP
+from solver.game.parameters import ANY_TIME
 
 COARSE = "The paper grid is coarse: at baseline it doubles the shares. --converged gives the model's own figures."
 METHOD = Menu(

@@ -9,12 +9,11 @@ from dashboard.service import Task
 from dashboard.settings import Settings
 from dashboard.views.common.view import Arguments, View
 from solver import Equilibrium, Grid, InputError, Parameters
-from solver.declaration import Quantity, quantities
-from solver.fields import Field, Menu, declared
-from solver.game.equilibrium import FirstCentury
-from solver.game.first_century import may_lack_a_long_run, with_first_century
-from solver.game.gifts import ANY_TIME, Gifts
+from solver.core.declaration import Field, Menu, Quantity, declared, quantities
+from solver.game.analysis.transitions import may_lack_a_long_run, with_first_century
 from solver.game.grid import NAMED
+from solver.game.parameters import ANY_TIME, Gifts
+from solver.game.result import FirstCentury
 
 
 def _generosity(label: str, symbol: str, help: str) -> Quantity:

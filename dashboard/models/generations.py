@@ -5,7 +5,7 @@ from dashboard.models.game_family import ALTRUISM, GIVES, GRID_CONTROLS, WEALTH,
 from dashboard.views.game import early_gifts, ergodic, transfers
 from dashboard.views.variants import bequests
 from solver import Demography, solve_generations
-from solver.game.generations import calibration, check_generations
+from solver.game.variants.generations import calibration, check_generations
 
 
 class GenerationsModel(GameFamily):

@@ -11,7 +11,7 @@ from dashboard.views.common.view import Arguments
 from dashboard.views.game import consumption, early_gifts, ergodic, transfers
 from dashboard.views.variants import hours
 from solver import InputError, Labour
-from solver.game.labour import check_labour, solve_labour
+from solver.game.variants.labour import check_labour, solve_labour
 
 
 class LabourModel(GameFamily):

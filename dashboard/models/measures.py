@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from solver import Equilibrium, State
-from solver.game.state import Position, snapshot
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.analysis.state import Position, snapshot
 
 
 def _signed(value: float) -> str:

@@ -7,7 +7,7 @@ from dashboard.settings import Settings, variable
 from dashboard.views.common.view import Arguments
 from dashboard.views.two_asset import consumption, deposits, drift, hand_to_mouth, law
 from solver import InputError, TwoAssetGrid, TwoAssetParameters, solve_two_asset
-from solver.household.two_asset.problem import problem_of
+from solver.household.two_asset.policy import problem_of
 
 
 class TwoAssetModel(Model):

@@ -21,8 +21,8 @@ from dashboard.views.welfare import (
     weights,
 )
 from solver import Criterion, Endowment, Huggett, InputError, Insurance, assess_endowment, assess_family, assess_huggett
+from solver.welfare.curves import family_curve
 from solver.welfare.family import check_family
-from solver.welfare.films import family_curve
 
 WEIGHTS = "Dávila and Schaab (2022)"
 MOST_ASSESSED_NODES = 151

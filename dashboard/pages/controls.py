@@ -26,8 +26,8 @@ from dashboard.pages import teaching as lessons
 from dashboard.pages.teaching import PARTS, Teaching
 from dashboard.views.common.options import YEAR, Choice
 from solver import InputError
-from solver.fields import Menu
-from solver.game.gifts import ANY_TIME, WHEN_BROKE
+from solver.core.declaration import Menu
+from solver.game.parameters import ANY_TIME, WHEN_BROKE
 
 MOST_PILLS = 6
 """A choice among more than this is a menu."""

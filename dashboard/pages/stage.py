@@ -11,7 +11,7 @@ from dashboard.views.common import comparison
 from dashboard.views.common.panels import nothing_to_draw
 from dashboard.views.common.spec import Spec, enlarged
 from dashboard.views.common.view import NARROW, Subject
-from solver.game.state import snapshot
+from solver.game.analysis.state import snapshot
 
 LARGE = 1.35
 """The size of a figure's type in presentation mode, against the usual."""

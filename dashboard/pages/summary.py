@@ -9,10 +9,8 @@ from dashboard.export.report import FIRST_CENTURY, first_century_notes, news_fro
 from dashboard.markup import render
 from dashboard.models.base import Model
 from dashboard.service import Outcome
-from solver.game.convergence import Converged
-from solver.game.judge import TRY_EARLY_GIFTS, WITH_EARLY_GIFTS
-from solver.statistics import Meaning
-from solver.verdict import ON_THIS_GRID
+from solver.core.statistics import Meaning
+from solver.game.analysis.convergence import Converged
 
 OWNERS = {"She": "hers", "Only she": "hers", "Hers": "hers", "He": "his", "Only he": "his", "His": "his"}
 LABELS = {
@@ -77,21 +75,17 @@ def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str
         warnings.append(f"There are no {missing}. {refined.error}")
     warnings += first_century_notes(model, result)
     label = "Solved" if model.one_household and found.is_solved else LABELS[status(result, refined)]
-    message = found.message.replace(TRY_EARLY_GIFTS, "")  # REASON
-    headline, _, rest = message.partition(": ")
-    if headline in (LABELS[found.status], ON_THIS_GRID, WITH_EARLY_GIFTS, label):
-        message = rest
     return render(
         "verdict",
         status=label,
         residual=f"{found.residual:.0e}" if found.residual else "0",
         opening="Risk-taking game. " if getattr(result, "risk_taking", False) else "",
-        message=model.in_symbols(message[0].upper() + message[1:]),
+        message=model.in_symbols(found.reason[0].upper() + found.reason[1:]),
         warnings=model.in_symbols("\n".join(warnings)),
         note=model.grid_note(result, refined=bool(refined)) if found.is_solved and not warnings else "",
         fix=fix,
         early=found.is_equilibrium and "gifts" in model.fields and result.kind == "early_gifts",
-        allow_early=TRY_EARLY_GIFTS in found.message,
+        allow_early=found.suggests_early_gifts,
     )
 
 

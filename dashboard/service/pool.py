@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from dashboard.service.errors import SolverError, StoppedError
 from dashboard.service.task import Task
 from solver import InputError
-from solver.progress import Progress
+from solver.numerics.progress import Progress
 
 log = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Generic, Self, TypeVar
 
-from solver.progress import Progress, part, silent
-from solver.storage import from_bytes, to_bytes
+from solver.core.storage import from_bytes, to_bytes
+from solver.numerics.progress import Progress, part, silent
 from solver.version import fingerprint
 
 Result = TypeVar("Result")

@@ -19,7 +19,7 @@ from typing import Any
 from dashboard.service import pool
 from dashboard.service.errors import BusyError, LostError, StoppedError
 from dashboard.service.task import Task
-from solver.progress import Progress
+from solver.numerics.progress import Progress
 from solver.warm_up import warm_up
 
 CHECK_EVERY = 0.02

@@ -18,7 +18,7 @@ from dashboard.models.base import Model
 from dashboard.service import BusyError, Service, SolverError, Task
 from dashboard.settings import Settings
 from solver import InputError
-from solver.declaration import one_of
+from solver.core.declaration import one_of
 
 CHECK_EVERY = 0.25
 """Seconds between looks at the connection."""

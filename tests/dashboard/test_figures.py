@@ -13,10 +13,10 @@ from dashboard.views.common.spec import enlarged
 from dashboard.views.common.view import Subject
 from dashboard.views.game import existence
 from solver import Grid, InputError, solve
-from solver.game import iteration
-from solver.game.history import history
-from solver.game.spreading import spreading
-from solver.game.state import usual_state
+from solver.game.analysis.simulation import history
+from solver.game.analysis.state import usual_state
+from solver.game.analysis.transitions import spreading
+from solver.game.methods import iteration
 
 CASES = [
     {},

@@ -20,8 +20,8 @@ from dashboard.inputs.tasks import LinkTasks
 from dashboard.models import MODELS, vocabulary
 from dashboard.service import wire
 from solver import InputError, assess_endowment, load, solve, solve_generations
-from solver.statistics import meanings
-from solver.storage import to_arrays
+from solver.core.statistics import meanings
+from solver.core.storage import to_arrays
 from tests.replies import reply_to
 
 CHANGED = {

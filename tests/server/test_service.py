@@ -14,7 +14,7 @@ from dashboard.service.line import Limits
 from dashboard.service.worker import Worker
 from dashboard.settings import Settings
 from solver import Grid, Parameters, State, solve
-from solver.game.history import history
+from solver.game.analysis.simulation import history
 from tests.server import jobs
 from tests.server.jobs import events
 

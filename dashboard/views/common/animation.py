@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 
 from dashboard.views.common.panels import Panels, packed
 from dashboard.views.common.spec import INK, Spec, axis
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 
 Moving = dict[int, Spec]
 """What changes in each trace, by the trace's index."""

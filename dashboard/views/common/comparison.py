@@ -12,7 +12,7 @@ from dashboard.views.common.options import Chosen
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.view import Subject, View
 from solver import Equilibrium
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 
 Map = Callable[[Equilibrium], Array]
 """Something over `[w, w']` that any solution has."""

@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.views.common.options import Choice
 from dashboard.views.common.view import Table
 from solver import Equilibrium, State
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 
 STATES = {"low-low": (0, 0), "low-high": (0, -1), "high-low": (-1, 0), "high-high": (-1, -1)}
 """With more than two levels, low and high are the two ends."""

@@ -9,7 +9,7 @@ from contourpy import contour_generator
 from dashboard.views.common import spec
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Scale, Spec
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 
 
 class Plane(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from solver.declaration import Quantity, one_of
+from solver.core.declaration import Quantity, one_of
 
 Chosen = Mapping[str, Any]
 """The values of the options that are declared earlier."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver import Equilibrium
 from solver.household.solve import HouseholdSolution
-from solver.numerics.arrays import Array, Indices
+from solver.numerics import Array, Indices
 from solver.saved import OneAsset
 
 Spec = dict[str, Any]

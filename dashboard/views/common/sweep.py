@@ -13,9 +13,9 @@ from dashboard.views.common.options import Choice, Number, Options, RangeEnd
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Subject, Table, View
-from solver.declaration import Quantity
-from solver.numerics.arrays import Array
-from solver.statistics import Meaning
+from solver.core.declaration import Quantity
+from solver.core.statistics import Meaning
+from solver.numerics import Array
 from solver.summary import Summary
 
 NAME = "sweep"

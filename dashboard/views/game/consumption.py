@@ -15,8 +15,8 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import MUTED, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.numerics import Array
 
 OPTIONS: Options = {
     "incomes": choice("low-low"),

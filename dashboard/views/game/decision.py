@@ -9,10 +9,10 @@ from dashboard.views.common.options import Choice, Options
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Subject, Table, View
-from solver.game.decision import Decision, decision
-from solver.game.judge import ONE_HOUSEHOLD
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.analysis.state import Decision, decision
+from solver.game.verification import ONE_HOUSEHOLD
+from solver.numerics import Array
 
 OPTIONS: Options = {"donor": Choice("Donor", {"she": "She", "he": "He"}, "she")}
 CASES = {

@@ -11,8 +11,8 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
-from solver.numerics.arrays import Array, Indices
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.numerics import Array, Indices
 
 OPTIONS: Options = {"incomes": choice("all", all="All four")}
 GAME: Spec = {"name": "With altruism", "line": {"color": spec.INK, "width": 1.6}}

@@ -10,9 +10,9 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from solver import Equilibrium
-from solver.game.wide_view import WideView, wide_view
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.analysis.wide_view import WideView, wide_view
+from solver.numerics import Array
 
 OPTIONS: Options = {"incomes": choice("low-low")}
 NAMES = ("She gives early", "He gives early")

@@ -10,11 +10,10 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
-from solver.game.assess import why_no_law
-from solver.game.first_century import Solved, as_long_run
-from solver.numerics.arrays import Array
+from solver.core.statistics import amount
+from solver.game.analysis.transitions import Solved, as_long_run
+from solver.numerics import Array
 from solver.numerics.grids import cell_widths
-from solver.statistics import amount
 
 OPTIONS: Options = {"incomes": choice("pooled", pooled="Pooled", all="All four")}
 MARGIN = 0.26
@@ -33,7 +32,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
     subject = with_a_law(subject)
     eq, states = subject.result, [incomes] if incomes == "pooled" else several(incomes)
     if eq.ergodic is None:
-        return nothing_to_draw(why_no_law(eq))
+        return nothing_to_draw(eq.verdict.why_no_law)
     w, nodes, edge = eq.w, spec.map_nodes(eq.w)[1:], extent(eq)
     lawful = [of for of in subject.both if of.result.ergodic is not None]
     alike = states if incomes == "pooled" else list(TITLES)  # these share their scales

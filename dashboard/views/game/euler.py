@@ -12,9 +12,9 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
-from solver.game.derivatives import euler_distortions
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.analysis.state import euler_distortions
+from solver.numerics import Array
 
 OPTIONS: Options = {"incomes": choice("low-low")}
 SCALES: tuple[spec.Scale, spec.Scale] = ([[0, "white"], [1, "#f0975a"]], [[0, "white"], [1, "#5fabe0"]])

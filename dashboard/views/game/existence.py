@@ -10,8 +10,8 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from solver import Parameters
-from solver.game import published
-from solver.game.existence_curve import band_curve, what_matters
+from solver.game.analysis import published
+from solver.game.existence.band import band_curve, what_matters
 
 OPTIONS: Options = {"vary": Choice("Altruism", {"hers": "Hers", "his": "His", "both": "Both"}, "hers")}
 ACROSS = {

@@ -9,8 +9,8 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.game.inefficiency import UNSOLVED
-from solver.game.gains import Gains
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.analysis.state import Gains
 
 WEIGHTS = (1 - np.cos(np.linspace(0, np.pi, 201))) / 2
 """Dense at the ends, where gains are steep if altruism is weak."""

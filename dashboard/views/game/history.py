@@ -14,9 +14,9 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from dashboard.views.game.drift import lattice
-from solver.game.history import History, history
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.analysis.simulation import History, history
+from solver.numerics import Array
 
 OPTIONS: Options = {
     "kind": Choice(

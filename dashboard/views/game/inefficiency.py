@@ -12,8 +12,8 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.numerics import Array
 
 OPTIONS: Options = {"incomes": choice("low-low")}
 WASTE_SCALE: spec.Scale = [*spec.FAMILY_SCALE[:2], [1, "#4aa88c"]]

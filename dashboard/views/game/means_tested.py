@@ -9,9 +9,9 @@ from dashboard.views.common.options import Number, Options
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Subject, Table, View
+from solver.core.statistics import amount
 from solver.household.means_tested import MeansTest
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.numerics import Array
 
 OPTIONS: Options = {"savings": Number("Wealth, in years of the benefit", 12, 0.1, 1000)}
 PLANS: dict[str, Spec] = {

@@ -13,10 +13,9 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
-from solver.game.derivatives import euler_distortions
-from solver.game.onset import first_gift
-from solver.game.state import DISTORTED, regions
-from solver.numerics.arrays import Array
+from solver.game.analysis.state import DISTORTED, euler_distortions, regions
+from solver.game.ergodic import first_gift
+from solver.numerics import Array
 
 OPTIONS: Options = {"incomes": choice("low-low")}
 OVERCONSUMING = "#e0a520"

@@ -10,9 +10,9 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Arguments, Subject, Table, View
 from solver import Equilibrium, Grid, InputError
-from solver.declaration import quantities
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.declaration import quantities
+from solver.core.statistics import amount
+from solver.numerics import Array
 
 OPTIONS: Options = {"incomes": choice("high-high", all="All four")}
 SHADES = (0.1, 0.5, 0.9)

@@ -15,11 +15,10 @@ from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.game import ergodic
 from solver import Equilibrium
-from solver.game.assess import why_no_law
-from solver.game.judge import ONE_HOUSEHOLD
-from solver.game.spreading import spreading
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.analysis.transitions import spreading
+from solver.game.verification import ONE_HOUSEHOLD
+from solver.numerics import Array
 
 OPTIONS: Options = {"year": YEAR}
 FIRST_SHOWN = 10
@@ -33,7 +32,7 @@ def draw(subject: Subject, year: float | None) -> Spec:
     """`subject.analysis` is a Spreading."""
     eq, law = subject.result, subject.analysis
     if law.years.size == 1:
-        return nothing_to_draw(ONE_HOUSEHOLD if eq.verdict.is_solved else why_no_law(eq))
+        return nothing_to_draw(ONE_HOUSEHOLD if eq.verdict.is_solved else eq.verdict.why_no_law)
     edge = spec.steady(1.1 * max(subject.state.w, subject.state.w_prime), ergodic.extent(eq))
     edge, panels = min(edge, eq.w[-1]), Panels(subject, 2, 2, gap=(0.14, 0))
     panels.layout["margin"]["r"] += 30 * subject.narrow

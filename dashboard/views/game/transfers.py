@@ -8,9 +8,9 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import LINES, Spec, axis, steady, window
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
-from solver.game.onset import first_gift
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.ergodic import first_gift
+from solver.numerics import Array
 
 TITLES = {
     "low-low": "Both incomes low",

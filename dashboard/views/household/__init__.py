@@ -7,9 +7,9 @@ import numpy as np
 from dashboard.views.common.options import Choice
 from dashboard.views.common.spec import LEVEL_LINES, Spec, axis
 from dashboard.views.common.view import Arguments, Context, Table
+from solver.core.statistics import amount
 from solver.household.solve import HouseholdSolution
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.numerics import Array
 
 UNSOLVED = "The solver did not converge, so there is nothing to show. The view of marching shows how steps go astray."
 END = Choice("Income", {"low": "Lowest", "high": "Highest"}, "low")

@@ -11,9 +11,9 @@ from dashboard.views.common.spec import ALERT, FAMILY, HER, HIS, INK, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.household import END, UNSOLVED, by_state, solved_implicitly, wealth_axis
 from solver import solve_household
+from solver.core.statistics import amount
 from solver.household.solve import HouseholdSolution
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.numerics import Array
 
 OPTIONS: Options = {"income": END, "w": Number("At wealth", 2400, 0, 1e10)}
 JUMPS: dict[str, tuple[str, Spec]] = {

@@ -21,7 +21,7 @@ def extent(found: HouseholdSolution) -> float:
 def draw(subject: Subject[HouseholdSolution]) -> Spec:
     found, panels = subject.result, Panels(subject, 2, 2, gap=(0.09, 0))
     if found.ergodic is None:
-        return nothing_to_draw(found.verdict.warnings[0] if found.verdict.is_solved else UNSOLVED)
+        return nothing_to_draw(found.verdict.why_no_law if found.verdict.is_solved else UNSOLVED)
     panels.layout["margin"]["l"] += 14
     w, edge, density = found.w, extent(found), (found.ergodic / cell_widths(found.w)[:, np.newaxis])[1:]
     y = axis("Density", 0, steady(1.05 * density.max(), 2 / edge), exponentformat="power")

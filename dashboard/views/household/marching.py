@@ -11,9 +11,8 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import ALERT, INK, Spec, axis, steady
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from dashboard.views.household import lines, wealth_axis
-from solver.household.films import march
-from solver.household.solve import HouseholdSolution
-from solver.verdict import TOLERANCE
+from solver.core.verdict import TOLERANCE
+from solver.household.solve import HouseholdSolution, march
 
 OPTIONS: Options = {"year": YEAR}
 DECADES = (-8, 3)

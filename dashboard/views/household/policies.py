@@ -6,8 +6,8 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec, axis, steady, window
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.household import UNSOLVED, by_state, lines, wealth_axis
+from solver.core.statistics import amount
 from solver.household.solve import HouseholdSolution
-from solver.statistics import amount
 
 
 def draw(subject: Subject[HouseholdSolution]) -> Spec:

@@ -12,10 +12,9 @@ from dashboard.views.common.spec import FAMILY, HER, INK, MUTED, Spec, axis, map
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from dashboard.views.household import END, UNSOLVED, solved_implicitly, wealth_axis
 from dashboard.views.household.law import extent
-from solver.household.films import spread
-from solver.household.solve import HouseholdSolution
+from solver.core.statistics import amount
+from solver.household.solve import HouseholdSolution, spread
 from solver.numerics.grids import cell_widths
-from solver.statistics import amount
 
 OPTIONS: Options = {"w": Number("Starting wealth", 600, 0, 1e10), "income": END, "year": YEAR}
 FIRST_SHOWN = 15

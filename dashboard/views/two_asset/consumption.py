@@ -9,8 +9,8 @@ from dashboard.views.common.panels import nothing_to_draw
 from dashboard.views.common.spec import Scale, Spec
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import Solved
-from solver.household.two_asset.statistics import zero_node
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.household.two_asset.solve import zero_node
 
 OPTIONS: Options = {"window": two_asset.window("households")}
 MOST_LEVELS = 18

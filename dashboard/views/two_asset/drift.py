@@ -10,7 +10,7 @@ from dashboard.views.common.spec import FAMILY, INK, Spec, steady
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import Solved
 from solver.household.two_asset.solve import TwoAssetSolution
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.grids import interpolate
 
 OPTIONS: Options = {"window": two_asset.window("households")}

@@ -3,14 +3,13 @@
 import numpy as np
 
 from dashboard.views import two_asset
-from dashboard.views.common.panels import Panels
+from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import LEVEL_LINES, Spec, axis
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import Solved
-from dashboard.views.two_asset.law import why_no_law
-from solver.household.two_asset.statistics import is_poor, living_hand_to_mouth, zero_node
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.household.two_asset.solve import is_poor, living_hand_to_mouth, zero_node
+from solver.numerics import Array
 
 GROUPS = ("Poor,<br>hand to<br>mouth", "Wealthy,<br>hand to<br>mouth", "Others<br>in debt", "Everyone<br>else")
 EMPTY = 1e-6
@@ -27,7 +26,7 @@ def _masses(subject: Solved) -> tuple[Array, Array]:
 def draw(subject: Solved) -> Spec:
     found = subject.result
     if found.ergodic is None:
-        return why_no_law(found)
+        return nothing_to_draw(found.verdict.why_no_law)
     (mass, stuck), poor, zero = _masses(subject), is_poor(found.parameters, found.a), zero_node(found.b)
     parts = stuck[:, poor], stuck[:, ~poor], (mass - stuck)[:zero], (mass - stuck)[zero:]
     shares, panels = np.array([each.sum(axis=(0, 1)) for each in parts]), Panels(subject, 2, 2, gap=(0.09, 0))

@@ -7,23 +7,18 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import FAMILY_SCALE, INK, LEVEL_LINES, Spec, axis, steady
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import Solved
-from solver.household.two_asset.solve import TwoAssetSolution
-from solver.household.two_asset.statistics import zero_node
+from solver.core.statistics import amount
+from solver.household.two_asset.solve import zero_node
 from solver.numerics.grids import cell_widths
-from solver.statistics import amount
 
 ATOM = 0.005
 """A node at a kink that holds more than this is drawn as an atom."""
 
 
-def why_no_law(found: TwoAssetSolution) -> Spec:
-    return nothing_to_draw(found.verdict.warnings[0] if found.verdict.is_solved else two_asset.UNSOLVED)
-
-
 def draw(subject: Solved) -> Spec:
     found, mass = subject.result, subject.result.ergodic
     if mass is None:
-        return why_no_law(found)
+        return nothing_to_draw(found.verdict.why_no_law)
     plane, panels = two_asset.plane_of(found, "households"), Panels(subject, 3, 3)
     panels.places = {0: ([0, 0.46], [0, 1]), 1: ([0.57, 1], [0.62, 1]), 2: ([0.57, 1], [0, 0.38])}
     panels.layout["margin"]["l"] += 6

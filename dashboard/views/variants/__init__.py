@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Arguments, Context, Subject
 from solver import Equilibrium
-from solver.game.finite_horizon import FiniteHorizon
+from solver.game.variants.finite_horizon import FiniteHorizon
 
 UNSOLVED = "The steps broke down before year 0, so there is nothing to show."
 

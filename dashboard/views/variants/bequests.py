@@ -6,11 +6,10 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import FAMILY, HER, HER_LINE, HIS, HIS_LINE, Spec, axis, steady
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.game import ergodic
-from solver.game.assess import why_no_law
-from solver.game.first_century import as_long_run
-from solver.game.generations import Generations
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.analysis.transitions import as_long_run
+from solver.game.variants.generations import Generations
+from solver.numerics import Array
 
 BEQUEST_LINE: Spec = {"color": FAMILY, "width": 3}
 
@@ -18,7 +17,7 @@ BEQUEST_LINE: Spec = {"color": FAMILY, "width": 3}
 def draw(subject: Subject[Generations]) -> Spec:
     eq, panels = as_long_run(subject.result), Panels(subject, 3, 3, gap=(0.085, 0))
     if eq.ergodic is None:
-        return nothing_to_draw(why_no_law(eq))
+        return nothing_to_draw(eq.verdict.why_no_law)
     flows = [eq.statistics[name] for name in ("bequests", "her_gifts", "his_gifts")]
     edge, columns = min(2 * ergodic.extent(eq), 2 / 3 * eq.w[-1]), _by_her_wealth(eq)
     most = steady(1.12 * max(flow or 0 for flow in flows), eq.parameters.income_scale / 50)

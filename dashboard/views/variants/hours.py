@@ -8,9 +8,9 @@ from dashboard.views.common.options import Options
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import HER, HIS, MUTED, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
-from solver.game.labour import LabourEquilibrium
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.variants.labour import LabourEquilibrium
+from solver.numerics import Array
 
 OPTIONS: Options = {"incomes": choice("low-low")}
 HIS_WEALTHS = (0, 0.6, 1)

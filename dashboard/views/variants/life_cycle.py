@@ -21,10 +21,10 @@ from dashboard.views.variants import (
     years_axis,
 )
 from solver import State, solve
-from solver.game.finite_horizon import FiniteHorizon
-from solver.game.onset import first_gift
-from solver.numerics.arrays import Array
-from solver.statistics import amount
+from solver.core.statistics import amount
+from solver.game.ergodic import first_gift
+from solver.game.variants.finite_horizon import FiniteHorizon
+from solver.numerics import Array
 
 OPTIONS: Options = {
     "incomes": choice("low-low"),

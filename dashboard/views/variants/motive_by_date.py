@@ -7,7 +7,7 @@ from dashboard.views.common.spec import ALERT, INK, LINES, Spec, axis, tint
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.variants import UNSOLVED, dotted, endless_label, with_no_last_date, years_axis
 from solver import solve
-from solver.game.finite_horizon import FiniteHorizon
+from solver.game.variants.finite_horizon import FiniteHorizon
 
 
 def draw(subject: Subject[FiniteHorizon]) -> Spec:

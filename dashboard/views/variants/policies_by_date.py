@@ -13,8 +13,8 @@ from dashboard.views.common.spec import LINES, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.variants import UNSOLVED, dotted, endless, endless_label, is_varying, log_axis, with_no_last_date
 from solver import solve
-from solver.game.finite_horizon import FiniteHorizon
-from solver.numerics.arrays import Array
+from solver.game.variants.finite_horizon import FiniteHorizon
+from solver.numerics import Array
 
 OPTIONS: Options = {"incomes": choice("low-low"), "year": YEAR}
 TITLES = ("Consumption, when the other is broke", "Gift, over the donor's consumption")

@@ -14,11 +14,11 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import LEVEL_LINES, MUTED, Spec, axis, steady
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from solver import Criterion
-from solver.numerics.arrays import Array
+from solver.core.statistics import amount
+from solver.numerics import Array
 from solver.saved import Assessed
-from solver.statistics import amount
+from solver.welfare.curves import follow
 from solver.welfare.family import FamilyAssessment
-from solver.welfare.films import follow
 
 Solved = Subject[Assessed]
 

@@ -7,7 +7,7 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis
 from dashboard.views.common.view import Arguments, Context, Table, View
 from dashboard.views.welfare import Solved, curves
-from solver.welfare.films import crowding_curve
+from solver.welfare.curves import crowding_curve
 
 RATES: dict[str, tuple[str, Spec]] = {
     "crowding_out": ("In the long run", {"color": INK, "width": 3}),

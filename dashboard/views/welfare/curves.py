@@ -6,9 +6,9 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import ALERT, CAUTION, Spec, axis, tint
 from dashboard.views.common.view import Table
 from dashboard.views.welfare import Solved
-from solver.numerics.arrays import Array
+from solver.numerics import Array
+from solver.welfare.curves import Curve
 from solver.welfare.family import FamilyAssessment
-from solver.welfare.films import Curve
 
 
 def theta_of(subject: Solved) -> float:

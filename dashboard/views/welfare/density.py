@@ -11,7 +11,7 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import HER, LEVEL_LINES, Spec, axis
 from dashboard.views.common.view import Table, View
 from dashboard.views.welfare import Solved
-from solver.numerics.arrays import Array
+from solver.numerics import Array
 from solver.numerics.grids import cell_widths
 
 """The other economies' pages offer fewer."""

@@ -8,7 +8,7 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import FAMILY, HER, HIS, MUTED, Spec, axis
 from dashboard.views.common.view import Table, View
 from dashboard.views.welfare import Solved
-from solver.statistics import small
+from solver.core.statistics import small
 from solver.welfare.assessment import LABELS
 from solver.welfare.decomposition import PARTS
 from solver.welfare.family import FamilyAssessment

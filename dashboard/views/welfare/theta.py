@@ -8,9 +8,9 @@ from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis
 from dashboard.views.common.view import Table, View
 from dashboard.views.welfare import Solved, curves
 from solver.welfare.assessment import LABELS
+from solver.welfare.curves import theta_curve
 from solver.welfare.decomposition import PARTS
 from solver.welfare.family import FamilyAssessment
-from solver.welfare.films import theta_curve
 
 LINES: dict[str, Spec] = {
     "aggregate_efficiency": {"color": "#b8860b", "width": 2},
