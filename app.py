@@ -3,7 +3,7 @@
 import sys
 
 from dashboard import cli
-from dashboard.service import for_a_server, start_log
+from dashboard.service.service import for_a_server, start_log
 from dashboard.settings import read_settings
 from dashboard.web.application import create_app
 

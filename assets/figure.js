@@ -10,13 +10,23 @@
   const plot = () => document.querySelector("#figure .js-plotly-plot");
   let webgl;
 
+  /* All that the page reads of plotly's private state, which has no public counterpart. A test checks each part. */
+  const internals = {
+    // The layout notes a camera before it has come to rest, so the scenes are asked.
+    cameras() {
+      const scenes = Object.entries(plot()?._fullLayout ?? {}).filter(([, part]) => part?._scene?.getCamera);
+      return Object.fromEntries(scenes.map(([name, part]) => [name, part._scene.getCamera()]));
+    },
+    isZoomed() {
+      const axes = Object.entries(plot()._fullLayout).filter(([name]) => /^[xy]axis/.test(name));
+      return axes.some(([, axis]) => axis.range[0] !== axis._rangeInitial0 || axis.range[1] !== axis._rangeInitial1);
+    },
+  };
+
   function screen() {
     // Making a context is slow, so it waits until surfaces are asked for.
     if (app.page.get("style") === "surface") webgl ??= Boolean(document.createElement("canvas").getContext("webgl"));
-    // Cameras are read from the scenes, because the layout notes one before it has come to rest.
-    const scenes = Object.entries(plot()?._fullLayout ?? {}).filter(([, part]) => part?._scene?.getCamera);
-    const cameras = Object.fromEntries(scenes.map(([name, part]) => [name, part._scene.getCamera()]));
-    return { width: element("plot").clientWidth, webgl: webgl ?? true, cameras };
+    return { width: element("plot").clientWidth, webgl: webgl ?? true, cameras: internals.cameras() };
   }
 
   function show(reply) {
@@ -56,7 +66,7 @@
     const shares = [(event.clientX - box.left) / box.width, (box.bottom - event.clientY) / box.height];
     const changes = { ...map.sets };
     area.dataset.subplot.split(/(?=y)/).forEach((axis, side) => {
-      const [low, high] = plot()._fullLayout[`${axis[0]}axis${axis.slice(1)}`].range;
+      const [low, high] = plot().layout[`${axis[0]}axis${axis.slice(1)}`].range;
       const [key, value] = [map[axis[0]], low + shares[side] * (high - low)];
       if (!key) return;
       for (const other of app.controls.model().displaced[key] ?? []) changes[other] = null;
@@ -72,11 +82,6 @@
     if (part.getBoundingClientRect().top > window.innerHeight) part.scrollIntoView({ behavior: "smooth", block: "center" });
   }
 
-  function isZoomed() {
-    const axes = Object.entries(plot()._fullLayout).filter(([name]) => /^[xy]axis/.test(name));
-    return axes.some(([, axis]) => axis.range[0] !== axis._rangeInitial0 || axis.range[1] !== axis._rangeInitial1);
-  }
-
   function start() {
     let press, waiting;
     const note = (event) => (press = event.button === 0 && event.target.matches("#figure .nsewdrag") && event);
@@ -87,10 +92,10 @@
       if (!click) return;
       // A double click undoes a zoom, and selects nothing.
       if (waiting) waiting = clearTimeout(waiting);
-      else if (isZoomed()) waiting = setTimeout(() => (waiting = clicked(click.target, click)), DOUBLE_CLICK);
+      else if (internals.isZoomed()) waiting = setTimeout(() => (waiting = clicked(click.target, click)), DOUBLE_CLICK);
       else clicked(click.target, click);
     }, { capture: true });
   }
 
-  app.figure = { start, screen, show, plot };
+  app.figure = { start, screen, show, plot, internals };
 })();

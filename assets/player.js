@@ -4,12 +4,12 @@
   const app = (window.samaritan ??= {});
 
   const element = (id) => document.getElementById(id);
-  let reel; // the years of the frames, and the seconds from one to the next
+  let timeline; // the years of the frames, and the seconds from one to the next
   let frame = 0;
   let timer;
 
   function label() {
-    const year = `Year ${Number(reel.years[frame].toPrecision(4))}`;
+    const year = `Year ${Number(timeline.years[frame].toPrecision(4))}`;
     element("scrubber").value = frame;
     element("scrubber").setAttribute("aria-valuetext", year);
     app.markup.write("year", year);
@@ -21,7 +21,7 @@
     const how = { mode: "immediate", frame: { duration: 0, redraw }, transition: { duration: 0 } };
     window.Plotly.animate(plot, [String(frame)], how).catch(() => {}); // it rejects when a later frame overtakes it
     label();
-    app.page.note("year", String(reel.years[frame]), false);
+    app.page.note("year", String(timeline.years[frame]), false);
   }
 
   function pause() {
@@ -32,12 +32,12 @@
 
   function stop() {
     pause();
-    app.page.note("year", String(reel.years[frame]), true);
+    app.page.note("year", String(timeline.years[frame]), true);
   }
 
   (app.actions ??= {}).play = () => {
     if (timer) return stop();
-    const end = reel.years.length - 1;
+    const end = timeline.years.length - 1;
     if (frame === end || app.page.get("year") === null) frame = 0;
     draw();
     app.markup.write("play", "Pause");
@@ -45,19 +45,19 @@
       frame += 1;
       draw();
       if (frame === end) stop();
-    }, 1000 * reel.pace);
+    }, 1000 * timeline.pace);
   };
 
   /* A new figure of the same view plays on from where the last one was. */
   function load(player, view) {
-    const playsOn = timer && player?.years.length === reel.years.length && view === reel.view;
-    reel = player && { ...player, view };
+    const playsOn = timer && player?.years.length === timeline.years.length && view === timeline.view;
+    timeline = player && { ...player, view };
     if (playsOn) return;
     pause();
-    element("player").hidden = !reel;
-    if (!reel) return;
-    frame = reel.frame;
-    element("scrubber").max = reel.years.length - 1;
+    element("player").hidden = !timeline;
+    if (!timeline) return;
+    frame = timeline.frame;
+    element("scrubber").max = timeline.years.length - 1;
     label();
   }
 

@@ -14,16 +14,16 @@ from typing import Any
 
 from plotly.graph_objects import Figure
 
+from dashboard.export.figure_set import as_figure
 from dashboard.export.python_code import script
 from dashboard.inputs import sweeps
 from dashboard.inputs.link import valid_link
 from dashboard.inputs.scenario import scenario_for
 from dashboard.models import GAME, MODELS, model_of
 from dashboard.models.base import Model
-from dashboard.service import Outcome
+from dashboard.service.scheduler import Outcome
 from dashboard.service.task import call
 from dashboard.views.common import comparison
-from dashboard.views.common.animation import as_figure
 from dashboard.views.common.view import Context, Subject, View
 from solver import InputError, State
 from solver.core.declaration import one_of

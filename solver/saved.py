@@ -1,7 +1,7 @@
 """A solution in a file: an .npz archive that plain numpy reads too. docs/files.md gives the format.
 
-The format is the fields of the classes in RESULTS. A new field that has a default leaves it as it is. Whoever changes
-more must raise FORMAT, and convert older files in `load`.
+The format is the fields of the classes marked `saved_as`. A new field that has a default leaves it as it is.
+Whoever changes more must raise FORMAT, and convert older files in `load`.
 """
 
 import dataclasses
@@ -16,34 +16,11 @@ from typing import IO, Any
 import numpy as np
 
 from solver.core.declaration import InputError
-from solver.core.storage import from_arrays, to_arrays
+from solver.core.storage import RESULTS, from_arrays, to_arrays
 from solver.core.verdict import OPENINGS, TRY_EARLY_GIFTS, Code, Verdict, WarningCode
 from solver.game.result import Equilibrium
-from solver.game.variants.finite_horizon import FiniteHorizon
-from solver.game.variants.generations import Generations
-from solver.game.variants.labour import LabourEquilibrium
-from solver.household.solve import HouseholdSolution
-from solver.household.two_asset.solve import TwoAssetSolution
-from solver.welfare.endowment import EndowmentAssessment
-from solver.welfare.family import FamilyAssessment
-from solver.welfare.huggett import HuggettAssessment
-
-Assessed = EndowmentAssessment | HuggettAssessment | FamilyAssessment
-OneAsset = Equilibrium | FiniteHorizon | HouseholdSolution
-Solution = OneAsset | TwoAssetSolution | Assessed
 
 FORMAT = 1
-RESULTS: dict[str, type] = {
-    "game": Equilibrium,
-    "household": HouseholdSolution,
-    "finite-horizon": FiniteHorizon,
-    "generations": Generations,
-    "labour": LabourEquilibrium,
-    "two-asset": TwoAssetSolution,
-    "welfare-endowment": EndowmentAssessment,
-    "welfare-huggett": HuggettAssessment,
-    "welfare-family": FamilyAssessment,
-}
 
 # Files that were saved before verdicts had codes hold only the wording of their day, which these patterns match.
 _MESSAGES: dict[Code, str] = {
@@ -90,18 +67,13 @@ _WARNINGS: dict[WarningCode, str] = {
 }
 
 
-def model_of(solution: object) -> str:
-    """Return a solution's name in RESULTS, or an empty string if it is no solution."""
-    return next((name for name, kind in RESULTS.items() if type(solution) is kind), "")
-
-
-def save(equilibrium: Solution, file: str | os.PathLike[str] | IO[bytes]) -> None:
+def save(equilibrium: Any, file: str | os.PathLike[str] | IO[bytes]) -> None:
     """Write `equilibrium`, the whole solution of any model, to `file`, which is a path or an open binary file.
 
     >>> import io, samaritan
     >>> samaritan.save(samaritan.solve(), io.BytesIO())
     """
-    if not (model := model_of(equilibrium)):
+    if not (model := next((name for name, kind in RESULTS.items() if type(equilibrium) is kind), "")):
         raise InputError(
             f"save takes an Equilibrium or another solution, and then a file; got {type(equilibrium).__name__} first."
         )

@@ -14,7 +14,7 @@ import pytest
 
 from dashboard.cli import main
 from dashboard.inputs.link import Reader, valid_link
-from dashboard.service import for_a_server
+from dashboard.service.service import for_a_server
 from dashboard.settings import Settings
 from dashboard.web.application import create_app
 
@@ -103,5 +103,9 @@ def test_the_page_and_the_health_check_keep_their_routes(client):
 
 
 def test_a_link_keeps_its_keys_and_their_values():
+    def entries(texts):
+        """A pin is a list of keys itself, in any order."""
+        return {(key, frozenset(text.split(",")) if key == "pin" else text) for key, text in texts.items()}
+
     for query in RECORDED["links"]:
-        assert Reader(query).left.items() <= valid_link(query).texts.items(), query
+        assert entries(Reader(query).left) <= entries(valid_link(query).texts), query

@@ -1,4 +1,7 @@
-"""The `samaritan` command. Each subcommand is a module with `add_to(commands)`, which sets `run`."""
+"""The `samaritan` command. Each subcommand is a module with `add_to(commands)`, which sets `run`.
+
+What is slow to import, such as the web server or plotly, is imported by the `run` that needs it.
+"""
 
 import io
 import os

@@ -6,8 +6,6 @@ from typing import Any
 
 from dashboard.cli import common
 from dashboard.models import vocabulary
-from dashboard.service import cores, for_a_server, start_log
-from dashboard.settings import read_settings
 from solver import InputError
 
 
@@ -27,6 +25,8 @@ def add_to(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from dashboard.lessons import load_lessons
+    from dashboard.service.service import for_a_server, start_log
+    from dashboard.settings import read_settings
     from dashboard.web import server
     from dashboard.web.application import create_app
 
@@ -52,6 +52,8 @@ def run(options: argparse.Namespace) -> int:
 
 def work(options: argparse.Namespace) -> int:
     from dashboard.service import celery_worker
+    from dashboard.service.service import cores
+    from dashboard.settings import read_settings
 
     settings = read_settings()
     if not settings.redis_url:

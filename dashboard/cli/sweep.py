@@ -10,8 +10,7 @@ from dashboard.cli import common
 from dashboard.export.tables import as_csv
 from dashboard.inputs.sweeps import PlannedSweep, plan, read_axis
 from dashboard.models import GAME, MODELS
-from dashboard.service import BusyError, for_a_batch
-from dashboard.settings import read_settings
+from dashboard.service.pool import BusyError
 from dashboard.views.common.sweep import Sweep
 from solver import InputError
 from solver.core.declaration import one_of
@@ -74,6 +73,9 @@ def run(options: argparse.Namespace) -> int:
 
 def _solved(planned: PlannedSweep) -> Sweep:
     from tqdm import tqdm
+
+    from dashboard.service.service import for_a_batch
+    from dashboard.settings import read_settings
 
     service = for_a_batch(read_settings(), len(planned.tasks))
     outcomes = service.peek(planned.tasks)

@@ -1,4 +1,4 @@
-"""The paper's whole set of figures, as files that need no server and no network."""
+"""Figures outside the page: as plotly objects, and the paper's whole set as files that need no network."""
 
 import asyncio
 import dataclasses
@@ -14,8 +14,7 @@ from dashboard.inputs.scenario import Scenario
 from dashboard.inputs.tasks import LinkTasks
 from dashboard.markup import render
 from dashboard.service.task import compute_all
-from dashboard.views.common.animation import as_figure
-from dashboard.views.common.spec import MUTED
+from dashboard.views.common.spec import MUTED, Spec
 from solver import InputError
 from solver.core.verdict import Verdict
 from solver.numerics.progress import Progress, part
@@ -46,6 +45,33 @@ class Drawing(NamedTuple):
     caption: str
     verdict: Verdict
     spec: dict[str, Any]
+
+
+def as_figure(spec: Spec) -> Figure:
+    """Make a figure for use outside the page, with plotly's own play button and slider if it is an animation."""
+    whole = _with_player(spec)
+    return Figure(whole["data"], {**whole["layout"], "template": "none"}, whole.get("frames"))
+
+
+def _with_player(figure: Spec) -> Spec:
+    if "frames" not in figure:
+        return figure
+    layout, player = figure["layout"], figure["layout"]["meta"]["player"]
+    how = {"mode": "immediate", "frame": {"duration": 1000 * player["pace"]}, "transition": {"duration": 0}}
+    steps = [
+        {"label": f"{year:.4g}", "method": "animate", "args": [[str(index)], how]}
+        for index, year in enumerate(player["years"])
+    ]
+    below = {"y": 0, "yanchor": "top", "pad": {"t": layout["margin"]["b"] + 8}}
+    play = {"label": "Play", "method": "animate", "args": [None, how]}
+    controls = {
+        "sliders": [{"steps": steps, "active": player["frame"], "currentvalue": {"prefix": "Year "}, **below}],
+        "updatemenus": [
+            {"type": "buttons", "buttons": [play], "x": 0, "xanchor": "right", "showactive": False, **below}
+        ],
+        "margin": layout["margin"] | {"b": layout["margin"]["b"] + 92},
+    }
+    return figure | {"layout": layout | controls}
 
 
 def draw_all(scenario: Scenario, progress: Progress) -> list[Drawing]:

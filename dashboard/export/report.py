@@ -96,7 +96,7 @@ def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
         fine.is_equilibrium and eq.verdict.is_equilibrium and (eq.kind, converged.kind) == ("when_broke", "early_gifts")
     ):
         news = [f"On a finer grid of {converged.nodes[-1]} nodes, gifts do not always wait: there are some early ones."]
-    return news + fine.warnings_beyond(eq.verdict)
+    return news + [each.text for each in fine.caveats if each not in eq.verdict.caveats]
 
 
 def _verdict(verdict: Verdict) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dashboard.inputs.scenario import Scenario
-from dashboard.models.base import Model
-from dashboard.service import Outcome, Task
-from dashboard.settings import Settings, variable
+from dashboard.models.base import Model, ServerLimits
+from dashboard.service.scheduler import Outcome
+from dashboard.service.task import Task
 from dashboard.views.common.options import Chosen
 from dashboard.views.common.sweep import AXES, Point, Sweep
 from solver import InputError
@@ -59,14 +59,14 @@ def axes_of(model: Model, chosen: Chosen) -> tuple[Axis, ...]:
 
 
 def plan(
-    scenario: Scenario, axes: Sequence[tuple[str, Iterable[float]]], limits: Settings | None = None
+    scenario: Scenario, axes: Sequence[tuple[str, Iterable[float]]], limits: ServerLimits | None = None
 ) -> PlannedSweep:
     """Plan every combination of the axes' values. A sweep that is past a server's `limits` raises InputError."""
     model, names = scenario.model, [name for name, _ in axes]
     checked = {name: tuple(_quantity(model, name).check(name, value) for value in values) for name, values in axes}
     count = math.prod(map(len, checked.values()))
     if limits and not limits.max_sweep:
-        raise InputError(f"Sweeps are turned off on this server ({variable('max_sweep')}).")
+        raise InputError("Sweeps are turned off on this server (SAMARITAN_MAX_SWEEP).")
     if limits:
         limits.check(count, "points in a sweep", "max_sweep")
     replaced = {other for name in scenario.given for other in model.replaces.get(name, ())}
@@ -90,9 +90,9 @@ def plan(
             model.check_limits(each.arguments, limits)
     stated = [name for name, x in scenario.values.items() if x is not None and name not in model.link_defaults]
     listed = list(dict.fromkeys([*names, *model.sliders, *stated]))
-    sweep = Sweep(
-        checked, points, scenario.values, {name: _quantity(model, name) for name in names}, model.meanings, listed
-    )
+    nouns = ("solution", "solutions") if model.one_household else ("equilibrium", "equilibria")
+    varied = {name: _quantity(model, name) for name in names}
+    sweep = Sweep(checked, points, scenario.values, varied, model.meanings, listed, nouns)
     return PlannedSweep(sweep, [Task(summarise, model.task(each.arguments)) for each in valid])
 
 

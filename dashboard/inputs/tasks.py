@@ -8,8 +8,9 @@ from typing import Any
 from dashboard.inputs import sweeps
 from dashboard.inputs.link import Link, title_of
 from dashboard.inputs.scenario import scenario_for
-from dashboard.service import Outcome, Task
-from dashboard.settings import Settings
+from dashboard.models.base import ServerLimits
+from dashboard.service.scheduler import Outcome
+from dashboard.service.task import Task
 from dashboard.views.common.view import USUAL_WIDTH, Context, Subject
 from solver import InputError
 
@@ -28,7 +29,7 @@ class LinkTasks:
     A link that is past the server's `limits` raises InputError. If only its sweep is at fault, `objection` says why.
     """
 
-    def __init__(self, link: Link, limits: Settings | None = None) -> None:
+    def __init__(self, link: Link, limits: ServerLimits | None = None) -> None:
         self._link, self._limits, view, model = link, limits, link.view, link.model
         for each in link.scenarios:
             self._check(each.arguments)

@@ -4,11 +4,10 @@ import functools
 import re
 import textwrap
 import typing
-from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
-from dashboard.service import Task
-from dashboard.settings import Settings
+from dashboard.service.task import Task
 from dashboard.views.common import sweep
 from dashboard.views.common.view import Arguments, View
 from solver.core.declaration import Field, Quantity, declared
@@ -38,6 +37,17 @@ class Flag(NamedTuple):
 
     help: str
     metavar: str = ""
+
+
+class ServerLimits(Hashable, Protocol):
+    """These are the settings of a server that bound a request. Commands do without the class that reads them."""
+
+    @property
+    def max_nodes(self) -> int: ...
+    @property
+    def max_sweep(self) -> int: ...
+
+    def check(self, asked: float, what: str, limit: str) -> None: ...
 
 
 class Model:
@@ -149,7 +159,7 @@ class Model:
         """Say whether the solve is known beforehand to be slow, so that a server does not let it hold up others."""
         return False
 
-    def check_limits(self, arguments: Arguments, settings: Settings) -> None:
+    def check_limits(self, arguments: Arguments, settings: ServerLimits) -> None:
         """Raise InputError if a server is not to take this solve."""
 
     def task(self, arguments: Arguments) -> Task[Any]:

@@ -1,8 +1,7 @@
 """The game with a last date."""
 
-from dashboard.models.base import Preset, Values
+from dashboard.models.base import Preset, ServerLimits, Values
 from dashboard.models.game_family import ALTRUISM, GRID_CONTROLS, GameFamily
-from dashboard.settings import Settings
 from dashboard.views.common.view import Arguments
 from dashboard.views.variants import life_cycle, motive_by_date, policies_by_date
 from solver import InputError, Lifetime, solve_finite_horizon
@@ -41,7 +40,7 @@ class FiniteHorizonModel(GameFamily):
     def idle(self, given: Values) -> set[str]:
         return super().idle(given) | ({"last_period"} if given.get("terminal") == "annuity" else set())
 
-    def check_limits(self, arguments: Arguments, settings: Settings) -> None:
+    def check_limits(self, arguments: Arguments, settings: ServerLimits) -> None:
         super().check_limits(arguments, settings)
         snapshots, most = arguments["lifetime"].snapshots, MOST_SNAPSHOT_NODES // arguments["grid"].nodes ** 2
         if snapshots > most:

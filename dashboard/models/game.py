@@ -7,7 +7,7 @@ from typing import Any
 from dashboard.models import measures
 from dashboard.models.base import Flag, Preset
 from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, GRID_CONTROLS, PARAMETERS, RISKS, WEALTH, GameFamily
-from dashboard.service import Task
+from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments, View
 from dashboard.views.game import (
     consumption,

@@ -4,9 +4,8 @@ import dataclasses
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from dashboard.models.base import QUICK_NODES, Model, Values, describe_nodes
-from dashboard.service import Task
-from dashboard.settings import Settings
+from dashboard.models.base import QUICK_NODES, Model, ServerLimits, Values, describe_nodes
+from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments, View
 from solver import Equilibrium, Grid, InputError, Parameters
 from solver.core.declaration import Field, Menu, Quantity, declared, quantities
@@ -127,7 +126,7 @@ class GameFamily(Model):
     def is_large(self, arguments: Arguments) -> bool:
         return arguments["grid"].nodes ** 2 > QUICK_NODES
 
-    def check_limits(self, arguments: Arguments, settings: Settings) -> None:
+    def check_limits(self, arguments: Arguments, settings: ServerLimits) -> None:
         p = arguments["parameters"]
         settings.check(arguments["grid"].nodes, "nodes", "max_nodes")
         if any(len(levels) != 2 for levels in (p.incomes, p.incomes_prime) if levels):

@@ -6,7 +6,7 @@ from typing import Any
 from dashboard.models import game
 from dashboard.models.base import Preset
 from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, GRID_CONTROLS, WEALTH, GameFamily, borrowed
-from dashboard.service import Task
+from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments
 from dashboard.views.game import consumption, early_gifts, ergodic, transfers
 from dashboard.views.variants import hours

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from dashboard.models.base import QUICK_NODES, Model, Preset, Values, describe_top
-from dashboard.settings import Settings, variable
+from dashboard.models.base import QUICK_NODES, Model, Preset, ServerLimits, Values, describe_top
 from dashboard.views.common.view import Arguments
 from dashboard.views.two_asset import consumption, deposits, drift, hand_to_mouth, law
 from solver import InputError, TwoAssetGrid, TwoAssetParameters, solve_two_asset
@@ -50,12 +49,12 @@ class TwoAssetModel(Model):
     def is_large(self, arguments: Arguments) -> bool:
         return arguments["grid"].b_nodes * arguments["grid"].a_nodes > QUICK_NODES
 
-    def check_limits(self, arguments: Arguments, settings: Settings) -> None:
+    def check_limits(self, arguments: Arguments, settings: ServerLimits) -> None:
         grid, most = arguments["grid"], settings.max_nodes
         if grid.b_nodes * grid.a_nodes > most**2:
             raise InputError(
                 f"This server takes at most {most} × {most} nodes, or as many in another shape "
-                f"({variable('max_nodes')}); got {grid.b_nodes} × {grid.a_nodes}."
+                f"(SAMARITAN_MAX_NODES); got {grid.b_nodes} × {grid.a_nodes}."
             )
 
     def grid_as_json(self, result: Any) -> dict[str, Any]:

@@ -4,9 +4,8 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any
 
-from dashboard.models.base import PAPER, QUICK_NODES, Model, Preset, Values, describe_nodes
+from dashboard.models.base import PAPER, QUICK_NODES, Model, Preset, ServerLimits, Values, describe_nodes
 from dashboard.models.game_family import ALTRUISM, GRID_CONTROLS, GameFamily
-from dashboard.settings import Settings
 from dashboard.views.common.options import Options
 from dashboard.views.common.view import Arguments, View
 from dashboard.views.welfare import (
@@ -144,7 +143,7 @@ class FamilyModel(GameFamily, WelfareModel):
     def is_large(self, arguments: Arguments) -> bool:
         return True  # an assessment takes seconds on any grid
 
-    def check_limits(self, arguments: Arguments, settings: Settings) -> None:
+    def check_limits(self, arguments: Arguments, settings: ServerLimits) -> None:
         super().check_limits(arguments, settings)
         if (nodes := arguments["grid"].nodes) > MOST_ASSESSED_NODES:
             limit = f"A server assesses a family on at most {MOST_ASSESSED_NODES} nodes; got {nodes}."

@@ -15,7 +15,8 @@ from dashboard.lessons.lesson import Lesson
 from dashboard.markup import render
 from dashboard.pages import controls, stage, summary
 from dashboard.pages.teaching import lesson_panel, read_address
-from dashboard.service import BusyError, Service
+from dashboard.service.pool import BusyError
+from dashboard.service.service import Service
 from dashboard.settings import Settings
 from dashboard.views.common.spec import Spec
 from solver import InputError
@@ -65,7 +66,7 @@ class Reply(controls.Controls, total=False):
     status: str
     refining: bool
     trouble: str
-    band: summary.Band
+    band: summary.SliderBand
     drawn: int
     sweep: SweepProgress
     figure: Spec

@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.export.report import FIRST_CENTURY, first_century_notes, news_from_finer_grids, own_label
 from dashboard.markup import render
 from dashboard.models.base import Model
-from dashboard.service import Outcome
+from dashboard.service.scheduler import Outcome
 from solver.core.statistics import Meaning
 from solver.game.analysis.convergence import Converged
 
@@ -21,7 +21,7 @@ LABELS = {
 }
 
 
-class Band(TypedDict):
+class SliderBand(TypedDict):
     ends: list[float]
     """Where the band begins and ends, as shares of the slider's length."""
     hint: str
@@ -29,7 +29,7 @@ class Band(TypedDict):
     """The text of a sigma inside the band, if this one's lying outside is why there is no equilibrium."""
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """`cells` holds the text of each statistic that the row has, and `errors` that of its error."""
 
     label: str
@@ -37,7 +37,7 @@ class Row(NamedTuple):
     errors: Mapping[str, str] = {}
 
 
-def band(model: Model, result: Any) -> Band:
+def band(model: Model, result: Any) -> SliderBand:
     found, sigma = result.band, model.sliders["sigma"]
     if found is None or found.lower is None:
         return {"ends": [0, 0], "hint": "" if found is None else "At no σ do gifts always wait.", "fix": ""}
@@ -98,30 +98,30 @@ def statistics(model: Model, result: Any, refined: Outcome | None, pinned: Any) 
     if model.refined_up_to or model.is_main:
         rows["converged"] = _refined_row(model, refined)
     if not pinned and (printed := model.published(result)) is not None:
-        rows["published"] = Row("Published" if printed else "", printed)
+        rows["published"] = TableRow("Published" if printed else "", printed)
     for prefix, label in model.rows.items():
         names = {name.removeprefix(f"{prefix}_"): name for name in model.meanings if name.startswith(f"{prefix}_")}
         if any(result.statistics[name] is not None for name in names.values()):
-            rows[prefix] = Row(label, {column: own.cells[name] for column, name in names.items()})
+            rows[prefix] = TableRow(label, {column: own.cells[name] for column, name in names.items()})
     heading = "From no wealth" if model.first_century(result) else model.heading
     return render("statistics", model=model, owners=OWNERS, rows=rows, heading=heading)
 
 
-def _row(model: Model, result: Any, label: str, candidate: str, first_century: str) -> Row:
+def _row(model: Model, result: Any, label: str, candidate: str, first_century: str) -> TableRow:
     """Make a result's row, under the label for a verified one, for any other, or for one with no long run."""
     values = result.statistics
     if instead := model.first_century(result):
         values, label, candidate = instead.statistics, first_century, f"{candidate}, 100 years"
     cells = {name: "–" if x is None else model.meanings[name].show(x) for name, x in values.items()}
-    return Row(label if result.verdict.is_equilibrium else candidate, cells)
+    return TableRow(label if result.verdict.is_equilibrium else candidate, cells)
 
 
-def _change_row(model: Model, result: Any, pinned: Any) -> Row:
+def _change_row(model: Model, result: Any, pinned: Any) -> TableRow:
     """The first 100 years are compared only with the first 100 years."""
     instead = model.first_century(result), model.first_century(pinned)
     now, before = (each.statistics for each in (instead if all(instead) else (result, pinned)) if each)
     changes = {name: _change(meaning, now[name], before[name]) for name, meaning in model.meanings.items()}
-    return Row(
+    return TableRow(
         "Change" if result.verdict.is_equilibrium and pinned.verdict.is_equilibrium else "Candidate's change", changes
     )
 
@@ -134,13 +134,13 @@ def _change(meaning: Meaning, now: float | None, before: float | None) -> str:
     return "0" if not text.strip("0. pte+") else ("+" if now > before else "−") + text
 
 
-def _refined_row(model: Model, refined: Outcome | None) -> Row:
+def _refined_row(model: Model, refined: Outcome | None) -> TableRow:
     fine = refined and refined.result
     if not fine:
         waiting = "Refining…" if model.refined_up_to else "Converging…"
-        return Row(waiting if refined and not refined.finished else "", {})
+        return TableRow(waiting if refined and not refined.finished else "", {})
     if not isinstance(fine, Converged):
         return _row(model, fine, "Twice as fine", "Finer candidate", "Twice as fine")
     pairs = {name: model.meanings[name].show_estimate(each, brief=True) for name, each in fine.statistics.items()}
     label = "Converged" if fine.verdict.is_equilibrium else "Candidate's limit"
-    return Row(label if pairs else "", *({name: pair[side] for name, pair in pairs.items()} for side in (0, 1)))
+    return TableRow(label if pairs else "", *({name: pair[side] for name, pair in pairs.items()} for side in (0, 1)))

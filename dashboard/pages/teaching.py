@@ -10,7 +10,7 @@ from dashboard.lessons.lesson import GUESSES, Lesson, Step, measure, right_guess
 from dashboard.markup import render
 from dashboard.models import MODELS
 from dashboard.models.base import Model
-from dashboard.service import Task
+from dashboard.service.task import Task
 from dashboard.views.common.options import Number
 from solver.core.declaration import one_of
 

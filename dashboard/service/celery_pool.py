@@ -12,17 +12,17 @@ from typing import Any
 import redis
 from kombu.exceptions import OperationalError
 
-from dashboard.service import cluster, pool, wire
-from dashboard.service.errors import BusyError, LostError, SolverError, StoppedError
+from dashboard.service import cluster, pool
+from dashboard.service.pool import BusyError, LostError, SolverError, StoppedError
 from dashboard.service.task import Task
 
 log = logging.getLogger(__name__)
 
-ROLL_CALL = 0.5
+COUNT_EVERY = 0.5
 """Seconds between counts of the workers."""
-GLANCE = 0.05
+POLL = 0.05
 """Seconds for which to wait for a report."""
-UNTAKEN = 15.0
+PICKUP_TIMEOUT = 15.0
 """Seconds that a job may lie in the queue. It is sent when a worker should be free, but a sweep may have taken that."""
 NO_REDIS = "The server cannot reach its workers, because Redis does not answer."
 WRONG_PASSWORD = "The server cannot reach its workers, because Redis refuses its password."
@@ -41,7 +41,7 @@ class CeleryPool:
 
     def start(self, on_change: Callable[[], None]) -> None:
         def keep_count() -> None:
-            while not self._closed.wait(ROLL_CALL):
+            while not self._closed.wait(COUNT_EVERY):
                 if self._count():
                     on_change()
 
@@ -52,7 +52,7 @@ class CeleryPool:
         ticket = secrets.token_hex(16)
         try:
             self._redis.set(cluster.wanted(ticket), 1, ex=cluster.SILENCE)
-            self._celery.send_task(cluster.JOB, (ticket, wire.encode(task)), priority=self._priority)
+            self._celery.send_task(cluster.JOB, (ticket, cluster.encode(task)), priority=self._priority)
             return self._follow(ticket, go_on)
         except redis.OutOfMemoryError:
             raise SolverError("The job cannot be sent, because Redis is out of memory.") from None
@@ -66,9 +66,9 @@ class CeleryPool:
         self._closed.set()
 
     def _follow(self, ticket: str, go_on: pool.Watcher) -> bytes:
-        share, told, deadline, taken = 0.0, math.inf, time.monotonic() + UNTAKEN, False
+        share, told, deadline, taken = 0.0, math.inf, time.monotonic() + PICKUP_TIMEOUT, False
         while time.monotonic() < min(deadline, told + pool.GRACE):
-            if report := self._redis.blpop(cluster.reports(ticket), GLANCE):
+            if report := self._redis.blpop(cluster.reports(ticket), POLL):
                 if isinstance(news := pool.read_report(report[1]), bytes):
                     return news
                 share, deadline, taken = news, time.monotonic() + cluster.SILENCE, True
@@ -81,12 +81,12 @@ class CeleryPool:
                 raise BusyError  # Redis has restarted and forgotten the job, or the last worker has gone
         if told < math.inf:
             raise StoppedError
-        raise LostError if taken else SolverError(f"No worker took the job within {UNTAKEN:g} s.")
+        raise LostError if taken else SolverError(f"No worker took the job within {PICKUP_TIMEOUT:g} s.")
 
     def _count(self) -> bool:
         """Whether anything has changed."""
         try:
-            size = self._redis.zcount(cluster.ROLL, cluster.clock(self._redis) - cluster.SILENCE, math.inf)
+            size = self._redis.zcount(cluster.HEARTBEATS, cluster.clock(self._redis) - cluster.SILENCE, math.inf)
             trouble = "" if size else NO_WORKERS
         except redis.RedisError as error:
             size, trouble = 0, WRONG_PASSWORD if isinstance(error, redis.AuthenticationError) else NO_REDIS

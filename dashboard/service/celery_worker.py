@@ -1,4 +1,4 @@
-"""A Celery worker: a process for each core, each of which answers the roll and reports on the job it has."""
+"""A Celery worker: a process for each core, each of which sends heartbeats and reports on the job it has."""
 
 import contextlib
 import os
@@ -13,20 +13,20 @@ from celery import signals
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
-from dashboard.service import cluster, pool, wire
-from dashboard.service.errors import StoppedError
+from dashboard.service import cluster, pool
+from dashboard.service.pool import StoppedError
 from dashboard.service.task import Task
 
-BEAT = 0.1
+REPORT_EVERY = 0.1
 """Seconds between reports on a job."""
-ANSWER_EVERY = 1.0
-"""Seconds between answers to the roll."""
+HEARTBEAT_EVERY = 1.0
+"""Seconds between heartbeats."""
 UPLOAD = 30.0
 """Seconds that sending a result may take. One on 301 nodes has 45 MB."""
 
 
 @dataclass
-class _Errand:
+class _RunningJob:
     ticket: str
     share: float = 0.0
     unwanted_since: float | None = None
@@ -42,28 +42,28 @@ class _Process:
 
     def __init__(self, url: str) -> None:
         self._redis: Any = cluster.connect(url, UPLOAD)
-        self._errand: _Errand | None = None
+        self._running: _RunningJob | None = None
         self._name = ""
         self._left = threading.Event()
 
     def join(self, **_: Any) -> None:
         self._name = secrets.token_hex(8)
-        threading.Thread(target=self._answer_the_roll, daemon=True).start()
+        threading.Thread(target=self._send_heartbeats, daemon=True).start()
         threading.Thread(target=self._keep_reporting, daemon=True).start()
 
     def leave(self, **_: Any) -> None:
         self._left.set()
         with contextlib.suppress(redis.RedisError):
-            self._redis.zrem(cluster.ROLL, self._name)
+            self._redis.zrem(cluster.HEARTBEATS, self._name)
 
-    def carry_out(self, ticket: str, task: Task[Any]) -> None:
+    def run(self, ticket: str, task: Task[Any]) -> None:
         with contextlib.suppress(redis.RedisError):  # the server sends the job again
             if self._report(ticket, pool.progress_report(0)):
-                self._errand = errand = _Errand(ticket)
+                self._running = running = _RunningJob(ticket)
                 try:
-                    self._report(ticket, pool.final_report(task, errand.progress))
+                    self._report(ticket, pool.final_report(task, running.progress))
                 finally:
-                    self._errand = None
+                    self._running = None
 
     def _report(self, ticket: str, report: bytes) -> bool:
         """Whether the job is still wanted."""
@@ -72,32 +72,34 @@ class _Process:
         return bool(steps.execute()[-1])
 
     def _keep_reporting(self) -> None:
-        while not self._left.wait(BEAT):
-            if (errand := self._errand) is None:
+        while not self._left.wait(REPORT_EVERY):
+            if (running := self._running) is None:
                 continue
-            if errand.unwanted_since is not None:
-                if time.monotonic() > errand.unwanted_since + pool.GRACE:
+            if running.unwanted_since is not None:
+                if time.monotonic() > running.unwanted_since + pool.GRACE:
                     self.leave()
                     os._exit(1)  # Celery starts another
                 continue
             wanted = False
             with contextlib.suppress(redis.RedisError):
-                wanted = self._report(errand.ticket, pool.progress_report(errand.share))
-            errand.unwanted_since = None if wanted else time.monotonic()
+                wanted = self._report(running.ticket, pool.progress_report(running.share))
+            running.unwanted_since = None if wanted else time.monotonic()
 
-    def _answer_the_roll(self) -> None:
+    def _send_heartbeats(self) -> None:
         while not self._left.is_set():
             with contextlib.suppress(redis.RedisError):
                 now = cluster.clock(self._redis)
-                steps = self._redis.pipeline().zadd(cluster.ROLL, {self._name: now})
-                steps.zremrangebyscore(cluster.ROLL, 0, now - cluster.SILENCE).expire(cluster.ROLL, cluster.SILENCE)
+                steps = self._redis.pipeline().zadd(cluster.HEARTBEATS, {self._name: now})
+                steps.zremrangebyscore(cluster.HEARTBEATS, 0, now - cluster.SILENCE).expire(
+                    cluster.HEARTBEATS, cluster.SILENCE
+                )
                 steps.execute()
-            self._left.wait(ANSWER_EVERY)
+            self._left.wait(HEARTBEAT_EVERY)
 
 
 class _Consumer(Consumer):
     def ensure_connected(self, conn: Any) -> Any:
-        """Try each second. Celery would back off to 30 s, while the processes answer the roll as if it had not."""
+        """Try each second. Celery would back off to 30 s, while the processes send heartbeats as if it had not."""
         said = set()
 
         def complain(error: Exception, _interval: float) -> None:
@@ -110,13 +112,13 @@ class _Consumer(Consumer):
         return conn
 
 
-def work(url: str, processes: int, vocabulary: wire.Vocabulary) -> int:
+def work(url: str, processes: int, vocabulary: cluster.Vocabulary) -> int:
     """Until a signal ends it. The processes are forks of this one, and so start as warm as it is."""
     app, process = cluster.celery_app(url), _Process(url)
 
     @app.task(name=cluster.JOB)
     def job(ticket: str, content: Any) -> None:
-        process.carry_out(ticket, wire.decode(content, vocabulary))
+        process.run(ticket, cluster.decode(content, vocabulary))
 
     app.conf.worker_consumer = _Consumer
     signals.worker_process_init.connect(process.join)

@@ -4,19 +4,23 @@ Celery carries a job to a worker, as JSON. The job has a ticket, under which the
 the server keeps alive for as long as it wants the result.
 """
 
+import dataclasses
 import ssl
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import celery
 import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from dashboard.service.task import Task
 from solver.version import fingerprint
 
 JOB = "samaritan.job"
 QUEUE = f"samaritan:{fingerprint()}:jobs"
-ROLL = f"samaritan:{fingerprint()}:workers"
-"""Each worker process, with the time by Redis's clock at which it last answered."""
+HEARTBEATS = f"samaritan:{fingerprint()}:workers"
+"""Each worker process, with the time by Redis's clock at which it last sent a heartbeat."""
 SILENCE = 5
 """Seconds without a sign of life after which a worker, or the server that sent a job, counts as gone."""
 TIMEOUT = 2.0
@@ -61,3 +65,27 @@ def celery_app(url: str) -> celery.Celery:
     if url.startswith("rediss:"):  # Celery would otherwise take any certificate
         app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
     return app
+
+
+Vocabulary = Mapping[str, Callable[..., Any]]
+"""The only functions and dataclasses that a message may name."""
+
+
+def encode(value: Any) -> Any:
+    if isinstance(value, Task):
+        return {"task": value.function.__name__, "of": {name: encode(x) for name, x in value.arguments.items()}}
+    if dataclasses.is_dataclass(value):
+        return {"value": type(value).__name__, "of": {name: encode(x) for name, x in vars(value).items()}}
+    return value
+
+
+def decode(content: Any, vocabulary: Vocabulary) -> Any:
+    if isinstance(content, list):
+        return tuple(decode(each, vocabulary) for each in content)
+    if not isinstance(content, dict):
+        return content
+    named = vocabulary[name := content.get("task") or content["value"]]
+    if ("value" in content) != dataclasses.is_dataclass(named):
+        raise KeyError(name)
+    parts = {name: decode(x, vocabulary) for name, x in content["of"].items()}
+    return Task(named, **parts) if "task" in content else named(**parts)

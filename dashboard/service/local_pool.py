@@ -1,33 +1,46 @@
-"""Solver processes on this machine. One that dies is replaced."""
+"""Warm solver processes on this machine, which report their progress and can be told to stop. A dead one is replaced.
+
+They are spawned, not forked: a fork of a threaded web server can inherit a held lock and hang.
+"""
 
 import atexit
+import contextlib
 import logging
+import math
+import multiprocessing
+import multiprocessing.resource_tracker
+import os
+import pickle
+import signal
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from multiprocessing.connection import Connection
 from typing import Any
 
-from dashboard.service.errors import BusyError
-from dashboard.service.pool import Watcher
+from dashboard.service import pool
+from dashboard.service.pool import BusyError, LostError, StoppedError, Watcher
 from dashboard.service.task import Task
-from dashboard.service.worker import Worker
+from solver.numerics.progress import Progress
+from solver.warm_up import warm_up
 
 log = logging.getLogger(__name__)
 
-FALSE_STARTS = 3
-"""In a row, before the pool admits to trouble."""
+FAILED_STARTS = 3
+"""After so many failed starts in a row, the pool reports trouble."""
 PAUSE = 1.0
-"""Seconds after a false start."""
+"""Seconds after a failed start."""
 
 
 class LocalPool:
     def __init__(self, workers: int) -> None:
         self._count = workers
         self._lock, self._closed = threading.Lock(), threading.Event()
-        self._keepers: list[threading.Thread] = []
+        self._supervisors: list[threading.Thread] = []
         self._living: set[Worker] = set()
         self._ready: set[Worker] = set()
         self._busy: set[Worker] = set()
-        self._false_starts = 0
+        self._failed_starts = 0
 
     @property
     def size(self) -> int:
@@ -36,14 +49,14 @@ class LocalPool:
 
     @property
     def trouble(self) -> str:
-        hopeless = self._false_starts >= FALSE_STARTS and not self.size
+        hopeless = self._failed_starts >= FAILED_STARTS and not self.size
         return "The solver's processes cannot start. The server's log says why." if hopeless else ""
 
     def start(self, on_change: Callable[[], None]) -> None:
         atexit.register(self.close)
         for _ in range(self._count):
-            self._keepers.append(threading.Thread(target=self._keep_one, args=(on_change,), daemon=True))
-            self._keepers[-1].start()
+            self._supervisors.append(threading.Thread(target=self._supervise, args=(on_change,), daemon=True))
+            self._supervisors[-1].start()
 
     def run(self, task: Task[Any], go_on: Watcher) -> bytes:
         with self._lock:
@@ -62,17 +75,17 @@ class LocalPool:
             self._closed.set()
             for worker in self._living:
                 worker.end()
-        for keeper in self._keepers:
-            keeper.join()
+        for supervisor in self._supervisors:
+            supervisor.join()
 
-    def _keep_one(self, on_change: Callable[[], None]) -> None:
+    def _supervise(self, on_change: Callable[[], None]) -> None:
         while not self._closed.is_set():
-            if not self._see_through(on_change):
-                self._false_starts += 1
+            if not self._run_worker(on_change):
+                self._failed_starts += 1
                 self._closed.wait(PAUSE)
             on_change()
 
-    def _see_through(self, on_change: Callable[[], None]) -> bool:
+    def _run_worker(self, on_change: Callable[[], None]) -> bool:
         """Start a worker, and return once it is dead: whether it ever got ready."""
         with self._lock:
             if self._closed.is_set() or (worker := _spawned()) is None:
@@ -81,7 +94,7 @@ class LocalPool:
         if ready := worker.gets_ready():
             with self._lock:
                 self._ready.add(worker)
-                self._false_starts = 0
+                self._failed_starts = 0
             on_change()
         worker.process.join()
         with self._lock:
@@ -90,9 +103,99 @@ class LocalPool:
         return ready
 
 
-def _spawned() -> Worker | None:
+def _spawned() -> "Worker | None":
     try:
         return Worker()
     except OSError as error:
         log.error("Cannot start a solver process: %s", error)
         return None
+
+
+CHECK_EVERY = 0.02
+"""Seconds between looks at whether a running task is still wanted."""
+
+
+class Worker:
+    """The parent sends a task, or an empty message to stop one. The child sends reports, the first of them empty."""
+
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        self.usable = True
+        with theirs, _interrupts_held():
+            self.process.start()
+
+    def gets_ready(self) -> bool:
+        with contextlib.suppress(EOFError, OSError):
+            return self._pipe.recv_bytes() == b""
+        return False
+
+    def run(self, task: Task[Any], go_on: pool.Watcher) -> bytes:
+        share, told, taken = 0.0, math.inf, False
+        try:
+            self._pipe.send_bytes(pickle.dumps(task))
+            while time.monotonic() < told + pool.GRACE:
+                if self._pipe.poll(CHECK_EVERY):
+                    if isinstance(news := pool.read_report(self._pipe.recv_bytes()), bytes):
+                        return news
+                    share, taken = news, True
+                if told == math.inf and not go_on(share):
+                    self._pipe.send_bytes(b"")
+                    told = time.monotonic()
+        except (EOFError, OSError, MemoryError):  # the last leaves half a message in the pipe
+            self.end()
+            raise (LostError if taken else BusyError) from None
+        self.end()
+        raise StoppedError
+
+    def end(self) -> None:
+        self.usable = False
+        self.process.kill()
+
+
+@contextlib.contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started meanwhile inherits the mask, so Ctrl-C cannot break into its imports."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    multiprocessing.resource_tracker.ensure_running()  # starting that would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the parent ends this one
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    warm_up()
+    with contextlib.suppress(EOFError, OSError):
+        pipe.send_bytes(b"")  # it is warm
+        while True:
+            if task := pipe.recv_bytes():  # otherwise a stop came after its task had ended
+                pipe.send_bytes(pool.progress_report(0))  # only a death after this counts against the task
+                pipe.send_bytes(pool.final_report(pickle.loads(task), _reporter(pipe)))
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _reporter(pipe: Connection) -> Progress:
+    due = time.monotonic() + CHECK_EVERY
+
+    def progress(share: float) -> None:
+        nonlocal due
+        if time.monotonic() < due:
+            return
+        due = time.monotonic() + CHECK_EVERY
+        if pipe.poll():
+            raise StoppedError
+        pipe.send_bytes(pool.progress_report(share))
+
+    return progress

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Callable
 from typing import Any, Protocol
 
-from dashboard.service.errors import SolverError, StoppedError
 from dashboard.service.task import Task
 from solver import InputError
 from solver.numerics.progress import Progress
@@ -16,6 +15,26 @@ Watcher = Callable[[float], bool]
 GRACE = 3.0
 """Seconds that a job has to stop in once told to. After that its process is ended, and replaced."""
 _SHARE, _DONE, _FAILED, _STOPPED = b"%", b"=", b"!", b"."
+
+
+class SolverError(Exception):
+    """A job failed."""
+
+
+class BusyError(Exception):
+    """No job can be taken now, but a later try may do."""
+
+
+class TooManyError(BusyError):
+    """This client has its share of jobs already."""
+
+
+class LostError(Exception):
+    """A job's process died, or fell silent."""
+
+
+class StoppedError(Exception):
+    """A job was told to stop."""
 
 
 class Pool(Protocol):

@@ -10,7 +10,7 @@ from dashboard.service.store import Store, Verbatim
 
 RESULTS, LEDGER, TOTAL = "samaritan:result:", "samaritan:ledger", "samaritan:bytes"
 """The ledger lists each entry's size and key, oldest first. Redis's own eviction would not spare the jobs' keys."""
-SHUNNED_FOR = 1.0
+SKIPPED_FOR = 1.0
 """Seconds without a look after Redis has failed to answer: a sweep would sit out the timeout at every point."""
 
 
@@ -23,13 +23,13 @@ class RedisStore(Store):
         super().__init__(limit)
         self._redis: Any = client
         self._cache = _VerbatimCache(client, default_timeout=0, key_prefix=RESULTS)
-        self._shunned_until = 0.0
+        self._skipped_until = 0.0
 
     def _read(self, key: str) -> bytes | None:
         try:
-            return self._cache.get(key) if time.monotonic() > self._shunned_until else None
+            return self._cache.get(key) if time.monotonic() > self._skipped_until else None
         except redis.RedisError:
-            self._shunned_until = time.monotonic() + SHUNNED_FOR
+            self._skipped_until = time.monotonic() + SKIPPED_FOR
             return None
 
     def _write(self, key: str, entry: bytes) -> str:

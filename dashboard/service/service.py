@@ -2,16 +2,18 @@
 
 import itertools
 import logging
+import os
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from dashboard.service.errors import BusyError, LostError, SolverError, StoppedError
-from dashboard.service.line import WAITING, Job, Limits, Line, Outcome
-from dashboard.service.pool import Pool
-from dashboard.service.store import Store
+from dashboard.service.local_pool import LocalPool
+from dashboard.service.pool import BusyError, LostError, Pool, SolverError, StoppedError
+from dashboard.service.scheduler import WAITING, Job, Limits, Outcome, Scheduler
+from dashboard.service.store import FolderStore, Store
 from dashboard.service.task import Task
+from dashboard.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +27,7 @@ LOST = "The solver's process died twice on this job, perhaps for lack of memory.
 class Service:
     def __init__(self, store: Store, pool: Pool, limits: Limits | None = None) -> None:
         self.store, self.pool, self._limits = store, pool, limits or Limits()
-        self._line = Line(self._limits)
+        self._scheduler = Scheduler(self._limits)
         self._changed = threading.Condition()
         self._dispatcher = threading.Thread(target=self._dispatch, daemon=True)
         self._closed = False
@@ -51,13 +53,13 @@ class Service:
     @property
     def patience(self) -> float:
         with self._changed:
-            return self._line.patience
+            return self._scheduler.patience
 
     @property
     def waiting(self) -> int:
         """How many requests are in the queue."""
         with self._changed:
-            return sum(bool(claim.awaited) for claim in self._line.claims.values())
+            return sum(bool(claim.awaited) for claim in self._scheduler.claims.values())
 
     def ask(
         self, page: str, tasks: Sequence[Task[Any]], wait: float, later: Sequence[Task[Any]] = (), client: str = ""
@@ -69,27 +71,27 @@ class Service:
         has to be solved and cannot be taken.
         """
         self.start()
-        line, began = self._line, time.monotonic()
-        stored = {task.key: self._stored(task) for task in (*tasks, *later) if task.key not in line.jobs}
+        scheduler, began = self._scheduler, time.monotonic()
+        stored = {task.key: self._stored(task) for task in (*tasks, *later) if task.key not in scheduler.jobs}
         with self._changed:
             self._admit(page, client or page, tasks, stored)
             spared = self._spared(page, (*tasks, *later), stored)
-            claim = line.claim(page, client or page, (tasks, later), stored, wait)
+            claim = scheduler.claim(page, client or page, (tasks, later), stored, wait)
             self._changed.notify_all()
         for task, how in spared:
             log.info("%s cache=%s seconds=%.3f", task, how, time.monotonic() - began)
         with self._changed:
             self._changed.wait_for(
-                lambda: not claim.awaited or line.claims.get(page) is not claim or self.trouble, wait
+                lambda: not claim.awaited or scheduler.claims.get(page) is not claim or self.trouble, wait
             )
             outcomes = [job.outcome for job in (*claim.now, *claim.later)]
-            if line.claims.get(page) is claim and any(job.outcome.error for job in claim.now):
-                line.release(page)  # a failure is reported once, so that asking again tries again
+            if scheduler.claims.get(page) is claim and any(job.outcome.error for job in claim.now):
+                scheduler.release(page)  # a failure is reported once, so that asking again tries again
             return outcomes
 
     def release(self, page: str) -> None:
         with self._changed:
-            self._line.release(page)
+            self._scheduler.release(page)
 
     def each(self, page: str, tasks: Sequence[Task[Any]]) -> Iterator[tuple[int, Outcome]]:
         """The index and outcome of each task as it finishes. They count as work for later."""
@@ -112,7 +114,7 @@ class Service:
 
     def peek(self, tasks: Sequence[Task[Any]]) -> list[Outcome]:
         """The state of each task, with no work started or kept alive."""
-        jobs = [self._line.jobs.get(task.key) for task in tasks]
+        jobs = [self._scheduler.jobs.get(task.key) for task in tasks]
         return [job.outcome if job else self._stored(task) or WAITING for task, job in zip(tasks, jobs, strict=True)]
 
     def _stored(self, task: Task[Any]) -> Outcome | None:
@@ -120,7 +122,7 @@ class Service:
         return None if data is None else Outcome("done", 1.0, task.decode(data))
 
     def _known(self, task: Task[Any], stored: Mapping[str, Outcome | None]) -> Outcome | None:
-        job = self._line.jobs.get(task.key)
+        job = self._scheduler.jobs.get(task.key)
         return job.outcome if job else stored.get(task.key)
 
     def _admit(self, page: str, client: str, tasks: Sequence[Task[Any]], stored: Mapping[str, Outcome | None]) -> None:
@@ -128,9 +130,9 @@ class Service:
             try:
                 if trouble := self.trouble:
                     raise BusyError(trouble)
-                self._line.admit(page, client, keys)
+                self._scheduler.admit(page, client, keys)
             except BusyError as error:
-                self._line.release(page)
+                self._scheduler.release(page)
                 log.info("%s client=%r refused: %s", tasks[0], client, error)
                 raise
 
@@ -138,7 +140,7 @@ class Service:
         self, page: str, tasks: Sequence[Task[Any]], stored: Mapping[str, Outcome | None]
     ) -> list[tuple[Task[Any], str]]:
         """For the log: the tasks that are new to this page, and need no solve of their own."""
-        before = self._line.claims.get(page)
+        before = self._scheduler.claims.get(page)
         old = {job.task.key for job in (*before.now, *before.later)} if before else set()
         known = [(task, self._known(task, stored)) for task in tasks if task.key not in old]
         return [(task, "hit" if outcome.state == "done" else "shared") for task, outcome in known if outcome]
@@ -150,12 +152,12 @@ class Service:
     def _dispatch(self) -> None:
         with self._changed:
             while not self._closed:
-                self._line.release_lapsed()
-                while job := self._line.start_next(self.pool.size):
-                    threading.Thread(target=self._carry_out, args=(job,), daemon=True).start()
-                self._changed.wait(TICK if self._line.claims else None)
+                self._scheduler.release_lapsed()
+                while job := self._scheduler.start_next(self.pool.size):
+                    threading.Thread(target=self._run, args=(job,), daemon=True).start()
+                self._changed.wait(TICK if self._scheduler.claims else None)
 
-    def _carry_out(self, job: Job) -> None:
+    def _run(self, job: Job) -> None:
         """Another server may have stored the result since this one looked."""
         cache, outcome, end = "hit", WAITING, "unreachable"
         try:
@@ -163,7 +165,7 @@ class Service:
                 cache = "miss"
                 data = self.pool.run(job.task, lambda share: self._goes_on(job, share))
                 with self._changed:
-                    self._line.vacate(job)
+                    self._scheduler.vacate(job)
                     self._changed.notify_all()
                 found = Outcome("done", 1.0, job.task.decode(data))
                 self.store.put(job.task.key, data)
@@ -184,14 +186,14 @@ class Service:
         seconds, queued = time.monotonic() - job.started, job.started - job.asked
         log.info("%s cache=%s seconds=%.3f queued=%.3f end=%s", job.task, cache, seconds, queued, end)
         with self._changed:
-            self._line.finish(job, outcome)
+            self._scheduler.finish(job, outcome)
             self._changed.notify_all()
 
     def _goes_on(self, job: Job, share: float) -> bool:
         with self._changed:
             job.outcome = Outcome("working", max(share, job.outcome.progress))
             unwanted = self._closed or not job.claims or self._is_overdue(job)
-            return not (unwanted or self._line.must_give_way(job, self.pool.size))
+            return not (unwanted or self._scheduler.must_give_way(job, self.pool.size))
 
     def _is_overdue(self, job: Job) -> bool:
         return time.monotonic() - job.started > self._limits.seconds
@@ -199,3 +201,47 @@ class Service:
     def _overtime(self, job: Job) -> Outcome:
         error = f"The job was stopped at this server's limit of {self._limits.seconds:g} s."
         return Outcome("failed", error=error + " Try fewer nodes." * job.task.is_large)
+
+
+MOST_WORKERS = 4
+"""For a server, unless it is told otherwise."""
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def for_a_server(settings: Settings) -> Service:
+    limits = Limits(settings.max_seconds, settings.max_queue, settings.max_client_jobs)
+    if settings.redis_url:
+        return _through_redis(settings, limits, urgent=True)
+    # Two workers at least, so that one slow job never holds up a slider.
+    return Service(_folder(settings), LocalPool(settings.workers or min(max(cores(), 2), MOST_WORKERS)), limits)
+
+
+def for_a_batch(settings: Settings, tasks: int) -> Service:
+    """With no limits, and on every worker unless those also serve a dashboard."""
+    if settings.redis_url:
+        return _through_redis(settings, Limits(), urgent=False)
+    return Service(_folder(settings), LocalPool(min(settings.workers or cores(), tasks)), Limits(spare=0))
+
+
+def start_log(quiet: bool = False) -> None:
+    """To standard error: a line for each solve unless `quiet`, and anything that goes wrong."""
+    log, handler = logging.getLogger("dashboard.service"), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+    log.handlers, log.propagate = [handler], False
+    log.setLevel(logging.WARNING if quiet else logging.INFO)
+
+
+def _folder(settings: Settings) -> FolderStore:
+    return FolderStore(settings.cache_dir / "results", settings.cache_bytes)
+
+
+def _through_redis(settings: Settings, limits: Limits, urgent: bool) -> Service:
+    from dashboard.service.celery_pool import PROMPT, UNHURRIED, CeleryPool
+    from dashboard.service.cluster import connect
+    from dashboard.service.redis_store import RedisStore
+
+    store = RedisStore(connect(settings.redis_url), settings.cache_bytes)
+    return Service(store, CeleryPool(settings.redis_url, PROMPT if urgent else UNHURRIED), limits)

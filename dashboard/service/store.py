@@ -15,7 +15,7 @@ from flask_caching.backends import FileSystemCache
 
 log = logging.getLogger(__name__)
 
-SEAL = hashlib.sha256().digest_size
+DIGEST = hashlib.sha256().digest_size
 LEFT_FREE = 10_000_000
 """Bytes of a disk that the cache does not take."""
 
@@ -33,14 +33,14 @@ class Store(ABC):
     def get(self, key: str) -> bytes | None:
         if (entry := self._read(key)) is None:
             return None
-        if entry[:SEAL] == _seal(key, data := entry[SEAL:]):
+        if entry[:DIGEST] == _digest(key, data := entry[DIGEST:]):
             return data
         log.warning("Ignoring a damaged cache entry.")
         return None
 
     def put(self, key: str, data: bytes) -> None:
-        if SEAL + len(data) <= self.limit:
-            self._note(self._write(key, _seal(key, data) + data))
+        if DIGEST + len(data) <= self.limit:
+            self._note(self._write(key, _digest(key, data) + data))
 
     def _note(self, problem: str) -> None:
         if problem != self.problem:
@@ -55,7 +55,7 @@ class Store(ABC):
         """The reason why it failed, or an empty string."""
 
 
-def _seal(key: str, data: bytes) -> bytes:
+def _digest(key: str, data: bytes) -> bytes:
     digest = hashlib.sha256(key.encode())
     digest.update(data)
     return digest.digest()

@@ -15,7 +15,9 @@ from dashboard.export import report
 from dashboard.inputs.scenario import command_keys, read_scenario, switched
 from dashboard.models import MODELS
 from dashboard.models.base import Model
-from dashboard.service import BusyError, Service, SolverError, Task
+from dashboard.service.pool import BusyError, SolverError
+from dashboard.service.service import Service
+from dashboard.service.task import Task
 from dashboard.settings import Settings
 from solver import InputError
 from solver.core.declaration import one_of

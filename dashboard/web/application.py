@@ -9,7 +9,7 @@ from dashboard.lessons import load_lessons
 from dashboard.lessons.lesson import Lesson
 from dashboard.pages import reply
 from dashboard.pages.layout import layout
-from dashboard.service import Service
+from dashboard.service.service import Service
 from dashboard.settings import Settings
 from dashboard.web import api, downloads
 from dashboard.web.gateway import compress, guard

@@ -12,7 +12,8 @@ from dashboard.inputs import scenario_file
 from dashboard.inputs.link import Link, Reader, read_link, scenario_texts
 from dashboard.inputs.scenario import read_scenario, switched
 from dashboard.inputs.tasks import LinkTasks, result_tasks
-from dashboard.service import BusyError, Service, SolverError
+from dashboard.service.pool import BusyError, SolverError
+from dashboard.service.service import Service
 from dashboard.settings import Settings
 from dashboard.views.common.view import Subject, Table
 from dashboard.web.api import results_of

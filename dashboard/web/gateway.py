@@ -19,7 +19,7 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.utils import redirect
 
-from dashboard.service import BusyError, SolverError, TooManyError
+from dashboard.service.pool import BusyError, SolverError, TooManyError
 from dashboard.settings import Settings, variable
 from solver import InputError
 

@@ -8,6 +8,7 @@ import io
 import json
 import types
 import typing
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,8 +18,20 @@ from solver.numerics import Array
 
 Result = TypeVar("Result")
 
+RESULTS: dict[str, type] = {}
+"""The class that each name in a saved file stands for."""
 _CSR = ("data", "indices", "indptr")
 """The arrays that hold a square sparse matrix."""
+
+
+def saved_as(model: str) -> Callable[[type[Result]], type[Result]]:
+    """Let `save` and `load` take a class of result. Its files name it `model`."""
+
+    def register(kind: type[Result]) -> type[Result]:
+        RESULTS[model] = kind
+        return kind
+
+    return register
 
 
 def to_arrays(result: Any) -> dict[str, Any]:

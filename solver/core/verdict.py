@@ -8,8 +8,6 @@ from typing import Literal, NamedTuple, Self
 TOLERANCE = 1e-7
 """The residual at which equations count as solved."""
 
-ON_THIS_GRID = "Equilibrium on this grid only"
-WITH_EARLY_GIFTS = "Equilibrium with early gifts"
 TRY_EARLY_GIFTS = ' To allow early gifts, set gifts="any_time" (--gifts any-time).'
 
 Status = Literal["equilibrium", "no_equilibrium", "not_converged"]
@@ -44,8 +42,8 @@ WarningCode = Literal[
 
 OPENINGS: dict[Code, tuple[Status, str]] = {
     "equilibrium": ("equilibrium", "Equilibrium: "),
-    "early_gifts": ("equilibrium", f"{WITH_EARLY_GIFTS}: "),
-    "this_grid_only": ("equilibrium", f"{ON_THIS_GRID}: "),
+    "early_gifts": ("equilibrium", "Equilibrium with early gifts: "),
+    "this_grid_only": ("equilibrium", "Equilibrium on this grid only: "),
     "solved": ("equilibrium", "Solved: "),
     "outside_band": ("no_equilibrium", ""),
     "positive_motive": ("no_equilibrium", ""),
@@ -146,10 +144,6 @@ class Verdict:
     def caveats_beyond(self, other: "Verdict") -> list[Caveat]:
         """Return the warnings whose code `other` lacks, with their codes."""
         return [each for each in self.caveats if each.code not in other.warning_codes]
-
-    def warnings_beyond(self, other: "Verdict") -> list[str]:
-        """Return the text of the warnings whose code `other` lacks."""
-        return [each.text for each in self.caveats_beyond(other)]
 
     def with_caveats(self, caveats: Iterable[Caveat]) -> Self:
         """Return a copy that has these warnings in place of its own."""

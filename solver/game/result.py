@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 
 from solver.core.statistics import StatisticsMapping, meanings, statistic
+from solver.core.storage import saved_as
 from solver.core.verdict import Verdict
 from solver.game.existence.band import Band
 from solver.game.grid import Grid
@@ -120,6 +121,7 @@ class FirstCentury:
     warnings: tuple[str, ...] = ()
 
 
+@saved_as("game")
 @dataclass(frozen=True, eq=False, repr=False)
 class Equilibrium:
     """A solved game. Read `verdict` first: unless it says "equilibrium", the rest is only a candidate.

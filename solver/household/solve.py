@@ -13,6 +13,7 @@ from solver.core.declaration import InputError, Quantity, check_years, or_defaul
 from solver.core.long_run import LongRun, grid_warnings, long_run
 from solver.core.parameters import CENTRED, not_monotone
 from solver.core.statistics import StatisticsMapping, statistic
+from solver.core.storage import saved_as
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
 from solver.household.bewley import (
     Household,
@@ -45,6 +46,7 @@ class HouseholdStatistics(StatisticsMapping):
     steps: float | None = statistic("Steps", "plain", "How many steps the method took.")
 
 
+@saved_as("household")
 @dataclass(frozen=True, eq=False, repr=False)
 class HouseholdSolution:
     """A solved household; read `verdict` first. Arrays are `[w, y]`, from the lowest income up. Flows are per year.

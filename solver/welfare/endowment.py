@@ -8,6 +8,7 @@ from scipy import sparse
 
 from solver.core.declaration import Quantity, borrow, declare, or_default, validate
 from solver.core.income import SWITCH_RATE, Process
+from solver.core.storage import saved_as
 from solver.core.verdict import Verdict
 from solver.household.parameters import HouseholdParameters
 from solver.numerics.progress import Progress, silent
@@ -64,6 +65,7 @@ def two_incomes(delta: float, switch_rate: float) -> Process:
     return Process(np.array([1 - delta, 1 + delta]), switch_rate * (1 - np.eye(2)))
 
 
+@saved_as("welfare-endowment")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class EndowmentAssessment(Assessment):
     """An assessment of transfers. Its two states are the low endowment and the high."""

@@ -18,6 +18,7 @@ from scipy import sparse
 from solver.core.declaration import InputError, Quantity, declare, or_default, validate
 from solver.core.long_run import long_run
 from solver.core.statistics import statistic
+from solver.core.storage import saved_as
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
 from solver.game import pipeline as game
 from solver.game.discretisation import HER, HIS, DiscreteGame, problem_alone
@@ -217,6 +218,7 @@ class FamilyStatistics(WelfareStatistics):
     )
 
 
+@saved_as("welfare-family")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FamilyAssessment(Assessment):
     """An assessment whose states are in the order of `array[w, w', y, y'].ravel()`. She is person 0, and he is 1."""

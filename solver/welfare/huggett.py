@@ -23,6 +23,7 @@ from solver.core.declaration import InputError, Quantity, borrow, declare, or_de
 from solver.core.income import Process
 from solver.core.long_run import crowded_top
 from solver.core.statistics import small, statistic
+from solver.core.storage import saved_as
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, WarningCode, stalled
 from solver.household import bewley
 from solver.household.parameters import Scheme
@@ -147,6 +148,7 @@ class HuggettStatistics(WelfareStatistics):
     at_limit: float | None = statistic("At the borrowing limit", "share", "Share that can borrow no more.")
 
 
+@saved_as("welfare-huggett")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class HuggettAssessment(Assessment):
     """An assessment of the tax. Reshape an array over states to (nodes, 2) to index it `[a, z]`, low income first."""

@@ -119,9 +119,11 @@ def test_a_sweep_of_one_parameter_against_itself_is_explained(visitor):
 def test_quick_actions_take_effect_in_their_order(visitor):
     visitor.open("view=drift")
     visitor.page.evaluate("""() => {
-        window.samaritan.controls.enter("alpha", "0.41");
+        const slider = document.querySelector("#slider-alpha input");
+        const slide = (value) => Object.assign(slider, { value }).dispatchEvent(new Event("input", { bubbles: true }));
+        slide(0.41);
         document.querySelector("#pin").click();
-        window.samaritan.controls.enter("alpha", "0.5");
+        slide(0.5);
     }""")
     visitor.page.wait_for_url("**/?alpha=0.5&view=drift&pin=alpha:0.41")
     assert visitor.box("alpha") == "0.5"
@@ -130,11 +132,13 @@ def test_quick_actions_take_effect_in_their_order(visitor):
 def test_a_double_click_undoes_a_zoom_and_selects_nothing(visitor):
     visitor.open("view=inefficiency")
     box, mouse = visitor.page.locator("#figure .nsewdrag").first.bounding_box(), visitor.page.mouse
+    assert not visitor.page.evaluate("samaritan.figure.internals.isZoomed()")
     mouse.move(box["x"] + 40, box["y"] + 40)
     mouse.down()
     mouse.move(box["x"] + 240, box["y"] + 200, steps=4)
     mouse.up()
     visitor.page.wait_for_function(f"() => {PLOT}.layout.xaxis.range[0] > 0")
+    assert visitor.page.evaluate("samaritan.figure.internals.isZoomed()")
     visitor.page.wait_for_timeout(400)
     mouse.dblclick(box["x"] + 100, box["y"] + 100)
     visitor.page.wait_for_function(f"() => {PLOT}.layout.xaxis.range[0] == 0")

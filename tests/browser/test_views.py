@@ -57,18 +57,18 @@ def test_zoom_holds_still_as_a_slider_moves(visitor):
 
 def test_the_camera_holds_still_as_a_slider_moves(visitor):
     visitor.open("view=consumption&style=surface")
-    camera = "_fullLayout.scene._scene.getCamera().eye"
-    start, box = visitor.plot(camera), visitor.page.locator("#figure #scene").bounding_box()
+    camera = "samaritan.figure.internals.cameras().scene.eye"
+    start, box = visitor.page.evaluate(camera), visitor.page.locator("#figure #scene").bounding_box()
     visitor.page.mouse.move(box["x"] + 200, box["y"] + 200)
     visitor.page.mouse.down()
     visitor.page.mouse.move(box["x"] + 280, box["y"] + 220, steps=4)
     visitor.page.wait_for_timeout(500)
     visitor.page.mouse.up()
     visitor.page.wait_for_timeout(500)
-    turned = visitor.plot(camera)
+    turned = visitor.page.evaluate(camera)
     assert turned != pytest.approx(start, abs=0.1)
     visitor.drag("alpha", 0.4)
-    assert visitor.plot(camera) == pytest.approx(turned, abs=0.02)
+    assert visitor.page.evaluate(camera) == pytest.approx(turned, abs=0.02)
 
 
 def test_a_non_equilibrium_is_marked_everywhere(visitor):

@@ -1,7 +1,7 @@
 import pytest
 
 from dashboard.cli import main
-from dashboard.service import for_a_server
+from dashboard.service.service import for_a_server
 from dashboard.settings import Settings
 from dashboard.web.application import create_app
 

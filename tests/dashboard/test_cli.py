@@ -104,7 +104,7 @@ def test_a_non_equilibrium_exits_with_1_and_is_marked(run):
         ("solve --gamma", "expected one argument"),
         ("solve --nodes 1000000", "from 5 to 501"),
         ("solve --y-low 80", "y_low must not exceed y_high"),
-        ("solve --method guess", "invalid choice"),
+        ("solve --method guess", 'Unknown method "guess". Choose from fast'),
         ("solve --method implicit --nodes 401", "at most 301"),
         ("solve --risk-taking --converged", "does not cover"),
         ("solve --alpha 0.3 --a 0.5", "not both"),

@@ -14,7 +14,7 @@ from dashboard.export import python_code
 from dashboard.inputs.link import as_query, valid_link
 from dashboard.inputs.tasks import result_tasks
 from dashboard.models import vocabulary
-from dashboard.service import wire
+from dashboard.service import cluster
 from solver import Grid, InputError, Parameters, first_century, load, solve
 from tests.replies import reply_to
 
@@ -139,9 +139,9 @@ def test_a_link_keeps_the_choice_in_its_pin_its_script_and_its_tasks():
     link = valid_link("sigma=0.01&r=0.04&gift_speed=3&pin=sigma:0.01,gifts:when_broke")
     assert valid_link(as_query(link.texts)) == link
     script = python_code.script(link)
-    assert 'gifts="any_time", gift_speed=3)' in script
+    assert 'gifts="any_time", gift_speed=3,' in " ".join(script.split())
     assert "pinned = samaritan.solve(samaritan.Parameters(sigma=0.01))" in script
     task = result_tasks(link)[0]
-    assert wire.decode(json.loads(json.dumps(wire.encode(task))), vocabulary()).key == task.key
+    assert cluster.decode(json.loads(json.dumps(cluster.encode(task))), vocabulary()).key == task.key
     with pytest.raises(InputError, match="gifts"):
         valid_link("gifts=never")

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from dashboard import figures
+from dashboard.export.figure_set import as_figure
 from dashboard.inputs.link import valid_link
 from dashboard.models import GAME
 from dashboard.views.common import comparison
-from dashboard.views.common.animation import as_figure
 from dashboard.views.common.options import Choice
 from dashboard.views.common.spec import enlarged
 from dashboard.views.common.view import Subject
@@ -139,7 +139,7 @@ def test_a_map_is_carried_to_other_nodes_without_crossing_zero_or_the_top():
     w, to = np.array([0.0, 2, 4]), np.array([0.0, 1, 3, 5])
     values = np.add.outer([-9.0, 2, 4], [0.0, 20, 40])
     expected = np.add.outer([-9.0, 2, 3, np.nan], [0.0, 20, 30, np.nan])
-    np.testing.assert_allclose(comparison.carried(values, w, to), expected)
+    np.testing.assert_allclose(comparison.regridded(values, w, to), expected)
 
 
 def test_a_sweep_plots_equilibria_only(solved):

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from plotly.graph_objects import Figure
 
 from dashboard.export import python_code
+from dashboard.export.figure_set import as_figure
 from dashboard.inputs.link import Reader, as_query, read_boxes, read_link, valid_link
 from dashboard.inputs.tasks import LinkTasks
 from dashboard.models import GAME
 from dashboard.settings import Settings
-from dashboard.views.common.animation import as_figure
 from dashboard.web.application import create_app
 from solver import Parameters, State
 

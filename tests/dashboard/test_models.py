@@ -18,7 +18,7 @@ from dashboard.inputs.link import Reader, as_query, presets_of, read_link, valid
 from dashboard.inputs.scenario import read_scenario
 from dashboard.inputs.tasks import LinkTasks
 from dashboard.models import MODELS, vocabulary
-from dashboard.service import wire
+from dashboard.service import cluster
 from solver import InputError, assess_endowment, load, solve, solve_generations
 from solver.core.statistics import meanings
 from solver.core.storage import to_arrays
@@ -115,7 +115,8 @@ def test_every_view_is_drawn_listed_and_reproduced_by_its_python(service, client
     assert rows[0]["status"] == ("on_this_grid_only" if name == "finite-horizon" else "equilibrium")
     assert view in ("theta", "crowding") or len({row["status"] for row in rows}) == 1  # those have a verdict a point
     assert (
-        wire.decode(json.loads(json.dumps(wire.encode(task := LinkTasks(link).now[-1]))), vocabulary()).key == task.key
+        cluster.decode(json.loads(json.dumps(cluster.encode(task := LinkTasks(link).now[-1]))), vocabulary()).key
+        == task.key
     )
 
     monkeypatch.setattr("plotly.graph_objects.Figure.show", lambda figure: None)

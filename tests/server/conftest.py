@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from benchmarks import servers
-from dashboard.service import Task
+from dashboard.service.task import Task
 from tests.programs import need
 from tests.server import jobs
 

@@ -7,7 +7,7 @@ import re
 import pytest
 
 from dashboard.cli import main
-from dashboard.service import for_a_server
+from dashboard.service.service import for_a_server
 from dashboard.settings import Settings
 from dashboard.web.application import create_app
 

@@ -11,8 +11,10 @@ from benchmarks import servers
 from benchmarks.servers import until
 from benchmarks.student import Student
 from dashboard.cli import main
-from dashboard.service import BusyError, Task, for_a_server
 from dashboard.service import cluster as protocol
+from dashboard.service.pool import BusyError
+from dashboard.service.service import for_a_server
+from dashboard.service.task import Task
 from dashboard.settings import Settings
 from solver import Grid, Parameters, solve
 from tests.programs import need
@@ -49,7 +51,7 @@ def test_a_worker_refuses_a_pickled_job(cluster, tmp_path):
 
 
 def test_workers_of_another_version_are_not_used(cluster, monkeypatch):
-    monkeypatch.setattr(protocol, "ROLL", protocol.ROLL.replace(protocol.fingerprint(), "another"))
+    monkeypatch.setattr(protocol, "HEARTBEATS", protocol.HEARTBEATS.replace(protocol.fingerprint(), "another"))
     with (
         contextlib.closing(for_a_server(Settings(redis_url=cluster))) as service,
         pytest.raises(BusyError, match="none with this version"),

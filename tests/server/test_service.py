@@ -9,9 +9,12 @@ import psutil
 import pytest
 
 from benchmarks.servers import until
-from dashboard.service import BusyError, Task, for_a_server, line, local_pool
-from dashboard.service.line import Limits
-from dashboard.service.worker import Worker
+from dashboard.service import local_pool, scheduler
+from dashboard.service.local_pool import Worker
+from dashboard.service.pool import BusyError
+from dashboard.service.scheduler import Limits
+from dashboard.service.service import for_a_server
+from dashboard.service.task import Task
 from dashboard.settings import Settings
 from solver import Grid, Parameters, State, solve
 from solver.game.analysis.simulation import history
@@ -82,7 +85,7 @@ def test_slow_jobs_on_every_worker_give_way_to_a_slider_and_then_finish(service,
 
 def test_an_abandoned_job_stops(service, gated, tmp_path, monkeypatch):
     until(lambda: service.ask("page", [gated("a")], 0)[0].progress)
-    monkeypatch.setattr(line, "ABANDONED_AFTER", 0.1)
+    monkeypatch.setattr(scheduler, "ABANDONED_AFTER", 0.1)
     service.ask("page", [gated("a")], 0)
     until(lambda: events(tmp_path / "a") == ["started", "stopped"])
 

@@ -5,8 +5,9 @@ import pytest
 from dashboard.inputs.link import valid_link
 from dashboard.inputs.tasks import LinkTasks, result_tasks
 from dashboard.models import GAME, vocabulary
-from dashboard.service import Task, wire
+from dashboard.service import cluster
 from dashboard.service import task as task_module
+from dashboard.service.task import Task
 from solver import (
     Grid,
     InputError,
@@ -30,7 +31,7 @@ def test_keys_cover_parameters_grid_options_and_solver_version(monkeypatch):
 def test_every_views_tasks_come_through_json_unchanged(view):
     needs = LinkTasks(valid_link(f"view={view}&a=0.51&pin=wide-gap"))
     for task in (*needs.now, *needs.points, *needs.refinement):
-        assert wire.decode(json.loads(json.dumps(wire.encode(task))), vocabulary()).key == task.key
+        assert cluster.decode(json.loads(json.dumps(cluster.encode(task))), vocabulary()).key == task.key
 
 
 def test_a_task_on_a_large_grid_is_large_and_so_is_one_that_needs_it():
@@ -45,10 +46,10 @@ def test_a_familys_assessment_is_large_and_the_other_models_are_by_their_states(
 
 def test_a_message_can_name_only_the_solvers_tasks_and_valid_values():
     with pytest.raises(KeyError):
-        wire.decode({"task": "save", "of": {}}, vocabulary())
+        cluster.decode({"task": "save", "of": {}}, vocabulary())
     with pytest.raises(KeyError):
-        wire.decode({"value": "Path", "of": {}}, vocabulary())
+        cluster.decode({"value": "Path", "of": {}}, vocabulary())
     with pytest.raises(KeyError):
-        wire.decode({"value": "solve", "of": {}}, vocabulary())
+        cluster.decode({"value": "solve", "of": {}}, vocabulary())
     with pytest.raises(InputError):
-        wire.decode({"value": "Grid", "of": {"nodes": 10**6}}, vocabulary())
+        cluster.decode({"value": "Grid", "of": {"nodes": 10**6}}, vocabulary())

@@ -116,7 +116,7 @@ def test_warnings_are_picked_and_compared_by_code():
     coarse = Verdict.of("solved", "so.", 0.0, [Caveat("crowded_top", "3% at the top.")])
     fine = coarse.with_caveats([Caveat("crowded_top", "2% at the top."), Caveat("fat_tail", "Fat.")])
     assert (fine.warning("fat_tail", "open_top"), coarse.warning("fat_tail")) == ("Fat.", "")
-    assert (fine.warnings_beyond(coarse), coarse.warnings_beyond(fine)) == (["Fat."], [])
+    assert ([x.text for x in fine.caveats_beyond(coarse)], coarse.caveats_beyond(fine)) == (["Fat."], [])
 
 
 @pytest.mark.parametrize(
@@ -148,7 +148,7 @@ def test_a_reform_keeps_each_kind_of_warning_that_arises_on_the_way():
     assert reform.warnings[: len(start.warnings)] == start.warnings
     assert reform.warning("few_cells_of_wealth").startswith("On the way, at theta = ")
     assert reform.warning_codes.count("few_cells_of_wealth") == 1
-    assert end.warnings_beyond(reform) == []
+    assert end.caveats_beyond(reform) == []
 
 
 def test_a_stall_in_the_comparison_with_the_planner_reaches_the_verdict(monkeypatch):

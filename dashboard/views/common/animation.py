@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from dashboard.views.common.panels import Panels, packed
 from dashboard.views.common.spec import INK, Spec, axis
@@ -48,30 +47,3 @@ def animated(figure: Spec, years: Array, year: float, frame: Callable[[int], Mov
             for index, moving in enumerate(frames)
         ]
     }
-
-
-def as_figure(spec: Spec) -> Figure:
-    """Make a figure for use outside the page, with plotly's own play button and slider if it is an animation."""
-    whole = _with_player(spec)
-    return Figure(whole["data"], {**whole["layout"], "template": "none"}, whole.get("frames"))
-
-
-def _with_player(figure: Spec) -> Spec:
-    if "frames" not in figure:
-        return figure
-    layout, player = figure["layout"], figure["layout"]["meta"]["player"]
-    how = {"mode": "immediate", "frame": {"duration": 1000 * player["pace"]}, "transition": {"duration": 0}}
-    steps = [
-        {"label": f"{year:.4g}", "method": "animate", "args": [[str(index)], how]}
-        for index, year in enumerate(player["years"])
-    ]
-    below = {"y": 0, "yanchor": "top", "pad": {"t": layout["margin"]["b"] + 8}}
-    play = {"label": "Play", "method": "animate", "args": [None, how]}
-    controls = {
-        "sliders": [{"steps": steps, "active": player["frame"], "currentvalue": {"prefix": "Year "}, **below}],
-        "updatemenus": [
-            {"type": "buttons", "buttons": [play], "x": 0, "xanchor": "right", "showactive": False, **below}
-        ],
-        "margin": layout["margin"] | {"b": layout["margin"]["b"] + 92},
-    }
-    return figure | {"layout": layout | controls}

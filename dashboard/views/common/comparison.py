@@ -9,7 +9,7 @@ from scipy.interpolate import make_interp_spline
 
 from dashboard.views.common import spec
 from dashboard.views.common.options import Chosen
-from dashboard.views.common.panels import Panels
+from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.view import Subject, View
 from solver import Equilibrium
 from solver.numerics import Array
@@ -25,7 +25,7 @@ HOW_TO_READ = " Maps show the change from the pinned scenario: green is higher n
 OVERLAID = " Pale lines and outlines are of the pinned scenario; shading and numbers are of the current one."
 
 
-def carried(values: Array, w: Array, to: Array) -> Array:
+def regridded(values: Array, w: Array, to: Array) -> Array:
     """`values[w, w']` on other nodes. Nothing is interpolated across zero wealth, or guessed above the top."""
     if np.array_equal(w, to):
         return values
@@ -40,7 +40,7 @@ def add_difference(panels: Panels, panel: int, subject: Subject, edge: float, of
     """Draw the change in a map, with a strip for zero wealth. `style` is a d3 number format."""
     assert subject.pinned
     eq, before = subject.result, subject.pinned.result
-    change, nodes = of(eq) - carried(of(before), before.w, eq.w), spec.map_nodes(eq.w)
+    change, nodes = of(eq) - regridded(of(before), before.w, eq.w), spec.map_nodes(eq.w)
     sizes = np.abs(change[spec.within(eq, edge)])
     sizes = sizes[sizes > 1e-9 * np.abs(np.nan_to_num(of(eq))).max()]
     # A power of two holds still as a slider moves. A few nodes near zero wealth may be off the scale.
@@ -70,14 +70,18 @@ def side_by_side(subject: Subject, incomes: str, maps: Iterable[tuple[str, Map, 
 
 def draw(view: View, subject: Subject[Any], chosen: Chosen) -> spec.Spec:
     """Draw any view, with the pinned scenario if there is one."""
+    if view.unsolved and not subject.result.verdict.is_solved:
+        return nothing_to_draw(view.unsolved)
     figure = view.draw(subject, **chosen)
     if subject.pinned and not view.compares and figure["data"]:
-        _overlay(figure, view.draw(subject.pinned, **chosen))
+        _overlay(figure, draw(view, subject.pinned, chosen))
     return figure
 
 
 def explain(view: View, subject: Subject[Any], chosen: Chosen) -> str:
     """Write the caption of what `draw` gives."""
+    if view.unsolved and not subject.result.verdict.is_solved:
+        return ""
     return view.explain(subject, **chosen) + (OVERLAID if subject.pinned and not view.compares else "")
 
 

@@ -13,7 +13,6 @@ import numpy as np
 from dashboard.views.common import spec
 from dashboard.views.common.spec import ALERT, CAUTION, HER_WEALTH, HIS_WEALTH, INK, MUTED, Spec, axis
 from dashboard.views.common.view import Subject
-from solver.saved import OneAsset, Solution
 
 LINE = 22
 """The height of a line of the legend, in pixels."""
@@ -143,7 +142,7 @@ class Panels:
         `pinned_key` is how the pinned scenario looks, if not as a pale line.
         """
         subject, pinned = self._subject, self._subject.pinned
-        top = spec.reach(subject.result) if isinstance(subject.result, OneAsset) else ""
+        top = spec.reach(subject.result) if isinstance(subject.result, spec.OneAsset) else ""
         self.layout["uirevision"] = f"{revision} {top}"
         if pinned:
             name = textwrap.shorten(f"Pinned: {pinned.name}", 44, placeholder="…") if pinned.name else "Pinned"
@@ -178,7 +177,7 @@ class Panels:
         return lines
 
 
-def _objection(eq: Solution, whose: str) -> str:
+def _objection(eq: Any, whose: str) -> str:
     if eq.verdict.is_equilibrium:
         return whose + "On this grid only" if eq.verdict.is_doubtful else ""
     return (whose or "Candidate only: ") + "not an equilibrium" if eq.verdict.is_solved else whose + "Not converged"

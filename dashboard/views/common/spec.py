@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from solver import Equilibrium
+from solver.game.variants.finite_horizon import FiniteHorizon
 from solver.household.solve import HouseholdSolution
 from solver.numerics import Array, Indices
-from solver.saved import OneAsset
 
+OneAsset = Equilibrium | FiniteHorizon | HouseholdSolution
 Spec = dict[str, Any]
 Scale = list[list[Any]]
 

@@ -26,7 +26,7 @@ FLAWS = {
     "no_equilibrium": ("No equilibrium", "x-thin-open", spec.ALERT),
     "not_converged": ("Not converged", "circle-open", spec.ALERT),
     "failed": ("The solver failed", "square-open", spec.ALERT),
-    "undefined": ("An equilibrium, but this is undefined", "diamond-open", spec.MUTED),
+    "undefined": ("Solved, but this is undefined", "diamond-open", spec.MUTED),
     "invalid": ("Values that do not go together", "line-ew-open", spec.MUTED),
 }
 
@@ -59,6 +59,8 @@ class Sweep(NamedTuple):
     meanings: Mapping[str, Meaning]
     listed: list[str]
     """The fields that have a column in the table."""
+    nouns: tuple[str, str]
+    """The model's words for one verified result, and for several."""
 
     @property
     def done(self) -> int:
@@ -117,7 +119,7 @@ def explain(subject: Subject, statistic: str, **_: Any) -> str:
     )
     if np.isfinite(values).any():
         low, high = (meaning.show(end(values)) for end in (np.nanmin, np.nanmax))
-        text += f" Across the equilibria it runs from {low} to {high}."
+        text += f" Across the {sweep.nouns[1]} it runs from {low} to {high}."
     statuses = np.array([point.status for point in sweep.points])
     if absent := np.count_nonzero(statuses == "no_equilibrium"):
         points = "points" if sweep.done == statuses.size else "points solved"
@@ -130,7 +132,7 @@ def explain(subject: Subject, statistic: str, **_: Any) -> str:
     if undefined := np.count_nonzero((statuses == "equilibrium") & np.isnan(values)):
         text += f" At {undefined} the statistic is undefined."
     if warned := sum(bool(point.found.verdict.warnings) for point in sweep.points if point.status == "equilibrium"):
-        text += f" A warning comes with {warned} of the equilibria."
+        text += f" A warning comes with {warned} of the {sweep.nouns[1]}."
     return text + " Click a point to go there." + comparison.HOW_TO_READ * bool(subject.pinned and len(sweep.axes) > 1)
 
 
@@ -186,8 +188,9 @@ def _add_line(panels: Panels, subject: Subject, statistic: str, style: str) -> N
     panels.axes(0, meaning.label, _axis(subject.analysis, name), axis("", bottom - margin, top, tickformat=style))
     for of in subject.both:
         panels.curve(
-            0, of, x, _values(of.analysis, statistic), {"color": spec.FAMILY, "width": 2.5}, "Equilibrium",
-            mode="lines+markers", marker={"size": 9}, hovertemplate=f"%{{y:{style}}} at %{{x}}<extra></extra>",
+            0, of, x, _values(of.analysis, statistic), {"color": spec.FAMILY, "width": 2.5},
+            of.analysis.nouns[0].title(), mode="lines+markers", marker={"size": 9},
+            hovertemplate=f"%{{y:{style}}} at %{{x}}<extra></extra>",
         )  # fmt: skip
     _add_kinds(panels, subject.analysis, statistic, np.array(x), _values(subject.analysis, statistic))
     places = [(point.at[name], bottom - margin / 2) for point in subject.analysis.points]

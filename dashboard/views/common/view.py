@@ -72,6 +72,8 @@ class View:
     """The part of the source paper that the view shows."""
     state: Literal["", "shown", "needed"] = ""
     """Whether a selected state of the game is marked on the figure, or is needed to draw it at all."""
+    unsolved: str = ""
+    """What to say in place of the figure if the solver did not converge. Without it, `draw` is called all the same."""
     compares: bool = False
     """Whether `draw` shows the pinned scenario itself. Otherwise that one's figure is laid over this one's."""
     analysis: Callable[..., Any] | None = None

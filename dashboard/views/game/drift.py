@@ -3,7 +3,7 @@
 import numpy as np
 
 from dashboard.views.common import spec
-from dashboard.views.common.comparison import carried
+from dashboard.views.common.comparison import regridded
 from dashboard.views.common.incomes import STATES, TITLES, at, by_state, choice, several
 from dashboard.views.common.maps import Plane, add_arrows
 from dashboard.views.common.options import Options
@@ -91,7 +91,7 @@ def _benchmark(subject: Subject, state: str, nodes: Indices) -> Array:
     eq, (y, y_prime) = subject.result, STATES[state]
     if subject.pinned:
         before = subject.pinned.result
-        return np.array([carried(at(one.drift, state), before.w, eq.w[nodes]) for one in (before.her, before.his)])
+        return np.array([regridded(at(one.drift, state), before.w, eq.w[nodes]) for one in (before.her, before.his)])
     return np.array(np.meshgrid(eq.her.alone.drift[nodes, y], eq.his.alone.drift[nodes, y_prime], indexing="ij"))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.views.common import spec
 from dashboard.views.common.animation import Moving, animated, cursor
-from dashboard.views.common.comparison import carried
+from dashboard.views.common.comparison import regridded
 from dashboard.views.common.incomes import TITLES, at, in_words
 from dashboard.views.common.maps import Plane, add_arrows
 from dashboard.views.common.options import YEAR, Choice, Number, Options
@@ -162,7 +162,7 @@ def _add_phase_diagram(panels: Panels, subject: Subject, edge: float) -> tuple[i
     eq, wealth, incomes = subject.result, subject.analysis.wealth, f"{subject.state.y}-{subject.state.y_prime}"
     panels.wealth_map(0, f"Drift: {TITLES[incomes].lower()}", (-0.05 * edge, edge), incomes, showgrid=False)
     w, years = np.linspace(0, 0.9 * edge, 8), lattice(eq, edge, 8)[1]
-    drift = np.array([carried(at(player.drift, incomes), eq.w, w) for player in (eq.her, eq.his)])
+    drift = np.array([regridded(at(player.drift, incomes), eq.w, w) for player in (eq.her, eq.his)])
     faint = {"line": {"color": "#b9c0ca", "width": 1.2}, "layer": "below"}
     add_arrows(panels, 0, Plane.square(w, edge), years * drift, 1, faint)
     if subject.pinned:

@@ -3,7 +3,6 @@
 from functools import partial
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from dashboard.views.common import comparison, spec
 from dashboard.views.common.incomes import at, by_state, choice
@@ -95,6 +94,8 @@ def _add_regions(panels: Panels, of: Subject, subject: Subject, incomes: str) ->
 
 def _label_self_sufficient(panels: Panels, eq: Equilibrium, distortion: Array) -> None:
     """Write as far as can be from overconsumption and from the panel's borders, if there is room."""
+    from scipy.ndimage import distance_transform_edt  # it is slow to import, and every command loads the views
+
     shares = np.linspace(0, 1, 41)
     nodes = np.abs(eq.w[:, np.newaxis] - shares * spec.window(eq)).argmin(axis=0)
     room = distance_transform_edt(np.pad(distortion[np.ix_(nodes, nodes)] < DISTORTED, 1))[1:-1, 1:-1]

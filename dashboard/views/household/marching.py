@@ -22,12 +22,12 @@ VISIBLE = 3
 
 def draw(subject: Subject[HouseholdSolution], year: float | None) -> Spec:
     """`subject.analysis` is a March."""
-    found, film, panels = subject.result, subject.analysis, Panels(subject, 2, 2, gap=(0.09, 0))
-    top, settled = found.w[-1], film.residual[-1] < TOLERANCE
-    most = steady(film.consumption[0].max(), found.parameters.income_scale + 0.04 * top) * 1.25
+    found, path, panels = subject.result, subject.analysis, Panels(subject, 2, 2, gap=(0.09, 0))
+    top, settled = found.w[-1], path.residual[-1] < TOLERANCE
+    most = steady(path.consumption[0].max(), found.parameters.income_scale + 0.04 * top) * 1.25
     panels.axes(0, "Consumption", wealth_axis(top), axis("Per year, <i>c</i>", 0, most))
     y = axis("Residual", *DECADES, type="log", exponentformat="power", dtick=2)
-    panels.axes(1, "What is left of the equation", axis("Years marched back", 0, max(film.years[-1], 1e-9) * 1.02), y)
+    panels.axes(1, "What is left of the equation", axis("Years marched back", 0, max(path.years[-1], 1e-9) * 1.02), y)
     styles = lines(found)
     moving = {
         level % len(styles): panels.add(0, {
@@ -36,49 +36,49 @@ def draw(subject: Subject[HouseholdSolution], year: float | None) -> Spec:
         })
         for level in (0, -1)[: len(styles)]
     }  # fmt: skip
-    line, residual = {"color": INK if settled else ALERT, "width": 2.5}, np.minimum(film.residual, 10.0 ** DECADES[1])
-    panels.curve(1, subject, film.years, residual, line, hovertemplate="%{y:.1e} after %{x:.4~r} years<extra></extra>")
+    line, residual = {"color": INK if settled else ALERT, "width": 2.5}, np.minimum(path.residual, 10.0 ** DECADES[1])
+    panels.curve(1, subject, path.years, residual, line, hovertemplate="%{y:.1e} after %{x:.4~r} years<extra></extra>")
     now = cursor(panels, 1, (10.0 ** DECADES[0], 10.0 ** DECADES[1]))
-    shown = np.clip(np.nan_to_num(film.consumption), -most, 10 * most).astype(np.float32)
+    shown = np.clip(np.nan_to_num(path.consumption), -most, 10 * most).astype(np.float32)
 
     def frame(index: int) -> Moving:
         changes: Moving = {trace: {"y": shown[index, :, level]} for level, trace in moving.items()}
-        return changes | {now: {"x": np.full(2, film.years[index])}}
+        return changes | {now: {"x": np.full(2, path.years[index])}}
 
-    growing = film.years[film.residual > np.maximum(VISIBLE * np.minimum.accumulate(film.residual), 1)]
-    first = growing[0] if growing.size else film.years[-1]
-    figure = panels.finish(f"marching {film.steps}", marked=False)
-    return animated(figure, film.years, first if year is None else year, frame, seconds=6)
+    growing = path.years[path.residual > np.maximum(VISIBLE * np.minimum.accumulate(path.residual), 1)]
+    first = growing[0] if growing.size else path.years[-1]
+    figure = panels.finish(f"marching {path.steps}", marked=False)
+    return animated(figure, path.years, first if year is None else year, frame, seconds=6)
 
 
 def explain(subject: Subject[HouseholdSolution], **_: Any) -> str:
-    film, courant = subject.analysis, subject.result.scheme.courant
+    path, courant = subject.analysis, subject.result.scheme.courant
     text = "The verdict below is the implicit method's, not this one's. " * (subject.result.scheme.method != "march")
     text += f"From a first guess, each step goes {courant:g} times the CFL limit back in time. "
-    if film.residual[-1] < TOLERANCE:
+    if path.residual[-1] < TOLERANCE:
         hint = (
             "The limit is a guarantee, so a little more may pass." if courant > 1 else "Raise that above 1 to break it."
         )
-        return text + f"Discounting wears the error down, in {film.steps:,} steps. {hint}"
+        return text + f"Discounting wears the error down, in {path.steps:,} steps. {hint}"
     if courant > 1:
         return text + (
             "A negative chance of staying turns each error over and enlarges it, so a sawtooth grows where the jumps "
-            f"are likeliest. Marching was given up after {film.steps:,} steps."
+            f"are likeliest. Marching was given up after {path.steps:,} steps."
         )
-    return text + f"Even so this scheme is not stable here, and marching was given up after {film.steps:,} steps."
+    return text + f"Even so this scheme is not stable here, and marching was given up after {path.steps:,} steps."
 
 
 def table(subject: Subject[HouseholdSolution], **_: Any) -> Table:
-    film, (years, w, y) = (
+    path, (years, w, y) = (
         subject.analysis,
         np.ix_(subject.analysis.years, subject.result.w, subject.result.parameters.process.levels),
     )
     return {
         "years_back": years,
-        "residual": film.residual[:, None, None],
+        "residual": path.residual[:, None, None],
         "w": w,
         "y": y,
-        "consumption": film.consumption,
+        "consumption": path.consumption,
     }
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis, steady, window
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.household import UNSOLVED, by_state, lines, wealth_axis
@@ -12,8 +12,6 @@ from solver.household.solve import HouseholdSolution
 
 def draw(subject: Subject[HouseholdSolution]) -> Spec:
     found, panels = subject.result, Panels(subject, 2, 2, gap=(0.09, 0))
-    if not found.verdict.is_solved:
-        return nothing_to_draw(UNSOLVED)
     top, scale = found.w[-1], found.parameters.income_scale
     trusted = found.w <= window(found)  # the spike that reflection makes would flatten the rest
     most = steady(1.4 * found.consumption[trusted].max(), scale + 0.04 * top)
@@ -30,8 +28,6 @@ def draw(subject: Subject[HouseholdSolution]) -> Spec:
 
 def explain(subject: Subject[HouseholdSolution]) -> str:
     found = subject.result
-    if not found.verdict.is_solved:
-        return ""
     done = found.w[(found.drift[:, -1] <= 0) & (found.w < window(found))]
     target = f"up to a wealth of about {amount(done[0])}" if done.any() and done[0] else "nothing"
     target = target if done.size else "at every wealth that is not near the top"
@@ -50,4 +46,4 @@ def table(subject: Subject[HouseholdSolution]) -> Table:
     )
 
 
-VIEW = View("policies", "Policies", draw, explain, table, paper="Section S.1.5")
+VIEW = View("policies", "Policies", draw, explain, table, paper="Section S.1.5", unsolved=UNSOLVED)

@@ -22,35 +22,35 @@ FIRST_SHOWN = 15
 
 def draw(subject: Subject[HouseholdSolution], w: float, income: str, year: float | None) -> Spec:
     """`subject.analysis` is a Spread."""
-    found, film, panels = subject.result, subject.analysis, Panels(subject, 2, 2, gap=(0.09, 0))
-    if not film.years.size:
+    found, path, panels = subject.result, subject.analysis, Panels(subject, 2, 2, gap=(0.09, 0))
+    if not path.years.size:
         return nothing_to_draw(UNSOLVED)
     panels.layout["margin"]["l"] += 14
     edge, nodes = min(steady(1.5 * w, extent(found)), found.w[-1]), map_nodes(found.w, 1000)[1:]
-    density, lasting = (film.mass / cell_widths(found.w))[:, nodes].astype(np.float32), found.ergodic
-    y = axis("Density", 0, steady(1.05 * density[film.years >= 8].max(), 4 / edge), exponentformat="power")
+    density, lasting = (path.mass / cell_widths(found.w))[:, nodes].astype(np.float32), found.ergodic
+    y = axis("Density", 0, steady(1.05 * density[path.years >= 8].max(), 4 / edge), exponentformat="power")
     panels.axes(0, "Among those with wealth", wealth_axis(edge), y)
     panels.axes(1, "Shares over time", LOG_YEARS, axis("Share of households", -0.01, 1.01, tickformat=".0%"))
     cloud = panels.add(0, {
         "x": found.w[nodes], "mode": "lines", "line": {"color": FAMILY, "width": 2.5}, "fill": "tozeroy",
         "fillcolor": tint(FAMILY, 0.15), "hovertemplate": "%{y:.3~r} at wealth %{x:,.4~r}<extra></extra>",
     })  # fmt: skip
-    shares = [("Broke", film.mass[:, 0], {"color": HER, "width": 2.5})]
+    shares = [("Broke", path.mass[:, 0], {"color": HER, "width": 2.5})]
     if lasting is not None:
         settled, dotted = (lasting.sum(axis=1) / cell_widths(found.w))[nodes], {"color": INK, "width": 1, "dash": "dot"}
         panels.curve(0, subject, found.w[nodes], settled, dotted, "Long run", hoverinfo="skip")
-        distance = np.abs(film.mass - lasting.sum(axis=1)).sum(axis=1) / 2
+        distance = np.abs(path.mass - lasting.sum(axis=1)).sum(axis=1) / 2
         shares.append(("Not yet as in the long run", distance, {"color": MUTED, "width": 1.5}))
     for name, share, line in shares:
-        hover = {"customdata": film.years, "hovertemplate": "%{y:.1%} in year %{customdata}<extra></extra>"}
-        panels.curve(1, subject, along(film.years), share, line, name, **hover)
+        hover = {"customdata": path.years, "hovertemplate": "%{y:.1%} in year %{customdata}<extra></extra>"}
+        panels.curve(1, subject, along(path.years), share, line, name, **hover)
     now = cursor(panels, 1, (0, 1))
 
     def frame(index: int) -> Moving:
-        return {cloud: {"y": density[index]}, now: {"x": np.full(2, along(film.years[index]))}}
+        return {cloud: {"y": density[index]}, now: {"x": np.full(2, along(path.years[index]))}}
 
     figure = panels.finish(f"household spreading {edge}", marked=False)
-    return animated(figure, film.years, FIRST_SHOWN if year is None else year, frame, seconds=8)
+    return animated(figure, path.years, FIRST_SHOWN if year is None else year, frame, seconds=8)
 
 
 def explain(subject: Subject[HouseholdSolution], w: float, income: str, **_: Any) -> str:

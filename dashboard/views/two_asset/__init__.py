@@ -11,7 +11,7 @@ from solver.household.two_asset.solve import TwoAssetSolution
 from solver.numerics import Array
 from solver.numerics.grids import cell_borders
 
-Solved = Subject[TwoAssetSolution]
+TwoAssetSubject = Subject[TwoAssetSolution]
 
 UNSOLVED = "The solver did not converge, so there is nothing to show."
 LEVELS = ("Low productivity", "High productivity")
@@ -43,7 +43,7 @@ def spans(plane: Plane, margin: float = 0) -> list[tuple[float, float]]:
     return [(low - margin * (high - low), high) for low, high in ends]
 
 
-def by_level(subject: Solved, plane: Plane, margin: float = 0) -> Panels:
+def by_level(subject: TwoAssetSubject, plane: Plane, margin: float = 0) -> Panels:
     """An empty map for each level of productivity."""
     panels, (across, up) = Panels(subject, 2, 2, gap=(0.04, 0)), spans(plane, margin)
     for panel, title in enumerate(LEVELS):

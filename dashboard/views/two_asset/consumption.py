@@ -5,10 +5,9 @@ import numpy as np
 from dashboard.views import two_asset
 from dashboard.views.common.maps import add_contours
 from dashboard.views.common.options import Options
-from dashboard.views.common.panels import nothing_to_draw
 from dashboard.views.common.spec import Scale, Spec
 from dashboard.views.common.view import Table, View
-from dashboard.views.two_asset import Solved
+from dashboard.views.two_asset import TwoAssetSubject
 from solver.core.statistics import amount
 from solver.household.two_asset.solve import zero_node
 
@@ -17,10 +16,8 @@ MOST_LEVELS = 18
 SCALE: Scale = [[0, "#f7fcf9"], [1, "#66b89d"]]
 
 
-def draw(subject: Solved, window: str) -> Spec:
+def draw(subject: TwoAssetSubject, window: str) -> Spec:
     found = subject.result
-    if not found.verdict.is_solved:
-        return nothing_to_draw(two_asset.UNSOLVED)
     plane = two_asset.plane_of(found, window)
     panels, seen = two_asset.by_level(subject, plane), two_asset.shown(plane, found.consumption)
     rough = max(np.ptp(seen), 1e-3 * seen.max()) / MOST_LEVELS
@@ -28,13 +25,11 @@ def draw(subject: Solved, window: str) -> Spec:
     levels = size * np.arange(np.floor(seen.min() / size), np.floor(seen.max() / size) + 2)
     for level in range(2):
         add_contours(panels, level, plane, found.consumption[..., level], levels, SCALE, "consumption", ",.4~r")
-    return panels.finish(f"accounts consumption {plane.edges}")
+    return panels.finish(f"two-asset consumption {plane.edges}")
 
 
-def explain(subject: Solved, window: str) -> str:
+def explain(subject: TwoAssetSubject, window: str) -> str:
     found = subject.result
-    if not found.verdict.is_solved:
-        return ""
     text, i = "Contours of yearly consumption.", min(zero_node(found.b), found.b.size - 2)
     if (wealth := found.statistics.mean_illiquid) is None:
         return text
@@ -48,8 +43,8 @@ def explain(subject: Solved, window: str) -> str:
     )
 
 
-def table(subject: Solved, window: str) -> Table:
+def table(subject: TwoAssetSubject, window: str) -> Table:
     return two_asset.by_state(subject.result, consumption=subject.result.consumption, value=subject.result.value)
 
 
-VIEW = View("consumption", "Consumption", draw, explain, table, OPTIONS)
+VIEW = View("consumption", "Consumption", draw, explain, table, OPTIONS, unsolved=two_asset.UNSOLVED)

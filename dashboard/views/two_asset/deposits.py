@@ -5,20 +5,17 @@ import numpy as np
 from dashboard.views import two_asset
 from dashboard.views.common.maps import outline
 from dashboard.views.common.options import Options
-from dashboard.views.common.panels import nothing_to_draw
 from dashboard.views.common.spec import INK, Scale, Spec, steady
 from dashboard.views.common.view import Table, View
-from dashboard.views.two_asset import Solved
+from dashboard.views.two_asset import TwoAssetSubject
 
 OPTIONS: Options = {"window": two_asset.window("grid")}
 INACTION = "#c9ced6"
 SCALE: Scale = [[0, "#5b2a86"], [0.4999, "#f1eaf8"], [0.5001, "#dff3ea"], [1, "#0d5c47"]]
 
 
-def draw(subject: Solved, window: str) -> Spec:
+def draw(subject: TwoAssetSubject, window: str) -> Spec:
     found = subject.result
-    if not found.verdict.is_solved:
-        return nothing_to_draw(two_asset.UNSOLVED)
     plane, d = two_asset.plane_of(found, window), found.deposit
     panels = two_asset.by_level(subject, plane)
     panels.layout["margin"]["r"] += 44
@@ -39,13 +36,11 @@ def draw(subject: Solved, window: str) -> Spec:
         panels.curve(level, subject, *border, {"color": INK, "width": 0.8}, hoverinfo="skip")
     for name, colour in (("Withdraws", "#a68ac0"), ("Inaction", INACTION), ("Deposits", "#6aa795")):
         panels.key(name, mode="markers", marker={"symbol": "square", "size": 14, "color": colour})
-    return panels.finish(f"accounts deposits {plane.edges}")
+    return panels.finish(f"two-asset deposits {plane.edges}")
 
 
-def explain(subject: Solved, window: str) -> str:
+def explain(subject: TwoAssetSubject, window: str) -> str:
     found, s = subject.result, subject.result.statistics
-    if not found.verdict.is_solved:
-        return ""
     text = "Yearly deposits, besides those from pay. " + (
         f"In the grey region the two accounts' marginal values are within {found.parameters.chi0:.1%} of each other, "
         "so no transfer is worth its cost."
@@ -59,8 +54,8 @@ def explain(subject: Solved, window: str) -> str:
     return f"{text} In the long run {s.withdrawing:.1%} withdraw, {s.inactive:.1%} wait and {s.depositing:.1%} deposit."
 
 
-def table(subject: Solved, window: str) -> Table:
+def table(subject: TwoAssetSubject, window: str) -> Table:
     return two_asset.by_state(subject.result, deposit=subject.result.deposit)
 
 
-VIEW = View("deposits", "Deposits", draw, explain, table, OPTIONS)
+VIEW = View("deposits", "Deposits", draw, explain, table, OPTIONS, unsolved=two_asset.UNSOLVED)

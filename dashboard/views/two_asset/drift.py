@@ -5,10 +5,9 @@ import numpy as np
 from dashboard.views import two_asset
 from dashboard.views.common.maps import Plane, add_arrows, outline
 from dashboard.views.common.options import Options
-from dashboard.views.common.panels import nothing_to_draw
 from dashboard.views.common.spec import FAMILY, INK, Spec, steady
 from dashboard.views.common.view import Table, View
-from dashboard.views.two_asset import Solved
+from dashboard.views.two_asset import TwoAssetSubject
 from solver.household.two_asset.solve import TwoAssetSolution
 from solver.numerics import Array
 from solver.numerics.grids import interpolate
@@ -21,10 +20,8 @@ STILL: dict[str, Spec] = {
 }
 
 
-def draw(subject: Solved, window: str) -> Spec:
+def draw(subject: TwoAssetSubject, window: str) -> Spec:
     found = subject.result
-    if not found.verdict.is_solved:
-        return nothing_to_draw(two_asset.UNSOLVED)
     plane = two_asset.plane_of(found, window)
     panels, (tails, drifts, years) = two_asset.by_level(subject, plane, margin=0.02), _arrows(found, plane)
     aspect = 1 if subject.narrow else subject.width / 900
@@ -38,7 +35,7 @@ def draw(subject: Solved, window: str) -> Spec:
             "x": tails.x.repeat(ARROWS), "y": np.tile(tails.y, ARROWS), "mode": "none", "hovertemplate": hover,
             "customdata": drifts[..., level].reshape(2, -1).T.round(6),
         })  # fmt: skip
-    return panels.finish(f"accounts drift {plane.edges}")
+    return panels.finish(f"two-asset drift {plane.edges}")
 
 
 def _arrows(found: TwoAssetSolution, plane: Plane) -> tuple[Plane, Array, float]:
@@ -49,9 +46,7 @@ def _arrows(found: TwoAssetSolution, plane: Plane) -> tuple[Plane, Array, float]
     return plane._replace(x=x, y=y), drifts, 1 / steady(np.quantile(cells.max(axis=0), 0.85), 2**-6)
 
 
-def explain(subject: Solved, window: str) -> str:
-    if not subject.result.verdict.is_solved:
-        return ""
+def explain(subject: TwoAssetSubject, window: str) -> str:
     years = _arrows(subject.result, two_asset.plane_of(subject.result, window))[2]
     return (
         f"An arrow is the change in both accounts over {years:.3g} year{'s' * (years != 1)}, at today's speed. The "
@@ -59,10 +54,10 @@ def explain(subject: Solved, window: str) -> str:
     )
 
 
-def table(subject: Solved, window: str) -> Table:
+def table(subject: TwoAssetSubject, window: str) -> Table:
     return two_asset.by_state(
         subject.result, liquid_drift=subject.result.liquid_drift, illiquid_drift=subject.result.illiquid_drift
     )
 
 
-VIEW = View("drift", "Drift", draw, explain, table, OPTIONS)
+VIEW = View("drift", "Drift", draw, explain, table, OPTIONS, unsolved=two_asset.UNSOLVED)

@@ -6,7 +6,7 @@ from dashboard.views import two_asset
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import LEVEL_LINES, Spec, axis
 from dashboard.views.common.view import Table, View
-from dashboard.views.two_asset import Solved
+from dashboard.views.two_asset import TwoAssetSubject
 from solver.core.statistics import amount
 from solver.household.two_asset.solve import is_poor, living_hand_to_mouth, zero_node
 from solver.numerics import Array
@@ -16,14 +16,14 @@ EMPTY = 1e-6
 """A share of less mass than this would be noise."""
 
 
-def _masses(subject: Solved) -> tuple[Array, Array]:
+def _masses(subject: TwoAssetSubject) -> tuple[Array, Array]:
     """Everyone's, and that of those who live hand to mouth."""
     found = subject.result
     mass = np.full_like(found.value, np.nan) if found.ergodic is None else found.ergodic
     return mass, living_hand_to_mouth(found.b, found.liquid_drift, mass)
 
 
-def draw(subject: Solved) -> Spec:
+def draw(subject: TwoAssetSubject) -> Spec:
     found = subject.result
     if found.ergodic is None:
         return nothing_to_draw(found.verdict.why_no_law)
@@ -46,10 +46,10 @@ def draw(subject: Solved) -> Spec:
         panels.curve(1, subject, found.a, among[:, level], line, name, hovertemplate=hover)
     totals = {"x": list(range(4)), "y": shares.sum(axis=1), "texttemplate": "%{y:.1%}", "textposition": "top center"}
     panels.add(0, totals | {"mode": "text", "hoverinfo": "skip"})
-    return panels.finish(f"accounts hand to mouth {span}")
+    return panels.finish(f"two-asset hand to mouth {span}")
 
 
-def explain(subject: Solved) -> str:
+def explain(subject: TwoAssetSubject) -> str:
     found = subject.result
     if found.ergodic is None:
         return ""
@@ -60,7 +60,7 @@ def explain(subject: Solved) -> str:
     return f"{text} They count as poor with less than a month's mean earnings there."
 
 
-def table(subject: Solved) -> Table:
+def table(subject: TwoAssetSubject) -> Table:
     found, (mass, stuck) = subject.result, _masses(subject)
     states = {"a": found.a[:, np.newaxis], "z": two_asset.by_state(found)["z"]}
     return states | {"mass": mass.sum(axis=0), "hand_to_mouth_mass": stuck.sum(axis=0)}

@@ -6,7 +6,7 @@ from dashboard.views import two_asset
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import FAMILY_SCALE, INK, LEVEL_LINES, Spec, axis, steady
 from dashboard.views.common.view import Table, View
-from dashboard.views.two_asset import Solved
+from dashboard.views.two_asset import TwoAssetSubject
 from solver.core.statistics import amount
 from solver.household.two_asset.solve import zero_node
 from solver.numerics.grids import cell_widths
@@ -15,7 +15,7 @@ ATOM = 0.005
 """A node at a kink that holds more than this is drawn as an atom."""
 
 
-def draw(subject: Solved) -> Spec:
+def draw(subject: TwoAssetSubject) -> Spec:
     found, mass = subject.result, subject.result.ergodic
     if mass is None:
         return nothing_to_draw(found.verdict.why_no_law)
@@ -64,10 +64,10 @@ def draw(subject: Solved) -> Spec:
                 "line": {"color": INK, "width": 1.5}, "marker": {"size": [0, 9], "opacity": 1},
                 "text": ["", f" {marginal[node].sum():.1%} "], "textposition": f"middle {side}",
             })  # fmt: skip
-    return panels.finish(f"accounts law {plane.edges}")
+    return panels.finish(f"two-asset law {plane.edges}")
 
 
-def explain(subject: Solved) -> str:
+def explain(subject: TwoAssetSubject) -> str:
     s = subject.result.statistics
     if s.mean_liquid is None or s.mean_illiquid is None:
         return ""
@@ -78,7 +78,7 @@ def explain(subject: Solved) -> str:
     )
 
 
-def table(subject: Solved) -> Table:
+def table(subject: TwoAssetSubject) -> Table:
     found = subject.result
     widths = {"b_width": cell_widths(found.b)[:, None, None], "a_width": cell_widths(found.a)[:, None]}
     return two_asset.by_state(found, mass=np.nan if found.ergodic is None else found.ergodic, **widths)

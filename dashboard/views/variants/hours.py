@@ -5,13 +5,14 @@ import numpy as np
 from dashboard.views.common import spec
 from dashboard.views.common.incomes import STATES, at, by_state, choice
 from dashboard.views.common.options import Options
-from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import HER, HIS, MUTED, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from solver.core.statistics import amount
 from solver.game.variants.labour import LabourEquilibrium
 from solver.numerics import Array
 
+UNSOLVED = "The solver did not converge, so there are no hours to show."
 OPTIONS: Options = {"incomes": choice("low-low")}
 HIS_WEALTHS = (0, 0.6, 1)
 """As shares of the plot's reach."""
@@ -20,8 +21,6 @@ SHADES = ("#f0a066", HER, "#5c2000")
 
 def draw(subject: Subject[LabourEquilibrium], incomes: str) -> Spec:
     eq, panels = subject.result, Panels(subject, 2, 2, gap=(0.09, 0))
-    if not eq.verdict.is_solved:
-        return nothing_to_draw("The solver did not converge, so there are no hours to show.")
     edge, hours, alone = spec.window(eq), at(eq.hours, incomes), eq.hours_alone[:, STATES[incomes][0]]
     panels.layout["margin"]["r"] += 44
     most = spec.steady(1.03 * max(hours[spec.within(eq, edge)].max(), alone.max()), 1.5)
@@ -49,8 +48,6 @@ def draw(subject: Subject[LabourEquilibrium], incomes: str) -> Spec:
 
 def explain(subject: Subject[LabourEquilibrium], incomes: str) -> str:
     eq = subject.result
-    if not eq.verdict.is_solved:
-        return ""
     if not eq.labour.frisch:
         return "With a Frisch elasticity of 0 her hours are fixed at 1, and this is the paper's own game."
     change, far = at(_change(eq), incomes), spec.solvent_node(eq, spec.window(eq))
@@ -71,4 +68,4 @@ def _change(eq: LabourEquilibrium) -> Array:
     return eq.hours / eq.hours_alone[:, np.newaxis, :, np.newaxis] - 1
 
 
-VIEW = View("hours", "Hours", draw, explain, table, OPTIONS, "Section S.3.4")
+VIEW = View("hours", "Hours", draw, explain, table, OPTIONS, "Section S.3.4", unsolved=UNSOLVED)

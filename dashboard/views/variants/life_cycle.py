@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.views.common import spec
 from dashboard.views.common.incomes import at, choice
 from dashboard.views.common.options import Number, Options
-from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import LINES, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.variants import (
@@ -35,8 +35,6 @@ OPTIONS: Options = {
 
 def draw(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: float) -> Spec:
     found, panels, eq = subject.result, Panels(subject, 2, 2, gap=(0.09, 0)), endless(subject)
-    if not found.verdict.is_solved:
-        return nothing_to_draw(UNSOLVED)
     i, j = State(w=w, w_prime=w_prime).index(found.w)[:2]
     consumption, starts = _paths(found, incomes, i, j)
     highest = max(consumption[:, found.lifetime.horizon - found.dates >= 1].max(initial=0), 2 * consumption[:, 0].max())
@@ -94,4 +92,5 @@ VIEW = View(
     paper="Section S.3.2",
     analysis=solve,
     inputs=with_no_last_date,
+    unsolved=UNSOLVED,
 )

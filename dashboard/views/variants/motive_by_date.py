@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import ALERT, INK, LINES, Spec, axis, tint
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.variants import UNSOLVED, dotted, endless_label, with_no_last_date, years_axis
@@ -12,8 +12,6 @@ from solver.game.variants.finite_horizon import FiniteHorizon
 
 def draw(subject: Subject[FiniteHorizon]) -> Spec:
     found, panels = subject.result, Panels(subject, 1, 1)
-    if not found.verdict.is_solved:
-        return nothing_to_draw(UNSOLVED)
     motives = np.clip([found.her.motive, found.his.motive], -10, 10)
     low, high = min(1.08 * motives.min(), -0.1), max(1.2 * motives.max(), -0.15 * motives.min())
     y = axis("<i>v</i><sub>w′</sub> / <i>v</i><sub>w</sub> − 1", low, high)
@@ -48,5 +46,13 @@ def table(subject: Subject[FiniteHorizon]) -> Table:
 
 
 VIEW = View(
-    "motive", "Transfer motive", draw, explain, table, paper="Section S.3.2", analysis=solve, inputs=with_no_last_date
+    "motive",
+    "Transfer motive",
+    draw,
+    explain,
+    table,
+    paper="Section S.3.2",
+    analysis=solve,
+    inputs=with_no_last_date,
+    unsolved=UNSOLVED,
 )

@@ -8,7 +8,7 @@ from dashboard.views.common import spec
 from dashboard.views.common.animation import Moving, animated
 from dashboard.views.common.incomes import STATES, at, choice
 from dashboard.views.common.options import YEAR, Options
-from dashboard.views.common.panels import Panels, nothing_to_draw
+from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import LINES, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.variants import UNSOLVED, dotted, endless, endless_label, is_varying, log_axis, with_no_last_date
@@ -22,8 +22,6 @@ TITLES = ("Consumption, when the other is broke", "Gift, over the donor's consum
 
 def draw(subject: Subject[FiniteHorizon], incomes: str, year: float | None) -> Spec:
     found, panels = subject.result, Panels(subject, 2, 2, gap=(0.09, 0))
-    if not found.verdict.is_solved:
-        return nothing_to_draw(UNSOLVED)
     edge, curves, p = spec.window(found), _curves(found, incomes), found.parameters
     shown = np.array(curves)[:, 0, :, found.w <= edge]
     highest = max(shown[..., found.lifetime.horizon - found.dates >= 1].max(initial=0), 2 * shown[..., 0].max())
@@ -87,4 +85,5 @@ VIEW = View(
     paper="Section S.3.2",
     analysis=solve,
     inputs=with_no_last_date,
+    unsolved=UNSOLVED,
 )

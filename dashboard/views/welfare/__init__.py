@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.service import Task
+from dashboard.service.task import Task
 from dashboard.views.common.animation import Moving, along, animated
 from dashboard.views.common.incomes import level_of
 from dashboard.views.common.options import YEAR, Choice, Number, Options
@@ -16,11 +16,13 @@ from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from solver import Criterion
 from solver.core.statistics import amount
 from solver.numerics import Array
-from solver.saved import Assessed
 from solver.welfare.curves import follow
+from solver.welfare.endowment import EndowmentAssessment
 from solver.welfare.family import FamilyAssessment
+from solver.welfare.huggett import HuggettAssessment
 
-Solved = Subject[Assessed]
+Assessed = EndowmentAssessment | HuggettAssessment | FamilyAssessment
+WelfareSubject = Subject[Assessed]
 
 UNSOLVED = "The model could not be solved, so there is nothing to assess."
 _ENDS = {"low": "Low", "high": "High"}
@@ -112,7 +114,7 @@ def in_view(found: Assessed, values: Array, beyond: float = -np.inf) -> Array:
     return seen[np.isfinite(seen)]
 
 
-def add_by_income(panels: Panels, panel: int, subject: Solved, values: Array, style: str = ".3~r") -> list[int]:
+def add_by_income(panels: Panels, panel: int, subject: WelfareSubject, values: Array, style: str = ".3~r") -> list[int]:
     """`values[own wealth, own income]`, as lines for the lowest income and the highest, or as two bars."""
     w, first = subject.result.wealth, len(panels.data)
     for end, (name, line) in enumerate(zip(INCOMES, LEVEL_LINES, strict=True)):
@@ -152,7 +154,7 @@ def negligible(found: Assessed) -> float:
     return 1e-9 * float(np.mean(found.economy.mass @ found.economy.consumption))
 
 
-def whom(subject: Solved, chosen: Mapping[str, Any]) -> str:
+def whom(subject: WelfareSubject, chosen: Mapping[str, Any]) -> str:
     """A sentence on where the person of a Future starts."""
     future, income = subject.analysis, f"the {chosen['income']} income"
     if subject.result.wealth.size == 1:

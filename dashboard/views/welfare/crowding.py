@@ -6,7 +6,7 @@ from dashboard.views import welfare
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis
 from dashboard.views.common.view import Arguments, Context, Table, View
-from dashboard.views.welfare import Solved, curves
+from dashboard.views.welfare import WelfareSubject, curves
 from solver.welfare.curves import crowding_curve
 
 RATES: dict[str, tuple[str, Spec]] = {
@@ -20,7 +20,7 @@ FLOWS: dict[str, tuple[str, Spec]] = {
 }
 
 
-def draw(subject: Solved) -> Spec:
+def draw(subject: WelfareSubject) -> Spec:
     """`subject.analysis` is a Curve."""
     curve, now, panels = subject.analysis, subject.result.statistics, Panels(subject, 2, 2, gap=(0.1, 0))
     rates = welfare.around(np.array([np.r_[curve[name], now[name] or 0] for name in RATES]), least=1)
@@ -36,7 +36,7 @@ def draw(subject: Solved) -> Spec:
     return panels.finish("welfare crowding")
 
 
-def explain(subject: Solved) -> str:
+def explain(subject: WelfareSubject) -> str:
     now, text = subject.result.statistics, ""
     if now["gifts"] == 0:
         text = "No one gives here, so there is nothing to crowd out."
@@ -50,7 +50,7 @@ def explain(subject: Solved) -> str:
     return (text + curves.doubts(subject.analysis)).strip()
 
 
-def table(subject: Solved) -> Table:
+def table(subject: WelfareSubject) -> Table:
     return curves.as_table(subject.analysis)
 
 

@@ -5,25 +5,25 @@ import numpy as np
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import ALERT, CAUTION, Spec, axis, tint
 from dashboard.views.common.view import Table
-from dashboard.views.welfare import Solved
+from dashboard.views.welfare import WelfareSubject
 from solver.numerics import Array
 from solver.welfare.curves import Curve
 from solver.welfare.family import FamilyAssessment
 
 
-def theta_of(subject: Solved) -> float:
+def theta_of(subject: WelfareSubject) -> float:
     found = subject.result
     return found.insurance.theta if isinstance(found, FamilyAssessment) else found.parameters.theta
 
 
-def theta_axis(subject: Solved) -> Spec:
+def theta_axis(subject: WelfareSubject) -> Spec:
     return axis(
         "Policy, θ", min(theta_of(subject), 0) - 0.02, max(theta_of(subject), subject.analysis.theta[-1]) + 0.02
     )
 
 
 def add_curve(
-    panels: Panels, panel: int, subject: Solved, values: Array, now: float | None, line: Spec, name: str
+    panels: Panels, panel: int, subject: WelfareSubject, values: Array, now: float | None, line: Spec, name: str
 ) -> None:
     """`subject.analysis` is a Curve, and `now` the value at the scenario's own theta."""
     curve: Curve = subject.analysis
@@ -43,7 +43,7 @@ def add_curve(
         )
 
 
-def mark_thetas(panels: Panels, panel: int, subject: Solved, span: tuple[float, float]) -> None:
+def mark_thetas(panels: Panels, panel: int, subject: WelfareSubject, span: tuple[float, float]) -> None:
     """Mark the scenario's own, shade those whose verdict has a warning, and let a click choose one."""
     curve, shade = subject.analysis, tint(CAUTION, 0.09)
     panels.guide(panel, (theta_of(subject),) * 2, span)

@@ -10,14 +10,12 @@ from dashboard.views.common.incomes import level_of
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import HER, LEVEL_LINES, Spec, axis
 from dashboard.views.common.view import Table, View
-from dashboard.views.welfare import Solved
+from dashboard.views.welfare import WelfareSubject
 from solver.numerics import Array
 from solver.numerics.grids import cell_widths
 
-"""The other economies' pages offer fewer."""
 
-
-def draw(subject: Solved, **chosen: Any) -> Spec:
+def draw(subject: WelfareSubject, **chosen: Any) -> Spec:
     """`subject.analysis` is a Future."""
     found, future = subject.result, subject.analysis
     if found.economy is None:
@@ -51,7 +49,7 @@ def _density(w: Array, mass: Array) -> Array:
     return mass if w.size == 1 else mass / np.r_[np.nan, cell_widths(w)[1:]][:, np.newaxis]
 
 
-def explain(subject: Solved, **chosen: Any) -> str:
+def explain(subject: WelfareSubject, **chosen: Any) -> str:
     if subject.result.economy is None:
         return ""
     return (
@@ -60,7 +58,7 @@ def explain(subject: Solved, **chosen: Any) -> str:
     )
 
 
-def table(subject: Solved, **chosen: Any) -> Table:
+def table(subject: WelfareSubject, **chosen: Any) -> Table:
     future = subject.analysis
     if subject.result.economy is None:
         return {"year": future.years}

@@ -7,7 +7,7 @@ from dashboard.views.common.incomes import level_of
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import FAMILY, HER, HIS, MUTED, Spec, axis
 from dashboard.views.common.view import Table, View
-from dashboard.views.welfare import Solved
+from dashboard.views.welfare import WelfareSubject
 from solver.core.statistics import small
 from solver.welfare.assessment import LABELS
 from solver.welfare.decomposition import PARTS
@@ -18,7 +18,7 @@ CASES = {"With altruism": ("", FAMILY), "With no altruism": ("alone_", "#a9b2bf"
 """The prefix of each one's statistics, and its colour."""
 
 
-def draw(subject: Solved) -> Spec:
+def draw(subject: WelfareSubject) -> Spec:
     found, split = subject.result, subject.result.decomposition
     if split is None:
         return nothing_to_draw(welfare.UNSOLVED)
@@ -49,7 +49,7 @@ def draw(subject: Solved) -> Spec:
     return panels.finish("welfare split")
 
 
-def _bars(panels: Panels, panel: int, subject: Solved, title: str, unit: str, prefix: str) -> None:
+def _bars(panels: Panels, panel: int, subject: WelfareSubject, title: str, unit: str, prefix: str) -> None:
     """Of the statistics whose names have that prefix."""
     cases, statistics = (
         CASES if isinstance(subject.result, FamilyAssessment) else {"": ("", FAMILY)},
@@ -86,7 +86,7 @@ def _bars(panels: Panels, panel: int, subject: Solved, title: str, unit: str, pr
     panels.layout["barmode"] = "overlay"
 
 
-def explain(subject: Solved) -> str:
+def explain(subject: WelfareSubject) -> str:
     found, split = subject.result, subject.result.decomposition
     if split is None or found.economy is None:
         return ""
@@ -106,7 +106,7 @@ def explain(subject: Solved) -> str:
     return text
 
 
-def table(subject: Solved) -> Table:
+def table(subject: WelfareSubject) -> Table:
     statistics = subject.result.statistics
     cases = {"per_unit_of_theta": "", "with_no_altruism": "alone_", "reform": "reform_"}
     cases |= {"reform_with_no_altruism": "alone_reform_"}

@@ -6,7 +6,7 @@ from dashboard.views import welfare
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis
 from dashboard.views.common.view import Table, View
-from dashboard.views.welfare import Solved, curves
+from dashboard.views.welfare import WelfareSubject, curves
 from solver.welfare.assessment import LABELS
 from solver.welfare.curves import theta_curve
 from solver.welfare.decomposition import PARTS
@@ -21,7 +21,7 @@ LINES: dict[str, Spec] = {
 }
 
 
-def draw(subject: Solved) -> Spec:
+def draw(subject: WelfareSubject) -> Spec:
     """`subject.analysis` is a Curve."""
     curve, panels, every = subject.analysis, Panels(subject, 2, 2, gap=(0.1, 0)), tuple(LABELS)
     panels.layout["margin"]["l"] += 24
@@ -45,7 +45,7 @@ def draw(subject: Solved) -> Spec:
     return panels.finish("welfare theta")
 
 
-def explain(subject: Solved) -> str:
+def explain(subject: WelfareSubject) -> str:
     curve = subject.analysis
     text = "Each point is the gain from a small rise in θ, to people who start from the stationary law at that θ."
     total = np.where(curve.verified, curve["total"], np.nan)
@@ -56,7 +56,7 @@ def explain(subject: Solved) -> str:
     return text + curves.doubts(curve) + " Click to set θ." * (not any(curve.warnings))
 
 
-def table(subject: Solved) -> Table:
+def table(subject: WelfareSubject) -> Table:
     return curves.as_table(subject.analysis)
 
 

@@ -10,12 +10,10 @@ from dashboard.views.common.incomes import level_of
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import LEVEL_LINES, Spec, axis
 from dashboard.views.common.view import Table, View
-from dashboard.views.welfare import Solved
-
-"""The other economies' pages offer fewer."""
+from dashboard.views.welfare import WelfareSubject
 
 
-def draw(subject: Solved, **chosen: Any) -> Spec:
+def draw(subject: WelfareSubject, **chosen: Any) -> Spec:
     """`subject.analysis` is a Future."""
     found, future, split = subject.result, subject.analysis, subject.result.decomposition
     if split is None or found.economy is None:
@@ -47,7 +45,7 @@ def draw(subject: Solved, **chosen: Any) -> Spec:
     return welfare.over_time(figure, years, chosen["year"], tilted, moving, now)
 
 
-def explain(subject: Solved, **chosen: Any) -> str:
+def explain(subject: WelfareSubject, **chosen: Any) -> str:
     if subject.result.economy is None:
         return ""
     first = subject.analysis.dynamic[level_of(chosen["income"]), 0] / subject.result.economy.rho
@@ -57,7 +55,7 @@ def explain(subject: Solved, **chosen: Any) -> str:
     )
 
 
-def table(subject: Solved, **chosen: Any) -> Table:
+def table(subject: WelfareSubject, **chosen: Any) -> Table:
     found, future, split = subject.result, subject.analysis, subject.result.decomposition
     if split is None:
         return {"year": future.years}

@@ -53,11 +53,11 @@ class Iterate(NamedTuple):
         return self.residual < TOLERANCE
 
 
-Step = Callable[[Array, Stage, float, float], None]
+TimeStep = Callable[[Array, Stage, float, float], None]
 """A step takes values, their stage, their residual and dt, and improves the values in place."""
 
 
-def step_back(model: DiscreteGame, start: Array, search: Search, step: Step) -> Iterate:
+def step_back(model: DiscreteGame, start: Array, search: Search, step: TimeStep) -> Iterate:
     """Step from `start` until the residual is within the tolerance, or every step length has stalled."""
     stage, best, least, steps = new_stage(model), start.copy(), math.inf, 0
     for dt, patience in TIME_STEPS if search.patient else TIME_STEPS[:2]:

@@ -11,6 +11,7 @@ import numpy as np
 from solver.core.declaration import InputError, Menu, Numbers, Quantity, Row, declare, or_default, validate
 from solver.core.long_run import coarseness
 from solver.core.statistics import StatisticsMapping, statistic
+from solver.core.storage import saved_as
 from solver.core.verdict import Caveat, Verdict
 from solver.game.discretisation import HER, HIS, DiscreteGame, discretise, first_guess, wealth, with_altruism
 from solver.game.ergodic import at_nodes
@@ -151,6 +152,7 @@ class Dated:
     motive: Array
 
 
+@saved_as("finite-horizon")
 @dataclass(frozen=True, eq=False, repr=False)
 class FiniteHorizon:
     """A solved finite game. `dates` rise from 0; if the steps broke down, only those that they reached are here."""

@@ -16,6 +16,7 @@ from scipy import sparse
 from solver.core.declaration import InputError, Quantity, declare, or_default, validate
 from solver.core.long_run import LongRun, long_run
 from solver.core.statistics import statistic
+from solver.core.storage import saved_as
 from solver.game.discretisation import HER, HIS, DiscreteGame, lasting_weights
 from solver.game.grid import Grid, as_grid
 from solver.game.methods import check_method
@@ -101,6 +102,7 @@ class GenerationStatistics(Statistics):
     )
 
 
+@saved_as("generations")
 @dataclass(frozen=True, eq=False, repr=False)
 class Generations(Equilibrium):
     """An Equilibrium whose `ergodic` law includes the turnover. `alone` is someone as mortal, with no heir."""

@@ -17,6 +17,7 @@ import numpy as np
 from solver.core.choice import disutility
 from solver.core.declaration import Quantity, declare, or_default, validate
 from solver.core.statistics import statistic
+from solver.core.storage import saved_as
 from solver.game.discretisation import HER, HIS, DiscreteGame
 from solver.game.grid import Grid
 from solver.game.methods import check_method
@@ -69,6 +70,7 @@ class LabourStatistics(Statistics):
     )
 
 
+@saved_as("labour")
 @dataclass(frozen=True, eq=False, repr=False)
 class LabourEquilibrium(Equilibrium):
     """An Equilibrium with her `hours[w, w', y, y']`, and those that she would work with no family, `[w, y]`."""

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from solver.core.declaration import or_default
 from solver.core.long_run import crowded_top
 from solver.core.statistics import StatisticsMapping, statistic
+from solver.core.storage import saved_as
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
 from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters, misses_zero
 from solver.household.two_asset.policy import (
@@ -208,6 +209,7 @@ NO_WAY_IN = Caveat(
 )
 
 
+@saved_as("two-asset")
 @dataclass(frozen=True, eq=False, repr=False)
 class TwoAssetSolution:
     """A solved household; read `verdict` first. Arrays are `[b, a, z]`, low productivity first. Flows are per year.

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from dashboard.service.errors import BusyError, TooManyError
+from dashboard.service.pool import BusyError, TooManyError
 from dashboard.service.task import Task
 
 ABANDONED_AFTER = 10.0
@@ -78,7 +78,7 @@ class Claim:
         return not self.awaited and all(job.outcome.finished for job in reversed(self.later))
 
 
-class Line:
+class Scheduler:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self.jobs: dict[str, Job] = {}
@@ -111,7 +111,7 @@ class Line:
         stored: Mapping[str, Outcome | None],
         wait: float,
     ) -> Claim:
-        """Replace whatever the page wanted with the tasks for now and for later. It keeps its place in the line."""
+        """Replace whatever the page wanted with the tasks for now and for later. It keeps its place in the queue."""
         now, later = ([self._join(task, stored.get(task.key)) for task in each] for each in tasks)
         before, clock = self.claims.get(page), time.monotonic()
         settles = before.settles if before and before.now == now else clock + SETTLED_AFTER * self.patience
@@ -129,10 +129,10 @@ class Line:
     def start_next(self, workers: int) -> Job | None:
         if len(self.running) >= workers:
             return None
-        lanes = ("quick", "large", "later") if len(self._heavy()) < self._room(workers) else ("quick",)
-        for lane in lanes:
-            for page, job in self._waiting(lane):
-                job.outcome, job.started, job.heavy = Outcome("working"), time.monotonic(), lane != "quick"
+        priorities = ("quick", "large", "later") if len(self._heavy()) < self._room(workers) else ("quick",)
+        for priority in priorities:
+            for page, job in self._waiting(priority):
+                job.outcome, job.started, job.heavy = Outcome("working"), time.monotonic(), priority != "quick"
                 self.running.append(job)
                 client = self.claims[page].client
                 for name in [*(name for name, claim in self.claims.items() if claim.client == client), page]:
@@ -151,7 +151,7 @@ class Line:
         self.running = [each for each in self.running if each is not job]
 
     def finish(self, job: Job, outcome: Outcome) -> None:
-        """An outcome of WAITING puts the job back in the line."""
+        """An outcome of WAITING puts the job back in the queue."""
         self.vacate(job)
         job.outcome = outcome
 
@@ -161,10 +161,10 @@ class Line:
     def _room(self, workers: int) -> int:
         return max(workers - self._limits.spare, 1)
 
-    def _waiting(self, lane: str) -> Iterator[tuple[str, Job]]:
+    def _waiting(self, priority: str) -> Iterator[tuple[str, Job]]:
         for page, claim in self.claims.items():
-            if lane != "later":
-                jobs = [job for job in claim.now if job.heavy == (lane == "large")]
+            if priority != "later":
+                jobs = [job for job in claim.now if job.heavy == (priority == "large")]
             else:
                 jobs = claim.later if claim.settles <= time.monotonic() else []
             yield from ((page, job) for job in jobs if job.outcome.state == "waiting")
