@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tomli_w
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -17,11 +18,21 @@ from dashboard.inputs import scenario_file
 from dashboard.inputs.link import Reader, as_query, presets_of, read_link, valid_link
 from dashboard.inputs.scenario import read_scenario
 from dashboard.inputs.tasks import LinkTasks
+from dashboard.lessons.lesson import read_lesson
 from dashboard.models import MODELS, vocabulary
 from dashboard.service import cluster
-from solver import InputError, assess_endowment, load, solve, solve_generations
+from solver import (
+    InputError,
+    TwoAssetGrid,
+    TwoAssetParameters,
+    assess_endowment,
+    load,
+    solve,
+    solve_generations,
+    solve_two_asset,
+)
 from solver.core.statistics import meanings
-from solver.core.storage import to_arrays
+from solver.core.storage import RESULTS, to_arrays
 from tests.replies import reply_to
 
 CHANGED = {
@@ -145,6 +156,57 @@ def test_a_page_names_only_fields_and_statistics_that_there_are_and_its_presets_
         f'id="computed-{key}"' in reply["html"]["statistics"] for group in page.columns.values() for key in group
     )
     assert all(f"preset-{key}" in reply["moves"] for key in presets_of(page))
+
+
+@pytest.mark.parametrize("name", OTHERS)
+def test_every_view_of_every_model_shows_a_pinned_scenario(service, client, name):
+    model, query = MODELS[name], f"model={name}&{CHANGED[name]}"
+    pin = ",".join(f"{key}:{text}" for key, text in (Reader(CHANGED[name]).left | {"gamma": "2.5"}).items())
+    for view in (view for view in model.tabs if not (view.analysis and view.compares)):  # those solve a wide grid
+        alone, both = (reply_to(service, f"{query}&view={view.name}{more}") for more in ("", f"&pin={pin}"))
+        assert both["ignored"] == []
+        assert 'id="change"' in both["html"]["statistics"]
+        if not view.compares:
+            assert len(both["figure"]["data"]) > len(alone["figure"]["data"]) + 1, view.name  # one is only its key
+    rows = csv.DictReader(io.StringIO(client.get(f"/_files/view.csv?{query}&pin={pin}").data.decode("utf-8-sig")))
+    assert {row["role"] for row in rows} == {"current", "pinned"}
+
+
+@pytest.mark.parametrize("name", OTHERS)
+def test_every_model_is_swept_presented_and_taught_with_the_numbers_of_its_own_solve(service, name):
+    model, query = MODELS[name], f"model={name}&{CHANGED[name]}".replace("when_broke", "any_time")
+    statistic, scenario = model.sweep.options["statistic"].initial, valid_link(query).scenario
+    direct = [model.solve(**scenario.but({"gamma": gamma}).arguments).statistics[statistic] for gamma in (2.5, 2.6)]
+    sweep = "view=sweep&across=gamma&across_from=2.5&across_to=2.6&across_points=2&present=gamma"
+    reply = reply_to(service, f"{query}&{sweep}", until=lambda reply: reply.get("drawn") == 2)
+    np.testing.assert_array_equal(reply["figure"]["data"][0]["y"], direct)
+    assert set(reply["shown"]) & set(model.fields) == {"gamma"}
+
+    state = as_query(Reader(query).left | {"gamma": "2.5"})
+    step = {"state": state, "then": "gamma=2.6", "question": "?", "first": statistic, "answer": "Now {second}."}
+    lesson = read_lesson(tomli_w.dumps({"format": 2, "title": "T", "controls": ["gamma"], "steps": [step]}).encode())
+    taught = reply_to(service, "lesson=own&guess=more", lessons={"own": lesson})
+    assert f"Now {model.meanings[statistic].show(direct[1])}." in taught["html"]["lesson"]
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_no_key_of_a_link_and_no_column_of_a_sweep_has_two_meanings(name):
+    model = MODELS[name]
+    assert model.fields.keys() & model.meanings.keys() <= {"gifts"}  # a sweep calls that field "gift_rule"
+    assert all(model.page_fields.keys().isdisjoint(view.options) for view in model.views.values())
+    assert RESULTS[name] is model.result
+
+
+def test_the_command_sweeps_any_model(run):
+    assert run("sweep --model two-asset --vary chi0=0.02:0.04:3 --b-nodes 12 --a-nodes 10 --out s.csv")[0] == 0
+    rows = list(csv.DictReader(io.StringIO(Path("s.csv").read_text())))
+    direct = solve_two_asset(TwoAssetParameters(chi0=0.04), TwoAssetGrid(b_nodes=12, a_nodes=10)).statistics
+    assert [row["chi0"] for row in rows] == ["0.02", "0.03", "0.04"]
+    assert float(rows[2]["mean_illiquid"]) == pytest.approx(direct.mean_illiquid)
+    assert "It needs --model two-asset" in run("sweep --vary gamma=2:3:2 --chi0 0.1 --out s.csv")[2]
+    run("sweep --model welfare-family --vary theta=0:0.1:2 --nodes 11 --w-max 1500 --out s.csv")
+    first = next(csv.DictReader(io.StringIO(Path("s.csv").read_text())))
+    assert (first["gift_rule"], float(first["gifts"]) > 0) == ("when_broke", True)
 
 
 def test_a_refused_value_keeps_the_last_good_one_and_the_rest_of_the_link():

@@ -78,7 +78,8 @@ class Sweep(NamedTuple):
             "warnings": [" ".join(each.verdict.warnings) if each else "" for each in found],
         }
         if "gifts" in self.start:
-            columns["gifts"] = [each.get("gifts") for each in values]
+            # A family's assessment has a statistic that is called "gifts".
+            columns["gift_rule" if "gifts" in self.meanings else "gifts"] = [each.get("gifts") for each in values]
             columns["kind"] = [each.kind if each and each.verdict.is_equilibrium else None for each in found]
         for name in self.meanings if any(each and each.first_century for each in found) else ():
             columns[f"first_century_{name}"] = [each and each.first_century.get(name) for each in found]
