@@ -62,8 +62,7 @@ _WARNINGS: dict[WarningCode, str] = {
     "endless_game_fails": "With no last date",
     "not_smooth": "not smooth in theta",
     "no_differences": "too large to take differences",
-    "total_unsettled": "The total depends",
-    "reform_unsettled": "The reform's total depends",
+    "depends_on_the_grid": "total depends on the grid",
 }
 
 

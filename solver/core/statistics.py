@@ -23,18 +23,6 @@ class Estimate:
         return f"{scale * self.value:z,.{places}f}", f"{math.ceil(error * 10**places) / 10**places:,.{places}f}"
 
 
-def extrapolate(coarse: float, middle: float, fine: float) -> Estimate:
-    """Return the limit of a first-order scheme, from grids whose spacing halves twice.
-
-    Each pair of grids gives a limit, and the two limits a better one. Their gap is the main part of the error.
-    It can be small by luck, so a quarter of the last change is added, and 0.2% for kinks that cross nodes.
-    """
-    rough, good = 2 * middle - coarse, 2 * fine - middle
-    last = abs(fine - middle)
-    refinement = min(max((good - rough) / 3, -last / 2), last / 2)  # a larger one means the coarse grid is astray
-    return Estimate(good + refinement, abs(good - rough) + last / 4 + 0.002 * abs(fine))
-
-
 Display = Literal["share", "wealth", "ratio", "plain", "rate", "effect", "error"]
 
 
@@ -57,6 +45,15 @@ class Meaning(NamedTuple):
     help: str
     optional: bool = False
     """Whether it is left out of tables where it is undefined."""
+    signed: bool = False
+    """Whether it can be negative, although others of its kind cannot."""
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The least and the greatest value that the statistic can take."""
+        if self.signed or self.kind in ("rate", "effect"):
+            return -math.inf, math.inf
+        return 0.0, 1.0 if self.kind == "share" else math.inf
 
     def show(self, value: float | None) -> str:
         if value is None:
@@ -73,9 +70,9 @@ class Meaning(NamedTuple):
         return f"{value}%" if self.kind == "share" else value, f"±{error}"
 
 
-def statistic(label: str, kind: Display, help: str, *, optional: bool = False) -> Any:
+def statistic(label: str, kind: Display, help: str, *, optional: bool = False, signed: bool = False) -> Any:
     """Return a dataclass field that carries its Meaning."""
-    return dataclasses.field(default=None, metadata={"meaning": Meaning(label, kind, help, optional)})
+    return dataclasses.field(default=None, metadata={"meaning": Meaning(label, kind, help, optional, signed)})
 
 
 def meanings(statistics: Any) -> dict[str, Meaning]:

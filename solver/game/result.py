@@ -35,7 +35,10 @@ class Statistics(StatisticsMapping):
         "He is broke, with no family", "share", "Share of time in which he would have no wealth with no altruism."
     )
     inefficiency: float | None = statistic(
-        "Inefficiency γ*", "share", "Mean rise in both players' consumption that is worth as much as efficiency."
+        "Inefficiency γ*",
+        "share",
+        "Mean rise in both players' consumption that is worth as much as efficiency.",
+        signed=True,
     )
     her_mean_wealth: float | None = statistic("Her mean wealth", "wealth", "Her wealth, on average.")
     his_mean_wealth: float | None = statistic("His mean wealth", "wealth", "His wealth, on average.")

@@ -7,6 +7,7 @@ import numpy as np
 from solver.core import parameters as shared
 from solver.core.declaration import Matrix, Menu, Quantity, Row, declare, validate
 from solver.core.income import Process, levels_field, process, rates_field, settle_ends
+from solver.core.long_run import LongRun, long_run
 from solver.numerics import Array
 from solver.numerics.grids import stretched
 
@@ -72,6 +73,10 @@ class HouseholdParameters:
     @property
     def has_one_long_run(self) -> bool:
         return self.process.has_one_long_run
+
+    @property
+    def long_run(self) -> LongRun:
+        return long_run(self, self.sigma if self.risk == "proportional" else 0.0)
 
     def volatility(self, w: Array) -> Array:
         """Return the size of shocks at each wealth. Even additive ones stop at zero, or wealth would turn negative."""

@@ -1,5 +1,7 @@
 """Grids in one dimension: an increasing array of nodes, with any spacing."""
 
+import math
+
 import numpy as np
 
 from solver.numerics import Array, Indices
@@ -11,6 +13,26 @@ def stretched(nodes: int, top: float, stretch: float) -> Array:
         return np.linspace(0, top, nodes)
     shape = np.sinh(np.linspace(0, stretch, nodes))
     return top * (shape / shape[-1])
+
+
+def quadratic(x: Array, top: float, bend: float) -> Array:
+    """Return nodes proportional to cosh(bend x) - 1, which reach `top` at x = 1 and grow geometrically far up.
+
+    Someone near a borrowing limit runs wealth down at a speed proportional to its square root. On equal nodes that
+    leaves an error of order sqrt(h). On these, which start out quadratically, every error is of first order.
+    """
+    return top / (math.cosh(bend) - 1) * (np.cosh(bend * x) - 1)
+
+
+def bend_for(top: float, scale: float) -> float:
+    """Return the bend at which `quadratic` nodes turn from quadratic to geometric at about `scale`."""
+    return math.acosh(1 + top / scale)
+
+
+def quantile(w: Array, mass: Array, share: float) -> float:
+    """Return the first node at or below which that share of `mass[node, ...]` lies."""
+    below = mass.reshape(w.size, -1).sum(axis=1).cumsum()
+    return float(w[min(np.searchsorted(below, share * below[-1]), w.size - 1)])
 
 
 def spacings(w: Array) -> tuple[Array, Array]:

@@ -194,7 +194,9 @@ class WelfareStatistics(StatisticsMapping):
     redistribution: float | None = effect("redistribution")
     total: float | None = effect("total")
     error: float | None = statistic("Integration error", "error", "At most about this, in any part. Not the grid's.")
-    total_share: float | None = statistic("Total over consumption", "share", "As a share of mean consumption.")
+    total_share: float | None = statistic(
+        "Total over consumption", "share", "As a share of mean consumption.", signed=True
+    )
     reform_aggregate_efficiency: float | None = effect("aggregate_efficiency", "Reform")
     reform_risk_sharing: float | None = effect("risk_sharing", "Reform")
     reform_intertemporal_sharing: float | None = effect("intertemporal_sharing", "Reform")

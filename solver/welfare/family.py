@@ -83,11 +83,10 @@ class GameDetail(NamedTuple):
 class Family:
     """The game under public insurance, as an Application. Each state is that of two people: her, and him."""
 
-    def __init__(self, p: Parameters, grid: Grid, step: float, her_weight: float, gifts: Gifts) -> None:
-        self.gamma, self.rho, self.accuracy = p.gamma, p.rho, Accuracy(step, LEVELS, POINTS)
+    def __init__(self, spec: Specification, models: list[DiscreteGame], insurance: "Insurance") -> None:
+        p, her_weight, self.spec, self.models = spec.parameters, insurance.her_weight, spec, models
+        self.gamma, self.rho, self.accuracy = p.gamma, p.rho, Accuracy(insurance.step, LEVELS, POINTS)
         self.pareto, self.mean = np.array([her_weight, 1 - her_weight]), mean_income(p)
-        self._spec = Specification(p, grid, "fast", False, time.perf_counter(), gifts=gifts)
-        self.models = game.discretisations(self._spec)
 
     def steady_state(
         self, theta: float, near: SteadyState[GameDetail] | None, progress: Progress
@@ -96,13 +95,13 @@ class Family:
         if near:
             (base, v, _, kind), verdict = near.detail, near.verdict
         else:
-            spec, models = self._spec._replace(variant=policy), [policy.adapt(each) for each in self.models]
+            spec, models = self.spec._replace(variant=policy), [policy.adapt(each) for each in self.models]
             model, found, eq = game.solve_and_verify(spec, models, part(progress, 0, 0.6))
             base, v, kind, verdict = model._replace(income=self.models[0].income), found.v, eq.kind, eq.verdict
         model = policy.adapt(base)
         goal = CLOSELY if verdict.is_solved else math.inf  # what is unsolved is only replayed
         search = Search(progress=part(progress, 0.6, 0.8), tolerance=goal)
-        v, stage, residual, _ = find_equilibrium(model, self._spec, v, search)
+        v, stage, residual, _ = find_equilibrium(model, self.spec, v, search)
         solved = verdict.is_solved and residual < TOLERANCE
         mass = ergodic_law(model, stage, part(progress, 0.8, 1)).ravel() if solved else np.zeros(0)
         if verdict.is_equilibrium and not solved:
@@ -259,7 +258,8 @@ def _check_size(p: Parameters, nodes: int) -> None:
 
 
 def family_of(p: Parameters, grid: Grid, insurance: Insurance, gifts: Gifts) -> Family:
-    family = Family(p, grid, insurance.step, insurance.her_weight, gifts)
+    spec = Specification(p, grid, "fast", False, time.perf_counter(), gifts=gifts)
+    family = Family(spec, game.discretisations(spec), insurance)
     _check_size(p, family.models[0].w.size)
     return family
 
@@ -277,10 +277,13 @@ def assess_family(
     >>> samaritan.assess_family(grid=samaritan.Grid(nodes=21)).decomposition.gain.shape  # [state, person]
     (1764, 2)
     """
-    p, grid, started = or_baseline(parameters), as_grid(grid), time.perf_counter()
+    p, grid = or_baseline(parameters), as_grid(grid)
     policy, criterion = or_default("insurance", Insurance, insurance), or_default("criterion", Criterion, criterion)
     check_family(p, grid, policy, criterion)
-    family = family_of(p, grid, policy, rule := Gifts(gifts=gifts, gift_speed=gift_speed))
+    return appraise(family_of(p, grid, policy, Gifts(gifts=gifts, gift_speed=gift_speed)), policy, criterion, progress)
+
+
+def appraise(family: Family, policy: Insurance, criterion: Criterion, progress: Progress) -> FamilyAssessment:
     found = assess(family, policy.theta, policy.theta_to, criterion, part(progress, 0, 0.95))
     figures, model = found.figures, found.margin.at.detail.model
     if found.decomposition:
@@ -292,14 +295,14 @@ def assess_family(
         caveats = (Caveat("without_altruism", f"With no altruism: {x}") for x in (*trouble, *alone.verdict.warnings))
         found = found._replace(verdict=found.verdict.warned(*caveats))
     return FamilyAssessment(
-        parameters=p,
-        grid=grid,
+        parameters=family.spec.parameters,
+        grid=family.spec.grid,
         insurance=policy,
         statistics=FamilyStatistics(**figures),
         w=model.w,
         kind=found.margin.at.detail.kind,
-        **vars(rule),
-        seconds={"total": time.perf_counter() - started},
+        **vars(family.spec.gifts),
+        seconds={"total": time.perf_counter() - family.spec.started},
         **found.shared(criterion),
     )
 

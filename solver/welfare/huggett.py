@@ -8,27 +8,27 @@ an income of z + r a_min. So `solver.household.bewley` solves it, and u'(c) = (1
 The derivatives are taken across stationary equilibria, so the interest rate jumps at once to its new long-run value.
 """
 
-import dataclasses
 import functools
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
+from solver.core.convergence import Converged, Refinement, Target, checked, converge_by
 from solver.core.declaration import InputError, Quantity, borrow, declare, or_default, validate
 from solver.core.income import Process
 from solver.core.long_run import crowded_top
-from solver.core.statistics import small, statistic
+from solver.core.statistics import statistic
 from solver.core.storage import saved_as
-from solver.core.verdict import TOLERANCE, Caveat, Verdict, WarningCode, stalled
+from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
 from solver.household import bewley
 from solver.household.parameters import Scheme
 from solver.numerics import Array
-from solver.numerics.grids import stretched
+from solver.numerics.grids import bend_for, quadratic, quantile, stretched
 from solver.numerics.progress import Progress, silent
 from solver.welfare.assessment import (
     STEP,
@@ -86,14 +86,17 @@ def clear_market(
 
 
 _TAX = policy_field("Tax on saving", "The share of saving that is taxed away, and of dissaving made up.", -0.9, 0.9)
+WIDEST, LEFT_OUT = 300, 1e-7
+"""A fitted grid spans at most so many times the borrowing limit, and has this share of households near its top."""
 FEW_NODES = 4
 """Fewer nodes than this in debt get a warning. The default grid has 7."""
-CHECKED_UP_TO = 1025
-"""Up to this many nodes, the total is checked on a finer grid."""
-_TOTALS: tuple[tuple[WarningCode, str, str], ...] = (
-    ("total_unsettled", "total", "The total"),
-    ("reform_unsettled", "reform_total", "The reform's total"),
-)
+HEADLINES = {
+    "total": "the total",
+    "reform_total": "the reform's total",
+    "r": "the interest rate",
+    "risk_sharing": "risk sharing",
+}
+"""These statistics are checked on better grids with every assessment."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,9 +170,9 @@ class BondMarket:
 
     pareto = np.ones(1)
 
-    def __init__(self, p: Huggett) -> None:
-        self.gamma, self.rho, self.accuracy = p.gamma, p.rho, Accuracy(p.step)
-        self._a, self._income = p.levels, two_incomes(p.delta, p.switch_rate)
+    def __init__(self, p: Huggett, a: Array, accuracy: Accuracy) -> None:
+        self.gamma, self.rho, self.accuracy = p.gamma, p.rho, accuracy
+        self._a, self._income = a, two_incomes(p.delta, p.switch_rate)
 
     def steady_state(self, theta: float, near: SteadyState[Market] | None, progress: Progress) -> SteadyState[Market]:
         progress(0.0)
@@ -203,18 +206,51 @@ class BondMarket:
         return Verdict.of("equilibrium", reason, residual, caveats)
 
 
-def _unsettled(p: Huggett, criterion: Criterion, figures: dict[str, float]) -> Iterator[Caveat]:
-    """Warn where the grid's error, which is twice what halving the spacing changes, is over half of a total."""
-    market = BondMarket(dataclasses.replace(p, nodes=2 * p.nodes - 1))
-    market.accuracy = market.accuracy._replace(levels=2)  # totals need no integration over dates
-    finer = assess(market, p.theta, p.theta_to, criterion).figures
-    for code, name, what in _TOTALS:
-        if name in figures and name in finer and 2 * abs(finer[name] - figures[name]) > abs(figures[name]) / 2:
-            yield Caveat(
-                code,
-                f"{what} depends on the grid: it is {small(figures[name])} on this one, and {small(finer[name])} on "
-                "one twice as fine. Use more nodes or a stretch.",
-            )
+def _assess_on(a: Array, p: Huggett, criterion: Criterion, accuracy: Accuracy, progress: Progress) -> HuggettAssessment:
+    found = assess(BondMarket(p, a, accuracy), p.theta, p.theta_to, criterion, progress)
+    figures = found.figures
+    if found.margin.sides:
+        market, (below, above) = found.margin.at.detail, (side.detail.r for side in found.margin.sides)
+        at_limit = float(market.households.mass[0].sum())
+        figures |= {"r": market.r, "r_derivative": (above - below) / (2 * p.step), "at_limit": at_limit}
+    return HuggettAssessment(
+        parameters=p, statistics=HuggettStatistics(**figures), a=a, seconds={}, **found.shared(criterion)
+    )
+
+
+class HuggettGrids(Refinement[HuggettAssessment]):
+    """A first equilibrium, on a grid that spans any wealth, shows how far up the households reach."""
+
+    cells, of_the_scheme = 32, ("error", "reform_error")
+
+    def __init__(
+        self, p: Huggett, criterion: Criterion, levels: int = 5, splits: Sequence[int] = (8, 16, 32, 64, 128, 256)
+    ) -> None:
+        self._p, self._criterion, self._accuracy, self.splits = p, criterion, Accuracy(p.step, levels), splits
+        self._range = WIDEST * max(-p.a_min, 1)
+        market = BondMarket(p, a := self._nodes(3), self._accuracy)
+        pilots = [
+            market.steady_state(theta, None, silent)
+            for theta in {p.theta, p.theta if p.theta_to is None else p.theta_to}
+        ]
+        if all(each.verdict.is_solved for each in pilots):
+            self._range = 1.5 * (max(quantile(a, each.mass, 1 - LEFT_OUT) for each in pilots) - p.a_min)
+
+    def _nodes(self, split: int) -> Array:
+        x = np.linspace(0, 1, self.cells * split + 1)
+        return self._p.a_min + quadratic(x, self._range, bend_for(self._range, -self._p.a_min))
+
+    def shape(self, split: int) -> tuple[int, ...]:
+        return self.cells * split + 1, 2
+
+    def solve(self, split: int, progress: Progress) -> HuggettAssessment:
+        return _assess_on(self._nodes(split), self._p, self._criterion, self._accuracy, progress)
+
+
+def converge_huggett(
+    parameters: Huggett, criterion: Criterion, target: Target, *, progress: Progress = silent
+) -> Converged:
+    return converge_by(HuggettGrids(parameters, criterion), target, progress)
 
 
 def assess_huggett(
@@ -229,19 +265,6 @@ def assess_huggett(
     'equilibrium'
     """
     p, criterion = or_default("parameters", Huggett, parameters), or_default("criterion", Criterion, criterion)
-    started = time.perf_counter()
-    found = assess(BondMarket(p), p.theta, p.theta_to, criterion, progress)
-    if found.decomposition and p.nodes <= CHECKED_UP_TO:
-        found = found._replace(verdict=found.verdict.warned(*_unsettled(p, criterion, found.figures)))
-    figures = found.figures
-    if found.margin.sides:
-        market, (below, above) = found.margin.at.detail, (side.detail.r for side in found.margin.sides)
-        at_limit = float(market.households.mass[0].sum())
-        figures |= {"r": market.r, "r_derivative": (above - below) / (2 * p.step), "at_limit": at_limit}
-    return HuggettAssessment(
-        parameters=p,
-        statistics=HuggettStatistics(**figures),
-        a=p.levels,
-        seconds={"total": time.perf_counter() - started},
-        **found.shared(criterion),
-    )
+    started, found = time.perf_counter(), _assess_on(p.levels, p, criterion, Accuracy(p.step), progress)
+    # The check needs no close integration over dates, which is most of the work.
+    return checked(found, lambda: HuggettGrids(p, criterion, levels=2, splits=(1, 2, 4)), HEADLINES, started)

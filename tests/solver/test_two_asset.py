@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from benchmarks.plain_two_asset import Plain
 from solver import InputError, TwoAssetGrid, TwoAssetParameters, solve_two_asset
 from solver.household import bewley
+from solver.household.two_asset.iteration import first_guess, is_increasing, iterate
 from solver.household.two_asset.policy import Node, _deposit_at_rest, cash_left, new_policy, problem_of, respond
-from solver.household.two_asset.solve import first_guess, is_increasing, iterate
 
 SMALL = {"b_nodes": 20, "a_nodes": 16}
 
@@ -152,7 +152,7 @@ def test_the_guard_discards_steps_after_which_the_value_would_fall_with_wealth(m
     problem = problem_of(TwoAssetParameters(), TwoAssetGrid(b_nodes=160, a_nodes=140))
     guarded = iterate(problem, first_guess(problem))
     assert (guarded.refused > 0, guarded.residual < 1e-9, is_increasing(guarded.v)) == (True, True, True)
-    monkeypatch.setattr("solver.household.two_asset.solve.is_increasing", lambda v: True)
+    monkeypatch.setattr("solver.household.two_asset.iteration.is_increasing", lambda v: True)
     with np.errstate(all="ignore"):
         assert not iterate(problem, first_guess(problem)).residual < 1e-6
 

@@ -7,7 +7,7 @@ from dashboard.views.common.options import Choice
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import TRUSTED, Spec, axis, steady
 from dashboard.views.common.view import Subject, Table
-from solver.household.two_asset.solve import TwoAssetSolution
+from solver.household.two_asset.solution import TwoAssetSolution
 from solver.numerics import Array
 from solver.numerics.grids import cell_borders
 

@@ -9,7 +9,7 @@ from dashboard.views.common.spec import Scale, Spec
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 from solver.core.statistics import amount
-from solver.household.two_asset.solve import zero_node
+from solver.household.two_asset.solution import zero_node
 
 OPTIONS: Options = {"window": two_asset.window("households")}
 MOST_LEVELS = 18

@@ -8,7 +8,7 @@ from dashboard.views.common.options import Options
 from dashboard.views.common.spec import FAMILY, INK, Spec, steady
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
-from solver.household.two_asset.solve import TwoAssetSolution
+from solver.household.two_asset.solution import TwoAssetSolution
 from solver.numerics import Array
 from solver.numerics.grids import interpolate
 

@@ -8,7 +8,7 @@ from dashboard.views.common.spec import LEVEL_LINES, Spec, axis
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 from solver.core.statistics import amount
-from solver.household.two_asset.solve import is_poor, living_hand_to_mouth, zero_node
+from solver.household.two_asset.solution import is_poor, living_hand_to_mouth, zero_node
 from solver.numerics import Array
 
 GROUPS = ("Poor,<br>hand to<br>mouth", "Wealthy,<br>hand to<br>mouth", "Others<br>in debt", "Everyone<br>else")

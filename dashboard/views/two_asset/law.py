@@ -8,7 +8,7 @@ from dashboard.views.common.spec import FAMILY_SCALE, INK, LEVEL_LINES, Spec, ax
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 from solver.core.statistics import amount
-from solver.household.two_asset.solve import zero_node
+from solver.household.two_asset.solution import zero_node
 from solver.numerics.grids import cell_widths
 
 ATOM = 0.005

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.core.statistics import Display, Estimate
 from solver.game.analysis import published
-from solver.game.analysis.convergence import limit_of, limits, refine
+from solver.game.analysis.convergence import GameGrids, specification
 from solver.game.analysis.state import euler_distortions, her_transfer_income_derivative
 from solver.game.existence.band import bounds, existence_band
 from solver.game.parameters import Parameters
@@ -61,8 +61,8 @@ def replicate(progress: Progress = silent) -> Replication:
 
 
 def _baseline() -> Iterator[Comparison]:
-    eq, solutions = solve(), refine(Parameters())
-    converged = limits(solutions)
+    eq, grids = solve(), GameGrids(specification(Parameters()))
+    converged = grids.limits(solutions := next(grids.solutions()))
     for name, printed in published.STATISTICS.items():
         yield Comparison(name, MEANINGS[name].label, MEANINGS[name].kind, printed, eq.statistics[name], converged[name])
 
@@ -77,11 +77,11 @@ def _baseline() -> Iterator[Comparison]:
     ):
         # A difference across a jump has no limit.
         yield Comparison(
-            key, label, "share", printed, figure(eq), None if "broke" in key else limit_of(solutions, figure)
+            key, label, "share", printed, figure(eq), None if "broke" in key else grids.limit_of(solutions, figure)
         )
     figure, printed = her_transfer_income_derivative, published.TRANSFER_INCOME_DERIVATIVE
     yield Comparison(
-        "her_tid", "Her transfer-income derivative", "ratio", printed, figure(eq), limit_of(solutions, figure)
+        "her_tid", "Her transfer-income derivative", "ratio", printed, figure(eq), grids.limit_of(solutions, figure)
     )
 
 
@@ -106,8 +106,10 @@ def _gift_at_fixed_generosity(gamma: float) -> Comparison:
     def gift(eq: Equilibrium) -> float:
         return float(np.interp(DONORS_WEALTH, eq.w, eq.her.gift[:, 0, 0, 0]))
 
-    label = f"gamma = {gamma:g}, sigma = {p.sigma:.1%}"
-    return Comparison(f"gamma_{gamma:g}", label, "wealth", "invariant", gift(solve(p)), limit_of(refine(p), gift))
+    label, grids = f"gamma = {gamma:g}, sigma = {p.sigma:.1%}", GameGrids(specification(p))
+    return Comparison(
+        f"gamma_{gamma:g}", label, "wealth", "invariant", gift(solve(p)), grids.limit_of(next(grids.solutions()), gift)
+    )
 
 
 def _bound(gamma: float, a: float, side: str, neutral: bool) -> Estimate | None:

@@ -51,8 +51,11 @@ def adjustment_cost(p: TwoAssetParameters, deposit: Array, a: Array) -> Array:
 
 
 def problem_of(parameters: TwoAssetParameters, grid: TwoAssetGrid) -> TwoAssetProblem:
-    """Discretise the problem, or raise an InputError if some node leaves nothing to consume."""
-    p, b, a = parameters, grid.liquid(parameters), grid.illiquid()
+    return problem_on(parameters, grid.liquid(parameters), grid.illiquid())
+
+
+def problem_on(p: TwoAssetParameters, b: Array, a: Array) -> TwoAssetProblem:
+    """Discretise the problem on these nodes, or raise an InputError if some node leaves nothing to consume."""
     earnings, switching = p.earnings
     income = (1 - p.xi) * earnings + (np.where(b < 0, p.rb_neg, p.rb_pos) * b)[:, np.newaxis]
     resting, pay = -(p.ra * a[:, np.newaxis] + p.xi * earnings), (1 - p.xi) * earnings[0]
