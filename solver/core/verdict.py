@@ -35,7 +35,8 @@ WarningCode = Literal[
     "negative_rates", "upwind_benchmarks", "added_noise", "open_top", "few_snapshots",
     "candidate_not_converged", "efficiency_not_converged",
     # Existence
-    "selfish_player", "limit_unchecked", "gifts_to_the_broke", "motive_rising", "near_the_end", "endless_game_fails",
+    "selfish_player", "limit_unchecked", "gifts_to_the_broke", "motive_rising", "motive_far_up",
+    "near_the_end", "endless_game_fails",
     # Welfare
     "not_smooth", "no_differences", "without_altruism",
     "other",

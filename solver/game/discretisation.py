@@ -116,10 +116,14 @@ def _for_each_player(by_node: Array) -> Array:
 
 
 def wealth_variance(model: DiscreteGame) -> Array:
-    """Return (sigma w)^2, plus `variance_near_zero` on any income but the lowest."""
-    high = np.array(list(np.ndindex(model.levels))) > 0
-    variance = (np.array(model.sigma) * wealth(model)) ** 2 + high * _for_each_player(variance_near_zero(model))
+    """Return (sigma w)^2, plus the vanishing noises."""
+    variance = (np.array(model.sigma) * wealth(model)) ** 2 + variance_on_high_incomes(model)
     return variance + variance_from_the_other(model) if model.gift_viscosity else variance
+
+
+def variance_on_high_incomes(model: DiscreteGame) -> Array:
+    """Return `variance_near_zero` for each player whose income is not the lowest."""
+    return (np.array(list(np.ndindex(model.levels))) > 0) * _for_each_player(variance_near_zero(model))
 
 
 def variance_from_the_other(model: DiscreteGame) -> Array:

@@ -11,7 +11,14 @@ import math
 
 import numpy as np
 
-from solver.game.discretisation import HER, HIS, DiscreteGame, variance_from_the_other
+from solver.game.discretisation import (
+    HER,
+    HIS,
+    VISCOSITIES,
+    DiscreteGame,
+    variance_from_the_other,
+    variance_on_high_incomes,
+)
 from solver.game.stage import Stage, find_wishes, follow_wishes
 from solver.numerics import Array
 from solver.numerics.jit import inline, kernel
@@ -29,6 +36,8 @@ def play_with_portfolios(model: DiscreteGame, v: Array, stage: Stage) -> float:
     """Play the stage game as `stage.play` does, with the variance of each player's wealth chosen as well."""
     find_wishes(model, v, stage.wish, stage.wish_felicity)
     _set_variance(model, stakes(model, stage.wish), stage.variance)
+    if model.viscosity > VISCOSITIES[0]:  # VISCOSITY alone serves until cells are very fine
+        np.add(stage.variance, variance_on_high_incomes(model), out=stage.variance)
     if model.gift_viscosity:
         np.add(stage.variance, variance_from_the_other(model), out=stage.variance)
     return follow_wishes(model, v, stage)

@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.core.convergence import Converged, Refinement, Target, converge_by
 from solver.core.long_run import beyond_the_top
+from solver.core.parameters import DISCOUNT_RATE
 from solver.core.verdict import Caveat, Verdict
 from solver.game.discretisation import (
     HER,
@@ -28,9 +29,9 @@ from solver.game.specification import Specification, Variant
 from solver.game.variants.finite_horizon import FiniteHorizon, Lifetime, solve_finite_horizon
 from solver.game.variants.generations import Demography, Turnover
 from solver.game.variants.labour import Labour, LabourSupply
-from solver.game.verification import objection_from_the_limit
+from solver.game.verification import how_often, objection_from_the_limit
 from solver.numerics import Array
-from solver.numerics.grids import bend_for, interpolate_square, quadratic, quantile
+from solver.numerics.grids import bend_for, interpolate_square, quadratic, quantile, stretched
 from solver.numerics.progress import Progress, silent
 
 BEND = 4.0
@@ -61,9 +62,12 @@ class GameGrids(Refinement[Equilibrium]):
 
     def __init__(self, spec: Specification, wider: int = 0) -> None:
         self.spec, self._bend, self._wider = spec, fitted_bend(spec), wider
-        self._doublings = doublings_needed(spec.parameters, lambda doublings: self._nodes(doublings, 2), spec.noise)
+        # A rich parent discounts by the part of her estate that she does not care about.
+        p = spec.parameters
+        alone = dataclasses.replace(p, rho=min(p.rho + spec.variant.death * (1 - p.alpha), DISCOUNT_RATE.high))
+        self._doublings = doublings_needed(alone, lambda doublings: self._nodes(doublings, 2), p.sigmas)
         self.objection = objection_from_the_limit(spec.parameters, spec.band, spec.risk_taking)
-        self._viscosities, self._gives_early = list(VISCOSITIES), bool(self.objection)
+        self._viscosities, self._gives_early = list(VISCOSITIES[spec.risk_taking :]), bool(self.objection)
         self._below: tuple[Array, Array] | None = None
 
     def _nodes(self, doublings: int, split: int) -> Array:
@@ -115,17 +119,24 @@ class GameGrids(Refinement[Equilibrium]):
         return 2 * value * beyond_the_top(w, finest.ergodic, run, 0)
 
     def caveats(self, solutions: Sequence[Equilibrium]) -> list[Caveat]:
-        """Warn of a transfer motive that is heading above zero."""
+        """Warn of a transfer motive that is heading above zero, or with gambles, is above it at higher wealth."""
         finest, motive = solutions[-1], self.limit_of(solutions, lambda eq: eq.largest_motive)
-        if not (
-            finest.verdict.is_equilibrium and finest.kind == "when_broke" and motive and motive.value > motive.error
-        ):
+        if not finest.verdict.is_equilibrium or finest.kind != "when_broke":
             return []
-        text = (
-            f"The equilibrium may not survive further refinement: the largest transfer motive is "
-            f"{finest.largest_motive:+.2g} on the finest grid, and is heading for {motive.value:+.2g}."
-        )
-        return [Caveat("motive_rising", text)]
+        if motive and motive.value > motive.error:
+            text = (
+                f"The equilibrium may not survive further refinement: the largest transfer motive is "
+                f"{finest.largest_motive:+.2g} on the finest grid, and is heading for {motive.value:+.2g}."
+            )
+            return [Caveat("motive_rising", text)]
+        richer = np.maximum.outer(finest.w, finest.w)[..., np.newaxis, np.newaxis]
+        eager = (np.fmax(finest.her.motive, finest.his.motive) > 0) & (richer <= usual_top(finest.parameters))
+        if not (self.spec.risk_taking and eager.any()):
+            return []
+        rarely = "" if finest.ergodic is None else f" Families are there {how_often(finest.ergodic[eager].sum())}."
+        wealth = np.broadcast_to(richer, eager.shape)[eager].min()
+        text = f"On a finer grid, someone with a wealth of {wealth:,.4g} or more would sometimes give early.{rarely}"
+        return [Caveat("motive_far_up", text)]
 
     def converge(self, target: Target, progress: Progress) -> Converged:
         """Find the limit. Outside the band the paper's equilibrium has none, so nothing is solved for it."""
@@ -143,7 +154,11 @@ def _half_a_cell(w: Array, wealth: float) -> float:
 def specification(
     p: Parameters, gifts: Gifts | None = None, variant: Variant | None = None, risk_taking: bool = False
 ) -> Specification:
-    grid, started = Grid.named("accurate"), time.perf_counter()
+    """Specify the game for `GameGrids`. Its `grid` only says up to which wealth the transfer motive is judged.
+
+    With gambles that is as far as on the `paper` grid, and `GameGrids.caveats` reports on what lies beyond.
+    """
+    grid, started = Grid.named("paper" if risk_taking else "accurate"), time.perf_counter()
     return Specification(p, grid, "fast", risk_taking, started, variant=variant or Variant(), gifts=gifts or Gifts())
 
 
@@ -160,7 +175,7 @@ def converge_game(
 
 
 class HorizonGrids(Refinement[FiniteHorizon]):
-    """Explicit steps shrink with the cells, so these grids are small, and bend less than the endless game's."""
+    """Explicit steps shrink with the first cell, so these grids are small and only mildly stretched."""
 
     cells, splits = 16, (1, 2, 4, 6, 8)
     of_the_scheme = ("largest_motive", "steps", "shortest_step", "longest_step")
@@ -173,7 +188,7 @@ class HorizonGrids(Refinement[FiniteHorizon]):
         return size, size, math.prod(each.levels.size for each in self._p.processes)
 
     def solve(self, split: int, progress: Progress) -> FiniteHorizon:
-        w = quadratic(np.linspace(0, 1, self.cells * split + 1), 2 * usual_top(self._p), 3.0)
+        w = stretched(self.cells * split + 1, usual_top(self._p), 2.0)
         found = solve_finite_horizon(self._p, Grid.through(w), self._lifetime, progress=progress)
         if not found.verdict.is_solved:
             return found
