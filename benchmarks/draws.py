@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver import Parameters
+from solver import HouseholdParameters, Huggett, Parameters, TwoAssetParameters
 from solver.game.existence.band import existence_band
 
 MOST_SIGMA = 0.08
@@ -36,3 +36,39 @@ def sliders(seed: int) -> Iterator[Parameters]:
     while True:
         alpha, alpha_prime, gamma, sigma, xi = random.uniform((0, 0, 0.5, 0, 0), (1, 1, 8, MOST_SIGMA, 1))
         yield Parameters(alpha=alpha, alpha_prime=alpha_prime, gamma=gamma, sigma=sigma, xi=xi)
+
+
+def _log_uniform(random: np.random.Generator, *ranges: tuple[float, float]) -> list[float]:
+    return np.exp(random.uniform(*np.log(ranges).T)).tolist()
+
+
+def households(seed: int) -> Iterator[HouseholdParameters]:
+    """These have a long run, two to four incomes up to a hundredfold apart, and wealth of weeks to decades of income."""
+    random = np.random.default_rng(seed)
+    while True:
+        gamma, xi, gap, spread = _log_uniform(random, (1, 5), (0.02, 4), (0.003, 0.04), (1.5, 100))
+        incomes, sigma = np.geomspace(1, spread, random.integers(2, 5)), random.choice([0, 0.02, 0.05])
+        p = HouseholdParameters(gamma=gamma, xi=xi, rho=0.03 + gap, sigma=sigma, incomes=tuple(incomes))
+        if p.long_run.has_law:
+            yield p
+
+
+def two_asset_households(seed: int) -> Iterator[TwoAssetParameters]:
+    random = np.random.default_rng(seed)
+    while True:
+        gamma, chi0, chi1, xi, switch_rate = _log_uniform(
+            random, (1, 4), (0.01, 0.15), (0.5, 4), (0.02, 0.15), (0.1, 1)
+        )
+        ra, rb_pos, b_min = random.uniform((0.03, 0.0, -4), (0.046, 0.03, 0.5))
+        accounts = {"chi0": chi0, "chi1": chi1, "xi": xi, "ra": ra, "rb_pos": rb_pos, "b_min": min(b_min, 0)}
+        yield TwoAssetParameters(gamma=gamma, switch_rate=switch_rate, **accounts)
+
+
+def bond_economies(seed: int) -> Iterator[Huggett]:
+    random = np.random.default_rng(seed)
+    while True:
+        gamma, delta, switch_rate, rho, debt = _log_uniform(
+            random, (1, 5), (0.1, 0.5), (0.1, 1.5), (0.015, 0.06), (0.4, 4)
+        )
+        risk = {"delta": delta, "switch_rate": switch_rate, "a_min": -debt}
+        yield Huggett(theta=random.uniform(0, 0.6), gamma=gamma, rho=rho, **risk)

@@ -24,7 +24,9 @@ class HouseholdGrids(Refinement[HouseholdSolution]):
 
     of_the_scheme = ("cfl_limit", "steps")
 
-    def __init__(self, p: HouseholdParameters, splits: Sequence[int] = (8, 16, 32, 64, 128, 256)) -> None:
+    def __init__(
+        self, p: HouseholdParameters, splits: Sequence[int] = (8, 16, 32, 64, 128, 256), wider: int = 0
+    ) -> None:
         self._p, self._levels = p, p.process.levels.size
         self._top, scale = WIDEST * p.income_scale, p.y_low / 100
         self._bend, self.cells = bend_for(self._top, scale), 120
@@ -33,6 +35,7 @@ class HouseholdGrids(Refinement[HouseholdSolution]):
             held = mass * pilot.w[:, np.newaxis] if p.long_run.has_mean else mass
             self._top = min(max(8 * quantile(pilot.w, held, 1 - LEFT_OUT), 4 * p.income_scale), self._top)
             scale = min(quantile(pilot.w[1:], mass[1:], 0.5), p.y_low / p.rho)
+        self._top *= 2**wider
         self._bend = bend_for(self._top, scale)
         self.cells = max(round(self._bend / STRIDE), 20)
         most = MOST_ENTRIES // (self.cells * self._levels**2)

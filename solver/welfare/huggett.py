@@ -224,7 +224,12 @@ class HuggettGrids(Refinement[HuggettAssessment]):
     cells, of_the_scheme = 32, ("error", "reform_error")
 
     def __init__(
-        self, p: Huggett, criterion: Criterion, levels: int = 5, splits: Sequence[int] = (8, 16, 32, 64, 128, 256)
+        self,
+        p: Huggett,
+        criterion: Criterion,
+        levels: int = 5,
+        splits: Sequence[int] = (8, 16, 32, 64, 128, 256),
+        wider: int = 0,
     ) -> None:
         self._p, self._criterion, self._accuracy, self.splits = p, criterion, Accuracy(p.step, levels), splits
         self._range = WIDEST * max(-p.a_min, 1)
@@ -234,7 +239,7 @@ class HuggettGrids(Refinement[HuggettAssessment]):
             for theta in {p.theta, p.theta if p.theta_to is None else p.theta_to}
         ]
         if all(each.verdict.is_solved for each in pilots):
-            self._range = 1.5 * (max(quantile(a, each.mass, 1 - LEFT_OUT) for each in pilots) - p.a_min)
+            self._range = 1.5 * 2**wider * (max(quantile(a, each.mass, 1 - LEFT_OUT) for each in pilots) - p.a_min)
 
     def _nodes(self, split: int) -> Array:
         x = np.linspace(0, 1, self.cells * split + 1)

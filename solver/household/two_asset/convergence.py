@@ -26,7 +26,9 @@ class TwoAssetGrids(Refinement[TwoAssetSolution]):
 
     cells = ILLIQUID_CELLS
 
-    def __init__(self, p: TwoAssetParameters, a_min: float, splits: Sequence[int] = (2, 4, 8, 12, 16, 24, 32)) -> None:
+    def __init__(
+        self, p: TwoAssetParameters, a_min: float, splits: Sequence[int] = (2, 4, 8, 12, 16, 24, 32), wider: int = 0
+    ) -> None:
         self._p, self._a_min, self.splits = p, a_min, splits
         self._tops = YEARS * p.earnings.levels[-1] * np.array([1.0, 4.0])
         for _ in range(TRIES):
@@ -34,6 +36,7 @@ class TwoAssetGrids(Refinement[TwoAssetSolution]):
             if np.all((wanted <= self._tops) & (wanted > self._tops / 2)) or not self._is_feasible(wanted):
                 break
             self._tops = wanted
+        self._tops *= 2**wider if self._is_feasible(2**wider * self._tops) else 1
 
     def _wanted_tops(self, tops: Array) -> Array:
         """Solve roughly, and return tops that lie a little above nearly everyone, or else much higher ones."""
