@@ -4,13 +4,16 @@ HOST ?= 127.0.0.1
 PORT ?= 8050
 BIN := .venv/bin
 
-.PHONY: run test install lint
+.PHONY: run test quick install lint
 
 run: install
 	@exec $(BIN)/samaritan serve --host $(HOST) --port $(PORT)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+quick: .venv/installed-dev
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not slow" --ignore tests/browser --ignore tests/server
 
 install: .venv/installed
 

@@ -18,7 +18,7 @@ from dashboard.inputs import link, scenario_file
 from dashboard.lessons import load_lessons
 from dashboard.lessons.lesson import read_lesson
 from dashboard.pages.teaching import read_address
-from dashboard.service import for_a_server
+from dashboard.service.service import for_a_server
 from dashboard.settings import Settings
 from dashboard.web.application import create_app
 
@@ -71,6 +71,7 @@ def run_command(line, client):
 
 
 @each_page
+@pytest.mark.slow
 def test_every_block_runs(page, client):
     assert not re.search(r"```|~~~|\n\n {4}", prose(page)), "Fence each block at the margin, and name its kind."
     namespace, reply = {"__name__": "__main__"}, None
@@ -100,6 +101,7 @@ def test_printed_signatures_are_true(page):
                 assert ours.default in (ours.empty, theirs.default), f"{name}({text})"
 
 
+@pytest.mark.slow
 def test_the_reference_lists_each_commands_json_keys(capsys):
     table, keys = prose(ROOT / "docs/reference.md").split("| Command | Keys |\n|---|---|\n")[1].split("\n\n")[0], set()
     for row in table.splitlines():

@@ -132,7 +132,7 @@ def test_quick_actions_take_effect_in_their_order(visitor):
 def test_a_double_click_undoes_a_zoom_and_selects_nothing(visitor):
     visitor.open("view=inefficiency")
     box, mouse = visitor.page.locator("#figure .nsewdrag").first.bounding_box(), visitor.page.mouse
-    assert not visitor.page.evaluate("samaritan.figure.internals.isZoomed()")
+    visitor.page.wait_for_function("() => !samaritan.figure.internals.isZoomed()")
     mouse.move(box["x"] + 40, box["y"] + 40)
     mouse.down()
     mouse.move(box["x"] + 240, box["y"] + 200, steps=4)

@@ -34,6 +34,7 @@ def test_the_table_sets_published_values_beside_the_baseline_only(run):
     assert "Published" not in run("solve --alpha 0.35")[1]
 
 
+@pytest.mark.slow
 def test_checks_are_added_to_the_json_and_the_table(run):
     result = json.loads(run("solve --grid accurate --converged --simulate --json")[1])
     assert (result["grid"]["name"], result["converged_verdict"]["status"]) == ("accurate", "equilibrium")
@@ -74,6 +75,7 @@ def test_bounds_says_when_early_gifts_cannot_be_found(run):
     assert "no finite solution" in json.loads(out)["notes"][0]
 
 
+@pytest.mark.slow
 def test_replicate_sets_three_columns_side_by_side(run):
     status, out, _ = run("replicate")
     assert status == 0

@@ -40,6 +40,7 @@ def test_a_command_that_fails_leaves_earlier_files_as_they_were(run):
     }
 
 
+@pytest.mark.slow
 def test_a_sweep_writes_a_row_for_each_point_with_its_status(run, solved):
     assert run("sweep --vary sigma=1%:4%:2 --vary y-low=25:60:2 --nodes 21 --out out.csv")[0] == 0
     found = rows("out.csv")
@@ -52,6 +53,7 @@ def test_a_sweep_writes_a_row_for_each_point_with_its_status(run, solved):
     assert (found[1]["she_gives"], found[1]["message"][:14]) == ("", "y_low must not")
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes_from_the_cache(run):
     line = "sweep --vary alpha=0.1:0.5:120 --out out.csv"
     with subprocess.Popen([*COMMAND, *line.split()], stderr=subprocess.PIPE) as process:
@@ -77,6 +79,7 @@ def test_figures_are_written_as_pages_that_need_no_network(run):
 
 
 @pytest.mark.skipif(find_chromium() is None, reason="Chromium is not installed.")
+@pytest.mark.slow
 def test_figures_are_written_as_pdf(run):
     # In a process of its own, because the browser tests leave an event loop running in this one.
     subprocess.run([*COMMAND, "figures", "--out", "set", "--format", "pdf"], check=True)

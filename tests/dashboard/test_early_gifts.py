@@ -31,6 +31,7 @@ def test_the_command_keeps_the_papers_default_and_names_the_option(run):
     assert "no effect: --gift-speed" in run("solve --nodes 11 --gift-speed 5")[2]
 
 
+@pytest.mark.slow
 def test_the_command_the_route_and_a_saved_scenario_give_the_same_early_gifts(run, client):
     status, out, _ = run("solve --alpha 0.9 --alpha-prime 0.9 --gifts any-time --gift-speed 2 --json --out r.npz")
     printed, query = json.loads(out), "alpha=0.9&alpha_prime=0.9&gift_speed=2"
@@ -121,6 +122,7 @@ def test_a_sweep_fills_in_and_marks_the_kinds_apart(service, client):
         ("model=generations&alpha=0.3&alpha_prime=0.2&sigma=0.03&y_low=25&y_high=50", [True, False]),
     ],
 )
+@pytest.mark.slow
 def test_the_early_gifts_view_finds_a_grid_that_shows_them(service, query, donors):
     reply = reply_to(service, f"view=early-gifts&{query}")
     maps = [trace for trace in reply["figure"]["data"] if trace["type"] == "heatmap"]
@@ -129,6 +131,7 @@ def test_the_early_gifts_view_finds_a_grid_that_shows_them(service, query, donor
 
 
 @pytest.mark.parametrize("parameters", [{}, {"alpha": 1, "alpha_prime": 1}, {"gamma": 8, "sigma": 0.2}], ids=str)
+@pytest.mark.slow
 def test_the_early_gifts_figure_is_drawn_where_there_are_none_or_no_limit(parameters):
     eq = solve(Parameters(**parameters), Grid(nodes=11))
     notes = [note.text for note in figures.early_gifts(eq, pinned=eq).layout.annotations]

@@ -69,6 +69,7 @@ def flags(query):
 
 
 @pytest.mark.parametrize("name", OTHERS)
+@pytest.mark.slow
 def test_the_command_the_route_the_file_and_the_page_solve_the_same(run, client, name):
     command, query = "solve" if MODELS[name].switch_of else " ".join(MODELS[name].command), CHANGED[name]
     status, out, _ = run(f"{command} {flags(query)} --json --out result.npz")
@@ -117,6 +118,7 @@ def test_a_scenario_and_a_result_of_format_1_open_whole(name):
 
 
 @pytest.mark.parametrize(("name", "view"), VIEWS)
+@pytest.mark.slow
 def test_every_view_is_drawn_listed_and_reproduced_by_its_python(service, client, monkeypatch, name, view):
     query = f"model={name}&{CHANGED[name]}&view={view}"
     reply, (link, _) = reply_to(service, query), link_of(query)
@@ -173,6 +175,7 @@ def test_every_view_of_every_model_shows_a_pinned_scenario(service, client, name
 
 
 @pytest.mark.parametrize("name", OTHERS)
+@pytest.mark.slow
 def test_every_model_is_swept_presented_and_taught_with_the_numbers_of_its_own_solve(service, name):
     model, query = MODELS[name], f"model={name}&{CHANGED[name]}".replace("when_broke", "any_time")
     statistic, scenario = model.sweep.options["statistic"].initial, valid_link(query).scenario
@@ -197,6 +200,7 @@ def test_no_key_of_a_link_and_no_column_of_a_sweep_has_two_meanings(name):
     assert RESULTS[name] is model.result
 
 
+@pytest.mark.slow
 def test_the_command_sweeps_any_model(run):
     assert run("sweep --model two-asset --vary chi0=0.02:0.04:3 --b-nodes 12 --a-nodes 10 --out s.csv")[0] == 0
     rows = list(csv.DictReader(io.StringIO(Path("s.csv").read_text())))
@@ -244,6 +248,7 @@ def test_a_flag_that_has_no_effect_is_noted_and_cannot_be_swept(run):
     assert "Varying xi would have no effect" in run("sweep --rates 0,1;1,0 --vary xi=0.1:0.5:2 --out s.csv")[2]
 
 
+@pytest.mark.slow
 def test_a_sweep_records_unequal_risks(run):
     assert run("sweep --nodes 11 --incomes-prime 30,45 --vary sigma_prime=0.03:0.033:2 --out s.csv")[0] == 0
     rows = list(csv.DictReader(io.StringIO(Path("s.csv").read_text("utf-8-sig"))))

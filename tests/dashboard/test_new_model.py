@@ -48,6 +48,7 @@ def test_the_manual_shows_this_very_model():
     assert source.read_text().partition("\n\n")[2] in manual.read_text()
 
 
+@pytest.mark.slow
 def test_it_has_a_command_a_route_and_files(run, client):
     Path("saved.toml").write_bytes(client.get("/_files/scenario.toml?model=cake&growth=0.03").data)
     printed = json.loads(run("cake saved.toml --gamma 4 --json --out cake.npz")[1])
@@ -69,6 +70,7 @@ def test_it_has_a_page_that_pins_and_presents(service, client):
     assert "Cake eating" in client.get("/_dash-layout").text
 
 
+@pytest.mark.slow
 def test_it_sweeps_from_the_page_the_command_and_python(service, run):
     query = "model=cake&view=sweep&across_from=0.02&across_to=0.06&across_points=3"
     drawn = reply_to(service, query, until=lambda reply: reply.get("drawn") == 3)["figure"]["data"][0]

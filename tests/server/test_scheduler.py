@@ -23,7 +23,7 @@ def no_settling():
 
 
 def task(number, nodes=51):
-    return Task(solve, Parameters(alpha=number / 100), Grid(nodes=nodes))
+    return Task(solve, Parameters(alpha=number / 100), Grid(nodes=nodes)).costing(is_large=nodes > 121)
 
 
 def want(scheduler, page, now=(), later=(), client=None):

@@ -64,6 +64,7 @@ def test_risk_taking_converges_to_two_wedges_with_no_chequerboard(solved):
 
 @pytest.mark.parametrize("grid", ["paper", "accurate"])
 @pytest.mark.parametrize("spread", [draws.anywhere, draws.in_the_band])
+@pytest.mark.slow
 def test_seeded_draws_converge_inside_the_band_and_are_rejected_outside(spread, grid):
     for p in itertools.islice(spread(seed=0), 30 if grid == "paper" else 8):
         assert faults(solve(p, grid)) == [], p

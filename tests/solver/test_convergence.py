@@ -64,6 +64,7 @@ def test_a_simulation_is_seeded_and_leaves_out_what_is_undefined(solved, baselin
 
 
 @pytest.mark.parametrize("draw", range(6))
+@pytest.mark.slow
 def test_errors_cover_a_household_solved_on_forty_thousand_nodes(draw):
     """With no altruism the game is two households, which one dimension lets us solve all but exactly."""
     drawn = next(itertools.islice((p for p in draws.in_the_band(seed=3) if long_run(p, p.sigma).has_law), draw, None))
@@ -117,6 +118,7 @@ def test_the_limit_does_not_depend_on_the_noise_near_zero(converged, monkeypatch
         assert abs(noisier[name].value - estimate.value) < estimate.error, name
 
 
+@pytest.mark.slow
 def test_a_ladder_that_chatters_is_climbed_again_with_more_noise(monkeypatch):
     p = Parameters(alpha=0.655, alpha_prime=0.027, gamma=1.62, sigma=0.0524, xi=0.274)
     assert converge(p).verdict.is_solved

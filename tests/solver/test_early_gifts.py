@@ -65,6 +65,7 @@ def test_free_gifts_gain_nothing_inside_the_band(solved, player):
 
 @pytest.mark.parametrize(("game", "grid"), [(BELOW, Grid(nodes=61, w_max=6000)), (ABOVE, WIDE)], ids=["below", "above"])
 @pytest.mark.parametrize("player", ["her", "his"])
+@pytest.mark.slow
 def test_free_gifts_gain_clearly_against_the_papers_candidate(solved, game, grid, player):
     """Below the band it takes a wide and fine grid to show a positive motive away from the top."""
     candidate = deviation(solved(grid, **game), player)
@@ -135,6 +136,7 @@ def test_the_three_methods_find_the_same_solution(method):
         assert_same_policies(one, same)
 
 
+@pytest.mark.slow
 def test_swapping_the_players_mirrors_the_solution():
     """Their risks differ too: she has three levels of income, and he has the more volatile wealth."""
     one, other = unequal(HERS, HIS), unequal(HIS, HERS)

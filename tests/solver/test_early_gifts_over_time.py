@@ -125,6 +125,7 @@ def outside():
     return converge(Parameters(sigma=0.024), gifts="any_time")
 
 
+@pytest.mark.slow
 def test_simulation_agrees_with_the_law_outside_the_band(outside):
     """A simulation is free of the noise that upwinding adds, so its match is the law's limit on finer grids."""
     eq = solve(Parameters(sigma=0.024), "accurate", gifts="any_time")

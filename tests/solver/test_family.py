@@ -64,6 +64,7 @@ def test_a_fan_and_the_forward_equation_agree_on_mean_wealth(solved):
     assert (np.abs(ends.mean(axis=0) - [mass.sum(axis=1) @ eq.w, mass.sum(axis=0) @ eq.w]) < 3 * error).all()
 
 
+@pytest.mark.slow
 def test_spreading_matches_the_matrix_exponential(solved):
     eq, start = solved(Grid(nodes=11)), State(w=900, w_prime=300, y="high")
     law, first = spreading(eq, start), np.zeros(eq.ergodic.shape)

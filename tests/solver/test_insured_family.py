@@ -74,6 +74,7 @@ def test_with_no_altruism_it_is_the_assessment_of_one_household(form):
     assert (selfish.statistics.gifts, selfish.statistics.crowding_out) == (0, 0)
 
 
+@pytest.mark.slow
 def test_on_the_paper_grid_a_tenfold_smaller_step_changes_the_result_by_under_one_per_cent():
     usual, smaller = family("paper"), family("paper", step=1e-6)
     assert (usual.verdict.is_equilibrium, usual.verdict.warnings) == (True, ())
@@ -95,6 +96,7 @@ def test_crowding_out_is_the_fall_in_gifts_over_the_rise_in_benefits():
     assert crowding_curve(Parameters(), GRID, 1e-5)["crowding_out"][2] == pytest.approx(s.crowding_out)
 
 
+@pytest.mark.slow
 def test_a_reform_is_worth_about_the_change_in_the_values_of_those_who_were_there():
     before, halfway, after = family(theta_to=0.1), family(theta=0.05), family(theta=0.1)
     mass, change = before.economy.mass, after.decomposition.value - before.decomposition.value

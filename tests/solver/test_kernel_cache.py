@@ -33,6 +33,7 @@ def run(tmp_path, first=""):
     return subprocess.check_output([sys.executable, tmp_path / "script.py"], env=environment, text=True)
 
 
+@pytest.mark.slow
 def test_damaged_kernels_are_compiled_again(tmp_path):
     assert run(tmp_path) == "42\n"
     (code,) = tmp_path.rglob("*.nbc")
@@ -46,6 +47,7 @@ def test_kernels_are_not_saved_to_a_full_disk(tmp_path):
     assert list(tmp_path.rglob("*.nb?")) == []
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_not_taken_for_a_compiled_solver(tmp_path):
     ask = "import atexit; from solver.numerics import jit; atexit.register(lambda: print(jit.are_kernels_saved()))\n"
     assert run(tmp_path, ask + FULL_DISK) == "42\nFalse\n"
@@ -150,6 +152,7 @@ def test_old_folders_go_and_those_of_other_programs_stay(call, tmp_path):
     assert (unused.exists(), foreign.exists(), call(last)[1]) == (False, True, False)
 
 
+@pytest.mark.slow
 def test_only_the_solvers_own_kernels_that_reach_an_edit_lose_their_folders(tmp_path):
     shutil.copytree(Path(solver.__file__).parent, copy := tmp_path / "solver")
     script = "import solver.warm_up; from solver.numerics.jit import _KERNELS as K, folder_of as f; print(*map(f, K))"

@@ -18,6 +18,7 @@ def random_chain(rows, columns):
 
 
 @pytest.mark.parametrize("shape", [(5, 5), (20, 13), (17, 24)])
+@pytest.mark.slow
 def test_multigrid_agrees_with_dense_algebra(shape):
     chain = random_chain(*shape)
     generator = matrix(chain).toarray()

@@ -28,6 +28,7 @@ def parameters(draw):
     Parameters(alpha=0.5, alpha_prime=0.5, gamma=1, sigma=0.046875, xi=0.033203125, r=0.015625, y_low=5),
     Grid(nodes=25, stretch=1),
 )
+@pytest.mark.slow
 def test_any_result_is_feasible_and_truthfully_judged(p, grid):
     eq = solve(p, grid)
     assert eq.verdict.is_solved or not eq.verdict.is_equilibrium
@@ -55,6 +56,7 @@ def test_any_result_is_feasible_and_truthfully_judged(p, grid):
         assert eq.band is None or p.sigma in eq.band
 
 
+@pytest.mark.slow
 def test_a_result_survives_storage(solved):
     for eq in (solved(Grid.through([0, 50, 200, 700, 3000])), solved(r=0.05), solved(alpha=1, alpha_prime=1)):
         copy = from_bytes(Equilibrium, to_bytes(eq))

@@ -21,6 +21,7 @@ def rows(replication):
     return {row.key: row for row in replication.baseline}
 
 
+@pytest.mark.slow
 def test_the_paper_grid_gives_the_published_distortions_but_for_his_mean(rows):
     assert rows["his_peak_distortion"].paper_grid == pytest.approx(0.007, abs=0.0005)
     assert rows["her_distortion"].paper_grid == pytest.approx(0.0003, abs=0.00005)
@@ -63,6 +64,7 @@ def test_the_distortion_is_what_the_euler_equation_leaves(solved):
 @pytest.mark.parametrize(
     ("gamma", "a", "sigma"), [(0.5, 0.1, 0.13), (0.5, 0.3, 0.095), (0.5, 0.5, 0.06), (0.5, 0.7, 0.036), (1, 0.5, 0.048)]
 )
+@pytest.mark.slow
 def test_where_table_3_has_no_equilibrium_the_motive_is_negative_all_along_the_backward_path(gamma, a, sigma):
     game = Limit((a**gamma, a**gamma), gamma, 0.034, 0.03, sigma, True)
     f = limit.with_ends(game, first_guess(game, 201))

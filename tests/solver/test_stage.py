@@ -20,6 +20,7 @@ def respond(up, down, a=0.5, recipient=(25.0, 0.0)):
     a=st.floats(0.05, 1),
     recipient=st.tuples(st.floats(2, 40), st.floats(1, 80)),
 )
+@pytest.mark.slow
 def test_the_choice_maximises_the_hamiltonian_where_the_value_is_concave(wishes, a, recipient):
     down, up = sorted(wishes)
     income, wish = recipient
@@ -42,6 +43,7 @@ def test_where_the_value_is_convex_both_moves_are_kept():
 
 
 @pytest.mark.parametrize("recipient", [(25.0, 0.0), (10.0, 40.0)])
+@pytest.mark.slow
 def test_the_choice_is_continuous_through_the_convex_case(recipient):
     """Picking the better side would jump by about 20 somewhere along this path."""
     plans = [respond(up, up + 20, recipient=recipient) for up in np.linspace(15, 80, 1301)]

@@ -15,6 +15,7 @@ THREE = {"incomes": (15, 35, 60), "rates": ((0, 0.3, 0.05), (0.1, 0, 0.1), (0, 0
 HIS = {"incomes_prime": (25, 50), "rates_prime": ((0, 0.3), (0.1, 0))}
 
 
+@pytest.mark.slow
 def test_a_level_that_is_split_in_two_changes_nothing(solved):
     split = solved(
         SMALL, incomes=(25, 50, 50), rates=((0, 0.04, 0.06), (0.1, 0, 1), (0.1, 2, 0)), incomes_prime=(25, 50)

@@ -166,6 +166,7 @@ def test_a_small_reform_is_worth_the_change_in_the_values_of_those_who_were_ther
     assert before.statistics.reform_total == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_forty_thousand_states_need_no_dense_matrix():
     tracemalloc.start()
     try:
