@@ -1,6 +1,7 @@
 """What must hold for any parameters."""
 
 import numpy as np
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
