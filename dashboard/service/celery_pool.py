@@ -1,4 +1,4 @@
-"""Celery workers, on any number of machines, as seen from the server."""
+"""Run jobs on Celery workers, on any number of machines. This is the server's side."""
 
 import contextlib
 import logging
@@ -19,21 +19,21 @@ from dashboard.service.task import Task
 log = logging.getLogger(__name__)
 
 COUNT_EVERY = 0.5
-"""Seconds between counts of the workers."""
+"""The workers are counted at this interval, in seconds."""
 POLL = 0.05
-"""Seconds for which to wait for a report."""
+"""One wait for a report lasts this many seconds."""
 PICKUP_TIMEOUT = 15.0
-"""Seconds that a job may lie in the queue. It is sent when a worker should be free, but a sweep may have taken that."""
+"""A job may be queued this many seconds. It is sent when a worker should be free, but a sweep may have taken that."""
 NO_REDIS = "The server cannot reach its workers, because Redis does not answer."
 WRONG_PASSWORD = "The server cannot reach its workers, because Redis refuses its password."
 NO_WORKERS = "No worker is running, or none with this version of the solver."
-PROMPT, UNHURRIED = 0, 9
+HIGH_PRIORITY, LOW_PRIORITY = 0, 9
 
 
 class CeleryPool:
-    """`priority` orders its jobs among those of others who use the same workers."""
+    """This pool's `priority` orders its jobs among those of others who use the same workers."""
 
-    def __init__(self, url: str, priority: int = PROMPT) -> None:
+    def __init__(self, url: str, priority: int = HIGH_PRIORITY) -> None:
         self._redis: Any = cluster.connect(url)
         self._celery, self._priority = cluster.celery_app(url), priority
         self._closed = threading.Event()
@@ -84,7 +84,7 @@ class CeleryPool:
         raise LostError if taken else SolverError(f"No worker took the job within {PICKUP_TIMEOUT:g} s.")
 
     def _count(self) -> bool:
-        """Whether anything has changed."""
+        """Count the workers, and return whether `size` or `trouble` has changed."""
         try:
             size = self._redis.zcount(cluster.HEARTBEATS, cluster.clock(self._redis) - cluster.SILENCE, math.inf)
             trouble = "" if size else NO_WORKERS

@@ -1,4 +1,4 @@
-"""A Celery worker: a process for each core, each of which sends heartbeats and reports on the job it has."""
+"""A Celery worker has a process for each core, each of which sends heartbeats and reports on the job it has."""
 
 import contextlib
 import os
@@ -18,11 +18,11 @@ from dashboard.service.pool import StoppedError
 from dashboard.service.task import Task
 
 REPORT_EVERY = 0.1
-"""Seconds between reports on a job."""
+"""A job is reported on at this interval, in seconds."""
 HEARTBEAT_EVERY = 1.0
-"""Seconds between heartbeats."""
+"""A heartbeat is sent at this interval, in seconds."""
 UPLOAD = 30.0
-"""Seconds that sending a result may take. One on 301 nodes has 45 MB."""
+"""Sending a result may take this many seconds. One on 301 nodes has 45 MB."""
 
 
 @dataclass
@@ -66,7 +66,7 @@ class _Process:
                     self._running = None
 
     def _report(self, ticket: str, report: bytes) -> bool:
-        """Whether the job is still wanted."""
+        """Send a report, and return whether the job is still wanted."""
         key = cluster.reports(ticket)
         steps = self._redis.pipeline().rpush(key, report).expire(key, cluster.SILENCE).exists(cluster.wanted(ticket))
         return bool(steps.execute()[-1])
@@ -90,10 +90,8 @@ class _Process:
             with contextlib.suppress(redis.RedisError):
                 now = cluster.clock(self._redis)
                 steps = self._redis.pipeline().zadd(cluster.HEARTBEATS, {self._name: now})
-                steps.zremrangebyscore(cluster.HEARTBEATS, 0, now - cluster.SILENCE).expire(
-                    cluster.HEARTBEATS, cluster.SILENCE
-                )
-                steps.execute()
+                steps.zremrangebyscore(cluster.HEARTBEATS, 0, now - cluster.SILENCE)
+                steps.expire(cluster.HEARTBEATS, cluster.SILENCE).execute()
             self._left.wait(HEARTBEAT_EVERY)
 
 
@@ -113,7 +111,7 @@ class _Consumer(Consumer):
 
 
 def work(url: str, processes: int, vocabulary: cluster.Vocabulary) -> int:
-    """Until a signal ends it. The processes are forks of this one, and so start as warm as it is."""
+    """Take jobs until a signal arrives. The processes are forks of this one, and so start as warm as it is."""
     app, process = cluster.celery_app(url), _Process(url)
 
     @app.task(name=cluster.JOB)
@@ -123,8 +121,8 @@ def work(url: str, processes: int, vocabulary: cluster.Vocabulary) -> int:
     app.conf.worker_consumer = _Consumer
     signals.worker_process_init.connect(process.join)
     signals.worker_process_shutdown.connect(process.leave)
-    lonely: dict[str, Any] = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
-    worker = app.Worker(concurrency=processes, loglevel="WARNING", quiet=True, redirect_stdouts=False, **lonely)
+    no_peers: dict[str, Any] = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    worker = app.Worker(concurrency=processes, loglevel="WARNING", quiet=True, redirect_stdouts=False, **no_peers)
     asked_to_stop = threading.Event()  # Celery counts Ctrl-C as a failure
     signals.worker_shutting_down.connect(lambda **_: asked_to_stop.set(), weak=False)
     worker.start()

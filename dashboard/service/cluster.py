@@ -1,4 +1,4 @@
-"""What a server and its Celery workers agree on. Every name holds the solver's version, so versions never mix.
+"""A server and its Celery workers share this protocol. Every name holds the solver's version, so versions never mix.
 
 Celery carries a job to a worker, as JSON. The job has a ticket, under which the worker pushes its reports, and which
 the server keeps alive for as long as it wants the result.
@@ -20,11 +20,11 @@ from solver.version import fingerprint
 JOB = "samaritan.job"
 QUEUE = f"samaritan:{fingerprint()}:jobs"
 HEARTBEATS = f"samaritan:{fingerprint()}:workers"
-"""Each worker process, with the time by Redis's clock at which it last sent a heartbeat."""
+"""This key lists each worker process, with the time by Redis's clock at which it last sent a heartbeat."""
 SILENCE = 5
-"""Seconds without a sign of life after which a worker, or the server that sent a job, counts as gone."""
+"""A worker, or the server that sent a job, counts as gone after this many seconds without a sign of life."""
 TIMEOUT = 2.0
-"""Seconds that Redis has to answer in."""
+"""Redis has this many seconds to answer."""
 
 
 def wanted(ticket: str) -> str:
@@ -36,7 +36,7 @@ def reports(ticket: str) -> str:
 
 
 def connect(url: str, timeout: float = TIMEOUT) -> redis.Redis:
-    """One more try at once replaces a connection that a restart of Redis has broken."""
+    """Connect to Redis. One more try at once replaces a connection that a restart of Redis has broken."""
     retry = Retry(NoBackoff(), 1, supported_errors=(redis.ConnectionError,))
     return redis.Redis.from_url(url, socket_timeout=timeout, socket_connect_timeout=TIMEOUT, retry=retry)
 
@@ -68,7 +68,7 @@ def celery_app(url: str) -> celery.Celery:
 
 
 Vocabulary = Mapping[str, Callable[..., Any]]
-"""The only functions and dataclasses that a message may name."""
+"""A vocabulary holds the only functions and dataclasses that a message may name."""
 
 
 def encode(value: Any) -> Any:

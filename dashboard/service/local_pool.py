@@ -1,4 +1,4 @@
-"""Warm solver processes on this machine, which report their progress and can be told to stop. A dead one is replaced.
+"""Run jobs in warm processes on this machine, which report progress and can be stopped. A dead one is replaced.
 
 They are spawned, not forked: a fork of a threaded web server can inherit a held lock and hang.
 """
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 FAILED_STARTS = 3
 """After so many failed starts in a row, the pool reports trouble."""
 PAUSE = 1.0
-"""Seconds after a failed start."""
+"""After a failed start, the pool waits this many seconds."""
 
 
 class LocalPool:
@@ -86,7 +86,7 @@ class LocalPool:
             on_change()
 
     def _run_worker(self, on_change: Callable[[], None]) -> bool:
-        """Start a worker, and return once it is dead: whether it ever got ready."""
+        """Start a worker and wait until it is dead. Return whether it ever got ready."""
         with self._lock:
             if self._closed.is_set() or (worker := _spawned()) is None:
                 return False
@@ -112,7 +112,7 @@ def _spawned() -> "Worker | None":
 
 
 CHECK_EVERY = 0.02
-"""Seconds between looks at whether a running task is still wanted."""
+"""Whether a running task is still wanted is checked at this interval, in seconds."""
 
 
 class Worker:
@@ -156,7 +156,7 @@ class Worker:
 
 @contextlib.contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A process started meanwhile inherits the mask, so Ctrl-C cannot break into its imports."""
+    """Block SIGINT. A process started meanwhile inherits the mask, so Ctrl-C cannot break into its imports."""
     if not hasattr(signal, "pthread_sigmask"):  # Windows
         yield
         return

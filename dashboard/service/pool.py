@@ -1,4 +1,4 @@
-"""What the service asks of whatever runs its jobs, and the messages in which a job reports back."""
+"""A pool runs the service's jobs. This module holds its interface, and the messages in which a job reports back."""
 
 import logging
 from collections.abc import Callable
@@ -11,9 +11,9 @@ from solver.numerics.progress import Progress
 log = logging.getLogger(__name__)
 
 Watcher = Callable[[float], bool]
-"""Called often with the share of a job that is done. It answers whether to go on."""
+"""A watcher is called often with the share of a job that is done. It answers whether to go on."""
 GRACE = 3.0
-"""Seconds that a job has to stop in once told to. After that its process is ended, and replaced."""
+"""A job that is told to stop has this many seconds to do so. After that its process is ended, and replaced."""
 _SHARE, _DONE, _FAILED, _STOPPED = b"%", b"=", b"!", b"."
 
 
@@ -40,17 +40,17 @@ class StoppedError(Exception):
 class Pool(Protocol):
     @property
     def size(self) -> int:
-        """How many workers are ready, those at work included."""
+        """Count the workers that are ready, those at work included."""
 
     @property
     def trouble(self) -> str:
-        """Why there are none, unless they are merely starting."""
+        """Say why there are no workers, unless they are merely starting."""
 
     def start(self, on_change: Callable[[], None]) -> None:
         """From now on, call `on_change` whenever `size` or `trouble` has changed."""
 
     def run(self, task: Task[Any], go_on: Watcher) -> bytes:
-        """The task's result. Raises any of `errors`; BusyError means that no worker could be reached."""
+        """Return the task's result, or raise an error of this module. BusyError means that no worker was reached."""
 
     def close(self) -> None: ...
 
@@ -60,7 +60,7 @@ def progress_report(share: float) -> bytes:
 
 
 def final_report(task: Task[Any], progress: Progress) -> bytes:
-    """Run a task, in its worker."""
+    """Run a task in its worker, and return the report of how it ended."""
     try:
         return _DONE + task.run(progress)
     except StoppedError:
@@ -75,7 +75,7 @@ def final_report(task: Task[Any], progress: Progress) -> bytes:
 
 
 def read_report(report: bytes) -> float | bytes:
-    """The share done, or the result."""
+    """Return the share done or the result, or raise the error that the report tells of."""
     kind, content = report[:1], report[1:]
     if kind == _STOPPED:
         raise StoppedError

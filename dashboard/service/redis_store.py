@@ -1,4 +1,4 @@
-"""Finished results in Redis, where every server and sweep that uses it finds them."""
+"""Keep finished results in Redis, where every server and sweep that uses it finds them."""
 
 import time
 from typing import Any
@@ -11,7 +11,7 @@ from dashboard.service.store import Store, Verbatim
 RESULTS, LEDGER, TOTAL = "samaritan:result:", "samaritan:ledger", "samaritan:bytes"
 """The ledger lists each entry's size and key, oldest first. Redis's own eviction would not spare the jobs' keys."""
 SKIPPED_FOR = 1.0
-"""Seconds without a look after Redis has failed to answer: a sweep would sit out the timeout at every point."""
+"""After Redis fails to answer, reads are skipped for this many seconds, or a sweep would time out at every point."""
 
 
 class _VerbatimCache(RedisCache):

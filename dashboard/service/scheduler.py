@@ -1,4 +1,4 @@
-"""Who wants which job, and whose turn it is. There are no threads here: the service holds its lock around each call.
+"""Track who wants which job, and whose turn it is. There are no threads here: the service locks around each call.
 
 Clients take turns. Quick jobs go first, then large ones, then those that no one is waiting for. The last two kinds
 are heavy, as is any job that turns out to be slow, and heavy jobs leave a worker free for the sliders.
@@ -15,13 +15,13 @@ from dashboard.service.pool import BusyError, TooManyError
 from dashboard.service.task import Task
 
 ABANDONED_AFTER = 10.0
-"""Seconds for which a page's request stands unless it is repeated."""
+"""A page's request stands for this many seconds unless it is repeated."""
 SETTLED_AFTER = 0.5
-"""Seconds for which work that can wait is held back, since a slider that is still moving would only cancel it."""
+"""Work that can wait is held back this many seconds, since a slider that is still moving would only cancel it."""
 FEW, MOST_PATIENCE = 3, 8
-"""How many pages can have work outstanding before `patience` rises above 1, and how far it rises."""
+"""`patience` rises above 1 once more than FEW pages have work outstanding, and no further than MOST_PATIENCE."""
 SLOW_AFTER = 1.0
-"""Seconds after which a job no longer counts as quick."""
+"""After this many seconds a job no longer counts as quick."""
 
 
 class Limits(NamedTuple):
@@ -54,14 +54,14 @@ class Job:
     claims: int = 0
     heavy: bool = False
     losses: int = 0
-    """How often its process has died."""
+    """This counts how often the job's process has died."""
     asked: float = field(default_factory=time.monotonic)
     started: float = 0.0
 
 
 @dataclass(eq=False)
 class Claim:
-    """What one page wants: `now` is waited for, and `later` is not."""
+    """A claim holds the jobs that one page wants: `now` is waited for, and `later` is not."""
 
     client: str
     now: list[Job]
@@ -87,7 +87,7 @@ class Scheduler:
 
     @property
     def patience(self) -> float:
-        """By how much to stretch every wait. In a crowd, asking often and starting early would displace real work."""
+        """Return the factor on every wait. In a crowd, asking often and starting early would displace real work."""
         crowd = sum(not claim.is_met for claim in self.claims.values())
         return min(max(crowd / FEW, 1), MOST_PATIENCE)
 
@@ -141,17 +141,17 @@ class Scheduler:
         return None
 
     def must_give_way(self, job: Job, workers: int) -> bool:
-        """Whether a job that has turned out to be slow is holding the worker that a quick one needs."""
+        """Say whether a job that has turned out to be slow is holding the worker that a quick one needs."""
         job.heavy |= time.monotonic() - job.started > SLOW_AFTER
         in_excess = job in self._heavy()[self._room(workers) :]
         return in_excess and len(self.running) >= workers and any(self._waiting("quick"))
 
     def vacate(self, job: Job) -> None:
-        """Its worker is free for the next job, although its outcome is not yet known."""
+        """Free a job's worker for the next job, although the outcome is not yet known."""
         self.running = [each for each in self.running if each is not job]
 
     def finish(self, job: Job, outcome: Outcome) -> None:
-        """An outcome of WAITING puts the job back in the queue."""
+        """Record a job's outcome. An outcome of WAITING puts the job back in the queue."""
         self.vacate(job)
         job.outcome = outcome
 

@@ -18,9 +18,9 @@ from dashboard.settings import Settings
 log = logging.getLogger(__name__)
 
 TICK = 0.1
-"""Seconds between looks at what only the clock changes."""
+"""What only the clock changes is checked at this interval, in seconds."""
 AHEAD = 32
-"""Of a long list of tasks, how many are queued for each worker."""
+"""Of a long list of tasks, this many are queued for each worker."""
 LOST = "The solver's process died twice on this job, perhaps for lack of memory. Try fewer nodes."
 
 
@@ -33,7 +33,7 @@ class Service:
         self._closed = False
 
     def start(self) -> None:
-        """Start the workers, if they are not running. Not done on construction, so that importing is harmless."""
+        """Start the workers, if they are not running. Construction does not, so that importing is harmless."""
         with self._changed:
             if self._dispatcher.ident is None and not self._closed:
                 self.pool.start(self._wake)
@@ -47,7 +47,7 @@ class Service:
 
     @property
     def trouble(self) -> str:
-        """Why nothing can be solved at present, if so."""
+        """Say why nothing can be solved at present, or return an empty string."""
         return "The server is shutting down." if self._closed else self.pool.trouble
 
     @property
@@ -57,14 +57,14 @@ class Service:
 
     @property
     def waiting(self) -> int:
-        """How many requests are in the queue."""
+        """Count the requests that are in the queue."""
         with self._changed:
             return sum(bool(claim.awaited) for claim in self._scheduler.claims.values())
 
     def ask(
         self, page: str, tasks: Sequence[Task[Any]], wait: float, later: Sequence[Task[Any]] = (), client: str = ""
     ) -> list[Outcome]:
-        """The state of each task, then of each `later` one, after at most `wait` seconds. Ask again to go on waiting.
+        """Return the outcome of each task, then of each `later` one, within `wait` seconds. Ask again to go on waiting.
 
         `later` tasks are not waited for. Whatever this page asked for before and does not ask for now is dropped,
         unless another page wants it. A page is a client of its own unless one is named. Raises BusyError if a task
@@ -75,10 +75,10 @@ class Service:
         stored = {task.key: self._stored(task) for task in (*tasks, *later) if task.key not in scheduler.jobs}
         with self._changed:
             self._admit(page, client or page, tasks, stored)
-            spared = self._spared(page, (*tasks, *later), stored)
+            reused = self._reused(page, (*tasks, *later), stored)
             claim = scheduler.claim(page, client or page, (tasks, later), stored, wait)
             self._changed.notify_all()
-        for task, how in spared:
+        for task, how in reused:
             log.info("%s cache=%s seconds=%.3f", task, how, time.monotonic() - began)
         with self._changed:
             self._changed.wait_for(
@@ -94,7 +94,7 @@ class Service:
             self._scheduler.release(page)
 
     def each(self, page: str, tasks: Sequence[Task[Any]]) -> Iterator[tuple[int, Outcome]]:
-        """The index and outcome of each task as it finishes. They count as work for later."""
+        """Yield the index and outcome of each task as it finishes. The tasks count as work for later."""
         waiting, asked = enumerate(tasks), dict[int, Task[Any]]()
         try:
             while True:
@@ -113,7 +113,7 @@ class Service:
             self.release(page)
 
     def peek(self, tasks: Sequence[Task[Any]]) -> list[Outcome]:
-        """The state of each task, with no work started or kept alive."""
+        """Return the outcome of each task so far, with no work started or kept alive."""
         jobs = [self._scheduler.jobs.get(task.key) for task in tasks]
         return [job.outcome if job else self._stored(task) or WAITING for task, job in zip(tasks, jobs, strict=True)]
 
@@ -136,10 +136,10 @@ class Service:
                 log.info("%s client=%r refused: %s", tasks[0], client, error)
                 raise
 
-    def _spared(
+    def _reused(
         self, page: str, tasks: Sequence[Task[Any]], stored: Mapping[str, Outcome | None]
     ) -> list[tuple[Task[Any], str]]:
-        """For the log: the tasks that are new to this page, and need no solve of their own."""
+        """List, for the log, the tasks that are new to this page and need no solve of their own."""
         before = self._scheduler.claims.get(page)
         old = {job.task.key for job in (*before.now, *before.later)} if before else set()
         known = [(task, self._known(task, stored)) for task in tasks if task.key not in old]
@@ -158,7 +158,7 @@ class Service:
                 self._changed.wait(TICK if self._scheduler.claims else None)
 
     def _run(self, job: Job) -> None:
-        """Another server may have stored the result since this one looked."""
+        """Run a job and record its outcome, unless another server has stored the result since this one looked."""
         cache, outcome, end = "hit", WAITING, "unreachable"
         try:
             if (found := self._stored(job.task)) is None:
@@ -200,11 +200,11 @@ class Service:
 
     def _overtime(self, job: Job) -> Outcome:
         error = f"The job was stopped at this server's limit of {self._limits.seconds:g} s."
-        return Outcome("failed", error=error + " Try fewer nodes." * job.task.is_large)
+        return Outcome("failed", error=f"{error} Try fewer nodes." if job.task.is_large else error)
 
 
 MOST_WORKERS = 4
-"""For a server, unless it is told otherwise."""
+"""A server starts at most this many workers, unless it is told otherwise."""
 
 
 def cores() -> int:
@@ -220,14 +220,14 @@ def for_a_server(settings: Settings) -> Service:
 
 
 def for_a_batch(settings: Settings, tasks: int) -> Service:
-    """With no limits, and on every worker unless those also serve a dashboard."""
+    """Make a service with no limits, which uses every worker unless those also serve a dashboard."""
     if settings.redis_url:
         return _through_redis(settings, Limits(), urgent=False)
     return Service(_folder(settings), LocalPool(min(settings.workers or cores(), tasks)), Limits(spare=0))
 
 
 def start_log(quiet: bool = False) -> None:
-    """To standard error: a line for each solve unless `quiet`, and anything that goes wrong."""
+    """Log to standard error anything that goes wrong, and a line for each solve unless `quiet`."""
     log, handler = logging.getLogger("dashboard.service"), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
     log.handlers, log.propagate = [handler], False
@@ -239,9 +239,9 @@ def _folder(settings: Settings) -> FolderStore:
 
 
 def _through_redis(settings: Settings, limits: Limits, urgent: bool) -> Service:
-    from dashboard.service.celery_pool import PROMPT, UNHURRIED, CeleryPool
+    from dashboard.service.celery_pool import HIGH_PRIORITY, LOW_PRIORITY, CeleryPool
     from dashboard.service.cluster import connect
     from dashboard.service.redis_store import RedisStore
 
     store = RedisStore(connect(settings.redis_url), settings.cache_bytes)
-    return Service(store, CeleryPool(settings.redis_url, PROMPT if urgent else UNHURRIED), limits)
+    return Service(store, CeleryPool(settings.redis_url, HIGH_PRIORITY if urgent else LOW_PRIORITY), limits)

@@ -1,4 +1,4 @@
-"""Finished results, through flask-caching. Losing any of them costs time, never correctness."""
+"""Keep finished results, through flask-caching. Losing any of them costs time, never correctness."""
 
 import contextlib
 import hashlib
@@ -17,11 +17,11 @@ log = logging.getLogger(__name__)
 
 DIGEST = hashlib.sha256().digest_size
 LEFT_FREE = 10_000_000
-"""Bytes of a disk that the cache does not take."""
+"""The cache leaves this many bytes of a disk free."""
 
 
 class Store(ABC):
-    """Bytes by key, with the oldest dropped once there are more than `limit` bytes.
+    """A store holds bytes by key, and drops the oldest once there are more than `limit` bytes.
 
     Each entry starts with a digest of its key and content, so one that is cut short, altered or misfiled is a miss.
     `problem` says why the latest entry could not be written, if it could not.
@@ -52,7 +52,7 @@ class Store(ABC):
 
     @abstractmethod
     def _write(self, key: str, entry: bytes) -> str:
-        """The reason why it failed, or an empty string."""
+        """Write an entry. Return the reason why that failed, or an empty string."""
 
 
 def _digest(key: str, data: bytes) -> bytes:
@@ -62,7 +62,7 @@ def _digest(key: str, data: bytes) -> bytes:
 
 
 class Verbatim(BaseSerializer):
-    """Entries are bytes already. The default would unpickle whatever it found."""
+    """This serializer passes bytes through unchanged. The default would unpickle whatever it found."""
 
     def dump(self, value: Any, f: IO[bytes], protocol: int = 0) -> None:
         f.write(value)
@@ -110,7 +110,7 @@ class FolderStore(Store):
             return "" if written else "the cache folder cannot be written to"
 
     def _open(self, needed: int = 0) -> str:
-        """Done before each write, since the folder may be deleted, filled or mended while the server runs."""
+        """Open the folder and return any problem. Each write does, as it may be deleted, filled or mended meanwhile."""
         try:
             # flask-caching would evict by count, and results range from 2 kB to over 100 MB.
             self._cache = _Folder(str(self._folder), threshold=0, default_timeout=0)

@@ -1,4 +1,4 @@
-"""A call to the solver, as a value that can be keyed, cached and sent to another process."""
+"""A task is a call to the solver, as a value that can be keyed, cached and sent to another process."""
 
 import dataclasses
 import functools
@@ -15,16 +15,16 @@ from solver.version import fingerprint
 Result = TypeVar("Result")
 
 REMEMBERED = 2
-"""A scenario and the pinned one."""
+"""A worker remembers this many results: those of a scenario and of the pinned one."""
 _inputs: dict[str, Any] = {}
-"""The latest results that served as arguments in this process, since a visitor clicks on state after state."""
+"""This process keeps the latest results that served as arguments, since a visitor clicks on state after state."""
 _signature = functools.cache(inspect.signature)
 _decoding = threading.Lock()
 """numpy reads an array's header with `ast`, which early releases of Python 3.11 cannot use in two threads at once."""
 
 
 class Task(Generic[Result]):
-    """`function(*arguments, **options, progress=...)`, whose annotated result `solver.storage` can hold.
+    """A task stands for `function(*arguments, **options, progress=...)`, whose annotated result must be storable.
 
     Arguments are keyed by their repr, so they must be plain values or frozen dataclasses of them. A Task
     among the arguments stands for its result.
@@ -43,7 +43,7 @@ class Task(Generic[Result]):
         return f"<Task {self.key}>"
 
     def __str__(self) -> str:
-        """As in the log: `solve alpha=0.3 ... nodes=51 ...`."""
+        """Describe the task for the log, as in `solve alpha=0.3 ... nodes=51 ...`."""
         return " ".join([self.function.__name__, *(f"{name}={x}".replace(" ", "") for name, x in self._settings())])
 
     def costing(self, is_large: bool) -> Self:
@@ -81,7 +81,7 @@ class Task(Generic[Result]):
 
     @property
     def _kind(self) -> Any:
-        """The class of the result. A generic function returns that of its first argument, which is a Task."""
+        """Return the class of the result. A generic function returns that of its first argument, which is a Task."""
         kind = _signature(self.function).return_annotation
         return next(iter(self.arguments.values()))._kind if isinstance(kind, TypeVar) else kind
 

@@ -1,1 +1,1 @@
-"""What the views of every model are built from."""
+"""This package holds the parts from which the views of every model are built."""

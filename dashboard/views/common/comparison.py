@@ -1,32 +1,31 @@
 """Show the pinned scenario: as maps of the change from it, or by laying its figure over the current one."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from dashboard.views.common import spec
+from dashboard.views.common.maps import heat_map
 from dashboard.views.common.options import Chosen
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.view import Subject, View
 from solver import Equilibrium
 from solver.numerics import Array
 
-Map = Callable[[Equilibrium], Array]
-"""Something over `[w, w']` that any solution has."""
 LOWER, HIGHER = "#762a83", "#1b7837"
-"""Purple and green, which belong to neither player."""
+"""Purple and green belong to neither player."""
 SCALE: spec.Scale = [[0, LOWER], [0.25, "#c2a5cf"], [0.5, "white"], [0.75, "#a6dba0"], [1, HIGHER]]
 KEY: spec.Spec = {"line": {"color": "rgba(0, 0, 0, 0)"}}
-"""For the legend of a figure in which the pinned scenario has no line."""
+"""This is the legend's entry in a figure in which the pinned scenario has no line."""
 HOW_TO_READ = " Maps show the change from the pinned scenario: green is higher now, and purple lower."
 OVERLAID = " Pale lines and outlines are of the pinned scenario; shading and numbers are of the current one."
 
 
 def regridded(values: Array, w: Array, to: Array) -> Array:
-    """`values[w, w']` on other nodes. Nothing is interpolated across zero wealth, or guessed above the top."""
+    """Move `values[w, w']` to other nodes. Nothing is interpolated across zero wealth, or guessed above the top."""
     if np.array_equal(w, to):
         return values
     for _ in range(2):
@@ -36,36 +35,35 @@ def regridded(values: Array, w: Array, to: Array) -> Array:
     return values
 
 
-def add_difference(panels: Panels, panel: int, subject: Subject, edge: float, of: Map, style: str = ".3~r") -> None:
-    """Draw the change in a map, with a strip for zero wealth. `style` is a d3 number format."""
+def add_difference(panels: Panels, panel: int, subject: Subject, now: Array, before: Array, style: str) -> None:
+    """Draw the change from the pinned scenario's map `before[w, w']` to `now`. `style` is a d3 number format."""
     assert subject.pinned
-    eq, before = subject.result, subject.pinned.result
-    change, nodes = of(eq) - regridded(of(before), before.w, eq.w), spec.map_nodes(eq.w)
-    sizes = np.abs(change[spec.within(eq, edge)])
-    sizes = sizes[sizes > 1e-9 * np.abs(np.nan_to_num(of(eq))).max()]
+    eq = subject.result
+    change = now - regridded(before, subject.pinned.result.w, eq.w)
+    sizes = np.abs(change[spec.within(eq)])
+    sizes = sizes[sizes > 1e-9 * np.abs(np.nan_to_num(now)).max()]
     # A power of two holds still as a slider moves. A few nodes near zero wealth may be off the scale.
     top = 2.0 ** math.ceil(math.log2(np.quantile(sizes, 0.98))) if sizes.size else 1.0
-    borders = spec.cell_borders(eq.w[nodes], edge)
-    panels.add(panel, {
-        "type": "heatmap", "x": borders, "y": borders, "z": spec.as_map(change, nodes), "zmin": -top, "zmax": top,
-        "colorscale": SCALE, "showscale": bool(sizes.size),
-        "colorbar": panels.colour_bar(panel, tickformat=style, nticks=6),
-        "hovertemplate": f"change %{{z:+{style}}}<extra></extra>",
-    })  # fmt: skip
+    colours = {"zmin": -top, "zmax": top, "colorscale": SCALE, "showscale": bool(sizes.size)}
+    bar, hover = panels.colour_bar(panel, tickformat=style, nticks=6), f"change %{{z:+{style}}}"
+    panels.add(panel, heat_map(eq.w, change, spec.plot_edge(eq), **colours, colorbar=bar, hover=hover))
     if not sizes.size:
-        panels.note(
-            panel, "No change" if np.isfinite(change).any() else "Undefined", 0.5, 0.5, font={"color": spec.MUTED}
-        )
+        text = "No change" if np.isfinite(change).any() else "Undefined"
+        panels.note(panel, text, 0.5, 0.5, font={"color": spec.MUTED})
 
 
-def side_by_side(subject: Subject, incomes: str, maps: Iterable[tuple[str, Map, str]], revision: str) -> spec.Spec:
-    """A figure of two changes, each given by its title, its map and its number format."""
-    panels, edge = Panels(subject, 2, 2, gap=(0.15, 0)), spec.window(subject.result)
+def side_by_side(
+    subject: Subject, incomes: str, maps: Callable[[Equilibrium, str], Sequence[Array]], styles: dict[str, str]
+) -> Panels:
+    """Draw the change in each of the two `maps(eq, incomes)`. `styles` gives their titles and number formats."""
+    assert subject.pinned
+    panels, edge = Panels(subject, 2, 2, gap=(0.15, 0)), spec.plot_edge(subject.result)
     panels.layout["margin"]["r"] += 46
-    for panel, (title, of, style) in enumerate(maps):
+    now, before = maps(subject.result, incomes), maps(subject.pinned.result, incomes)
+    for panel, (title, style) in enumerate(styles.items()):
         panels.wealth_map(panel, title, (-spec.STRIP * edge, edge), incomes)
-        add_difference(panels, panel, subject, edge, of, style)
-    return panels.finish(revision, pinned_key=KEY)
+        add_difference(panels, panel, subject, now[panel], before[panel], style)
+    return panels
 
 
 def draw(view: View, subject: Subject[Any], chosen: Chosen) -> spec.Spec:
@@ -109,9 +107,8 @@ def _overlay(figure: spec.Spec, pinned: spec.Spec) -> None:
 
 
 def _geometry(trace: spec.Spec) -> spec.Spec:
-    return {
-        key: trace[key] for key in ("type", "x", "y", "z", "xaxis", "yaxis", "orientation", "width") if key in trace
-    }
+    kept = ("type", "x", "y", "z", "xaxis", "yaxis", "orientation", "width")
+    return {key: trace[key] for key in kept if key in trace}
 
 
 def _pale(trace: spec.Spec) -> spec.Spec:

@@ -1,4 +1,4 @@
-"""Income states, as the figures name them."""
+"""Name the game's income states, and pick them out of its arrays."""
 
 import numpy as np
 
@@ -18,15 +18,15 @@ TITLES = {
 
 
 def choice(default: str, titles: dict[str, str] = TITLES, **first: str) -> Choice:
+    """Declare the option that picks a pair of incomes. `first` gives the labels of further choices, such as "all"."""
     labels = first | {state: title.replace(" incomes", "") for state, title in titles.items()}
-    return Choice(
-        "Incomes", labels, default, help=f"The {'first is hers' if titles is TITLES else 'donor comes first'}."
-    )
+    order = "The first is hers." if titles is TITLES else "The donor comes first."
+    return Choice("Incomes", labels, default, help=order)
 
 
 def level_of(end: str) -> int:
     """Return the index of the "low" or the "high" end of the levels of income."""
-    return -(end == "high")
+    return -1 if end == "high" else 0
 
 
 def in_words(state: State) -> str:
@@ -39,12 +39,17 @@ def several(incomes: str) -> list[str]:
 
 
 def at(values: Array, incomes: str) -> Array:
-    """`values[w, w', y, y']` at one pair of incomes."""
+    """Return `values[w, w', y, y']` at one pair of incomes."""
     return values[..., *STATES[incomes]]
 
 
+def each_player(eq: Equilibrium, name: str, incomes: str) -> tuple[Array, Array]:
+    """Return her array of that name and his, as `[w, w']` at one pair of incomes."""
+    return at(getattr(eq.her, name), incomes), at(getattr(eq.his, name), incomes)
+
+
 def by_state(eq: Equilibrium, incomes: str, **columns: Array) -> Table:
-    """One row for each state at these incomes, from columns that broadcast to `[w, w', y, y']`."""
+    """Make a table with a row for each state at these incomes, from columns that broadcast to `[w, w', y, y']`."""
     levels = [each.levels for each in eq.parameters.processes]
     states = dict(zip(("w", "w_prime", "y", "y_prime"), np.ix_(eq.w, eq.w, *levels), strict=True))
     whole = {name: np.broadcast_to(column, eq.her.value.shape) for name, column in (states | columns).items()}

@@ -1,4 +1,4 @@
-"""Labelled contours and fields of arrows, over two kinds of wealth."""
+"""Draw heat maps, labelled contours and fields of arrows, over two kinds of wealth."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from solver.numerics import Array
 
 
 class Plane(NamedTuple):
-    """The nodes of each axis, the highest values that are shown, and how a hover label begins."""
+    """A plane holds the nodes of each axis, the highest values that are shown, and how a hover label begins."""
 
     x: Array
     y: Array
@@ -22,8 +22,26 @@ class Plane(NamedTuple):
 
     @classmethod
     def square(cls, w: Array, edge: float) -> "Plane":
-        """That of her wealth and his."""
+        """Make the plane of her wealth and his."""
         return cls(w, w, (edge, edge))
+
+
+def heat_map(w: Array, values: Array, edge: float, **style: Any) -> Spec:
+    """Make the trace of `values[w, w']` for a plot that ends at `edge`, with a strip for zero wealth."""
+    nodes = spec.map_nodes(w)
+    borders = spec.cell_borders(w[nodes], edge)
+    return {"type": "heatmap", "x": borders, "y": borders, "z": spec.as_map(values, nodes), **style}
+
+
+def contour(w: Array, values: Array, nodes: Any, contours: Spec, **style: Any) -> Spec:
+    """Make the trace of the contours of `values[w, w']`, from its values at `nodes`."""
+    trace = {"type": "contour", "x": w[nodes], "y": w[nodes], "z": spec.as_map(values, nodes)}
+    return trace | {"contours": contours, **style}
+
+
+def above(level: float) -> Spec:
+    """Return the `contours` that fill where values exceed `level`. plotly fills where the constraint fails."""
+    return {"type": "constraint", "operation": "<", "value": level}
 
 
 def add_contours(
@@ -36,7 +54,7 @@ def add_contours(
         "type": "contour", "x": plane.x, "y": plane.y, "z": values.T.astype(np.float32),
         "contours": {"start": levels[0], "end": levels[-1] + size / 1000, "size": size},
         "colorscale": scale, "showscale": False, "line": {"width": 0.7, "color": "#8b95a3"},
-        "hovertemplate": plane.hover + f"{name} = %{{z:.3~{style[-1]}}}<extra></extra>",
+        "hover": plane.hover + f"{name} = %{{z:.3~{style[-1]}}}",
     })  # fmt: skip
     x, y, level = _label_places(plane, values, levels).T.copy()
     font = {"size": 13, "color": spec.INK, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"}
@@ -45,7 +63,7 @@ def add_contours(
 
 
 def outline(w: Array, values: Array, levels: Iterable[float], up: Array | None = None) -> tuple[Array, Array]:
-    """The level lines of `values[w, up]`, as one broken line. By default both axes have the nodes `w`."""
+    """Return the level lines of `values[w, up]`, as one broken line. By default both axes have the nodes `w`."""
     lines, gap = contour_generator(w, w if up is None else up, values.T), np.full((1, 2), np.nan)
     pieces = [piece for level in levels for line in lines.lines(level) for piece in (np.asarray(line), gap)]
     x, y = np.vstack([*pieces, gap]).T.astype(np.float32)
@@ -53,7 +71,7 @@ def outline(w: Array, values: Array, levels: Iterable[float], up: Array | None =
 
 
 def _label_places(plane: Plane, values: Array, levels: Array) -> Array:
-    """Rows of (x, y, level): near the middle of each long line, and clear of other labels.
+    """Place labels near the middle of each long line and clear of each other, as rows of (x, y, level).
 
     plotly can place labels itself, but takes a quarter of a second over it.
     """
@@ -73,7 +91,7 @@ def _label_places(plane: Plane, values: Array, levels: Array) -> Array:
 
 
 HEAD = 0.045
-"""An arrowhead's length as a share of the panel's height, with six arrows a side."""
+"""With six arrows a side, an arrowhead's length is this share of the panel's height."""
 
 
 def add_arrows(panels: Panels, panel: int, plane: Plane, change: Array, aspect: float, style: Spec) -> None:

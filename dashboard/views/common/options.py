@@ -1,4 +1,4 @@
-"""What a reader may choose about a figure. One declaration serves the control, the link and the Python argument."""
+"""An option is a reader's choice about a figure. One declaration serves its control, link key and Python argument."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,16 +7,16 @@ from typing import Any
 from solver.core.declaration import Quantity, one_of
 
 Chosen = Mapping[str, Any]
-"""The values of the options that are declared earlier."""
+"""These are the values of a view's options, by name. An option may depend on those declared before it."""
 
 
 @dataclass(frozen=True)
 class Option:
     label: str
     when: Mapping[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)
-    """The values that other options must have for this one to matter."""
+    """The option matters only when each option named here has one of the values listed."""
     help: str = field(default="", kw_only=True)
-    """What the label does not say, for the documentation of the view's Python function."""
+    """This adds what the label does not say to the documentation of the view's Python function."""
 
     def matters(self, chosen: Chosen) -> bool:
         return all(chosen[name] in values for name, values in self.when.items())
@@ -46,7 +46,7 @@ class Choice(Option):
 
 @dataclass(frozen=True)
 class Number(Option):
-    """An `initial` of None leaves the default to the figure."""
+    """The reader types a number from `low` to `high`. An `initial` of None leaves the default to the figure."""
 
     initial: float | None
     low: float
@@ -76,7 +76,7 @@ class Number(Option):
 
 @dataclass(frozen=True)
 class RangeEnd(Number):
-    """Where a sweep of the field named by the option `of` starts (`end` 0) or stops (1). By default, as its slider."""
+    """A sweep of the field that the option `of` names starts (`end` 0) or stops (1) here: by default, as its slider."""
 
     of: str = ""
     end: int = 0
@@ -89,6 +89,6 @@ class RangeEnd(Number):
         return self.quantity(chosen).slider[self.end]
 
 
-Options = dict[str, Choice | Number]
+Options = Mapping[str, Choice | Number]
 YEAR = Number("Year", None, 0, 10_000, help="The animation stands at this year.")
-"""Where an animation stands. The page shows it as a player, not as a box."""
+"""An animation stands at this year. The page shows the option as a player, not as a box."""

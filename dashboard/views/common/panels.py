@@ -1,4 +1,4 @@
-"""A figure under construction: its panels, its legend, the selected state, and the mark on a non-equilibrium.
+"""Build a figure: its panels, its legend, the selected state, and the mark on a non-equilibrium.
 
 Figures are assembled as plain dicts, which is far quicker than plotly's validating classes.
 """
@@ -14,13 +14,13 @@ from dashboard.views.common import spec
 from dashboard.views.common.spec import ALERT, CAUTION, HER_WEALTH, HIS_WEALTH, INK, MUTED, Spec, axis
 from dashboard.views.common.view import Subject
 
-LINE = 22
-"""The height of a line of the legend, in pixels."""
+LEGEND_ROW = 22
+"""A row of the legend is this many pixels high."""
 Domain = tuple[list[float], list[float]]
 
 
 class Panels:
-    """A figure of `count` panels, `columns` to a row, or all in one column on a narrow screen."""
+    """This builds a figure of `count` panels, `columns` to a row, or all in one column on a narrow screen."""
 
     def __init__(
         self, subject: Subject[Any], count: int, columns: int, gap: tuple[float, float] = (0.07, 0.13)
@@ -71,7 +71,7 @@ class Panels:
     def wealth_map(
         self, panel: int, title: str, span: tuple[float, float], incomes: str, *, shared: bool = False, **style: Any
     ) -> None:
-        """Axes of her wealth and his, on which a click selects a state. `incomes` is "low-high", say, or empty."""
+        """Add axes of her wealth and his, on which a click selects a state. `incomes` is "low-high", say, or empty."""
         self.axes(panel, title, axis(HER_WEALTH, *span, **style), axis(HIS_WEALTH, *span, **style), shared=shared)
         levels = dict(zip(("y", "y_prime"), incomes.split("-"), strict=True)) if incomes else {}
         self.clickable(panel, {"x": "w", "y": "w_prime", "sets": levels})
@@ -94,13 +94,27 @@ class Panels:
         self.layout["annotations"].append({"text": f"<b>{title}</b>", "showarrow": False, "yshift": 2, **place})
 
     def add(self, panel: int, trace: Spec) -> int:
-        """Add a trace, and return its index."""
+        """Add a trace, and return its index. Its key `hover` is a `hovertemplate` that omits the trace's name."""
         x_name, y_name = _names(panel)
-        self.data.append({"type": "scatter", "showlegend": False, **packed(trace), "xaxis": x_name, "yaxis": y_name})
+        trace = {"type": "scatter", "showlegend": False, **packed(trace), "xaxis": x_name, "yaxis": y_name}
+        if "hover" in trace:
+            trace["hovertemplate"] = trace.pop("hover") + "<extra></extra>"
+        self.data.append(trace)
         return len(self.data) - 1
 
+    def markers(self, panel: int, x: Any, y: Any, marker: Spec, name: str = "", **extra: Any) -> None:
+        """Add points, with an entry in the legend if they have a `name`, and a hover label if `extra` has one."""
+        legend = {"name": name, "showlegend": True} if name else {}
+        hover = {} if "hover" in extra else {"hoverinfo": "skip"}
+        self.add(panel, {"x": x, "y": y, "mode": "markers", "marker": marker, **legend, **hover, **extra})
+
+    def polygon(self, panel: int, x: Any, y: Any, colour: str, **extra: Any) -> None:
+        """Fill the polygon that has these corners."""
+        fill = {"mode": "none", "fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
+        self.add(panel, {"x": x, "y": y, **fill, **extra})
+
     def curve(self, panel: int, of: Subject[Any], x: Any, y: Any, line: Spec, name: str = "", **extra: Any) -> None:
-        """A line, or a broad pale one if it is `of` the pinned scenario. A `name` gets one entry in the legend."""
+        """Add a line, or a broad pale one if it is `of` the pinned scenario. A `name` gets one entry in the legend."""
         trace = {"x": x, "y": y, "mode": "lines", "name": name, "legendgroup": name, "line": line}
         if of is self._subject.pinned:
             self.add(panel, trace | spec.pale(line))
@@ -109,11 +123,9 @@ class Panels:
             self.add(panel, trace | {"showlegend": bool(name) and not listed} | extra)
 
     def key(self, name: str, **style: Any) -> None:
-        """An entry in the legend alone."""
-        self.add(
-            0,
-            {"x": [None], "y": [None], "mode": "lines", "name": name, "legendgroup": name, "showlegend": True} | style,
-        )
+        """Add an entry to the legend, and nothing to the panels."""
+        entry = {"name": name, "legendgroup": name, "showlegend": True}
+        self.add(0, {"x": [None], "y": [None], "mode": "lines", **entry, **style})
 
     def note(self, panel: int, text: str, x: float, y: float, **style: Any) -> None:
         """Write at (x, y), in shares of the panel unless `style` names other references."""
@@ -122,22 +134,27 @@ class Panels:
         self.layout["annotations"].append({"text": text, "showarrow": False, **place, **style})
 
     def guide(self, panel: int, x: tuple[float, float], y: tuple[float, float], colour: str = MUTED) -> None:
-        """A thin dotted line between two points."""
+        """Draw a thin dotted line between two points."""
         ends = {"x0": x[0], "x1": x[1], "y0": y[0], "y1": y[1]}
-        self.shape(panel, {"type": "line", "line": {"color": colour, "width": 1, "dash": "dot"}, **ends})
+        self.shape(panel, {"type": "line", "line": spec.dotted(colour, 1), **ends})
+
+    def shade(self, panel: int, x: tuple[float, float], y: tuple[float, float], colour: str) -> None:
+        """Fill a rectangle behind the traces."""
+        ends = {"x0": x[0], "x1": x[1], "y0": y[0], "y1": y[1]}
+        self.shape(panel, {"type": "rect", "fillcolor": colour, "line": {"width": 0}, "layer": "below", **ends})
 
     def shape(self, panel: int, shape: Spec) -> None:
         x_name, y_name = _names(panel)
         self.layout["shapes"].append({**shape, "xref": x_name, "yref": y_name})
 
     def colour_bar(self, panel: int, **extra: Any) -> Spec:
-        """A slim key just right of a panel."""
+        """Return the style of a slim colour bar just right of a panel."""
         across, up = self.domain(panel)
         place = {"x": across[1], "xpad": 5, "y": up[0], "yanchor": "bottom", "len": up[1] - up[0], "ypad": 0}
         return {"thickness": 9, "outlinewidth": 0, "tickfont": {"size": 12, "color": MUTED}, **place, **extra}
 
     def finish(self, revision: str, *, marked: bool = True, pinned_key: Spec | None = None) -> Spec:
-        """The figure. A reader's zoom is kept for as long as `revision` and the top of the grid are.
+        """Return the figure. A reader's zoom is kept for as long as `revision` and the top of the grid are.
 
         `pinned_key` is how the pinned scenario looks, if not as a pale line.
         """
@@ -148,12 +165,9 @@ class Panels:
             name = textwrap.shorten(f"Pinned: {pinned.name}", 44, placeholder="…") if pinned.name else "Pinned"
             self.key(as_text(name), **(pinned_key or spec.pale({"color": INK})))
         # Inside the figure, so that a saved picture cannot pass for an equilibrium.
-        mark = (
-            _objection(subject.result, "") or (_objection(pinned.result, "Pinned: ") if pinned else "")
-            if marked
-            else ""
-        )
-        room = LINE * max(self._legend_lines() + bool(mark) - 1, 0) + 5 * bool(mark)
+        mark = _verdict_mark(subject) if marked else ""
+        rows = self._legend_rows()
+        room = LEGEND_ROW * rows + 5 if mark else LEGEND_ROW * max(rows - 1, 0)
         self.layout["margin"]["t"] += room
         if subject.narrow:
             self.layout["height"] += room
@@ -167,20 +181,24 @@ class Panels:
             self.layout["plot_bgcolor"] = "white" if subject.result.verdict.is_equilibrium else "#fdf6f7"
         return {"data": self.data, "layout": self.layout}
 
-    def _legend_lines(self) -> int:
-        """plotly wraps the entries at the width of the plotting area."""
+    def _legend_rows(self) -> int:
+        """Count the rows of the legend, which plotly wraps at the width of the plotting area."""
         margin, letter = self.layout["margin"], 0.53 * self.layout["font"]["size"]
-        room, lines, used = self._subject.width - margin["l"] - margin["r"], 0, math.inf
+        room, rows, used = self._subject.width - margin["l"] - margin["r"], 0, math.inf
         for trace in (trace for trace in self.data if trace.get("showlegend")):
             width = 48 + letter * len(html.unescape(trace["name"]))
-            lines, used = (lines + 1, width) if used + width > room else (lines, used + width)
-        return lines
+            rows, used = (rows + 1, width) if used + width > room else (rows, used + width)
+        return rows
 
 
-def _objection(eq: Any, whose: str) -> str:
-    if eq.verdict.is_equilibrium:
-        return whose + "On this grid only" if eq.verdict.is_doubtful else ""
-    return (whose or "Candidate only: ") + "not an equilibrium" if eq.verdict.is_solved else whose + "Not converged"
+def _verdict_mark(subject: Subject[Any], prefix: str = "") -> str:
+    """Say what is wrong with the scenario's result, or else with the pinned one's, if anything is."""
+    verdict = subject.result.verdict
+    if not verdict.is_equilibrium:
+        return (prefix or "Candidate only: ") + "not an equilibrium" if verdict.is_solved else prefix + "Not converged"
+    if verdict.is_doubtful:
+        return prefix + "On this grid only"
+    return _verdict_mark(subject.pinned, "Pinned: ") if subject.pinned else ""
 
 
 def _slot(index: int, count: int, gap: float) -> list[float]:
@@ -194,12 +212,12 @@ def _names(panel: int) -> tuple[str, str]:
 
 
 def packed(trace: Spec) -> Spec:
-    """With contiguous arrays, which are the only ones that the fast JSON writer takes."""
+    """Make a trace's arrays contiguous, since the fast JSON writer takes no others."""
     return {key: np.ascontiguousarray(x) if isinstance(x, np.ndarray) else x for key, x in trace.items()}
 
 
 def as_text(typed: str) -> str:
-    """What a person typed, such that plotly sees no tag, template or formula in it."""
+    """Escape what a person typed, so that plotly sees no tag, template or formula in it."""
     return html.escape(typed, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 

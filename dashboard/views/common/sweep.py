@@ -1,4 +1,4 @@
-"""One statistic against one or two parameters, with a mark on each point that is not plainly the paper's.
+"""Show one statistic against one or two parameters, with a mark on each point that is not plainly the paper's.
 
 Every model has this view. `dashboard.inputs.sweeps` plans the points.
 """
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dashboard.views.common import comparison, spec
-from dashboard.views.common.options import Choice, Number, Options, RangeEnd
+from dashboard.views.common.options import Choice, Number, RangeEnd
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Subject, Table, View
@@ -20,9 +20,9 @@ from solver.summary import Summary
 
 NAME = "sweep"
 AXES = ("across", "against")
-"""The options that name the parameters to vary."""
+"""These options name the parameters to vary."""
 MOST_POINTS = 41
-FLAWS = {
+FAILURE_MARKERS = {
     "no_equilibrium": ("No equilibrium", "x-thin-open", spec.ALERT),
     "not_converged": ("Not converged", "circle-open", spec.ALERT),
     "failed": ("The solver failed", "square-open", spec.ALERT),
@@ -32,35 +32,35 @@ FLAWS = {
 
 
 class Point(NamedTuple):
-    """One combination of the varied fields. `values` has every field's value, unless they do not go together."""
+    """A point is one combination of the varied fields. `values` has every field's, unless they do not go together."""
 
     at: dict[str, float]
     values: Mapping[str, Any] | None
     found: Summary | None = None
     problem: str = ""
-    """Why nothing was found."""
+    """This says why nothing was found."""
 
     @property
     def status(self) -> str:
-        """The verdict's status, or else "invalid", "failed" or "not_computed"."""
+        """Return the verdict's status, or else "invalid", "failed" or "not_computed"."""
         if self.found:
             return self.found.verdict.status
         return "invalid" if self.values is None else "failed" if self.problem else "not_computed"
 
 
 class Sweep(NamedTuple):
-    """The values that each varied field takes, and a point for each combination, with the last axis varying fastest."""
+    """A sweep holds each varied field's values, and a point for each combination, the last axis varying fastest."""
 
     axes: dict[str, tuple[float, ...]]
     points: list[Point]
     start: Mapping[str, Any]
-    """The value of each field in the scenario that is varied."""
+    """This holds the value of each field in the scenario that is varied."""
     fields: Mapping[str, Quantity]
     meanings: Mapping[str, Meaning]
     listed: list[str]
-    """The fields that have a column in the table."""
+    """These fields have a column in the table."""
     nouns: tuple[str, str]
-    """The model's words for one verified result, and for several."""
+    """These are the model's words for one verified result, and for several."""
 
     @property
     def done(self) -> int:
@@ -88,8 +88,9 @@ class Sweep(NamedTuple):
 
 def view_of(fields: Mapping[str, Quantity], meanings: Mapping[str, Meaning], across: str, statistic: str) -> View:
     """Declare the sweep of a model with those fields and statistics. It opens on `statistic` against `across`."""
-    names = {name: f"{each.label}, {each.symbol}".removesuffix(", ") for name, each in fields.items()}
-    options: Options = {"statistic": Choice("Plot", {name: each.label for name, each in meanings.items()}, statistic)}
+    names = {name: _label(each) for name, each in fields.items()}
+    statistics = {name: each.label for name, each in meanings.items()}
+    options: dict[str, Choice | Number] = {"statistic": Choice("Plot", statistics, statistic)}
     choices = Choice("Vary", names, across), Choice("And", {"none": "Nothing else"} | names, "none")
     for key, choice, points in zip(AXES, choices, (21, 9), strict=True):
         when = {key: tuple(names)}
@@ -114,10 +115,8 @@ def draw(subject: Subject, statistic: str, **_: Any) -> Spec:
 
 def explain(subject: Subject, statistic: str, **_: Any) -> str:
     sweep, meaning = subject.analysis, subject.analysis.meanings[statistic]
-    text, values = (
-        f"{meaning.help} Every other setting is as the controls have it, the grid included.",
-        _values(sweep, statistic),
-    )
+    text = f"{meaning.help} Every other setting is as the controls have it, the grid included."
+    values = _values(sweep, statistic)
     if np.isfinite(values).any():
         low, high = (meaning.show(end(values)) for end in (np.nanmin, np.nanmax))
         text += f" Across the {sweep.nouns[1]} it runs from {low} to {high}."
@@ -134,7 +133,8 @@ def explain(subject: Subject, statistic: str, **_: Any) -> str:
         text += f" At {undefined} the statistic is undefined."
     if warned := sum(bool(point.found.verdict.warnings) for point in sweep.points if point.status == "equilibrium"):
         text += f" A warning comes with {warned} of the {sweep.nouns[1]}."
-    return text + " Click a point to go there." + comparison.HOW_TO_READ * bool(subject.pinned and len(sweep.axes) > 1)
+    text += " Click a point to go there."
+    return text + comparison.HOW_TO_READ if subject.pinned and len(sweep.axes) > 1 else text
 
 
 def table(subject: Subject, **_: Any) -> Table:
@@ -142,13 +142,13 @@ def table(subject: Subject, **_: Any) -> Table:
 
 
 def _values(sweep: Sweep, statistic: str) -> Array:
-    """NaN at every point but the equilibria."""
+    """Return the statistic at each point, with NaN at every point but the equilibria."""
     found = [each.found if each.status == "equilibrium" else None for each in sweep.points]
     return np.array([each and (each.first_century or each.statistics)[statistic] for each in found], dtype=float)
 
 
 def _kinds(sweep: Sweep, statistic: str) -> tuple[Any, Any]:
-    """Which points are equilibria with early gifts, and at which the first 100 years stand in for the long run."""
+    """Find which points are equilibria with early gifts, and at which the first 100 years stand in for the long run."""
     found = [each.found if each.status == "equilibrium" else None for each in sweep.points]
     early = np.array([bool(each and each.kind == "early_gifts") for each in found])
     instead = np.array([bool(each and each.first_century and each.statistics[statistic] is None) for each in found])
@@ -162,82 +162,65 @@ def _add_kinds(panels: Panels, sweep: Sweep, statistic: str, x: Array, y: Array)
     names = "With early gifts", "First 100 years: no long run"
     for marked, marker, name in zip(_kinds(sweep, statistic), (early, instead), names, strict=True):
         if marked.any():
-            trace = {"x": x[marked], "y": y[marked], "mode": "markers", "marker": marker, "name": name}
-            panels.add(0, trace | {"showlegend": True, "hoverinfo": "skip"})
+            panels.markers(0, x[marked], y[marked], marker, name)
 
 
-def _axis(sweep: Sweep, name: str) -> Spec:
+def _label(quantity: Quantity) -> str:
+    return f"{quantity.label}, {quantity.symbol}".removesuffix(", ")
+
+
+def _axis(sweep: Sweep, name: str, **extra: Any) -> Spec:
     quantity, values = sweep.fields[name], sweep.axes[name]
     pad = (np.ptp(values) / (len(values) - 1) if len(values) > 1 else abs(values[0]) or 1) / 2
     ticks = ".3~%" if quantity.kind == "percent" else "~g"
-    return axis(
-        f"{quantity.label}, {quantity.symbol}".removesuffix(", "),
-        min(values) - pad,
-        max(values) + pad,
-        tickformat=ticks,
-        nticks=11,
-    )
+    return axis(_label(quantity), min(values) - pad, max(values) + pad, tickformat=ticks, nticks=11, **extra)
 
 
 def _add_line(panels: Panels, subject: Subject, statistic: str, style: str) -> None:
-    ((name, x),), meaning = subject.analysis.axes.items(), subject.analysis.meanings[statistic]
+    sweep = subject.analysis
+    ((name, x),), meaning = sweep.axes.items(), sweep.meanings[statistic]
     known = np.nan_to_num([_values(of.analysis, statistic) for of in subject.both])
-    usual = {"share": 0.0125, "wealth": subject.analysis.start.get("w_max", 0) / 16, "ratio": 0.2}.get(meaning.kind)
-    top, depth = (spec.steady(1.05 * end, usual or 2**-30) for end in (known.max(), -known.min()))
+    usual = {"share": 0.0125, "wealth": sweep.start.get("w_max", 0) / 16, "ratio": 0.2}.get(meaning.kind)
+    top, depth = (spec.round_up(1.05 * end, usual or 2**-30) for end in (known.max(), -known.min()))
     bottom = -depth if known.min() < 0 else 0
     margin = 0.05 * (top - bottom)
-    panels.axes(0, meaning.label, _axis(subject.analysis, name), axis("", bottom - margin, top, tickformat=style))
+    panels.axes(0, meaning.label, _axis(sweep, name), axis("", bottom - margin, top, tickformat=style))
+    dots = {"mode": "lines+markers", "marker": {"size": 9}, "hover": f"%{{y:{style}}} at %{{x}}"}
     for of in subject.both:
-        panels.curve(
-            0, of, x, _values(of.analysis, statistic), {"color": spec.FAMILY, "width": 2.5},
-            of.analysis.nouns[0].title(), mode="lines+markers", marker={"size": 9},
-            hovertemplate=f"%{{y:{style}}} at %{{x}}<extra></extra>",
-        )  # fmt: skip
-    _add_kinds(panels, subject.analysis, statistic, np.array(x), _values(subject.analysis, statistic))
-    places = [(point.at[name], bottom - margin / 2) for point in subject.analysis.points]
-    _add_flaws(panels, subject.analysis, statistic, places)
-    now, dotted = [subject.analysis.start[name]] * 2, {"color": spec.INK, "width": 1, "dash": "dot"}
-    panels.curve(0, subject, now, [bottom - top, top], dotted, "Now", hoverinfo="skip")
+        panels.curve(0, of, x, _values(of.analysis, statistic), spec.solid(spec.FAMILY), sweep.nouns[0].title(), **dots)
+    _add_kinds(panels, sweep, statistic, np.array(x), _values(sweep, statistic))
+    _add_failures(panels, sweep, statistic, np.array(x), np.full(len(x), bottom - margin / 2))
+    now = [sweep.start[name]] * 2
+    panels.curve(0, subject, now, [bottom - top, top], spec.dotted(spec.INK, 1), "Now", hoverinfo="skip")
 
 
 def _add_map(panels: Panels, subject: Subject, statistic: str, style: str) -> None:
-    (across, x), (up, y) = subject.analysis.axes.items()
-    values, title = _values(subject.analysis, statistic), subject.analysis.meanings[statistic].label
+    sweep = subject.analysis
+    (across, x), (up, y) = sweep.axes.items()
+    values, title = _values(sweep, statistic), sweep.meanings[statistic].label
     colours: Spec = {"colorscale": [[0, "#dcefe7"], *spec.FAMILY_SCALE[1:]]}
     if subject.pinned:
-        values, title = (
-            values - _values(subject.pinned.analysis, statistic),
-            f"{title}: change from the pinned scenario",
-        )
+        values -= _values(subject.pinned.analysis, statistic)
+        title += ": change from the pinned scenario"
         colours = {"colorscale": comparison.SCALE, "zmid": 0}
     panels.layout["margin"]["r"] += 44
-    panels.axes(
-        0,
-        title,
-        _axis(subject.analysis, across) | {"showgrid": False},
-        _axis(subject.analysis, up) | {"showgrid": False},
-    )
+    panels.axes(0, title, _axis(sweep, across, showgrid=False), _axis(sweep, up, showgrid=False))
     panels.add(0, {
         "type": "heatmap", "x": x, "y": y, "z": values.reshape(len(x), len(y)).T, **colours, "xgap": 1, "ygap": 1,
         "colorbar": panels.colour_bar(0, tickformat=style), "showscale": bool(np.isfinite(values).any()),
-        "hoverongaps": False, "hovertemplate": f"%{{z:{style}}} at (%{{x}}, %{{y}})<extra></extra>",
+        "hoverongaps": False, "hover": f"%{{z:{style}}} at (%{{x}}, %{{y}})",
     })  # fmt: skip
-    places = [(point.at[across], point.at[up]) for point in subject.analysis.points]
-    _add_kinds(panels, subject.analysis, statistic, *np.transpose(places))
-    _add_flaws(panels, subject.analysis, statistic, places)
-    panels.add(0, {
-        "x": [subject.analysis.start[across]], "y": [subject.analysis.start[up]], "mode": "markers", "name": "Now",
-        "showlegend": True, "marker": {"color": spec.INK, "size": 13, "line": {"color": "white", "width": 2}},
-        "hoverinfo": "skip",
-    })  # fmt: skip
+    places = np.transpose([(point.at[across], point.at[up]) for point in sweep.points])
+    _add_kinds(panels, sweep, statistic, *places)
+    _add_failures(panels, sweep, statistic, *places)
+    panels.markers(0, [sweep.start[across]], [sweep.start[up]], spec.disc(spec.INK, 13), "Now")
 
 
-def _add_flaws(panels: Panels, sweep: Sweep, statistic: str, places: list[tuple[float, float]]) -> None:
+def _add_failures(panels: Panels, sweep: Sweep, statistic: str, x: Array, y: Array) -> None:
+    """Mark each point at which the statistic has no value, with a symbol that says why."""
     statuses = np.array([point.status for point in sweep.points])
     statuses[(statuses == "equilibrium") & np.isnan(_values(sweep, statistic))] = "undefined"
-    for status, (name, symbol, colour) in FLAWS.items():
-        if flawed := [place for place, found in zip(places, statuses, strict=True) if found == status]:
-            x, y = np.transpose(flawed)
+    for status, (name, symbol, colour) in FAILURE_MARKERS.items():
+        if (marked := statuses == status).any():
             marker = {"symbol": symbol, "color": colour, "size": 7, "line": {"width": 1.5}}
-            panels.add(0, {"x": x, "y": y, "mode": "markers", "marker": marker, "name": name, "showlegend": True}
-                       | {"hovertemplate": f"{name}<extra></extra>"})  # fmt: skip
+            panels.markers(0, x[marked], y[marked], marker, name, hover=name)

@@ -12,9 +12,9 @@ from solver.game.analysis.state import usual_state
 
 Result = TypeVar("Result", default=Equilibrium)
 Arguments = Mapping[str, Any]
-"""The arguments of a function, by name."""
+"""These are the arguments of a function, by name."""
 Table = Mapping[str, Any]
-"""Columns by name. A single value stands for a column that is full of it."""
+"""A table holds columns by name. A single value stands for a column that is full of it."""
 
 USUAL_WIDTH = 1100
 NARROW = 620
@@ -22,7 +22,7 @@ NARROW = 620
 
 
 class Subject(NamedTuple, Generic[Result]):
-    """What a figure is drawn from. `analysis` is the result of the view's own, if it declares one."""
+    """A figure is drawn from a subject. `analysis` is the result of the view's own, if it declares one."""
 
     result: Result
     analysis: Any = None
@@ -41,12 +41,12 @@ class Subject(NamedTuple, Generic[Result]):
 
     @property
     def both(self) -> list["Subject[Result]"]:
-        """The pinned scenario, if there is one, and then this one: the order in which they are drawn."""
+        """List the pinned scenario, if there is one, and then this one: the order in which they are drawn."""
         return [self.pinned, self] if self.pinned else [self]
 
 
 class Context(NamedTuple):
-    """What a view's analysis may depend on. `result` may be a Task, so it can be passed on but not read."""
+    """A view's analysis may depend on its context. `result` may be a Task, so it can be passed on but not read."""
 
     arguments: Arguments
     result: Any
@@ -56,7 +56,7 @@ class Context(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """The declaration of a view, from which its tab, controls, link keys, downloads and Python function follow.
+    """A view's tab, controls, link keys, downloads and Python function all follow from this declaration.
 
     `draw`, `explain` and `table` take a Subject, and the value of each of `options` as a keyword. They return the
     figure as a dict, its caption, and the columns of its CSV.
@@ -69,18 +69,18 @@ class View:
     table: Callable[..., Table] = lambda subject: {}
     options: Options = field(default_factory=dict)
     paper: str = ""
-    """The part of the source paper that the view shows."""
+    """This names the part of the source paper that the view shows."""
     state: Literal["", "shown", "needed"] = ""
-    """Whether a selected state of the game is marked on the figure, or is needed to draw it at all."""
+    """This says whether a selected state of the game is marked on the figure, or is needed to draw it at all."""
     unsolved: str = ""
-    """What to say in place of the figure if the solver did not converge. Without it, `draw` is called all the same."""
+    """This text replaces the figure if the solver did not converge. Without it, `draw` is called all the same."""
     compares: bool = False
-    """Whether `draw` shows the pinned scenario itself. Otherwise that one's figure is laid over this one's."""
+    """If true, `draw` shows the pinned scenario itself. Otherwise that one's figure is laid over this one's."""
     analysis: Callable[..., Any] | None = None
-    """A function of the solver whose result the figure needs as well. The service runs it, and caches the result."""
+    """The figure needs the result of this function of the solver too. The service runs it, and caches the result."""
     inputs: Callable[[Context], Arguments] = lambda context: context.arguments
     """This gives the arguments of `analysis`."""
     solves: Callable[[Arguments], Arguments] = lambda arguments: arguments
     """This changes the arguments of the model's `solve`, for a view that shows a variant of it."""
     article: str = ""
-    """The template to show, for a view that has text in place of a figure."""
+    """A view that has text in place of a figure names its template here."""

@@ -1,1 +1,1 @@
-"""The views of the altruism game, most of which are figures of the paper."""
+"""These are the views of the altruism game, most of which are figures of the paper."""

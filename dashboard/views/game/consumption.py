@@ -1,16 +1,16 @@
-"""Both players' consumption over wealth (the paper's Figure 3), as maps with slices or as surfaces.
+"""Show both players' consumption over wealth (the paper's Figure 3), as maps with slices or as surfaces.
 
 Consumption jumps between zero wealth and the first node, so nothing drawn here connects the two.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from dashboard.views.common import comparison, spec
-from dashboard.views.common.incomes import STATES, TITLES, at, by_state, choice
-from dashboard.views.common.options import Choice, Options
+from dashboard.views.common.incomes import STATES, TITLES, at, by_state, choice, each_player
+from dashboard.views.common.maps import contour, heat_map
+from dashboard.views.common.options import Choice
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import MUTED, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
@@ -18,17 +18,14 @@ from solver import Equilibrium
 from solver.core.statistics import amount
 from solver.numerics import Array
 
-OPTIONS: Options = {
-    "incomes": choice("low-low"),
-    "style": Choice("Show", {"map": "Maps", "surface": "Surfaces"}, "map"),
-}
+OPTIONS = {"incomes": choice("low-low"), "style": Choice("Show", {"map": "Maps", "surface": "Surfaces"}, "map")}
 HOVER = spec.AT_STATE + "consumption %{z:.4~r}<extra></extra>"
 
 
 class _Side(NamedTuple):
     whose: str
     consumption: Array
-    """`[w, w']`"""
+    """This is indexed `[w, w']`."""
     others_wealth: float
     along_own_wealth: Array
     line: Spec
@@ -37,9 +34,9 @@ class _Side(NamedTuple):
 
 def draw(subject: Subject, incomes: str, style: str) -> Spec:
     eq, sides = subject.result, _sides(subject.result, incomes, subject)
-    p, seen = eq.parameters, spec.within(eq, spec.window(eq))
+    p, seen = eq.parameters, spec.within(eq)
     largest = max(side.consumption[seen].max() for side in sides)
-    top = spec.steady(largest, 0.8 * p.income_scale + 0.035 * spec.window(eq))
+    top = spec.round_up(largest, 0.8 * p.income_scale + 0.035 * spec.plot_edge(eq))
     if style == "surface" and not subject.pinned:
         return _surfaces(subject, sides, top).finish("consumption surface")
     panels = Panels(subject, 3, 3, gap=(0.115, 0))
@@ -81,15 +78,11 @@ def _sides(eq: Equilibrium, incomes: str, subject: Subject) -> tuple[_Side, _Sid
     """Both slices run through the wealth of the richer player in the selected state."""
     state = subject.selected
     node = spec.solvent_node(eq, max(state.w, state.w_prime) if state else spec.reach(subject.result) / 2)
-    hers, his, other = at(eq.her.consumption, incomes), at(eq.his.consumption, incomes), float(eq.w[node])
+    (hers, his), other = each_player(eq, "consumption", incomes), float(eq.w[node])
     return (
         _Side("Her", hers, other, hers[:, node], spec.HER_LINE, spec.HER_SCALE),
         _Side("His", his, other, his[node], spec.HIS_LINE, spec.HIS_SCALE),
     )
-
-
-def _map(side: int, incomes: str, eq: Equilibrium) -> Array:
-    return at((eq.her, eq.his)[side].consumption, incomes)
 
 
 def _others(sides: tuple[_Side, _Side]) -> str:
@@ -98,50 +91,46 @@ def _others(sides: tuple[_Side, _Side]) -> str:
 
 def _add_maps(panels: Panels, subject: Subject, incomes: str, top: float) -> None:
     eq = subject.result
-    nodes, edge = spec.map_nodes(eq.w), spec.window(eq)
-    w, span, borders = eq.w[nodes], (-spec.STRIP * edge, edge), spec.cell_borders(eq.w[nodes], edge)
-    panels.layout["margin"]["r"] += 30 * subject.narrow
+    nodes, edge = spec.map_nodes(eq.w)[1:], spec.plot_edge(eq)
+    span = -spec.STRIP * edge, edge
+    if subject.narrow:
+        panels.layout["margin"]["r"] += 30
     for panel, side in enumerate(_sides(eq, incomes, subject)):
         level = (side.others_wealth,) * 2
         panels.guide(panel, *((level, span) if panel else (span, level)), spec.INK)
         if subject.pinned:
             panels.wealth_map(panel, f"Change in {('hers', 'his')[panel]}", span, incomes)
-            comparison.add_difference(panels, panel, subject, edge, partial(_map, panel, incomes))
+            before = each_player(subject.pinned.result, "consumption", incomes)[panel]
+            comparison.add_difference(panels, panel, subject, side.consumption, before, ".3~r")
             continue
         panels.wealth_map(panel, f"{side.whose} consumption", span, incomes)
-        panels.add(panel, {
-            "type": "heatmap", "x": borders, "y": borders, "z": spec.as_map(side.consumption, nodes),
-            "zmin": 0.1 * top, "zmax": top, "colorscale": side.scale, "colorbar": panels.colour_bar(panel),
-            "hovertemplate": "consumption %{z:.4~r}<extra></extra>",
-        })  # fmt: skip
-        panels.add(panel, {
-            "type": "contour", "x": w[1:], "y": w[1:], "z": spec.as_map(side.consumption, nodes[1:]),
-            "contours": {"coloring": "none", "start": 0, "end": top, "size": float(f"{top / 25:.1g}")},
-            "line": {"color": "rgba(255, 255, 255, 0.65)", "width": 1}, "hoverinfo": "skip",
-        })  # fmt: skip
+        colours = {"zmin": 0.1 * top, "zmax": top, "colorscale": side.scale, "colorbar": panels.colour_bar(panel)}
+        panels.add(panel, heat_map(eq.w, side.consumption, edge, **colours, hover="consumption %{z:.4~r}"))
+        levels = {"coloring": "none", "start": 0, "end": top, "size": float(f"{top / 25:.1g}")}
+        white = spec.solid(spec.tint("#ffffff", 0.65), 1)
+        panels.add(panel, contour(eq.w, side.consumption, nodes, levels, line=white, hoverinfo="skip"))
 
 
 def _add_slices(panels: Panels, subject: Subject, incomes: str, top: float) -> None:
-    eq, edge = subject.result, spec.window(subject.result)
-    hover = "own wealth %{x:,.4~r}<br>consumption %{y:.4~r}<extra></extra>"
+    eq, edge = subject.result, spec.plot_edge(subject.result)
+    hover = "own wealth %{x:,.4~r}<br>consumption %{y:.4~r}"
     for of in subject.both:
         for side, symbol in zip(_sides(of.result, incomes, subject), ("circle", "diamond"), strict=True):
             c, name, colour = side.along_own_wealth, f"{side.whose} consumption", side.line["color"]
-            panels.curve(2, of, of.result.w[1:], c[1:], side.line, name, hovertemplate=hover)
+            panels.curve(2, of, of.result.w[1:], c[1:], side.line, name, hover=hover)
             marker = {"color": colour, "size": 10, "symbol": symbol, "opacity": 1 if of is subject else 0.3}
-            broke = {"x": [0], "y": [c[0]], "mode": "markers", "marker": marker}
-            panels.add(2, {**broke, "legendgroup": name, "hovertemplate": hover})
+            panels.markers(2, [0], [c[0]], marker, legendgroup=name, hover=hover)
             if of is subject:
                 panels.guide(2, (0, 0), (c[0], c[1]), colour)
-    alone, dotted = eq.her.alone.consumption[1:, STATES[incomes][0]], {"color": MUTED, "width": 1.5, "dash": "dot"}
-    panels.curve(2, subject, eq.w[1:], alone, dotted, "Hers, with no altruism", hoverinfo="skip")
+    alone = eq.her.alone.consumption[1:, STATES[incomes][0]]
+    panels.curve(2, subject, eq.w[1:], alone, spec.dotted(MUTED), "Hers, with no altruism", hoverinfo="skip")
     x, y = axis("Own wealth", -spec.STRIP * edge, edge), axis("Consumption per year, <i>c</i>", 0, top)
     panels.axes(2, _others(_sides(eq, incomes, subject)).removeprefix("the ").capitalize(), x, y)
 
 
 def _surfaces(subject: Subject, sides: tuple[_Side, _Side], top: float) -> Panels:
     eq, away = subject.result, 1.25 if subject.width < 900 else 1.0  # a small scene needs room for its axes' titles
-    nodes = spec.map_nodes(eq.w[: max(np.count_nonzero(eq.w <= spec.window(eq)), 3)])
+    nodes = spec.map_nodes(eq.w[: max(np.count_nonzero(eq.w <= spec.plot_edge(eq)), 3)])
     w, panels = eq.w[nodes], Panels(subject, 2, 2, gap=(0.01, 0))
     panels.layout["margin"] |= {"l": 8, "r": 8, "b": 0}
     for panel, side in enumerate(sides):

@@ -1,12 +1,11 @@
-"""Where wealth is heading, with and without altruism (the paper's Figure 4)."""
+"""Show where wealth is heading, with and without altruism (the paper's Figure 4)."""
 
 import numpy as np
 
 from dashboard.views.common import spec
 from dashboard.views.common.comparison import regridded
-from dashboard.views.common.incomes import STATES, TITLES, at, by_state, choice, several
+from dashboard.views.common.incomes import STATES, TITLES, at, by_state, choice, each_player, several
 from dashboard.views.common.maps import Plane, add_arrows
-from dashboard.views.common.options import Options
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
@@ -14,44 +13,41 @@ from solver import Equilibrium
 from solver.core.statistics import amount
 from solver.numerics import Array, Indices
 
-OPTIONS: Options = {"incomes": choice("all", all="All four")}
+OPTIONS = {"incomes": choice("all", all="All four")}
 GAME: Spec = {"name": "With altruism", "line": {"color": spec.INK, "width": 1.6}}
 ALONE: Spec = {"name": "With no altruism", "line": {"color": "#1f9c7c", "width": 1.6, "dash": "4px,2px"}}
 PINNED: Spec = {"name": "Pinned", "line": {"color": spec.tint(spec.INK, 0.25), "width": 4.5}}
 
 
 def draw(subject: Subject, incomes: str) -> Spec:
-    eq, pinned, states, edge = subject.result, subject.pinned, several(incomes), spec.window(subject.result)
-    nodes, years = lattice(eq, edge, 6 if incomes == "all" else 10)
+    eq, pinned, states, edge = subject.result, subject.pinned, several(incomes), spec.plot_edge(subject.result)
+    nodes, years = arrow_grid(eq, edge, 6 if incomes == "all" else 10)
     panels, w = Panels(subject, len(states), 2, gap=(0.04, 0.19)), eq.w[nodes]
     other = "pinned" if pinned else "with no altruism"
     hover = spec.AT_STATE + (
         f"her drift %{{customdata[2]:+.3~r}} a year (%{{customdata[0]:+.3~r}} {other})<br>"
-        f"his drift %{{customdata[3]:+.3~r}} a year (%{{customdata[1]:+.3~r}} {other})<extra></extra>"
+        f"his drift %{{customdata[3]:+.3~r}} a year (%{{customdata[1]:+.3~r}} {other})"
     )
+    plane, aspect = Plane.square(w, edge), 1 if subject.narrow else subject.width / 480
     for panel, state in enumerate(states):
         panels.wealth_map(panel, TITLES[state], (-0.05 * edge, edge), state, shared=True, showgrid=False)
         panels.guide(panel, (0, edge), (0, edge), "#b9c0ca")
         both = _benchmark(subject, state, nodes), drifts(eq, state, nodes)
         for style, drift in zip((PINNED if pinned else ALONE, GAME), both, strict=True):
-            aspect = 1 if subject.narrow else subject.width / 480
-            add_arrows(
-                panels, panel, Plane.square(w, edge), years * drift, aspect, style | {"legendgroup": style["name"]}
-            )
+            add_arrows(panels, panel, plane, years * drift, aspect, style | {"legendgroup": style["name"]})
         panels.add(panel, {
             "x": w.repeat(w.size), "y": np.tile(w, w.size), "customdata": np.reshape(both, (4, -1)).T.round(4),
-            "mode": "none", "hovertemplate": hover,
+            "mode": "none", "hover": hover,
         })  # fmt: skip
-    for style in (
-        [GAME | {"name": "Now", "legendgroup": GAME["name"]}] if pinned else [GAME, ALONE]
-    ):  # a path's own legend entry would be an octagon
+    # A path's own entry in the legend would be an octagon.
+    for style in [GAME | {"name": "Now", "legendgroup": GAME["name"]}] if pinned else [GAME, ALONE]:
         panels.key(**style)
     return panels.finish(f"drift {incomes}")
 
 
 def explain(subject: Subject, incomes: str) -> str:
     eq, state = subject.result, several(incomes)[0]
-    years = lattice(eq, spec.window(eq), 6 if incomes == "all" else 10)[1]
+    years = arrow_grid(eq, spec.plot_edge(eq), 6 if incomes == "all" else 10)[1]
     poor, rich = (spec.solvent_node(eq, share * spec.reach(eq)) for share in (0.04, 0.5))
     if subject.selected:
         (rich, poor, *_), state = subject.selected.index(eq.w), f"{subject.selected.y}-{subject.selected.y_prime}"
@@ -60,7 +56,7 @@ def explain(subject: Subject, incomes: str) -> str:
         f"An arrow is the expected change in both players' wealth over {years:.3g} years, at today's speed. "
         f"Take {TITLES[state].lower()}, with her wealth at {amount(eq.w[rich])} and his at {amount(eq.w[poor])}: "
         f"his wealth {_moves(game)}; with no altruism it {_moves(alone)}."
-    ) + " Where solid and dashed arrows agree, the family acts like two strangers." * (not subject.pinned)
+    ) + ("" if subject.pinned else " Where solid and dashed arrows agree, the family acts like two strangers.")
 
 
 def table(subject: Subject, incomes: str) -> Table:
@@ -73,25 +69,25 @@ def _moves(drift: float) -> str:
     return f"{'rises' if drift > 0 else 'falls'} by {amount(abs(drift))} a year" if drift else "stands still"
 
 
-def lattice(eq: Equilibrium, edge: float, count: int) -> tuple[Indices, float]:
-    """The nodes that get an arrow, and the years that an arrow spans: one scale for all incomes."""
+def arrow_grid(eq: Equilibrium, edge: float, count: int) -> tuple[Indices, float]:
+    """Return the nodes that get an arrow, and the years that an arrow spans: one scale for all incomes."""
     nodes = np.unique(np.abs(eq.w[:, np.newaxis] - np.linspace(0, 0.9 * edge, count)).argmin(axis=0))
     fast = np.quantile(np.abs([drifts(eq, state, nodes) for state in STATES]), 0.9)
     usual = 0.2 * eq.parameters.income_scale + 0.007 * edge
-    return nodes, float(f"{0.9 * edge / (count - 1) / spec.steady(fast, usual):.2g}")
+    return nodes, float(f"{0.9 * edge / (count - 1) / spec.round_up(fast, usual):.2g}")
 
 
 def drifts(eq: Equilibrium, state: str, nodes: Indices) -> Array:
-    """`[player, w, w']`"""
-    return np.array([at(player.drift, state)[np.ix_(nodes, nodes)] for player in (eq.her, eq.his)])
+    """Return the drifts at `nodes`, as `[player, w, w']`."""
+    return np.array([each[np.ix_(nodes, nodes)] for each in each_player(eq, "drift", state)])
 
 
 def _benchmark(subject: Subject, state: str, nodes: Indices) -> Array:
-    """The pinned scenario's drifts, or else those with no altruism."""
+    """Return the pinned scenario's drifts, or else those with no altruism."""
     eq, (y, y_prime) = subject.result, STATES[state]
     if subject.pinned:
         before = subject.pinned.result
-        return np.array([regridded(at(one.drift, state), before.w, eq.w[nodes]) for one in (before.her, before.his)])
+        return np.array([regridded(each, before.w, eq.w[nodes]) for each in each_player(before, "drift", state)])
     return np.array(np.meshgrid(eq.her.alone.drift[nodes, y], eq.his.alone.drift[nodes, y_prime], indexing="ij"))
 
 

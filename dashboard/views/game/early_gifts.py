@@ -1,11 +1,10 @@
-"""Where each player gives before the other is broke, and how much: on a wide grid, and with no income."""
+"""Show where each player gives before the other is broke, and how much: on a wide grid, and with no income."""
 
 import numpy as np
 
 from dashboard.views.common import spec
-from dashboard.views.common.incomes import TITLES, at, by_state, choice
+from dashboard.views.common.incomes import TITLES, at, by_state, choice, each_player
 from dashboard.views.common.maps import outline
-from dashboard.views.common.options import Options
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
@@ -14,7 +13,7 @@ from solver.core.statistics import amount
 from solver.game.analysis.wide_view import WideView, wide_view
 from solver.numerics import Array
 
-OPTIONS: Options = {"incomes": choice("low-low")}
+OPTIONS = {"incomes": choice("low-low")}
 NAMES = ("She gives early", "He gives early")
 SCALES = ([[0, "#fbd9bb"], *spec.HER_SCALE[2:]], [[0, "#c3e0f5"], *spec.HIS_SCALE[2:]])
 
@@ -25,7 +24,8 @@ def draw(subject: Subject, incomes: str) -> Spec:
     if not wide.equilibrium.verdict.is_solved and wide.limit is None:
         return nothing_to_draw("Neither a wide grid nor the no-income limit could be solved with early gifts.")
     panels = Panels(subject, 2, 2, gap=(0.17, 0))
-    panels.layout["margin"]["r"] += 44 * subject.narrow
+    if subject.narrow:
+        panels.layout["margin"]["r"] += 44
     _add_map(panels, subject, incomes)
     _add_limit(panels, subject, incomes)
     return panels.finish(f"early-gifts {incomes} {wide.equilibrium.w[-1]}", marked=False)
@@ -52,10 +52,9 @@ def table(subject: Subject, incomes: str) -> Table:
     return by_state(eq, incomes, her_early_gift=solved * eq.her.early_gift, his_early_gift=solved * eq.his.early_gift)
 
 
-def _gifts(eq: Equilibrium, incomes: str) -> tuple[Array, Array]:
-    """Hers and his `[w, w']`, over the part of the grid that is shown."""
-    shown = spec.within(eq, spec.window(eq))
-    return at(eq.her.early_gift, incomes)[shown], at(eq.his.early_gift, incomes)[shown]
+def _gifts(eq: Equilibrium, incomes: str) -> list[Array]:
+    """Return her early gifts and his, as `[w, w']` over the part of the grid that is shown."""
+    return [gift[spec.within(eq)] for gift in each_player(eq, "early_gift", incomes)]
 
 
 def _onset(eq: Equilibrium, gift: Array) -> str:
@@ -67,7 +66,7 @@ def _onset(eq: Equilibrium, gift: Array) -> str:
 
 def _add_map(panels: Panels, subject: Subject, incomes: str) -> None:
     eq, limit = subject.analysis.equilibrium, subject.analysis.limit
-    edge = spec.window(eq)
+    edge = spec.plot_edge(eq)
     panels.axes(0, "Early gifts a year", axis(spec.HER_WEALTH, 0, edge), axis(spec.HIS_WEALTH, 0, edge))
     panels.guide(0, (0, edge), (0, edge))
     gifts = _gifts(eq, incomes)
@@ -82,34 +81,33 @@ def _add_map(panels: Panels, subject: Subject, incomes: str) -> None:
                 "type": "heatmap", "x": w, "y": w, "z": np.where(gift > 0, gift, np.nan).T.astype(np.float32),
                 "zmin": 0, "zmax": most, "colorscale": scale, "colorbar": panels.colour_bar(0, **bar),
                 "showscale": bool(gift.any()), "hoverongaps": False,
-                "hovertemplate": spec.AT_STATE + NAMES[side] + ": %{z:,.3~r} a year<extra></extra>",
+                "hover": spec.AT_STATE + NAMES[side] + ": %{z:,.3~r} a year",
             })  # fmt: skip
     for span, line in zip((limit.hers, limit.his) if limit else (), spec.LINES, strict=False):
         for share in span or ():
             panels.guide(0, (0, 2 * edge * share), (0, 2 * edge * (1 - share)), line["color"])
     if limit and (limit.hers or limit.his):
-        panels.key("Range with no income", line={"color": spec.MUTED, "width": 1, "dash": "dot"})
+        panels.key("Range with no income", line=spec.dotted(spec.MUTED, 1))
     if (pinned := subject.pinned) and (before := pinned.analysis.equilibrium).verdict.is_solved:
         giving = at(before.her.early_gift + before.his.early_gift, incomes) > 0
-        panels.curve(0, pinned, *outline(before.w, giving.astype(float), [0.5]), {"color": spec.INK, "width": 0})
+        panels.curve(0, pinned, *outline(before.w, giving.astype(float), [0.5]), spec.solid(spec.INK, 0))
 
 
 def _add_limit(panels: Panels, subject: Subject, incomes: str) -> None:
     share, dots = _along_an_edge(subject.analysis.equilibrium, incomes)
     limits = [(of, of.analysis.limit) for of in subject.both if of.analysis.limit]
     most = max([np.max(dots, initial=0), *(max(x.her_flow.max(), x.his_flow.max()) for _, x in limits)])
-    top = spec.steady(1.08 * most, 0.00125)
+    top = spec.round_up(1.08 * most, 0.00125)
     x = axis("Her share of wealth", 0, 1, tickformat=".0%")
     y = axis("Share of family wealth a year", -0.02 * top, top, tickformat=".3~%")
     panels.axes(1, "Once wealth has outgrown income", x, y)
-    hover = "%{y:.3~%} a year at a share of %{x:.1%}<extra></extra>"
+    hover = "%{y:.3~%} a year at a share of %{x:.1%}"
     for of, limit in limits:
         for flow, line, name in zip((limit.her_flow, limit.his_flow), spec.LINES, NAMES, strict=True):
-            panels.curve(1, of, limit.share, flow.astype(np.float32), line, name, hovertemplate=hover)
+            panels.curve(1, of, limit.share, flow.astype(np.float32), line, name, hover=hover)
     for flow, line in zip(dots, spec.LINES, strict=True):
         marker = {"color": line["color"], "size": 6, "symbol": "circle-open"}
-        panels.add(1, {"x": share[flow > 0], "y": flow[flow > 0], "mode": "markers", "marker": marker}
-                   | {"hovertemplate": hover})  # fmt: skip
+        panels.markers(1, share[flow > 0], flow[flow > 0], marker, hover=hover)
     if dots.any():
         panels.key("At the map's edge", mode="markers", marker={"color": spec.INK, "size": 6, "symbol": "circle-open"})
     if subject.analysis.limit is None:
@@ -117,7 +115,7 @@ def _add_limit(panels: Panels, subject: Subject, incomes: str) -> None:
 
 
 def _along_an_edge(eq: Equilibrium, incomes: str) -> tuple[Array, Array]:
-    """Her share of wealth along the map's two outer edges, and each player's early gift there over family wealth."""
+    """Return her share of wealth along the map's two outer edges, and each one's early gift over family wealth."""
     gifts = np.array(_gifts(eq, incomes)) if eq.verdict.is_solved else np.zeros((2, 2, 2))
     w = eq.w[: gifts.shape[1]]
     family, outer = np.add.outer(w, w), np.maximum.outer(w, w) == w[-1]

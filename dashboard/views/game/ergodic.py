@@ -1,11 +1,10 @@
-"""Where families spend their time (the paper's Figure 5): a density inside, along each axis, and an atom."""
+"""Show where families spend their time (the paper's Figure 5): a density inside, along each axis, and an atom."""
 
 import numpy as np
 
 from dashboard.views.common import spec
 from dashboard.views.common.incomes import TITLES, at, by_state, choice, several
-from dashboard.views.common.maps import outline
-from dashboard.views.common.options import Options
+from dashboard.views.common.maps import contour, outline
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
@@ -15,15 +14,15 @@ from solver.game.analysis.transitions import Solved, as_long_run
 from solver.numerics import Array
 from solver.numerics.grids import cell_widths
 
-OPTIONS: Options = {"incomes": choice("pooled", pooled="Pooled", all="All four")}
+OPTIONS = {"incomes": choice("pooled", pooled="Pooled", all="All four")}
 MARGIN = 0.26
-"""The room for the curves along the axes, as a share of the plot."""
+"""The curves along the axes get this share of the plot."""
 DECADES = 2.5
 SCALE: spec.Scale = [[0, "white"], *spec.FAMILY_SCALE[1:]]
 
 
 def with_a_law(subject: Subject[Solved]) -> Subject[Solved]:
-    """The subject with the first 100 years in place of any long run that is missing."""
+    """Put the first 100 years in place of any long run that the subject is missing."""
     pinned = subject.pinned and with_a_law(subject.pinned)
     return subject._replace(result=as_long_run(subject.result), pinned=pinned)
 
@@ -34,41 +33,39 @@ def draw(subject: Subject, incomes: str) -> Spec:
     if eq.ergodic is None:
         return nothing_to_draw(eq.verdict.why_no_law)
     w, nodes, edge = eq.w, spec.map_nodes(eq.w)[1:], extent(eq)
-    lawful = [of for of in subject.both if of.result.ergodic is not None]
+    with_law = [of for of in subject.both if of.result.ergodic is not None]
     alike = states if incomes == "pooled" else list(TITLES)  # these share their scales
     highest = max(density(w, _mass(eq, state))[1:, 1:].max() for state in alike)
     ceiling = np.ceil(2 * np.log10(max(highest, edge**-2))) / 2
-    deepest = max(_on_axes(of.result.w, _mass(of.result, state)).max() for of in lawful for state in alike)
-    stretch = 0.95 * MARGIN * edge / spec.steady(deepest, 0.2 / edge)
+    deepest = max(_on_axes(of.result.w, _mass(of.result, state)).max() for of in with_law for state in alike)
+    stretch = 0.95 * MARGIN * edge / spec.round_up(deepest, 0.2 / edge)
 
     panels = Panels(subject, len(states), 2, gap=(0.04, 0.19))
     panels.layout["margin"]["r"] += 0 if subject.narrow else 60
+    bar = {"title": {"text": "Density", "font": {"size": 12}}, "thickness": 9, "outlinewidth": 0, "len": 0.6}
+    bar |= powers_of_ten(ceiling - DECADES, ceiling)
     for panel, state in enumerate(states):
         mass, ticks = _mass(eq, state), {"tickvals": _ticks(edge), "showgrid": False}
         title = f"{TITLES[state]}: {mass.sum():.0%} of the time" if state in TITLES else "All incomes together"
         if eq.first_century:
             title = title.replace("the time", "100 years") if state in TITLES else "The first 100 years, from no wealth"
-        panels.wealth_map(panel, title, (-MARGIN * edge, edge), state * (state in TITLES), shared=True, **ticks)
+        panels.wealth_map(
+            panel, title, (-MARGIN * edge, edge), "" if state == "pooled" else state, shared=True, **ticks
+        )
         log_density = np.log10(np.maximum(density(w, mass), 10 ** (ceiling - DECADES - 1)))
-        panels.add(panel, {
-            "type": "contour", "x": w[nodes], "y": w[nodes], "z": spec.as_map(log_density, nodes),
-            "contours": {"start": ceiling - DECADES, "end": ceiling, "size": 0.25},
-            "colorscale": SCALE, "line": {"width": 0.5, "color": "white"},
-            "showscale": panel == 0 and not subject.narrow,
-            "colorbar": {"title": {"text": "Density", "font": {"size": 12}}, "thickness": 9, "outlinewidth": 0}
-            | {"len": 0.6, **powers_of_ten(ceiling - DECADES, ceiling)},
-            "hovertemplate": spec.AT_STATE + "log₁₀ density %{z:.2f}<extra></extra>",
-        })  # fmt: skip
-        for of in lawful:
+        panels.add(panel, contour(
+            w, log_density, nodes, {"start": ceiling - DECADES, "end": ceiling, "size": 0.25}, colorscale=SCALE,
+            line=spec.solid("white", 0.5), showscale=panel == 0 and not subject.narrow, colorbar=bar,
+            hover=spec.AT_STATE + "log₁₀ density %{z:.2f}",
+        ))  # fmt: skip
+        for of in with_law:
             _add_axes(panels, panel, of, _mass(of.result, state), stretch)
-        if pinned := lawful[0] if len(lawful) > 1 else None:
-            theirs, levels = (
-                density(pinned.result.w, _mass(pinned.result, state)),
-                10 ** (ceiling - DECADES + np.arange(3)),
-            )
+        if pinned := with_law[0] if len(with_law) > 1 else None:
+            theirs = density(pinned.result.w, _mass(pinned.result, state))
+            levels = 10 ** (ceiling - DECADES + np.arange(3))
             border = outline(pinned.result.w[1:], np.log(theirs[1:, 1:] + 1e-300), np.log(levels))
             panels.curve(panel, pinned, *border, {"color": spec.INK, "width": 0})
-        _add_masses(panels, panel, [_mass(of.result, state) for of in reversed(lawful)])
+        _add_masses(panels, panel, [_mass(of.result, state) for of in reversed(with_law)])
     return panels.finish(f"ergodic {incomes}")
 
 
@@ -102,11 +99,11 @@ def table(subject: Subject, incomes: str) -> Table:
 
 
 def extent(eq: Equilibrium) -> float:
-    """Far enough out to hold nine tenths of the families."""
+    """Return a wealth that is far enough out to hold nine tenths of the families."""
     if eq.ergodic is None:
-        return spec.window(eq)
+        return spec.plot_edge(eq)
     within = _mass(eq, "pooled").cumsum(axis=0).cumsum(axis=1).diagonal()
-    return min(spec.steady(eq.w[np.argmax(within >= 0.9)], spec.window(eq) * 0.6), spec.TRUSTED * eq.w[-1])
+    return min(spec.round_up(eq.w[np.argmax(within >= 0.9)], spec.plot_edge(eq) * 0.6), spec.TRUSTED * eq.w[-1])
 
 
 def density(w: Array, mass: Array) -> Array:
@@ -114,7 +111,7 @@ def density(w: Array, mass: Array) -> Array:
 
 
 def powers_of_ten(low: float, high: float) -> Spec:
-    """Ticks for a colour bar of logarithms."""
+    """Make the ticks for a colour bar of logarithms."""
     powers = np.arange(np.ceil(low), high + 0.1)
     return {"tickvals": powers, "ticktext": [f"10<sup>{power:.0f}</sup>".replace("-", "−") for power in powers]}
 
@@ -125,12 +122,12 @@ def _mass(eq: Equilibrium, state: str) -> Array:
 
 
 def _on_axes(w: Array, mass: Array) -> Array:
-    """The density along her wealth when he is broke, and along his when she is."""
+    """Return the density along her wealth when he is broke, and along his when she is."""
     return np.stack([mass[1:, 0], mass[0, 1:]]) / cell_widths(w)[1:]
 
 
 def _ticks(edge: float) -> Array:
-    """None in the margins, where position is a density and not a wealth."""
+    """Put no ticks in the margins, where position is a density and not a wealth."""
     return np.arange(0, edge * 1.001, float(f"{edge / 4:.1g}"))
 
 
@@ -146,10 +143,8 @@ def _add_axes(panels: Panels, panel: int, of: Subject, mass: Array, stretch: flo
 
 def _add_masses(panels: Panels, panel: int, masses: list[Array]) -> None:
     """Label each quadrant with its mass, and then with the pinned scenario's."""
-    panels.add(panel, {
-        "x": [0], "y": [0], "mode": "markers", "marker": {"color": spec.INK, "size": 7 + 22 * masses[0][0, 0] ** 0.5},
-        "name": "Both are broke", "legendgroup": "both", "showlegend": panel == 0, "hoverinfo": "skip",
-    })  # fmt: skip
+    atom = {"color": spec.INK, "size": 7 + 22 * masses[0][0, 0] ** 0.5}
+    panels.markers(panel, [0], [0], atom, "Both are broke", legendgroup="both", showlegend=panel == 0)
     broke, solvent = slice(1), slice(1, None)
     for hers, his, x, y, colour in (
         (solvent, solvent, 0.99, 0.99, spec.FAMILY),

@@ -1,13 +1,10 @@
-"""How far each player's saving strays from the efficient Euler equation (the paper's Figure 10)."""
-
-from functools import partial
+"""Show how far each player's saving strays from the efficient Euler equation (the paper's Figure 10)."""
 
 import numpy as np
 
 from dashboard.views.common import comparison, spec
 from dashboard.views.common.incomes import TITLES, at, by_state, choice
 from dashboard.views.common.maps import Plane, add_contours
-from dashboard.views.common.options import Options
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
@@ -16,22 +13,19 @@ from solver.core.statistics import amount
 from solver.game.analysis.state import euler_distortions
 from solver.numerics import Array
 
-OPTIONS: Options = {"incomes": choice("low-low")}
+OPTIONS = {"incomes": choice("low-low")}
 SCALES: tuple[spec.Scale, spec.Scale] = ([[0, "white"], [1, "#f0975a"]], [[0, "white"], [1, "#5fabe0"]])
 NEGLIGIBLE = 1e-5
 
 
 def draw(subject: Subject, incomes: str) -> Spec:
-    eq, edge = subject.result, spec.window(subject.result)
+    eq, edge = subject.result, spec.plot_edge(subject.result)
     if subject.pinned:
-        maps = [
-            (f"Change in {whose} distortion", partial(_map, side, incomes), ".2~%")
-            for side, whose in enumerate(("her", "his"))
-        ]
-        return comparison.side_by_side(subject, incomes, maps, "euler")
-    distortions, panels = [at(each, incomes) for each in euler_distortions(eq)], Panels(subject, 2, 2, gap=(0.09, 0))
+        styles = {"Change in her distortion": ".2~%", "Change in his distortion": ".2~%"}
+        return comparison.side_by_side(subject, incomes, _maps, styles).finish("euler", pinned_key=comparison.KEY)
+    distortions, panels = _maps(eq, incomes), Panels(subject, 2, 2, gap=(0.09, 0))
     seen = [each[spec.within(eq, edge)] for each in distortions]
-    step = spec.steady(float(np.quantile(seen, 0.99)), 0.005) / 10
+    step = spec.round_up(float(np.quantile(seen, 0.99)), 0.005) / 10
     for panel, whose in enumerate(("Her", "His")):
         panels.wealth_map(panel, f"{whose} Euler distortion, per year", (0, edge), incomes)
         # The distortion drops to zero on the axes, which contours would draw as a steep slope.
@@ -46,8 +40,8 @@ def draw(subject: Subject, incomes: str) -> Spec:
 def explain(subject: Subject, incomes: str) -> str:
     eq, p = subject.result, subject.result.parameters
     peaks = []
-    for side, whose in enumerate(("hers", "his")):
-        seen = _map(side, incomes, eq)[spec.within(eq, spec.window(eq))]
+    for whose, distortion in zip(("hers", "his"), _maps(eq, incomes), strict=True):
+        seen = distortion[spec.within(eq)]
         i, j = np.unravel_index(seen.argmax(), seen.shape)
         place = f"peaks at {seen.max():.2%} at (w, w′) = ({amount(eq.w[i])}, {amount(eq.w[j])})"
         peaks.append(f"{whose} {place if seen.max() > NEGLIGIBLE else 'is nil'}")
@@ -55,7 +49,7 @@ def explain(subject: Subject, incomes: str) -> str:
         f"Efficiency has marginal utility grow at ρ − r = {p.rho - p.r:.2%} a year. The distortion is the growth "
         "beyond that, which arises where a player saves too little because the other would spend some of it. "
         f"{TITLES[incomes]}: {peaks[0]}, and {peaks[1]}."
-    ) + comparison.HOW_TO_READ * bool(subject.pinned)
+    ) + (comparison.HOW_TO_READ if subject.pinned else "")
 
 
 def table(subject: Subject, incomes: str) -> Table:
@@ -63,8 +57,8 @@ def table(subject: Subject, incomes: str) -> Table:
     return by_state(subject.result, incomes, her_distortion=hers, his_distortion=his)
 
 
-def _map(side: int, incomes: str, eq: Equilibrium) -> Array:
-    return at(euler_distortions(eq)[side], incomes)
+def _maps(eq: Equilibrium, incomes: str) -> list[Array]:
+    return [at(each, incomes) for each in euler_distortions(eq)]
 
 
 VIEW = View("euler", "Euler distortions", draw, explain, table, OPTIONS, "Figure 10", "shown", compares=True)

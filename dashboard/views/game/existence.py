@@ -1,11 +1,11 @@
-"""The band of sigma in which the equilibrium exists, against altruism (the paper's Tables 2 and 3)."""
+"""Show the band of sigma in which the equilibrium exists, against altruism (the paper's Tables 2 and 3)."""
 
 from typing import Any
 
 import numpy as np
 
 from dashboard.views.common import spec
-from dashboard.views.common.options import Choice, Options
+from dashboard.views.common.options import Choice
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
@@ -13,7 +13,7 @@ from solver import Parameters
 from solver.game.analysis import published
 from solver.game.existence.band import band_curve, what_matters
 
-OPTIONS: Options = {"vary": Choice("Altruism", {"hers": "Hers", "his": "His", "both": "Both"}, "hers")}
+OPTIONS = {"vary": Choice("Altruism", {"hers": "Hers", "his": "His", "both": "Both"}, "hers")}
 ACROSS = {
     "hers": "Her generosity, <i>a</i> = α<sup>1/γ</sup>",
     "his": "His generosity, <i>a</i>′ = α′<sup>1/γ</sup>",
@@ -25,7 +25,7 @@ def draw(subject: Subject, vary: str) -> Spec:
     """`subject.analysis` is a BandCurve."""
     p, curve, narrow = subject.result.parameters, subject.analysis, subject.narrow
     edges = np.r_[p.mean_sigma, curve.lower, curve.upper]
-    top = spec.steady(1.05 * edges[np.isfinite(edges)].max(), 0.085)
+    top = spec.round_up(1.05 * edges[np.isfinite(edges)].max(), 0.085)
     panels = Panels(subject, 1, 1)
     title = "With both equally altruistic" if vary == "both" else "With the other's altruism as it is"
     panels.axes(0, title, axis(ACROSS[vary], 0, 1), axis("Wealth volatility, σ", 0, top, tickformat=".1~%"))
@@ -40,7 +40,7 @@ def draw(subject: Subject, vary: str) -> Spec:
             panels.add(0, {
                 "x": curve.a[run], "y": edge[run], "mode": "lines", "line": {"color": spec.FAMILY, "width": 2},
                 "name": "Gifts always wait", "legendgroup": "band", **(filled if name == "highest" else {}),
-                "hovertemplate": f"{name} σ %{{y:.2%}} at generosity %{{x}}<extra></extra>",
+                "hover": f"{name} σ %{{y:.2%}} at generosity %{{x}}",
             })  # fmt: skip
     if vary == "both":
         _add_published(panels, p)
@@ -64,7 +64,7 @@ def explain(subject: Subject, vary: str) -> str:
     text += f"At the current preferences the paper's equilibrium exists for {eq.band}. "
     if vary == "both":
         return text + "The paper's Tables 2 and 3 are shown at their own γ (0.5, 1, 2, 4 or 8), ρ and r."
-    return text + "Close to its edges, the incomes can still rule the equilibrium out." * bool(eq.band.lower)
+    return text + "Close to its edges, the incomes can still rule the equilibrium out." if eq.band.lower else text
 
 
 def table(subject: Subject, vary: str) -> Table:
@@ -74,11 +74,8 @@ def table(subject: Subject, vary: str) -> Table:
 def _add_current(panels: Panels, p: Parameters, vary: str, **style: Any) -> None:
     for whose, a, colour, symbol in (("hers", p.a, spec.HER, "circle"), ("his", p.a_prime, spec.HIS, "diamond")):
         if vary in (whose, "both"):
-            panels.add(0, {
-                "x": [a], "y": [p.mean_sigma], "mode": "markers", "cliponaxis": False, "showlegend": True,
-                "marker": {"color": colour, "symbol": symbol, "size": 15, "line": {"color": "white", "width": 2}},
-                "name": f"Now ({whose})", "hovertemplate": "generosity %{x:.3~f}, σ = %{y:.2%}<extra></extra>", **style,
-            })  # fmt: skip
+            marker, hover = spec.disc(colour, 15) | {"symbol": symbol}, "generosity %{x:.3~f}, σ = %{y:.2%}"
+            panels.markers(0, [a], [p.mean_sigma], marker, f"Now ({whose})", cliponaxis=False, hover=hover, **style)
 
 
 def _add_published(panels: Panels, p: Parameters) -> None:
@@ -90,11 +87,9 @@ def _add_published(panels: Panels, p: Parameters) -> None:
         for a, printed in zip(published.GENEROSITIES, table[p.gamma], strict=True)
         if printed.endswith("%")
     ]
-    panels.add(0, {
-        "x": [a for a, _ in cells], "y": [sigma for _, sigma in cells], "mode": "markers", "showlegend": True,
-        "marker": {"color": spec.INK, "symbol": "x-thin-open", "size": 9, "line": {"width": 2}},
-        "name": "Published bounds", "hovertemplate": "published %{y:.1%}<extra></extra>",
-    })  # fmt: skip
+    x, y = [a for a, _ in cells], [sigma for _, sigma in cells]
+    marker = {"color": spec.INK, "symbol": "x-thin-open", "size": 9, "line": {"width": 2}}
+    panels.markers(0, x, y, marker, "Published bounds", hover="published %{y:.1%}")
 
 
 def _inputs(context: Context) -> Arguments:
@@ -102,14 +97,6 @@ def _inputs(context: Context) -> Arguments:
 
 
 VIEW = View(
-    "existence",
-    "Existence",
-    draw,
-    explain,
-    table,
-    OPTIONS,
-    "Tables 2 and 3",
-    compares=True,
-    analysis=band_curve,
-    inputs=_inputs,
-)
+    "existence", "Existence", draw, explain, table, OPTIONS, "Tables 2 and 3",
+    compares=True, analysis=band_curve, inputs=_inputs,
+)  # fmt: skip

@@ -1,4 +1,4 @@
-"""What each player would gain from an efficient contract, at the selected state (the paper's Figure 8)."""
+"""Show what each player would gain from an efficient contract, at the selected state (the paper's Figure 8)."""
 
 import math
 
@@ -13,7 +13,7 @@ from solver.core.statistics import amount
 from solver.game.analysis.state import Gains
 
 WEIGHTS = (1 - np.cos(np.linspace(0, np.pi, 201))) / 2
-"""Dense at the ends, where gains are steep if altruism is weak."""
+"""The weights are dense at the ends, where gains are steep if altruism is weak."""
 PERFECT = "With perfect altruism the family is already efficient, so no contract gains anything."
 
 
@@ -21,24 +21,18 @@ def draw(subject: Subject) -> Spec:
     gains = _gains(subject)
     if gains is None:
         return nothing_to_draw(PERFECT if subject.result.efficiency else UNSOLVED)
-    panels, accepted, top = Panels(subject, 1, 1), gains.accepted(), spec.steady(3 * gains.inefficiency, 0.025)
+    panels, accepted, top = Panels(subject, 1, 1), gains.accepted(), spec.round_up(3 * gains.inefficiency, 0.025)
     y = axis("Gain, as a share of consumption", -top, top, tickformat=".1~%", zeroline=True, zerolinecolor=spec.MUTED)
     panels.axes(0, "Gains from an efficient contract", axis("Planner's weight on her, η", 0, 1), y)
     if accepted:
-        panels.add(0, {
-            "x": np.repeat(accepted, 2), "y": [-top, top, top, -top], "mode": "none", "fill": "toself",
-            "fillcolor": spec.tint(spec.FAMILY, 0.15), "name": "Both accept", "showlegend": True, "hoverinfo": "skip",
-        })  # fmt: skip
+        corners = np.repeat(accepted, 2), [-top, top, top, -top]
+        panels.polygon(0, *corners, spec.tint(spec.FAMILY, 0.15), name="Both accept", showlegend=True)
     for of in subject.both:
         if theirs := _gains(of):
             for whose, curve, line in zip(("Her", "His"), theirs.at(WEIGHTS).T, spec.LINES, strict=True):
-                hover = "%{y:+.2%} at η = %{x:.3f}<extra></extra>"
-                panels.curve(0, of, WEIGHTS, curve, line, f"{whose} gain", hovertemplate=hover)
-    panels.add(0, {
-        "x": [gains.her_weight], "y": [gains.inefficiency], "mode": "markers", "showlegend": True,
-        "marker": {"color": spec.INK, "size": 12, "line": {"color": "white", "width": 2}},
-        "name": f"Equal gains: γ* = {gains.inefficiency:.2%}", "hovertemplate": "η* = %{x:.3f}<extra></extra>",
-    })  # fmt: skip
+                panels.curve(0, of, WEIGHTS, curve, line, f"{whose} gain", hover="%{y:+.2%} at η = %{x:.3f}")
+    name = f"Equal gains: γ* = {gains.inefficiency:.2%}"
+    panels.markers(0, [gains.her_weight], [gains.inefficiency], spec.disc(spec.INK, 12), name, hover="η* = %{x:.3f}")
     return panels.finish("gains")
 
 

@@ -1,4 +1,4 @@
-"""A family's history from the selected state, over the phase diagram and through time (the paper's Figure 6)."""
+"""Show a family's history from the selected state, over the phase diagram and through time (the paper's Figure 6)."""
 
 from typing import Any
 
@@ -7,13 +7,13 @@ import numpy as np
 from dashboard.views.common import spec
 from dashboard.views.common.animation import Moving, animated, cursor
 from dashboard.views.common.comparison import regridded
-from dashboard.views.common.incomes import TITLES, at, in_words
+from dashboard.views.common.incomes import TITLES, each_player, in_words
 from dashboard.views.common.maps import Plane, add_arrows
 from dashboard.views.common.options import YEAR, Choice, Number, Options
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
-from dashboard.views.game.drift import lattice
+from dashboard.views.game.drift import arrow_grid
 from solver.core.statistics import amount
 from solver.game.analysis.simulation import History, history
 from solver.numerics import Array
@@ -35,9 +35,9 @@ OPTIONS: Options = {
 }
 SERIES = {"wealth": "Wealth", "consumption": "Consumption and income, per year", "gift": "Gifts, per year"}
 FRAME = 10
-"""Steps from one frame to the next."""
+"""A frame follows the last after this many steps."""
 TRACED = 25
-"""The families of a fan whose paths are drawn."""
+"""The paths of this many of a fan's families are drawn."""
 MIDDLE = (0.1, 0.9)
 
 
@@ -52,14 +52,14 @@ def draw(subject: Subject, year: float | None, **_: Any) -> Spec:
     if subject.narrow:
         panels.layout["height"] = 1100
     panels.places[0] = [0, left], [0, 1]
-    usual = {"wealth": spec.window(eq) * 0.4, "consumption": p.income_scale, "gift": p.income_scale / 15}
-    tops = {name: spec.steady(1.03 * _highest(subject, name), usual[name]) for name in SERIES}
+    usual = {"wealth": spec.plot_edge(eq) * 0.4, "consumption": p.income_scale, "gift": p.income_scale / 15}
+    tops = {name: spec.round_up(1.03 * _highest(subject, name), usual[name]) for name in SERIES}
     trail, dots = _add_phase_diagram(panels, subject, tops["wealth"])
     cursors = []
     for panel, (name, title) in enumerate(SERIES.items(), start=1):
         labelled, span = panel == 3 or subject.narrow, (-0.04 * tops[name], tops[name])
-        x = axis("Years" * labelled, 0, time[-1], showticklabels=labelled, **({"matches": "x2"} if panel > 1 else {}))
-        panels.axes(panel, title, x, axis("", *span, nticks=4))
+        x = axis("Years" if labelled else "", 0, time[-1], showticklabels=labelled)
+        panels.axes(panel, title, x | {"matches": "x2"} if panel > 1 else x, axis("", *span, nticks=4))
         for of in subject.both:
             _add_series(panels, panel, of, name, banded=of is subject)
         cursors.append(cursor(panels, panel, span))
@@ -67,11 +67,9 @@ def draw(subject: Subject, year: float | None, **_: Any) -> Spec:
 
     def frame(index: int) -> Moving:
         step = FRAME * index
-        so_far = wealth[0, : (step + 1) * (len(wealth) == 1) : 2]
-        moving = {
-            trail: {"x": so_far[:, 0], "y": so_far[:, 1]},
-            dots: {"x": wealth[:, step, 0], "y": wealth[:, step, 1]},
-        }
+        so_far = wealth[0, : step + 1 if len(wealth) == 1 else 0 : 2]  # a fan has no trail
+        now = wealth[:, step]
+        moving = {trail: {"x": so_far[:, 0], "y": so_far[:, 1]}, dots: {"x": now[:, 0], "y": now[:, 1]}}
         return moving | {each: {"x": np.full(2, time[step])} for each in cursors}
 
     figure = panels.finish(f"history {time[-1]} {tops}")
@@ -94,9 +92,10 @@ def explain(subject: Subject, kind: str, switch: str, switch_year: float, years:
         switched = f"{'her' if switch == 'hers' else 'his'} income switches in year {switch_year:g}"
         script = "there are no wealth shocks, and " + (switched if switch != "none" else "incomes stay as they are")
         text = f"{start}; {script if kind == 'scripted' else 'wealth and incomes then meet random shocks'}. "
-        text += f"{_fate(history, 1).capitalize()}; {_fate(history, 0)}."
-    astray = history.wealth.max() > spec.TRUSTED * subject.result.w[-1]
-    return text + " Wealth comes near the top of the grid, whose edge bends the policies." * bool(astray)
+        text += f"{_describe_outcome(history, 1).capitalize()}; {_describe_outcome(history, 0)}."
+    if history.wealth.max() > spec.TRUSTED * subject.result.w[-1]:
+        text += " Wealth comes near the top of the grid, whose edge bends the policies."
+    return text
 
 
 def table(subject: Subject, **_: Any) -> Table:
@@ -109,7 +108,7 @@ def table(subject: Subject, **_: Any) -> Table:
     return {"family": np.arange(1, len(history.wealth) + 1)[:, np.newaxis], "year": history.time, **columns}
 
 
-def _fate(history: History, side: int) -> str:
+def _describe_outcome(history: History, side: int) -> str:
     who, broke, helped = ("she", "he")[side], history.wealth[0, :, side] == 0, history.gift[0, :, 1 - side] > 0
     if not broke.any():
         return f"{who} is never broke" + (", but gets early gifts" if helped.any() else "")
@@ -117,18 +116,14 @@ def _fate(history: History, side: int) -> str:
     if not helped.any():
         return f"{text}, and gets nothing"
     most = amount(history.gift[0, :, 1 - side].max())
-    return f"{text}, and gets gifts of up to {most} a year " + (
-        "to the end" if helped[-1] else f"until year {history.time[helped][-1]:.1f}"
-    )
+    until = "to the end" if helped[-1] else f"until year {history.time[helped][-1]:.1f}"
+    return f"{text}, and gets gifts of up to {most} a year {until}"
 
 
 def _highest(subject: Subject, name: str) -> float:
     names = (name, "income") if name == "consumption" else (name,)
-    return max(
-        np.quantile(getattr(of.analysis, each)[:, ::2], MIDDLE[1], axis=0).max()
-        for of in subject.both
-        for each in names
-    )
+    series = [getattr(of.analysis, each) for of in subject.both for each in names]
+    return max(np.quantile(values[:, ::2], MIDDLE[1], axis=0).max() for values in series)
 
 
 def _add_series(panels: Panels, panel: int, of: Subject, name: str, *, banded: bool) -> None:
@@ -137,15 +132,13 @@ def _add_series(panels: Panels, panel: int, of: Subject, name: str, *, banded: b
         values, colour = getattr(history, name)[..., side], line["color"]
         if banded and len(values) > 1:
             low, high = np.quantile(values[:, ::5], MIDDLE, axis=0)
-            panels.add(panel, {
-                "x": np.r_[history.time[::5], history.time[::-5]], "y": np.r_[low, high[::-1]], "mode": "none",
-                "fill": "toself", "fillcolor": spec.tint(colour, 0.14), "hoverinfo": "skip", "legendgroup": whose,
-            })  # fmt: skip
+            x, y = np.r_[history.time[::5], history.time[::-5]], np.r_[low, high[::-1]]
+            panels.polygon(panel, x, y, spec.tint(colour, 0.14), legendgroup=whose)
         if banded and name == "consumption":
-            income, dotted = _mean(history.income[..., side]), {"color": colour, "width": 1.5, "dash": "dot"}
+            income, dotted = _mean(history.income[..., side]), spec.dotted(colour)
             panels.curve(panel, of, history.time, income, dotted, f"{('Her', 'His')[side]} income", hoverinfo="skip")
-        hover = "%{y:,.4~r} in year %{x:.3~r}<extra></extra>"
-        panels.curve(panel, of, history.time, _mean(values), line | {"width": 2.2}, whose, hovertemplate=hover)
+        hover = "%{y:,.4~r} in year %{x:.3~r}"
+        panels.curve(panel, of, history.time, _mean(values), line | {"width": 2.2}, whose, hover=hover)
 
 
 def _mean(values: Array) -> Any:
@@ -153,16 +146,16 @@ def _mean(values: Array) -> Any:
 
 
 def _path(wealth: Array) -> tuple[Array, Array]:
-    """Her mean wealth and his."""
+    """Return the paths of her mean wealth and his."""
     return _mean(wealth[..., 0]), _mean(wealth[..., 1])
 
 
 def _add_phase_diagram(panels: Panels, subject: Subject, edge: float) -> tuple[int, int]:
-    """Returns the traces of the path so far, and of where the families are now."""
+    """Draw the first panel. Return the traces of the path so far, and of where the families are now."""
     eq, wealth, incomes = subject.result, subject.analysis.wealth, f"{subject.state.y}-{subject.state.y_prime}"
     panels.wealth_map(0, f"Drift: {TITLES[incomes].lower()}", (-0.05 * edge, edge), incomes, showgrid=False)
-    w, years = np.linspace(0, 0.9 * edge, 8), lattice(eq, edge, 8)[1]
-    drift = np.array([regridded(at(player.drift, incomes), eq.w, w) for player in (eq.her, eq.his)])
+    w, years = np.linspace(0, 0.9 * edge, 8), arrow_grid(eq, edge, 8)[1]
+    drift = np.array([regridded(each, eq.w, w) for each in each_player(eq, "drift", incomes)])
     faint = {"line": {"color": "#b9c0ca", "width": 1.2}, "layer": "below"}
     add_arrows(panels, 0, Plane.square(w, edge), years * drift, 1, faint)
     if subject.pinned:
@@ -179,20 +172,11 @@ def _add_phase_diagram(panels: Panels, subject: Subject, edge: float) -> tuple[i
 
 
 def _inputs(context: Context) -> Arguments:
-    luck = {name: value for name, value in context.chosen.items() if name != "year"}
-    return {"eq": context.result, "start": context.state, **luck}
+    options = {name: value for name, value in context.chosen.items() if name != "year"}
+    return {"eq": context.result, "start": context.state, **options}
 
 
 VIEW = View(
-    "history",
-    "History",
-    draw,
-    explain,
-    table,
-    OPTIONS,
-    "Figure 6",
-    "needed",
-    compares=True,
-    analysis=history,
-    inputs=_inputs,
-)
+    "history", "History", draw, explain, table, OPTIONS, "Figure 6", "needed",
+    compares=True, analysis=history, inputs=_inputs,
+)  # fmt: skip

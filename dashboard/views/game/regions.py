@@ -1,13 +1,10 @@
-"""The regions of the paper's section 4.2, and the transfer motives that decide whether this is an equilibrium."""
-
-from functools import partial
+"""Show the regions of the paper's section 4.2, and the transfer motives that decide whether this is an equilibrium."""
 
 import numpy as np
 
 from dashboard.views.common import comparison, spec
-from dashboard.views.common.incomes import at, by_state, choice
-from dashboard.views.common.maps import Plane, add_contours, outline
-from dashboard.views.common.options import Options
+from dashboard.views.common.incomes import at, by_state, choice, each_player
+from dashboard.views.common.maps import Plane, above, add_contours, contour, outline
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
@@ -16,30 +13,30 @@ from solver.game.analysis.state import DISTORTED, euler_distortions, regions
 from solver.game.ergodic import first_gift
 from solver.numerics import Array
 
-OPTIONS: Options = {"incomes": choice("low-low")}
+OPTIONS = {"incomes": choice("low-low")}
 OVERCONSUMING = "#e0a520"
 MOTIVE_SCALE: spec.Scale = [[0, "#aab4c2"], [0.8, "#f7f8fa"], [0.95, "white"], [0.96, "#f3aab5"], [1, "#e8788a"]]
 
 
 def draw(subject: Subject, incomes: str) -> Spec:
-    eq, edge = subject.result, spec.window(subject.result)
+    eq, edge = subject.result, spec.plot_edge(subject.result)
     panels = Panels(subject, 3, 3, gap=(0.075 if subject.pinned else 0.035, 0))
-    titles = (
-        ("Change in her motive", "Change in his") if subject.pinned else ("Her transfer motive", "His transfer motive")
-    )
+    titles = "Her transfer motive", "His transfer motive"
+    if subject.pinned:
+        titles = "Change in her motive", "Change in his"
+        panels.layout["margin"]["r"] += 36
     for panel, title in enumerate(("Regions", *titles)):
         panels.wealth_map(panel, title, (-spec.STRIP * edge, edge), incomes, shared=True, showgrid=False)
     for of in subject.both:
         _add_regions(panels, of, subject, incomes)
-    for side in range(2):
+    for side, motive in enumerate(each_player(eq, "motive", incomes)):
         if subject.pinned:
-            comparison.add_difference(panels, side + 1, subject, edge, partial(_motive, side, incomes), ".1~%")
+            before = each_player(subject.pinned.result, "motive", incomes)[side]
+            comparison.add_difference(panels, side + 1, subject, motive, before, ".1~%")
         else:
             crowded = subject.width < 900 and not subject.narrow
             levels = np.linspace(-0.8, 0, 5) if crowded else np.linspace(-0.9, 0, 10)
-            plane, motive = Plane.square(eq.w, edge), _motive(side, incomes, eq)
-            add_contours(panels, side + 1, plane, motive, levels, MOTIVE_SCALE, "motive", ".0%")
-    panels.layout["margin"]["r"] += 36 * bool(subject.pinned)
+            add_contours(panels, side + 1, Plane.square(eq.w, edge), motive, levels, MOTIVE_SCALE, "motive", ".0%")
     return panels.finish("regions")
 
 
@@ -52,39 +49,34 @@ def explain(subject: Subject, incomes: str) -> str:
         f"passing a unit of wealth to the other, as a share of its worth to the giver; {rule}"
         f"{'' if subject.pinned else ' (red)'}. Up to a wealth of {eq.grid.judged_up_to(eq.parameters):,.6g}, at any "
         f"incomes, it peaks at {eq.largest_motive:.1%}."
-    ) + comparison.HOW_TO_READ * bool(subject.pinned)
+    ) + (comparison.HOW_TO_READ if subject.pinned else "")
 
 
 def table(subject: Subject, incomes: str) -> Table:
     eq = subject.result
-    region = regions(
-        eq.her.gift + eq.his.gift + eq.her.early_gift + eq.his.early_gift, np.maximum(*euler_distortions(eq))
-    )
+    gifts = eq.her.gift + eq.his.gift + eq.her.early_gift + eq.his.early_gift
+    region = regions(gifts, np.maximum(*euler_distortions(eq)))
     return by_state(eq, incomes, region=region, her_motive=eq.her.motive, his_motive=eq.his.motive)
 
 
-def _motive(side: int, incomes: str, eq: Equilibrium) -> Array:
-    return at((eq.her, eq.his)[side].motive, incomes)
-
-
 def _add_regions(panels: Panels, of: Subject, subject: Subject, incomes: str) -> None:
-    eq, edge, nodes = of.result, spec.window(subject.result), spec.map_nodes(of.result.w)[1:]
+    eq, edge, nodes = of.result, spec.plot_edge(subject.result), spec.map_nodes(of.result.w)[1:]
     distortion, border = at(np.maximum(*euler_distortions(eq)), incomes), {"color": OVERCONSUMING, "width": 1.5}
     if of is subject:
-        panels.add(0, {
-            "type": "contour", "x": eq.w[nodes], "y": eq.w[nodes], "z": spec.as_map(distortion, nodes),
-            "contours": {"type": "constraint", "operation": "<", "value": DISTORTED},
-            "fillcolor": spec.tint(OVERCONSUMING, 0.35), "line": border, "name": "Overconsumption", "showlegend": True,
-            "hovertemplate": spec.AT_STATE + "Euler distortion %{z:.2%}<extra></extra>",
-        })  # fmt: skip
+        fill = {"fillcolor": spec.tint(OVERCONSUMING, 0.35), "name": "Overconsumption", "showlegend": True}
+        hover = spec.AT_STATE + "Euler distortion %{z:.2%}"
+        panels.add(0, contour(eq.w, distortion, nodes, above(DISTORTED), line=border, hover=hover, **fill))
         _label_self_sufficient(panels, eq, distortion)
     else:
         panels.curve(0, of, *outline(eq.w[1:], distortion[1:, 1:], [DISTORTED]), border | {"color": spec.INK})
     for who, player, line in zip(("She", "He"), (eq.her, eq.his), spec.LINES, strict=True):
         if (giving := at(player.early_gift, incomes) > 0)[spec.within(eq, edge)].any():
             around = outline(eq.w, giving.astype(float), [0.5])
-            panels.curve(0, of, *around, {"color": line["color"], "width": 1.5}, f"{who} gives early", hoverinfo="skip")
-    gifts, beside = (at(eq.her.gift, incomes)[:, 0], at(eq.his.gift, incomes)[0]), -0.022 * edge * (of is not subject)
+            panels.curve(0, of, *around, spec.solid(line["color"], 1.5), f"{who} gives early", hoverinfo="skip")
+    gifts, beside = (
+        (at(eq.her.gift, incomes)[:, 0], at(eq.his.gift, incomes)[0]),
+        -0.0 if of is subject else -0.022 * edge,
+    )
     for who, gift, line in zip(("She", "He"), gifts, spec.LINES, strict=True):
         start = first_gift(eq.w, gift)
         along = [None, None] if start is None else [start, float(eq.w[gift > 0][-1])]
@@ -97,7 +89,7 @@ def _label_self_sufficient(panels: Panels, eq: Equilibrium, distortion: Array) -
     from scipy.ndimage import distance_transform_edt  # it is slow to import, and every command loads the views
 
     shares = np.linspace(0, 1, 41)
-    nodes = np.abs(eq.w[:, np.newaxis] - shares * spec.window(eq)).argmin(axis=0)
+    nodes = np.abs(eq.w[:, np.newaxis] - shares * spec.plot_edge(eq)).argmin(axis=0)
     room = distance_transform_edt(np.pad(distortion[np.ix_(nodes, nodes)] < DISTORTED, 1))[1:-1, 1:-1]
     if room.max() > 3:
         x, y = (float(shares[index]) for index in np.unravel_index(room.argmax(), room.shape))

@@ -1,11 +1,10 @@
-"""Where each player takes a fair gamble, in the risk-taking equilibrium (the paper's Figure 11)."""
+"""Show where each player takes a fair gamble, in the risk-taking equilibrium (the paper's Figure 11)."""
 
 import numpy as np
 
 from dashboard.views.common import spec
-from dashboard.views.common.incomes import TITLES, at, by_state, choice, several
-from dashboard.views.common.maps import outline
-from dashboard.views.common.options import Options
+from dashboard.views.common.incomes import TITLES, by_state, choice, each_player, several
+from dashboard.views.common.maps import above, contour, outline
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Arguments, Subject, Table, View
@@ -14,9 +13,9 @@ from solver.core.declaration import quantities
 from solver.core.statistics import amount
 from solver.numerics import Array
 
-OPTIONS: Options = {"incomes": choice("high-high", all="All four")}
+OPTIONS = {"incomes": choice("high-high", all="All four")}
 SHADES = (0.1, 0.5, 0.9)
-"""Shares of wealth staked. A grid blurs the thin end of a wedge, which the middle level alone would lose."""
+"""Shades begin at these stakes. A grid blurs the thin end of a wedge, which the middle level alone would lose."""
 
 
 def with_gambles(arguments: Arguments) -> Arguments:
@@ -35,28 +34,25 @@ def draw(subject: Subject, incomes: str) -> Spec:
     for panel, state in enumerate(states):
         panels.wealth_map(panel, TITLES[state], (0, edge), state, shared=True)
         panels.guide(panel, (0, edge), (0, edge))
-        for name, line, stake in zip(("She gambles", "He gambles"), spec.LINES, _stakes(eq, state), strict=True):
-            z = spec.as_map(stake.round(3), nodes)
+        stakes = each_player(eq, "risky_share", state)
+        for name, line, stake in zip(("She gambles", "He gambles"), spec.LINES, stakes, strict=True):
             for level in SHADES:
                 outer = level == SHADES[0]
-                panels.add(panel, {
-                    "type": "contour", "x": eq.w[nodes], "y": eq.w[nodes], "z": z,
-                    # plotly shades where the constraint fails
-                    "contours": {"type": "constraint", "operation": "<", "value": level},
-                    "fillcolor": spec.tint(line["color"], 0.2 + 0.5 * level), "line": line | {"width": 1.5 * outer},
-                    "name": name, "legendgroup": name, "showlegend": panel == 0 and outer, "hoverinfo": "skip",
-                })  # fmt: skip
+                fill = {"fillcolor": spec.tint(line["color"], 0.2 + 0.5 * level), "hoverinfo": "skip"}
+                legend = {"name": name, "legendgroup": name, "showlegend": panel == 0 and outer}
+                border = line | {"width": 1.5 if outer else 0.0}
+                panels.add(panel, contour(eq.w, stake.round(3), nodes, above(level), line=border, **fill, **legend))
         if pinned := subject.pinned:
-            border = outline(pinned.result.w, np.maximum(*_stakes(pinned.result, state)), SHADES[:1])
-            panels.curve(panel, pinned, *border, {"color": spec.INK, "width": 0})
-        if not any((stake[spec.within(eq, edge)] > SHADES[0]).any() for stake in _stakes(eq, state)):
+            before = np.maximum(*each_player(pinned.result, "risky_share", state))
+            panels.curve(panel, pinned, *outline(pinned.result.w, before, SHADES[:1]), spec.solid(spec.INK, 0))
+        if not any((stake[spec.within(eq, edge)] > SHADES[0]).any() for stake in stakes):
             panels.note(panel, "No one gambles.", 0.5, 0.5, bgcolor="white")
     return panels.finish(f"risk-taking {incomes}")
 
 
 def explain(subject: Subject, incomes: str) -> str:
     eq, state = subject.result, several(incomes)[-1]
-    hers, his = (stake[spec.within(eq, _edge(eq))] for stake in _stakes(eq, state))
+    hers, his = (stake[spec.within(eq, _edge(eq))] for stake in each_player(eq, "risky_share", state))
     text = (
         "In this game wealth is safe, but the poorer player may stake it on a fair gamble of volatility σ, which "
         f"pays where the other would cushion a loss. Shades mark stakes above {', '.join(f'{s:.0%}' for s in SHADES)}. "
@@ -65,35 +61,22 @@ def explain(subject: Subject, incomes: str) -> str:
 
 
 def table(subject: Subject, incomes: str) -> Table:
-    return by_state(
-        subject.result, incomes, her_stake=subject.result.her.risky_share, his_stake=subject.result.his.risky_share
-    )
+    eq = subject.result
+    return by_state(eq, incomes, her_stake=eq.her.risky_share, his_stake=eq.his.risky_share)
 
 
 def _edge(eq: Equilibrium) -> float:
     """The wedges widen with wealth, so show all that can be trusted."""
-    return max(spec.window(eq), eq.grid.judged_up_to(eq.parameters))
-
-
-def _stakes(eq: Equilibrium, state: str) -> tuple[Array, Array]:
-    return at(eq.her.risky_share, state), at(eq.his.risky_share, state)
+    return max(spec.plot_edge(eq), eq.grid.judged_up_to(eq.parameters))
 
 
 def _onset(w: Array, stake: Array, other: str) -> str:
-    """`stake` is indexed `[other's wealth, own wealth]`."""
+    """Say where a player begins to gamble. `stake` is indexed `[other's wealth, own wealth]`."""
     gambles = np.flatnonzero((stake > SHADES[0]).any(axis=1))
     return f"gambles once {other} holds {amount(w[gambles[0]])}" if gambles.size else "does not gamble"
 
 
 VIEW = View(
-    "risk-taking",
-    "Risk-taking",
-    draw,
-    explain,
-    table,
-    OPTIONS,
-    "Figure 11",
-    "shown",
-    compares=True,
-    solves=with_gambles,
-)
+    "risk-taking", "Risk-taking", draw, explain, table, OPTIONS, "Figure 11", "shown",
+    compares=True, solves=with_gambles,
+)  # fmt: skip

@@ -1,4 +1,4 @@
-"""How families that start at the selected state spread out, towards the ergodic law."""
+"""Show how families that start at the selected state spread out, towards the ergodic law."""
 
 import itertools
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from dashboard.views.common import spec
-from dashboard.views.common.animation import LOG_YEARS, Moving, along, animated, cursor
+from dashboard.views.common.animation import Moving, add_over_time, animated, cursor, log_time, log_years
 from dashboard.views.common.incomes import in_words
 from dashboard.views.common.maps import outline
-from dashboard.views.common.options import YEAR, Options
+from dashboard.views.common.options import YEAR
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import Spec, axis
+from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.game import ergodic
 from solver import Equilibrium
@@ -20,12 +20,13 @@ from solver.game.analysis.transitions import spreading
 from solver.game.verification import ONE_HOUSEHOLD
 from solver.numerics import Array
 
-OPTIONS: Options = {"year": YEAR}
+OPTIONS = {"year": YEAR}
 FIRST_SHOWN = 10
-ASTRAY = 0.05
+NEAR_TOP = 0.05
+"""The caption warns once this share of families is near the top of the grid."""
 DECADES = 4
 CELLS = 61
-"""Cells a side, at most: every frame is sent at once."""
+"""A map has at most this many cells a side, since every frame is sent at once."""
 
 
 def draw(subject: Subject, year: float | None) -> Spec:
@@ -33,19 +34,20 @@ def draw(subject: Subject, year: float | None) -> Spec:
     eq, law = subject.result, subject.analysis
     if law.years.size == 1:
         return nothing_to_draw(ONE_HOUSEHOLD if eq.verdict.is_solved else eq.verdict.why_no_law)
-    edge = spec.steady(1.1 * max(subject.state.w, subject.state.w_prime), ergodic.extent(eq))
+    edge = spec.round_up(1.1 * max(subject.state.w, subject.state.w_prime), ergodic.extent(eq))
     edge, panels = min(edge, eq.w[-1]), Panels(subject, 2, 2, gap=(0.14, 0))
-    panels.layout["margin"]["r"] += 30 * subject.narrow
+    if subject.narrow:
+        panels.layout["margin"]["r"] += 30
     pinned = subject.pinned if subject.pinned and subject.pinned.analysis.years.size > 1 else None
 
     borders, densities = _densities(eq.w, law.mass, edge)
     ceiling = round(float(np.log10(300 / edge**2)))
     panels.wealth_map(0, "Density of families", (borders[0], edge), "", showgrid=False)
-    cloud = panels.add(0, {
+    heat = panels.add(0, {
         "type": "heatmap", "x": borders, "y": borders, "zmin": ceiling - DECADES, "zmax": ceiling,
         "colorscale": [[0, "white"], [0.4, "#93cfb9"], [0.7, spec.FAMILY], [1, "#06281f"]],
         "colorbar": panels.colour_bar(0, **ergodic.powers_of_ten(ceiling - DECADES, ceiling)),
-        "hovertemplate": "log₁₀ density %{z:.2f}<extra></extra>",
+        "hover": "log₁₀ density %{z:.2f}",
     })  # fmt: skip
     for ends in itertools.permutations([(0, 0), (borders[0], edge)]):
         panels.guide(0, ends[0], ends[1], spec.tint(spec.INK, 0.4))
@@ -55,21 +57,20 @@ def draw(subject: Subject, year: float | None) -> Spec:
     elif eq.ergodic is not None:
         lines = _outline(eq, eq.ergodic.sum(axis=(2, 3)), levels)
         panels.curve(0, subject, *lines, thin | {"dash": "dot"}, "Long run", hoverinfo="skip")
-    panels.axes(1, "Shares over time", LOG_YEARS, axis("Share of families", -0.01, 1.01, tickformat=".0%"))
+    panels.axes(1, "Shares over time", log_years(), spec.share_axis("Share of families"))
     for of in [pinned, subject] if pinned else [subject]:
         _add_shares(panels, of)
     now = cursor(panels, 1, (0, 1))
     logs = np.log10(np.maximum(densities, 10 ** (ceiling - DECADES))).round(2).astype(np.float32)
 
     def frame(index: int) -> Moving:
-        moving: Moving = {cloud: {"z": logs[index].T}, now: {"x": np.full(2, along(law.years[index]))}}
+        moving: Moving = {heat: {"z": logs[index].T}, now: {"x": np.full(2, log_time(law.years[index]))}}
         if pinned:
             moving[theirs] = dict(zip("xy", _outline(pinned.result, pinned.analysis.mass[index], levels), strict=True))
         return moving
 
-    return animated(
-        panels.finish(f"spreading {edge}"), law.years, FIRST_SHOWN if year is None else year, frame, seconds=8
-    )
+    figure = panels.finish(f"spreading {edge}")
+    return animated(figure, law.years, FIRST_SHOWN if year is None else year, frame, seconds=8)
 
 
 def explain(subject: Subject, **_: Any) -> str:
@@ -80,13 +81,12 @@ def explain(subject: Subject, **_: Any) -> str:
         "and luck then drives them apart. The strips along the axes hold those who are broke."
     )
     high = eq.w > spec.TRUSTED * eq.w[-1]
-    astray = law.years[law.mass[:, np.logical_or.outer(high, high)].sum(axis=1) > ASTRAY]
-    if astray.size:
-        text += (
-            f" From year {astray[0]:g}, over {ASTRAY:.0%} come near the top of the grid, whose edge bends the policies."
-        )
+    late = law.years[law.mass[:, np.logical_or.outer(high, high)].sum(axis=1) > NEAR_TOP]
+    if late.size:
+        text += f" From year {late[0]:g}, over {NEAR_TOP:.0%} come near the top of the grid, "
+        text += "whose edge bends the policies."
     if eq.ergodic is None:
-        return text + " At these parameters they settle to no single law." * (law.years.size > 1)
+        return text + " At these parameters they settle to no single law." if law.years.size > 1 else text
     near = law.years[law.distance < 0.1]
     when = f"by year {near[0]:g}" if near.size else f"not even by year {law.years[-1]:g}"
     return text + f" Nine tenths of the distribution overlaps with the ergodic one {when}."
@@ -98,7 +98,7 @@ def table(subject: Subject, **_: Any) -> Table:
 
 
 def _densities(w: Array, mass: Array, edge: float) -> tuple[Array, Array]:
-    """The borders of cells up to `edge`, and the mass over the area of each, strips included."""
+    """Return the borders of cells up to `edge`, and the mass over the area of each, strips included."""
     shown = min(int(np.count_nonzero(w <= edge)) + 1, w.size)
     firsts = np.r_[0, np.arange(1, shown, -(-shown // CELLS))]
     merged = np.add.reduceat(np.add.reduceat(mass[:, :shown, :shown], firsts, axis=1), firsts, axis=2)
@@ -112,25 +112,13 @@ def _outline(eq: Equilibrium, mass: Array, levels: Array) -> tuple[Array, Array]
 
 def _add_shares(panels: Panels, of: Subject) -> None:
     law = of.analysis
-    series = [
-        ("She is broke", law.mass[:, 0].sum(axis=1), spec.HER_LINE),
-        ("He is broke", law.mass[:, :, 0].sum(axis=1), spec.HIS_LINE),
-        ("Not yet as in the long run", law.distance, {"color": spec.MUTED, "width": 1.5}),
-    ]
-    for name, shares, line in series[: 2 if of.result.ergodic is None else 3]:
-        hover = {"customdata": law.years, "hovertemplate": "%{y:.1%} in year %{customdata}<extra></extra>"}
-        panels.curve(1, of, along(law.years), shares, line, name, **hover)
+    add_over_time(panels, of, law.mass[:, 0].sum(axis=1), spec.HER_LINE, "She is broke")
+    add_over_time(panels, of, law.mass[:, :, 0].sum(axis=1), spec.HIS_LINE, "He is broke")
+    if of.result.ergodic is not None:
+        add_over_time(panels, of, law.distance, spec.solid(spec.MUTED, 1.5), "Not yet as in the long run")
 
 
 VIEW = View(
-    "spreading",
-    "Spreading",
-    draw,
-    explain,
-    table,
-    OPTIONS,
-    state="needed",
-    compares=True,
-    analysis=spreading,
-    inputs=lambda context: {"eq": context.result, "start": context.state},
-)
+    "spreading", "Spreading", draw, explain, table, OPTIONS, state="needed", compares=True,
+    analysis=spreading, inputs=lambda context: {"eq": context.result, "start": context.state},
+)  # fmt: skip

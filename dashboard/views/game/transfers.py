@@ -1,11 +1,10 @@
-"""Gifts against the donor's wealth, when the other is broke (the paper's Figure 2)."""
+"""Show gifts against the donor's wealth, when the other is broke (the paper's Figure 2)."""
 
 import numpy as np
 
 from dashboard.views.common.incomes import STATES, choice, several
-from dashboard.views.common.options import Options
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import LINES, Spec, axis, steady, window
+from dashboard.views.common.spec import LINES, Spec, axis, plot_edge, round_up
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
 from solver.core.statistics import amount
@@ -18,15 +17,13 @@ TITLES = {
     "high-low": "Donor high, recipient low",
     "high-high": "Both incomes high",
 }
-OPTIONS: Options = {"incomes": choice("all", TITLES, all="All four")}
+OPTIONS = {"incomes": choice("all", TITLES, all="All four")}
 
 
 def draw(subject: Subject, incomes: str) -> Spec:
-    states, edge = several(incomes), window(subject.result)
-    largest = max(
-        g[of.result.w <= edge].max() for of in subject.both for state in STATES for g in _gifts(of.result, state)
-    )
-    top = steady(largest, 0.02 * edge)
+    states, edge = several(incomes), plot_edge(subject.result)
+    shown = [g[of.result.w <= edge] for of in subject.both for state in STATES for g in _gifts(of.result, state)]
+    top = round_up(max(g.max() for g in shown), 0.02 * edge)
     titles = [TITLES[incomes]] if incomes in TITLES else ["To a recipient on low income", "To one on high income"]
     panels = Panels(subject, len(titles), 2, gap=(0.04, 0))
     for panel, title in enumerate(titles):
@@ -36,12 +33,10 @@ def draw(subject: Subject, incomes: str) -> Spec:
         for side, who in enumerate(("She", "He")):
             for state in states:
                 donor, recipient = STATES[state]
-                panels.curve(
-                    recipient % len(titles), of, of.result.w, _gifts(of.result, state)[side],
-                    LINES[side] | ({"width": 1.5} if donor and len(states) > 1 else {}),
-                    f"{who} gives, on {('low', 'high')[donor]} income",
-                    hovertemplate=who + " gives %{y:.4~r} at wealth %{x:,.4~r}<extra></extra>",
-                )  # fmt: skip
+                line = LINES[side] | ({"width": 1.5} if donor and len(states) > 1 else {})
+                name = f"{who} gives, on {('low', 'high')[donor]} income"
+                gift, hover = _gifts(of.result, state)[side], who + " gives %{y:.4~r} at wealth %{x:,.4~r}"
+                panels.curve(recipient % len(titles), of, of.result.w, gift, line, name, hover=hover)
     return panels.finish(f"transfers {incomes}")
 
 
@@ -73,7 +68,7 @@ def _gifts(eq: Equilibrium, state: str) -> tuple[Array, Array]:
 
 def _start(eq: Equilibrium, gift: Array) -> str:
     start = first_gift(eq.w, gift)
-    if start is None or start > window(eq):
+    if start is None or start > plot_edge(eq):
         return "gives nothing at any wealth shown"
     if start:
         return f"starts giving at a wealth of about {amount(float(f'{start:.2g}'))}"

@@ -1,11 +1,11 @@
-"""The views of one household. This module holds what they share."""
+"""The views of one household share what this module holds."""
 
 import dataclasses
 
 import numpy as np
 
 from dashboard.views.common.options import Choice
-from dashboard.views.common.spec import LEVEL_LINES, Spec, axis
+from dashboard.views.common.spec import LEVEL_LINES, Spec, axis, solid
 from dashboard.views.common.view import Arguments, Context, Table
 from solver.core.statistics import amount
 from solver.household.solve import HouseholdSolution
@@ -18,19 +18,17 @@ _POOREST, _RICHEST = (np.array([*bytes.fromhex(line["color"][1:])]) for line in 
 
 def solved_implicitly(context: Context) -> Arguments:
     """Give the arguments for a solution that is the same for every time step, and exists where marching fails."""
-    return {
-        **context.arguments,
-        "scheme": dataclasses.replace(context.arguments["scheme"], method="implicit", courant=1),
-    }
+    scheme = dataclasses.replace(context.arguments["scheme"], method="implicit", courant=1)
+    return {**context.arguments, "scheme": scheme}
 
 
 def lines(solution: HouseholdSolution) -> list[tuple[str, Spec]]:
-    """A name and a line for each level, darker as income rises. Of many, the legend names only the two ends."""
+    """Return a name and a line for each income, darker as it rises. Of many, the legend names only the two ends."""
     levels, found = solution.parameters.process.levels, []
     for index, share in enumerate(np.linspace(0, 1, levels.size)):
         colour = "#" + bytes(np.round(_POOREST + share * (_RICHEST - _POOREST)).astype(np.uint8)).hex()
         named = levels.size <= 5 or share in (0, 1)
-        found.append((f"Income {amount(levels[index])}" * named, {"color": colour, "width": 2.5 if named else 1}))
+        found.append((f"Income {amount(levels[index])}" if named else "", solid(colour, 2.5 if named else 1)))
     return found
 
 

@@ -1,4 +1,4 @@
-"""The Markov chain itself: the chance of each jump in one explicit step (equation S.9)."""
+"""Show the Markov chain itself: the chance of each jump in one explicit step (equation S.9)."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.views.common.incomes import level_of
 from dashboard.views.common.options import Number, Options
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import ALERT, FAMILY, HER, HIS, INK, Spec, axis, tint
+from dashboard.views.common.spec import ALERT, FAMILY, HER, HIS, INK, Spec, axis, category_axis, tint
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.household import END, UNSOLVED, by_state, solved_implicitly, wealth_axis
 from solver import solve_household
@@ -29,31 +29,26 @@ def draw(subject: Subject[HouseholdSolution], income: str, w: float) -> Spec:
     found, panels = subject.analysis, Panels(subject, 2, 2)
     if not found.verdict.is_solved:
         return nothing_to_draw(UNSOLVED)
-    chances, node = (
-        {name: x[:, level_of(income)] for name, x in _chances(subject).items()},
-        int(np.abs(found.w - w).argmin()),
-    )
+    chances = {name: x[:, level_of(income)] for name, x in _chances(subject).items()}
+    node = int(np.abs(found.w - w).argmin())
     low, top = min(-0.12, 1.1 * min(map(np.min, chances.values())) - 0.08), found.w[-1]
     high = max(1.08, 1.08 * max(map(np.max, chances.values())))
     panels.places = {0: ([0, 0.62], [0, 1]), 1: ([0.68, 1], [0, 1])}
     panels.axes(0, f"In a step of {_step(subject):.3g} years", wealth_axis(top), axis("Probability", low, high))
-    x = axis("", -0.6, 3.6, tickvals=[0, 1, 2, 3], ticktext=["Down", "Stay", "Up", "Switch"], showgrid=False)
+    x = category_axis(["Down", "Stay", "Up", "Switch"])
     panels.axes(1, f"At a wealth of {amount(found.w[node])}", x, axis("", low, high))
-    for panel, (left, right) in enumerate([(-0.01 * top, top), (-0.6, 3.6)]):
-        shade = {"type": "rect", "fillcolor": tint(ALERT, 0.08), "line": {"width": 0}, "layer": "below"}
-        panels.shape(panel, shade | {"x0": left, "x1": right, "y0": low, "y1": 0})
+    for panel, across in enumerate([(-0.01 * top, top), (-0.6, 3.6)]):
+        panels.shade(panel, across, (low, 0), tint(ALERT, 0.08))
     panels.note(0, "Negative: not a probability", 0.01, 0.01, font={"color": ALERT, "size": 12})
     for name, (label, line) in JUMPS.items():
-        hover = "%{y:.3f} at wealth %{x:,.4~r}<extra></extra>"
-        panels.curve(0, subject, found.w, chances[name], line, label, hovertemplate=hover)
+        panels.curve(0, subject, found.w, chances[name], line, label, hover="%{y:.3f} at wealth %{x:,.4~r}")
     panels.guide(0, (found.w[node],) * 2, (low, high), INK)
     panels.clickable(0, {"x": "w"})
     here = [float(chances[name][node]) for name in JUMPS]
     colours = [ALERT if x < 0 else line["color"] for x, (_, line) in zip(here, JUMPS.values(), strict=True)]
     panels.add(1, {
         "type": "bar", "x": [0, 1, 2, 3], "y": here, "text": [f"{x:z.3f}".replace("-", "−") for x in here],
-        "textposition": "outside", "hoverinfo": "skip", "cliponaxis": False,
-        "marker": {"color": colours},
+        "textposition": "outside", "hoverinfo": "skip", "cliponaxis": False, "marker": {"color": colours},
     })  # fmt: skip
     return panels.finish(f"jumps {low:.1f}", marked=False)
 
@@ -92,13 +87,6 @@ def _chances(subject: Subject[HouseholdSolution]) -> dict[str, Array]:
 
 
 VIEW = View(
-    "jumps",
-    "Jump probabilities",
-    draw,
-    explain,
-    table,
-    OPTIONS,
-    "Section S.1.4",
-    analysis=solve_household,
-    inputs=solved_implicitly,
-)
+    "jumps", "Jump probabilities", draw, explain, table, OPTIONS, "Section S.1.4",
+    analysis=solve_household, inputs=solved_implicitly,
+)  # fmt: skip

@@ -1,9 +1,9 @@
-"""Where one household's wealth is in the long run."""
+"""Show where one household's wealth is in the long run."""
 
 import numpy as np
 
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import INK, Spec, axis, steady
+from dashboard.views.common.spec import INK, Spec, axis, round_up, solid
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.household import UNSOLVED, by_state, lines, wealth_axis
 from solver.household.solve import HouseholdSolution
@@ -11,11 +11,11 @@ from solver.numerics.grids import cell_widths
 
 
 def extent(found: HouseholdSolution) -> float:
-    """Far enough out to hold all but 2% of households."""
+    """Return a wealth that is far enough out to hold all but 2% of households."""
     if found.ergodic is None:
         return float(found.w[-1])
     needed = found.w[np.argmax(found.ergodic.sum(axis=1).cumsum() >= 0.98)]
-    return min(steady(needed, found.w[-1] / 8), found.w[-1])
+    return min(round_up(needed, found.w[-1] / 8), found.w[-1])
 
 
 def draw(subject: Subject[HouseholdSolution]) -> Spec:
@@ -24,17 +24,14 @@ def draw(subject: Subject[HouseholdSolution]) -> Spec:
         return nothing_to_draw(found.verdict.why_no_law if found.verdict.is_solved else UNSOLVED)
     panels.layout["margin"]["l"] += 14
     w, edge, density = found.w, extent(found), (found.ergodic / cell_widths(found.w)[:, np.newaxis])[1:]
-    y = axis("Density", 0, steady(1.05 * density.max(), 2 / edge), exponentformat="power")
+    y = axis("Density", 0, round_up(1.05 * density.max(), 2 / edge), exponentformat="power")
     panels.axes(0, "Among those with wealth", wealth_axis(edge), y)
     panels.axes(1, "Share with at most this wealth", wealth_axis(edge), axis("Share", 0, 1.01, tickformat=".0%"))
     for level, (name, line) in enumerate(lines(found)):
-        panels.curve(0, subject, w[1:], density[:, level], line, name, hovertemplate="%{y:.3~r}<extra></extra>")
+        panels.curve(0, subject, w[1:], density[:, level], line, name, hover="%{y:.3~r}")
     below = found.ergodic.sum(axis=1).cumsum()
-    hover = "%{y:.1%} hold at most %{x:,.4~r}<extra></extra>"
-    panels.curve(1, subject, w, below, {"color": INK, "width": 2.5}, "All", hovertemplate=hover)
-    panels.add(
-        1, {"x": [0], "y": below[:1], "mode": "markers", "marker": {"color": INK, "size": 9}, "hoverinfo": "skip"}
-    )
+    panels.curve(1, subject, w, below, solid(INK), "All", hover="%{y:.1%} hold at most %{x:,.4~r}")
+    panels.markers(1, [0], below[:1], {"color": INK, "size": 9})
     panels.note(1, f"{below[0]:.1%} are broke", 0.98, 0.04)
     return panels.finish(f"household law {edge}")
 

@@ -1,4 +1,4 @@
-"""Explicit steps backward in time, as they settle or, past the CFL limit, blow up."""
+"""Show explicit steps backward in time, as they settle or, past the CFL limit, blow up."""
 
 import dataclasses
 from typing import Any
@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from dashboard.views.common.animation import Moving, animated, cursor
-from dashboard.views.common.options import YEAR, Options
+from dashboard.views.common.options import YEAR
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import ALERT, INK, Spec, axis, steady
+from dashboard.views.common.spec import ALERT, INK, Spec, axis, round_up
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from dashboard.views.household import lines, wealth_axis
 from solver.core.verdict import TOLERANCE
 from solver.household.solve import HouseholdSolution, march
 
-OPTIONS: Options = {"year": YEAR}
+OPTIONS = {"year": YEAR}
 DECADES = (-8, 3)
 VISIBLE = 3
 """A residual this many times its least is a sawtooth that shows, and does not yet fill the plot."""
@@ -24,7 +24,7 @@ def draw(subject: Subject[HouseholdSolution], year: float | None) -> Spec:
     """`subject.analysis` is a March."""
     found, path, panels = subject.result, subject.analysis, Panels(subject, 2, 2, gap=(0.09, 0))
     top, settled = found.w[-1], path.residual[-1] < TOLERANCE
-    most = steady(path.consumption[0].max(), found.parameters.income_scale + 0.04 * top) * 1.25
+    most = round_up(path.consumption[0].max(), found.parameters.income_scale + 0.04 * top) * 1.25
     panels.axes(0, "Consumption", wealth_axis(top), axis("Per year, <i>c</i>", 0, most))
     y = axis("Residual", *DECADES, type="log", exponentformat="power", dtick=2)
     panels.axes(1, "What is left of the equation", axis("Years marched back", 0, max(path.years[-1], 1e-9) * 1.02), y)
@@ -32,12 +32,12 @@ def draw(subject: Subject[HouseholdSolution], year: float | None) -> Spec:
     moving = {
         level % len(styles): panels.add(0, {
             "x": found.w, "mode": "lines", "line": styles[level][1] | {"width": 2}, "name": styles[level][0],
-            "showlegend": True, "hovertemplate": "%{y:,.4~r} at wealth %{x:,.4~r}<extra></extra>",
+            "showlegend": True, "hover": "%{y:,.4~r} at wealth %{x:,.4~r}",
         })
         for level in (0, -1)[: len(styles)]
     }  # fmt: skip
     line, residual = {"color": INK if settled else ALERT, "width": 2.5}, np.minimum(path.residual, 10.0 ** DECADES[1])
-    panels.curve(1, subject, path.years, residual, line, hovertemplate="%{y:.1e} after %{x:.4~r} years<extra></extra>")
+    panels.curve(1, subject, path.years, residual, line, hover="%{y:.1e} after %{x:.4~r} years")
     now = cursor(panels, 1, (10.0 ** DECADES[0], 10.0 ** DECADES[1]))
     shown = np.clip(np.nan_to_num(path.consumption), -most, 10 * most).astype(np.float32)
 
@@ -53,12 +53,13 @@ def draw(subject: Subject[HouseholdSolution], year: float | None) -> Spec:
 
 def explain(subject: Subject[HouseholdSolution], **_: Any) -> str:
     path, courant = subject.analysis, subject.result.scheme.courant
-    text = "The verdict below is the implicit method's, not this one's. " * (subject.result.scheme.method != "march")
-    text += f"From a first guess, each step goes {courant:g} times the CFL limit back in time. "
+    text = f"From a first guess, each step goes {courant:g} times the CFL limit back in time. "
+    if subject.result.scheme.method != "march":
+        text = "The verdict below is the implicit method's, not this one's. " + text
     if path.residual[-1] < TOLERANCE:
-        hint = (
-            "The limit is a guarantee, so a little more may pass." if courant > 1 else "Raise that above 1 to break it."
-        )
+        hint = "Raise that above 1 to break it."
+        if courant > 1:
+            hint = "The limit is a guarantee, so a little more may pass."
         return text + f"Discounting wears the error down, in {path.steps:,} steps. {hint}"
     if courant > 1:
         return text + (
@@ -69,17 +70,10 @@ def explain(subject: Subject[HouseholdSolution], **_: Any) -> str:
 
 
 def table(subject: Subject[HouseholdSolution], **_: Any) -> Table:
-    path, (years, w, y) = (
-        subject.analysis,
-        np.ix_(subject.analysis.years, subject.result.w, subject.result.parameters.process.levels),
-    )
-    return {
-        "years_back": years,
-        "residual": path.residual[:, None, None],
-        "w": w,
-        "y": y,
-        "consumption": path.consumption,
-    }
+    found, path = subject.result, subject.analysis
+    years, w, y = np.ix_(path.years, found.w, found.parameters.process.levels)
+    residual = path.residual[:, None, None]
+    return {"years_back": years, "residual": residual, "w": w, "y": y, "consumption": path.consumption}
 
 
 def _inputs(context: Context) -> Arguments:
@@ -87,13 +81,6 @@ def _inputs(context: Context) -> Arguments:
 
 
 VIEW = View(
-    "marching",
-    "Marching and the CFL limit",
-    draw,
-    explain,
-    table,
-    OPTIONS,
-    paper="Section S.1.3",
-    analysis=march,
-    inputs=_inputs,
-)
+    "marching", "Marching and the CFL limit", draw, explain, table, OPTIONS, "Section S.1.3",
+    analysis=march, inputs=_inputs,
+)  # fmt: skip

@@ -1,11 +1,11 @@
-"""The views of the two-asset household. This module holds what its maps over liquid and illiquid wealth share."""
+"""The views of the two-asset household share these parts of a map over liquid and illiquid wealth."""
 
 import numpy as np
 
 from dashboard.views.common.maps import Plane
 from dashboard.views.common.options import Choice
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import TRUSTED, Spec, axis, steady
+from dashboard.views.common.spec import TRUSTED, Spec, axis, round_up
 from dashboard.views.common.view import Subject, Table
 from solver.household.two_asset.solve import TwoAssetSolution
 from solver.numerics import Array
@@ -18,10 +18,10 @@ LEVELS = ("Low productivity", "High productivity")
 LIQUID, ILLIQUID = "Liquid wealth, <i>b</i>", "Illiquid wealth, <i>a</i>"
 AT_STATE = "b = %{x:,.3~r}, a = %{y:,.3~r}<br>"
 HELD = 0.99
-"""The share of households that the closer view holds, on each axis."""
+"""The closer view holds this share of households, on each axis."""
 
 
-def window(initial: str) -> Choice:
+def window_choice(initial: str) -> Choice:
     return Choice("Show", {"households": "Where households are", "grid": "Most of the grid"}, initial)
 
 
@@ -33,18 +33,18 @@ def plane_of(found: TwoAssetSolution, window: str) -> Plane:
             edges.append(nodes[0] + TRUSTED * span)
         else:
             needed = nodes[np.argmax(found.ergodic.sum(axis=(1 - own, 2)).cumsum() >= HELD)] - nodes[0]
-            edges.append(nodes[0] + min(steady(needed, span / 20), span))
+            edges.append(nodes[0] + min(round_up(needed, span / 20), span))
     return Plane(found.b, found.a, (edges[0], edges[1]), AT_STATE)
 
 
 def spans(plane: Plane, margin: float = 0) -> list[tuple[float, float]]:
-    """The range of each axis, with a share of it to spare below the lowest node."""
+    """Return the range of each axis, with a share of it to spare below the lowest node."""
     ends = zip((plane.x[0], plane.y[0]), plane.edges, strict=True)
     return [(low - margin * (high - low), high) for low, high in ends]
 
 
 def by_level(subject: TwoAssetSubject, plane: Plane, margin: float = 0) -> Panels:
-    """An empty map for each level of productivity."""
+    """Make an empty map for each level of productivity."""
     panels, (across, up) = Panels(subject, 2, 2, gap=(0.04, 0)), spans(plane, margin)
     for panel, title in enumerate(LEVELS):
         x, y = axis(LIQUID, *across, showgrid=False), axis(ILLIQUID, *up, showgrid=False)
@@ -54,7 +54,7 @@ def by_level(subject: TwoAssetSubject, plane: Plane, margin: float = 0) -> Panel
 
 
 def shown(plane: Plane, values: Array) -> Array:
-    """The part of `values[b, a, ...]` that is in view."""
+    """Return the part of `values[b, a, ...]` that is in view."""
     return values[plane.x <= plane.edges[0]][:, plane.y <= plane.edges[1]]
 
 

@@ -1,17 +1,16 @@
-"""Consumption over both accounts."""
+"""Show consumption over both accounts."""
 
 import numpy as np
 
 from dashboard.views import two_asset
 from dashboard.views.common.maps import add_contours
-from dashboard.views.common.options import Options
 from dashboard.views.common.spec import Scale, Spec
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 from solver.core.statistics import amount
 from solver.household.two_asset.solve import zero_node
 
-OPTIONS: Options = {"window": two_asset.window("households")}
+OPTIONS = {"window": two_asset.window_choice("households")}
 MOST_LEVELS = 18
 SCALE: Scale = [[0, "#f7fcf9"], [1, "#66b89d"]]
 

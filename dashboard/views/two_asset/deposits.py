@@ -1,15 +1,14 @@
-"""Deposits into the illiquid account, and the region in which the kinked cost stops them."""
+"""Show deposits into the illiquid account, and the region in which the kinked cost stops them."""
 
 import numpy as np
 
 from dashboard.views import two_asset
 from dashboard.views.common.maps import outline
-from dashboard.views.common.options import Options
-from dashboard.views.common.spec import INK, Scale, Spec, steady
+from dashboard.views.common.spec import INK, Scale, Spec, round_up
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 
-OPTIONS: Options = {"window": two_asset.window("grid")}
+OPTIONS = {"window": two_asset.window_choice("grid")}
 INACTION = "#c9ced6"
 SCALE: Scale = [[0, "#5b2a86"], [0.4999, "#f1eaf8"], [0.5001, "#dff3ea"], [1, "#0d5c47"]]
 
@@ -20,7 +19,7 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
     panels = two_asset.by_level(subject, plane)
     panels.layout["margin"]["r"] += 44
     # Deposits are far smaller than withdrawals, so each has its own half of the scale.
-    out, into = (steady(two_asset.shown(plane, sign * d).max(), found.parameters.wage / 64) for sign in (-1, 1))
+    out, into = (round_up(two_asset.shown(plane, sign * d).max(), found.parameters.wage / 64) for sign in (-1, 1))
     bar = {"tickvals": [-1, -0.5, 0, 0.5, 1], "ticktext": [f"{x:.3g}" for x in (-out, -out / 2, 0, into / 2, into)]}
     for level in range(2):
         here = d[..., level]
@@ -28,7 +27,7 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
             plane, here / np.where(here < 0, out, into), colorscale=SCALE, zmin=-1, zmax=1,
             customdata=here.T.astype(np.float32), showscale=subject.narrow or level == 1,
             colorbar=panels.colour_bar(level, **bar),
-            hovertemplate=plane.hover + "deposit = %{customdata:+.3~r} a year<extra></extra>",
+            hover=plane.hover + "deposit = %{customdata:+.3~r} a year",
         ))  # fmt: skip
         grey = {"colorscale": [[0, INACTION], [1, INACTION]], "hoverinfo": "skip"}
         panels.add(level, two_asset.heat_map(plane, np.where(here == 0, 1, np.nan), **grey))

@@ -1,10 +1,10 @@
-"""Who consumes their cash flow, and how much illiquid wealth they have."""
+"""Show who consumes their cash flow, and how much illiquid wealth they have."""
 
 import numpy as np
 
 from dashboard.views import two_asset
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import LEVEL_LINES, Spec, axis
+from dashboard.views.common.spec import LEVEL_LINES, Spec, axis, category_axis, share_axis
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 from solver.core.statistics import amount
@@ -17,7 +17,7 @@ EMPTY = 1e-6
 
 
 def _masses(subject: TwoAssetSubject) -> tuple[Array, Array]:
-    """Everyone's, and that of those who live hand to mouth."""
+    """Return the long-run mass of everyone, and that of those who live hand to mouth."""
     found = subject.result
     mass = np.full_like(found.value, np.nan) if found.ergodic is None else found.ergodic
     return mass, living_hand_to_mouth(found.b, found.liquid_drift, mass)
@@ -33,17 +33,15 @@ def draw(subject: TwoAssetSubject) -> Spec:
     span, everyone = two_asset.spans(two_asset.plane_of(found, "households"))[1], mass.sum(axis=0)
     among = stuck.sum(axis=0) / np.where(everyone > EMPTY, everyone, np.nan)
 
-    groups = axis("", -0.6, 3.6, tickvals=list(range(4)), ticktext=GROUPS, showgrid=False, ticks="")
-    panels.axes(0, "All households", groups, axis("Share", 0, 1.07, tickformat=".0%"))
-    share = axis("Share hand to mouth", -0.01, 1.07, tickformat=".0%")
+    panels.axes(0, "All households", category_axis(GROUPS, ticks=""), axis("Share", 0, 1.07, tickformat=".0%"))
+    share = share_axis("Share hand to mouth", 1.07)
     panels.axes(1, "Among those with this illiquid wealth", axis(two_asset.ILLIQUID, *span), share)
     panels.layout["barmode"] = "stack"
     panels.layout["margin"]["b"] += 14
     for level, (name, line) in enumerate(zip(two_asset.LEVELS, LEVEL_LINES, strict=True)):
         bars = {"type": "bar", "x": list(range(4)), "y": shares[:, level], "marker": {"color": line["color"]}}
-        panels.add(0, bars | {"legendgroup": name, "hovertemplate": f"{name}: %{{y:.2%}}<extra></extra>"})
-        hover = "%{y:.1%} at %{x:,.3~r}<extra></extra>"
-        panels.curve(1, subject, found.a, among[:, level], line, name, hovertemplate=hover)
+        panels.add(0, bars | {"legendgroup": name, "hover": f"{name}: %{{y:.2%}}"})
+        panels.curve(1, subject, found.a, among[:, level], line, name, hover="%{y:.1%} at %{x:,.3~r}")
     totals = {"x": list(range(4)), "y": shares.sum(axis=1), "texttemplate": "%{y:.1%}", "textposition": "top center"}
     panels.add(0, totals | {"mode": "text", "hoverinfo": "skip"})
     return panels.finish(f"two-asset hand to mouth {span}")

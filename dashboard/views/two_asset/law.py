@@ -1,10 +1,10 @@
-"""The long-run distribution over both accounts, and over each."""
+"""Show the long-run distribution over both accounts, and over each."""
 
 import numpy as np
 
 from dashboard.views import two_asset
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import FAMILY_SCALE, INK, LEVEL_LINES, Spec, axis, steady
+from dashboard.views.common.spec import FAMILY_SCALE, INK, LEVEL_LINES, Spec, axis, round_up
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 from solver.core.statistics import amount
@@ -23,14 +23,9 @@ def draw(subject: TwoAssetSubject) -> Spec:
     panels.places = {0: ([0, 0.46], [0, 1]), 1: ([0.57, 1], [0.62, 1]), 2: ([0.57, 1], [0, 0.38])}
     panels.layout["margin"]["l"] += 6
     (across, up), joint = two_asset.spans(plane, margin=0.01), mass.sum(axis=2)
-    atoms = [i for i in {0, zero_node(found.b)} if joint[i].sum() > ATOM]
 
-    panels.axes(
-        0,
-        "Both accounts",
-        axis(two_asset.LIQUID, *across, showgrid=False),
-        axis(two_asset.ILLIQUID, *up, showgrid=False),
-    )
+    x, y = axis(two_asset.LIQUID, *across, showgrid=False), axis(two_asset.ILLIQUID, *up, showgrid=False)
+    panels.axes(0, "Both accounts", x, y)
     density = joint / np.outer(cell_widths(found.b), cell_widths(found.a))
     order = np.argsort(density, axis=None)
     # Shading by rank keeps the atoms from washing out the rest.
@@ -39,26 +34,23 @@ def draw(subject: TwoAssetSubject) -> Spec:
     panels.add(0, two_asset.heat_map(
         plane, np.sqrt(np.maximum(thinner, 0)).reshape(density.shape), colorscale=[[0, "white"], *FAMILY_SCALE[1:]],
         zmin=0, zmax=1, customdata=density.T.astype(np.float32),
-        hovertemplate=plane.hover + "density %{customdata:.3~r}<extra></extra>",
+        hover=plane.hover + "density %{customdata:.3~r}",
     ))  # fmt: skip
 
-    marginals = (
-        (found.b, mass.sum(axis=1), two_asset.LIQUID, across),
-        (found.a, mass.sum(axis=0), two_asset.ILLIQUID, up),
-    )
-    for panel, (nodes, marginal, title, span) in enumerate(marginals, 1):
-        lumps = atoms if panel == 1 else [0] * bool(marginal[0].sum() > ATOM)
-        spread = np.delete(marginal / cell_widths(nodes)[:, np.newaxis], lumps, axis=0)
-        top = steady(1.05 * spread.max(), 1 / (span[1] - span[0]))
+    liquid = found.b, mass.sum(axis=1), two_asset.LIQUID, across, {0, zero_node(found.b)}
+    illiquid = found.a, mass.sum(axis=0), two_asset.ILLIQUID, up, {0}
+    for panel, (nodes, marginal, title, span, kinks) in enumerate((liquid, illiquid), 1):
+        atoms = [node for node in kinks if marginal[node].sum() > ATOM]
+        spread = np.delete(marginal / cell_widths(nodes)[:, np.newaxis], atoms, axis=0)
+        top = round_up(1.05 * spread.max(), 1 / (span[1] - span[0]))
         panels.axes(panel, title.partition(",")[0], axis(title, *span), axis("Density", 0, top, nticks=4))
         for level, (name, line) in enumerate(zip(two_asset.LEVELS, LEVEL_LINES, strict=True)):
-            hover = "%{y:.3~r} at %{x:,.3~r}<extra></extra>"
-            panels.curve(panel, subject, np.delete(nodes, lumps), spread[:, level], line, name, hovertemplate=hover)
-        for node in lumps:
-            height, side = (
-                (0.88 if node else 0.6) * top,
-                "left" if nodes[node] - span[0] > np.ptp(span) / 6 else "right",
+            panels.curve(
+                panel, subject, np.delete(nodes, atoms), spread[:, level], line, name, hover="%{y:.3~r} at %{x:,.3~r}"
             )
+        for node in atoms:
+            height = (0.88 if node else 0.6) * top
+            side = "left" if nodes[node] - span[0] > np.ptp(span) / 6 else "right"
             panels.add(panel, {
                 "x": [nodes[node]] * 2, "y": [0, height], "mode": "lines+markers+text", "hoverinfo": "skip",
                 "line": {"color": INK, "width": 1.5}, "marker": {"size": [0, 9], "opacity": 1},

@@ -1,24 +1,29 @@
-"""The views of the game's variants. This module holds what those of the finite horizon share."""
+"""These are the views of the game's variants. Those of the finite horizon share what this module holds."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
 
 from dashboard.views.common.spec import Spec, axis
-from dashboard.views.common.view import Arguments, Context, Subject
-from solver import Equilibrium
+from dashboard.views.common.view import Subject, View
+from solver import Equilibrium, solve
 from solver.game.variants.finite_horizon import FiniteHorizon
 
-UNSOLVED = "The steps broke down before year 0, so there is nothing to show."
 
-
-def with_no_last_date(context: Context) -> Arguments:
-    """Give the arguments of `solve` for the game that these views compare with, which is their analysis."""
-    return {name: context.arguments[name] for name in ("parameters", "grid")}
+def finite_horizon_view(view: View) -> View:
+    """Give a view its source, and as its analysis the same game with no last date, to compare with."""
+    return dataclasses.replace(
+        view,
+        paper="Section S.3.2",
+        analysis=solve,
+        inputs=lambda context: {name: context.arguments[name] for name in ("parameters", "grid")},
+        unsolved="The steps broke down before year 0, so there is nothing to show.",
+    )
 
 
 def endless(subject: Subject[FiniteHorizon]) -> Equilibrium | None:
-    """Only an equilibrium is fit to compare with."""
+    """Return the game with no last date, unless it has no equilibrium to compare with."""
     return subject.analysis if subject.analysis.verdict.is_equilibrium else None
 
 
@@ -27,11 +32,7 @@ def is_varying(found: FiniteHorizon) -> bool:
 
 
 def endless_label(found: FiniteHorizon) -> str:
-    return "With no last date" + ", and no change in incomes" * is_varying(found)
-
-
-def dotted(line: Spec) -> Spec:
-    return {"color": line["color"], "width": 1.5, "dash": "dot"}
+    return "With no last date, and no change in incomes" if is_varying(found) else "With no last date"
 
 
 def years_axis(found: FiniteHorizon) -> Spec:

@@ -1,4 +1,4 @@
-"""Consumption at one state, and the wealth at which gifts begin, as the years pass."""
+"""Show consumption at one state, and the wealth at which gifts begin, as the years pass."""
 
 from typing import Any
 
@@ -10,17 +10,8 @@ from dashboard.views.common.options import Number, Options
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import LINES, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
-from dashboard.views.variants import (
-    UNSOLVED,
-    dotted,
-    endless,
-    endless_label,
-    is_varying,
-    log_axis,
-    with_no_last_date,
-    years_axis,
-)
-from solver import State, solve
+from dashboard.views.variants import endless, endless_label, finite_horizon_view, is_varying, log_axis, years_axis
+from solver import State
 from solver.core.statistics import amount
 from solver.game.ergodic import first_gift
 from solver.game.variants.finite_horizon import FiniteHorizon
@@ -40,31 +31,26 @@ def draw(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: float
     highest = max(consumption[:, found.lifetime.horizon - found.dates >= 1].max(initial=0), 2 * consumption[:, 0].max())
     title = f"Consumption at <i>w</i> = {amount(found.w[i])}, <i>w</i>′ = {amount(found.w[j])}"
     panels.axes(0, title, years_axis(found), log_axis("Per year", 0.7 * consumption.min(), highest))
-    most = spec.steady(1.05 * np.nan_to_num(starts).max(), spec.window(found) / 2.5)
+    most = spec.round_up(1.05 * np.nan_to_num(starts).max(), spec.plot_edge(found) / 2.5)
     panels.axes(1, "Wealth at which gifts begin", years_axis(found), axis("Donor's wealth", -0.01 * most, most))
-    for who, name in enumerate(("She", "He")):
+    for who, (name, line) in enumerate(zip(("She", "He"), LINES, strict=True)):
         for panel, path in enumerate((consumption, starts)):
-            hover = "%{y:,.4~r} in year %{x}<extra></extra>"
-            panels.curve(panel, subject, found.dates, path[who], LINES[who], name, hovertemplate=hover)
+            panels.curve(panel, subject, found.dates, path[who], line, name, hover="%{y:,.4~r} in year %{x}")
         if eq:
-            player = (eq.her, eq.his)[who]
-            levels = (
-                at(player.consumption, incomes)[i, j],
-                first_gift(eq.w, np.moveaxis(at(player.gift, incomes), who, 0)[:, 0]),
-            )
-            for panel, level in enumerate(levels):
-                panels.curve(panel, subject, [0, found.dates[-1]], [level] * 2, dotted(LINES[who]), hoverinfo="skip")
+            player, dotted = (eq.her, eq.his)[who], spec.dotted(line["color"])
+            start = first_gift(eq.w, np.moveaxis(at(player.gift, incomes), who, 0)[:, 0])
+            for panel, level in enumerate((at(player.consumption, incomes)[i, j], start)):
+                panels.curve(panel, subject, [0, found.dates[-1]], [level] * 2, dotted, hoverinfo="skip")
     if eq:
-        panels.key(endless_label(found), line=dotted({"color": spec.INK}))
+        panels.key(endless_label(found), line=spec.dotted(spec.INK))
     return panels.finish(f"life cycle {incomes} {i} {j} {found.lifetime.horizon}")
 
 
 def explain(subject: Subject[FiniteHorizon], **_: Any) -> str:
     found, text = subject.result, "These are the policies at one state, date by date, and not one family's path."
-    text += " The fewer years that wealth has to last, the more of it is consumed." * (
-        found.lifetime.terminal == "spend"
-    )
-    return text + " Both look ahead to the changes in income." * is_varying(found)
+    if found.lifetime.terminal == "spend":
+        text += " The fewer years that wealth has to last, the more of it is consumed."
+    return text + " Both look ahead to the changes in income." if is_varying(found) else text
 
 
 def table(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: float) -> Table:
@@ -76,21 +62,10 @@ def table(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: floa
 
 
 def _paths(found: FiniteHorizon, incomes: str, i: int, j: int) -> tuple[Array, Array]:
-    """Both are `[player, date]`. A threshold is NaN where there are no gifts."""
+    """Return consumption and the wealth at which gifts begin, as `[player, date]`. With no gifts, that is NaN."""
     players = found.her, found.his
     starts = [[first_gift(found.w, at(gifts, incomes)) for gifts in each.gift] for each in players]
     return np.array([at(each.consumption, incomes)[:, i, j] for each in players]), np.array(starts, dtype=float)
 
 
-VIEW = View(
-    "life-cycle",
-    "One state through time",
-    draw,
-    explain,
-    table,
-    OPTIONS,
-    paper="Section S.3.2",
-    analysis=solve,
-    inputs=with_no_last_date,
-    unsolved=UNSOLVED,
-)
+VIEW = finite_horizon_view(View("life-cycle", "One state through time", draw, explain, table, OPTIONS))

@@ -1,4 +1,4 @@
-"""Consumption and gifts at each stored date, when the other is broke."""
+"""Show consumption and gifts at each stored date, when the other is broke."""
 
 from typing import Any
 
@@ -11,8 +11,7 @@ from dashboard.views.common.options import YEAR, Options
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import LINES, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
-from dashboard.views.variants import UNSOLVED, dotted, endless, endless_label, is_varying, log_axis, with_no_last_date
-from solver import solve
+from dashboard.views.variants import endless, endless_label, finite_horizon_view, is_varying, log_axis
 from solver.game.variants.finite_horizon import FiniteHorizon
 from solver.numerics import Array
 
@@ -22,7 +21,7 @@ TITLES = ("Consumption, when the other is broke", "Gift, over the donor's consum
 
 def draw(subject: Subject[FiniteHorizon], incomes: str, year: float | None) -> Spec:
     found, panels = subject.result, Panels(subject, 2, 2, gap=(0.09, 0))
-    edge, curves, p = spec.window(found), _curves(found, incomes), found.parameters
+    edge, curves, p = spec.plot_edge(found), _curves(found, incomes), found.parameters
     shown = np.array(curves)[:, 0, :, found.w <= edge]
     highest = max(shown[..., found.lifetime.horizon - found.dates >= 1].max(initial=0), 2 * shown[..., 0].max())
     panels.axes(0, TITLES[0], axis("Own wealth", 0, edge), log_axis("Per year", 0.7 * shown.min(), highest))
@@ -30,15 +29,15 @@ def draw(subject: Subject[FiniteHorizon], incomes: str, year: float | None) -> S
     panels.axes(1, TITLES[1], axis("Own wealth", 0, edge), y)
     traces = {}
     for who, panel in np.ndindex(2, 2):
-        hover = ("%{y:,.4~r}", "%{y:.1%}")[panel] + " at wealth %{x:,.4~r}<extra></extra>"
-        panels.curve(panel, subject, found.w, None, LINES[who], ("She", "He")[who], hovertemplate=hover)
+        hover = ("%{y:,.4~r}", "%{y:.1%}")[panel] + " at wealth %{x:,.4~r}"
+        panels.curve(panel, subject, found.w, None, LINES[who], ("She", "He")[who], hover=hover)
         traces[len(panels.data) - 1] = curves[who][panel]
     if eq := endless(subject):
         for who, player in enumerate((eq.her, eq.his)):
             c, g = (at(x, incomes).take(0, axis=1 - who) for x in (player.consumption, player.gift))
             for panel, values in enumerate((c, g / c)):
-                panels.curve(panel, subject, eq.w, values, dotted(LINES[who]), hoverinfo="skip")
-        panels.key(endless_label(found), line=dotted({"color": spec.INK}))
+                panels.curve(panel, subject, eq.w, values, spec.dotted(LINES[who]["color"]), hoverinfo="skip")
+        panels.key(endless_label(found), line=spec.dotted(spec.INK))
 
     def frame(index: int) -> Moving:
         return {trace: {"y": values[index]} for trace, values in traces.items()}
@@ -51,39 +50,24 @@ def explain(subject: Subject[FiniteHorizon], **_: Any) -> str:
     if found.lifetime.terminal == "annuity":
         text += " At the end, the two share the annuity of their resources for ever."
     else:
-        gifts = ", and gifts approach the share that a donor would dictate" * bool(
-            found.parameters.a + found.parameters.a_prime
-        )
+        is_altruistic = found.parameters.a + found.parameters.a_prime > 0
+        gifts = ", and gifts approach the share that a donor would dictate" if is_altruistic else ""
         text += f" As the end nears, wealth is spent ever faster{gifts}."
-    return text + " Far from the end, policies are those of the endless game." * (not is_varying(found))
+    return text if is_varying(found) else text + " Far from the end, policies are those of the endless game."
 
 
 def table(subject: Subject[FiniteHorizon], incomes: str, **_: Any) -> Table:
-    found, (hers, his) = subject.result, _curves(subject.result, incomes)
-    columns = {
-        "her_consumption": hers[0],
-        "her_gift": hers[0] * hers[1],
-        "his_consumption": his[0],
-        "his_gift": his[0] * his[1],
-    }
-    return {"year": found.dates[:, np.newaxis], "own_wealth": found.w, **columns}
+    found = subject.result
+    columns = {"year": found.dates[:, np.newaxis], "own_wealth": found.w}
+    for whose, (consumption, ratio) in zip(("her", "his"), _curves(found, incomes), strict=True):
+        columns |= {f"{whose}_consumption": consumption, f"{whose}_gift": consumption * ratio}
+    return columns
 
 
 def _curves(found: FiniteHorizon, incomes: str) -> list[tuple[Array, Array]]:
-    """For each player, consumption and the gift over it, `[date, own wealth]`."""
+    """Return each player's consumption and the gift's ratio to it, as `[date, own wealth]`."""
     sides = (found.her.consumption[:, :, 0], found.her.gift), (found.his.consumption[:, 0], found.his.gift)
     return [(c[..., *STATES[incomes]], (g / c)[..., *STATES[incomes]]) for c, g in sides]
 
 
-VIEW = View(
-    "policies",
-    "Policies by date",
-    draw,
-    explain,
-    table,
-    OPTIONS,
-    paper="Section S.3.2",
-    analysis=solve,
-    inputs=with_no_last_date,
-    unsolved=UNSOLVED,
-)
+VIEW = finite_horizon_view(View("policies", "Policies by date", draw, explain, table, OPTIONS))

@@ -1,4 +1,4 @@
-"""The views of a welfare assessment. This module holds whom they follow, and how they draw that person's state."""
+"""The views of a welfare assessment follow one person. This module says whom, and draws that person's state."""
 
 import dataclasses
 from collections.abc import Callable, Mapping
@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from dashboard.service.task import Task
-from dashboard.views.common.animation import Moving, along, animated
+from dashboard.views.common.animation import Moving, animated, log_time
 from dashboard.views.common.incomes import level_of
 from dashboard.views.common.options import YEAR, Choice, Number, Options
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import LEVEL_LINES, MUTED, Spec, axis, steady
+from dashboard.views.common.spec import LEVEL_LINES, MUTED, Spec, axis, round_up
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from solver import Criterion
 from solver.core.statistics import amount
@@ -37,7 +37,7 @@ OF_A_FAMILY: Options = {
     "year": YEAR,
 }
 FIRST_SHOWN = 4
-"""The year at which a figure stands until another is chosen."""
+"""A figure stands at this year until another is chosen."""
 INCOMES = ("Low income", "High income")
 REFERENCE: Spec = {"color": MUTED, "width": 1, "dash": "dot"}
 EMPTY = 1e-9
@@ -46,6 +46,11 @@ EMPTY = 1e-9
 
 def person_of(chosen: Mapping[str, Any]) -> int:
     return int(chosen.get("person") == "he")
+
+
+def people(found: Assessed) -> range:
+    """Return the index of each person whom a state describes: two in a family, and otherwise one."""
+    return range(2 if isinstance(found, FamilyAssessment) else 1)
 
 
 def with_policy(arguments: Arguments, **changes: float) -> dict[str, Any]:
@@ -74,13 +79,13 @@ def following(view: View, assess: Callable[..., Any], options: Options) -> View:
 
 
 def own_mass(found: Assessed, person: int) -> Array:
-    """The starting law, as `[own wealth, own income]`."""
+    """Return the starting law, as `[own wealth, own income]`."""
     assert found.economy
     return found.by_own_state(found.economy.mass, person).sum(axis=2)
 
 
 def own_mean(found: Assessed, values: Array, person: int) -> Array:
-    """`values[state]` or `[state, person]` as `[own wealth, own income]`. In a family, the mean over the other."""
+    """Turn `values[state]` or `[state, person]` into `[own wealth, own income]`, averaging over the other person."""
     assert found.economy
     own = found.by_own_state(values.reshape(len(values), -1)[:, person], person)
     if own.shape[2] == 1:
@@ -93,39 +98,37 @@ def ratio(above: Array, mass: Array) -> Array:
 
 
 def wealth_span(found: Assessed, beyond: float = -np.inf) -> tuple[float, float]:
-    """Far enough out to hold all but 1% of people, and `beyond`."""
+    """Return a range of wealth that holds all but 1% of people, and reaches `beyond`."""
     w = found.wealth
-    people = range(1 + isinstance(found, FamilyAssessment))
-    most = max(beyond, *(w[np.argmax(own_mass(found, each).sum(axis=1).cumsum() >= 0.99)] for each in people))
-    width = min(steady(most - w[0], (w[-1] - w[0]) / 16), w[-1] - w[0])
+    most = max(beyond, *(w[np.argmax(own_mass(found, each).sum(axis=1).cumsum() >= 0.99)] for each in people(found)))
+    width = min(round_up(most - w[0], (w[-1] - w[0]) / 16), w[-1] - w[0])
     return w[0] - 0.01 * width, w[0] + width
 
 
 def own_axis(found: Assessed, beyond: float = -np.inf) -> Spec:
-    """Own wealth, or the two incomes where there is no wealth."""
+    """Make the axis of own wealth, or of the two incomes where there is no wealth."""
     if found.wealth.size == 1:
         return axis("", -0.7, 1.7, tickvals=[0, 1], ticktext=INCOMES, showgrid=False, ticks="")
     return axis("Own wealth" if isinstance(found, FamilyAssessment) else "Wealth", *wealth_span(found, beyond))
 
 
 def in_view(found: Assessed, values: Array, beyond: float = -np.inf) -> Array:
-    """The defined ones among `values[..., own wealth, own income]` that the axis shows."""
+    """Return those of `values[..., own wealth, own income]` that are defined and that the axis shows."""
     seen = values[..., found.wealth <= own_axis(found, beyond)["range"][1], :]
     return seen[np.isfinite(seen)]
 
 
 def add_by_income(panels: Panels, panel: int, subject: WelfareSubject, values: Array, style: str = ".3~r") -> list[int]:
-    """`values[own wealth, own income]`, as lines for the lowest income and the highest, or as two bars."""
+    """Draw `values[own wealth, own income]` at the lowest and highest income. Return the two lines' or bars' traces."""
     w, first = subject.result.wealth, len(panels.data)
     for end, (name, line) in enumerate(zip(INCOMES, LEVEL_LINES, strict=True)):
-        hover = f"{name}: %{{y:{style}}}" + " at wealth %{x:,.4~r}" * (w.size > 1) + "<extra></extra>"
+        hover = f"{name}: %{{y:{style}}}" + (" at wealth %{x:,.4~r}" if w.size > 1 else "")
         if w.size > 1:
-            panels.curve(panel, subject, w, values[:, -end], line, name, hovertemplate=hover)
+            panels.curve(panel, subject, w, values[:, -end], line, name, hover=hover)
         else:
             panels.add(panel, {
                 "type": "bar", "x": [end], "y": values[:, -end], "width": 0.6, "marker": {"color": line["color"]},
-                "texttemplate": f"%{{y:{style}}}", "textposition": "outside", "cliponaxis": False,
-                "hovertemplate": hover,
+                "texttemplate": f"%{{y:{style}}}", "textposition": "outside", "cliponaxis": False, "hover": hover,
             })  # fmt: skip
     return [first, first + 1]
 
@@ -135,27 +138,27 @@ def over_time(figure: Spec, years: Array, year: float | None, values: Array, mov
 
     def frame(index: int) -> Moving:
         lines = {trace: {"y": values[index, :, -end].astype(np.float32)} for end, trace in enumerate(moving)}
-        return lines | {now: {"x": np.full(2, along(years[index]))}}
+        return lines | {now: {"x": np.full(2, log_time(years[index]))}}
 
     return animated(figure, years, FIRST_SHOWN if year is None else year, frame, seconds=7)
 
 
-def around(values: Array, centre: float = 0, least: float = 2**-30) -> tuple[float, float]:
-    """A range that holds `centre` and the values, with room for labels, and moves only in jumps."""
-    finite = np.r_[np.asarray(values, dtype=float).ravel() - centre, 0]
+def padded_range(values: Array, least: float = 2**-30) -> tuple[float, float]:
+    """Return a range that holds zero and the values, with room for labels, and moves only in jumps."""
+    finite = np.r_[np.asarray(values, dtype=float).ravel(), 0]
     below, above = -np.nanmin(finite), np.nanmax(finite)
-    unit = steady(max(below, above), least) / 8
-    return centre - unit * np.ceil(below / unit + 0.5), centre + unit * np.ceil(above / unit + 0.5)
+    unit = round_up(max(below, above), least) / 8
+    return -unit * np.ceil(below / unit + 0.5), unit * np.ceil(above / unit + 0.5)
 
 
 def negligible(found: Assessed) -> float:
-    """A gain no larger than this is rounding."""
+    """Return the size up to which a gain is only rounding error."""
     assert found.economy
     return 1e-9 * float(np.mean(found.economy.mass @ found.economy.consumption))
 
 
-def whom(subject: WelfareSubject, chosen: Mapping[str, Any]) -> str:
-    """A sentence on where the person of a Future starts."""
+def describe_start(subject: WelfareSubject, chosen: Mapping[str, Any]) -> str:
+    """Write a sentence on where the person of a Future starts."""
     future, income = subject.analysis, f"the {chosen['income']} income"
     if subject.result.wealth.size == 1:
         return f"Someone starts on {income}."
@@ -166,6 +169,6 @@ def whom(subject: WelfareSubject, chosen: Mapping[str, Any]) -> str:
     return f"{one} {start}, and {other} on the {chosen['other_income']} income with {amount(future.other_wealth)}."
 
 
-def by_own_state(found: Assessed, person: int) -> Table:
-    """The columns that name `[own wealth, own income]`."""
+def state_columns(found: Assessed, person: int) -> Table:
+    """Make the columns of a table that name the states `[own wealth, own income]`."""
     return {"wealth": found.wealth[:, np.newaxis], "income_level": np.arange(own_mass(found, person).shape[1])}

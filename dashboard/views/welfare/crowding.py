@@ -1,11 +1,11 @@
-"""What public insurance does to giving within the family."""
+"""Show what public insurance does to giving within the family."""
 
 import numpy as np
 
 from dashboard.views import welfare
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis
-from dashboard.views.common.view import Arguments, Context, Table, View
+from dashboard.views.common.view import Arguments, Context, View
 from dashboard.views.welfare import WelfareSubject, curves
 from solver.welfare.curves import crowding_curve
 
@@ -22,9 +22,9 @@ FLOWS: dict[str, tuple[str, Spec]] = {
 
 def draw(subject: WelfareSubject) -> Spec:
     """`subject.analysis` is a Curve."""
-    curve, now, panels = subject.analysis, subject.result.statistics, Panels(subject, 2, 2, gap=(0.1, 0))
-    rates = welfare.around(np.array([np.r_[curve[name], now[name] or 0] for name in RATES]), least=1)
-    flows = welfare.around(2 * curve["gifts"], least=np.nan_to_num(curve["benefits"]).max() / 64 or 1)
+    curve, panels = subject.analysis, Panels(subject, 2, 2, gap=(0.1, 0))
+    rates = welfare.padded_range(curves.all_values(subject, RATES), least=1)
+    flows = welfare.padded_range(2 * curve["gifts"], least=np.nan_to_num(curve["benefits"]).max() / 64 or 1)
     for panel, title, unit, span, lines in (
         (0, "Gifts lost per unit of benefits", "Crowding out", rates, RATES),
         (1, "Flows to those with less", "Per family and year", flows, FLOWS),
@@ -32,7 +32,7 @@ def draw(subject: WelfareSubject) -> Spec:
         panels.axes(panel, title, curves.theta_axis(subject), axis(unit, *span, zeroline=True, zerolinecolor=MUTED))
         curves.mark_thetas(panels, panel, subject, span)
         for name, (label, line) in lines.items():
-            curves.add_curve(panels, panel, subject, curve[name], now[name], line, label)
+            curves.add_curve(panels, panel, subject, name, line, label)
     return panels.finish("welfare crowding")
 
 
@@ -47,11 +47,7 @@ def explain(subject: WelfareSubject) -> str:
         )
     if now["crowding_out_if_helped"] is not None:
         text += f" A unit paid to someone who is receiving a gift displaces {now['crowding_out_if_helped']:z.2f}."
-    return (text + curves.doubts(subject.analysis)).strip()
-
-
-def table(subject: WelfareSubject) -> Table:
-    return curves.as_table(subject.analysis)
+    return (text + curves.describe_failures(subject.analysis)).strip()
 
 
 def _inputs(context: Context) -> Arguments:
@@ -59,4 +55,4 @@ def _inputs(context: Context) -> Arguments:
     return game | {"step": context.arguments["insurance"].step}
 
 
-VIEW = View("crowding", "Crowding out", draw, explain, table, analysis=crowding_curve, inputs=_inputs)
+VIEW = View("crowding", "Crowding out", draw, explain, curves.table, analysis=crowding_curve, inputs=_inputs)

@@ -1,4 +1,6 @@
-"""Lines against theta. A point that is not an equilibrium is never joined to those that are."""
+"""Draw lines against theta. A point that is not an equilibrium is never joined to those that are."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -17,51 +19,48 @@ def theta_of(subject: WelfareSubject) -> float:
 
 
 def theta_axis(subject: WelfareSubject) -> Spec:
-    return axis(
-        "Policy, θ", min(theta_of(subject), 0) - 0.02, max(theta_of(subject), subject.analysis.theta[-1]) + 0.02
-    )
+    theta = theta_of(subject)
+    return axis("Policy, θ", min(theta, 0) - 0.02, max(theta, subject.analysis.theta[-1]) + 0.02)
 
 
-def add_curve(
-    panels: Panels, panel: int, subject: WelfareSubject, values: Array, now: float | None, line: Spec, name: str
-) -> None:
-    """`subject.analysis` is a Curve, and `now` the value at the scenario's own theta."""
+def add_curve(panels: Panels, panel: int, subject: WelfareSubject, statistic: str, line: Spec, name: str) -> None:
+    """Draw a statistic of the Curve in `subject.analysis`, with a ring at the scenario's own theta."""
     curve: Curve = subject.analysis
-    hover = {"hovertemplate": f"{name}: %{{y:.4~r}} at θ = %{{x}}<extra></extra>"}
+    theta, values, hover = curve.theta, curve[statistic], f"{name}: %{{y:.4~r}} at θ = %{{x}}"
     dots = {"mode": "lines+markers", "marker": {"size": 5, "color": line["color"]}}
-    panels.curve(panel, subject, curve.theta, np.where(curve.verified, values, np.nan), line, name, **dots, **hover)
-    if (doubtful := ~curve.verified & np.isfinite(values)).any():
+    panels.curve(panel, subject, theta, np.where(curve.verified, values, np.nan), line, name, **dots, hover=hover)
+    if (failed := ~curve.verified & np.isfinite(values)).any():
         cross = {"mode": "markers", "marker": {"symbol": "x-thin", "size": 8, "line": {"color": ALERT, "width": 1.5}}}
-        panels.curve(
-            panel, subject, curve.theta[doubtful], values[doubtful], {}, "Not an equilibrium", **cross, **hover
-        )
-    if now is not None:
+        panels.curve(panel, subject, theta[failed], values[failed], {}, "Not an equilibrium", **cross, hover=hover)
+    if (now := subject.result.statistics[statistic]) is not None:
         ring = {"size": 11, "color": "white", "line": {"color": line["color"], "width": 2.5}}
-        panels.add(
-            panel,
-            {"x": [theta_of(subject)], "y": [now], "mode": "markers", "marker": ring, "legendgroup": name} | hover,
-        )
+        panels.markers(panel, [theta_of(subject)], [now], ring, legendgroup=name, hover=hover)
+
+
+def all_values(subject: WelfareSubject, statistics: Iterable[str]) -> Array:
+    """Return every value that `add_curve` would draw for these statistics."""
+    return np.array([np.r_[subject.analysis[name], subject.result.statistics[name] or 0] for name in statistics])
 
 
 def mark_thetas(panels: Panels, panel: int, subject: WelfareSubject, span: tuple[float, float]) -> None:
-    """Mark the scenario's own, shade those whose verdict has a warning, and let a click choose one."""
+    """Mark the scenario's own theta, shade those whose verdict has a warning, and let a click choose one."""
     curve, shade = subject.analysis, tint(CAUTION, 0.09)
     panels.guide(panel, (theta_of(subject),) * 2, span)
     for theta in (warned := curve.theta[np.array(curve.warnings) != ""]):
-        ends = {"x0": theta - curve.theta[1] / 2, "x1": theta + curve.theta[1] / 2, "y0": span[0], "y1": span[1]}
-        panels.shape(panel, {"type": "rect", "fillcolor": shade, "line": {"width": 0}, "layer": "below", **ends})
+        panels.shade(panel, (theta - curve.theta[1] / 2, theta + curve.theta[1] / 2), span, shade)
     if warned.size and panel:
         panels.key("With a warning", mode="markers", marker={"symbol": "square", "size": 16, "color": shade})
     stops = np.arange(0, curve.theta[-1] + 0.01, 0.05).round(2).tolist()
     panels.clickable(panel, {"x": "theta", "sets": {}, "snaps": [stops]})
 
 
-def doubts(curve: Curve) -> str:
-    """A sentence on the points that are not equilibria, and one on those that have a warning."""
+def describe_failures(curve: Curve) -> str:
+    """Write a sentence on the points that are not equilibria, and one on those that have a warning."""
     failed = ", ".join(f"{theta:g}" for theta in curve.theta[~curve.verified])
     text = f" No equilibrium was verified at θ = {failed}." if failed else ""
-    return text + " Shaded points are in doubt: click one for its warning." * any(curve.warnings)
+    return text + " Shaded points are in doubt: click one for its warning." if any(curve.warnings) else text
 
 
-def as_table(curve: Curve) -> Table:
+def table(subject: WelfareSubject) -> Table:
+    curve: Curve = subject.analysis
     return {"theta": curve.theta, "status": list(curve.status), **curve.figures, "warnings": list(curve.warnings)}

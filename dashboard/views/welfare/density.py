@@ -1,14 +1,14 @@
-"""The transition density: where one person may be, year by year."""
+"""Show the transition density: where one person may be, year by year."""
 
 from typing import Any
 
 import numpy as np
 
 from dashboard.views import welfare
-from dashboard.views.common.animation import along, cursor, log_years
+from dashboard.views.common.animation import add_over_time, cursor, log_years
 from dashboard.views.common.incomes import level_of
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import HER, LEVEL_LINES, Spec, axis
+from dashboard.views.common.spec import HER, LEVEL_LINES, Spec, axis, share_axis, solid
 from dashboard.views.common.view import Table, View
 from dashboard.views.welfare import WelfareSubject
 from solver.numerics import Array
@@ -22,30 +22,28 @@ def draw(subject: WelfareSubject, **chosen: Any) -> Spec:
         return nothing_to_draw(welfare.UNSOLVED)
     panels, years, w = Panels(subject, 2, 2, gap=(0.09, 0)), future.years, found.wealth
     panels.layout["margin"]["l"] += 14
-    mass, lasting = future.density[level_of(chosen["income"])], welfare.own_mass(found, welfare.person_of(chosen))
+    mass, stationary = future.density[level_of(chosen["income"])], welfare.own_mass(found, welfare.person_of(chosen))
     density, own = _density(w, mass), welfare.own_axis(found, future.wealth)
-    shares = [(welfare.INCOMES[0], mass[:, :, 0].sum(axis=1), LEVEL_LINES[0])]
     if w.size > 1:
-        top = welfare.around(welfare.in_view(found, density[years >= welfare.FIRST_SHOWN], future.wealth))[1]
+        top = welfare.padded_range(welfare.in_view(found, density[years >= welfare.FIRST_SHOWN], future.wealth))[1]
         panels.axes(0, "Above the lowest wealth", own, axis("Density", 0, top, exponentformat="power"))
-        for settled in _density(w, lasting)[:, [0, -1]].T:
+        for settled in _density(w, stationary)[:, [0, -1]].T:
             panels.curve(0, subject, w, settled, welfare.REFERENCE, "Long run", hoverinfo="skip")
-        shares.append(("At the lowest wealth", mass[:, 0].sum(axis=1), {"color": HER, "width": 2.5}))
     else:
         panels.axes(0, "In this year", own, axis("Chance", 0, 1.1, tickformat=".0%"))
     moving = welfare.add_by_income(panels, 0, subject, density[0], ".3~r" if w.size > 1 else ".1%")
 
-    panels.axes(1, "Over time", log_years(years[-1]), axis("Chance", -0.01, 1.01, tickformat=".0%"))
-    for name, share, line in shares:
-        hover = {"customdata": years, "hovertemplate": "%{y:.1%} in year %{customdata}<extra></extra>"}
-        panels.curve(1, subject, along(years), share, line, name, **hover)
+    panels.axes(1, "Over time", log_years(years[-1]), share_axis("Chance"))
+    add_over_time(panels, subject, mass[:, :, 0].sum(axis=1), LEVEL_LINES[0], welfare.INCOMES[0])
+    if w.size > 1:
+        add_over_time(panels, subject, mass[:, 0].sum(axis=1), solid(HER), "At the lowest wealth")
     now = cursor(panels, 1, (0, 1))
     figure = panels.finish(f"welfare density {own['range']}")
     return welfare.over_time(figure, years, chosen["year"], density, moving, now)
 
 
 def _density(w: Array, mass: Array) -> Array:
-    """Of `mass[..., wealth, income]`, without the atom at the lowest wealth."""
+    """Return the density of `mass[..., wealth, income]`, without the atom at the lowest wealth."""
     return mass if w.size == 1 else mass / np.r_[np.nan, cell_widths(w)[1:]][:, np.newaxis]
 
 
@@ -53,8 +51,8 @@ def explain(subject: WelfareSubject, **chosen: Any) -> str:
     if subject.result.economy is None:
         return ""
     return (
-        f"{welfare.whom(subject, chosen)} These chances, times marginal felicity, make the stochastic weights. As the "
-        "start is forgotten, they settle on the stationary law."
+        f"{welfare.describe_start(subject, chosen)} These chances, times marginal felicity, make the stochastic "
+        "weights. As the start is forgotten, they settle on the stationary law."
     )
 
 
@@ -62,7 +60,7 @@ def table(subject: WelfareSubject, **chosen: Any) -> Table:
     future = subject.analysis
     if subject.result.economy is None:
         return {"year": future.years}
-    states = welfare.by_own_state(subject.result, welfare.person_of(chosen))
+    states = welfare.state_columns(subject.result, welfare.person_of(chosen))
     return {"year": future.years[:, None, None], **states, "chance": future.density[level_of(chosen["income"])]}
 
 

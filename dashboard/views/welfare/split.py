@@ -1,4 +1,4 @@
-"""The gain in its four parts, and who gets it."""
+"""Show the gain in its four parts, and who gets it."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from solver.welfare.family import FamilyAssessment
 
 UNIT = "Consumption a year, per unit of θ"
 CASES = {"With altruism": ("", FAMILY), "With no altruism": ("alone_", "#a9b2bf")}
-"""The prefix of each one's statistics, and its colour."""
+"""Each case has the prefix of its statistics, and a colour."""
 
 
 def draw(subject: WelfareSubject) -> Spec:
@@ -23,51 +23,41 @@ def draw(subject: WelfareSubject) -> Spec:
     if split is None:
         return nothing_to_draw(welfare.UNSOLVED)
     family, reform = isinstance(found, FamilyAssessment), found.statistics.reform_total is not None
-    panels = Panels(subject, 2 + reform, 3, gap=(0.125, 0))
+    panels = Panels(subject, 3 if reform else 2, 3, gap=(0.125, 0))
     panels.layout["margin"]["l"] += 40
     _bars(panels, 0, subject, "A small rise in θ", "Per unit of θ" if reform else UNIT, "")
     if reform:
         _bars(panels, 2, subject, "The whole reform", "Consumption a year", "reform_")
 
-    gains = [welfare.own_mean(found, split.gain, who) for who in range(1 + family)]
-    span = welfare.around(
-        np.concatenate([welfare.in_view(found, x) for x in gains]), least=1e6 * welfare.negligible(found)
-    )
-    panels.axes(
-        1,
-        "Who gains from it",
-        welfare.own_axis(found),
-        axis("Own gain per unit of θ", *span, zeroline=True, exponentformat="none"),
-    )
-    if not family:
+    gains = [welfare.own_mean(found, split.gain, who) for who in welfare.people(found)]
+    shown = np.concatenate([welfare.in_view(found, gain) for gain in gains])
+    span = welfare.padded_range(shown, least=1e6 * welfare.negligible(found))
+    y = axis("Own gain per unit of θ", *span, zeroline=True, exponentformat="none")
+    panels.axes(1, "Who gains from it", welfare.own_axis(found), y)
+    if family:
+        for gain, who, colour in zip(gains, ("She", "He"), (HER, HIS), strict=True):
+            for end, dash in (("low", "solid"), ("high", "4px,3px")):
+                line, hover = {"color": colour, "width": 2.5, "dash": dash}, "%{y:.3~r} at wealth %{x:,.4~r}"
+                values = gain[:, level_of(end)]
+                panels.curve(1, subject, found.wealth, values, line, f"{who}, {end} income", hovertemplate=hover)
+    else:
         welfare.add_by_income(panels, 1, subject, gains[0])
-    for gain, who, colour in zip(gains * family, ("She", "He"), (HER, HIS), strict=False):
-        for end, dash in (("low", "solid"), ("high", "4px,3px")):
-            line, hover = {"color": colour, "width": 2.5, "dash": dash}, "%{y:.3~r} at wealth %{x:,.4~r}"
-            values = gain[:, level_of(end)]
-            panels.curve(1, subject, found.wealth, values, line, f"{who}, {end} income", hovertemplate=hover)
     return panels.finish("welfare split")
 
 
 def _bars(panels: Panels, panel: int, subject: WelfareSubject, title: str, unit: str, prefix: str) -> None:
-    """Of the statistics whose names have that prefix."""
-    cases, statistics = (
-        CASES if isinstance(subject.result, FamilyAssessment) else {"": ("", FAMILY)},
-        subject.result.statistics,
-    )
+    """Draw a bar for each part of the gain, from the statistics whose names have that prefix."""
+    statistics = subject.result.statistics
+    cases = CASES if isinstance(subject.result, FamilyAssessment) else {"": ("", FAMILY)}
     values = np.array([[statistics[x + prefix + name] for name in LABELS] for x, _ in cases.values()], dtype=float)
     values = np.where(np.abs(values) < welfare.negligible(subject.result), 0, values)
     rows, thickness = -np.array([0, 1, 2, 3, 4.25]), 0.7 / len(cases)
     names = [label.replace(" ", "<br>") for label in LABELS.values()]
-    low, high = welfare.around(values, least=1e6 * welfare.negligible(subject.result))
+    low, high = welfare.padded_range(values, least=1e6 * welfare.negligible(subject.result))
     room = 0.3 * len(cases) * (high - low)  # for the numbers, which all stand on the right
     parts = axis("", -4.85, 0.6, tickvals=rows, ticktext=names, showgrid=False, ticks="", showline=False)
-    panels.axes(
-        panel,
-        title,
-        axis(unit, low, high + room, zeroline=True, zerolinecolor=MUTED, nticks=4, exponentformat="none"),
-        parts,
-    )
+    gain = axis(unit, low, high + room, zeroline=True, zerolinecolor=MUTED, nticks=4, exponentformat="none")
+    panels.axes(panel, title, gain, parts)
     for index, ((name, (_, colour)), row) in enumerate(zip(cases.items(), values, strict=True)):
         y = rows + thickness * ((len(cases) - 1) / 2 - index)
         panels.add(panel, {

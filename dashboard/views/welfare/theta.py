@@ -1,11 +1,11 @@
-"""The four parts of the marginal gain, against the policy."""
+"""Show the four parts of the marginal gain, against the policy."""
 
 import numpy as np
 
 from dashboard.views import welfare
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis
-from dashboard.views.common.view import Table, View
+from dashboard.views.common.view import Arguments, Context, View
 from dashboard.views.welfare import WelfareSubject, curves
 from solver.welfare.assessment import LABELS
 from solver.welfare.curves import theta_curve
@@ -33,15 +33,13 @@ def draw(subject: WelfareSubject) -> Spec:
         shown = {"The gain and its parts": every, "The smaller parts, enlarged": tuple(smaller)}
     for panel, (title, names) in enumerate(shown.items()):
         scaled = [name for each in shown.values() for name in each] if family else names
-        span = welfare.around(np.array([np.r_[curve[name], subject.result.statistics[name] or 0] for name in scaled]))
+        span = welfare.padded_range(curves.all_values(subject, scaled))
         y = axis("Gain per unit of θ", *span, zeroline=True, zerolinecolor=MUTED, exponentformat="power")
         panels.axes(panel, title, curves.theta_axis(subject), y)
         curves.mark_thetas(panels, panel, subject, span)
         for name in names:
             part = name.removeprefix("alone_")
-            curves.add_curve(
-                panels, panel, subject, curve[name], subject.result.statistics[name], LINES[part], LABELS[part]
-            )
+            curves.add_curve(panels, panel, subject, name, LINES[part], LABELS[part])
     return panels.finish("welfare theta")
 
 
@@ -53,19 +51,11 @@ def explain(subject: WelfareSubject) -> str:
     if (turns := np.flatnonzero((total[:-1] > noise) & (total[1:] < -noise))).size:
         before, after = curve.theta[turns[0] : turns[0] + 2]
         text += f" On this grid the total turns negative between {before:g} and {after:g}."
-    return text + curves.doubts(curve) + " Click to set θ." * (not any(curve.warnings))
+    return text + curves.describe_failures(curve) + ("" if any(curve.warnings) else " Click to set θ.")
 
 
-def table(subject: WelfareSubject) -> Table:
-    return curves.as_table(subject.analysis)
+def _inputs(context: Context) -> Arguments:
+    return welfare.with_policy(context.arguments, theta=0)
 
 
-VIEW = View(
-    "theta",
-    "Against θ",
-    draw,
-    explain,
-    table,
-    analysis=theta_curve,
-    inputs=lambda context: welfare.with_policy(context.arguments, theta=0),
-)
+VIEW = View("theta", "Against θ", draw, explain, curves.table, analysis=theta_curve, inputs=_inputs)
