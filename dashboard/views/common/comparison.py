@@ -113,7 +113,7 @@ def _geometry(trace: spec.Spec) -> spec.Spec:
 
 def _pale(trace: spec.Spec) -> spec.Spec:
     """Return the style of a trace's pinned copy, or nothing for what has none: shading, text, markers and cursors."""
-    faint = {"color": spec.tint(spec.INK, 0.35), "width": 2}
+    faint = spec.solid(spec.tint(spec.INK, 0.35), 2)
     if trace["type"] == "bar":
         return {"marker": {"color": "rgba(0, 0, 0, 0)", "line": faint}}
     if trace["type"] == "contour":

@@ -81,7 +81,7 @@ class Panels:
                 self.shape(panel, {
                     "type": "circle", "name": "selected", "xsizemode": "pixel", "ysizemode": "pixel",
                     "xanchor": state.w, "yanchor": state.w_prime, "x0": -7, "x1": 7, "y0": -7, "y1": 7,
-                    "line": {"color": colour, "width": width}, "opacity": 1 if here else 0.3,
+                    "line": spec.solid(colour, width), "opacity": 1 if here else 0.3,
                 })  # fmt: skip
 
     def clickable(self, panel: int, keys: Spec) -> None:

@@ -157,7 +157,7 @@ def _kinds(sweep: Sweep, statistic: str) -> tuple[Any, Any]:
 
 def _add_kinds(panels: Panels, sweep: Sweep, statistic: str, x: Array, y: Array) -> None:
     """A white dot marks an equilibrium with early gifts, and a square frames a value of the first 100 years."""
-    early = {"color": "white", "size": 5, "line": {"color": spec.FAMILY, "width": 1}}
+    early = {"color": "white", "size": 5, "line": spec.solid(spec.FAMILY, 1)}
     instead = {"symbol": "square-open", "color": spec.INK, "size": 12, "line": {"width": 1}}
     names = "With early gifts", "First 100 years: no long run"
     for marked, marker, name in zip(_kinds(sweep, statistic), (early, instead), names, strict=True):

@@ -157,10 +157,10 @@ def _surfaces(subject: Subject, sides: tuple[_Side, _Side], top: float) -> Panel
         zero = np.zeros_like(w)
         for x, y, edge, inside in ((zero, w, c[:, 0], c[:, 1]), (w, zero, c[0], c[1])):
             line = {"type": "scatter3d", "scene": scene, "mode": "lines", "showlegend": False}
-            stroke = {"color": side.line["color"], "width": 6}
+            stroke = spec.solid(side.line["color"], 6)
             panels.data.append({**line, "x": x, "y": y, "z": edge.copy(), "line": stroke, "hovertemplate": HOVER})
             drops = np.stack([edge, inside, np.full_like(edge, np.nan)], axis=1).ravel()
-            cliff = {"x": x.repeat(3), "y": y.repeat(3), "z": drops, "line": {"color": MUTED, "width": 1}}
+            cliff = {"x": x.repeat(3), "y": y.repeat(3), "z": drops, "line": spec.solid(MUTED, 1)}
             panels.data.append({**line, **cliff, "hoverinfo": "skip"})
     return panels
 

@@ -103,7 +103,7 @@ def _add_level_lines(panels: Panels, panel: int, decided: Decision, c: Array, g:
     depth = np.minimum(depth / np.quantile(depth, 0.75), 1.2)
     panels.add(panel, {
         "type": "contour", "x": c, "y": g, "z": depth.astype(np.float32), "showscale": False, "hoverinfo": "skip",
-        "contours": {"start": 0.08, "end": 1.05, "size": 0.08}, "line": {"color": spec.tint(colour, 0.55), "width": 1},
+        "contours": {"start": 0.08, "end": 1.05, "size": 0.08}, "line": spec.solid(spec.tint(colour, 0.55), 1),
         "colorscale": [[0, PEAKS[colour]], [1, "white"]],
     })  # fmt: skip
 

@@ -14,9 +14,9 @@ from solver.core.statistics import amount
 from solver.numerics import Array, Indices
 
 OPTIONS = {"incomes": choice("all", all="All four")}
-GAME: Spec = {"name": "With altruism", "line": {"color": spec.INK, "width": 1.6}}
+GAME: Spec = {"name": "With altruism", "line": spec.solid(spec.INK, 1.6)}
 ALONE: Spec = {"name": "With no altruism", "line": {"color": "#1f9c7c", "width": 1.6, "dash": "4px,2px"}}
-PINNED: Spec = {"name": "Pinned", "line": {"color": spec.tint(spec.INK, 0.25), "width": 4.5}}
+PINNED: Spec = {"name": "Pinned", "line": spec.solid(spec.tint(spec.INK, 0.25), 4.5)}
 
 
 def draw(subject: Subject, incomes: str) -> Spec:

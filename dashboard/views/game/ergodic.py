@@ -64,7 +64,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
             theirs = density(pinned.result.w, _mass(pinned.result, state))
             levels = 10 ** (ceiling - DECADES + np.arange(3))
             border = outline(pinned.result.w[1:], np.log(theirs[1:, 1:] + 1e-300), np.log(levels))
-            panels.curve(panel, pinned, *border, {"color": spec.INK, "width": 0})
+            panels.curve(panel, pinned, *border, spec.solid(spec.INK, 0))
         _add_masses(panels, panel, [_mass(of.result, state) for of in reversed(with_law)])
     return panels.finish(f"ergodic {incomes}")
 

@@ -38,7 +38,7 @@ def draw(subject: Subject, vary: str) -> Spec:
         for edge, name in ((curve.lower, "lowest"), (np.minimum(curve.upper, 2 * top), "highest")):
             filled = {"fill": "tonexty", "fillcolor": spec.tint(spec.FAMILY, 0.18), "showlegend": piece == 0}
             panels.add(0, {
-                "x": curve.a[run], "y": edge[run], "mode": "lines", "line": {"color": spec.FAMILY, "width": 2},
+                "x": curve.a[run], "y": edge[run], "mode": "lines", "line": spec.solid(spec.FAMILY, 2),
                 "name": "Gifts always wait", "legendgroup": "band", **(filled if name == "highest" else {}),
                 "hover": f"{name} σ %{{y:.2%}} at generosity %{{x}}",
             })  # fmt: skip

@@ -156,7 +156,7 @@ def _add_phase_diagram(panels: Panels, subject: Subject, edge: float) -> tuple[i
     panels.wealth_map(0, f"Drift: {TITLES[incomes].lower()}", (-0.05 * edge, edge), incomes, showgrid=False)
     w, years = np.linspace(0, 0.9 * edge, 8), arrow_grid(eq, edge, 8)[1]
     drift = np.array([regridded(each, eq.w, w) for each in each_player(eq, "drift", incomes)])
-    faint = {"line": {"color": "#b9c0ca", "width": 1.2}, "layer": "below"}
+    faint = {"line": spec.solid("#b9c0ca", 1.2), "layer": "below"}
     add_arrows(panels, 0, Plane.square(w, edge), years * drift, 1, faint)
     if subject.pinned:
         panels.curve(0, subject.pinned, *_path(subject.pinned.analysis.wealth), {"color": spec.INK})
@@ -165,8 +165,8 @@ def _add_phase_diagram(panels: Panels, subject: Subject, edge: float) -> tuple[i
     ahead = {"color": spec.tint(spec.FAMILY, 0.3), "width": 1 if many else 2.5}
     panels.curve(0, subject, *_path(paths.reshape(1, -1, 2)), ahead, hoverinfo="skip")
     if many and subject.pinned:
-        panels.curve(0, subject, *_path(wealth), {"color": spec.INK, "width": 2}, hoverinfo="skip")
-    trail = panels.add(0, {"mode": "lines", "line": {"color": spec.FAMILY, "width": 3}, "hoverinfo": "skip"})
+        panels.curve(0, subject, *_path(wealth), spec.solid(spec.INK, 2), hoverinfo="skip")
+    trail = panels.add(0, {"mode": "lines", "line": spec.solid(spec.FAMILY, 3), "hoverinfo": "skip"})
     marker = {"color": spec.FAMILY, "size": 5 if many else 13, "line": {"color": "white", "width": 0 if many else 2}}
     return trail, panels.add(0, {"mode": "markers", "marker": marker, "hoverinfo": "skip"})
 

@@ -16,16 +16,14 @@ from solver.numerics import Array
 OPTIONS = {"savings": Number("Wealth, in years of the benefit", 12, 0.1, 1000)}
 PLANS: dict[str, Spec] = {
     "smooth": {"color": spec.MUTED, "width": 2.5, "dash": "7px,4px"},
-    "best": {"color": spec.FAMILY, "width": 3},
+    "best": spec.solid(spec.FAMILY, 3),
 }
 
 
 def draw(subject: Subject, savings: float) -> Spec:
     test, panels = _test(subject, savings), Panels(subject, 3, 3, gap=(0.085, 0))
-    years, top = (
-        _years(test),
-        spec.round_up(1.1 * max(_test(of, savings).best for of in subject.both), 3 * test.benefit),
-    )
+    years, most = _years(test), max(_test(of, savings).best for of in subject.both)
+    top = spec.round_up(1.1 * most, 3 * test.benefit)
     panels.axes(0, "Consumption", axis("Years", 0, years), axis("Per year", 0, top))
     panels.axes(1, "Wealth", axis("Years", 0, years, matches="x"), axis("", -0.01 * test.wealth, 1.05 * test.wealth))
     levels = _levels(test, top)
@@ -42,7 +40,7 @@ def draw(subject: Subject, savings: float) -> Spec:
             panels.curve(1, of, time, w, line, f"{plan.title()} plan", hover=hover)
         at = np.r_[theirs.smooth, theirs.best, _levels(theirs, top)]
         gain = theirs.worth(at) / theirs.worth(at[:1]) - 1
-        panels.curve(2, of, at[2:], gain[2:], {"color": spec.INK, "width": 1.5}, hover="%{y:+.2%}")
+        panels.curve(2, of, at[2:], gain[2:], spec.solid(spec.INK, 1.5), hover="%{y:+.2%}")
     marker = {"color": [line["color"] for line in PLANS.values()], "size": 12, "symbol": ["diamond", "circle"]}
     panels.markers(2, at[:2], gain[:2], marker)
     return panels.finish("means test", marked=False)

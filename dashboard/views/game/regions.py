@@ -61,7 +61,7 @@ def table(subject: Subject, incomes: str) -> Table:
 
 def _add_regions(panels: Panels, of: Subject, subject: Subject, incomes: str) -> None:
     eq, edge, nodes = of.result, spec.plot_edge(subject.result), spec.map_nodes(of.result.w)[1:]
-    distortion, border = at(np.maximum(*euler_distortions(eq)), incomes), {"color": OVERCONSUMING, "width": 1.5}
+    distortion, border = at(np.maximum(*euler_distortions(eq)), incomes), spec.solid(OVERCONSUMING, 1.5)
     if of is subject:
         fill = {"fillcolor": spec.tint(OVERCONSUMING, 0.35), "name": "Overconsumption", "showlegend": True}
         hover = spec.AT_STATE + "Euler distortion %{z:.2%}"
@@ -73,10 +73,8 @@ def _add_regions(panels: Panels, of: Subject, subject: Subject, incomes: str) ->
         if (giving := at(player.early_gift, incomes) > 0)[spec.within(eq, edge)].any():
             around = outline(eq.w, giving.astype(float), [0.5])
             panels.curve(0, of, *around, spec.solid(line["color"], 1.5), f"{who} gives early", hoverinfo="skip")
-    gifts, beside = (
-        (at(eq.her.gift, incomes)[:, 0], at(eq.his.gift, incomes)[0]),
-        -0.0 if of is subject else -0.022 * edge,
-    )
+    gifts = at(eq.her.gift, incomes)[:, 0], at(eq.his.gift, incomes)[0]
+    beside = 0.0 if of is subject else -0.022 * edge
     for who, gift, line in zip(("She", "He"), gifts, spec.LINES, strict=True):
         start = first_gift(eq.w, gift)
         along = [None, None] if start is None else [start, float(eq.w[gift > 0][-1])]

@@ -51,7 +51,7 @@ def draw(subject: Subject, year: float | None) -> Spec:
     })  # fmt: skip
     for ends in itertools.permutations([(0, 0), (borders[0], edge)]):
         panels.guide(0, ends[0], ends[1], spec.tint(spec.INK, 0.4))
-    levels, thin = 10 ** (ceiling - np.array([3.0, 2.0, 1.0])), {"color": spec.INK, "width": 1}
+    levels, thin = 10 ** (ceiling - np.array([3.0, 2.0, 1.0])), spec.solid(spec.INK, 1)
     if pinned:
         theirs = panels.add(0, {"mode": "lines", **spec.pale(thin)})
     elif eq.ergodic is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.views.common.incomes import level_of
 from dashboard.views.common.options import Number, Options
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import ALERT, FAMILY, HER, HIS, INK, Spec, axis, category_axis, tint
+from dashboard.views.common.spec import ALERT, FAMILY, HER, HIS, INK, Spec, axis, category_axis, solid, tint
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.household import END, UNSOLVED, by_state, solved_implicitly, wealth_axis
 from solver import solve_household
@@ -17,10 +17,10 @@ from solver.numerics import Array
 
 OPTIONS: Options = {"income": END, "w": Number("At wealth", 2400, 0, 1e10)}
 JUMPS: dict[str, tuple[str, Spec]] = {
-    "down": ("Down a node", {"color": HER, "width": 2.5}),
-    "stay": ("Stay", {"color": INK, "width": 2.5}),
+    "down": ("Down a node", solid(HER)),
+    "stay": ("Stay", solid(INK)),
     "up": ("Up a node", {"color": HIS, "width": 2.5, "dash": "9px,5px"}),
-    "switch": ("New income", {"color": FAMILY, "width": 1.5}),
+    "switch": ("New income", solid(FAMILY, 1.5)),
 }
 
 

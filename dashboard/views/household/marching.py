@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.views.common.animation import Moving, animated, cursor
 from dashboard.views.common.options import YEAR
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import ALERT, INK, Spec, axis, round_up
+from dashboard.views.common.spec import ALERT, INK, Spec, axis, round_up, solid
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from dashboard.views.household import lines, wealth_axis
 from solver.core.verdict import TOLERANCE
@@ -36,7 +36,7 @@ def draw(subject: Subject[HouseholdSolution], year: float | None) -> Spec:
         })
         for level in (0, -1)[: len(styles)]
     }  # fmt: skip
-    line, residual = {"color": INK if settled else ALERT, "width": 2.5}, np.minimum(path.residual, 10.0 ** DECADES[1])
+    line, residual = solid(INK if settled else ALERT), np.minimum(path.residual, 10.0 ** DECADES[1])
     panels.curve(1, subject, path.years, residual, line, hover="%{y:.1e} after %{x:.4~r} years")
     now = cursor(panels, 1, (10.0 ** DECADES[0], 10.0 ** DECADES[1]))
     shown = np.clip(np.nan_to_num(path.consumption), -most, 10 * most).astype(np.float32)

@@ -33,7 +33,7 @@ def draw(subject: Subject[HouseholdSolution], w: float, income: str, year: float
     panels.axes(0, "Among those with wealth", wealth_axis(edge), y)
     panels.axes(1, "Shares over time", log_years(), spec.share_axis("Share of households"))
     density_trace = panels.add(0, {
-        "x": found.w[nodes], "mode": "lines", "line": {"color": FAMILY, "width": 2.5}, "fill": "tozeroy",
+        "x": found.w[nodes], "mode": "lines", "line": spec.solid(FAMILY), "fill": "tozeroy",
         "fillcolor": tint(FAMILY, 0.15), "hover": "%{y:.3~r} at wealth %{x:,.4~r}",
     })  # fmt: skip
     if ergodic is not None:

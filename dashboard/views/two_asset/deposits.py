@@ -4,7 +4,7 @@ import numpy as np
 
 from dashboard.views import two_asset
 from dashboard.views.common.maps import outline
-from dashboard.views.common.spec import INK, Scale, Spec, round_up
+from dashboard.views.common.spec import INK, Scale, Spec, round_up, solid
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 
@@ -32,7 +32,7 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
         grey = {"colorscale": [[0, INACTION], [1, INACTION]], "hoverinfo": "skip"}
         panels.add(level, two_asset.heat_map(plane, np.where(here == 0, 1, np.nan), **grey))
         border = outline(plane.x, np.sign(here), [-0.5, 0.5], plane.y)
-        panels.curve(level, subject, *border, {"color": INK, "width": 0.8}, hoverinfo="skip")
+        panels.curve(level, subject, *border, solid(INK, 0.8), hoverinfo="skip")
     for name, colour in (("Withdraws", "#a68ac0"), ("Inaction", INACTION), ("Deposits", "#6aa795")):
         panels.key(name, mode="markers", marker={"symbol": "square", "size": 14, "color": colour})
     return panels.finish(f"two-asset deposits {plane.edges}")

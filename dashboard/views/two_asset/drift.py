@@ -4,7 +4,7 @@ import numpy as np
 
 from dashboard.views import two_asset
 from dashboard.views.common.maps import Plane, add_arrows, outline
-from dashboard.views.common.spec import FAMILY, INK, Spec, round_up
+from dashboard.views.common.spec import FAMILY, INK, Spec, round_up, solid
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 from solver.household.two_asset.solve import TwoAssetSolution
@@ -14,7 +14,7 @@ from solver.numerics.grids import interpolate
 OPTIONS = {"window": two_asset.window_choice("households")}
 ARROWS = 10
 STILL: dict[str, Spec] = {
-    "Liquid wealth stands still": {"color": FAMILY, "width": 1.5},
+    "Liquid wealth stands still": solid(FAMILY, 1.5),
     "Illiquid wealth stands still": {"color": "#7d4fa8", "width": 1.5, "dash": "6px,3px"},
 }
 
@@ -29,7 +29,7 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
         for (name, line), drift in zip(STILL.items(), (found.liquid_drift, found.illiquid_drift), strict=True):
             border = outline(plane.x, np.sign(drift[..., level]), [-0.5, 0.5], plane.y)
             panels.curve(level, subject, *border, line, name, hoverinfo="skip")
-        add_arrows(panels, level, tails, years * drifts[..., level], aspect, {"line": {"color": INK, "width": 1.4}})
+        add_arrows(panels, level, tails, years * drifts[..., level], aspect, {"line": solid(INK, 1.4)})
         panels.add(level, {
             "x": tails.x.repeat(ARROWS), "y": np.tile(tails.y, ARROWS), "mode": "none", "hover": hover,
             "customdata": drifts[..., level].reshape(2, -1).T.round(6),

@@ -4,7 +4,7 @@ import numpy as np
 
 from dashboard.views import two_asset
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import FAMILY_SCALE, INK, LEVEL_LINES, Spec, axis, round_up
+from dashboard.views.common.spec import FAMILY_SCALE, INK, LEVEL_LINES, Spec, axis, round_up, solid
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 from solver.core.statistics import amount
@@ -53,7 +53,7 @@ def draw(subject: TwoAssetSubject) -> Spec:
             side = "left" if nodes[node] - span[0] > np.ptp(span) / 6 else "right"
             panels.add(panel, {
                 "x": [nodes[node]] * 2, "y": [0, height], "mode": "lines+markers+text", "hoverinfo": "skip",
-                "line": {"color": INK, "width": 1.5}, "marker": {"size": [0, 9], "opacity": 1},
+                "line": solid(INK, 1.5), "marker": {"size": [0, 9], "opacity": 1},
                 "text": ["", f" {marginal[node].sum():.1%} "], "textposition": f"middle {side}",
             })  # fmt: skip
     return panels.finish(f"two-asset law {plane.edges}")

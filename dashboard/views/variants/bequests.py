@@ -3,7 +3,7 @@
 import numpy as np
 
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import FAMILY, HER, HER_LINE, HIS, HIS_LINE, Spec, axis, category_axis, round_up
+from dashboard.views.common.spec import FAMILY, HER, HER_LINE, HIS, HIS_LINE, Spec, axis, category_axis, round_up, solid
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.game import ergodic
 from solver.core.statistics import amount
@@ -11,7 +11,7 @@ from solver.game.analysis.transitions import as_long_run
 from solver.game.variants.generations import Generations
 from solver.numerics import Array
 
-BEQUEST_LINE: Spec = {"color": FAMILY, "width": 3}
+BEQUEST_LINE: Spec = solid(FAMILY, 3)
 
 
 def draw(subject: Subject[Generations]) -> Spec:

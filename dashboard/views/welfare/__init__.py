@@ -11,7 +11,7 @@ from dashboard.views.common.animation import Moving, animated, log_time
 from dashboard.views.common.incomes import level_of
 from dashboard.views.common.options import YEAR, Choice, Number, Options
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import LEVEL_LINES, MUTED, Spec, axis, round_up
+from dashboard.views.common.spec import LEVEL_LINES, MUTED, Spec, axis, dotted, round_up
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from solver import Criterion
 from solver.core.statistics import amount
@@ -39,7 +39,7 @@ OF_A_FAMILY: Options = {
 FIRST_SHOWN = 4
 """A figure stands at this year until another is chosen."""
 INCOMES = ("Low income", "High income")
-REFERENCE: Spec = {"color": MUTED, "width": 1, "dash": "dot"}
+REFERENCE: Spec = dotted(MUTED, 1)
 EMPTY = 1e-9
 """A mean over less mass than this would be noise."""
 

@@ -4,18 +4,18 @@ import numpy as np
 
 from dashboard.views import welfare
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis
+from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis, solid
 from dashboard.views.common.view import Arguments, Context, View
 from dashboard.views.welfare import WelfareSubject, curves
 from solver.welfare.curves import crowding_curve
 
 RATES: dict[str, tuple[str, Spec]] = {
-    "crowding_out": ("In the long run", {"color": INK, "width": 3}),
+    "crowding_out": ("In the long run", solid(INK, 3)),
     "crowding_out_on_impact": ("On impact", {"color": "#7d4fa8", "width": 2, "dash": "7px,3px"}),
-    "crowding_out_if_helped": ("On impact, for those helped", {"color": "#b8860b", "width": 2}),
+    "crowding_out_if_helped": ("On impact, for those helped", solid("#b8860b", 2)),
 }
 FLOWS: dict[str, tuple[str, Spec]] = {
-    "gifts": ("Gifts", {"color": FAMILY, "width": 3}),
+    "gifts": ("Gifts", solid(FAMILY, 3)),
     "benefits": ("Public benefits", {"color": MUTED, "width": 2, "dash": "2px,3px"}),
 }
 

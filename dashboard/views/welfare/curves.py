@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import ALERT, CAUTION, Spec, axis, tint
+from dashboard.views.common.spec import ALERT, CAUTION, Spec, axis, solid, tint
 from dashboard.views.common.view import Table
 from dashboard.views.welfare import WelfareSubject
 from solver.numerics import Array
@@ -30,10 +30,10 @@ def add_curve(panels: Panels, panel: int, subject: WelfareSubject, statistic: st
     dots = {"mode": "lines+markers", "marker": {"size": 5, "color": line["color"]}}
     panels.curve(panel, subject, theta, np.where(curve.verified, values, np.nan), line, name, **dots, hover=hover)
     if (failed := ~curve.verified & np.isfinite(values)).any():
-        cross = {"mode": "markers", "marker": {"symbol": "x-thin", "size": 8, "line": {"color": ALERT, "width": 1.5}}}
+        cross = {"mode": "markers", "marker": {"symbol": "x-thin", "size": 8, "line": solid(ALERT, 1.5)}}
         panels.curve(panel, subject, theta[failed], values[failed], {}, "Not an equilibrium", **cross, hover=hover)
     if (now := subject.result.statistics[statistic]) is not None:
-        ring = {"size": 11, "color": "white", "line": {"color": line["color"], "width": 2.5}}
+        ring = {"size": 11, "color": "white", "line": solid(line["color"])}
         panels.markers(panel, [theta_of(subject)], [now], ring, legendgroup=name, hover=hover)
 
 

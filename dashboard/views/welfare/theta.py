@@ -4,7 +4,7 @@ import numpy as np
 
 from dashboard.views import welfare
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis
+from dashboard.views.common.spec import FAMILY, INK, MUTED, Spec, axis, solid
 from dashboard.views.common.view import Arguments, Context, View
 from dashboard.views.welfare import WelfareSubject, curves
 from solver.welfare.assessment import LABELS
@@ -13,11 +13,11 @@ from solver.welfare.decomposition import PARTS
 from solver.welfare.family import FamilyAssessment
 
 LINES: dict[str, Spec] = {
-    "aggregate_efficiency": {"color": "#b8860b", "width": 2},
-    "risk_sharing": {"color": FAMILY, "width": 2},
+    "aggregate_efficiency": solid("#b8860b", 2),
+    "risk_sharing": solid(FAMILY, 2),
     "intertemporal_sharing": {"color": "#7d4fa8", "width": 2, "dash": "7px,3px"},
     "redistribution": {"color": "#3d8fb8", "width": 2, "dash": "2px,3px"},
-    "total": {"color": INK, "width": 3},
+    "total": solid(INK, 3),
 }
 
 
