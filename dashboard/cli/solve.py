@@ -25,7 +25,7 @@ def add_to(commands: Any) -> None:
             model.command[-1],
             help=_phrase(model.summary),
             description=f"{model.summary} Rates are fractions a year: write 0.03 or 3%. {model.remark}{model.note}",
-            epilog="Exit status: 0 for a verified solution, 1 if the result is not one, 2 for bad input.",
+            epilog="Exit status: 0 for a verified solution, 1 if the result is not one or misses its precision, 2 for bad input.",
         )
         common.add_scenario(parser, model)
         common.add_fields(parser.add_argument_group("how to solve and check it"), model.flags, {})
@@ -62,4 +62,5 @@ def run(model: Model, options: argparse.Namespace) -> int:
     else:
         print(report.as_text(findings))
     verified = all(each.verdict.is_equilibrium for each in (findings.result, findings.converged) if each)
-    return common.DONE if verified else common.NOT_VERIFIED
+    is_precise = not (findings.converged and findings.converged.verdict.warning("precision_not_reached"))
+    return common.DONE if verified and is_precise else common.NOT_VERIFIED

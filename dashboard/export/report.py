@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from dashboard.export.tables import table
 from dashboard.models.base import Model
 from solver import Equilibrium
+from solver.core.convergence import Converged
 from solver.core.statistics import Estimate
 from solver.core.verdict import Verdict
-from solver.game.analysis.convergence import Converged
 from solver.game.verification import how_often
 
 FIRST_CENTURY = "First 100 years"
@@ -42,7 +42,9 @@ def as_json(findings: Findings) -> dict[str, Any]:
     content["seconds"] = result.seconds | ({"converged": converged.seconds} if converged else {})
     if converged:
         content["converged"] = listed(converged.statistics)
-        content |= {"converged_verdict": _verdict(converged.verdict), "converged_kind": converged.kind}
+        content["converged_verdict"] = _verdict(converged.verdict)
+        content |= {"converged_kind": converged.kind} if converged.kind else {}
+        content |= {"converged_nodes": converged.nodes, "converged_precision": converged.precision}
     return content if simulated is None else content | {"simulated": listed(simulated)}
 
 
@@ -81,20 +83,20 @@ def first_century_notes(model: Model, result: Any) -> list[str]:
     return [text, *found.warnings]
 
 
-def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
+def news_from_finer_grids(eq: Any, converged: Converged) -> list[str]:
     """Say what the converged figures' verdict adds to that of the user's own grid."""
     fine, news = converged.verdict, []
     if fine.status == "not_converged":
         news = ["There are no converged figures, because the solver stalled on one of the finer grids."]
+    elif fine.code == "market_not_cleared":
+        news = [f"There are no converged figures. {fine.message}"]
     elif fine.status == "no_equilibrium" and eq.verdict.is_equilibrium:
         news = [
             f"A finer grid rejects this equilibrium: the transfer motive is positive on {converged.nodes[-1]} nodes."
         ]
     elif fine.is_equilibrium and eq.verdict.status == "no_equilibrium":
         news = ["Finer, wider grids do find an equilibrium, so the fault lies with this grid."]
-    elif (
-        fine.is_equilibrium and eq.verdict.is_equilibrium and (eq.kind, converged.kind) == ("when_broke", "early_gifts")
-    ):
+    elif fine.is_equilibrium and eq.verdict.is_equilibrium and converged.kind == "early_gifts" != eq.kind:
         news = [f"On a finer grid of {converged.nodes[-1]} nodes, gifts do not always wait: there are some early ones."]
     return news + [each.text for each in fine.caveats if each not in eq.verdict.caveats]
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dashboard.models import MODELS
-from dashboard.models.base import Model, Values
-from dashboard.models.game import is_on
+from dashboard.models.base import Model, Values, is_on
 from dashboard.views.common.view import Arguments
 from solver import InputError
 from solver.core.declaration import Quantity, unknown
@@ -116,7 +115,7 @@ def command_keys(model: Model) -> list[str]:
 def switched(model: Model, texts: Mapping[str, str]) -> Model:
     """Return the model that the texts ask for. A field of its own turns a switch on, unless that is said to be off."""
     for other, added in switches_of(model).items():
-        if is_on(other.name, texts.get(other.name, str(any(name in texts for name in added)))):
+        if is_on(other.name, texts, usual=any(name in texts for name in added)):
             return other
     return model
 

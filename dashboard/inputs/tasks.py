@@ -30,9 +30,10 @@ class LinkTasks:
     """
 
     def __init__(self, link: Link, limits: ServerLimits | None = None) -> None:
-        self._link, self._limits, view, model = link, limits, link.view, link.model
-        for each in link.scenarios:
-            self._check(each.arguments)
+        self._link, view, model = link, link.view, link.model
+        if limits:
+            for each in link.scenarios:
+                model.check_limits(each.arguments, limits)
         self.now = result_tasks(link)
         if view.analysis:
             self.now += [
@@ -56,17 +57,8 @@ class LinkTasks:
 
     @functools.cached_property
     def refinement(self) -> list[Task[Any]]:
-        """The task that shows how far the statistics owe to the grid, if the model has one that is cheap here."""
-        scenario, model = self._link.scenario, self._link.model
-        if task := model.convergence(self._link.solved[0]):
-            return [task]
-        if not (changes := model.finer(scenario.values)):
-            return []
-        try:
-            self._check(arguments := scenario.but(changes).arguments)
-        except InputError:
-            return []
-        return [model.complete(model.task(arguments))]
+        """The task of the converged statistics, if the page is to show any."""
+        return [task] if (task := self._link.model.converged_row(self._link.solved[0])) else []
 
     @functools.cached_property
     def sweep_key(self) -> str:
@@ -87,7 +79,3 @@ class LinkTasks:
             for scenario, result, analysis in zip(link.scenarios, results, analyses or [None] * count, strict=False)
         )
         return now._replace(pinned=pinned[0]) if pinned else now
-
-    def _check(self, arguments: Any) -> None:
-        if self._limits:
-            self._link.model.check_limits(arguments, self._limits)

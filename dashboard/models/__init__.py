@@ -12,6 +12,8 @@ from dashboard.models.labour import LabourModel
 from dashboard.models.two_asset import TwoAssetModel
 from dashboard.models.welfare import EndowmentModel, FamilyModel, HuggettModel
 from solver import State
+from solver.convergence import CONVERGERS
+from solver.core.convergence import Target
 from solver.summary import summarise
 
 GAME = Game()
@@ -38,7 +40,7 @@ def model_of(result: object) -> Model | None:
 
 def vocabulary() -> dict[str, Callable[..., Any]]:
     """List by name every function and class that a task may hold. A worker on another machine takes no others."""
-    named: list[Callable[..., Any]] = [summarise, State]
+    named: list[Callable[..., Any]] = [summarise, State, Target, *CONVERGERS.values()]
     for model in MODELS.values():
         named += [model.solve, *model.parts.values(), *model.analyses]
         named += [view.analysis for view in model.views.values() if view.analysis]

@@ -10,15 +10,18 @@ from typing import Any, NamedTuple, Protocol
 from dashboard.service.task import Task
 from dashboard.views.common import sweep
 from dashboard.views.common.view import Arguments, View
-from solver.core.declaration import Field, Quantity, declared
+from solver.convergence import converger_of, inputs_for
+from solver.core.convergence import PRECISION, Target
+from solver.core.declaration import Field, Quantity, declared, one_of
 from solver.core.statistics import Meaning, meanings
 from solver.game.result import FirstCentury
 
 PAPER = "Barczyk and Kredler (2014)"
 QUICK_NODES = 121**2
 """The most nodes, counted over all axes of wealth, on which a solve takes a fraction of a second."""
-ON_A_GRID = "These figures belong to this grid: repeat with more nodes to see how far they move."
-FIRST_ORDER = " With upwind differences, this grid's error is about twice the gap between the two rows, or more."
+ON_A_GRID = "These figures belong to this grid. --converged gives the model's own."
+CONVERGED_ROW = "The converged row is the model's own answer."
+_TRUTH = {"true": True, "false": False, "1": True, "0": False}
 _PLAIN_WORDS = ("a", "nodes", "stretch", "horizon", "shock", "inheritance", "snapshots", "wage", "tilt", "step")
 
 Values = Mapping[str, Any]
@@ -37,6 +40,10 @@ class Flag(NamedTuple):
 
     help: str
     metavar: str = ""
+
+
+def is_on(switch: str, texts: Mapping[str, str], usual: bool = False) -> bool:
+    return _TRUTH[one_of(f"value of {switch}", _TRUTH, texts.get(switch, str(usual)).lower())]
 
 
 class ServerLimits(Hashable, Protocol):
@@ -94,8 +101,8 @@ class Model:
     group_summary = ""
     switch_of: "type[Model] | None" = None
     """The model whose command solves this one when given a switch of its name, if it has no command of its own."""
-    flags: Mapping[str, Flag | Field] = {}
-    """The options that `tasks` reads."""
+    own_flags: Mapping[str, Flag | Field] = {}
+    """The options that an override of `tasks` reads."""
     analyses: Sequence[Callable[..., Any]] = ()
     """The functions of the solver, other than `solve`, that this declaration makes tasks of."""
 
@@ -113,8 +120,6 @@ class Model:
     """The fields that have no control and no key in a link."""
     link_defaults: Values = {}
     """What a link means by leaving out each of these fields. Elsewhere its default may be another."""
-    refined_up_to: Mapping[str, int] = {}
-    """Up to these counts of nodes, the page gives the statistics on a grid twice as fine as well."""
     measures: Collection[str] = ()
     """The numbers other than statistics that a lesson may ask about, and that `measure` finds."""
 
@@ -170,18 +175,25 @@ class Model:
         """Add to a result, or to its task, what is computed only for people to read."""
         return result
 
-    def tasks(self, arguments: Arguments, flags: Mapping[str, str]) -> dict[str, Task[Any]]:
+    def tasks(
+        self, arguments: Arguments, flags: Mapping[str, str], most_nodes: int = Target.most_nodes
+    ) -> dict[str, Task[Any]]:
         """Make the tasks of the command and the route, under the names of the fields of a `Findings`."""
-        return {"result": self.complete(self.task(arguments))}
+        tasks = {"result": self.complete(self.task(arguments))}
+        if "precision" in flags:
+            target = Target(precision=PRECISION.read("precision", flags["precision"]), most_nodes=most_nodes)
+            tasks["converged"] = self.convergence(arguments, target).costing(is_large=True)
+        elif is_on("converged", flags):
+            tasks["converged"] = self.convergence(arguments, Target())
+        return tasks
 
-    def finer(self, values: Values) -> Values:
-        """Return the changes that halve the grid's spacing, if that grid is cheap. None leaves a field out."""
-        is_cheap = all(values[name] <= most for name, most in self.refined_up_to.items())
-        return {name: 2 * values[name] - 1 for name in self.refined_up_to} if is_cheap else {}
+    def convergence(self, arguments: Arguments, target: Target) -> Task[Any]:
+        assert self.converger
+        return Task(self.converger, **inputs_for(self.converger, arguments), target=target)
 
-    def convergence(self, arguments: Arguments) -> Task[Any] | None:
-        """Make the task that finds the limit of the statistics as the grid is refined, if there is one."""
-        return None
+    def converged_row(self, arguments: Arguments) -> Task[Any] | None:
+        """Make the task of the page's row of converged statistics, if it is to have one."""
+        return self.convergence(arguments, Target()) if self.converger else None
 
     # How a result is reported.
 
@@ -209,11 +221,11 @@ class Model:
 
     def footnote(self, result: Any, converged: bool) -> str:
         """Write what follows the printed table."""
-        return textwrap.fill(f"{self.note} {ON_A_GRID if self.grid_as_json(result) else ''}".strip(), 100)
+        return textwrap.fill(f"{self.note} {ON_A_GRID if self.converger and not converged else ''}".strip(), 100)
 
     def grid_note(self, result: Any, refined: bool) -> str:
         """Write what the page says under a verdict that has no warnings."""
-        return f"Solved on the {self.describe_grid(result)}.{FIRST_ORDER if refined else ''}"
+        return f"Solved on the {self.describe_grid(result)}. {CONVERGED_ROW if refined else ''}".strip()
 
     def first_century(self, result: Any) -> FirstCentury | None:
         """Return what stands in for a long run that the result does not have."""
@@ -242,6 +254,17 @@ class Model:
     @functools.cached_property
     def result(self) -> type:
         return typing.get_type_hints(self.solve)["return"]
+
+    @functools.cached_property
+    def converger(self) -> Callable[..., Any] | None:
+        """The solver's function for the limit of the statistics as the grid is refined, if the model has a grid."""
+        return converger_of(self.result)
+
+    @functools.cached_property
+    def flags(self) -> Mapping[str, Flag | Field]:
+        """The options of the model's command and route."""
+        limit = {"converged": Flag("Add each statistic's limit as the grid is refined."), "precision": PRECISION}
+        return {**self.own_flags, **(limit if self.converger else {})}
 
     @functools.cached_property
     def meanings(self) -> dict[str, Meaning]:

@@ -20,7 +20,6 @@ class FiniteHorizonModel(GameFamily):
     parts = {**GameFamily.parts, "lifetime": Lifetime}
     takes_gifts = False
     link_defaults = {"grid": "paper"}
-    refined_up_to = {}
 
     tabs = (policies_by_date.VIEW, life_cycle.VIEW, motive_by_date.VIEW)
     controls = {"Time": ("horizon", "terminal", "profile", "profile_prime"), "The game": ALTRUISM, **GRID_CONTROLS}

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dashboard.models import measures
-from dashboard.models.base import Flag, Preset
+from dashboard.models.base import Flag, Preset, is_on
 from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, GRID_CONTROLS, PARAMETERS, RISKS, WEALTH, GameFamily
 from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments, View
@@ -26,14 +26,13 @@ from dashboard.views.game import (
     spreading,
     transfers,
 )
-from solver import InputError, Parameters, converge, simulate, solve
-from solver.core.declaration import Menu, one_of
-from solver.core.long_run import long_run
+from solver import InputError, Parameters, simulate, solve
+from solver.core.convergence import Target
+from solver.core.declaration import Menu
 from solver.core.parameters import DIFFERENCES, TOP
 from solver.game.analysis import published
 from solver.game.analysis.transitions import with_first_century
 from solver.game.methods import METHODS, check_method
-from solver.game.parameters import ANY_TIME
 
 COARSE = "The paper grid is coarse: at baseline it doubles the shares. --converged gives the model's own figures."
 METHOD = Menu(
@@ -44,14 +43,8 @@ METHOD = Menu(
 SCHEME = {"method": METHOD, "differences": DIFFERENCES, "top": TOP}
 SWITCHES = {
     "risk_taking": Flag("Replace wealth shocks by a gamble of volatility sigma, which the poorer player may choose."),
-    "converged": Flag("Add each statistic's limit as the grid is refined."),
     "simulate": Flag("Add the shares in a million simulated years."),
 }
-_TRUTH = {"true": True, "false": False, "1": True, "0": False}
-
-
-def is_on(switch: str, text: str) -> bool:
-    return _TRUTH[one_of(f"value of {switch}", _TRUTH, text.lower())]
 
 
 class Game(GameFamily):
@@ -60,9 +53,8 @@ class Game(GameFamily):
     summary = "Solve the game, and print the verdict and statistics."
     solve = staticmethod(solve)
     is_main = has_band = True
-    flags = {**SCHEME, **SWITCHES, "seed": Flag("The simulation's seed; by default 0.", "N")}
-    analyses = (with_first_century, converge, simulate)
-    refined_up_to = {}
+    own_flags = {**SCHEME, **SWITCHES, "seed": Flag("The simulation's seed; by default 0.", "N")}
+    analyses = (with_first_century, simulate)
     measure = staticmethod(measures.measure)
     measures = measures.NAMES
 
@@ -100,27 +92,16 @@ class Game(GameFamily):
     def command(self) -> list[str]:
         return ["solve"]
 
-    def tasks(self, arguments: Arguments, flags: Mapping[str, str]) -> dict[str, Task[Any]]:
-        arguments = with_scheme(arguments, flags)
-        on, seed = {name: is_on(name, flags.get(name, "false")) for name in SWITCHES}, flags.get("seed", "0")
-        if not re.fullmatch("[0-9]{1,30}", seed):
+    def tasks(
+        self, arguments: Arguments, flags: Mapping[str, str], most_nodes: int = Target.most_nodes
+    ) -> dict[str, Task[Any]]:
+        arguments = {**with_scheme(arguments, flags), "risk_taking": is_on("risk_taking", flags)}
+        if not re.fullmatch("[0-9]{1,30}", seed := flags.get("seed", "0")):
             raise InputError(f"seed must be a whole number, 0 or more; got {seed[:20]}.")
-        if on["converged"] and on["risk_taking"]:
-            raise InputError("converged does not cover the risk-taking game; use the accurate grid, or more nodes.")
-        game = self.task({**arguments, "risk_taking": on["risk_taking"]})
-        tasks = {"result": self.complete(game)}
-        if on["converged"]:
-            tasks["converged"] = Task(converge, arguments["parameters"], **self.gift_rule(arguments))
-        if on["simulate"]:
-            tasks["simulated"] = Task(simulate, game, seed=int(seed))
+        tasks = super().tasks(arguments, flags, most_nodes)
+        if is_on("simulate", flags):
+            tasks["simulated"] = Task(simulate, self.task(arguments), seed=int(seed))
         return tasks
-
-    def convergence(self, arguments: Arguments) -> Task[Any] | None:
-        p = arguments["parameters"]
-        # With no long run, finer grids would add only their verdict on gifts that wait, which any time makes moot.
-        if arguments.get("risk_taking") or (arguments["gifts"] == ANY_TIME and not long_run(p, max(p.sigmas)).has_law):
-            return None
-        return Task(converge, p, **self.gift_rule(arguments))
 
     def inputs_as_json(self, result: Any) -> dict[str, Any]:
         return as_solve_reports(super().inputs_as_json(result), result)
@@ -134,7 +115,7 @@ class Game(GameFamily):
 
     def grid_note(self, result: Any, refined: bool) -> str:
         if not _is_on_the_paper_grid(result):
-            return super().grid_note(result, refined=False)
+            return super().grid_note(result, refined)
         return (
             f"{super().grid_note(result, refined=False)} The authors do not state theirs; at baseline this one lands "
             "within 12% of their ergodic figures. It is coarse: the converged row is the model's own answer."

@@ -9,6 +9,7 @@ from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments, View
 from solver import Equilibrium, Grid, InputError, Parameters
 from solver.core.declaration import Field, Menu, Quantity, declared, quantities
+from solver.core.long_run import long_run
 from solver.game.analysis.transitions import may_lack_a_long_run, with_first_century
 from solver.game.grid import NAMED
 from solver.game.parameters import ANY_TIME, Gifts
@@ -57,7 +58,6 @@ class GameFamily(Model):
     implicit = (*GENEROSITY, *GRID)
     off_the_page = RISKS
     link_defaults = {"grid": "paper", "gifts": ANY_TIME}
-    refined_up_to = {"nodes": 61}
 
     @property
     def sections(self) -> dict[str, dict[str, Field]]:
@@ -132,6 +132,12 @@ class GameFamily(Model):
         if any(len(levels) != 2 for levels in (p.incomes, p.incomes_prime) if levels):
             # Each other count of states has kernels of its own, and compiling them would hold a worker for seconds.
             raise InputError("A server takes two levels of income for each player. For others, use the command line.")
+
+    def converged_row(self, arguments: Arguments) -> Task[Any] | None:
+        """With no long run, finer grids would add only their verdict on gifts that wait, which any time makes moot."""
+        p, is_mortal = arguments["parameters"], "demography" in arguments
+        is_moot = arguments.get("gifts") == ANY_TIME and not (is_mortal or long_run(p, max(p.sigmas)).has_law)
+        return None if is_moot else super().converged_row(arguments)
 
     def complete(self, result: Any) -> Any:
         """Add the first 100 years to a game that may have no long run."""

@@ -17,7 +17,6 @@ class HouseholdModel(Model):
     parts = {"parameters": HouseholdParameters, "scheme": Scheme}
     one_household = True
     replaces = {"incomes": ("y_low", "y_high")}
-    refined_up_to = {"nodes": 10_001}
 
     tabs = (policies.VIEW, law.VIEW, spreading.VIEW, jumps.VIEW, marching.VIEW)
     controls = {
@@ -52,9 +51,6 @@ class HouseholdModel(Model):
 
     def is_large(self, arguments: Arguments) -> bool:
         return arguments["scheme"].nodes > QUICK_NODES
-
-    def finer(self, values: Values) -> Values:
-        return {} if values["method"] == "march" else super().finer(values)
 
     def grid_as_json(self, result: Any) -> dict[str, Any]:
         return {"nodes": result.w.size, "w_max": float(result.w[-1]), "stretch": result.scheme.stretch}

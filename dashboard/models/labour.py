@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from dashboard.models import game
-from dashboard.models.base import Preset
+from dashboard.models.base import Preset, is_on
 from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, GRID_CONTROLS, WEALTH, GameFamily, borrowed
 from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments
 from dashboard.views.game import consumption, early_gifts, ergodic, transfers
 from dashboard.views.variants import hours
 from solver import InputError, Labour
+from solver.core.convergence import Target
 from solver.game.variants.labour import check_labour, solve_labour
 
 
@@ -22,7 +23,7 @@ class LabourModel(GameFamily):
     check = staticmethod(check_labour)
     parts = {**GameFamily.parts, "labour": Labour}
     switch_of = game.Game
-    flags = game.Game.flags
+    own_flags = game.Game.own_flags
     has_band = True
 
     tabs = (hours.VIEW, *(borrowed(each.VIEW) for each in (transfers, consumption, early_gifts, ergodic)))
@@ -40,17 +41,16 @@ class LabourModel(GameFamily):
         **WEALTH,
     }
 
-    def tasks(self, arguments: Arguments, flags: Mapping[str, str]) -> dict[str, Task[Any]]:
+    def tasks(
+        self, arguments: Arguments, flags: Mapping[str, str], most_nodes: int = Target.most_nodes
+    ) -> dict[str, Task[Any]]:
         for name in game.SWITCHES:
-            if game.is_on(name, flags.get(name, "false")):
+            if is_on(name, flags):
                 raise InputError(f"{name} does not cover the game with labour supply.")
-        return super().tasks(game.with_scheme(arguments, flags), flags)
+        return super().tasks(game.with_scheme(arguments, flags), flags, most_nodes)
 
     def inputs_as_json(self, result: Any) -> dict[str, Any]:
         return game.as_solve_reports(super().inputs_as_json(result), result, labour=True)
 
     def describe_inputs(self, result: Any) -> str:
         return game.describe_game("Game with labour supply", result, f"frisch={result.labour.frisch:g}")
-
-    def footnote(self, result: Any, converged: bool) -> str:
-        return ""

@@ -6,6 +6,7 @@ from typing import Any
 
 from dashboard.models.base import PAPER, QUICK_NODES, Model, Preset, ServerLimits, Values, describe_nodes
 from dashboard.models.game_family import ALTRUISM, GRID_CONTROLS, GameFamily
+from dashboard.service.task import Task
 from dashboard.views.common.options import Options
 from dashboard.views.common.view import Arguments, View
 from dashboard.views.welfare import (
@@ -88,7 +89,6 @@ class HuggettModel(WelfareModel):
     )
     solve = staticmethod(assess_huggett)
     parts = {"parameters": Huggett, "criterion": Criterion}
-    refined_up_to = {"nodes": 2049}
 
     tabs = _tabs(assess_huggett, OF_A_SAVER)
     controls = {**_POLICY, "The economy": (*_ECONOMY, "a_min"), "The planner": ("form", "tilt"), "Grid": ("nodes",)}
@@ -149,6 +149,7 @@ class FamilyModel(GameFamily, WelfareModel):
             limit = f"A server assesses a family on at most {MOST_ASSESSED_NODES} nodes; got {nodes}."
             raise InputError(f"{limit} For more, use the command line.")
 
-    def finer(self, values: Values) -> Values:
-        """Leave the whole reform out of the finer grid's work."""
-        return (changes := super().finer(values)) and {**changes, "theta_to": None}
+    def converged_row(self, arguments: Arguments) -> Task[Any] | None:
+        """Leave out the whole reform, which has no place in the row and would take five times as long."""
+        marginal = dataclasses.replace(arguments["insurance"], theta_to=None)
+        return super().converged_row({**arguments, "insurance": marginal})

@@ -10,7 +10,6 @@ from dashboard.markup import render
 from dashboard.models.base import Model
 from dashboard.service.scheduler import Outcome
 from solver.core.statistics import Meaning
-from solver.game.analysis.convergence import Converged
 
 OWNERS = {"She": "hers", "Only she": "hers", "Hers": "hers", "He": "his", "Only he": "his", "His": "his"}
 LABELS = {
@@ -54,7 +53,7 @@ def band(model: Model, result: Any) -> SliderBand:
 
 def status(result: Any, refined: Outcome | None) -> str:
     """Give the verdict's status, or "doubtful" for an equilibrium that a finer grid rejects or is likely to."""
-    rejected = refined and refined.result and refined.result.verdict.status == "no_equilibrium"
+    rejected = refined and refined.result and refined.result.verdict.code in ("positive_motive", "outside_band")
     return (
         "doubtful"
         if result.verdict.is_doubtful or (result.verdict.is_equilibrium and rejected)
@@ -66,13 +65,10 @@ def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str
     """Render the verdict. `refined` is the outcome of the link's refinement, and `fix` the text of a sigma to offer."""
     found, fine = result.verdict, refined and refined.result
     warnings = list(found.warnings)
-    if isinstance(fine, Converged):
+    if fine:
         warnings += news_from_finer_grids(result, fine)
-    elif fine and found.is_equilibrium and not fine.verdict.is_equilibrium:
-        warnings.append(f"On a grid twice as fine: {fine.verdict.message}")
     elif refined and refined.error:
-        missing = "figures from a finer grid" if model.refined_up_to else "converged figures"
-        warnings.append(f"There are no {missing}. {refined.error}")
+        warnings.append(f"There are no converged figures. {refined.error}")
     warnings += first_century_notes(model, result)
     label = "Solved" if model.one_household and found.is_solved else LABELS[status(result, refined)]
     return render(
@@ -95,7 +91,7 @@ def statistics(model: Model, result: Any, refined: Outcome | None, pinned: Any) 
     if pinned:
         rows["before"] = _row(model, pinned, "Pinned", "Pinned candidate", "Pinned, 100 years")
         rows["change"] = _change_row(model, result, pinned)
-    if model.refined_up_to or model.is_main:
+    if model.converger:
         rows["converged"] = _refined_row(model, refined)
     if not pinned and (printed := model.published(result)) is not None:
         rows["published"] = TableRow("Published" if printed else "", printed)
@@ -137,10 +133,7 @@ def _change(meaning: Meaning, now: float | None, before: float | None) -> str:
 def _refined_row(model: Model, refined: Outcome | None) -> TableRow:
     fine = refined and refined.result
     if not fine:
-        waiting = "Refining…" if model.refined_up_to else "Converging…"
-        return TableRow(waiting if refined and not refined.finished else "", {})
-    if not isinstance(fine, Converged):
-        return _row(model, fine, "Twice as fine", "Finer candidate", "Twice as fine")
+        return TableRow("Converging…" if refined and not refined.finished else "", {})
     pairs = {name: model.meanings[name].show_estimate(each, brief=True) for name, each in fine.statistics.items()}
     label = "Converged" if fine.verdict.is_equilibrium else "Candidate's limit"
     return TableRow(label if pairs else "", *({name: pair[side] for name, pair in pairs.items()} for side in (0, 1)))

@@ -33,7 +33,7 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
         texts = _texts([*model.fields, "name", *command_keys(model)])
         model = switched(model, texts)
         arguments = read_scenario(model, texts).arguments
-        tasks = model.tasks(arguments, texts)
+        tasks = model.tasks(arguments, texts, settings.max_nodes)
         model.check_limits(arguments, settings)
         found = dict(zip(tasks, results_of(service, list(tasks.values())), strict=True))
         content = json.dumps(report.as_json(report.Findings(model, **found)), indent=2, allow_nan=False)

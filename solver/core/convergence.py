@@ -28,10 +28,10 @@ PRECISION = Quantity(
     follows="that of three grids",
 )
 FIRST_GRIDS = 3
-SMALL_SHARE = 0.01
-"""A precision is asked of a smaller share, or rate, as if it were this large."""
+SMALL = 0.01
+"""An error or a change is measured against at least this share or rate, or this many years of the lowest income."""
 SMALL_EFFECT = 0.1
-"""A precision is asked of a welfare effect as if it were at least this share of the total."""
+"""That of a welfare effect is measured against at least this share of the total."""
 MOVED = 0.25
 """A headline statistic that better grids change by more than this share gets a warning."""
 
@@ -79,11 +79,17 @@ class Solved(Protocol):
 Result = TypeVar("Result", bound=Solved)
 
 
+def has_failed(verdict: Verdict) -> bool:
+    return verdict.status == "not_converged" or not verdict.is_solved
+
+
 class Refinement(Generic[Result]):
     """A model on ever finer grids. Each cuts the `cells` cells of a base grid into one of `splits` parts."""
 
     cells: int
     splits: Sequence[int] = (1, 2, 4, 6, 8, 12)
+    income: float = 1.0
+    """The lowest yearly income, beside which an amount of wealth can be negligible."""
     of_the_scheme: Sequence[str] = ()
     """The statistics that describe the computation and not the model, and so have no limit."""
 
@@ -113,7 +119,7 @@ class Refinement(Generic[Result]):
             work = np.cumsum([0, *(math.prod(self.shape(split)) for split in splits)])
             step = len(solved)
             solved = [*solved, self.solve(splits[step], part(progress, *work[step : step + 2] / work[-1]))]
-            failed = not solved[-1].verdict.is_solved
+            failed = has_failed(solved[-1].verdict)
             if (failed or len(solved) >= FIRST_GRIDS) and self.falls_back(solved[-1]):
                 solved = []
             elif failed or len(solved) >= FIRST_GRIDS:
@@ -141,6 +147,16 @@ class Refinement(Generic[Result]):
                 found[name] = Estimate(value, max(error, RARE_EVENTS / cells) if meaning.kind == "share" else error)
         return found
 
+    def sizes(self, limits: Mapping[str, Estimate], described: Mapping[str, Meaning]) -> dict[str, float]:
+        """Return the least size that each statistic counts as having, since relative errors explode near zero."""
+        total = abs(limits["total"].value) if "total" in limits else 0.0
+        least = {"effect": max(SMALL_EFFECT * total, 1e-9), "wealth": SMALL * self.income, "plain": SMALL * self.income}
+        return {name: least.get(described[name].kind, SMALL) for name in limits}
+
+    def relative_errors(self, limits: Mapping[str, Estimate], described: Mapping[str, Meaning]) -> dict[str, float]:
+        least = self.sizes(limits, described)
+        return {name: each.error / max(abs(each.value), least[name]) for name, each in limits.items()}
+
 
 KINKS = 0.24
 """Kinks that cross nodes leave a relative error of about this over the number of cells."""
@@ -160,77 +176,61 @@ def extrapolate(values: Sequence[float], cells: Sequence[int]) -> Estimate:
 
 def converge_by(refinement: Refinement[Any], target: Target, progress: Progress = silent) -> Converged:
     """Solve on three grids, and on more for as long as the errors exceed the target's precision."""
-    started, found, stalled = time.perf_counter(), None, False
+    started, found, wanted = time.perf_counter(), list[Converged](), target.precision or math.inf
     for solutions in refinement.solutions(progress, target.most_nodes if target.precision else 0):
-        if stalled := bool(found and not solutions[-1].verdict.is_solved):
+        if (stalled := has_failed(solutions[-1].verdict)) and found:
             break
-        found = _limit(refinement, solutions)
-        if not (target.precision and found.precision and found.precision > target.precision):
-            return replace(found, seconds=time.perf_counter() - started)
-    assert found and found.precision and target.precision
-    worst = max(
-        (errors := relative_errors(found.statistics, described := meanings(solutions[0].statistics))), key=errors.get
-    )
-    cause = "the solver stalled on the next grid" if stalled else "no finer grid is allowed"
+        found.append(_limit(refinement, solutions))
+        if (found[-1].precision or 0) <= wanted:
+            return replace(found[-1], seconds=time.perf_counter() - started)
+    best, described = found[-1], meanings(solutions[-1].statistics)
+    worst = max((error, name) for name, error in refinement.relative_errors(best.statistics, described).items())[1]
+    cause = "the solver stalled on the next grid" if stalled else "that is the limit"
     text = (
-        f"A precision of {PRECISION.show(target.precision)} was not reached. Refining stopped at {found.nodes[-1]:,} "
-        f'nodes, because {cause}. The largest error is {found.precision:.2%} of its figure, in "{described[worst].label}".'
+        f"A precision of {PRECISION.show(wanted)} was not reached: refining stopped at {best.nodes[-1]:,} nodes, "
+        f'because {cause}. The least precise figure is "{described[worst].label}", at {best.precision:.2%}.'
     )
-    verdict = found.verdict.warned(Caveat("precision_not_reached", text))
-    return replace(found, verdict=verdict, seconds=time.perf_counter() - started)
+    verdict = best.verdict.warned(Caveat("precision_not_reached", text))
+    return replace(best, verdict=verdict, seconds=time.perf_counter() - started)
 
 
 def _limit(refinement: Refinement[Any], solutions: Sequence[Solved]) -> Converged:
     finest, nodes = solutions[-1], tuple(refinement.shape(split)[0] for split in refinement.splits[: len(solutions)])
     verdict, kind = finest.verdict, getattr(finest, "kind", None)
-    if not verdict.is_solved:
+    if has_failed(verdict):
         return Converged(verdict, {}, nodes, 0.0, kind)
-    kept = [each for each in verdict.caveats if each.code not in _OF_ONE_GRID]
+    caveats = [*(each for each in verdict.caveats if each.code not in _OF_ONE_GRID), *refinement.caveats(solutions)]
     statistics = refinement.limits(solutions)
-    precision = max(relative_errors(statistics, meanings(finest.statistics)).values(), default=None)
-    return Converged(
-        verdict.with_caveats([*kept, *refinement.caveats(solutions)]), statistics, nodes, 0.0, kind, precision
-    )
-
-
-def _size(value: float, meaning: Meaning, total: float) -> float:
-    """Return what an error is measured against. A figure that can be about zero counts as larger than it is."""
-    least = {"share": SMALL_SHARE, "rate": SMALL_SHARE, "effect": SMALL_EFFECT * abs(total)}.get(meaning.kind, 0.0)
-    return max(abs(value), least, 1e-9)
-
-
-def relative_errors(statistics: Mapping[str, Estimate], described: Mapping[str, Meaning]) -> dict[str, float]:
-    total = statistics["total"].value if "total" in statistics else 0.0
-    return {name: each.error / _size(each.value, described[name], total) for name, each in statistics.items()}
+    precision = max(refinement.relative_errors(statistics, meanings(finest.statistics)).values(), default=None)
+    return Converged(verdict.with_caveats(caveats), statistics, nodes, 0.0, kind, precision)
 
 
 def checked(result: Any, better: Callable[[], Refinement[Any]], headlines: Mapping[str, str], started: float) -> Any:
-    """Return a result with a warning if a statistic is far from its limit. `headlines` names each one in a sentence."""
+    """Return a result, with a warning if a statistic is far from its limit on better grids.
+
+    `headlines` names in words each statistic that is to be checked. The result's total time runs from `started`.
+    """
     has_figures = any(result.statistics[name] is not None for name in headlines)
-    caveats = _moved(result.statistics, converge_by(better(), Target()), headlines) if has_figures else []
-    seconds = result.seconds | {"total": time.perf_counter() - started}
-    return replace(result, verdict=result.verdict.warned(*caveats), seconds=seconds)
+    verdict = result.verdict.warned(*(_moved(result.statistics, better(), headlines) if has_figures else ()))
+    return replace(result, verdict=verdict, seconds=result.seconds | {"total": time.perf_counter() - started})
 
 
-def _moved(statistics: Any, found: Converged, headlines: Mapping[str, str]) -> list[Caveat]:
-    described, moved = meanings(statistics), []
+def _moved(statistics: Any, better: Refinement[Any], headlines: Mapping[str, str]) -> list[Caveat]:
+    found, described, moved = converge_by(better, Target()), meanings(statistics), []
     if not found.statistics:
-        return [
-            Caveat("grid_unchecked", f"The statistics could not be checked on better grids. {found.verdict.message}")
-        ]
-    total = found.statistics["total"].value if "total" in found.statistics else 0.0
+        cause = found.verdict.message if has_failed(found.verdict) else " ".join(found.verdict.warnings)
+        return [Caveat("grid_unchecked", f"Better grids give no figures to check these against. {cause}".strip())]
+    least = better.sizes(found.statistics, described)
     for name, words in headlines.items():
-        own, limit, meaning = statistics[name], found.statistics.get(name), described[name]
-        if own is not None and limit:
-            size = _size(min(abs(own), abs(limit.value)), meaning, total)
+        if (own := statistics[name]) is not None and (limit := found.statistics.get(name)):
+            size = max(min(abs(own), abs(limit.value)), least[name])
             if abs(own - limit.value) > max(MOVED * size, limit.error / 2):
-                moved.append((words, meaning.show(own), meaning.show(float(f"{limit.value:.2g}"))))
+                rough = described[name].show_estimate(limit, brief=True)[0]
+                moved.append((words, described[name].show(own), rough))
     if not moved:
         return []
-    (words, own, limit), *others = moved
-    text = (
-        f"{words[0].upper()}{words[1:]} depends on the grid: it is {own} on this one, and about {limit} on better ones."
-    )
+    (words, own, rough), *others = moved
+    text = f"{words[0].upper()}{words[1:]} depends on the grid: it is {own} here, and about {rough} on better grids."
     if others:
-        text += f" The same goes for {', '.join(f'{words} ({own} against {limit})' for words, own, limit in others)}."
+        text += f" So does {'; and '.join(f'{words}, {own} against {rough}' for words, own, rough in others)}."
     return [Caveat("depends_on_the_grid", f"{text} Use the converged figures.")]

@@ -11,8 +11,7 @@ TOP_MASS = 0.002
 """More long-run mass than this in the top sixth of the grid, where reflection bends policies, gets a warning."""
 CUT_OFF = 0.03
 """A larger share of mean wealth than this beyond the top gets a warning: a fat tail holds much in little mass."""
-COARSE_YEARS = 4
-"""A first cell wider than this many years of mean income gets a warning. The `paper` grid's is 1.6."""
+
 _INFINITE_MEAN = (
     "Mean wealth is infinite: at these values of gamma, sigma, r and rho, the ergodic law has too fat a tail."
 )
@@ -27,8 +26,6 @@ class Savers(Protocol):
     def rho(self) -> float: ...
     @property
     def r(self) -> float: ...
-    @property
-    def income_scale(self) -> float: ...
     @property
     def has_one_long_run(self) -> bool: ...
 
@@ -100,8 +97,8 @@ def beyond_the_top(w: Array, mass: Array, run: LongRun, moment: int) -> float:
     return float(held[w > w[-1] / 2].sum()) / math.expm1(math.log(2) * min(run.tail_index - moment, 50))
 
 
-def grid_warnings(p: Savers, w: Array, mass: Array | None, run: LongRun) -> Iterator[Caveat]:
-    """Yield a warning for each way in which the grid, rather than the model, makes the long run."""
+def grid_warnings(w: Array, mass: Array | None, run: LongRun) -> Iterator[Caveat]:
+    """Yield a warning for each way in which the grid's top, rather than the model, makes the long run."""
     if mass is not None and (crowded := crowded_top(w, mass, "w_max")):
         yield from crowded
     elif mass is not None and run.has_mean:
@@ -112,13 +109,3 @@ def grid_warnings(p: Savers, w: Array, mass: Array | None, run: LongRun) -> Iter
                 f"The law's tail is fat, and about {missing / (missing + seen):.0%} of mean wealth lies beyond the top "
                 f"of the grid (w_max = {w[-1]:,.6g}). Mean wealth is understated by that much.",
             )
-    yield from coarseness(p, w)
-
-
-def coarseness(p: Savers, w: Array) -> Iterator[Caveat]:
-    if (years := w[1] / (p.income_scale / 2)) > COARSE_YEARS:
-        yield Caveat(
-            "coarse_grid",
-            f"The grid is very coarse: its first step of wealth is {years:,.3g} years of mean income, so the "
-            "statistics are rough at best. Use more nodes.",
-        )

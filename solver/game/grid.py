@@ -8,12 +8,18 @@ import numpy as np
 
 from solver.core.declaration import InputError, declare, unknown, validate
 from solver.core.parameters import GRID_TOP, NODES, STRETCH, YEARS_OF_INCOME
+from solver.core.verdict import Caveat
 from solver.game.parameters import Parameters
+from solver.household.bewley import Household
 from solver.numerics import Array
 from solver.numerics.grids import stretched
 
 MOST_NODES = 501
 MOST_BEFORE_WIDENING = 301
+VERY_COARSE = 4
+"""A first cell of more than this many years of income is very coarse. The `paper` grid's is 1.6."""
+FEW_CELLS = 2
+"""A grid cannot resolve saving if someone with no family holds fewer cells of wealth. At baseline they hold 7."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,3 +120,26 @@ def as_grid(grid: Grid | str) -> Grid:
 
 def usual_top(parameters: Parameters) -> float:
     return YEARS_OF_INCOME * parameters.income_scale
+
+
+def coarseness(p: Parameters, w: Array, alone: Iterable[Household] = ()) -> list[Caveat]:
+    """Return a warning if the grid is coarser than the `paper` grid, or too coarse for what people would save `alone`.
+
+    These checks cost nothing. Only converged statistics measure the error.
+    """
+    paper, years = Grid().levels(p), w[1] / (p.income_scale / 2)
+    reach = min(w[-1], paper[-1] / 2) * (1 + 1e-9)
+    cells = min((float(np.arange(w.size) @ each.mass.sum(axis=1)) for each in alone), default=np.inf)
+    if years > VERY_COARSE:
+        text = f"The grid is very coarse: its first step of wealth is {years:,.3g} years of mean income, so the "
+        return [Caveat("coarse_grid", f"{text}statistics are rough at best. Use more nodes.")]
+    if w[1] > paper[1] * (1 + 1e-9) or np.count_nonzero(w <= reach) < np.count_nonzero(paper <= reach):
+        text = "This grid is coarser than the paper's, which itself doubles the shares of time at baseline."
+        return [Caveat("coarse_grid", f"{text} Use more nodes, or the converged figures.")]
+    if cells < FEW_CELLS:
+        text = (
+            f"The grid is too coarse for these incomes: with no family, mean wealth would span only {cells:.1f} of its "
+            "cells. Use the converged figures."
+        )
+        return [Caveat("few_cells_of_wealth", text)]
+    return []

@@ -23,7 +23,7 @@ from solver.game.discretisation import (
     widened,
 )
 from solver.game.ergodic import Onset, at_nodes, ergodic_law, measure
-from solver.game.grid import MOST_NODES
+from solver.game.grid import MOST_NODES, coarseness
 from solver.game.methods import find_equilibrium
 from solver.game.methods.iteration import Search
 from solver.game.methods.top import OPEN
@@ -178,7 +178,10 @@ def build_result(spec: Specification, model: DiscreteGame, found: Candidate, ons
         statistics = measure(model.w, by_level, her, his, mass, efficiency, run, onset)
         if model.centred:
             caveats += CENTRED, _UPWIND_BENCHMARKS
-    caveats += grid_warnings(p, model.w, mass, run)
+    caveats += (
+        *grid_warnings(model.w, mass, run),
+        *coarseness(p, model.w, (her.alone, his.alone) if run.has_mean else ()),
+    )
     largest = peak(model.w, found.motive, spec.grid.judged_up_to(p))
     kind: Kind = "when_broke"
     if model.gift_speed:

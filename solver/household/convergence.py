@@ -1,5 +1,6 @@
 """One household on ever finer grids, which are fitted to where its wealth lies in the long run."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,8 @@ WIDEST = 1e6
 """No grid reaches beyond this many years of income."""
 LEFT_OUT = 1e-5
 """The share of households, or of their wealth, that may lie in the last few octaves of the grid."""
+THIN_TAIL = 8
+"""From this Pareto index on, the law needs no rates of second order. With so little noise they could trap the rich."""
 STRIDE = 0.25
 """Far up, each node of the base grid is this much above the last, in logarithms."""
 
@@ -27,11 +30,13 @@ class HouseholdGrids(Refinement[HouseholdSolution]):
     def __init__(
         self, p: HouseholdParameters, splits: Sequence[int] = (8, 16, 32, 64, 128, 256), wider: int = 0
     ) -> None:
-        self._p, self._levels = p, p.process.levels.size
+        self._p, self._levels, self.income = p, p.process.levels.size, p.y_low
         self._top, scale = WIDEST * p.income_scale, p.y_low / 100
         self._bend, self.cells = bend_for(self._top, scale), 120
         pilot = self.solve(1, silent)
-        if (mass := pilot.ergodic) is not None and mass[1:].sum() > LEFT_OUT:
+        if (mass := pilot.ergodic) is not None and mass[1:].sum() < LEFT_OUT:  # no one saves
+            self._top = 4 * p.income_scale
+        elif mass is not None:
             held = mass * pilot.w[:, np.newaxis] if p.long_run.has_mean else mass
             self._top = min(max(8 * quantile(pilot.w, held, 1 - LEFT_OUT), 4 * p.income_scale), self._top)
             scale = min(quantile(pilot.w[1:], mass[1:], 0.5), p.y_low / p.rho)
@@ -47,7 +52,8 @@ class HouseholdGrids(Refinement[HouseholdSolution]):
     def solve(self, split: int, progress: Progress) -> HouseholdSolution:
         progress(0.0)
         w = quadratic(np.linspace(0, 1, self.cells * split + 1), self._top, self._bend)
-        return solve_problem(self._p, Scheme(), problem_on(self._p, w)._replace(tail=10 * self._p.income_scale))
+        tail = 10 * self._p.income_scale if self._p.long_run.tail_index < THIN_TAIL else math.inf
+        return solve_problem(self._p, Scheme(), problem_on(self._p, w)._replace(tail=tail))
 
     def unresolved(self, finest: HouseholdSolution, name: str, value: float) -> float:
         assert finest.ergodic is not None

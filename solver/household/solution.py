@@ -107,7 +107,7 @@ def solve_problem(
     found = describe(problem, solution)
     mass = found.mass if solved and run.has_law else None
     negative = solved and min(policy.up.min(), policy.down.min()) < 0
-    caveats = [*run.caveats, *([CENTRED] if negative else []), *grid_warnings(p, problem.w, mass, run)]
+    caveats = [*run.caveats, *([CENTRED] if negative else []), *grid_warnings(problem.w, mass, run)]
     effort = {"steps": solution.steps} | ({"cfl_limit": longest_step(problem, policy)} if solved else {})
     return HouseholdSolution(
         parameters=p,

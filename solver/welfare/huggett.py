@@ -88,6 +88,8 @@ def clear_market(
 _TAX = policy_field("Tax on saving", "The share of saving that is taxed away, and of dissaving made up.", -0.9, 0.9)
 WIDEST, LEFT_OUT = 300, 1e-7
 """A fitted grid spans at most so many times the borrowing limit, and has this share of households near its top."""
+LEAST_STEP = 1e-4
+"""On the finest grids, rounding would show in differences over a shorter step of theta."""
 FEW_NODES = 4
 """Fewer nodes than this in debt get a warning. The default grid has 7."""
 HEADLINES = {
@@ -212,7 +214,7 @@ def _assess_on(a: Array, p: Huggett, criterion: Criterion, accuracy: Accuracy, p
     if found.margin.sides:
         market, (below, above) = found.margin.at.detail, (side.detail.r for side in found.margin.sides)
         at_limit = float(market.households.mass[0].sum())
-        figures |= {"r": market.r, "r_derivative": (above - below) / (2 * p.step), "at_limit": at_limit}
+        figures |= {"r": market.r, "r_derivative": (above - below) / (2 * accuracy.step), "at_limit": at_limit}
     return HuggettAssessment(
         parameters=p, statistics=HuggettStatistics(**figures), a=a, seconds={}, **found.shared(criterion)
     )
@@ -231,9 +233,14 @@ class HuggettGrids(Refinement[HuggettAssessment]):
         splits: Sequence[int] = (8, 16, 32, 64, 128, 256),
         wider: int = 0,
     ) -> None:
-        self._p, self._criterion, self._accuracy, self.splits = p, criterion, Accuracy(p.step, levels), splits
+        self._p, self._criterion, self._accuracy, self.splits = (
+            p,
+            criterion,
+            Accuracy(max(p.step, LEAST_STEP), levels),
+            splits,
+        )
         self._range = WIDEST * max(-p.a_min, 1)
-        market = BondMarket(p, a := self._nodes(3), self._accuracy)
+        market = BondMarket(p, a := self._nodes(6), self._accuracy)
         pilots = [
             market.steady_state(theta, None, silent)
             for theta in {p.theta, p.theta if p.theta_to is None else p.theta_to}
@@ -272,4 +279,4 @@ def assess_huggett(
     p, criterion = or_default("parameters", Huggett, parameters), or_default("criterion", Criterion, criterion)
     started, found = time.perf_counter(), _assess_on(p.levels, p, criterion, Accuracy(p.step), progress)
     # The check needs no close integration over dates, which is most of the work.
-    return checked(found, lambda: HuggettGrids(p, criterion, levels=2, splits=(1, 2, 4)), HEADLINES, started)
+    return checked(found, lambda: HuggettGrids(p, criterion, levels=2, splits=(2, 4, 8)), HEADLINES, started)

@@ -7,11 +7,11 @@ import pytest
 
 from benchmarks import draws
 from solver import InputError, Parameters, converge, simulate
+from solver.core.convergence import Converged
 from solver.core.long_run import long_run
 from solver.core.statistics import Estimate, extrapolate
 from solver.core.storage import from_bytes, to_bytes
 from solver.game.analysis import convergence
-from solver.game.analysis.convergence import Converged
 from solver.game.ergodic import between_nodes
 from solver.game.methods import iteration
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly

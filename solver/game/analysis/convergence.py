@@ -66,6 +66,7 @@ class GameGrids(Refinement[Equilibrium]):
         p = spec.parameters
         alone = dataclasses.replace(p, rho=min(p.rho + spec.variant.death * (1 - p.alpha), DISCOUNT_RATE.high))
         self._doublings = doublings_needed(alone, lambda doublings: self._nodes(doublings, 2), p.sigmas)
+        self.income = p.y_low
         self.objection = objection_from_the_limit(spec.parameters, spec.band, spec.risk_taking)
         self._viscosities, self._gives_early = list(VISCOSITIES[spec.risk_taking :]), bool(self.objection)
         self._below: tuple[Array, Array] | None = None

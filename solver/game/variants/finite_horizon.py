@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.declaration import InputError, Menu, Numbers, Quantity, Row, declare, or_default, validate
-from solver.core.long_run import coarseness
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.storage import saved_as
 from solver.core.verdict import Caveat, Verdict
 from solver.game.discretisation import HER, HIS, DiscreteGame, discretise, first_guess, wealth, with_altruism
 from solver.game.ergodic import at_nodes
-from solver.game.grid import Grid, as_grid
+from solver.game.grid import Grid, as_grid, coarseness
 from solver.game.methods.iteration import time_step
 from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
 from solver.game.pipeline import discretisations

@@ -29,7 +29,7 @@ class TwoAssetGrids(Refinement[TwoAssetSolution]):
     def __init__(
         self, p: TwoAssetParameters, a_min: float, splits: Sequence[int] = (2, 4, 8, 12, 16, 24, 32), wider: int = 0
     ) -> None:
-        self._p, self._a_min, self.splits = p, a_min, splits
+        self._p, self._a_min, self.splits, self.income = p, a_min, splits, p.earnings.levels[0]
         self._tops = YEARS * p.earnings.levels[-1] * np.array([1.0, 4.0])
         for _ in range(TRIES):
             wanted = self._wanted_tops(self._tops)
