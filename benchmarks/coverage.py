@@ -4,6 +4,7 @@
 covers fewer than 95% of its comparisons.
 """
 
+import dataclasses
 import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -54,7 +55,7 @@ def labour(draw: int, wider: int) -> GameGrids:
 
 def generations(draw: int, wider: int) -> GameGrids:
     death, inheritance, alpha, his, xi = _uniform(draw, (0.01, 0.04), (0, 0.8), (0.04, 0.12), (0.03, 0.08), (0.05, 0.4))
-    p = Parameters(**calibration(death) | {"alpha": alpha, "alpha_prime": his, "xi": xi})
+    p = dataclasses.replace(Parameters(**calibration(death)), alpha=alpha, alpha_prime=his, xi=xi)
     return GameGrids(
         specification(p, variant=Turnover(p, Demography(death_rate=death, inheritance=inheritance))), wider
     )

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def _log_uniform(random: np.random.Generator, *ranges: tuple[float, float]) -> l
 
 
 def households(seed: int) -> Iterator[HouseholdParameters]:
-    """These have a long run, two to four incomes up to a hundredfold apart, and wealth of weeks to decades of income."""
+    """These have a long run, up to four incomes as much as a hundredfold apart, and savings of weeks to decades."""
     random = np.random.default_rng(seed)
     while True:
         gamma, xi, gap, spread = _log_uniform(random, (1, 5), (0.02, 4), (0.003, 0.04), (1.5, 100))
@@ -70,5 +71,5 @@ def bond_economies(seed: int) -> Iterator[Huggett]:
         gamma, delta, switch_rate, rho, debt = _log_uniform(
             random, (1, 5), (0.1, 0.5), (0.1, 1.5), (0.015, 0.06), (0.4, 4)
         )
-        risk = {"delta": delta, "switch_rate": switch_rate, "a_min": -debt}
+        risk: dict[str, Any] = {"delta": delta, "switch_rate": switch_rate, "a_min": -debt}
         yield Huggett(theta=random.uniform(0, 0.6), gamma=gamma, rho=rho, **risk)

@@ -25,7 +25,7 @@ def add_to(commands: Any) -> None:
             model.command[-1],
             help=_phrase(model.summary),
             description=f"{model.summary} Rates are fractions a year: write 0.03 or 3%. {model.remark}{model.note}",
-            epilog="Exit status: 0 for a verified solution, 1 if the result is not one or misses its precision, 2 for bad input.",
+            epilog="Exit status: 0 for a verified solution, 1 if not or if too imprecise, 2 for bad input.",
         )
         common.add_scenario(parser, model)
         common.add_fields(parser.add_argument_group("how to solve and check it"), model.flags, {})

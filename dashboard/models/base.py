@@ -263,8 +263,11 @@ class Model:
     @functools.cached_property
     def flags(self) -> Mapping[str, Flag | Field]:
         """The options of the model's command and route."""
-        limit = {"converged": Flag("Add each statistic's limit as the grid is refined."), "precision": PRECISION}
-        return {**self.own_flags, **(limit if self.converger else {})}
+        limit: dict[str, Flag | Field] = {
+            "converged": Flag("Add each statistic's limit as the grid is refined."),
+            "precision": PRECISION,
+        }
+        return {**self.own_flags, **limit} if self.converger else self.own_flags
 
     @functools.cached_property
     def meanings(self) -> dict[str, Meaning]:

@@ -37,6 +37,7 @@ MOVED = 0.25
 
 _OF_ONE_GRID = ("crowded_top", "fat_tail", "coarse_grid", "few_cells_of_wealth", "few_nodes_in_debt", "added_noise")
 """These warnings do not apply to a limit, whose error already allows for them."""
+_NO_LIMIT = Caveat("no_limit", "Wealth reaches the top of even the widest grid, so there are no converged figures.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +91,8 @@ class Refinement(Generic[Result]):
     splits: Sequence[int] = (1, 2, 4, 6, 8, 12)
     income: float = 1.0
     """The lowest yearly income, beside which an amount of wealth can be negligible."""
+    bounds_the_tail = False
+    """Whether `unresolved` covers whatever the top of the grid cuts off. Otherwise a crowded top leaves no limit."""
     of_the_scheme: Sequence[str] = ()
     """The statistics that describe the computation and not the model, and so have no limit."""
 
@@ -200,6 +203,8 @@ def _limit(refinement: Refinement[Any], solutions: Sequence[Solved]) -> Converge
     if has_failed(verdict):
         return Converged(verdict, {}, nodes, 0.0, kind)
     caveats = [*(each for each in verdict.caveats if each.code not in _OF_ONE_GRID), *refinement.caveats(solutions)]
+    if verdict.warning("crowded_top") and not refinement.bounds_the_tail:
+        return Converged(verdict.with_caveats([*caveats, _NO_LIMIT]), {}, nodes, 0.0, kind)
     statistics = refinement.limits(solutions)
     precision = max(refinement.relative_errors(statistics, meanings(finest.statistics)).values(), default=None)
     return Converged(verdict.with_caveats(caveats), statistics, nodes, 0.0, kind, precision)
@@ -218,19 +223,19 @@ def checked(result: Any, better: Callable[[], Refinement[Any]], headlines: Mappi
 def _moved(statistics: Any, better: Refinement[Any], headlines: Mapping[str, str]) -> list[Caveat]:
     found, described, moved = converge_by(better, Target()), meanings(statistics), []
     if not found.statistics:
-        cause = found.verdict.message if has_failed(found.verdict) else " ".join(found.verdict.warnings)
+        cause = found.verdict.message if has_failed(found.verdict) else found.verdict.warning("no_limit")
         return [Caveat("grid_unchecked", f"Better grids give no figures to check these against. {cause}".strip())]
     least = better.sizes(found.statistics, described)
     for name, words in headlines.items():
         if (own := statistics[name]) is not None and (limit := found.statistics.get(name)):
             size = max(min(abs(own), abs(limit.value)), least[name])
             if abs(own - limit.value) > max(MOVED * size, limit.error / 2):
-                rough = described[name].show_estimate(limit, brief=True)[0]
-                moved.append((words, described[name].show(own), rough))
+                moved.append((words, described[name].show(own), described[name].show_roughly(limit.value)))
     if not moved:
         return []
     (words, own, rough), *others = moved
     text = f"{words[0].upper()}{words[1:]} depends on the grid: it is {own} here, and about {rough} on better grids."
     if others:
-        text += f" So does {'; and '.join(f'{words}, {own} against {rough}' for words, own, rough in others)}."
+        listed = ", ".join(f"{words} ({own} against {rough})" for words, own, rough in others)
+        text += f" The same goes for {listed}."
     return [Caveat("depends_on_the_grid", f"{text} Use the converged figures.")]

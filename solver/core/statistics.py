@@ -62,6 +62,11 @@ class Meaning(NamedTuple):
             return format(value, _FORMATS[self.kind])
         return small(value) if self.kind == "effect" else amount(value)
 
+    def show_roughly(self, value: float) -> str:
+        """Format a value to two digits."""
+        unit = "%" if self.kind in ("share", "rate") else ""
+        return f"{float(f'{round(value, 7) * (100 if unit else 1):.2g}'):z,.12g}{unit}"
+
     def show_estimate(self, estimate: Estimate | None, *, brief: bool = False) -> tuple[str, str]:
         """Format a value, and its error after a plus-or-minus sign. If `brief`, they are no finer than in `show`."""
         if estimate is None:

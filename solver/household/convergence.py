@@ -25,10 +25,10 @@ STRIDE = 0.25
 class HouseholdGrids(Refinement[HouseholdSolution]):
     """A first solution, on a grid that spans any wealth, shows the median and how far up the tail reaches."""
 
-    of_the_scheme = ("cfl_limit", "steps")
+    bounds_the_tail, of_the_scheme = True, ("cfl_limit", "steps")
 
     def __init__(
-        self, p: HouseholdParameters, splits: Sequence[int] = (8, 16, 32, 64, 128, 256), wider: int = 0
+        self, p: HouseholdParameters, splits: Sequence[int] = (16, 32, 64, 96, 128, 192, 256), wider: int = 0
     ) -> None:
         self._p, self._levels, self.income = p, p.process.levels.size, p.y_low
         self._top, scale = WIDEST * p.income_scale, p.y_low / 100

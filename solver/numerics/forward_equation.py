@@ -67,8 +67,34 @@ def law_by_factorisation(generator: sparse.csr_array) -> Array:
 
 
 def banded_law(bands: Array) -> Array:
-    """Find the stationary law of a generator in LAPACK's band storage, by inverse iteration."""
-    return _inverse_iteration(banded_resolvent(bands, SHIFT), bands.shape[1])
+    """Find the stationary law of a generator in LAPACK's band storage, for those who start at the first node."""
+    width, mass = len(bands) // 2, _inverse_iteration(banded_resolvent(bands, SHIFT), bands.shape[1])
+    climbs = np.append(bands[0, width:].reshape(-1, width).any(axis=1), False)
+    return _within(mass, np.s_[: (climbs.argmin() + 1) * width])
+
+
+def _within(mass: Array, reached: Any) -> Array:
+    """Keep only the part of a law that can be reached from the lowest wealth.
+
+    With no noise, upwinding can leave the rich at rest in wide cells. No one gets there, but the search for the law
+    starts with mass everywhere, and what it puts there would stay.
+    """
+    if mass[reached].size == mass.size:
+        return mass
+    kept = np.zeros_like(mass)
+    kept[reached] = mass[reached]
+    return normalised(kept)
+
+
+def _reached(chain: Chain) -> tuple[slice, slice]:
+    """Return the smallest block of nodes that holds the first, and that no one leaves."""
+    climbs, rows, columns = chain.up.any(axis=2), 1, 1
+    while True:
+        before = rows, columns
+        rows = int(climbs[rows - 1 :, :columns, 0].any(axis=1).argmin()) + rows
+        columns = int(climbs[:rows, columns - 1 :, 1].any(axis=0).argmin()) + columns
+        if (rows, columns) == before:
+            return np.s_[:rows, :columns]
 
 
 def banded_resolvent(bands: Array, rate: float) -> Callable[[Array], Array]:
@@ -103,7 +129,13 @@ def _implicit_step(chain: Chain, rate: float, renewal: Renewal | None) -> Multig
 
 
 def lattice_law(chain: Chain, progress: Progress = silent, renewal: Renewal | None = None) -> Array:
-    """Find the stationary masses `[i, j, s]` by long implicit steps, or by LU if those do not settle."""
+    """Find the stationary masses `[i, j, s]` of those who start at the first node."""
+    mass = _settled(chain, progress, renewal)
+    return mass if renewal and renewal.rate else _within(mass, _reached(chain))
+
+
+def _settled(chain: Chain, progress: Progress, renewal: Renewal | None) -> Array:
+    """Take long implicit steps, and turn to LU if those do not settle."""
     shape = chain.up.shape[:3]
     implicit = _implicit_step(chain, 1 / TIME_STEP, renewal)
     mass, weight = np.ones((*shape, 1)), np.ones((*shape, 1))

@@ -14,7 +14,7 @@ from solver.welfare.family import MOST_NODES, Family, Insurance, Insured, apprai
 
 
 class FamilyGrids(GameGrids):
-    cells, of_the_scheme = 20, ("error", "reform_error")
+    cells, bounds_the_tail, of_the_scheme = 20, False, ("error", "reform_error")
 
     def __init__(self, p: Parameters, insurance: Insurance, criterion: Criterion, gifts: Gifts, wider: int = 0) -> None:
         super().__init__(specification(p, gifts, Insured(insurance.theta, mean_income(p))), wider)

@@ -58,7 +58,7 @@ class GameGrids(Refinement[Equilibrium]):
     and so does the lack of an equilibrium, with early gifts if they are allowed. `wider` doubles the top so often more.
     """
 
-    cells = 30
+    cells, bounds_the_tail = 30, True
 
     def __init__(self, spec: Specification, wider: int = 0) -> None:
         self.spec, self._bend, self._wider = spec, fitted_bend(spec), wider
@@ -168,7 +168,7 @@ def converge_game(
     demography: Demography | None = None, gifts: str = WHEN_BROKE, gift_speed: float = 1.0, progress: Progress = silent,
 ) -> Converged:  # fmt: skip
     """Find the limit of the game's statistics, or of those of the variant whose argument is given."""
-    variant = Turnover(parameters, demography) if demography else None
+    variant: Variant | None = Turnover(parameters, demography) if demography else None
     if labour:
         variant = LabourSupply(labour.frisch, parameters.processes[HER].mean)
     spec = specification(parameters, Gifts(gifts=gifts, gift_speed=gift_speed), variant, risk_taking)
