@@ -84,11 +84,16 @@ def has_failed(verdict: Verdict) -> bool:
     return verdict.status == "not_converged" or not verdict.is_solved
 
 
+def _starts_astray(solutions: Sequence[Solved]) -> bool:
+    """Return whether the first grid's error drives people to its top. Extrapolation is better off without that grid."""
+    return "crowded_top" in set(solutions[0].verdict.warning_codes) - set(solutions[-1].verdict.warning_codes)
+
+
 class Refinement(Generic[Result]):
     """A model on ever finer grids. Each cuts the `cells` cells of a base grid into one of `splits` parts."""
 
     cells: int
-    splits: Sequence[int] = (1, 2, 4, 6, 8, 12)
+    splits: Sequence[int] = (1, 2, 4, 6, 8, 10, 12)
     income: float = 1.0
     """The lowest yearly income, beside which an amount of wealth can be negligible."""
     bounds_the_tail = False
@@ -125,6 +130,8 @@ class Refinement(Generic[Result]):
             failed = has_failed(solved[-1].verdict)
             if (failed or len(solved) >= FIRST_GRIDS) and self.falls_back(solved[-1]):
                 solved = []
+            elif not failed and len(solved) == FIRST_GRIDS < len(self.splits) and _starts_astray(solved):
+                self.splits, solved = self.splits[1:], solved[1:]
             elif failed or len(solved) >= FIRST_GRIDS:
                 yield solved
                 if failed:
@@ -168,13 +175,27 @@ RARE_EVENTS = 0.006
 
 
 def extrapolate(values: Sequence[float], cells: Sequence[int]) -> Estimate:
-    """Return the limit of a first-order scheme, from its values on three or more grids with so many cells."""
-    coarse, middle, fine = values[-3:]
-    a, b, c = cells[-3:]
-    rough, good = (b * middle - a * coarse) / (b - a), (c * fine - b * middle) / (c - b)
-    last = abs(good - fine)
-    refinement = min(max((good - rough) * a / (c - a), -last / 2), last / 2)
-    return Estimate(good + refinement, abs(good - rough) + last / 4 + KINKS / c * abs(fine))
+    """Return the limit of a first-order scheme, from its values on three or more grids with so many cells.
+
+    A line in the spacing gives one limit, and a parabola a better one. The main part of the error is how far rival
+    limits lie from that. This can be small by luck, so a share of the step from the finest grid to the limit is added.
+    The share starts at a quarter, and halves with the fourth grid and the fifth, which leave less to luck.
+    """
+    if len(values) == FIRST_GRIDS:
+        line, parabola = _fit(values[1:], cells[1:], 1), _fit(values, cells, 2)
+        gap = abs(line - _fit(values[:-1], cells[:-1], 1))
+    else:
+        line, parabola = _fit(values[-3:], cells[-3:], 1), _fit(values[-4:], cells[-4:], 2)
+        gap = max(abs(parabola - line), abs(parabola - _fit(values[-5:-1], cells[-5:-1], 2)))
+    step = abs(line - values[-1])
+    limit = min(max(parabola, line - step / 2), line + step / 2)  # a parabola that bends more has gone astray
+    return Estimate(limit, gap + step / min(2 ** (len(values) - 1), 16) + KINKS / cells[-1] * abs(values[-1]))
+
+
+def _fit(values: Sequence[float], cells: Sequence[int], degree: int) -> float:
+    """Return the value at zero spacing of a polynomial that is fitted with more weight on the finer grids."""
+    spacing, changes = cells[-1] / np.array(cells), np.subtract(values, values[-1])
+    return values[-1] + float(np.polynomial.polynomial.polyfit(spacing, changes, degree, w=spacing**-1.5)[0])
 
 
 def converge_by(refinement: Refinement[Any], target: Target, progress: Progress = silent) -> Converged:

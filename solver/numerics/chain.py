@@ -106,6 +106,7 @@ def blend_second_order(w: Array, up: Array, down: Array, drift: Array, variance:
     share = _column(1 / (1 + (beyond / w[1:-1]) ** 2), up)
     up[1:-1] += share * ((noise + forward) / above - up[1:-1])
     down[1:-1] += share * ((noise + backward) / below - down[1:-1])
+    down[-1] = np.where(down[-1] > 0, down[-1], down[-2])  # upwinding alone can leave the top at rest, as a trap
 
 
 def _column(by_node: Array, like: Array) -> Array:

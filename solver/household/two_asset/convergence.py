@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.core.convergence import Converged, Refinement, Target, converge_by
 from solver.core.declaration import InputError
+from solver.core.statistics import meanings
 from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters
 from solver.household.two_asset.policy import problem_on
 from solver.household.two_asset.solution import TwoAssetSolution, solve_discretised
@@ -66,6 +67,11 @@ class TwoAssetGrids(Refinement[TwoAssetSolution]):
 
     def solve(self, split: int, progress: Progress) -> TwoAssetSolution:
         return solve_discretised(self._p, TwoAssetGrid(), problem_on(self._p, *self._axes(self._tops, split)), progress)
+
+    def unresolved(self, finest: TwoAssetSolution, name: str, value: float) -> float:
+        """A share jumps as the edge of its region crosses a row of nodes, and no extrapolation follows that."""
+        is_share = meanings(finest.statistics)[name].kind == "share"
+        return 3 * value * (1 - value) / finest.a.size if is_share else 0.0
 
 
 def converge_two_asset(
