@@ -6,14 +6,18 @@ covers fewer than 95% of its comparisons.
 
 import dataclasses
 import itertools
-from collections.abc import Callable, Iterator
-from typing import Any
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks import draws
+from dashboard.export.tables import table
 from solver import Criterion, Demography, Insurance, Lifetime, Parameters
-from solver.core.convergence import Refinement
+from solver.core.convergence import Refinement, has_failed
 from solver.core.long_run import long_run
 from solver.game.analysis.convergence import GameGrids, HorizonGrids, specification
 from solver.game.parameters import Gifts
@@ -21,11 +25,9 @@ from solver.game.variants.generations import Turnover, calibration
 from solver.game.variants.labour import LabourSupply
 from solver.household.convergence import HouseholdGrids
 from solver.household.two_asset.convergence import TwoAssetGrids
+from solver.warm_up import warm_up
 from solver.welfare.family_grids import FamilyGrids
 from solver.welfare.huggett import HuggettGrids
-
-Grids = Callable[[int], Refinement[Any]]
-"""This makes one draw's grids, with their top doubled so many more times."""
 
 
 def games(seed: int) -> Iterator[Parameters]:
@@ -82,3 +84,69 @@ def two_asset(draw: int, wider: int) -> TwoAssetGrids:
 
 def huggett(draw: int, wider: int) -> HuggettGrids:
     return HuggettGrids(_nth(draws.bond_economies(11), draw), Criterion(), wider=wider)
+
+
+class Trial(NamedTuple):
+    grids: Callable[[int, int], Refinement[Any]]
+    """This takes the number of a draw, and how many more times the top of its grids is to be doubled."""
+    draws: int
+    reference: Sequence[int]
+    """The splits of the grids whose limit stands for the truth."""
+    counts: Sequence[int] = (3,)
+    """The numbers of grids whose limits are put to the test. A precision calls for more than three."""
+
+
+TRIALS = {
+    "household": Trial(household, 100, (64, 96, 128, 192, 256), (3, 4)),
+    "huggett": Trial(huggett, 30, (32, 64, 96, 128)),
+    "two-asset": Trial(two_asset, 20, (4, 8, 12, 16, 24), (3, 4)),
+    "game": Trial(game, 24, (2, 4, 6, 8, 12), (3, 4)),
+    "risk-taking": Trial(risk_taking, 12, (2, 4, 6, 8)),
+    "labour": Trial(labour, 12, (2, 4, 6, 8)),
+    "generations": Trial(generations, 12, (2, 4, 6, 8)),
+    "finite-horizon": Trial(finite_horizon, 12, (2, 4, 6, 8)),
+    "family": Trial(family, 8, (2, 3, 4, 6)),
+}
+
+
+def misses(trial: Trial, draw: int) -> dict[int, dict[str, float]]:
+    """Return each statistic's distance from the reference over its stated error, by the number of grids.
+
+    There is none if the solver stalls on the way to the reference, or for a statistic that is zero.
+    """
+    finer = trial.grids(draw, 1)
+    finer.splits = trial.reference
+    *_, solutions = finer.solutions(most_nodes=600)
+    if has_failed(solutions[-1].verdict):
+        return {}
+    reference, grids, found = finer.limits(solutions), trial.grids(draw, 0), {}
+    for solutions in grids.solutions(most_nodes=600):
+        if not has_failed(solutions[-1].verdict):
+            limits = {name: x for name, x in grids.limits(solutions).items() if name in reference}
+            gaps = {name: abs(x.value - reference[name].value) for name, x in limits.items()}
+            found[len(solutions)] = {name: gap / limits[name].error for name, gap in gaps.items() if gap > 1e-9}
+        if len(solutions) == trial.counts[-1]:
+            break
+    return found
+
+
+def main(names: Sequence[str]) -> int:
+    warm_up()
+    rows, least = [["Model", "Grids", "Draws", "Comparisons", "Covered", "Median miss", "Worst", "in"]], 1.0
+    with ProcessPoolExecutor() as pool:
+        for name in names or TRIALS:
+            results = list(pool.map(partial(misses, trial := TRIALS[name]), range(trial.draws)))
+            for count in trial.counts:
+                drawn = [each[count] for each in results if count in each]
+                ratios = np.array([x for each in drawn for x in each.values()])
+                worst, where = max((x, key) for each in drawn for key, x in each.items())
+                least = min(least, covered := float(np.mean(ratios <= 1)))
+                figures = f"{covered:.1%}", f"{np.median(ratios):.2f}", f"{worst:.1f}", where
+                rows.append([name, str(count), str(len(drawn)), str(ratios.size), *figures])
+                print(*rows[-1], file=sys.stderr, flush=True)
+    print(table(rows))
+    return int(least < 0.95)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

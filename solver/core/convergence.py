@@ -84,11 +84,6 @@ def has_failed(verdict: Verdict) -> bool:
     return verdict.status == "not_converged" or not verdict.is_solved
 
 
-def _starts_astray(solutions: Sequence[Solved]) -> bool:
-    """Return whether the first grid's error drives people to its top. Extrapolation is better off without that grid."""
-    return "crowded_top" in set(solutions[0].verdict.warning_codes) - set(solutions[-1].verdict.warning_codes)
-
-
 class Refinement(Generic[Result]):
     """A model on ever finer grids. Each cuts the `cells` cells of a base grid into one of `splits` parts."""
 
@@ -130,8 +125,6 @@ class Refinement(Generic[Result]):
             failed = has_failed(solved[-1].verdict)
             if (failed or len(solved) >= FIRST_GRIDS) and self.falls_back(solved[-1]):
                 solved = []
-            elif not failed and len(solved) == FIRST_GRIDS < len(self.splits) and _starts_astray(solved):
-                self.splits, solved = self.splits[1:], solved[1:]
             elif failed or len(solved) >= FIRST_GRIDS:
                 yield solved
                 if failed:
@@ -212,7 +205,7 @@ def converge_by(refinement: Refinement[Any], target: Target, progress: Progress 
     cause = "the solver stalled on the next grid" if stalled else "that is the limit"
     text = (
         f"A precision of {PRECISION.show(wanted)} was not reached: refining stopped at {best.nodes[-1]:,} nodes, "
-        f'because {cause}. The least precise figure is "{described[worst].label}", at {best.precision:.2%}.'
+        f'because {cause}. The least precise figure is "{described[worst].label}", at {100 * (best.precision or 0):.3g}%.'
     )
     verdict = best.verdict.warned(Caveat("precision_not_reached", text))
     return replace(best, verdict=verdict, seconds=time.perf_counter() - started)

@@ -28,7 +28,7 @@ class HouseholdGrids(Refinement[HouseholdSolution]):
     bounds_the_tail, of_the_scheme = True, ("cfl_limit", "steps")
 
     def __init__(
-        self, p: HouseholdParameters, splits: Sequence[int] = (16, 32, 64, 96, 128, 192, 256), wider: int = 0
+        self, p: HouseholdParameters, splits: Sequence[int] = (16, 32, 64, 96, 128, 192, 256, 384, 512), wider: int = 0
     ) -> None:
         self._p, self._levels, self.income = p, p.process.levels.size, p.y_low
         self._top, scale = WIDEST * p.income_scale, p.y_low / 100
