@@ -205,7 +205,7 @@ def converge_by(refinement: Refinement[Any], target: Target, progress: Progress 
     cause = "the solver stalled on the next grid" if stalled else "that is the limit"
     text = (
         f"A precision of {PRECISION.show(wanted)} was not reached: refining stopped at {best.nodes[-1]:,} nodes, "
-        f'because {cause}. The least precise figure is "{described[worst].label}", at {100 * (best.precision or 0):.3g}%.'
+        f'because {cause}. Least precise is "{described[worst].label}", at {100 * (best.precision or 0):.3g}%.'
     )
     verdict = best.verdict.warned(Caveat("precision_not_reached", text))
     return replace(best, verdict=verdict, seconds=time.perf_counter() - started)

@@ -88,7 +88,7 @@ def _within(mass: Array, reached: Any) -> Array:
 
 def _reached(chain: Chain) -> tuple[slice, slice]:
     """Return the smallest block of nodes that holds the first, and that no one leaves."""
-    climbs, rows, columns = chain.up.any(axis=2), 1, 1
+    climbs, rows, columns = chain.up.max(axis=2) > 0, 1, 1
     while True:
         before = rows, columns
         rows = int(climbs[rows - 1 :, :columns, 0].any(axis=1).argmin()) + rows

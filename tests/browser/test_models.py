@@ -19,7 +19,7 @@ def test_each_model_keeps_its_own_settings_as_a_visitor_goes_between_them(visito
     visitor.click("Long run")
     assert visitor.link == {"model": "household", "gamma": "2.1", "risk": "additive", "view": "law"}
     expect(visitor.page.locator("#text-sigma")).to_be_hidden()
-    visitor.sees("converged-label", "Twice as fine")
+    visitor.sees("converged-label", "Converged")
 
     visitor.control("Incentives").click()
     visitor.sees("tabs", "Euler distortions")

@@ -7,9 +7,9 @@ import pytest
 
 from benchmarks import draws
 from solver import InputError, Parameters, converge, simulate
-from solver.core.convergence import Converged
+from solver.core.convergence import Converged, extrapolate
 from solver.core.long_run import long_run
-from solver.core.statistics import Estimate, extrapolate
+from solver.core.statistics import Estimate
 from solver.core.storage import from_bytes, to_bytes
 from solver.game.analysis import convergence
 from solver.game.ergodic import between_nodes
@@ -82,7 +82,7 @@ def test_errors_cover_a_household_solved_on_forty_thousand_nodes(draw):
 
 
 def test_extrapolation_removes_first_and_second_order_error():
-    estimate = extrapolate(*(5 + 3 * h + h**2 for h in (0.4, 0.2, 0.1)))
+    estimate = extrapolate([5 + 3 * h + h**2 for h in (0.4, 0.2, 0.1)], [30, 60, 120])
     assert estimate.value == pytest.approx(5)
     assert 0 < estimate.error < 0.3
 
@@ -119,7 +119,7 @@ def test_the_limit_does_not_depend_on_the_noise_near_zero(converged, monkeypatch
 
 
 @pytest.mark.slow
-def test_a_ladder_that_chatters_is_climbed_again_with_more_noise(monkeypatch):
+def test_grids_that_chatter_are_solved_again_with_more_noise(monkeypatch):
     p = Parameters(alpha=0.655, alpha_prime=0.027, gamma=1.62, sigma=0.0524, xi=0.274)
     assert converge(p).verdict.is_solved
     monkeypatch.setattr(convergence, "VISCOSITIES", convergence.VISCOSITIES[:1])
