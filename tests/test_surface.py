@@ -44,6 +44,8 @@ def assert_holds(found, recorded, path=""):
     if isinstance(recorded, dict):
         for key, value in recorded.items():
             assert_holds(found[key], value, f"{path}.{key}")
+    elif path.endswith(".warnings"):  # a result may have gained warnings of errors that it always had
+        assert [each for each in found if each in recorded] == recorded, path
     elif isinstance(recorded, float) and not set(VARYING).isdisjoint(path.split(".")):
         assert isinstance(found, float), path
     else:

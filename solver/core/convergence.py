@@ -235,7 +235,7 @@ def checked(result: Any, better: Callable[[], Refinement[Any]], headlines: Mappi
 
 
 def _moved(statistics: Any, better: Refinement[Any], headlines: Mapping[str, str]) -> list[Caveat]:
-    found, described, moved = converge_by(better, Target()), meanings(statistics), []
+    found, described, moved = converge_by(better, Target(precision=MOVED / 2)), meanings(statistics), []
     if not found.statistics:
         cause = found.verdict.message if has_failed(found.verdict) else found.verdict.warning("no_limit")
         return [Caveat("grid_unchecked", f"Better grids give no figures to check these against. {cause}".strip())]

@@ -44,7 +44,7 @@ class HouseholdGrids(Refinement[HouseholdSolution]):
         self._bend = bend_for(self._top, scale)
         self.cells = max(round(self._bend / STRIDE), 20)
         most = MOST_ENTRIES // (self.cells * self._levels**2)
-        self.splits = [split for split in splits if split < most] if splits[2] < most else (2, 4, 8)
+        self.splits = [split for split in splits if split < most] if splits[2] < most else (2, 4, 8, 12, 16)
 
     def shape(self, split: int) -> tuple[int, ...]:
         return self.cells * split + 1, self._levels

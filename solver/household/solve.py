@@ -52,7 +52,7 @@ def solve_household(
     """
     p, scheme = or_default("parameters", HouseholdParameters, parameters), or_default("scheme", Scheme, scheme)
     started, found = time.perf_counter(), solve_problem(p, scheme, problem_of(p, scheme), progress)
-    return checked(found, lambda: HouseholdGrids(p, splits=(2, 4, 8)), HEADLINES, started)
+    return checked(found, lambda: HouseholdGrids(p, splits=(2, 4, 8, 16, 32, 64)), HEADLINES, started)
 
 
 FRAMES = 40

@@ -108,7 +108,8 @@ class Family:
             verdict = Verdict.of("not_converged", f"{stalled(residual)}. Try another grid.", residual, verdict.caveats)
         elif verdict.is_solved:
             verdict = replace(verdict, residual=residual)
-        verdict = verdict.warned(*_unresolved(model, mass)) if solved and not near else verdict
+        if solved and not near and not verdict.warning("few_cells_of_wealth"):
+            verdict = verdict.warned(*_unresolved(model, mass))
         play = GameDetail(base, v, (stage.gift + stage.early_gift).reshape(-1, 2), kind)
         return SteadyState(matrix(stage.chain), stage.consumption.reshape(-1, 2), mass, verdict, play)
 

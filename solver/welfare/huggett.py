@@ -93,8 +93,8 @@ LEAST_STEP = 1e-4
 FEW_NODES = 4
 """Fewer nodes than this in debt get a warning. The default grid has 7."""
 HEADLINES = {
-    "total": "the total",
     "reform_total": "the reform's total",
+    "total": "the total",
     "r": "the interest rate",
     "risk_sharing": "risk sharing",
 }
@@ -279,4 +279,4 @@ def assess_huggett(
     p, criterion = or_default("parameters", Huggett, parameters), or_default("criterion", Criterion, criterion)
     started, found = time.perf_counter(), _assess_on(p.levels, p, criterion, Accuracy(p.step), progress)
     # The check needs no close integration over dates, which is most of the work.
-    return checked(found, lambda: HuggettGrids(p, criterion, levels=2, splits=(2, 4, 8)), HEADLINES, started)
+    return checked(found, lambda: HuggettGrids(p, criterion, levels=2, splits=(1, 2, 4, 8)), HEADLINES, started)

@@ -108,7 +108,7 @@ def test_a_non_equilibrium_exits_with_1_and_is_marked(run):
         ("solve --y-low 80", "y_low must not exceed y_high"),
         ("solve --method guess", 'Unknown method "guess". Choose from fast'),
         ("solve --method implicit --nodes 401", "at most 301"),
-        ("solve --risk-taking --converged", "does not cover"),
+        ("solve --precision 0", "precision must be"),
         ("solve --alpha 0.3 --a 0.5", "not both"),
         ("solve missing.toml", "Cannot read missing.toml"),
         ("solve --out missing/result.npz", "Cannot write"),

@@ -275,7 +275,7 @@ def test_a_scenario_file_gives_each_player_their_own_risks(run, client, tmp_path
         ("household --nodes 20000 --method march", 2, "Marching would take about"),
         ("finite-horizon --nodes 401", 2, "fewer nodes"),
         ("generations --death-rate -1%", 2, "death_rate must be"),
-        ("solve --labour --converged", 2, "converged does not cover"),
+        ("solve --labour --simulate", 2, "simulate does not cover"),
         ("solve --differences centered", 2, "set method to march"),
         ("solve dated.toml", 2, 'add the line: model = "finite-horizon"'),
         ("solve --nodes 11 --sigma 1% --sigma-prime 3%", 1, "Bring the two closer"),

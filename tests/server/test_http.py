@@ -53,7 +53,7 @@ def test_the_api_gives_the_commands_json(client, capsys, query, flags):
         ("grid=fine", "Unknown grid"),
         ("method=guess", "Unknown method"),
         ("converged=perhaps", "value of converged"),
-        ("converged=true&risk_taking=true", "does not cover"),
+        ("labour=true&risk_taking=true", "does not cover"),
         ("nodes=302", "at most 301 nodes (SAMARITAN_MAX_NODES); got 302"),
         ("%ff=%ff", "Unknown parameter"),
     ],

@@ -5,6 +5,7 @@ import functools
 import io
 import json
 import pickle
+import re
 from pathlib import Path
 from typing import get_args
 
@@ -94,8 +95,14 @@ def test_codes_survive_every_way_of_keeping_a_result_and_older_files_get_them(na
     found = result(name)
     save(found, file := io.BytesIO())
     copies = pickle.loads(pickle.dumps(found)), from_bytes(type(found), to_bytes(found))
-    for again in (*copies, load(io.BytesIO(file.getvalue())), load(without_codes(found))):
+    for again in (*copies, load(io.BytesIO(file.getvalue()))):
         assert dataclasses.astuple(again.verdict) == dataclasses.astuple(found.verdict)
+    # The first release did not word any warning so.
+    older = found.verdict.with_caveats(
+        x for x in found.verdict.caveats if not re.search("converged fig|Better", x.text)
+    )
+    again = load(without_codes(dataclasses.replace(found, verdict=older)))
+    assert dataclasses.astuple(again.verdict) == dataclasses.astuple(older)
 
 
 @pytest.mark.parametrize("file", sorted((Path(__file__).parents[1] / "saved").glob("*.npz")), ids=lambda x: x.stem)

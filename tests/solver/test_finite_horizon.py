@@ -73,9 +73,9 @@ def test_the_motive_is_checked_between_snapshots_too():
 
 def test_the_verdict_says_what_the_grid_may_hide():
     spent, lasting, quiet = finite(), finite(terminal="annuity"), finite(parameters={"sigma": 0.01}, terminal="annuity")
-    assert "Near the end" in spent.verdict.warnings[0]
-    assert lasting.verdict.warnings == ("Existence was checked on this grid only.",)
-    assert "With no last date" in quiet.verdict.warnings[0]
+    assert "Near the end" in spent.verdict.warnings[-1]
+    assert lasting.verdict.warning_codes == ("coarse_grid", "limit_unchecked")
+    assert "With no last date" in quiet.verdict.warnings[-1]
     headlines = [each.verdict.message.partition(":")[0] for each in (spent, lasting, quiet)]
     assert headlines == ["Equilibrium on this grid only", "Equilibrium", "Equilibrium on this grid only"]
     assert finite(parameters={"sigma": 0.01}, terminal="annuity", horizon=100).verdict.status == "no_equilibrium"

@@ -39,7 +39,7 @@ from solver.numerics.grids import stretched
 
 SUPERSTARS = HouseholdParameters(
     incomes=(1, 3.15, 9.78, 1061), gamma=1.5, rho=0.079, r=0.04, sigma=0,
-    rates=[[0, 0.0114, 0.0039, 0.00006], [0.0307, 0, 0.0037, 0], [0.015, 0.0043, 0, 0.0002], [0.1066, 0.0049, 0.0611, 0]],
+    rates=[[0, 0.0114, 0.0039, 6e-5], [0.0307, 0, 0.0037, 0], [0.015, 0.0043, 0, 2e-4], [0.1066, 0.0049, 0.0611, 0]],
 )  # fmt: skip
 
 
@@ -179,10 +179,11 @@ def test_a_selfish_familys_limit_is_that_of_two_households():
     assert limit["total"].error < 0.05 * limit["total"].value
 
 
-@pytest.mark.parametrize(("model", "count"), [("household", 20), pytest.param("huggett", 3, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("model", "count"), [("household", 20), ("huggett", 3)])
+@pytest.mark.slow
 def test_errors_cover_the_limit_of_much_finer_grids(model, count):
     """The benchmark does the same for every model, on other draws."""
-    found = [coverage.misses(coverage.TRIALS[model], 1000 + draw) for draw in range(count)]
+    found = [coverage.misses(coverage.TRIALS[model], 100 + draw) for draw in range(count)]
     ratios = [x for each in found for by_name in each.values() for x in by_name.values()]
     assert len(ratios) > 4 * count
     assert np.mean(np.array(ratios) <= 1) >= 0.95

@@ -32,7 +32,7 @@ def test_the_default_has_the_reference_moments(default):
     shares = s.at_limit, s.in_debt, *still, mass[14].sum()
     assert shares == pytest.approx((0.0000174, 0.0172320, 0.2704985, 0.0347105, 0.2985814), abs=1e-6)
     assert max(s.inactive, s.depositing, mass[-1].sum(), mass[:, -1].sum()) < 1e-10
-    assert (default.verdict.is_equilibrium, default.verdict.warnings) == (True, ())
+    assert (default.verdict.is_equilibrium, default.verdict.warning_codes) == (True, ("depends_on_the_grid",))
 
 
 @pytest.mark.parametrize(

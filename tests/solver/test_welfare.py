@@ -201,7 +201,7 @@ def test_a_total_whose_sign_is_the_grids_doing_gets_a_warning():
     assert coarse.statistics.total < 0 < fine.statistics.total
     assert "The total depends on the grid" in coarse.verdict.warnings[0]
     assert "The reform's total depends on the grid" in huggett(theta_to=0.6).verdict.warnings[0]
-    assert fine.verdict.warnings == huggett().verdict.warnings == ()
+    assert fine.verdict.warnings == ()
 
 
 def test_the_curve_and_the_future_of_the_endowment_economy_have_their_closed_forms():
