@@ -184,13 +184,15 @@ class HorizonGrids(Refinement[FiniteHorizon]):
 
     def __init__(self, p: Parameters, lifetime: Lifetime) -> None:
         self._p, self._lifetime = p, dataclasses.replace(lifetime, snapshots=2)
+        # The sooner all is spent, the less wealth it takes to start giving.
+        self._top = usual_top(p) * (min(lifetime.horizon / 25, 1) if lifetime.terminal == "spend" else 1)
 
     def shape(self, split: int) -> tuple[int, ...]:
         size = self.cells * split + 1
         return size, size, math.prod(each.levels.size for each in self._p.processes)
 
     def solve(self, split: int, progress: Progress) -> FiniteHorizon:
-        w = stretched(self.cells * split + 1, usual_top(self._p), 2.0)
+        w = stretched(self.cells * split + 1, self._top, 2.0)
         found = solve_finite_horizon(self._p, Grid.through(w), self._lifetime, progress=progress)
         if not found.verdict.is_solved:
             return found
