@@ -243,7 +243,7 @@ def _moved(statistics: Any, better: Refinement[Any], headlines: Mapping[str, str
     for name, words in headlines.items():
         if (own := statistics[name]) is not None and (limit := found.statistics.get(name)):
             size = max(min(abs(own), abs(limit.value)), least[name])
-            if abs(own - limit.value) > max(MOVED * size, limit.error):
+            if abs(own - limit.value) > MOVED * size + limit.error / 2:
                 moved.append((words, described[name].show(own), described[name].show_roughly(limit.value)))
     if not moved:
         return []
