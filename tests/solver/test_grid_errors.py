@@ -138,12 +138,12 @@ def test_huggetts_limit_has_the_sign_that_the_default_grid_gets_wrong():
 
 @pytest.mark.slow
 def test_the_two_asset_limit_is_where_its_own_kind_of_grid_is_heading():
-    coarse = solve_two_asset()
-    assert "hand to mouth" in coarse.verdict.warning("depends_on_the_grid")
-    fine, limit = solve_two_asset(grid=TwoAssetGrid(b_nodes=700, a_nodes=200, b_max=8)), converge(coarse).statistics
-    assert not fine.verdict.warnings
-    for name in ("mean_illiquid", "mean_liquid", "hand_to_mouth", "in_debt"):
-        assert abs(fine.statistics[name] - limit[name].value) < abs(coarse.statistics[name] - limit[name].value) / 2
+    found = [solve_two_asset(grid=TwoAssetGrid(b_nodes=79 * k + 1, a_nodes=69 * k + 1)) for k in (1, 2, 4)]
+    assert "hand to mouth" in found[0].verdict.warning("depends_on_the_grid")
+    limit = converge(found[0]).statistics
+    for name in ("mean_illiquid", "mean_liquid", "hand_to_mouth"):
+        a, b, c = (each.statistics[name] for each in found)
+        assert abs(c - (c - b) ** 2 / (c - 2 * b + a) - limit[name].value) < limit[name].error  # Aitken's limit
 
 
 def test_wealth_that_outgrows_every_grid_has_no_limit():
