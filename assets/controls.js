@@ -83,6 +83,7 @@
       const { key, clears } = target.dataset;
       if (key === "view") openView(target.value);
       else if (key && target.type === "range") slid(target);
+      else if (key && target.type === "checkbox") enter(key, target.checked ? target.value : null);
       else if (key && target.type !== "text") enter(key, target.value, clears);
       else if (key) {
         clearTimeout(typing.get(target));
@@ -118,7 +119,7 @@
       const { key } = control.dataset;
       if (!(key in reply.values)) continue;
       if (control.type === "range") showSlider(Object.assign(control, { value: reply.sliders[key] }));
-      else if (control.type === "radio") control.checked = control.value === reply.values[key];
+      else if (["radio", "checkbox"].includes(control.type)) control.checked = control.value === reply.values[key];
       else if (control.type !== "text") control.value = reply.values[key];
       else showText(control, reply.values[key], reply.messages[key], link.get(key));
     }

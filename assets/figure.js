@@ -26,7 +26,10 @@
   function screen() {
     // Making a context is slow, so it waits until surfaces are asked for.
     if (app.page.get("style") === "surface") webgl ??= Boolean(document.createElement("canvas").getContext("webgl"));
-    return { width: element("plot").clientWidth, webgl: webgl ?? true, cameras: internals.cameras() };
+    // Where panels are stacked, the server sets the height.
+    const { clientWidth: width, clientHeight } = element("figure");
+    const height = element("stage").style.getPropertyValue("--figure-height") ? 0 : clientHeight;
+    return { width, height, webgl: webgl ?? true, cameras: internals.cameras() };
   }
 
   function show(reply) {
@@ -96,6 +99,12 @@
       else clicked(click.target, click);
     }, { capture: true });
   }
+
+  (app.actions ??= {}).details = () => {
+    const { dataset } = element("summary");
+    dataset.details = String(dataset.details !== "true");
+    element("summary").scrollIntoView({ block: "nearest" });
+  };
 
   app.figure = { start, screen, show, plot, internals };
 })();

@@ -21,7 +21,7 @@
   let everDrawn = false;
   let stopped = "";
   let notice = "";
-  let [serial, sentAt, sentWidth, inFlight, changed] = [0, 0, 0, false, false];
+  let [serial, sentAt, sent, inFlight, changed] = [0, 0, { width: 0, height: 0 }, false, false];
   let watchdog, poll;
 
   /* With `drawn`, ask only for what fills in later. Such a request holds nothing up: a newer one replaces it. */
@@ -31,7 +31,7 @@
     inFlight = drawn === null;
     serial += 1;
     const screen = app.figure.screen();
-    if (inFlight) sentWidth = screen.width;
+    if (inFlight) sent = screen;
     element("page").dataset.busy = String(inFlight);
     const data = { page, serial, link: `${link}`, last_good: lastGood, screen, drawn, stopped, panel: last.modes?.model ?? "" };
     window.dash_clientside.set_props("request", { data });
@@ -63,7 +63,10 @@
     if (!inFlight) send();
   }
 
-  const isResized = () => Math.abs(app.figure.screen().width - sentWidth) > 0.04 * sentWidth;
+  function isResized() {
+    const screen = app.figure.screen();
+    return ["width", "height"].some((side) => Math.abs(screen[side] - sent[side]) > 0.03 * sent[side]);
+  }
 
   /* Take the link as the server read it. Text that it refused stays in its box, to be mended. */
   function adopt(reply) {
@@ -79,8 +82,12 @@
   function replied(reply) {
     if (reply.serial !== serial) return;
     clearTimeout(watchdog);
+    const before = last.modes;
     [inFlight, last, lastGood] = [false, reply, reply.link];
     const focused = document.activeElement;
+    const moved = ["model", "view", "lesson", "present"].some((mode) => before && before[mode] !== reply.modes[mode]);
+    if (moved) app.teaching.showOpening(false);
+    document.title = reply.tab_title;
     Object.assign(element("page").dataset, reply.modes, { ready: true });
     app.markup.fill(reply.html);
     app.controls.showParts(reply);
@@ -168,13 +175,13 @@
     if (app.settings) return;
     app.settings = settings;
     app.markup.fill(settings.html);
-    for (const part of [app.controls, app.figure, app.player, app.files]) part.start();
+    for (const part of [app.controls, app.figure, app.player, app.files, app.teaching]) part.start();
     watchRequests();
     let resizing;
     new ResizeObserver(() => {
       clearTimeout(resizing);
       resizing = setTimeout(() => isResized() && refresh(), 150);
-    }).observe(element("plot"));
+    }).observe(element("figure"));
     window.addEventListener("popstate", () => app.page.open(window.location.search));
     app.page.open(window.location.search);
   }

@@ -1,4 +1,4 @@
-/* Start or leave a lesson, and start or stop presenting. */
+/* Show the opening, start or leave a lesson, and start or stop presenting. */
 (() => {
   "use strict";
   const app = (window.samaritan ??= {});
@@ -6,7 +6,30 @@
   let beforeLesson; // the link to return to
   const stopPresenting = () => app.page.set({ present: null });
 
+  /* A browser may refuse to keep anything, as in a frame. The opening then comes back on the next visit. */
+  function isDismissed(now = false) {
+    try {
+      if (now) localStorage.setItem("samaritan-opening", "dismissed");
+      return localStorage.getItem("samaritan-opening") !== null;
+    } catch {
+      return false;
+    }
+  }
+
+  /* It greets only those who come with no link, and leaves once they turn to another view. */
+  function showOpening(shown = !window.location.search && !isDismissed()) {
+    document.getElementById("opening").hidden = !shown;
+  }
+
+  app.teaching = { start: showOpening, showOpening };
+
   Object.assign((app.actions ??= {}), {
+    introduce: () => showOpening(true),
+    dismiss() {
+      isDismissed(true);
+      showOpening(false);
+      document.querySelector("#tabs :checked")?.focus();
+    },
     lesson(button) {
       app.page.whenRead((reply) => {
         if (!reply.modes.lesson) beforeLesson = reply.link;

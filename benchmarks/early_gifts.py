@@ -144,7 +144,7 @@ def alpha_slider(count: int) -> list[str]:
     settings, missed = [Parameters(alpha=round(float(alpha), 2)) for alpha in np.linspace(0, 1, min(count, 101))], []
     for label, grid in (
         ("paper", Grid()),
-        ("page's", with_gambles({"parameters": Parameters(), "grid": Grid()})["grid"]),
+        ("page's", with_gambles({"parameters": Parameters(), "grid": Grid()}, ())["grid"]),
     ):
         name = f"risk-taking along alpha, {label} grid"
         share, faults = survey(name, partial(solve_any_time, grid=grid, risk_taking=True), settings)

@@ -1,6 +1,7 @@
 """Time each model's converged statistics at its defaults, on three grids and to a precision of 2%."""
 
 import sys
+from collections.abc import Callable
 
 import samaritan
 from dashboard.export.tables import table
@@ -8,7 +9,7 @@ from solver.warm_up import warm_up
 
 MOST_SECONDS = 10
 """The target for the game at baseline."""
-MODELS = {
+MODELS: dict[str, Callable[[], object]] = {
     "The game": samaritan.solve,
     "Risk-taking": lambda: samaritan.solve(risk_taking=True),
     "Labour supply": lambda: samaritan.solve(labour=samaritan.Labour()),

@@ -50,7 +50,7 @@ class Drawing(NamedTuple):
 def as_figure(spec: Spec) -> Figure:
     """Make a figure for use outside the page, with plotly's own play button and slider if it is an animation."""
     whole = _with_player(spec)
-    return Figure(whole["data"], {**whole["layout"], "template": "none"}, whole.get("frames"))
+    return Figure(whole["data"], {"height": HEIGHT, **whole["layout"], "template": "none"}, whole.get("frames"))
 
 
 def _with_player(figure: Spec) -> Spec:
@@ -80,7 +80,7 @@ def draw_all(scenario: Scenario, progress: Progress) -> list[Drawing]:
         link = dataclasses.replace(valid_link(query), scenario=scenario)
         tasks, view = LinkTasks(link), link.view
         results = compute_all(tasks.now, part(progress, index / len(FILES), (index + 1) / len(FILES)), known)
-        subject = tasks.subject(results, width=WIDTH)
+        subject = tasks.subject(results, width=WIDTH, height=HEIGHT - FOOT)
         spec, caption = view.draw(subject, **link.chosen), link.model.in_symbols(view.explain(subject, **link.chosen))
         _add_source(spec["layout"], source_line(scenario))
         drawings.append(Drawing(name, f"{view.paper}: {view.title}", caption, subject.result.verdict, spec))

@@ -61,7 +61,7 @@ class Link:
     @property
     def solved(self) -> list[Arguments]:
         """The arguments that the view solves each of `scenarios` with."""
-        return [self.view.solves(each.arguments) for each in self.scenarios]
+        return [self.view.solves(each.arguments, each.given) for each in self.scenarios]
 
     @property
     def texts(self) -> dict[str, str]:
@@ -162,7 +162,7 @@ def preset_of(scenario: Scenario) -> str:
 
 def title_of(scenario: Scenario) -> str:
     """Give a scenario's own name, or a preset's, or say how it differs from the defaults."""
-    key = preset_of(scenario) if scenario.model.is_main else ""
+    key = preset_of(scenario)
     return scenario.name or (scenario.model.presets[key].title if key else scenario.changes)
 
 

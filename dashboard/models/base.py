@@ -20,7 +20,6 @@ PAPER = "Barczyk and Kredler (2014)"
 QUICK_NODES = 121**2
 """The most nodes, counted over all axes of wealth, on which a solve takes a fraction of a second."""
 ON_A_GRID = "These figures belong to this grid. --converged gives the model's own."
-CONVERGED_ROW = "The converged row is the model's own answer."
 _TRUTH = {"true": True, "false": False, "1": True, "0": False}
 _PLAIN_WORDS = ("a", "nodes", "stretch", "horizon", "shock", "inheritance", "snapshots", "wage", "tilt", "step")
 
@@ -84,6 +83,8 @@ class Model:
     """What the model's function in `samaritan.figures` calls its first argument."""
     heading = "In the long run"
     """What the table's figures are averages over."""
+    headline: Sequence[str] = ()
+    """The statistics of `columns` that the page shows at first. By default they are the first five."""
     rows: Mapping[str, str] = {}
     """The label of each further row of the table, by the prefix of its statistics."""
     remark = ""
@@ -223,17 +224,21 @@ class Model:
         """Write what follows the printed table."""
         return textwrap.fill(f"{self.note} {ON_A_GRID if self.converger and not converged else ''}".strip(), 100)
 
-    def grid_note(self, result: Any, refined: bool) -> str:
-        """Write what the page says under a verdict that has no warnings."""
-        return f"Solved on the {self.describe_grid(result)}. {CONVERGED_ROW if refined else ''}".strip()
+    def grid_note(self, result: Any) -> str:
+        """Write what the page says under a verdict that has no warnings, while it has converged statistics."""
+        return f"The figure is drawn on the {self.describe_grid(result)}. The converged row is free of that grid."
+
+    def grid_use(self, result: Any) -> str:
+        """Say in a few words what the grid's own statistics are good for."""
+        return "as in the figure"
 
     def first_century(self, result: Any) -> FirstCentury | None:
         """Return what stands in for a long run that the result does not have."""
         return None
 
-    def published(self, result: Any) -> Mapping[str, str] | None:
-        """Return the source's printed statistics for this very result. None means that the model never has any."""
-        return None
+    def published(self, result: Any) -> Mapping[str, str]:
+        """Return the source's printed statistics for this very result, if it has any."""
+        return {}
 
     def measure(self, name: str, result: Any, state: Any) -> tuple[float, str]:
         """Return the value and the text of one of `measures`."""
@@ -268,6 +273,10 @@ class Model:
             "precision": PRECISION,
         }
         return {**self.own_flags, **limit} if self.converger else self.own_flags
+
+    @functools.cached_property
+    def headlines(self) -> Sequence[str]:
+        return self.headline or [name for group in self.columns.values() for name in group][:5]
 
     @functools.cached_property
     def meanings(self) -> dict[str, Meaning]:

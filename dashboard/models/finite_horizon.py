@@ -30,6 +30,7 @@ class FiniteHorizonModel(GameFamily):
         "retirement": Preset("She retires", "view=life-cycle&profile=1,1.2,1.2,1.2,0.4,0.4"),
     }
     heading = "Over the game"
+    headline = ("her_threshold", "his_threshold", "largest_motive")
     columns = {
         "In year 0, starts giving at": {"her_threshold": "She", "his_threshold": "He"},
         "Transfer motive": {"largest_motive": "Largest"},

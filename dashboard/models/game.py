@@ -35,6 +35,7 @@ from solver.game.analysis.transitions import with_first_century
 from solver.game.methods import METHODS, check_method
 
 COARSE = "The paper grid is coarse: at baseline it doubles the shares. --converged gives the model's own figures."
+PAPERS_GRID = "The published shares are about twice the model's own at baseline, because the paper's grid is coarse."
 METHOD = Menu(
     "Method",
     "`march` is the paper's backward marching, and `implicit` policy iteration. The next two flags need `march`.",
@@ -70,10 +71,11 @@ class Game(GameFamily):
         "wide-gap": Preset("Wide income gap", "y_low=10&y_high=65&grid=accurate"),
         "little-noise": Preset("Too little noise", "sigma=0.01"),
     }
+    headline = ("she_gives", "he_gives", "only_she_broke", "only_he_broke", "inefficiency", "inefficiency_alone")
     columns = {
         **GIVES,
         "Broke": {**BROKE, "she_broke_alone": "No family"},
-        "Inefficiency": {"inefficiency": "Mean γ*"},
+        "Inefficiency": {"inefficiency": "Mean γ*", "inefficiency_alone": "No altruism"},
         **WEALTH,
         "Transfer–wealth derivative": {"her_twd": "Hers", "his_twd": "His"},
     }
@@ -113,13 +115,11 @@ class Game(GameFamily):
         is_usual = not result.risk_taking and result.differences == "upwind"
         return COARSE if is_usual and _is_on_the_paper_grid(result) and not converged else ""
 
-    def grid_note(self, result: Any, refined: bool) -> str:
-        if not _is_on_the_paper_grid(result):
-            return super().grid_note(result, refined)
-        return (
-            f"{super().grid_note(result, refined=False)} The authors do not state theirs; at baseline this one lands "
-            "within 12% of their ergodic figures. It is coarse: the converged row is the model's own answer."
-        )
+    def grid_note(self, result: Any) -> str:
+        return PAPERS_GRID if _is_on_the_paper_grid(result) else super().grid_note(result)
+
+    def grid_use(self, result: Any) -> str:
+        return "reproduces the paper" if _is_on_the_paper_grid(result) else super().grid_use(result)
 
     def published(self, result: Any) -> Mapping[str, str]:
         return published.STATISTICS if result.parameters == Parameters() and not result.risk_taking else {}

@@ -33,6 +33,7 @@ class LabourModel(GameFamily):
         "fixed-hours": Preset("Fixed hours", "frisch=0"),
         "generous": Preset("He is generous", "alpha_prime=0.5"),
     }
+    headline = ("mean_hours", "mean_hours_alone", "hours_when_helped", "she_gives", "he_gives")
     columns = {
         "Her mean hours": {"mean_hours": "Hers", "mean_hours_alone": "No family"},
         "While he gives": {"hours_when_helped": "Hers", "hours_if_not_helped": "No family"},

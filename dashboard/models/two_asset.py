@@ -34,6 +34,7 @@ class TwoAssetModel(Model):
         "no-borrowing": Preset("No borrowing", "view=law&b_min=0"),
         "savers": Preset("Savers deposit", "view=deposits&window=households&xi=0.01&ra=0.045&rb_pos=0.01&chi1=0.5"),
     }
+    headline = ("mean_liquid", "mean_illiquid", "wealthy_hand_to_mouth", "poor_hand_to_mouth", "in_debt")
     columns = {
         "Mean wealth": {"mean_liquid": "Liquid", "mean_illiquid": "Illiquid"},
         "Mean flows a year": {"mean_consumption": "Consumed", "mean_deposit": "Deposited", "mean_cost": "Costs"},

@@ -54,13 +54,15 @@ class Controls(TypedDict):
     modes: dict[str, str | bool]
     """The `data-` attributes of the page, which its styles go by."""
     title: str
+    tab_title: str
     source: str
     html: dict[str, str]
     """The new content of elements, by their ids."""
 
 
 def controls(link: Link, teaching: Teaching, reader: Reader) -> Controls:
-    model, scenario, view, values = link.model, link.scenario, link.view, _values(link)
+    model, scenario, view, solved = link.model, link.scenario, link.view, _as_solved(link)
+    values = _values(link, solved)
     group = next(title for title, views in model.groups.items() if view in views)
     targets = {name: (teaching, target) for name, target in _moves(link).items()} | lessons.moves(teaching, link)
     on = [f"preset-{preset_of(scenario)}", *([group] if model.is_main else ["models", f"model-{model.name}"])]
@@ -72,7 +74,7 @@ def controls(link: Link, teaching: Teaching, reader: Reader) -> Controls:
         "link": as_query(teaching.texts(link)),
         "ignored": reader.ignored(model),
         "values": values,
-        "sliders": {name: scenario.values[name] for name in model.sliders},
+        "sliders": {name: solved[name] for name in model.sliders},
         "messages": {
             key: model.in_symbols(message) + (f" Still using {values[key]}." if values[key] else "")
             for key, message in reader.problems.items()
@@ -90,6 +92,7 @@ def controls(link: Link, teaching: Teaching, reader: Reader) -> Controls:
             "veiled": bool(teaching.step and teaching.step.hide and not teaching.guess),
         },
         "title": title_of(scenario),
+        "tab_title": " · ".join(filter(None, [scenario.name, "" if model.is_main else model.title, "Samaritan"])),
         "source": source_line(scenario),
         "html": {
             "tabs": render("tabs", views=model.groups[group], group=group),
@@ -122,11 +125,26 @@ def query_with(link: Link, teaching: Teaching, changes: Values) -> str:
     return as_query(teaching.texts(dataclasses.replace(link, scenario=_changed(link.scenario, changes))))
 
 
-def _values(link: Link) -> dict[str, str]:
-    scenario, model = link.scenario, link.model
-    values = {
-        name: "" if (x := scenario.values[name]) is None else each.show(x) for name, each in model.page_fields.items()
+def _as_solved(link: Link) -> Values:
+    """Return every field's value, with the view's own defaults in place of the model's."""
+    own = link.model.values(link.solved[0])
+    return {name: own.get(name) for name in link.model.fields} | dict(link.scenario.given)
+
+
+def show_grid(reply: Controls, link: Link, result: Any) -> None:
+    """Put into the controls the extent of a grid that widened itself, and say so if they ask for another."""
+    found, given = link.model.grid_as_json(result), link.scenario.given
+    grown = {
+        name: found[name] for name in ("nodes", "w_max") if found.get(name) not in (None, reply["sliders"].get(name))
     }
+    for name in grown.keys() - given.keys():
+        reply["sliders"][name], reply["values"][name] = grown[name], f"{float(f'{grown[name]:.5g}'):.12g}"
+    reply["html"]["grid-solved"] = f"Solved on the {link.model.describe_grid(result)}." if grown.keys() & given else ""
+
+
+def _values(link: Link, solved: Values) -> dict[str, str]:
+    scenario, model = link.scenario, link.model
+    values = {name: "" if (x := solved[name]) is None else each.show(x) for name, each in model.page_fields.items()}
     values |= {name: _short(values[name]) for name in model.sliders}
     values |= {name: link.view.options[name].show(value, link.chosen) for name, value in link.chosen.items()}
     if state := link.state:
@@ -163,7 +181,7 @@ def _by_generosity(scenario: Scenario) -> bool:
 
 
 def _moves(link: Link) -> dict[str, Link]:
-    scenario, model, values = link.scenario, link.model, link.scenario.values
+    scenario, model, values = link.scenario, link.model, _as_solved(link)
     scenarios = {
         f"follow-{name}": _changed(scenario, {name: None if name in scenario.given else values[name]})
         for name, each in model.sliders.items()

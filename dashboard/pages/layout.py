@@ -10,6 +10,8 @@ from dashboard.inputs.scenario_file import MOST_BYTES
 from dashboard.lessons.lesson import Lesson
 from dashboard.markup import render
 from dashboard.models import GAME, MODELS
+from solver import Parameters
+from solver.core.statistics import amount
 
 GRAPH_CONFIG: Any = {
     "displaylogo": False,
@@ -38,12 +40,13 @@ def layout(lessons: Mapping[str, Lesson]) -> html.Div:
     )
     table = html.Div(id="statistics", tabIndex=0, role="region", title="Long-run statistics", **only_for("statistics"))
     summary = html.Section([html.Div(id="verdict", role="status"), table], id="summary", className="card")
+    opening = html.Section(id="opening", className="card", title="About this model", hidden=True)
     label: dict[str, Any] = {"aria-label": "Parameters"}
     return html.Div(
         [
             html.Header(id="header"),
             html.Section(id="lesson", title="Lesson"),
-            html.Main([html.P(id="notice", role="alert"), stage, summary]),
+            html.Main([html.P(id="notice", role="alert"), opening, stage, summary]),
             html.Aside(id="panel", className="controls", **label),
             dcc.Store("settings", data=_settings(lessons)),
             dcc.Store("request"),
@@ -56,6 +59,12 @@ def layout(lessons: Mapping[str, Lesson]) -> html.Div:
 def only_for(part: str) -> dict[str, Any]:
     """Mark a component that is shown when a reply lists `part`."""
     return {"data-for": part}
+
+
+def _opening(lesson: str) -> str:
+    p, years = Parameters(), 40
+    incomes = {"low": amount(p.y_low), "high": amount(p.y_high), "wealth": amount(years * p.processes[0].mean)}
+    return render("opening", **incomes, years=years, lesson=lesson)
 
 
 def _settings(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
@@ -74,6 +83,7 @@ def _settings(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
         "most_bytes": MOST_BYTES,
         "html": {
             "header": render("header", game=GAME, models=MODELS, lessons=lessons),
+            "opening": _opening(next(iter(lessons))),
             "stage-top": render("stage_top"),
             "player": render("player"),
             "inspector": render("inspector", wealths=WEALTHS, views=GAME.groups["One family"]),

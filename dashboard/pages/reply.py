@@ -108,6 +108,7 @@ def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], 
         service.peek(tasks.points) if stopped else later[: len(tasks.points)],
     )
     subject, refined = tasks.subject(results[: len(tasks.now)], points), later[-1] if tasks.refinement else None
+    controls.show_grid(reply, link, subject.result)
     fix = ""
     if model.has_band:
         reply["band"] = summary.band(model, subject.result)

@@ -10,7 +10,7 @@ from dashboard.models.measures import shown
 from dashboard.views.common import comparison
 from dashboard.views.common.panels import nothing_to_draw
 from dashboard.views.common.spec import Spec, enlarged
-from dashboard.views.common.view import NARROW, Subject
+from dashboard.views.common.view import NARROW, USUAL_HEIGHT, Subject
 from solver.game.analysis.state import snapshot
 
 LARGE = 1.35
@@ -18,6 +18,7 @@ LARGE = 1.35
 NO_WEBGL = " Surfaces need WebGL, which this browser does not offer, so these are maps."
 FACTS = {
     "wealth": ("Nearest node", "The grid's wealth levels that are closest to the selected ones."),
+    "years": ("… in years of income", "Wealth over that player's mean yearly income."),
     "consumption": ("Consumes", "A year, gifts received included."),
     "consumption_alone": ("… with no family", "What the same player would consume with no altruism."),
     "gift": ("Gives", "A year."),
@@ -34,7 +35,8 @@ FACTS = {
 
 class Screen(BaseModel):
     width: float = Field(ge=0, le=100_000)
-    """The figure's width, in pixels."""
+    height: float = Field(USUAL_HEIGHT, ge=0, le=100_000)
+    """With `width`, this is the figure's size in pixels."""
     webgl: bool
     cameras: dict[str, dict[str, Any]]
 
@@ -44,8 +46,8 @@ def draw(link: Link, subject: Subject[Any], objection: str, screen: Screen, pres
     model, view = link.model, link.view
     flat = link.chosen.get("style") == "surface" and not screen.webgl
     chosen = {**link.chosen, "style": "map"} if flat else link.chosen
-    zoom = min(max(screen.width / (NARROW + 60), 1), LARGE) if present else 1
-    subject = subject._replace(width=max(screen.width, 280) / zoom)
+    zoom = min(max(min(screen.width / (NARROW + 60), screen.height / 380), 1), LARGE) if present else 1
+    subject = subject._replace(width=max(screen.width, 280) / zoom, height=max(screen.height, 280) / zoom)
     if objection:
         figure, caption = nothing_to_draw(model.in_symbols(objection)), ""
     else:

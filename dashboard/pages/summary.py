@@ -34,6 +34,8 @@ class TableRow(NamedTuple):
     label: str
     cells: Mapping[str, str]
     errors: Mapping[str, str] = {}
+    use: str = ""
+    """What the row is good for."""
 
 
 def band(model: Model, result: Any) -> SliderBand:
@@ -44,11 +46,12 @@ def band(model: Model, result: Any) -> SliderBand:
     middle = (found.lower + min(upper, 2 * found.lower + 0.02)) / 2
     inside = [x for digits in (2, 3, 4) if (x := float(f"{middle:.{digits}g}")) in found and x <= sigma.high]
     needs_fixing = inside and result.parameters.sigma not in found and result.verdict.status == "no_equilibrium"
-    return {
-        "ends": np.interp([found.lower, upper], sigma.slider[:2], [0, 1]).tolist(),
-        "hint": f"Gifts wait for {found}".replace("sigma", "σ"),
-        "fix": sigma.show(inside[0]) if needs_fixing else "",
-    }
+    fix = sigma.show(inside[0]) if needs_fixing else ""
+    if getattr(result, "risk_taking", False):  # only the lower bound carries over to that game
+        hint = f"With gambles, gifts cannot wait below {found.lower:.2%}"
+        return {"ends": [0, 0], "hint": hint, "fix": fix if result.parameters.sigma < found.lower else ""}
+    ends = np.interp([found.lower, upper], sigma.slider[:2], [0, 1]).tolist()
+    return {"ends": ends, "hint": f"Gifts wait for {found}".replace("sigma", "σ"), "fix": fix}
 
 
 def status(result: Any, refined: Outcome | None) -> str:
@@ -77,8 +80,9 @@ def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str
         residual=f"{found.residual:.0e}" if found.residual else "0",
         opening="Risk-taking game. " if getattr(result, "risk_taking", False) else "",
         message=model.in_symbols(found.reason[0].upper() + found.reason[1:]),
-        warnings=model.in_symbols("\n".join(warnings)),
-        note=model.grid_note(result, refined=bool(refined)) if found.is_solved and not warnings else "",
+        warnings=[model.in_symbols(each) for each in warnings],
+        solved_on=f"Solved on the {model.describe_grid(result)}.",
+        note=model.grid_note(result) if refined and found.code in ("equilibrium", "solved") and not warnings else "",
         fix=fix,
         early=found.is_equilibrium and "gifts" in model.fields and result.kind == "early_gifts",
         allow_early=found.suggests_early_gifts,
@@ -87,20 +91,23 @@ def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str
 
 def statistics(model: Model, result: Any, refined: Outcome | None, pinned: Any) -> str:
     own = _row(model, result, own_label(model, result), "Candidate only", FIRST_CENTURY)
-    rows = {"computed": own}
+    rows = {"converged": _refined_row(model, refined)} if model.converger else {}
+    rows["computed"] = own._replace(use=model.grid_use(result) if own.label == "This grid" else "")
     if pinned:
         rows["before"] = _row(model, pinned, "Pinned", "Pinned candidate", "Pinned, 100 years")
         rows["change"] = _change_row(model, result, pinned)
-    if model.converger:
-        rows["converged"] = _refined_row(model, refined)
-    if not pinned and (printed := model.published(result)) is not None:
-        rows["published"] = TableRow("Published" if printed else "", printed)
     for prefix, label in model.rows.items():
         names = {name.removeprefix(f"{prefix}_"): name for name in model.meanings if name.startswith(f"{prefix}_")}
         if any(result.statistics[name] is not None for name in names.values()):
             rows[prefix] = TableRow(label, {column: own.cells[name] for column, name in names.items()})
     heading = "From no wealth" if model.first_century(result) else model.heading
-    return render("statistics", model=model, owners=OWNERS, rows=rows, heading=heading)
+    leads, published = (
+        "converged" if rows.get("converged", own._replace(label="")).label else "computed",
+        model.published(result),
+    )
+    return render(
+        "statistics", model=model, owners=OWNERS, rows=rows, heading=heading, leads=leads, published=published
+    )
 
 
 def _row(model: Model, result: Any, label: str, candidate: str, first_century: str) -> TableRow:
@@ -108,7 +115,7 @@ def _row(model: Model, result: Any, label: str, candidate: str, first_century: s
     values = result.statistics
     if instead := model.first_century(result):
         values, label, candidate = instead.statistics, first_century, f"{candidate}, 100 years"
-    cells = {name: "–" if x is None else model.meanings[name].show(x) for name, x in values.items()}
+    cells = {name: model.meanings[name].show_briefly(x) for name, x in values.items()}
     return TableRow(label if result.verdict.is_equilibrium else candidate, cells)
 
 
@@ -126,14 +133,18 @@ def _change(meaning: Meaning, now: float | None, before: float | None) -> str:
     """A change in a share or a rate is in percentage points."""
     if now is None or before is None:
         return "–"
-    text = meaning.show(abs(now - before)).replace("%", " pt")
+    text = meaning.show_briefly(abs(now - before)).replace("%", " pt")
     return "0" if not text.strip("0. pte+") else ("+" if now > before else "−") + text
 
 
 def _refined_row(model: Model, refined: Outcome | None) -> TableRow:
-    fine = refined and refined.result
-    if not fine:
-        return TableRow("Converging…" if refined and not refined.finished else "", {})
+    if refined and not refined.finished:
+        return TableRow("Converging…", {})
+    if not (refined and (fine := refined.result) and fine.statistics):
+        return TableRow("", {}, use="No converged figures here")
     pairs = {name: model.meanings[name].show_estimate(each, brief=True) for name, each in fine.statistics.items()}
-    label = "Converged" if fine.verdict.is_equilibrium else "Candidate's limit"
-    return TableRow(label if pairs else "", *({name: pair[side] for name, pair in pairs.items()} for side in (0, 1)))
+    cells = dict.fromkeys(model.meanings, "–") | {name: pair[0] for name, pair in pairs.items()}
+    errors = {name: pair[1] for name, pair in pairs.items()}
+    if fine.verdict.is_equilibrium:
+        return TableRow("Converged", cells, errors, "cite these")
+    return TableRow("Candidate's limit", cells, errors)

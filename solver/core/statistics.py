@@ -39,6 +39,11 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 6):.3g}"
 
 
+def share_of_time(value: float) -> str:
+    """Format a share to a tenth of a point, or a hundredth if it is under 1%. No grid knows more than that."""
+    return f"{value:z.1%}" if abs(value) >= 0.00995 else f"{value:z.2%}"
+
+
 class Meaning(NamedTuple):
     label: str
     kind: Display
@@ -61,6 +66,12 @@ class Meaning(NamedTuple):
         if self.kind in _FORMATS:
             return format(value, _FORMATS[self.kind])
         return small(value) if self.kind == "effect" else amount(value)
+
+    def show_briefly(self, value: float | None) -> str:
+        """Format a figure for the page, where a dash stands for undefined."""
+        if value is None:
+            return "–"
+        return share_of_time(value) if self.kind == "share" else self.show(float(f"{value:.3g}"))
 
     def show_roughly(self, value: float) -> str:
         """Format a value to two digits."""

@@ -1,5 +1,6 @@
 """From a specification to an Equilibrium: discretise, find a candidate, analyse it and verify it."""
 
+import dataclasses
 import time
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ from solver.game.methods import find_equilibrium
 from solver.game.methods.iteration import Search
 from solver.game.methods.top import OPEN
 from solver.game.parameters import Kind
-from solver.game.planner import measure_efficiency, solve_as_one
+from solver.game.planner import inefficiency_alone, measure_efficiency, solve_as_one
 from solver.game.result import Efficiency, Equilibrium, Player, Statistics
 from solver.game.risk_taking import stakes
 from solver.game.specification import Specification
@@ -178,6 +179,9 @@ def build_result(spec: Specification, model: DiscreteGame, found: Candidate, ons
         statistics = measure(model.w, by_level, her, his, mass, efficiency, run, onset)
         if model.centred:
             caveats += CENTRED, _UPWIND_BENCHMARKS
+    if efficiency and run.has_law:
+        alone = inefficiency_alone(model, efficiency.planner, her.alone, his.alone)
+        statistics = dataclasses.replace(statistics, inefficiency_alone=alone)
     caveats += (
         *grid_warnings(model.w, mass, run),
         *coarseness(p, model.w, (her.alone, his.alone) if run.has_mean else ()),

@@ -10,9 +10,9 @@ import numpy as np
 from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, wealth, with_altruism
 from solver.game.result import Efficiency
 from solver.game.stage import Stage
-from solver.household.bewley import Problem, describe, proportional, solve_implicitly
+from solver.household.bewley import Household, Problem, describe, proportional, solve_implicitly
 from solver.numerics import Array
-from solver.numerics.crra import felicities, steady_consumption
+from solver.numerics.crra import felicities, offset, steady_consumption
 from solver.numerics.grids import doubled
 from solver.numerics.multigrid import discounted
 
@@ -38,10 +38,10 @@ def pooled_sigma(sigmas: tuple[float, float]) -> float:
     return sigmas[0] * sigmas[1] / math.hypot(*sigmas) if all(sigmas) else 0.0
 
 
-def at_family_wealth(model: DiscreteGame, problem: Problem, values: Array) -> Array:
-    """Carry the planner's `values[W, s]` to the game's states `[i, j, s]`."""
+def at_family_wealth(model: DiscreteGame, w: Array, values: Array) -> Array:
+    """Carry the planner's `values[W, s]`, on the nodes `w`, to the game's states `[i, j, s]`."""
     family = wealth(model).sum(axis=-1)[..., 0]
-    return np.stack([np.interp(family, problem.w, column) for column in values.T], axis=-1)
+    return np.stack([np.interp(family, w, column) for column in values.T], axis=-1)
 
 
 def measure_efficiency(model: DiscreteGame, v: Array, stage: Stage, background_noise: bool) -> tuple[Efficiency, float]:
@@ -52,7 +52,7 @@ def measure_efficiency(model: DiscreteGame, v: Array, stage: Stage, background_n
     """
     problem = planner_problem(model, background_noise)
     planner = solve_implicitly(problem)
-    whole = at_family_wealth(model, problem, steady_consumption(model.rho * planner.v, model.gamma))
+    whole = at_family_wealth(model, problem.w, steady_consumption(model.rho * planner.v, model.gamma))
     felicity, residual = _own_felicity(model, v, stage)
     own = steady_consumption(model.rho * felicity, model.gamma)
     alpha, alpha_prime = model.altruism
@@ -63,6 +63,16 @@ def measure_efficiency(model: DiscreteGame, v: Array, stage: Stage, background_n
         planner=describe(problem, planner),
     )
     return efficiency, residual
+
+
+def inefficiency_alone(model: DiscreteGame, planner: Household, hers: Household, his: Household) -> float:
+    """Return the mean of gamma* for two strangers, in their own long run. All of it is the cost of uninsured risk."""
+    whole, she, he = (
+        steady_consumption(model.rho * each.value - offset(model.gamma), model.gamma) for each in (planner, hers, his)
+    )
+    together = by_income(model, at_family_wealth(model, planner.w, whole))
+    mass = hers.mass[:, None, :, None] * his.mass[:, None, :]
+    return float((mass * (together / (she[:, None, :, None] + he[:, None, :]) - 1)).sum())
 
 
 def _own_felicity(model: DiscreteGame, v: Array, stage: Stage) -> tuple[Array, float]:
@@ -85,9 +95,9 @@ def solve_as_one(model: DiscreteGame, background_noise: bool) -> tuple[Array, Ar
     """
     problem = planner_problem(model, background_noise)
     planner = solve_implicitly(problem)
-    steady = at_family_wealth(model, problem, steady_consumption(model.rho * planner.v, model.gamma))
+    steady = at_family_wealth(model, problem.w, steady_consumption(model.rho * planner.v, model.gamma))
     v = 2 * felicities(steady / 2, model.gamma) / model.rho
-    half = at_family_wealth(model, problem, planner.policy.consumption) / 2
+    half = at_family_wealth(model, problem.w, planner.policy.consumption) / 2
     consumption = np.stack([half, half], axis=-1)
     received = np.where(wealth(model) == 0, np.maximum(consumption - model.income, 0), 0)
     efficiency = Efficiency(

@@ -37,7 +37,7 @@ class Statistics(StatisticsMapping):
     inefficiency: float | None = statistic(
         "Inefficiency γ*",
         "share",
-        "Mean rise in both players' consumption that is worth as much as efficiency.",
+        "Mean rise in consumption that is worth as much as an efficient contract, insurance included.",
         signed=True,
     )
     her_mean_wealth: float | None = statistic("Her mean wealth", "wealth", "Her wealth, on average.")
@@ -59,6 +59,13 @@ class Statistics(StatisticsMapping):
     )
     he_gives_early: float | None = statistic(
         "He gives early", "share", "Share of time in which he gives into her savings.", optional=True
+    )
+    inefficiency_alone: float | None = statistic(
+        "γ* with no altruism",
+        "share",
+        "The same loss for two strangers, which is all from uninsured risk.",
+        optional=True,
+        signed=True,
     )
 
 

@@ -1,8 +1,7 @@
 """Show the pinned scenario: as maps of the change from it, or by laying its figure over the current one."""
 
-import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -17,7 +16,8 @@ from solver.numerics import Array
 
 LOWER, HIGHER = "#762a83", "#1b7837"
 """Purple and green belong to neither player."""
-SCALE: spec.Scale = [[0, LOWER], [0.25, "#c2a5cf"], [0.5, "white"], [0.75, "#a6dba0"], [1, HIGHER]]
+SCALE: spec.Scale = [[0, LOWER], [0.4, "#c2a5cf"], [0.5, "white"], [0.6, "#a6dba0"], [1, HIGHER]]
+"""Colour deepens fast near zero, so that one fixed scale shows both small changes and large ones."""
 KEY: spec.Spec = {"line": {"color": "rgba(0, 0, 0, 0)"}}
 """This is the legend's entry in a figure in which the pinned scenario has no line."""
 HOW_TO_READ = " Maps show the change from the pinned scenario: green is higher now, and purple lower."
@@ -35,34 +35,37 @@ def regridded(values: Array, w: Array, to: Array) -> Array:
     return values
 
 
-def add_difference(panels: Panels, panel: int, subject: Subject, now: Array, before: Array, style: str) -> None:
-    """Draw the change from the pinned scenario's map `before[w, w']` to `now`. `style` is a d3 number format."""
+class Change(NamedTuple):
+    """A map of change has a title, a d3 number format, and a scale that runs from `-most` to `most`."""
+
+    title: str
+    style: str
+    most: float
+
+
+def add_difference(panels: Panels, panel: int, subject: Subject, now: Array, before: Array, kind: Change) -> None:
+    """Draw the change from the pinned scenario's map `before[w, w']` to `now`."""
     assert subject.pinned
     eq = subject.result
     change = now - regridded(before, subject.pinned.result.w, eq.w)
-    sizes = np.abs(change[spec.within(eq)])
-    sizes = sizes[sizes > 1e-9 * np.abs(np.nan_to_num(now)).max()]
-    # A power of two holds still as a slider moves. A few nodes near zero wealth may be off the scale.
-    top = 2.0 ** math.ceil(math.log2(np.quantile(sizes, 0.98))) if sizes.size else 1.0
-    colours = {"zmin": -top, "zmax": top, "colorscale": SCALE, "showscale": bool(sizes.size)}
-    bar, hover = panels.colour_bar(panel, tickformat=style, nticks=6), f"change %{{z:+{style}}}"
+    colours = {"zmin": -kind.most, "zmax": kind.most, "colorscale": SCALE}
+    bar, hover = panels.colour_bar(panel, tickformat=kind.style, nticks=6), f"change %{{z:+{kind.style}}}"
     panels.add(panel, heat_map(eq.w, change, spec.plot_edge(eq), **colours, colorbar=bar, hover=hover))
-    if not sizes.size:
+    if not (np.abs(change[spec.within(eq)]) > 1e-7 * kind.most).any():
         text = "No change" if np.isfinite(change).any() else "Undefined"
         panels.note(panel, text, 0.5, 0.5, font={"color": spec.MUTED})
 
 
 def side_by_side(
-    subject: Subject, incomes: str, maps: Callable[[Equilibrium, str], Sequence[Array]], styles: dict[str, str]
+    subject: Subject, incomes: str, maps: Callable[[Equilibrium, str], Sequence[Array]], kinds: Sequence[Change]
 ) -> Panels:
-    """Draw the change in each of the two `maps(eq, incomes)`. `styles` gives their titles and number formats."""
+    """Draw the change in each of the two `maps(eq, incomes)`."""
     assert subject.pinned
-    panels, edge = Panels(subject, 2, 2, gap=(0.15, 0)), spec.plot_edge(subject.result)
-    panels.layout["margin"]["r"] += 46
+    panels, edge = Panels(subject, 2), spec.plot_edge(subject.result)
     now, before = maps(subject.result, incomes), maps(subject.pinned.result, incomes)
-    for panel, (title, style) in enumerate(styles.items()):
-        panels.wealth_map(panel, title, (-spec.STRIP * edge, edge), incomes)
-        add_difference(panels, panel, subject, now[panel], before[panel], style)
+    for panel, kind in enumerate(kinds):
+        panels.wealth_map(panel, kind.title, (-spec.STRIP * edge, edge), incomes, shared=True)
+        add_difference(panels, panel, subject, now[panel], before[panel], kind)
     return panels
 
 

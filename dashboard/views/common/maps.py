@@ -1,6 +1,6 @@
 """Draw heat maps, labelled contours and fields of arrows, over two kinds of wealth."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,8 @@ from dashboard.views.common import spec
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Scale, Spec
 from solver.numerics import Array
+
+LEVEL_LINE = spec.solid("#77828f", 0.7)
 
 
 class Plane(NamedTuple):
@@ -45,17 +47,49 @@ def above(level: float) -> Spec:
 
 
 def add_contours(
-    panels: Panels, panel: int, plane: Plane, values: Array, levels: Array, scale: Scale, name: str, style: str
+    panels: Panels,
+    panel: int,
+    plane: Plane,
+    values: Array,
+    levels: Array,
+    scale: Scale,
+    name: str,
+    style: str,
+    keyed: bool = True,
 ) -> None:
-    """Draw `values[x, y]` at equally spaced `levels`. `style` is a d3 number format."""
+    """Draw `values[x, y]` at equally spaced `levels`, with a key unless `keyed` is False. `style` is a d3 format."""
     across, up, size = spec.map_nodes(plane.x), spec.map_nodes(plane.y), levels[1] - levels[0]
     plane, values = plane._replace(x=plane.x[across], y=plane.y[up]), values[np.ix_(across, up)]
     panels.add(panel, {
         "type": "contour", "x": plane.x, "y": plane.y, "z": values.T.astype(np.float32),
         "contours": {"start": levels[0], "end": levels[-1] + size / 1000, "size": size},
-        "colorscale": scale, "showscale": False, "line": {"width": 0.7, "color": "#8b95a3"},
+        "colorscale": scale, "line": LEVEL_LINE, "showscale": keyed,
+        "colorbar": panels.colour_bar(panel, tickformat=style, nticks=6) if keyed else {},
         "hover": plane.hover + f"{name} = %{{z:.3~{style[-1]}}}",
     })  # fmt: skip
+    _add_labels(panels, panel, plane, values, levels, style)
+
+
+def add_shading(
+    panels: Panels, panel: int, plane: Plane, values: Array, levels: Sequence[float], scale: Scale, name: str
+) -> None:
+    """Shade `values[x, y]`, which are shares, up to the last of `levels`, and draw each level's line.
+
+    The scale never changes, and so has to serve values of very different sizes: colour follows their square root.
+    """
+    across, up = spec.map_nodes(plane.x), spec.map_nodes(plane.y)
+    plane, values = plane._replace(x=plane.x[across], y=plane.y[up]), values[np.ix_(across, up)]
+    panels.add(panel, {
+        "type": "heatmap", "x": plane.x, "y": plane.y, "z": values.T.astype(np.float32), "zsmooth": "best",
+        "zmin": 0, "zmax": levels[-1], "colorscale": [[share**2, colour] for share, colour in scale],
+        "colorbar": panels.colour_bar(panel, tickformat="~%", nticks=6), "hover": plane.hover + f"{name} = %{{z:.3~%}}",
+    })  # fmt: skip
+    x, y = outline(plane.x, values, levels, plane.y)
+    panels.add(panel, {"x": x, "y": y, "mode": "lines", "line": LEVEL_LINE, "hoverinfo": "skip"})
+    _add_labels(panels, panel, plane, values, np.array(levels), ".2~%")
+
+
+def _add_labels(panels: Panels, panel: int, plane: Plane, values: Array, levels: Array, style: str) -> None:
     x, y, level = _label_places(plane, values, levels).T.copy()
     font = {"size": 13, "color": spec.INK, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"}
     labels = {"x": x, "y": y, "customdata": level, "texttemplate": f"%{{customdata:{style}}}"}
@@ -94,7 +128,7 @@ HEAD = 0.045
 """With six arrows a side, an arrowhead's length is this share of the panel's height."""
 
 
-def add_arrows(panels: Panels, panel: int, plane: Plane, change: Array, aspect: float, style: Spec) -> None:
+def add_arrows(panels: Panels, panel: int, plane: Plane, change: Array, style: Spec, aspect: float = 1) -> None:
     """Draw `change[axis, x, y]` as two SVG paths: as traces, plotly would make an element for every arrow.
 
     Points are complex numbers, scaled so that angles are those on a panel `aspect` times as wide as high.

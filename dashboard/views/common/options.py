@@ -45,6 +45,18 @@ class Choice(Option):
 
 
 @dataclass(frozen=True)
+class Switch(Choice):
+    """The reader turns something on. Python may say True or False."""
+
+    labels: dict[str, str] = field(default_factory=lambda: {"off": "Off", "on": "On"})
+    initial: str = "off"
+    is_switch = True
+
+    def check(self, name: str, value: Any) -> str:
+        return super().check(name, ("off", "on")[value] if isinstance(value, bool) else value)
+
+
+@dataclass(frozen=True)
 class Number(Option):
     """The reader types a number from `low` to `high`. An `initial` of None leaves the default to the figure."""
 

@@ -10,26 +10,32 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.views.common import spec
+from dashboard.views.common import arrangement, spec
+from dashboard.views.common.arrangement import Arrangement, Domain
 from dashboard.views.common.spec import ALERT, CAUTION, HER_WEALTH, HIS_WEALTH, INK, MUTED, Spec, axis
 from dashboard.views.common.view import Subject
 
 LEGEND_ROW = 22
 """A row of the legend is this many pixels high."""
-Domain = tuple[list[float], list[float]]
+SIDE_LEGEND = 215
+"""A legend that stands beside square panels takes this many pixels."""
 
 
 class Panels:
-    """This builds a figure of `count` panels, `columns` to a row, or all in one column on a narrow screen."""
+    """This builds a figure of `count` panels, `columns` to a row, or all in one column on a narrow screen.
+
+    If any is a `wealth_map`, they are arranged so that the maps are square, whatever `columns` and `gap` say.
+    A view may instead give the `places` of its panels.
+    """
 
     def __init__(
-        self, subject: Subject[Any], count: int, columns: int, gap: tuple[float, float] = (0.07, 0.13)
+        self, subject: Subject[Any], count: int, columns: int = 2, gap: tuple[float, float] = (0.07, 0.13)
     ) -> None:
         self._subject, narrow = subject, subject.narrow
-        self.columns = 1 if narrow else min(columns, count)
-        self.rows = math.ceil(count / self.columns)
         # Gaps hold text, so they shrink less than the figure does.
-        self._gap = (gap[0] * 1100 / min(subject.width, 1300), 0.3 / self.rows if narrow else gap[1])
+        gap = gap[0] * 1100 / min(subject.width, 1300), 0.3 / count if narrow else gap[1]
+        self._even = arrangement.evenly(count, 1 if narrow else min(columns, count), gap)
+        self._panels = [arrangement.Panel() for _ in range(count)]
         self.places: dict[int, Domain] = {}
         self.data: list[Spec] = []
         self.layout: Spec = {
@@ -40,39 +46,30 @@ class Panels:
             "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"}
             | {"tracegroupgap": 0},
             "hovermode": "closest",
+            "modebar": {"orientation": "v", "bgcolor": "rgba(255, 255, 255, 0.7)"},
             "hoverlabel": {"bgcolor": "white", "font": {"color": INK}},
             "annotations": [],
             "shapes": [],
             "meta": {"maps": {}},
-            **({"height": 104 + 330 * self.rows} if narrow else {}),
+            **({"height": 104 + 330 * count} if narrow else {}),
         }
 
-    def domain(self, panel: int) -> Domain:
-        row, column = divmod(panel, self.columns)
-        regular = _slot(column, self.columns, self._gap[0]), _slot(self.rows - 1 - row, self.rows, self._gap[1])
-        return regular if self._subject.narrow else self.places.get(panel, regular)
-
-    def axes(self, panel: int, title: str, x: Spec, y: Spec, *, shared: bool = False) -> None:
+    def axes(self, panel: int, title: str, x: Spec, y: Spec, *, shared: bool = False, square: bool = False) -> None:
         """Give a panel its title and axes. `shared` axes zoom together, and only the outer ones are titled."""
-        (x_name, y_name), (row, column) = _names(panel), divmod(panel, self.columns)
-        across, up = self.domain(panel)
-        x, y = {**x, "domain": across, "anchor": y_name}, {**y, "domain": up, "anchor": x_name}
-        x["nticks"] = min(x["nticks"], max(round((across[1] - across[0]) * (self._subject.width - 86) / 50), 3))
-        if shared and panel:
-            x["matches"], y["matches"] = "x", "y"
-        if shared and row < self.rows - 1 and not self._subject.narrow:
-            del x["title"]
-        if shared and column > 0:
-            del y["title"]
-            y["showticklabels"] = False
-        self.layout["xaxis" + x_name[1:]], self.layout["yaxis" + y_name[1:]] = x, y
-        self.title(panel, title)
+        vars(self._panels[panel]).update(title=title, x=dict(x), y=dict(y), shared=shared, square=square)
+
+    def scene(self, panel: int, title: str, scene: Spec) -> str:
+        """Make a panel a three-dimensional scene, and return the name by which its traces refer to it."""
+        self._panels[panel].title, name = title, f"scene{_names(panel)[0][1:]}"
+        self.layout[name] = scene | {"domain": dict(zip("xy", self._even.domains[panel], strict=True))}
+        return name
 
     def wealth_map(
         self, panel: int, title: str, span: tuple[float, float], incomes: str, *, shared: bool = False, **style: Any
     ) -> None:
         """Add axes of her wealth and his, on which a click selects a state. `incomes` is "low-high", say, or empty."""
-        self.axes(panel, title, axis(HER_WEALTH, *span, **style), axis(HIS_WEALTH, *span, **style), shared=shared)
+        x, y = axis(HER_WEALTH, *span, **style), axis(HIS_WEALTH, *span, **style)
+        self.axes(panel, title, x, y, shared=shared, square=True)
         levels = dict(zip(("y", "y_prime"), incomes.split("-"), strict=True)) if incomes else {}
         self.clickable(panel, {"x": "w", "y": "w_prime", "sets": levels})
         if state := self._subject.selected:
@@ -87,11 +84,6 @@ class Panels:
     def clickable(self, panel: int, keys: Spec) -> None:
         """Tell the page which keys of the link a click's `x` and `y` go to, and what else it `sets`."""
         self.layout["meta"]["maps"]["".join(_names(panel))] = keys
-
-    def title(self, panel: int, title: str) -> None:
-        across, up = self.domain(panel)
-        place = {"x": across[0], "y": up[1], "xanchor": "left", "yanchor": "bottom", "xref": "paper", "yref": "paper"}
-        self.layout["annotations"].append({"text": f"<b>{title}</b>", "showarrow": False, "yshift": 2, **place})
 
     def add(self, panel: int, trace: Spec) -> int:
         """Add a trace, and return its index. Its key `hover` is a `hovertemplate` that omits the trace's name."""
@@ -119,8 +111,11 @@ class Panels:
         if of is self._subject.pinned:
             self.add(panel, trace | spec.pale(line))
         else:
-            listed = any(other["showlegend"] and other["name"] == name for other in self.data)
-            self.add(panel, trace | {"showlegend": bool(name) and not listed} | extra)
+            self.add(panel, trace | {"showlegend": bool(name) and not self.lists(name)} | extra)
+
+    def lists(self, name: str) -> bool:
+        """Say whether the legend has an entry of that name."""
+        return any(trace["showlegend"] and trace["name"] == name for trace in self.data)
 
     def key(self, name: str, **style: Any) -> None:
         """Add an entry to the legend, and nothing to the panels."""
@@ -147,11 +142,17 @@ class Panels:
         x_name, y_name = _names(panel)
         self.layout["shapes"].append({**shape, "xref": x_name, "yref": y_name})
 
-    def colour_bar(self, panel: int, **extra: Any) -> Spec:
-        """Return the style of a slim colour bar just right of a panel."""
-        across, up = self.domain(panel)
-        place = {"x": across[1], "xpad": 5, "y": up[0], "yanchor": "bottom", "len": up[1] - up[0], "ypad": 0}
-        return {"thickness": 9, "outlinewidth": 0, "tickfont": {"size": 12, "color": MUTED}, **place, **extra}
+    def colour_bar(self, panel: int, *, part: tuple[float, float] = (0, 1), **extra: Any) -> Spec:
+        """Return the style of a slim colour bar just right of a panel, along that `part` of its height."""
+        bar = {
+            "thickness": 9,
+            "outlinewidth": 0,
+            "tickfont": {"size": 12, "color": MUTED},
+            "xpad": 5,
+            "ypad": 0,
+        } | extra
+        self._panels[panel].keys.append((bar, part))
+        return bar
 
     def finish(self, revision: str, *, marked: bool = True, pinned_key: Spec | None = None) -> Spec:
         """Return the figure. A reader's zoom is kept for as long as `revision` and the top of the grid are.
@@ -164,13 +165,13 @@ class Panels:
         if pinned:
             name = textwrap.shorten(f"Pinned: {pinned.name}", 44, placeholder="…") if pinned.name else "Pinned"
             self.key(as_text(name), **(pinned_key or spec.pale({"color": INK})))
+        if subject.label:
+            self.layout["legend"]["title"] = {"text": f"<b>{as_text(subject.label)}</b>  "}
+            if not any(trace["showlegend"] for trace in self.data):
+                self.key(" ", line={"color": "rgba(0, 0, 0, 0)"})  # plotly draws no legend that has only a title
         # Inside the figure, so that a saved picture cannot pass for an equilibrium.
         mark = _verdict_mark(subject) if marked else ""
-        rows = self._legend_rows()
-        room = LEGEND_ROW * rows + 5 if mark else LEGEND_ROW * max(rows - 1, 0)
-        self.layout["margin"]["t"] += room
-        if subject.narrow:
-            self.layout["height"] += room
+        self._place(self._arrange(is_marked=bool(mark)))
         if mark:
             self.layout["annotations"].append({
                 "text": f"<b>{mark}</b>", "name": "mark", "showarrow": False,
@@ -181,12 +182,69 @@ class Panels:
             self.layout["plot_bgcolor"] = "white" if subject.result.verdict.is_equilibrium else "#fdf6f7"
         return {"data": self.data, "layout": self.layout}
 
+    def _arrange(self, is_marked: bool) -> Arrangement:
+        """Set the margins and the legend's place, and return the places of the panels."""
+        subject, panels, margin, rows = self._subject, self._panels, self.layout["margin"], self._legend_rows()
+        bare = margin["t"] - LEGEND_ROW + (LEGEND_ROW + 5) * is_marked
+        margin["t"] = bare + LEGEND_ROW * rows
+        has_squares = any(each.square for each in panels)
+        width, ends = subject.width - margin["l"] - margin["r"], margin["t"] + margin["b"]
+        if subject.narrow and has_squares:
+            self.layout["height"] = ends + (height := arrangement.stacked_height(panels, width))
+            return arrangement.in_columns(panels, 1, width, height)
+        if subject.narrow:
+            self.layout["height"] += margin["t"] - 58
+            return self._even
+        if self.places or not has_squares:
+            return self._even._replace(domains=[self.places.get(*each) for each in enumerate(self._even.domains)])
+        under = arrangement.largest_squares(panels, width, subject.height - ends)
+        beside = arrangement.largest_squares(panels, width - SIDE_LEGEND, subject.height - bare - margin["b"])
+        if beside.side <= under.side or not all(each.square for each in panels):
+            return under
+        margin["t"], margin["r"] = bare, margin["r"] + SIDE_LEGEND
+        (_, right), (_, top) = beside.domains[beside.columns - 1]
+        x = right + (12 + arrangement.KEY * any(each.keys for each in panels)) / (width - SIDE_LEGEND)
+        self.layout["legend"] |= {"orientation": "v", "x": x, "y": top, "xref": "paper", "yref": "paper"}
+        return beside
+
+    def _place(self, found: Arrangement) -> None:
+        margin, last_row = self.layout["margin"], (len(self._panels) - 1) // found.columns
+        for index, (panel, (across, up)) in enumerate(zip(self._panels, found.domains, strict=True)):
+            (x_name, y_name), (row, column) = _names(index), divmod(index, found.columns)
+            title = {"text": f"<b>{panel.title}</b>", "showarrow": False, "xanchor": "left", "yanchor": "bottom"}
+            place = {"x": 0, "y": 1, "xref": f"{x_name} domain", "yref": f"{y_name} domain"}
+            if not panel.x:
+                place = {"x": across[0], "y": up[1], "xref": "paper", "yref": "paper"}
+            self.layout["annotations"].append({**title, **place, "yshift": 2})
+            for bar, (low, high) in panel.keys:
+                height = up[1] - up[0]
+                bar.update(x=across[1], y=up[0] + low * height, len=(high - low) * height, yanchor="bottom")
+            if not panel.x:
+                continue
+            x: Spec = panel.x | {"domain": across, "anchor": y_name}
+            y: Spec = panel.y | {"domain": up, "anchor": x_name}
+            pixels = (across[1] - across[0]) * (self._subject.width - margin["l"] - margin["r"])
+            x["nticks"] = min(x["nticks"], max(round(pixels / 50), 3))
+            if panel.square:  # plotly then keeps one scale in a frame of any size
+                y["nticks"], x["constrain"], y["constrain"] = x["nticks"], "domain", "domain"
+            if panel.shared and index:
+                x["matches"], y["matches"] = "x", "y"
+            elif panel.square:
+                y["scaleanchor"] = x_name
+            if panel.shared and row < last_row and not self._subject.narrow and self._panels[-1].shared:
+                del x["title"]
+            if panel.shared and column > 0:
+                del y["title"]
+                y["showticklabels"] = False
+            self.layout["xaxis" + x_name[1:]], self.layout["yaxis" + y_name[1:]] = x, y
+
     def _legend_rows(self) -> int:
         """Count the rows of the legend, which plotly wraps at the width of the plotting area."""
         margin, letter = self.layout["margin"], 0.53 * self.layout["font"]["size"]
         room, rows, used = self._subject.width - margin["l"] - margin["r"], 0, math.inf
-        for trace in (trace for trace in self.data if trace.get("showlegend")):
-            width = 48 + letter * len(html.unescape(trace["name"]))
+        names = [self._subject.label, *(trace["name"] for trace in self.data if trace.get("showlegend"))]
+        for name in filter(None, names):
+            width = 48 + letter * len(html.unescape(name))
             rows, used = (rows + 1, width) if used + width > room else (rows, used + width)
         return rows
 
@@ -199,11 +257,6 @@ def _verdict_mark(subject: Subject[Any], prefix: str = "") -> str:
     if verdict.is_doubtful:
         return prefix + "On this grid only"
     return _verdict_mark(subject.pinned, "Pinned: ") if subject.pinned else ""
-
-
-def _slot(index: int, count: int, gap: float) -> list[float]:
-    size = (1 - gap * (count - 1)) / count
-    return [index * (size + gap), min(index * (size + gap) + size, 1.0)]
 
 
 def _names(panel: int) -> tuple[str, str]:

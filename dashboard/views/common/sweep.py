@@ -138,7 +138,12 @@ def explain(subject: Subject, statistic: str, **_: Any) -> str:
 
 
 def table(subject: Subject, **_: Any) -> Table:
-    return subject.analysis.columns()
+    """Name each row's scenario after the values that set it apart."""
+    sweep = subject.analysis
+    places = (
+        [f"{sweep.fields[key].symbol} = {sweep.fields[key].show(x)}" for key, x in p.at.items()] for p in sweep.points
+    )
+    return {"scenario": [f"{subject.name}, but {', '.join(each)}" for each in places], **sweep.columns()}
 
 
 def _values(sweep: Sweep, statistic: str) -> Array:

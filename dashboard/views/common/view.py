@@ -1,6 +1,6 @@
 """A view is one way to show a result: a figure, a caption, and the numbers behind them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, NamedTuple
 
@@ -16,7 +16,7 @@ Arguments = Mapping[str, Any]
 Table = Mapping[str, Any]
 """A table holds columns by name. A single value stands for a column that is full of it."""
 
-USUAL_WIDTH = 1100
+USUAL_WIDTH, USUAL_HEIGHT = 1100, 600
 NARROW = 620
 """In a figure of fewer pixels across, panels stand in one column."""
 
@@ -30,6 +30,10 @@ class Subject(NamedTuple, Generic[Result]):
     pinned: "Subject[Result] | None" = None
     name: str = ""
     width: float = USUAL_WIDTH
+    height: float = USUAL_HEIGHT
+    """With `width`, this is the figure's size in pixels. A narrow figure sets its own height."""
+    label: str = ""
+    """The name that a person gave the scenario, which heads the legend."""
 
     @property
     def state(self: "Subject[Any]") -> State:
@@ -80,7 +84,7 @@ class View:
     """The figure needs the result of this function of the solver too. The service runs it, and caches the result."""
     inputs: Callable[[Context], Arguments] = lambda context: context.arguments
     """This gives the arguments of `analysis`."""
-    solves: Callable[[Arguments], Arguments] = lambda arguments: arguments
-    """This changes the arguments of the model's `solve`, for a view that shows a variant of it."""
+    solves: Callable[[Arguments, Collection[str]], Arguments] = lambda arguments, given: arguments
+    """For a view of a variant, this changes the arguments of the model's `solve`, but not the fields that are given."""
     article: str = ""
     """A view that has text in place of a figure names its template here."""

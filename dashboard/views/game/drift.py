@@ -7,34 +7,39 @@ from dashboard.views.common.comparison import regridded
 from dashboard.views.common.incomes import STATES, TITLES, at, by_state, choice, each_player, several
 from dashboard.views.common.maps import Plane, add_arrows
 from dashboard.views.common.panels import Panels
+from dashboard.views.common.regions import HOW_TO_READ, REGIONS, add_regions
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
 from solver.core.statistics import amount
+from solver.game.analysis.state import expected_paths
 from solver.numerics import Array, Indices
 
-OPTIONS = {"incomes": choice("all", all="All four")}
+OPTIONS = {"incomes": choice("all", all="All four"), "regions": REGIONS}
 GAME: Spec = {"name": "With altruism", "line": spec.solid(spec.INK, 1.6)}
 ALONE: Spec = {"name": "With no altruism", "line": {"color": "#1f9c7c", "width": 1.6, "dash": "4px,2px"}}
 PINNED: Spec = {"name": "Pinned", "line": spec.solid(spec.tint(spec.INK, 0.25), 4.5)}
+PATH, PATH_YEARS = "#8e2a8e", 60
 
 
-def draw(subject: Subject, incomes: str) -> Spec:
+def draw(subject: Subject, incomes: str, regions: str) -> Spec:
     eq, pinned, states, edge = subject.result, subject.pinned, several(incomes), spec.plot_edge(subject.result)
     nodes, years = arrow_grid(eq, edge, 6 if incomes == "all" else 10)
-    panels, w = Panels(subject, len(states), 2, gap=(0.04, 0.19)), eq.w[nodes]
+    panels, w = Panels(subject, len(states)), eq.w[nodes]
     other = "pinned" if pinned else "with no altruism"
     hover = spec.AT_STATE + (
         f"her drift %{{customdata[2]:+.3~r}} a year (%{{customdata[0]:+.3~r}} {other})<br>"
         f"his drift %{{customdata[3]:+.3~r}} a year (%{{customdata[1]:+.3~r}} {other})"
     )
-    plane, aspect = Plane.square(w, edge), 1 if subject.narrow else subject.width / 480
+    plane = Plane.square(w, edge)
     for panel, state in enumerate(states):
         panels.wealth_map(panel, TITLES[state], (-0.05 * edge, edge), state, shared=True, showgrid=False)
         panels.guide(panel, (0, edge), (0, edge), "#b9c0ca")
+        if regions == "on":
+            add_regions(panels, panel, subject, state, edge, opacity=0.3)
         both = _benchmark(subject, state, nodes), drifts(eq, state, nodes)
         for style, drift in zip((PINNED if pinned else ALONE, GAME), both, strict=True):
-            add_arrows(panels, panel, plane, years * drift, aspect, style | {"legendgroup": style["name"]})
+            add_arrows(panels, panel, plane, years * drift, style | {"legendgroup": style["name"]})
         panels.add(panel, {
             "x": w.repeat(w.size), "y": np.tile(w, w.size), "customdata": np.reshape(both, (4, -1)).T.round(4),
             "mode": "none", "hover": hover,
@@ -42,27 +47,49 @@ def draw(subject: Subject, incomes: str) -> Spec:
     # A path's own entry in the legend would be an octagon.
     for style in [GAME | {"name": "Now", "legendgroup": GAME["name"]}] if pinned else [GAME, ALONE]:
         panels.key(**style)
+    if subject.selected and eq.verdict.is_solved:
+        _add_paths(panels, subject, states)
     return panels.finish(f"drift {incomes}")
 
 
-def explain(subject: Subject, incomes: str) -> str:
+def explain(subject: Subject, incomes: str, regions: str) -> str:
     eq, state = subject.result, several(incomes)[0]
     years = arrow_grid(eq, spec.plot_edge(eq), 6 if incomes == "all" else 10)[1]
     poor, rich = (spec.solvent_node(eq, share * spec.reach(eq)) for share in (0.04, 0.5))
     if subject.selected:
         (rich, poor, *_), state = subject.selected.index(eq.w), f"{subject.selected.y}-{subject.selected.y_prime}"
     game, alone = at(eq.his.drift, state)[rich, poor], eq.his.alone.drift[poor, STATES[state][1]]
+    if regions == "on":
+        last = HOW_TO_READ
+    elif subject.selected:
+        last = f" The path follows the arrows for {PATH_YEARS} years, while incomes stay as they are."
+    else:
+        last = " Click a map to draw the path from there."
     return (
         f"An arrow is the expected change in both players' wealth over {years:.3g} years, at today's speed. "
         f"Take {TITLES[state].lower()}, with her wealth at {amount(eq.w[rich])} and his at {amount(eq.w[poor])}: "
-        f"his wealth {_moves(game)}; with no altruism it {_moves(alone)}."
-    ) + ("" if subject.pinned else " Where solid and dashed arrows agree, the family acts like two strangers.")
+        f"his wealth {_moves(game)}; with no altruism it {_moves(alone)}.{last}"
+    )
 
 
-def table(subject: Subject, incomes: str) -> Table:
+def table(subject: Subject, incomes: str, regions: str) -> Table:
     her, his = subject.result.her, subject.result.his
     alone = {"her_drift_alone": her.alone.drift[:, None, :, None], "his_drift_alone": his.alone.drift[:, None, :]}
     return by_state(subject.result, incomes, her_drift=her.drift, his_drift=his.drift, **alone)
+
+
+def _add_paths(panels: Panels, subject: Subject, states: list[str]) -> None:
+    """Follow the arrows from the selected state in each panel, with a dot every ten years."""
+    years = np.linspace(0, PATH_YEARS, 4 * PATH_YEARS + 1)
+    for of in subject.both:
+        paths = expected_paths(of.result, subject.state, [STATES[state] for state in states], years)
+        for panel, (x, y) in enumerate(paths.transpose(1, 2, 0)):
+            hover = spec.AT_STATE + "in year %{customdata}"
+            panels.curve(
+                panel, of, x, y, spec.solid(PATH, 3), "Path; a dot every 10 years", customdata=years, hover=hover
+            )
+            if of is subject:
+                panels.markers(panel, x[40::40], y[40::40], {"color": PATH, "size": 8})
 
 
 def _moves(drift: float) -> str:

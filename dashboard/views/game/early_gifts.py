@@ -16,6 +16,8 @@ from solver.numerics import Array
 OPTIONS = {"incomes": choice("low-low")}
 NAMES = ("She gives early", "He gives early")
 SCALES = ([[0, "#fbd9bb"], *spec.HER_SCALE[2:]], [[0, "#c3e0f5"], *spec.HIS_SCALE[2:]])
+MOST_GIVEN = 0.03
+"""The colours end at a yearly gift of this share of the largest wealth shown, and follow its cube root."""
 
 
 def draw(subject: Subject, incomes: str) -> Spec:
@@ -23,9 +25,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
     wide: WideView = subject.analysis
     if not wide.equilibrium.verdict.is_solved and wide.limit is None:
         return nothing_to_draw("Neither a wide grid nor the no-income limit could be solved with early gifts.")
-    panels = Panels(subject, 2, 2, gap=(0.17, 0))
-    if subject.narrow:
-        panels.layout["margin"]["r"] += 44
+    panels = Panels(subject, 2)
     _add_map(panels, subject, incomes)
     _add_limit(panels, subject, incomes)
     return panels.finish(f"early-gifts {incomes} {wide.equilibrium.w[-1]}", marked=False)
@@ -67,19 +67,19 @@ def _onset(eq: Equilibrium, gift: Array) -> str:
 def _add_map(panels: Panels, subject: Subject, incomes: str) -> None:
     eq, limit = subject.analysis.equilibrium, subject.analysis.limit
     edge = spec.plot_edge(eq)
-    panels.axes(0, "Early gifts a year", axis(spec.HER_WEALTH, 0, edge), axis(spec.HIS_WEALTH, 0, edge))
+    panels.axes(0, "Early gifts a year", axis(spec.HER_WEALTH, 0, edge), axis(spec.HIS_WEALTH, 0, edge), square=True)
     panels.guide(0, (0, edge), (0, edge))
     gifts = _gifts(eq, incomes)
     if not (eq.verdict.is_solved and any(gift.any() for gift in gifts)):
         text = "No one gives early here." if eq.verdict.is_solved else "Not converged."
         panels.note(0, text, 0.5, 0.5, bgcolor="white")
     else:
-        w, most, (_, (low, high)) = eq.w[: len(gifts[0])], max(gift.max() for gift in gifts), panels.domain(0)
+        w, most = eq.w[: len(gifts[0])], MOST_GIVEN * edge
         for side, (gift, scale) in enumerate(zip(gifts, SCALES, strict=True)):
-            bar = {"y": low + side * 0.53 * (high - low), "len": 0.47 * (high - low), "nticks": 4}
+            bar = panels.colour_bar(0, part=(0.53 * side, 0.53 * side + 0.47), nticks=4)
             panels.add(0, {
                 "type": "heatmap", "x": w, "y": w, "z": np.where(gift > 0, gift, np.nan).T.astype(np.float32),
-                "zmin": 0, "zmax": most, "colorscale": scale, "colorbar": panels.colour_bar(0, **bar),
+                "zmin": 0, "zmax": most, "colorscale": [[share**3, colour] for share, colour in scale], "colorbar": bar,
                 "showscale": bool(gift.any()), "hoverongaps": False,
                 "hover": spec.AT_STATE + NAMES[side] + ": %{z:,.3~r} a year",
             })  # fmt: skip

@@ -9,7 +9,7 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
-from solver.core.statistics import amount
+from solver.core.statistics import amount, share_of_time
 from solver.game.analysis.transitions import Solved, as_long_run
 from solver.numerics import Array
 from solver.numerics.grids import cell_widths
@@ -17,8 +17,9 @@ from solver.numerics.grids import cell_widths
 OPTIONS = {"incomes": choice("pooled", pooled="Pooled", all="All four")}
 MARGIN = 0.26
 """The curves along the axes get this share of the plot."""
-DECADES = 2.5
-SCALE: spec.Scale = [[0, "white"], *spec.FAMILY_SCALE[1:]]
+DECADES = 3.5
+"""The colours span so many powers of ten, below a density that depends on incomes alone."""
+SCALE: spec.Scale = [[0, "white"], [0.45, "#93cfb9"], [0.8, spec.FAMILY], [1, "#0b3d30"]]
 
 
 def with_a_law(subject: Subject[Solved]) -> Subject[Solved]:
@@ -35,27 +36,24 @@ def draw(subject: Subject, incomes: str) -> Spec:
     w, nodes, edge = eq.w, spec.map_nodes(eq.w)[1:], extent(eq)
     with_law = [of for of in subject.both if of.result.ergodic is not None]
     alike = states if incomes == "pooled" else list(TITLES)  # these share their scales
-    highest = max(density(w, _mass(eq, state))[1:, 1:].max() for state in alike)
-    ceiling = np.ceil(2 * np.log10(max(highest, edge**-2))) / 2
+    ceiling = np.round(2 * np.log10(0.18 / eq.parameters.income_scale**2)) / 2
     deepest = max(_on_axes(of.result.w, _mass(of.result, state)).max() for of in with_law for state in alike)
     stretch = 0.95 * MARGIN * edge / spec.round_up(deepest, 0.2 / edge)
 
-    panels = Panels(subject, len(states), 2, gap=(0.04, 0.19))
-    panels.layout["margin"]["r"] += 0 if subject.narrow else 60
-    bar = {"title": {"text": "Density", "font": {"size": 12}}, "thickness": 9, "outlinewidth": 0, "len": 0.6}
-    bar |= powers_of_ten(ceiling - DECADES, ceiling)
+    panels, title_font = Panels(subject, len(states)), {"text": "Density", "font": {"size": 12}}
+    bar = panels.colour_bar(len(states) - 1, title=title_font, **powers_of_ten(ceiling - DECADES, ceiling))
     for panel, state in enumerate(states):
         mass, ticks = _mass(eq, state), {"tickvals": _ticks(edge), "showgrid": False}
-        title = f"{TITLES[state]}: {mass.sum():.0%} of the time" if state in TITLES else "All incomes together"
-        if eq.first_century:
-            title = title.replace("the time", "100 years") if state in TITLES else "The first 100 years, from no wealth"
+        title = f"{TITLES[state]}: {mass.sum():.0%}" if state in TITLES else "All incomes together"
+        if eq.first_century and state not in TITLES:
+            title = "The first 100 years, from no wealth"
         panels.wealth_map(
             panel, title, (-MARGIN * edge, edge), "" if state == "pooled" else state, shared=True, **ticks
         )
         log_density = np.log10(np.maximum(density(w, mass), 10 ** (ceiling - DECADES - 1)))
         panels.add(panel, contour(
             w, log_density, nodes, {"start": ceiling - DECADES, "end": ceiling, "size": 0.25}, colorscale=SCALE,
-            line=spec.solid("white", 0.5), showscale=panel == 0 and not subject.narrow, colorbar=bar,
+            line=spec.solid("white", 0.5), showscale=panel == len(states) - 1, colorbar=bar,
             hover=spec.AT_STATE + "log₁₀ density %{z:.2f}",
         ))  # fmt: skip
         for of in with_law:
@@ -65,7 +63,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
             levels = 10 ** (ceiling - DECADES + np.arange(3))
             border = outline(pinned.result.w[1:], np.log(theirs[1:, 1:] + 1e-300), np.log(levels))
             panels.curve(panel, pinned, *border, spec.solid(spec.INK, 0))
-        _add_masses(panels, panel, [_mass(of.result, state) for of in reversed(with_law)])
+        _add_masses(panels, panel, [_mass(of.result, state) for of in reversed(with_law)], named=len(states) == 1)
     return panels.finish(f"ergodic {incomes}")
 
 
@@ -86,8 +84,7 @@ def explain(subject: Subject, incomes: str) -> str:
     when = "There is no long run here. In a family's first 100 years" if eq.first_century else "In the long run"
     return (
         f"{when} both have wealth {inside:.0%} of the time; the contours show that density. "
-        "The curves along the axes, all on one scale, are the density when one of them is broke, and the dot is "
-        f"the atom where both are. {last}"
+        f"The curves along the axes are the density when one is broke, and the dot is where both are. {last}"
     )
 
 
@@ -141,21 +138,23 @@ def _add_axes(panels: Panels, panel: int, of: Subject, mass: Array, stretch: flo
         panels.curve(panel, of, x, y, stroke, f"Only {who} is broke", **filled)
 
 
-def _add_masses(panels: Panels, panel: int, masses: list[Array]) -> None:
-    """Label each quadrant with its mass, and then with the pinned scenario's."""
+def _add_masses(panels: Panels, panel: int, masses: list[Array], named: bool) -> None:
+    """Label each of the four parts where it lies: with its name if there is room, its mass, and the pinned one's."""
     atom = {"color": spec.INK, "size": 7 + 22 * masses[0][0, 0] ** 0.5}
     panels.markers(panel, [0], [0], atom, "Both are broke", legendgroup="both", showlegend=panel == 0)
-    broke, solvent = slice(1), slice(1, None)
-    for hers, his, x, y, colour in (
-        (solvent, solvent, 0.99, 0.99, spec.FAMILY),
-        (solvent, broke, 0.99, 0.01, spec.HIS),
-        (broke, solvent, 0.01, 0.99, spec.HER),
-        (broke, broke, 0.01, 0.01, spec.INK),
+    broke, solvent, zero = slice(1), slice(1, None), MARGIN / (1 + MARGIN)
+    for name, hers, his, x, y, colour in (
+        ("Both have wealth", solvent, solvent, zero + 0.2, zero + 0.2, spec.INK),
+        ("Only he is broke", solvent, broke, zero + 0.4, 0.04, spec.HIS),
+        ("Only she is broke", broke, solvent, 0.04, zero + 0.4, spec.HER),
+        ("Both<br>broke", broke, broke, zero / 2, zero / 2, spec.INK),
     ):
-        now, *before = (f"{mass[hers, his].sum():.2%}" for mass in masses)
-        text = f"<b>{now}</b>" + "".join(f"<br>was {share}" for share in before)
-        style = {"align": "right" if x > 0.5 else "left", "bgcolor": spec.tint("#ffffff", 0.7)}
-        panels.note(panel, text, x, y, font={"color": colour, "size": 13}, **style)
+        now, *before = (share_of_time(mass[hers, his].sum()) for mass in masses)
+        gap = "<br>" if hers == his else " "
+        text = gap.join([*([name] if named else []), f"<b>{now}</b>", *(f"(was {share})" for share in before)])
+        style = {"xanchor": "center", "yanchor": "middle", "textangle": -90 if (hers, his) == (broke, solvent) else 0}
+        font = {"color": colour, "size": 14 if named else 12}
+        panels.note(panel, text, x, y, font=font, bgcolor=spec.tint("#ffffff", 0.8), **style)
 
 
 VIEW = View("ergodic", "Ergodic density", draw, explain, table, OPTIONS, "Figure 5", "shown", compares=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from dashboard.views.common import comparison, spec
 from dashboard.views.common.incomes import TITLES, at, by_state, choice
-from dashboard.views.common.maps import Plane, add_contours
+from dashboard.views.common.maps import Plane, add_shading
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
@@ -14,26 +14,28 @@ from solver.game.analysis.state import euler_distortions
 from solver.numerics import Array
 
 OPTIONS = {"incomes": choice("low-low")}
-SCALES: tuple[spec.Scale, spec.Scale] = ([[0, "white"], [1, "#f0975a"]], [[0, "white"], [1, "#5fabe0"]])
+SCALES: tuple[spec.Scale, spec.Scale] = (
+    [[0, "white"], [0.5, "#f6b27e"], [1, spec.HER]],
+    [[0, "white"], [0.5, "#8cc0e8"], [1, spec.HIS]],
+)
+LEVELS = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.0075, 0.01, 0.015, 0.02)
+CHANGES = [comparison.Change(f"Change in {whose} distortion", ".2~%", 0.01) for whose in ("her", "his")]
 NEGLIGIBLE = 1e-5
 
 
 def draw(subject: Subject, incomes: str) -> Spec:
     eq, edge = subject.result, spec.plot_edge(subject.result)
     if subject.pinned:
-        styles = {"Change in her distortion": ".2~%", "Change in his distortion": ".2~%"}
-        return comparison.side_by_side(subject, incomes, _maps, styles).finish("euler", pinned_key=comparison.KEY)
-    distortions, panels = _maps(eq, incomes), Panels(subject, 2, 2, gap=(0.09, 0))
-    seen = [each[spec.within(eq, edge)] for each in distortions]
-    step = spec.round_up(float(np.quantile(seen, 0.99)), 0.005) / 10
+        return comparison.side_by_side(subject, incomes, _maps, CHANGES).finish("euler", pinned_key=comparison.KEY)
+    distortions, panels = _maps(eq, incomes), Panels(subject, 2)
     for panel, whose in enumerate(("Her", "His")):
-        panels.wealth_map(panel, f"{whose} Euler distortion, per year", (0, edge), incomes)
+        panels.wealth_map(panel, f"{whose} Euler distortion, per year", (0, edge), incomes, shared=True)
         # The distortion drops to zero on the axes, which contours would draw as a steep slope.
         inside = distortions[panel][1:, 1:]
         plane = Plane.square(eq.w[1:], edge)
-        add_contours(panels, panel, plane, inside, step * np.arange(1.0, 11.0), SCALES[panel], "distortion", ".2~%")
-        if seen[panel].max() < step:
-            panels.note(panel, f"Below {100 * step:.2g}% throughout", 0.5, 0.5, font={"color": spec.MUTED})
+        add_shading(panels, panel, plane, inside, LEVELS, SCALES[panel], "distortion")
+        if distortions[panel][spec.within(eq, edge)].max() < LEVELS[0]:
+            panels.note(panel, f"Below {LEVELS[0]:.2%} throughout", 0.5, 0.5, font={"color": spec.MUTED})
     return panels.finish("euler")
 
 

@@ -47,11 +47,9 @@ def draw(subject: Subject, year: float | None, **_: Any) -> Spec:
     if not all(of.result.verdict.is_solved for of in subject.both):
         return nothing_to_draw("The solver did not converge, so there are no policies to follow.")
     p, panels, time = eq.parameters, Panels(subject, 4, 2), history.time
-    left = 0.42 - 45 / subject.width
-    panels.places = {1: ([0.46, 1], [0.79, 1]), 2: ([0.46, 1], [0.3, 0.68]), 3: ([0.46, 1], [0, 0.19])}
-    if subject.narrow:
-        panels.layout["height"] = 1100
-    panels.places[0] = [0, left], [0, 1]
+    side = min(subject.height - 106, 0.45 * (subject.width - 86))
+    left, rest = side / (subject.width - 86), [(side + 55) / (subject.width - 86), 1]
+    panels.places = {0: ([0, left], [0, 1]), 1: (rest, [0.79, 1]), 2: (rest, [0.3, 0.68]), 3: (rest, [0, 0.19])}
     usual = {"wealth": spec.plot_edge(eq) * 0.4, "consumption": p.income_scale, "gift": p.income_scale / 15}
     tops = {name: spec.round_up(1.03 * _highest(subject, name), usual[name]) for name in SERIES}
     trail, dots = _add_phase_diagram(panels, subject, tops["wealth"])
@@ -157,7 +155,7 @@ def _add_phase_diagram(panels: Panels, subject: Subject, edge: float) -> tuple[i
     w, years = np.linspace(0, 0.9 * edge, 8), arrow_grid(eq, edge, 8)[1]
     drift = np.array([regridded(each, eq.w, w) for each in each_player(eq, "drift", incomes)])
     faint = {"line": spec.solid("#b9c0ca", 1.2), "layer": "below"}
-    add_arrows(panels, 0, Plane.square(w, edge), years * drift, 1, faint)
+    add_arrows(panels, 0, Plane.square(w, edge), years * drift, faint)
     if subject.pinned:
         panels.curve(0, subject.pinned, *_path(subject.pinned.analysis.wealth), {"color": spec.INK})
     many = len(wealth) > 1

@@ -1,11 +1,16 @@
 """Show where each player takes a fair gamble, in the risk-taking equilibrium (the paper's Figure 11)."""
 
+import dataclasses
+from collections.abc import Collection
+from typing import Any
+
 import numpy as np
 
 from dashboard.views.common import spec
 from dashboard.views.common.incomes import TITLES, by_state, choice, each_player, several
 from dashboard.views.common.maps import above, contour, outline
 from dashboard.views.common.panels import Panels
+from dashboard.views.common.regions import HOW_TO_READ, REGIONS, add_regions
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Arguments, Subject, Table, View
 from solver import Equilibrium, Grid, InputError
@@ -13,33 +18,36 @@ from solver.core.declaration import quantities
 from solver.core.statistics import amount
 from solver.numerics import Array
 
-OPTIONS = {"incomes": choice("high-high", all="All four")}
+OPTIONS = {"incomes": choice("high-high", all="All four"), "regions": REGIONS}
 SHADES = (0.1, 0.5, 0.9)
 """Shades begin at these stakes. A grid blurs the thin end of a wedge, which the middle level alone would lose."""
 
 
-def with_gambles(arguments: Arguments) -> Arguments:
-    """The regions are thin wedges that widen with wealth, so a plain grid gives way to a finer, wider one."""
+def with_gambles(arguments: Arguments, given: Collection[str]) -> Arguments:
+    """The regions are thin wedges that widen with wealth, so this view's default grid is finer and wider."""
     if not (grid := arguments["grid"]).widens:
         top = min(1.5 * grid.top(arguments["parameters"]), quantities(Grid)["w_max"].high)
-        grid = Grid(nodes=min(max(grid.nodes, 91), 121), w_max=top, stretch=1.5)
+        usual: dict[str, Any] = {"nodes": 91, "w_max": top, "stretch": 1.5}
+        grid = dataclasses.replace(grid, **{name: x for name, x in usual.items() if name not in given})
     return {**arguments, "grid": grid, "risk_taking": True}
 
 
-def draw(subject: Subject, incomes: str) -> Spec:
+def draw(subject: Subject, incomes: str, regions: str) -> Spec:
     if not all(of.result.risk_taking for of in subject.both):
         raise InputError("This figure is of the risk-taking equilibrium: use solve(..., risk_taking=True).")
     eq, states = subject.result, several(incomes)
-    nodes, edge, panels = spec.map_nodes(eq.w), _edge(eq), Panels(subject, len(states), 2, gap=(0.04, 0.19))
+    nodes, edge, panels = spec.map_nodes(eq.w), _edge(eq), Panels(subject, len(states))
     for panel, state in enumerate(states):
         panels.wealth_map(panel, TITLES[state], (0, edge), state, shared=True)
         panels.guide(panel, (0, edge), (0, edge))
+        if regions == "on":
+            add_regions(panels, panel, subject, state, edge)
         stakes = each_player(eq, "risky_share", state)
-        for name, line, stake in zip(("She gambles", "He gambles"), spec.LINES, stakes, strict=True):
+        for name, line, stake in zip(("She stakes", "He stakes"), spec.LINES, stakes, strict=True):
             for level in SHADES:
                 outer = level == SHADES[0]
                 fill = {"fillcolor": spec.tint(line["color"], 0.2 + 0.5 * level), "hoverinfo": "skip"}
-                legend = {"name": name, "legendgroup": name, "showlegend": panel == 0 and outer}
+                legend = {"name": f"{name} over {level:.0%}", "legendgroup": name, "showlegend": panel == 0}
                 border = line | {"width": 1.5 if outer else 0.0}
                 panels.add(panel, contour(eq.w, stake.round(3), nodes, above(level), line=border, **fill, **legend))
         if pinned := subject.pinned:
@@ -50,17 +58,19 @@ def draw(subject: Subject, incomes: str) -> Spec:
     return panels.finish(f"risk-taking {incomes}")
 
 
-def explain(subject: Subject, incomes: str) -> str:
+def explain(subject: Subject, incomes: str, regions: str) -> str:
     eq, state = subject.result, several(incomes)[-1]
     hers, his = (stake[spec.within(eq, _edge(eq))] for stake in each_player(eq, "risky_share", state))
     text = (
         "In this game wealth is safe, but the poorer player may stake it on a fair gamble of volatility σ, which "
-        f"pays where the other would cushion a loss. Shades mark stakes above {', '.join(f'{s:.0%}' for s in SHADES)}. "
+        "pays where the other would cushion a loss."
     )
-    return text + f"{TITLES[state]}: she {_onset(eq.w, hers.T, 'he')}, and he {_onset(eq.w, his, 'she')}."
+    if regions == "on":
+        return text + HOW_TO_READ
+    return text + f" {TITLES[state]}: she {_onset(eq.w, hers.T, 'he')}, and he {_onset(eq.w, his, 'she')}."
 
 
-def table(subject: Subject, incomes: str) -> Table:
+def table(subject: Subject, incomes: str, regions: str) -> Table:
     eq = subject.result
     return by_state(eq, incomes, her_stake=eq.her.risky_share, his_stake=eq.his.risky_share)
 

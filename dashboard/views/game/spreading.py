@@ -35,9 +35,7 @@ def draw(subject: Subject, year: float | None) -> Spec:
     if law.years.size == 1:
         return nothing_to_draw(ONE_HOUSEHOLD if eq.verdict.is_solved else eq.verdict.why_no_law)
     edge = spec.round_up(1.1 * max(subject.state.w, subject.state.w_prime), ergodic.extent(eq))
-    edge, panels = min(edge, eq.w[-1]), Panels(subject, 2, 2, gap=(0.14, 0))
-    if subject.narrow:
-        panels.layout["margin"]["r"] += 30
+    edge, panels = min(edge, eq.w[-1]), Panels(subject, 2)
     pinned = subject.pinned if subject.pinned and subject.pinned.analysis.years.size > 1 else None
 
     borders, densities = _densities(eq.w, law.mass, edge)

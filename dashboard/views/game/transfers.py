@@ -21,22 +21,24 @@ OPTIONS = {"incomes": choice("all", TITLES, all="All four")}
 
 
 def draw(subject: Subject, incomes: str) -> Spec:
-    states, edge = several(incomes), plot_edge(subject.result)
+    states, edge, p = several(incomes), plot_edge(subject.result), subject.result.parameters
     shown = [g[of.result.w <= edge] for of in subject.both for state in STATES for g in _gifts(of.result, state)]
-    top = round_up(max(g.max() for g in shown), 0.02 * edge)
-    titles = [TITLES[incomes]] if incomes in TITLES else ["To a recipient on low income", "To one on high income"]
-    panels = Panels(subject, len(titles), 2, gap=(0.04, 0))
-    for panel, title in enumerate(titles):
-        x, y = axis("Donor's wealth", 0, edge), axis("Gift per year, <i>g</i>", -0.015 * top, top)
-        panels.axes(panel, title, x, y, shared=True)
+    top, panels = round_up(max(g.max() for g in shown), 0.02 * edge), Panels(subject, 1)
+    years = "" if subject.narrow else f" ({amount(10 * p.processes[0].mean)} is ten years of mean income)"
+    x, y = axis(f"Donor's wealth{years}", 0, edge), axis("Gift per year, <i>g</i>", -0.015 * top, top)
+    panels.axes(0, TITLES.get(incomes, "Gifts to someone who is broke"), x, y)
     for of in subject.both:
         for side, who in enumerate(("She", "He")):
             for state in states:
-                donor, recipient = STATES[state]
-                line = LINES[side] | ({"width": 1.5} if donor and len(states) > 1 else {})
-                name = f"{who} gives, on {('low', 'high')[donor]} income"
-                gift, hover = _gifts(of.result, state)[side], who + " gives %{y:.4~r} at wealth %{x:,.4~r}"
-                panels.curve(recipient % len(titles), of, of.result.w, gift, line, name, hover=hover)
+                (donor, recipient), gift = STATES[state], _gifts(of.result, state)[side]
+                line, name = LINES[side], f"{who} gives, on {('low', 'high')[donor]} income"
+                if len(states) > 1 and recipient and not gift[of.result.w <= edge].any():
+                    continue  # the caption says so
+                if len(states) > 1:
+                    line = line | ({"width": 1.5} if donor else {}) | ({"dash": "dot"} if recipient else {})
+                    name = f"{who} gives to someone on high income" if recipient else name
+                hover = who + " gives %{y:.4~r} at wealth %{x:,.4~r}"
+                panels.curve(0, of, of.result.w, gift, line, name, hover=hover)
     return panels.finish(f"transfers {incomes}")
 
 
@@ -45,11 +47,13 @@ def explain(subject: Subject, incomes: str) -> str:
     hers, his = (_start(eq, gift) for gift in _gifts(eq, state))
     setting = "With both incomes low" if state == "low-low" else "At these incomes"
     others = "early gifts have a view of their own" if eq.kind == "early_gifts" else "no one with savings gets any"
+    high = [gift[eq.w <= plot_edge(eq)] for each in ("low-high", "high-high") for gift in _gifts(eq, each)]
+    left_out = (
+        " Someone on high income gets nothing at any wealth shown." if incomes == "all" and not np.any(high) else ""
+    )
     return (
-        f"Each line is a gift to someone who is broke, against the donor's wealth; {others}. "
-        f"{setting}, she {hers} and he {his}. "
-        "A donor lifts the other's consumption towards the level the donor would choose, but never so far that "
-        "any of it is saved."
+        f"A donor tops up the income of someone who is broke, but never so far that any is saved; {others}. "
+        f"{setting}, she {hers} and he {his}.{left_out}"
     )
 
 

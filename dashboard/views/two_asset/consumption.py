@@ -22,8 +22,11 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
     rough = max(np.ptp(seen), 1e-3 * seen.max()) / MOST_LEVELS
     size = next(x for x in 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 2.5, 5, 10]) if x >= rough)
     levels = size * np.arange(np.floor(seen.min() / size), np.floor(seen.max() / size) + 2)
+    panels.layout["margin"]["r"] += 44
     for level in range(2):
-        add_contours(panels, level, plane, found.consumption[..., level], levels, SCALE, "consumption", ",.4~r")
+        add_contours(
+            panels, level, plane, found.consumption[..., level], levels, SCALE, "consumption", ",.4~r", keyed=level == 1
+        )
     return panels.finish(f"two-asset consumption {plane.edges}")
 
 

@@ -26,7 +26,7 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
         panels.add(level, two_asset.heat_map(
             plane, here / np.where(here < 0, out, into), colorscale=SCALE, zmin=-1, zmax=1,
             customdata=here.T.astype(np.float32), showscale=subject.narrow or level == 1,
-            colorbar=panels.colour_bar(level, **bar),
+            colorbar=panels.colour_bar(level, part=(0, 1), **bar),
             hover=plane.hover + "deposit = %{customdata:+.3~r} a year",
         ))  # fmt: skip
         grey = {"colorscale": [[0, INACTION], [1, INACTION]], "hoverinfo": "skip"}

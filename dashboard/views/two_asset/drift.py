@@ -29,7 +29,7 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
         for (name, line), drift in zip(STILL.items(), (found.liquid_drift, found.illiquid_drift), strict=True):
             border = outline(plane.x, np.sign(drift[..., level]), [-0.5, 0.5], plane.y)
             panels.curve(level, subject, *border, line, name, hoverinfo="skip")
-        add_arrows(panels, level, tails, years * drifts[..., level], aspect, {"line": solid(INK, 1.4)})
+        add_arrows(panels, level, tails, years * drifts[..., level], {"line": solid(INK, 1.4)}, aspect)
         panels.add(level, {
             "x": tails.x.repeat(ARROWS), "y": np.tile(tails.y, ARROWS), "mode": "none", "hover": hover,
             "customdata": drifts[..., level].reshape(2, -1).T.round(6),

@@ -21,9 +21,8 @@ SCALE = [[0, "#002c4d"], [0.25, HIS], [0.5, "white"], [0.75, HER], [1, "#5c2000"
 
 
 def draw(subject: Subject[LabourEquilibrium], incomes: str) -> Spec:
-    eq, panels = subject.result, Panels(subject, 2, 2, gap=(0.09, 0))
+    eq, panels = subject.result, Panels(subject, 2)
     edge, hours, alone = spec.plot_edge(eq), at(eq.hours, incomes), eq.hours_alone[:, STATES[incomes][0]]
-    panels.layout["margin"]["r"] += 44
     most = spec.round_up(1.03 * max(hours[spec.within(eq, edge)].max(), alone.max()), 1.5)
     panels.axes(0, "Her hours", axis(spec.HER_WEALTH, -0.01 * edge, edge), axis("Hours, <i>l</i>", 0, most))
     hover = "%{y:.3f} at wealth %{x:,.4~r}"
@@ -34,7 +33,7 @@ def draw(subject: Subject[LabourEquilibrium], incomes: str) -> Spec:
     panels.curve(0, subject, eq.w, alone, spec.dotted(MUTED), "No family", hover=hover)
 
     change = at(_change(eq), incomes)
-    limit, bar = spec.round_up(np.abs(change[spec.within(eq)]).max(), 0.1), panels.colour_bar(1, tickformat="+.0%")
+    limit, bar = 0.3, panels.colour_bar(1, tickformat="+.0%")
     panels.wealth_map(1, "Change from having no family", (-spec.STRIP * edge, edge), "", showgrid=False)
     colours = {"zmin": -limit, "zmax": limit, "colorscale": SCALE, "colorbar": bar}
     panels.add(1, heat_map(eq.w, change, edge, **colours, hover=spec.AT_STATE + "%{z:+.1%}"))

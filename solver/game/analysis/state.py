@@ -1,5 +1,6 @@
 """One state of the game, and what a solution says about it: distortions, a donor's decision and efficient gains."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from solver.game.parameters import Parameters
 from solver.game.result import Equilibrium
 from solver.numerics import Array
 from solver.numerics.crra import felicities, steady_consumption
+from solver.numerics.grids import locate
 
 
 def euler_distortions(eq: Equilibrium, *, when_broke: bool = False) -> tuple[Array, Array]:
@@ -91,6 +93,21 @@ def usual_state(p: Savers) -> State:
     return State(w=round(6.2 * p.income_scale, 9), w_prime=round(0.4 * p.income_scale, 9))
 
 
+def expected_paths(eq: Equilibrium, start: State, incomes: Sequence[tuple[int, int]], years: Array) -> Array:
+    """Follow the drift from a state, with no shocks and each pair of `incomes` held, as `[year, pair, player]`.
+
+    Policies jump at zero wealth, so someone who has any takes the drift of the nodes above zero.
+    """
+    drift = np.stack([np.stack([each.drift[..., *pair] for pair in incomes], axis=2) for each in (eq.her, eq.his)], -1)
+    path, pairs = [np.tile(np.minimum([start.w, start.w_prime], eq.w[-1]), (len(incomes), 1))], np.arange(len(incomes))
+    for step in np.diff(years):
+        nodes, above = locate(eq.w, np.where(path[-1] > 0, np.maximum(path[-1], eq.w[1]), 0))
+        (i, j), (a, b) = nodes.T, above.T[..., np.newaxis]
+        low, high = ((1 - b) * drift[row, j, pairs] + b * drift[row, j + 1, pairs] for row in (i, i + 1))
+        path.append(np.clip(path[-1] + step * ((1 - a) * low + a * high), 0, eq.w[-1]))
+    return np.array(path)
+
+
 class Position(NamedTuple):
     """One player at one state. `motive` is NaN for someone who has nothing to give."""
 
@@ -105,6 +122,8 @@ class Position(NamedTuple):
     motive: float
     distortion: float
     stake: float
+    years: float
+    """Wealth over mean yearly income."""
 
 
 class Snapshot(NamedTuple):
@@ -133,6 +152,7 @@ def snapshot(eq: Equilibrium, state: State) -> Snapshot:
             motive=float(player.motive[at]),
             distortion=float(distortion[at]),
             stake=float(player.risky_share[at]),
+            years=float(eq.w[own[0]] / income.mean),
         )
         for player, own, distortion, income in zip(
             (eq.her, eq.his), (at[::2], at[1::2]), euler_distortions(eq), eq.parameters.processes, strict=True
