@@ -27,7 +27,9 @@ from dashboard.views.common import comparison
 from dashboard.views.common.view import Context, Subject, View
 from solver import InputError, State
 from solver.core.declaration import one_of
+from solver.core.plain import as_row
 from solver.game.analysis.state import usual_state
+from solver.numerics.errors import tolerant
 
 _PINNED = "pinned: a second result of the same model, to compare with."
 _STATE = {
@@ -46,7 +48,7 @@ def sweep(
     vary: the values of one or two parameters, by name and in their own units.
     statistic: a key of the result's `statistics`.
     hold: what stays fixed although it would otherwise move: "a" or "a_prime" as gamma varies, or "xi_prime" as xi
-        does when the two are equal.
+        does if it was left out.
     pinned: a second result of the same model, to compare with.
 
     >>> import samaritan
@@ -56,7 +58,7 @@ def sweep(
         raise InputError('vary must give the values of one or two parameters, such as {"alpha": [0.2, 0.3, 0.4]}.')
     model = _model_among([model_of(equilibrium) or GAME], equilibrium)
     axes, held = (
-        [(name, list(values)) for name, values in vary.items()],
+        [(name, as_row(values) or []) for name, values in vary.items()],
         [hold] if isinstance(hold, str) else list(hold),
     )
 
@@ -67,6 +69,7 @@ def sweep(
     return _draw(model, model.sweep, equilibrium, {"statistic": statistic, "pinned": pinned}, solved)
 
 
+@tolerant
 def _draw(
     model: Model, view: View, result: Any, keywords: Mapping[str, Any], analyse: Callable[[Context], Any] | None = None
 ) -> Figure:

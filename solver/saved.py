@@ -1,15 +1,13 @@
 """A solution in a file: an .npz archive that plain numpy reads too. docs/files.md gives the format.
 
 The format is the fields of the classes marked `saved_as`. A new field that has a default leaves it as it is.
-Whoever changes more must raise FORMAT, and convert older files in `load`.
+`solver.shapes` lists the shapes of their arrays. Whoever changes more must raise FORMAT, and convert older files in `load`.
 """
 
 import dataclasses
 import json
 import os
 import re
-import zipfile
-import zlib
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,6 +17,7 @@ from solver.core.declaration import InputError
 from solver.core.storage import RESULTS, from_arrays, to_arrays
 from solver.core.verdict import OPENINGS, TRY_EARLY_GIFTS, Code, Verdict, WarningCode
 from solver.game.result import Equilibrium
+from solver.shapes import check_shapes, check_types, shapes_in
 
 FORMAT = 1
 
@@ -96,14 +95,22 @@ def load(file: str | os.PathLike[str] | IO[bytes]) -> Any:
         with Path(file).open("rb") as opened:
             return load(opened)
     name = getattr(file, "name", "The file")
+    if not hasattr(file, "seek"):
+        raise InputError(f"load takes a path or an open binary file; got {type(file).__name__}.")
     try:
+        size = file.seek(0, os.SEEK_END)
         with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+            shapes = shapes_in(archive.zip, size)
             if (version := int(archive["format"])) <= FORMAT and (model := str(archive["model"])) in RESULTS:
-                result = _with_later_statistics(from_arrays(RESULTS[model], archive))
-                has_codes = "code" in json.loads(str(archive["header"]))["verdict"]
+                check_shapes(model, header := json.loads(str(archive["header"])), shapes)
+                check_types(RESULTS[model], result := from_arrays(RESULTS[model], archive))
+                result, has_codes = _with_later_statistics(result), "code" in header["verdict"]
                 return result if has_codes else dataclasses.replace(result, verdict=_with_codes(result.verdict))
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{name} is not a result that Samaritan saved, or it is damaged: {error}") from None
+    except MemoryError:
+        raise InputError(f"{name} needs more memory than there is.") from None
+    except Exception as error:  # zipfile, zlib, numpy and json raise a dozen kinds between them
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{name} is not a result that Samaritan saved, or it is damaged: {cause[:200]}") from None
     if version <= FORMAT:
         raise InputError(f'{name} is of the model "{model[:30]}", which this Samaritan does not have. Upgrade it.')
     raise InputError(f"{name} has format {version}, and this Samaritan reads up to {FORMAT}. Upgrade it.")

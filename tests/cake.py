@@ -8,7 +8,7 @@ from dashboard.models.base import Model
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import HER_LINE, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
-from solver.core.declaration import InputError, Quantity, declare, validate
+from solver.core.declaration import Declared, InputError, Quantity, declare, validate
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.storage import saved_as
 from solver.core.verdict import Verdict
@@ -18,7 +18,7 @@ from solver.numerics.progress import Progress, silent
 
 # The solver's part, as it would stand in solver/household/cake.py.
 @dataclass(frozen=True, kw_only=True)
-class Cake:
+class Cake(Declared):
     gamma: float = declare(2.0, Quantity("Risk aversion", "γ", "It curves felicity.", 0.1, 20, (0.5, 8, 0.1)))
     rho: float = declare(0.05, Quantity("Impatience", "ρ", "A discount rate.", 0, 1, (0, 0.1, 0.01), "percent"))
     growth: float = declare(0.0, Quantity("Growth", "g", "A rate of return.", 0, 1, (0, 0.05, 0.01), "percent"))

@@ -46,9 +46,8 @@ def run(model: Model, options: argparse.Namespace) -> int:
     model = switched(model, texts)
     scenario = read_scenario(model, texts)
     tasks = model.tasks(scenario.arguments, texts)
-    # Only flags get a word, since a saved file spells out every field.
-    if unused := common.given_flags(options, model.idle(scenario.given)):
-        print(f"With the other settings, this has no effect: {', '.join(map(common.flag, unused))}.", file=sys.stderr)
+    for note in (notes := scenario.notes(common.given_flags(options, model.fields))):
+        print(note, file=sys.stderr)
     with common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file:
         common.get_ready()
         with common.progress_line() as progress:
@@ -58,7 +57,7 @@ def run(model: Model, options: argparse.Namespace) -> int:
         if file:
             save(findings.result, file)
     if options.json:
-        common.print_json(report.as_json(findings))
+        common.print_json(report.as_json(findings) | {"notes": notes})
     else:
         print(report.as_text(findings))
     verified = all(each.verdict.is_equilibrium for each in (findings.result, findings.converged) if each)

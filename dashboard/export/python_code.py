@@ -10,6 +10,7 @@ from dashboard.inputs.link import Link
 from dashboard.inputs.sweeps import axes_of
 from dashboard.models.base import Model
 from dashboard.views.common.view import Arguments
+from solver.core.declaration import Declared, stated
 from solver.game.grid import NAMED
 
 
@@ -28,9 +29,9 @@ def script(link: Link) -> str:
         if not dataclasses.is_dataclass(value):
             return repr(value).replace("'", '"').removesuffix(".0")
         kind: Any = type(value)
-        held, usual = vars(value), vars(kind())
-        usual |= {name: held[leader] for name, leader in model.follows.items() if usual.get(name) is not None}
-        return f"{source(kind)}({', '.join(f'{name}={source(x)}' for name, x in held.items() if x != usual[name])})"
+        held = stated(value) if isinstance(value, Declared) else vars(value)
+        chosen = {name: x for name, x in held.items() if x != getattr(kind, name)}
+        return f"{source(kind)}({', '.join(f'{name}={source(x)}' for name, x in chosen.items())})"
 
     name, lines = "equilibrium" if model.is_main else "result", []
     for variable, arguments in zip((name, "pinned"), link.solved, strict=False):

@@ -101,7 +101,8 @@ def news_from_finer_grids(eq: Equilibrium, converged: Converged) -> list[str]:
 
 def _verdict(verdict: Verdict) -> dict[str, Any]:
     residual = verdict.residual if math.isfinite(verdict.residual) else None
-    return {"status": verdict.status, "message": verdict.message, "warnings": verdict.warnings, "residual": residual}
+    content = {"status": verdict.status, "message": verdict.message, "warnings": verdict.warnings, "residual": residual}
+    return content | {"code": verdict.code, "warning_codes": verdict.warning_codes}
 
 
 def _columns(findings: Findings) -> list[list[str]]:

@@ -37,11 +37,13 @@ def parse(data: bytes) -> dict[str, Any]:
             mended.add(number)
 
 
-def check_format(version: Any, newest: int) -> None:
-    if not re.fullmatch(r"[1-9][0-9]{0,5}", str(version)):
-        raise InputError(f"format must be a whole number, such as {newest}; got {str(version)[:20]}.")
-    if int(version) > newest:
+def check_format(given: Any, newest: int) -> int:
+    """Return the number of a file's format, which may be written 1, "1" or 1.0."""
+    if not (number := re.fullmatch(r"([1-9][0-9]{0,5})(\.0+)?", str(given).strip())):
+        raise InputError(f"format must be a whole number, such as {newest}; got {str(given)[:20]}.")
+    if (version := int(number[1])) > newest:
         raise InputError(f"The file has format {version}, and this Samaritan reads up to {newest}. Upgrade it.")
+    return version
 
 
 def _decode(data: bytes) -> str:

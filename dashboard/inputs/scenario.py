@@ -1,7 +1,7 @@
 """A scenario is a model with values for some of its fields. The same names serve as flags, link keys and file keys."""
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,7 +49,9 @@ class Scenario:
     def changes(self) -> str:
         """How the scenario differs from its model's defaults, in a few symbols."""
         model, grid = self.model, self.values.get("grid", "paper")
-        usual = _defaults(model, grid) | {name: self.values[leader] for name, leader in model.follows.items()}
+        # A field that equals its leader still makes a difference if the leader is idle, as xi is beside rates.
+        alike = {name: None if leader in self.idle else self.values[leader] for name, leader in model.follows.items()}
+        usual = _defaults(model, grid) | alike
         parts = [] if model.is_main else [model.title]
         for name, value in self.given.items():
             if not isinstance(each := model.fields[name], Quantity):
@@ -59,6 +61,20 @@ class Scenario:
             elif usual[name] is None or abs(value - usual[name]) > 1e-11:
                 parts.append(f"{each.symbol} = {each.show(float(f'{value:.4g}'))}")
         return ", ".join(parts if grid == "paper" else [*parts, f"{grid} grid"]) or "baseline"
+
+    @property
+    def idle(self) -> dict[str, str]:
+        """Each field that has no effect, with the words that follow "has no effect"."""
+        return self.model.idle(self.arguments)
+
+    def notes(self, typed: Collection[str]) -> list[str]:
+        """Write a sentence on each field that was given in vain.
+
+        A saved file spells out every field, so one that was not `typed` counts only if it differs from its default.
+        """
+        usual = _defaults(self.model, "paper")
+        chosen = [name for name, value in self.given.items() if name in typed or value != usual[name]]
+        return [f"{name} has no effect {why}." for name, why in self.idle.items() if name in chosen]
 
     @property
     def held(self) -> tuple[str, ...]:

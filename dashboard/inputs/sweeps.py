@@ -69,12 +69,11 @@ def plan(
         raise InputError("Sweeps are turned off on this server (SAMARITAN_MAX_SWEEP).")
     if limits:
         limits.check(count, "points in a sweep", "max_sweep")
-    replaced = {other for name in scenario.given for other in model.replaces.get(name, ())}
     for name in names:
         if names.count(name) > 1 or model.rivals.get(name) in names:
             raise InputError(f"A sweep needs different parameters, and {name} is varied twice.")
-        if name in replaced | model.idle({**scenario.given, **checked}):
-            raise InputError(f"Varying {name} would have no effect, {model.why_idle(name)}.")
+        for other in (other for other in scenario.given if name in model.replaces.get(other, ())):
+            raise InputError(f"Varying {name} would have no effect when {other} is given.")
     if not 0 < count <= MOST_POINTS:
         raise InputError(f"A sweep takes from 1 to {MOST_POINTS:,} points; got {count:,}.")
 
@@ -85,6 +84,10 @@ def plan(
             points.append(Point(at, valid[-1].values))
         except InputError as error:
             points.append(Point(at, None, problem=str(error)))
+    # A varied field is set, which may decide what else matters, so this is asked of a point.
+    for name, why in (valid[0] if valid else scenario).idle.items():
+        if name in names:
+            raise InputError(f"Varying {name} would have no effect {why}.")
     if limits:
         for each in reversed(valid):  # the last is likeliest to be the largest
             model.check_limits(each.arguments, limits)

@@ -71,7 +71,7 @@ def right_guess(first: Measurement, second: Measurement) -> str:
 
 def read_lesson(data: bytes) -> Lesson:
     content = loose_toml.parse(data)
-    loose_toml.check_format(version := content.get("format", 1), FORMAT)
+    version = loose_toml.check_format(content.pop("format", 1), FORMAT)
     _check(content, _LESSON, needed=("title", "steps"))
     steps = []
     for number, step in enumerate(content["steps"], start=1):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 from dashboard.service.task import Task
 from dashboard.views.common import sweep
 from dashboard.views.common.view import Arguments, View
-from solver.core.declaration import Field, Quantity, declared
+from solver.core.declaration import Field, Quantity, declared, leaders, replacements, stated, unused
 from solver.core.statistics import Meaning, meanings
 from solver.game.result import FirstCentury
 
@@ -99,12 +99,8 @@ class Model:
     analyses: Sequence[Callable[..., Any]] = ()
     """The functions of the solver, other than `solve`, that this declaration makes tasks of."""
 
-    follows: Mapping[str, str] = {}
-    """The fields that equal another when they are left out."""
     stands_for: Mapping[str, str] = {}
     """The fields that may be given in place of another."""
-    replaces: Mapping[str, Sequence[str]] = {}
-    """For a field that makes others unnecessary, those others."""
     resets: Mapping[str, Sequence[str]] = {}
     """For a choice that other fields adjust, the fields that the page leaves out again when it is made."""
     implicit: Collection[str] = ()
@@ -142,16 +138,11 @@ class Model:
 
     def given_for(self, arguments: Arguments) -> dict[str, Any]:
         """Return the fields from which `arguments` would make these arguments again."""
-        held = {key: x for name in self.parts for key, x in vars(arguments[name]).items() if x is not None}
-        return {key: x for key, x in held.items() if key not in self.follows or x != held[self.follows[key]]}
+        return {key: x for name in self.parts for key, x in stated(arguments[name]).items() if x is not None}
 
-    def idle(self, given: Values) -> set[str]:
-        """Name the fields that have no effect when these are given."""
-        return set()
-
-    def why_idle(self, name: str) -> str:
-        """Finish the sentence that says that varying a field would have no effect."""
-        return "given the other settings"
+    def idle(self, arguments: Arguments) -> dict[str, str]:
+        """Return each field that has no effect on these arguments, with the words that follow "has no effect"."""
+        return {key: why for name in self.parts for key, why in unused(arguments[name]).items()}
 
     # What a solve costs, and what is solved.
 
@@ -263,6 +254,16 @@ class Model:
     @functools.cached_property
     def sliders(self) -> dict[str, Quantity]:
         return {name: each for name, each in self.page_fields.items() if isinstance(each, Quantity)}
+
+    @functools.cached_property
+    def follows(self) -> dict[str, str]:
+        """The fields that equal another when they are left out, each with that other."""
+        return {name: leader for kind in self.parts.values() for name, leader in leaders(kind).items()}
+
+    @functools.cached_property
+    def replaces(self) -> dict[str, tuple[str, ...]]:
+        """For a field that makes others unnecessary, those others."""
+        return {name: others for kind in self.parts.values() for name, others in replacements(kind).items()}
 
     @functools.cached_property
     def rivals(self) -> dict[str, str]:

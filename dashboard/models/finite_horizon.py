@@ -1,6 +1,6 @@
 """The game with a last date."""
 
-from dashboard.models.base import Preset, ServerLimits, Values
+from dashboard.models.base import Preset, ServerLimits
 from dashboard.models.game_family import ALTRUISM, GRID_CONTROLS, GameFamily
 from dashboard.views.common.view import Arguments
 from dashboard.views.variants import life_cycle, motive_by_date, policies_by_date
@@ -36,9 +36,6 @@ class FiniteHorizonModel(GameFamily):
         "Transfer motive": {"largest_motive": "Largest"},
         "Time steps": {"steps": "Count", "shortest_step": "Shortest, years", "longest_step": "Longest, years"},
     }
-
-    def idle(self, given: Values) -> set[str]:
-        return super().idle(given) | ({"last_period"} if given.get("terminal") == "annuity" else set())
 
     def check_limits(self, arguments: Arguments, settings: ServerLimits) -> None:
         super().check_limits(arguments, settings)

@@ -8,7 +8,7 @@ from dashboard.models.base import QUICK_NODES, Model, ServerLimits, Values, desc
 from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments, View
 from solver import Equilibrium, Grid, InputError, Parameters
-from solver.core.declaration import Field, Menu, Quantity, declared, quantities
+from solver.core.declaration import Field, Menu, Quantity, declared, quantities, unused
 from solver.game.analysis.transitions import may_lack_a_long_run, with_first_century
 from solver.game.grid import NAMED
 from solver.game.parameters import ANY_TIME, Gifts
@@ -50,9 +50,7 @@ class GameFamily(Model):
     takes_gifts = True
     """Whether `solve` takes `gifts` and `gift_speed` as well."""
     analyses: Sequence[Callable[..., Any]] = (with_first_century,)
-    follows = {"xi_prime": "xi"}
     stands_for = {"a": "alpha", "a_prime": "alpha_prime"}
-    replaces = {"incomes": ("y_low", "y_high")}
     resets = {"grid": tuple(GRID)}
     implicit = (*GENEROSITY, *GRID)
     off_the_page = RISKS
@@ -108,20 +106,8 @@ class GameFamily(Model):
             super().given_for(arguments) | self.gift_rule(arguments) | {"grid": "accurate" if grid.widens else "paper"}
         )
 
-    def idle(self, given: Values) -> set[str]:
-        his_own = "rates_prime" in given
-        hers_serves_him = "incomes_prime" in given and "xi_prime" not in given and not his_own
-        unused = {
-            "xi": "rates" in given and not hers_serves_him,
-            "xi_prime": his_own,
-            "gift_speed": given.get("gifts") != ANY_TIME,
-        }
-        return {name for name in unused if unused[name]}
-
-    def why_idle(self, name: str) -> str:
-        if name == "gift_speed":
-            return "unless gifts may be made at any time"
-        return "since a list of rates or incomes replaces it" if name in PARAMETERS else super().why_idle(name)
+    def idle(self, arguments: Arguments) -> dict[str, str]:
+        return super().idle(arguments) | (unused(Gifts(**self.gift_rule(arguments))) if self.takes_gifts else {})
 
     def is_large(self, arguments: Arguments) -> bool:
         return arguments["grid"].nodes ** 2 > QUICK_NODES

@@ -16,7 +16,6 @@ class HouseholdModel(Model):
     solve = staticmethod(solve_household)
     parts = {"parameters": HouseholdParameters, "scheme": Scheme}
     one_household = True
-    replaces = {"incomes": ("y_low", "y_high")}
     refined_up_to = {"nodes": 10_001}
 
     tabs = (policies.VIEW, law.VIEW, spreading.VIEW, jumps.VIEW, marching.VIEW)
@@ -45,10 +44,6 @@ class HouseholdModel(Model):
 
     def values(self, arguments: Arguments) -> Values:
         return {**super().values(arguments), "w_max": float(arguments["scheme"].levels(arguments["parameters"])[-1])}
-
-    def idle(self, given: Values) -> set[str]:
-        unused = "shock" if given.get("risk", HouseholdParameters.risk) == "proportional" else "sigma"
-        return {unused, "xi"} if "rates" in given else {unused}
 
     def is_large(self, arguments: Arguments) -> bool:
         return arguments["scheme"].nodes > QUICK_NODES

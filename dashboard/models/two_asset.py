@@ -17,7 +17,6 @@ class TwoAssetModel(Model):
     solve = staticmethod(solve_two_asset)
     parts = {"parameters": TwoAssetParameters, "grid": TwoAssetGrid}
     one_household = True
-    follows = {"fall_rate": "switch_rate"}
     refined_up_to = {"b_nodes": 160, "a_nodes": 140}
 
     tabs = (consumption.VIEW, deposits.VIEW, drift.VIEW, law.VIEW, hand_to_mouth.VIEW)

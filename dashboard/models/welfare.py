@@ -48,7 +48,6 @@ class WelfareModel(Model):
     group = "welfare"
     group_summary = "Who gains from a policy: efficiency, risk sharing, intertemporal sharing and redistribution."
     source = WEIGHTS
-    follows = {"theta_to": "theta"}
     result_name = "assessment"
     heading = "Welfare"
     rows = {"reform": "Whole reform"}
@@ -72,8 +71,8 @@ class EndowmentModel(WelfareModel):
     }
     columns = {**_GAIN, "Total": {"total_share": "Of consumption"}}
 
-    def idle(self, given: Values) -> set[str]:
-        return {"form"}
+    def idle(self, arguments: Arguments) -> dict[str, str]:
+        return {"form": "where the policy moves no one"}
 
     def describe_grid(self, result: Any) -> str:
         return "economy's two states, with no grid"
@@ -122,7 +121,6 @@ class FamilyModel(GameFamily, WelfareModel):
     solve = staticmethod(assess_family)
     check = staticmethod(check_family)
     parts = {**GameFamily.parts, "insurance": Insurance, "criterion": Criterion}
-    follows = {**GameFamily.follows, **WelfareModel.follows}
 
     tabs = (*_tabs(assess_family, OF_A_FAMILY, dataclasses.replace(theta.VIEW, analysis=family_curve)), crowding.VIEW)
     controls = {

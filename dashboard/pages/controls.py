@@ -147,7 +147,7 @@ def _shown(link: Link, teaching: Teaching) -> list[str]:
     parts = [*model.page_fields, *PARTS, "generosity"]
     if (chosen := teaching.controls(model)) is not None:
         parts = [name for name in parts if name in chosen or model.rivals.get(name) in chosen]
-    unused = model.idle(given) | model.displaced(given) | (model.stands_for.keys() - given.keys())
+    unused = {*link.scenario.idle, *model.displaced(given), *(model.stands_for.keys() - given.keys())}
     unused |= set() if link.inspected else {"inspector"}
     whether = {
         **{f"option-{name}": option.matters(link.chosen) for name, option in view.options.items()},

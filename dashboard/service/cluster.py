@@ -15,6 +15,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from dashboard.service.task import Task
+from solver.core.declaration import Declared, left_out, restore
 from solver.version import fingerprint
 
 JOB = "samaritan.job"
@@ -75,7 +76,8 @@ def encode(value: Any) -> Any:
     if isinstance(value, Task):
         return {"task": value.function.__name__, "of": {name: encode(x) for name, x in value.arguments.items()}}
     if dataclasses.is_dataclass(value):
-        return {"value": type(value).__name__, "of": {name: encode(x) for name, x in vars(value).items()}}
+        content = {"value": type(value).__name__, "of": {name: encode(x) for name, x in vars(value).items()}}
+        return {**content, "left_out": left_out(value)} if isinstance(value, Declared) else content
     return value
 
 
@@ -88,4 +90,6 @@ def decode(content: Any, vocabulary: Vocabulary) -> Any:
     if ("value" in content) != dataclasses.is_dataclass(named):
         raise KeyError(name)
     parts = {name: decode(x, vocabulary) for name, x in content["of"].items()}
+    if isinstance(named, type) and issubclass(named, Declared):
+        return restore(named, parts, content.get("left_out"))
     return Task(named, **parts) if "task" in content else named(**parts)

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Generic, Self, TypeVar
 
+from solver.core.declaration import Declared, stated
 from solver.core.storage import from_bytes, to_bytes
 from solver.numerics.progress import Progress, part, silent
 from solver.version import fingerprint
@@ -36,7 +37,9 @@ class Task(Generic[Result]):
         self.function = function
         self.arguments = {name: value for name, value in bound.arguments.items() if name != "progress"}
         self.is_large: bool = any(isinstance(each, Task) and each.is_large for each in self.arguments.values())
-        spelled = (fingerprint(), function.__module__, function.__qualname__, self.arguments)
+        # A result holds its parameters, so one that follows another must not share a key with one that is set.
+        own = [list(stated(each)) for each in self.arguments.values() if isinstance(each, Declared)]
+        spelled = (fingerprint(), function.__module__, function.__qualname__, self.arguments, own)
         self.key = hashlib.sha256(repr(spelled).encode()).hexdigest()
 
     def __repr__(self) -> str:

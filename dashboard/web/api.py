@@ -32,12 +32,13 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
     def solve(model: Model) -> flask.Response:
         texts = _texts([*model.fields, "name", *command_keys(model)])
         model = switched(model, texts)
-        arguments = read_scenario(model, texts).arguments
+        scenario = read_scenario(model, texts)
+        arguments = scenario.arguments
         tasks = model.tasks(arguments, texts)
         model.check_limits(arguments, settings)
         found = dict(zip(tasks, results_of(service, list(tasks.values())), strict=True))
-        content = json.dumps(report.as_json(report.Findings(model, **found)), indent=2, allow_nan=False)
-        return flask.Response(content + "\n", mimetype="application/json")
+        content = report.as_json(report.Findings(model, **found)) | {"notes": scenario.notes(texts)}
+        return flask.Response(json.dumps(content, indent=2, allow_nan=False) + "\n", mimetype="application/json")
 
     for model in (model for model in MODELS.values() if not model.switch_of):
         server.add_url_rule(f"/api/v1/{'/'.join(model.command)}", f"model {model.name}", partial(solve, model))

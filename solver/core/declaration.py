@@ -1,24 +1,28 @@
 """Declare a parameter once; validation, flags, controls, links and cache keys all read that declaration.
 
-A parameter is one number (`Quantity`), a choice among words (`Menu`), a list (`Numbers`) or a matrix (`Rates`).
+A parameter is one number (`Quantity`), a choice among words (`Menu`) or a list (`Numbers`). It is a field of a
+`Declared` class, which remembers whether it was set or left out.
 """
 
 import dataclasses
 import difflib
 import math
-import numbers
 import re
+import sys
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
 import numpy as np
 
+from solver.core.habits import gross_return, name_advice
+from solver.core.plain import ROUNDING, as_number, as_row
 from solver.numerics import Array
 
-Declared = TypeVar("Declared")
+Kind = TypeVar("Kind", bound="Declared")
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,3})?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
@@ -43,7 +47,8 @@ class Quantity:
 
     `low` and `high` bound what is accepted; `slider` is the (start, stop, step) of the part worth exploring.
     A "percent" is shown as one, and it and a "fraction" may be typed as one. `follows` says in words what
-    the parameter equals when it is left out, if that is not a fixed default. `too_low` says why `low` is the bound.
+    the parameter equals when it is left out, if that is not a fixed default, and `leader` names that field if it is one.
+    `too_low` says why `low` is the bound. `habit` advises on a refused number that looks like another convention.
     """
 
     label: str
@@ -55,6 +60,8 @@ class Quantity:
     kind: Literal["number", "fraction", "percent", "count"] = "number"
     follows: str | None = None
     too_low: str = ""
+    leader: str = ""
+    habit: Callable[[float], str] | None = None
 
     def show(self, value: float) -> str:
         """Return the value as text that `read` takes back."""
@@ -67,14 +74,15 @@ class Quantity:
 
     def check(self, name: str, value: object) -> float:
         """Return the value as a plain float (an int for a count), or an InputError that names the range."""
-        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        if (number := as_number(value)) is None:
             raise self._refuse(name, f"got {_shorten(repr(value))}")
-        number: Any = value
+        for end in (self.low, self.high):  # arithmetic, as in np.arange, may overshoot an end
+            if not self._holds(number) and abs(number - end) <= ROUNDING * (abs(end) or 1):
+                number = end
         if not self._holds(number) or (self.kind == "count" and number != math.floor(number)):
-            meant_percent = self.kind in ("percent", "fraction") and 1 <= abs(number) <= 100 * self.high
-            hint = f" (for {number:g} per cent, write {number:g}%)" if meant_percent else ""
+            hint = f" (for {number:g} per cent, write {number:g}%)" if self._may_be_percent(number) else ""
             hint += f", {self.too_low}" if self.too_low and number < self.low else ""
-            raise self._refuse(name, f"got {_shorten(str(number).removesuffix('.0'))}{hint}")
+            raise self._refuse(name, f"got {_shorten(str(number).removesuffix('.0'))}{hint}", number)
         # Adding zero turns -0.0 into 0.0, so that equal values share a cache key.
         return math.floor(number) if self.kind == "count" else float(number) + 0.0
 
@@ -98,14 +106,25 @@ class Quantity:
             either = " or ".join(self.show(reading) for reading in possible)
             raise InputError(f'{name} is ambiguous: "{typed}" could mean {either}; write one of those.', name)
         if percent and not possible:
-            raise self._refuse(name, f"got {_shorten(typed)}")
+            raise self._refuse(name, f"got {_shorten(typed)}", readings[0])
         return self.check(name, possible[0] if possible else readings[0])
 
     def _holds(self, value: Any) -> bool:
         return bool(self.low <= value <= self.high)
 
-    def _refuse(self, name: str, problem: str) -> InputError:
-        return InputError(f"{name} must be {self.allowed}; {problem}.", name)
+    def _may_be_percent(self, number: float) -> bool:
+        """Say whether a refused number is far too large, and would be an ordinary one if it were in per cent.
+
+        One that is only somewhat too large was probably meant, and a hundredth of it would be a silent error.
+        """
+        if self.kind not in ("percent", "fraction") or self.high > 1 or abs(number) < 3 * self.high:
+            return False
+        is_gross = self.habit is gross_return and number != 1 and gross_return(number)
+        return abs(number) >= 1 and not is_gross and self._holds(number / 100)
+
+    def _refuse(self, name: str, problem: str, number: float | None = None) -> InputError:
+        advice = self.habit(number) if self.habit and number is not None else ""
+        return InputError(f"{name} must be {self.allowed}; {problem}. {advice}".strip(), name)
 
 
 def _shorten(text: str) -> str:
@@ -114,7 +133,7 @@ def _shorten(text: str) -> str:
 
 
 def declare(default: Any, meaning: Any) -> Any:
-    """Return a dataclass field that carries its declaration: a Quantity, a Menu, Numbers or Rates."""
+    """Return a dataclass field that carries its declaration: a Quantity, a Menu or Numbers."""
     return dataclasses.field(default=default, metadata={"declared": meaning})
 
 
@@ -128,15 +147,7 @@ def quantities(kind: Any) -> dict[str, Quantity]:
     return {f.name: x for f in dataclasses.fields(kind) if isinstance(x := f.metadata.get("declared"), Quantity)}
 
 
-def validate(instance: Any) -> None:
-    """Check and normalise every declared field of a frozen dataclass. One that `follows` may be None."""
-    for field in dataclasses.fields(instance):
-        meaning, value = field.metadata.get("declared"), getattr(instance, field.name)
-        if meaning and (value is not None or not meaning.follows):
-            object.__setattr__(instance, field.name, meaning.check(field.name, value))
-
-
-def or_default(name: str, kind: type[Declared], given: Declared | None) -> Declared:
+def or_default(name: str, kind: type[Kind], given: Kind | None) -> Kind:
     """Return what a public function was given as its argument `name`, checked."""
     if given is not None and not isinstance(given, kind):
         example = f"{kind.__name__}({next(iter(quantities(kind)))}=...)"
@@ -145,9 +156,15 @@ def or_default(name: str, kind: type[Declared], given: Declared | None) -> Decla
 
 
 def suggestion(given: object, known: Iterable[str]) -> str:
-    """Return a question that names the nearest of `known`, or an empty string if none is near."""
-    near = difflib.get_close_matches(str(given).lower(), list(known), n=1)
-    return f'Did you mean "{near[0]}"?' if near else ""
+    """Say what takes the place of another library's name, or ask after the nearest of `known`. It may be empty."""
+
+    def bare(name: str) -> str:
+        """The dashes that start every flag would make any two of them look alike."""
+        return name.lstrip("-").replace("-", "_")
+
+    names, word = {bare(name): name for name in known}, bare(str(given))[:100]
+    near = difflib.get_close_matches(word.lower(), list(names), n=1)
+    return name_advice(word, names) or (f'Did you mean "{names[near[0]]}"?' if near else "")
 
 
 def unknown(what: str, given: object, known: Iterable[str]) -> InputError:
@@ -161,7 +178,7 @@ def one_of(what: str, known: Collection[str], given: object) -> str:
     """Return `given` if it is among `known`, or else raise an InputError."""
     if not isinstance(given, str) or given not in known:
         raise unknown(what, given, known)
-    return given
+    return str(given)
 
 
 Row = tuple[float, ...]
@@ -198,7 +215,10 @@ class Menu:
 
 @dataclass(frozen=True)
 class Numbers:
-    """A parameter that lists up to `most` numbers, each an `entry`. As text it is `20, 35, 60`."""
+    """A parameter that lists up to `most` numbers, each an `entry`. As text it is `20, 35, 60`.
+
+    `replaces` names the fields that the list sets when it is given.
+    """
 
     label: str
     help: str
@@ -207,13 +227,14 @@ class Numbers:
     example: str
     follows: str | None = None
     symbol: str = ""
+    replaces: tuple[str, ...] = ()
 
     @property
     def allowed(self) -> str:
         return f"up to {self.most} numbers, such as {self.example}"
 
     def check(self, name: str, value: object) -> Any:
-        return tuple(self._entry(name, x) for x in self._items(name, value))
+        return tuple(self._entry(name, x) for x in self._items(name, as_row(value)))
 
     def read(self, name: str, text: str) -> Any:
         return self.check(name, self._row(name, text))
@@ -221,56 +242,22 @@ class Numbers:
     def show(self, value: Any) -> str:
         return ", ".join(repr(x).removesuffix(".0") for x in value)
 
-    def _items(self, name: str, value: object) -> list[Any]:
-        items = list(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping) else []
-        if not 0 < len(items) <= self.most:
+    def _items(self, name: str, items: list[Any] | None) -> list[Any]:
+        if not items or len(items) > self.most:
             raise InputError(f"{name} takes {self.allowed}" + (f"; got {len(items)}." if items else "."), name)
         return items
 
-    def _entry(self, name: str, value: Any, *, typed: bool = False) -> float:
+    def _entry(self, name: str, value: Any, where: str = "", *, typed: bool = False) -> float:
         try:
-            return (self.entry.read if typed else self.entry.check)(f"Each number in {name}", value)
+            return (self.entry.read if typed else self.entry.check)(f"Each number in {where}{name}", value)
         except InputError as error:
             raise InputError(str(error), name) from None
 
-    def _row(self, name: str, text: str) -> list[float]:
+    def _row(self, name: str, text: str, where: str = "") -> list[float]:
         """Read a row. Where spaces or semicolons part the numbers, a comma between two digits belongs to its number."""
         row = unicodedata.normalize("NFKC", text).strip(" \t\r\n[](),;")
         parts = re.split(r"\s*;\s*|\s*,\s+|\s+,?", re.sub(r"\s+%", "%", row)) if row else []
-        return [self._entry(name, each, typed=True) for each in (row.split(",") if len(parts) == 1 else parts)]
-
-
-@dataclass(frozen=True)
-class Rates(Numbers):
-    """A parameter that holds yearly rates from each state (a row) to each other. As text it is `0, 0.1; 0.3, 0`.
-
-    The diagonal may be 0, or minus the rest of its row as in a generator. It is kept as 0.
-    """
-
-    @property
-    def allowed(self) -> str:
-        return f"a square of up to {self.most} rows, such as {self.example}"
-
-    def check(self, name: str, value: object) -> Matrix:
-        rows = [Numbers.check(self, name, row) for row in self._items(name, value)]
-        for state, row in enumerate(rows):
-            others = row[:state] + row[state + 1 :]
-            if len(row) != len(rows):
-                problem = f"must be square; it has {len(rows)} row(s), and row {state + 1} has {len(row)} number(s)"
-            elif min(others, default=0) < 0:
-                problem = f"cannot be negative off the diagonal; row {state + 1} has {min(others):g}"
-            elif row[state] and not math.isclose(-row[state], sum(others), rel_tol=1e-3):
-                problem = f"holds rates, not probabilities, so its diagonal is 0; row {state + 1} has {row[state]:g}"
-            else:
-                continue
-            raise InputError(f"{name} {problem}.", name)
-        return tuple((*row[:state], 0.0, *row[state + 1 :]) for state, row in enumerate(rows))
-
-    def read(self, name: str, text: str) -> Matrix:
-        return self.check(name, [row for each in re.split(r"[;\]\n]", text) if (row := self._row(name, each))])
-
-    def show(self, value: Matrix) -> str:
-        return "; ".join(Numbers.show(self, row) for row in value)
+        return [self._entry(name, x, where, typed=True) for x in (row.split(",") if len(parts) == 1 else parts)]
 
 
 Field = Quantity | Menu | Numbers
@@ -281,12 +268,149 @@ def declared(kind: Any) -> dict[str, Field]:
     return {f.name: f.metadata["declared"] for f in dataclasses.fields(kind) if "declared" in f.metadata}
 
 
+def leaders(kind: Any) -> dict[str, str]:
+    """Return each field of a dataclass that equals another when it is left out, with that other."""
+    return {name: each.leader for name, each in quantities(kind).items() if each.leader}
+
+
+def replacements(kind: Any) -> dict[str, tuple[str, ...]]:
+    """Return each list of a dataclass that sets other fields, with those others."""
+    return {name: each.replaces for name, each in declared(kind).items() if isinstance(each, Numbers) and each.replaces}
+
+
+_LEFT_OUT: Any = object()
+"""What `dataclasses.replace` reads from a field that was left out, and so hands to the copy."""
+
+
+class _KeywordError(InputError, TypeError):
+    """A class has no such keyword, which Python itself reports as a TypeError."""
+
+
+class Declared:
+    """The base of a frozen, keyword-only dataclass of declared fields, whose `__post_init__` calls `validate`.
+
+    An instance remembers which fields were left out. Such a field reads as a plain value: its default, or what
+    `follow` filled in. So whoever passes that value on has set it, while `dataclasses.replace`, copies, pickles
+    and saved results leave it out again.
+    """
+
+    # Slots keep this record out of `vars`, which holds the fields and nothing else.
+    __slots__ = ("__dict__", "__weakref__", "_following", "_is_restored", "_left_out")
+    _left_out: frozenset[str]
+    _following: frozenset[str]
+    _is_restored: bool
+
+    def __new__(cls, *_: Any, **given: Any) -> Self:
+        fields: Any = getattr(cls, "__dataclass_fields__", {})
+        for name in given.keys() - fields.keys():
+            raise _KeywordError(f"{cls.__name__}: {unknown('parameter', name, fields)}", name)
+        self = super().__new__(cls)
+        Declared._start(self, (name for name in declared(cls) if (x := given.get(name)) is None or x is _LEFT_OUT))
+        return self
+
+    def _start(self, left_out: Iterable[str], *, is_restored: bool = False) -> None:
+        record = {"_left_out": frozenset(left_out), "_following": frozenset(), "_is_restored": is_restored}
+        for name, value in record.items():
+            object.__setattr__(self, name, value)
+
+    def _unused(self) -> dict[str, str]:
+        """Return each field that has no effect, with the words that follow "has no effect"."""
+        return {}
+
+    if not TYPE_CHECKING:  # a type checker would let any attribute pass
+
+        def __getattribute__(self, name: str) -> Any:
+            # `replace(p, xi=1)` and `replace(p, xi=1, xi_prime=p.xi_prime)` would call the class with the very same
+            # arguments, and Python has no hook for `replace`. Only who reads the field tells the two apart.
+            if name in object.__getattribute__(self, "_left_out") and (reader := sys._getframe().f_back):
+                is_replace = reader.f_globals is vars(dataclasses) and reader.f_code.co_name in ("replace", "_replace")
+                if is_replace:
+                    return _LEFT_OUT
+            return object.__getattribute__(self, name)
+
+    def __getstate__(self) -> tuple[dict[str, Any], list[str]]:
+        return dict(vars(self)), left_out(self)
+
+    def __setstate__(self, state: Any) -> None:
+        values, names = state if isinstance(state, tuple) else (state, None)
+        self._start(_probably_left_out(type(self), values) if names is None else names, is_restored=True)
+        type(self).__init__(self, **values)
+
+
+def validate(instance: Declared) -> None:
+    """Check and normalise every declared field. One that `follows` may be None. Warn of one that was set in vain."""
+    for name, meaning in declared(instance).items():
+        if (value := getattr(instance, name)) is _LEFT_OUT:
+            value = getattr(type(instance), name)
+        object.__setattr__(instance, name, None if value is None and meaning.follows else meaning.check(name, value))
+    if not instance._is_restored:
+        _warn_of_unused(instance)
+
+
+def is_set(instance: Declared, name: str) -> bool:
+    """Say whether a field was given a value, even if that is the one that it would have had."""
+    return name not in instance._left_out and getattr(instance, name) is not None
+
+
+def follow(instance: Declared, name: str, value: Any) -> None:
+    """Fill in a field with a value that comes from other fields, unless it was set."""
+    if not is_set(instance, name):
+        object.__setattr__(instance, name, value)
+        object.__setattr__(instance, "_following", instance._following | {name})
+
+
+def stated(instance: Declared) -> dict[str, Any]:
+    """Return the values of the fields that follow no others. They make the same instance again."""
+    return {name: x for name, x in vars(instance).items() if name not in instance._following}
+
+
+def unused(instance: Declared) -> dict[str, str]:
+    """Return each field that has no effect, given the others, with the words that follow "has no effect"."""
+    return instance._unused()
+
+
+def left_out(instance: Declared) -> list[str]:
+    """Name the fields that were left out, for `restore`."""
+    return sorted(instance._left_out)
+
+
+def restore(kind: type[Kind], values: Mapping[str, Any], names: Iterable[str] | None) -> Kind:
+    """Make an instance again from its values, and the `names` that were left out; None if those were not kept."""
+    instance = kind.__new__(kind)
+    instance.__setstate__((values, names))
+    return instance
+
+
+def _probably_left_out(kind: type, values: Mapping[str, Any]) -> set[str]:
+    """Read values as the releases that kept no record solved them: what equals its default or its leader is that."""
+    filled = {field.name for field in dataclasses.fields(kind) if field.type is float}  # the rest were kept as None
+    names = {name for name in declared(kind) if values.get(name) in (None, getattr(kind, name))}
+    names |= {name for name, leader in leaders(kind).items() if name in filled and values[name] == values[leader]}
+    return names.union(*(others for name, others in replacements(kind).items() if values.get(name)))
+
+
+def _warn_of_unused(instance: Declared) -> None:
+    """Tell whoever called from Python. The commands, the API and the page have their own ways to say it."""
+    reasons = {name: why for name, why in unused(instance).items() if is_set(instance, name)}
+    if reasons and all(is_set(instance, name) or getattr(instance, name) is None for name in declared(instance)):
+        # A record that spells out every field, as `asdict` does, has chosen only what differs from the default.
+        usual = type(instance)()
+        reasons = {name: why for name, why in reasons.items() if getattr(instance, name) != getattr(usual, name)}
+    frame: Any = sys._getframe()
+    level, package = 1, "solver"
+    while reasons and frame.f_back and package in ("solver", "dataclasses"):
+        frame, level = frame.f_back, level + 1
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+    for name, why in reasons.items() if package != "dashboard" else ():
+        warnings.warn(f"{name} has no effect {why}.", stacklevel=level)
+
+
 def check_years(years: Iterable[float]) -> Array:
     """Return as an array the years at which a user asks for a law, or raise an InputError."""
-    if not isinstance(years, Iterable):
-        raise InputError(f"years must be a list, such as [1, 10]; got {years!r}.", "years")
+    if (listed := as_row(years)) is None:
+        raise InputError(f"years must be a list, such as [1, 10]; got {_shorten(repr(years))}.", "years")
     year = Quantity("Year", "", "", low=0, high=1e6, slider=(0, 100, 1))
-    times = np.array([year.check("Each year", each) for each in years])
+    times = np.array([year.check("Each year", each) for each in listed])
     if (np.diff(times) < 0).any():
         raise InputError("years must not decrease.", "years")
     return times

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from solver.core import habits
 from solver.core.declaration import InputError, Menu, Quantity
-from solver.core.income import LEVEL
+from solver.core.income import FASTEST, LEVEL, MOST_WEALTH
 from solver.core.verdict import Caveat
 
 RISK_AVERSION = Quantity(
@@ -17,6 +18,7 @@ DISCOUNT_RATE = Quantity(
     high=0.5,
     slider=(0.01, 0.08, 0.001),
     kind="percent",
+    habit=habits.discount_factor,
 )
 INTEREST_RATE = Quantity(
     "Interest rate",
@@ -26,6 +28,7 @@ INTEREST_RATE = Quantity(
     high=0.3,
     slider=(0, 0.06, 0.001),
     kind="percent",
+    habit=habits.gross_return,
 )
 VOLATILITY = Quantity(
     "Wealth volatility",
@@ -35,13 +38,14 @@ VOLATILITY = Quantity(
     high=0.3,
     slider=(0, 0.08, 0.001),
     kind="percent",
+    habit=habits.risk_aversion,
 )
 INCOME_SWITCHING = Quantity(
     "Income switching",
     "ξ",
     "Yearly rate at which income moves to each neighbouring level.",
     low=0,
-    high=5,
+    high=FASTEST,
     slider=(0, 1, 0.01),
     kind="fraction",
 )
@@ -55,7 +59,7 @@ GRID_TOP = Quantity(
     "w̄",
     "The highest wealth on the grid.",
     low=0.01,
-    high=1e10,
+    high=MOST_WEALTH,
     slider=(500, 12000, 100),
     follows=f"{YEARS_OF_INCOME} × (low + high income)",
 )

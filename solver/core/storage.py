@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
+from solver.core.declaration import Declared, left_out, restore
 from solver.numerics import Array
 
 Result = TypeVar("Result")
@@ -35,9 +36,13 @@ def saved_as(model: str) -> Callable[[type[Result]], type[Result]]:
 
 
 def to_arrays(result: Any) -> dict[str, Any]:
-    """Return each array under its dotted name, and everything else as JSON text under "header"."""
+    """Return each array under its dotted name, and everything else as JSON text under "header".
+
+    The header's key "left_out" lists, for each class of parameters, the fields that were not set.
+    """
     arrays: dict[str, Any] = {}
-    header = json.dumps(_take_arrays(result, "", arrays))
+    unset = {name: left_out(each) for name, each in vars(result).items() if isinstance(each, Declared)}
+    header = json.dumps(_take_arrays(result, "", arrays) | ({"left_out": unset} if unset else {}))
     return {"header": np.array(header), **arrays}
 
 
@@ -68,10 +73,10 @@ def _take_arrays(value: Any, path: str, arrays: dict[str, Array]) -> Any:
         return {name: _take_arrays(getattr(value, name), f"{path}.{name}".lstrip("."), arrays) for name in names}
     if isinstance(value, dict):
         return {key: _take_arrays(item, f"{path}.{key}", arrays) for key, item in value.items()}
-    return value
+    return value.item() if isinstance(value, np.generic) else value
 
 
-def _rebuild(kind: Any, value: Any, arrays: Any) -> Any:
+def _rebuild(kind: Any, value: Any, arrays: Any, unset: list[str] | None = None) -> Any:
     if value is None:
         return None
     if typing.get_origin(kind) in (types.UnionType, typing.Union):
@@ -86,7 +91,9 @@ def _rebuild(kind: Any, value: Any, arrays: Any) -> Any:
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         # A field that has a default may be younger than the data.
         fields = [f for f in dataclasses.fields(kind) if f.name in value or f.default is dataclasses.MISSING]
-        return kind(**{f.name: _rebuild(f.type, value[f.name], arrays) for f in fields})
+        within = value.get("left_out", {})
+        values = {f.name: _rebuild(f.type, value[f.name], arrays, within.get(f.name)) for f in fields}
+        return restore(kind, values, unset) if issubclass(kind, Declared) else kind(**values)
     if typing.get_origin(kind) is dict:
         return {key: _rebuild(typing.get_args(kind)[1], item, arrays) for key, item in value.items()}
     return tuple(value) if isinstance(value, list) else value

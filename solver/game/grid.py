@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from solver.core.declaration import InputError, declare, unknown, validate
+from solver.core.declaration import Declared, InputError, declare, unknown, validate
 from solver.core.parameters import GRID_TOP, NODES, STRETCH, YEARS_OF_INCOME
+from solver.core.plain import as_number, as_row
 from solver.game.parameters import Parameters
 from solver.numerics import Array
 from solver.numerics.grids import stretched
@@ -17,7 +18,7 @@ MOST_BEFORE_WIDENING = 301
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grid:
+class Grid(Declared):
     """A grid of wealth for both players. `Grid()` is the `paper` grid: 51 equal nodes up to 40 (y_low + y_high).
 
     The authors do not state their grid; this one lands within 12% of their ergodic figures.
@@ -51,6 +52,7 @@ class Grid:
             raise InputError(message, "nodes", "w_max")
         if self.points is None:
             return
+        object.__setattr__(self, "points", _as_points(self.points))
         if self.points[0] != 0 or not np.all(np.diff(self.points) > 0):
             raise InputError("A grid's points must start at 0 and increase.", "points")
         if (self.nodes, self.w_max, self.stretch) != (len(self.points), self.points[-1], 0):
@@ -59,11 +61,8 @@ class Grid:
     @classmethod
     def through(cls, points: Iterable[float]) -> Self:
         """Return a grid with any spacing: `points` starts at 0 and increases."""
-        try:
-            levels = tuple(float(point) for point in points)
-        except (TypeError, ValueError):
-            raise InputError("A grid's points must be a sequence of numbers.", "points") from None
-        return cls(nodes=len(levels), w_max=max(levels, default=None), points=levels)
+        levels = _as_points(points)
+        return cls(nodes=len(levels), w_max=max(levels), points=levels)
 
     @staticmethod
     def named(name: str) -> "Grid":
@@ -103,6 +102,13 @@ class Grid:
         if self.is_open_ended:
             return "accurate" if self == NAMED["accurate"] else "custom"
         return "paper" if np.array_equal(self.levels(parameters), Grid().levels(parameters)) else "custom"
+
+
+def _as_points(points: object) -> tuple[float, ...]:
+    numbers = [as_number(point) for point in as_row(points) or [None]]
+    if None in numbers:
+        raise InputError("A grid's points must be a sequence of numbers.", "points")
+    return tuple(np.array(numbers, dtype=float).tolist())
 
 
 NAMED = {"paper": Grid(), "accurate": Grid(nodes=101, stretch=4, widens=True)}

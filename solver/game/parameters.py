@@ -8,8 +8,20 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from solver.core.declaration import InputError, Matrix, Menu, Quantity, Row, declare, or_default, validate
-from solver.core.income import Process, levels_field, process, rates_field, settle_ends
+from solver.core.declaration import (
+    Declared,
+    InputError,
+    Matrix,
+    Menu,
+    Quantity,
+    Row,
+    declare,
+    follow,
+    is_set,
+    or_default,
+    validate,
+)
+from solver.core.income import ENDS, Process, levels_field, process, rates_field, settle_ends
 from solver.core.parameters import (
     DISCOUNT_RATE,
     HIGH_INCOME,
@@ -29,14 +41,13 @@ def _altruism(label: str, symbol: str, help: str) -> Quantity:
     return Quantity(label, symbol, help, low=0, high=1, slider=(0, 1, 0.01), kind="fraction")
 
 
-def _his(hers: Quantity, help: str) -> Quantity:
-    return replace(
-        hers, label=f"His {hers.label.lower()}", symbol=f"{hers.symbol}′", help=help, follows="the same as hers"
-    )
+def _his(hers: Quantity, help: str, leader: str = "") -> Quantity:
+    label, symbol = f"His {hers.label.lower()}", f"{hers.symbol}′"
+    return replace(hers, label=label, symbol=symbol, help=help, follows="the same as hers", leader=leader)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters:
+class Parameters(Declared):
     """The game's preferences, incomes and returns. A name that ends in `_prime` is his. Bad values raise InputError.
 
     alpha, alpha_prime: the weight on the other's felicity, from 0 to 1.
@@ -44,6 +55,7 @@ class Parameters:
     sigma, sigma_prime: the yearly volatility of wealth, as a fraction. His is hers unless given.
     y_low, y_high: the two yearly incomes. xi, xi_prime: the yearly rates of switching; his is hers unless given.
     incomes, incomes_prime: n levels of income in place of those two. rates, rates_prime: n x n rates `[from, to]`.
+        He has her rates unless he is given levels, rates or a `xi_prime` of his own.
 
     >>> import samaritan
     >>> samaritan.Parameters(alpha=0.25).a
@@ -60,7 +72,7 @@ class Parameters:
         0.1, replace(INCOME_SWITCHING, help="Yearly rate at which her income switches between low and high.")
     )
     xi_prime: float = declare(
-        None, _his(INCOME_SWITCHING, "Yearly rate at which his income switches between low and high.")
+        None, _his(INCOME_SWITCHING, "Yearly rate at which his income switches between low and high.", "xi")
     )
     rho: float = declare(0.034, replace(DISCOUNT_RATE, help="Yearly rate at which both discount the future."))
     r: float = declare(0.03, INTEREST_RATE)
@@ -69,7 +81,7 @@ class Parameters:
     sigma_prime: float | None = declare(
         None, _his(VOLATILITY, "Yearly standard deviation of the shocks to his wealth.")
     )
-    incomes: Row | None = declare(None, levels_field("Her incomes", "her", MOST_LEVELS, "the low and the high"))
+    incomes: Row | None = declare(None, levels_field("Her incomes", "her", MOST_LEVELS, "the low and the high", ENDS))
     rates: Matrix | None = declare(None, rates_field("Her rates", "her", MOST_LEVELS, "ξ to each neighbour"))
     incomes_prime: Row | None = declare(None, levels_field("His incomes", "his", MOST_LEVELS, "the same as hers"))
     rates_prime: Matrix | None = declare(
@@ -78,21 +90,24 @@ class Parameters:
 
     def __post_init__(self) -> None:
         validate(self)
-        if self.xi_prime is None:
-            object.__setattr__(self, "xi_prime", self.xi)
+        follow(self, "xi_prime", self.xi)
+        follow(self, "rates_prime", None if self.incomes_prime or is_set(self, "xi_prime") else self.rates)
         settle_ends(self, self.incomes)
         if self.incomes or self.rates or self.incomes_prime or self.rates_prime:
             _ = self.processes  # which checks that levels and rates go together
         check_bounded(self.gamma, self.rho, self.r)
 
+    def _unused(self) -> dict[str, str]:
+        reasons = {"xi_prime": "when rates_prime is given"} if is_set(self, "rates_prime") else {}
+        serves_him = self.incomes_prime and not (is_set(self, "xi_prime") or is_set(self, "rates_prime"))
+        return reasons | ({"xi": "when rates is given"} if self.rates and not serves_him else {})
+
     @property
     def processes(self) -> tuple[Process, Process]:
-        """Her income and his. He has her `rates` unless he has levels, rates or a xi of his own."""
+        """Her income and his."""
         levels = self.incomes or (self.y_low, self.y_high)
-        alike = self.incomes_prime is None and self.xi_prime == self.xi
-        his_rates = self.rates_prime or (self.rates if alike else None)
         hers = process(levels, self.rates, self.xi)
-        return hers, process(self.incomes_prime or levels, his_rates, self.xi_prime, "_prime")
+        return hers, process(self.incomes_prime or levels, self.rates_prime, self.xi_prime, "_prime")
 
     @property
     def income_scale(self) -> float:
@@ -163,7 +178,7 @@ GIFT_SPEED = Quantity(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gifts:
+class Gifts(Declared):
     """The two arguments by which every function that solves the game is told when gifts may be made."""
 
     gifts: str = declare(WHEN_BROKE, GIFTS)
@@ -171,6 +186,9 @@ class Gifts:
 
     def __post_init__(self) -> None:
         validate(self)
+
+    def _unused(self) -> dict[str, str]:
+        return {} if self.any_time else {"gift_speed": "unless gifts may be made at any time"}
 
     @property
     def any_time(self) -> bool:

@@ -11,9 +11,11 @@ from solver.game.pipeline import solve_game
 from solver.game.result import Equilibrium
 from solver.game.specification import Specification
 from solver.game.variants.labour import Labour, solve_labour
+from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
 
 
+@tolerant
 def solve(
     parameters: Parameters | None = None,
     grid: Grid | str = "paper",

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.core import parameters as shared
-from solver.core.declaration import Matrix, Menu, Quantity, Row, declare, validate
-from solver.core.income import Process, levels_field, process, rates_field, settle_ends
+from solver.core.declaration import Declared, Matrix, Menu, Quantity, Row, declare, validate
+from solver.core.income import ENDS, MOST_INCOME, Process, levels_field, process, rates_field, settle_ends
 from solver.numerics import Array
 from solver.numerics.grids import stretched
 
@@ -14,7 +14,7 @@ MOST_LEVELS = 25
 
 
 @dataclass(frozen=True, kw_only=True)
-class HouseholdParameters:
+class HouseholdParameters(Declared):
     """One household's preferences, income and risk. Bad values raise InputError.
 
     gamma, rho, r, xi, y_low, y_high, incomes, rates: as in `Parameters`.
@@ -45,14 +45,14 @@ class HouseholdParameters:
             "s",
             "Yearly standard deviation of additive or vanishing shocks, in the units of income.",
             low=0,
-            high=1e7,
+            high=MOST_INCOME,
             slider=(0, 50, 0.5),
         ),
     )
     xi: float = declare(0.1, shared.INCOME_SWITCHING)
     y_low: float = declare(25.0, shared.LOW_INCOME)
     y_high: float = declare(50.0, shared.HIGH_INCOME)
-    incomes: Row | None = declare(None, levels_field("Incomes", "its", MOST_LEVELS, "the low and the high"))
+    incomes: Row | None = declare(None, levels_field("Incomes", "its", MOST_LEVELS, "the low and the high", ENDS))
     rates: Matrix | None = declare(None, rates_field("Rates", "its", MOST_LEVELS, "ξ to each neighbour"))
 
     def __post_init__(self) -> None:
@@ -60,6 +60,10 @@ class HouseholdParameters:
         settle_ends(self, self.incomes)
         _ = self.process  # which checks that levels and rates go together
         shared.check_bounded(self.gamma, self.rho, self.r)
+
+    def _unused(self) -> dict[str, str]:
+        reasons = {"shock" if self.risk == "proportional" else "sigma": f"when risk is {self.risk}"}
+        return reasons | ({"xi": "when rates is given"} if self.rates else {})
 
     @property
     def process(self) -> Process:
@@ -81,7 +85,7 @@ class HouseholdParameters:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scheme:
+class Scheme(Declared):
     """A scheme says how one household's problem is discretised and solved.
 
     method: "implicit", or "march" with steps of `courant` times the CFL limit.

@@ -28,6 +28,7 @@ from solver.household.bewley import (
 )
 from solver.household.parameters import HouseholdParameters, Scheme
 from solver.numerics import Array
+from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import YEARS, evolve_banded
 from solver.numerics.grids import locate, one_beyond
 from solver.numerics.progress import Progress, silent
@@ -71,16 +72,16 @@ class HouseholdSolution:
     def __repr__(self) -> str:
         return f"<HouseholdSolution on {self.w.size} nodes: {self.verdict.status}>"
 
+    @tolerant
     def density(self, years: Iterable[float], *, w: float = 0.0, level: int = 0) -> Array:
         """Return the mass `[year, w, y]` of households that start in year 0 with wealth `w` and that income."""
         times, levels = np.r_[0, check_years(years)], self.value.shape[1]
-        if level not in range(-levels, levels):
-            raise InputError(f"level must be a whole number from 0 to {levels - 1}; got {level!r}.", "level")
+        level = int(Quantity("Level", "", "", -levels, levels - 1, (0, 1, 1), "count").check("level", level))
         if not self.verdict.is_solved:
             raise InputError("The solver did not converge, so there is no law of motion.")
         wealth = Quantity("Wealth", "w", "", 0, self.w[-1], (0, 1, 1)).check("w", w)
         (node,), (share,), first = *locate(self.w, np.array([wealth])), np.zeros_like(self.value)
-        first[node : node + 2, int(level)] = 1 - share, share
+        first[node : node + 2, level] = 1 - share, share
         bands = generator_bands(self.parameters.process.rates, *positive_rates(self.w, self.up, self.down))
         return np.array(list(evolve_banded(bands, first.ravel(), times))).reshape(-1, *first.shape)
 
@@ -101,6 +102,7 @@ def check_household(parameters: HouseholdParameters, scheme: Scheme) -> None:
         check_work(problem, scheme.courant)
 
 
+@tolerant
 def solve_household(
     parameters: HouseholdParameters | None = None, scheme: Scheme | None = None, *, progress: Progress = silent
 ) -> HouseholdSolution:

@@ -10,7 +10,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import Quantity, declare, validate
+from solver.core.declaration import Declared, Quantity, declare, validate
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.verdict import Caveat, Verdict
 from solver.numerics import Array
@@ -136,7 +136,8 @@ def policy_field(label: str, help: str, low: float, high: float) -> Quantity:
 
 def reform_field(policy: Quantity) -> Quantity:
     help = "Assess a discrete change from θ to this as well."
-    return dataclasses.replace(policy, label="Reform to", symbol="θ′", help=help, follows="θ, which is no reform")
+    follows = "θ, which is no reform"
+    return dataclasses.replace(policy, label="Reform to", symbol="θ′", help=help, follows=follows, leader="theta")
 
 
 STEP = Quantity(
@@ -150,7 +151,7 @@ STEP = Quantity(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Criterion:
+class Criterion(Declared):
     """A criterion says how gains are counted and weighed.
 
     form: as in `decompose`. tilt: Pareto weights are the marginal value of consumption, Lambda, to this power.

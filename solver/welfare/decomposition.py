@@ -33,6 +33,7 @@ from scipy.sparse.linalg import SuperLU
 
 from solver.core.declaration import InputError, Menu, Quantity
 from solver.numerics import Array
+from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import resolvent
 from solver.numerics.progress import Progress, part, silent
 from solver.welfare.economy import Economy, as_array
@@ -161,6 +162,7 @@ class Decomposition(Split):
         return f"<Decomposition: {', '.join(f'{name}={x:.6g}' for name, x in self.figures.items())}>"
 
 
+@tolerant
 def decompose(
     economy: Economy, *, form: str = "history", pareto: Pareto = None, levels: int = 5, progress: Progress = silent
 ) -> Decomposition:
@@ -234,6 +236,7 @@ def integral(splits: Sequence[Split], span: float) -> Split:
     return Split(*map(float, (*rule(1), error)))
 
 
+@tolerant
 def decompose_reform(
     economy_at: Callable[[float], Economy], theta: float, theta_to: float, *, form: str = "history",
     pareto: Pareto = None, points: int = 9, progress: Progress = silent,

@@ -1,6 +1,5 @@
 """What a model must supply to be assessed, and the weights on one person's dates and states."""
 
-import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,7 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from solver.core.declaration import InputError, Quantity, check_years
+from solver.core.generator import jump_rates
+from solver.core.plain import ROUNDING, aligned
 from solver.numerics import Array
+from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import evolve_sparse, resolvent
 
 _RHO = Quantity("Discount rate", "ρ", "", low=1e-6, high=100, slider=(0, 1, 0.01))
@@ -58,8 +60,10 @@ class Economy:
     d_consumption: Array
     d_generator: sparse.csr_array | None = None
 
+    @tolerant
     def __post_init__(self) -> None:
         mass = as_array("mass", self.mass)
+        mass = mass.ravel() if mass.ndim == 2 and 1 in mass.shape else mass
         if mass.ndim != 1 or mass.min(initial=0) < -1e-12 or not abs(mass.sum() - 1) < 1e-8:
             raise InputError("mass must list one probability for each state, and they must sum to 1.", "mass")
         consumption = as_array("consumption", self.consumption)
@@ -69,24 +73,25 @@ class Economy:
         checked = {"mass": mass, "rho": _RHO.check("rho", self.rho), "consumption": consumption}
         for name in ("felicity", "marginal_felicity", "d_consumption"):
             checked[name] = as_array(name, getattr(self, name), consumption.shape)
-        for name in ["generator"] if self.d_generator is None else ["generator", "d_generator"]:
-            checked[name] = _as_generator(name, getattr(self, name), mass.size)
+        checked["generator"] = _as_generator(self.generator, mass.size)
+        if self.d_generator is not None:
+            checked["d_generator"] = _as_derivative(self.d_generator, mass.size)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         if self.marginal_felicity.min() <= 0:
             raise InputError("marginal_felicity must be positive in every state.", "marginal_felicity")
-        if (self.generator - sparse.diags_array(self.generator.diagonal())).min() < 0:
-            raise InputError("generator has a negative rate off its diagonal.", "generator")
 
     def __repr__(self) -> str:
         return f"<Economy of {self.mass.size:,} states>"
 
+    @tolerant
     def weights(self, state: int, years: Iterable[float], *, person: int = 0) -> Weights:
         """Return the dynamic and stochastic weights of someone who starts in `state`, at each of `years`."""
         marginal, times = self.marginal_felicity.reshape(self.mass.size, -1), check_years(years)
-        for name, index, count in zip(("state", "person"), (state, person), marginal.shape, strict=True):
-            if not isinstance(index, numbers.Integral) or index not in range(count):
-                raise InputError(f"{name} must be a whole number from 0 to {count - 1}; got {index!r}.", name)
+        state, person = (
+            int(Quantity("", "", "", 0, count - 1, (0, 1, 1), "count").check(name, index))
+            for name, index, count in zip(("state", "person"), (state, person), marginal.shape, strict=True)
+        )
         start = np.zeros(self.mass.size)
         start[state] = 1
         density = np.array(list(evolve_sparse(self.generator, start, times))).reshape(-1, start.size)
@@ -97,9 +102,12 @@ class Economy:
 
 def as_array(name: str, given: Any, shape: tuple[int, ...] | None = None) -> Array:
     try:
-        array = np.asarray(given, dtype=float)
+        array = np.real_if_close(np.ma.filled(given, np.nan) if np.ma.is_masked(given) else given, tol=ROUNDING)
+        if np.iscomplexobj(array):
+            raise TypeError
+        array = np.asarray(array, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(f"{name} must be an array of numbers; got {type(given).__name__}.", name) from None
+        raise InputError(f"{name} must be an array of real numbers; got {type(given).__name__}.", name) from None
     if shape is not None and array.shape != shape:
         raise InputError(f"{name} must have the shape of consumption, {shape}; got {array.shape}.", name)
     if not np.isfinite(array).all():
@@ -107,15 +115,31 @@ def as_array(name: str, given: Any, shape: tuple[int, ...] | None = None) -> Arr
     return array
 
 
-def _as_generator(name: str, given: Any, size: int) -> sparse.csr_array:
-    entries: Any = given if sparse.issparse(given) else as_array(name, given)
+def _as_square(name: str, given: Any, size: int) -> sparse.csr_array:
+    entries: Any = given if sparse.issparse(given) else as_array(name, aligned(given))
     if entries.shape != (size, size):
         raise InputError(f"{name} must be {size} x {size}, to go with mass; got {entries.shape}.", name)
     matrix = sparse.csr_array(entries, dtype=float)
+    as_array(name, matrix.data)  # which checks that they are finite
+    return matrix
+
+
+def _as_generator(given: Any, size: int) -> sparse.csr_array:
+    """Return the generator as it came if it is exact, or else with the diagonal that its rates call for."""
+    matrix = _as_square("generator", given, size)
+    rates = jump_rates("generator", matrix, first_row=0)
+    exact = sparse.csr_array(rates - sparse.diags_array(rates.sum(axis=1)))
+    is_signed = (matrix - sparse.diags_array(matrix.diagonal())).min() >= 0
+    return matrix if is_signed and abs(exact - matrix).max() <= ROUNDING * abs(matrix).max() else exact
+
+
+def _as_derivative(given: Any, size: int) -> sparse.csr_array:
+    matrix = _as_square("d_generator", given, size)
     # A derivative taken by differences carries their rounding.
-    sums, allowed = matrix.sum(axis=1), 1e-6 * (1 + np.abs(as_array(name, matrix.data)).max(initial=0))
+    sums, allowed = matrix.sum(axis=1), 1e-6 * (1 + np.abs(matrix.data).max(initial=0))
     if np.abs(sums).max() > allowed:
         row = np.abs(sums).argmax()
         hint = " It may be transposed." if np.abs(matrix.sum(axis=0)).max() <= allowed else ""
-        raise InputError(f"Each row of {name} must sum to 0; row {row} sums to {sums[row]:.3g}.{hint}", name)
+        message = f"Each row of d_generator must sum to 0; row {row} sums to {sums[row]:.3g}.{hint}"
+        raise InputError(message, "d_generator")
     return matrix

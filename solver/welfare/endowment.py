@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import Quantity, borrow, declare, or_default, validate
+from solver.core.declaration import Declared, Quantity, borrow, declare, or_default, validate
 from solver.core.income import SWITCH_RATE, Process
 from solver.core.storage import saved_as
 from solver.core.verdict import Verdict
 from solver.household.parameters import HouseholdParameters
+from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
 from solver.welfare.assessment import (
     Accuracy,
@@ -28,7 +29,7 @@ _EXACT = Verdict.of("solved", "with no markets, everyone consumes their endowmen
 
 
 @dataclass(frozen=True, kw_only=True)
-class Endowment:
+class Endowment(Declared):
     """The endowment z switches between 1 - `delta` and 1 + `delta`. Bad values raise InputError.
 
     theta: the share of the gap to the mean that transfers close. theta_to: the end of a discrete reform, if any.
@@ -86,6 +87,7 @@ class HandToMouth:
         return SteadyState(sparse.csr_array(self._income.generator), z + theta * (1 - z), np.full(2, 0.5), _EXACT, None)
 
 
+@tolerant
 def assess_endowment(
     parameters: Endowment | None = None, criterion: Criterion | None = None, *, progress: Progress = silent
 ) -> EndowmentAssessment:

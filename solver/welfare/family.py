@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import InputError, Quantity, declare, or_default, validate
+from solver.core.declaration import Declared, InputError, Quantity, declare, or_default, validate
 from solver.core.long_run import long_run
 from solver.core.statistics import statistic
 from solver.core.storage import saved_as
@@ -32,6 +32,7 @@ from solver.game.verification import RARE
 from solver.household import bewley
 from solver.numerics import Array
 from solver.numerics.chain import matrix
+from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, part, silent
 from solver.welfare.assessment import (
     STEP,
@@ -159,7 +160,7 @@ MOST_NODES = 201
 
 
 @dataclass(frozen=True, kw_only=True)
-class Insurance:
+class Insurance(Declared):
     """Public insurance turns each income y into y + `theta` (mean - y). Bad values raise InputError.
 
     theta_to: the end of a reform, if any. her_weight: her Pareto weight. step: that of differences in theta.
@@ -264,6 +265,7 @@ def family_of(p: Parameters, grid: Grid, insurance: Insurance, gifts: Gifts) -> 
     return family
 
 
+@tolerant
 def assess_family(
     parameters: Parameters | None = None, grid: Grid | str = "paper", insurance: Insurance | None = None,
     criterion: Criterion | None = None, *, gifts: str = WHEN_BROKE, gift_speed: float = 1.0,

@@ -19,7 +19,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from solver.core.declaration import InputError, Quantity, borrow, declare, or_default, validate
+from solver.core.declaration import Declared, InputError, Quantity, borrow, declare, or_default, validate
+from solver.core.habits import positive_limit
 from solver.core.income import Process
 from solver.core.long_run import crowded_top
 from solver.core.statistics import small, statistic
@@ -28,6 +29,7 @@ from solver.core.verdict import TOLERANCE, Caveat, Verdict, WarningCode, stalled
 from solver.household import bewley
 from solver.household.parameters import Scheme
 from solver.numerics import Array
+from solver.numerics.errors import tolerant
 from solver.numerics.grids import stretched
 from solver.numerics.progress import Progress, silent
 from solver.welfare.assessment import (
@@ -97,7 +99,7 @@ _TOTALS: tuple[tuple[WarningCode, str, str], ...] = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Huggett:
+class Huggett(Declared):
     """Huggett's economy has the income risk and preferences of `Endowment`, and bonds. Bad values raise InputError.
 
     theta: the share of saving that is taxed. theta_to: the end of a reform, if any. step: that of differences in theta.
@@ -117,7 +119,13 @@ class Huggett:
     a_min: float = declare(
         -1.0,
         Quantity(
-            "Borrowing limit", "a̲", "The lowest wealth, in years of mean income.", -100, -0.01, slider=(-5, -0.25, 0.05)
+            "Borrowing limit",
+            "a̲",
+            "The lowest wealth, in years of mean income.",
+            -100,
+            -0.01,
+            slider=(-5, -0.25, 0.05),
+            habit=positive_limit,
         ),
     )
     nodes: int = borrow(Scheme, "nodes", default=129, slider=(33, 1025, 32))
@@ -217,6 +225,7 @@ def _unsettled(p: Huggett, criterion: Criterion, figures: dict[str, float]) -> I
             )
 
 
+@tolerant
 def assess_huggett(
     parameters: Huggett | None = None, criterion: Criterion | None = None, *, progress: Progress = silent
 ) -> HuggettAssessment:

@@ -21,6 +21,7 @@ from dashboard.views.variants import (
     years_axis,
 )
 from solver import State, solve
+from solver.core.income import MOST_WEALTH
 from solver.core.statistics import amount
 from solver.game.ergodic import first_gift
 from solver.game.variants.finite_horizon import FiniteHorizon
@@ -28,8 +29,8 @@ from solver.numerics import Array
 
 OPTIONS: Options = {
     "incomes": choice("low-low"),
-    "w": Number("Her wealth", 600, 0, 1e10),
-    "w_prime": Number("His", 120, 0, 1e10),
+    "w": Number("Her wealth", 600, 0, MOST_WEALTH),
+    "w_prime": Number("His", 120, 0, MOST_WEALTH),
 }
 
 

@@ -26,6 +26,7 @@ from solver.game.result import MEANINGS, Equilibrium
 from solver.game.specification import Specification
 from solver.game.verification import objection_from_the_limit
 from solver.numerics import Array
+from solver.numerics.errors import tolerant
 from solver.numerics.grids import interpolate_square
 from solver.numerics.progress import Progress, part, silent
 
@@ -108,6 +109,7 @@ class Converged:
     kind: Kind = "when_broke"
 
 
+@tolerant
 def converge(
     parameters: Parameters | None = None,
     *,

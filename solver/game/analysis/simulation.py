@@ -5,14 +5,14 @@ independent check: they are free of the noise that upwinding adds, and carry onl
 """
 
 import math
-import numbers
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import expm
 
-from solver.core.declaration import InputError
+from solver.core.declaration import InputError, Quantity
+from solver.core.plain import as_number
 from solver.core.statistics import Estimate
 from solver.game.analysis.state import State
 from solver.game.discretisation import HER, HIS
@@ -20,6 +20,7 @@ from solver.game.result import Equilibrium
 from solver.game.variants.generations import Generations
 from solver.game.variants.labour import LabourEquilibrium
 from solver.numerics import Array
+from solver.numerics.errors import tolerant
 from solver.numerics.jit import inline, kernel
 from solver.numerics.progress import Progress, silent
 
@@ -202,6 +203,10 @@ class _Deaths(NamedTuple):
     entry_wealth: Array
 
 
+_YEARS = Quantity("Years", "", "", low=1e3, high=1e9, slider=(1e3, 1e7, 1e3))
+
+
+@tolerant
 def simulate(
     equilibrium: Equilibrium, *, years: float = 1e6, seed: int = 0, progress: Progress = silent
 ) -> dict[str, Estimate]:
@@ -214,9 +219,8 @@ def simulate(
     >>> 0 < samaritan.simulate(samaritan.solve(), years=1e4)["she_gives"].value < 1
     True
     """
-    if not isinstance(years, numbers.Real) or not 1e3 <= float(years) <= 1e9:
-        raise InputError(f"years must be a number from 1e3 to 1e9; got {years!r}.", "years")
-    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
+    years, whole = _YEARS.check("years", years), as_number(seed)
+    if not isinstance(whole, int) or whole < 0:
         raise InputError(f"seed must be a whole number, 0 or more; got {seed!r}.", "seed")
     if not isinstance(equilibrium, Equilibrium) or isinstance(equilibrium, LabourEquilibrium):
         raise InputError(f"simulate takes the game with fixed hours, or generations; got {type(equilibrium).__name__}.")
@@ -227,7 +231,7 @@ def simulate(
     if isinstance(equilibrium, Generations):
         turnover = equilibrium.demography
         deaths = _Deaths(-math.expm1(-turnover.death_rate * dt), turnover.first_incomes(p), turnover.entry_wealth(p))
-    dynamics, random, averages = dynamics_of(equilibrium, dt), np.random.default_rng(seed), []
+    dynamics, random, averages = dynamics_of(equilibrium, dt), np.random.default_rng(whole), []
     for family in range(FAMILIES):
         progress(family / FAMILIES)
         averages.append(_family_averages(dynamics, deaths, round(BURN_IN / dt), round(years / FAMILIES / dt), random))

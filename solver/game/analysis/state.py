@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from solver.core.declaration import Quantity, declare, unknown, validate
+from solver.core.declaration import Declared, Quantity, declare, unknown, validate
+from solver.core.income import MOST_WEALTH
 from solver.core.long_run import Savers
 from solver.game.ergodic import mirrored
 from solver.game.parameters import Parameters
@@ -52,11 +53,11 @@ DISTORTED = 0.001
 
 
 def _wealth(label: str, symbol: str) -> Quantity:
-    return Quantity(label, symbol, "0 is broke.", low=0, high=1e10, slider=(0, 2000, 10))
+    return Quantity(label, symbol, "0 is broke.", low=0, high=MOST_WEALTH, slider=(0, 2000, 10))
 
 
 @dataclass(frozen=True, kw_only=True)
-class State:
+class State(Declared):
     """A state has her wealth `w` and his `w_prime`, in the units of income, and "low" or "high" `y` and `y_prime`.
 
     >>> import samaritan

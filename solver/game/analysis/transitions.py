@@ -37,6 +37,7 @@ from solver.household import bewley
 from solver.numerics import Array
 from solver.numerics.chain import Chain
 from solver.numerics.crra import offset
+from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import YEARS, evolve, mean_over_time, resolvent
 from solver.numerics.progress import Progress, silent
 
@@ -80,6 +81,7 @@ CENTURY = 100
 _STEPS_ALONE = 400
 
 
+@tolerant
 def first_century(equilibrium: Equilibrium, *, progress: Progress = silent) -> FirstCentury:
     """Follow a family with no wealth for 100 years. Incomes start in their long-run shares, or else in equal ones.
 

@@ -18,6 +18,7 @@ from solver.core.declaration import InputError
 from solver.game.existence.limit import Limit, first_guess, largest_motive, solve_limit
 from solver.game.parameters import Parameters, or_baseline
 from solver.numerics import Array
+from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
 
 NODES = 401
@@ -113,6 +114,7 @@ def rescaled_limit(p: Parameters, portfolio_effect: bool, death: float, gift_spe
     return Rescaled(limit, pace, min(p.alpha, p.alpha_prime) < least)
 
 
+@tolerant
 def bounds(parameters: Parameters | None = None, *, neutral: bool = False) -> Band:
     """Return the band of yearly volatility sigma in which the equilibrium exists once wealth has outgrown income.
 

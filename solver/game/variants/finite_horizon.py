@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.declaration import InputError, Menu, Numbers, Quantity, Row, declare, or_default, validate
+from solver.core.declaration import Declared, InputError, Menu, Numbers, Quantity, Row, declare, or_default, validate
 from solver.core.long_run import coarseness
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.storage import saved_as
@@ -24,6 +24,7 @@ from solver.game.stage import Stage, new_stage, play
 from solver.game.verification import Peak, objection_from_the_limit, peak, positive_motive, transfer_motives
 from solver.numerics import Array
 from solver.numerics.crra import felicities, offset
+from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
 
 
@@ -35,7 +36,7 @@ def _profile(label: str, whose: str, follows: str) -> Numbers:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lifetime:
+class Lifetime(Declared):
     """A finite game runs from year 0 to year `horizon`, and keeps `snapshots` dates on the way.
 
     terminal: "spend" shares out all wealth over `last_period` years; "annuity" shares its annuity for ever after.
@@ -73,6 +74,9 @@ class Lifetime:
         if self.last_date <= 0:
             message = f"last_period must be shorter than the horizon; got {self.last_period:g} and {self.horizon:g}."
             raise InputError(message, "last_period", "horizon", "terminal")
+
+    def _unused(self) -> dict[str, str]:
+        return {"last_period": "when terminal is annuity"} if self.terminal == "annuity" else {}
 
     @property
     def last_date(self) -> float:
@@ -181,6 +185,7 @@ class _Step(NamedTuple):
     limit: float
 
 
+@tolerant
 def solve_finite_horizon(
     parameters: Parameters | None = None,
     grid: Grid | str = "paper",

@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import InputError, Quantity, declare, or_default, validate
+from solver.core.declaration import Declared, InputError, Quantity, declare, or_default, validate
+from solver.core.habits import survival_chance
+from solver.core.income import MOST_WEALTH
 from solver.core.long_run import LongRun, long_run
 from solver.core.statistics import statistic
 from solver.core.storage import saved_as
@@ -27,6 +29,7 @@ from solver.game.specification import Specification, Variant
 from solver.game.stage import Stage, add_flow, play
 from solver.numerics import Array
 from solver.numerics.crra import NEAR_LOG, felicities
+from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import Renewal
 from solver.numerics.grids import locate
 from solver.numerics.progress import Progress, silent
@@ -34,11 +37,11 @@ from solver.numerics.progress import Progress, silent
 
 def _entry(label: str, symbol: str, which: str) -> Quantity:
     help = f"The wealth of a child who enters on the {which} income. It comes from outside the family."
-    return Quantity(label, symbol, help, low=0, high=1e10, slider=(0, 600, 10))
+    return Quantity(label, symbol, help, low=0, high=MOST_WEALTH, slider=(0, 600, 10))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Demography:
+class Demography(Declared):
     """A demography says how one generation follows another. The appendix gives no calibration, so ours is the default.
 
     death_rate: the parent's, per year. inheritance: the chance that a child enters at the parent's level of income.
@@ -59,6 +62,7 @@ class Demography:
             high=0.5,
             slider=(0, 0.06, 0.001),
             kind="percent",
+            habit=survival_chance,
         ),
     )
     inheritance: float = declare(
@@ -188,6 +192,7 @@ def calibration(death_rate: float) -> dict[str, Any]:
     return ours if death_rate else {name: getattr(Parameters, name) for name in ours}
 
 
+@tolerant
 def solve_generations(
     parameters: Parameters | None = None,
     grid: Grid | str = "paper",

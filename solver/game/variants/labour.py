@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.core.choice import disutility
-from solver.core.declaration import Quantity, declare, or_default, validate
+from solver.core.declaration import Declared, Quantity, declare, or_default, validate
 from solver.core.statistics import statistic
 from solver.core.storage import saved_as
 from solver.game.discretisation import HER, HIS, DiscreteGame
@@ -32,7 +32,7 @@ from solver.numerics.progress import Progress, silent
 
 
 @dataclass(frozen=True, kw_only=True)
-class Labour:
+class Labour(Declared):
     """Her hours respond to her wage with the elasticity `frisch`. The appendix gives none, so the default is ours.
 
     >>> import samaritan

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.core.declaration import InputError, Menu, Quantity, borrow, declare, validate
-from solver.core.income import SWITCH_RATE, Process
+from solver.core.declaration import Declared, InputError, Menu, Quantity, borrow, declare, validate
+from solver.core.habits import gross_return, positive_limit
+from solver.core.income import MOST_INCOME, MOST_WEALTH, SWITCH_RATE, Process
 from solver.core.parameters import check_bounded
 from solver.household.parameters import HouseholdParameters
 from solver.numerics import Array
@@ -20,11 +21,12 @@ _FALL_RATE = replace(
     help="Yearly rate at which high income turns low.",
     follows="the switching rate",
     too_low="",
+    leader="switch_rate",
 )
 
 
 def _rate(label: str, symbol: str, help: str, low: float, stop: float) -> Quantity:
-    return Quantity(label, symbol, help, low=low, high=0.5, slider=(0, stop, 0.001), kind="percent")
+    return Quantity(label, symbol, help, low=low, high=0.5, slider=(0, stop, 0.001), kind="percent", habit=gross_return)
 
 
 def _productivity(label: str, symbol: str, state: str) -> Quantity:
@@ -32,7 +34,7 @@ def _productivity(label: str, symbol: str, state: str) -> Quantity:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TwoAssetParameters:
+class TwoAssetParameters(Declared):
     """The two-asset household's preferences, earnings and accounts. Rates are yearly. Bad values raise InputError.
 
     gamma, rho: risk aversion and discounting. ra, rb_pos, rb_neg: the illiquid, liquid and borrowing rates.
@@ -75,7 +77,7 @@ class TwoAssetParameters:
         ),
     )
     wage: float = declare(
-        4.0, Quantity("Wage", "w", "Yearly earnings at a productivity of 1.", low=0.001, high=1e7, slider=(1, 10, 0.1))
+        4.0, Quantity("Wage", "w", "Yearly earnings at a productivity of 1.", 0.001, MOST_INCOME, (1, 10, 0.1))
     )
     xi: float = declare(
         0.1,
@@ -94,7 +96,10 @@ class TwoAssetParameters:
     switch_rate: float = declare(0.33333, SWITCH_RATE)
     fall_rate: float | None = declare(None, _FALL_RATE)
     b_min: float = declare(
-        -2.0, Quantity("Borrowing limit", "b̲", "The lowest liquid wealth.", low=-1e8, high=0, slider=(-10, 0, 0.25))
+        -2.0,
+        Quantity(
+            "Borrowing limit", "b̲", "The lowest liquid wealth.", -MOST_WEALTH, 0, (-10, 0, 0.25), habit=positive_limit
+        ),
     )
 
     def __post_init__(self) -> None:
@@ -119,11 +124,11 @@ def _nodes(account: str, symbol: str) -> Quantity:
 
 def _top(account: str, symbol: str, stop: float) -> Quantity:
     label, help = f"Most {account} wealth", f"The highest {account} wealth on the grid."
-    return Quantity(label, symbol, help, low=0.01, high=1e10, slider=(10, stop, 10))
+    return Quantity(label, symbol, help, low=0.01, high=MOST_WEALTH, slider=(10, stop, 10))
 
 
 @dataclass(frozen=True, kw_only=True)
-class TwoAssetGrid:
+class TwoAssetGrid(Declared):
     """The nodes of both accounts follow a quarter of a cosine, so they crowd at the lower end.
 
     b_nodes, b_max: the liquid nodes and their top. a_nodes, a_min, a_max: the illiquid ones, and their range.
@@ -140,7 +145,7 @@ class TwoAssetGrid:
     a_max: float = declare(100.0, _top("illiquid", "ā", 400))
     a_min: float = declare(
         1e-6,
-        Quantity("Least illiquid wealth", "a̲", "The lowest illiquid wealth.", low=0, high=1e8, slider=(0, 5, 0.1)),
+        Quantity("Least illiquid wealth", "a̲", "The lowest illiquid wealth.", 0, MOST_WEALTH, (0, 5, 0.1)),
     )
     zero: str = declare(
         "snap",

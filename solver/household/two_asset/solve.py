@@ -33,6 +33,7 @@ from solver.numerics import Array
 from solver.numerics.acceleration import Anderson
 from solver.numerics.chain import matrix
 from solver.numerics.crra import felicities, offset
+from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import closed_classes, lattice_law
 from solver.numerics.grids import interpolate
 from solver.numerics.multigrid import Multigrid
@@ -236,6 +237,7 @@ class TwoAssetSolution:
         return f"<TwoAssetSolution on {self.b.size} x {self.a.size} nodes: {self.verdict.status}>"
 
 
+@tolerant
 def solve_two_asset(
     parameters: TwoAssetParameters | None = None, grid: TwoAssetGrid | None = None, *, progress: Progress = silent
 ) -> TwoAssetSolution:
