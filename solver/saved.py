@@ -1,13 +1,14 @@
 """A solution in a file: an .npz archive that plain numpy reads too. docs/files.md gives the format.
 
 The format is the fields of the classes marked `saved_as`. A new field that has a default leaves it as it is.
-`solver.shapes` lists the shapes of their arrays. Whoever changes more must raise FORMAT, and convert older files in `load`.
+Whoever changes more must raise FORMAT, and convert older files in `load`. `solver.shapes` lists the arrays' shapes.
 """
 
 import dataclasses
 import json
 import os
 import re
+import zipfile
 from pathlib import Path
 from typing import IO, Any
 
@@ -100,10 +101,11 @@ def load(file: str | os.PathLike[str] | IO[bytes]) -> Any:
     try:
         size = file.seek(0, os.SEEK_END)
         with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
-            shapes = shapes_in(archive.zip, size)
+            shapes = shapes_in(zipfile.ZipFile(file), size)
             if (version := int(archive["format"])) <= FORMAT and (model := str(archive["model"])) in RESULTS:
                 check_shapes(model, header := json.loads(str(archive["header"])), shapes)
-                check_types(RESULTS[model], result := from_arrays(RESULTS[model], archive))
+                result: Any = from_arrays(RESULTS[model], archive)
+                check_types(RESULTS[model], result)
                 result, has_codes = _with_later_statistics(result), "code" in header["verdict"]
                 return result if has_codes else dataclasses.replace(result, verdict=_with_codes(result.verdict))
     except MemoryError:

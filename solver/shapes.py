@@ -111,7 +111,7 @@ def check_types(kind: Any, value: Any, path: str = "") -> None:
         return
     if origin is typing.Literal:  # a later release may have more codes
         kind, origin = str, None
-    wanted = int | float if kind is float else origin or kind
+    wanted: Any = int | float if kind is float else origin or kind
     if not isinstance(value, wanted):
         raise ValueError(f"{path} holds {type(value).__name__}")
     if dataclasses.is_dataclass(value):

@@ -47,8 +47,9 @@ class Quantity:
 
     `low` and `high` bound what is accepted; `slider` is the (start, stop, step) of the part worth exploring.
     A "percent" is shown as one, and it and a "fraction" may be typed as one. `follows` says in words what
-    the parameter equals when it is left out, if that is not a fixed default, and `leader` names that field if it is one.
-    `too_low` says why `low` is the bound. `habit` advises on a refused number that looks like another convention.
+    the parameter equals when it is left out, if that is not a fixed default. `leader` names the field that it then
+    equals, if there is one. `too_low` says why `low` is the bound. `habit` advises on a refused number that looks like
+    another convention.
     """
 
     label: str

@@ -14,7 +14,7 @@ from solver.core.plain import aligned, as_list, as_row
 from solver.numerics import Array
 
 MOST_INCOME = 1e13
-"""Results do not depend on the unit of income. Past this, marginal felicity would underflow at the highest gamma."""
+"""Results do not depend on the unit of income. Not far past this, marginal felicity underflows at the highest gamma."""
 MOST_WEALTH = 1000 * MOST_INCOME
 ENDS = ("y_low", "y_high")
 FASTEST = 400

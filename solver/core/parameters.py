@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from solver.core import habits
-from solver.core.declaration import InputError, Menu, Quantity
+from solver.core.declaration import Declared, InputError, Menu, Quantity
 from solver.core.income import FASTEST, LEVEL, MOST_WEALTH
 from solver.core.verdict import Caveat
 
@@ -99,6 +99,22 @@ def not_monotone(differences: str, top: str) -> str:
         f"With {' and '.join(causes)} the scheme is not monotone, and can diverge. "
         "Upwind differences with a reflecting top are stable."
     )
+
+
+def unscaled(factor: float, *fields: tuple[Declared, str]) -> list[Caveat]:
+    """Warn of the `fields` in the units of income that kept their defaults, if incomes are far from theirs.
+
+    factor: the incomes over the default ones.
+    """
+    kept = {name: x for owner, name in fields if (x := getattr(owner, name)) == getattr(type(owner), name)}
+    if not kept or 0.1 < factor < 10:
+        return []
+    now, scaled = (", ".join(f"{name} = {by * x:.3g}" for name, x in kept.items()) for by in (1, factor))
+    text = (
+        f"Incomes are {factor:.3g} times the default ones, but what else is in their units did not scale with them: "
+        f"{now}. For the same economy in your units, set {scaled}."
+    )
+    return [Caveat("unscaled", text.replace("e+0", "e").replace("e+", "e"))]
 
 
 def check_bounded(gamma: float, rho: float, r: float, name: str = "r") -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from solver.core import parameters as shared
 from solver.core.declaration import Declared, Matrix, Menu, Quantity, Row, declare, validate
 from solver.core.income import ENDS, MOST_INCOME, Process, levels_field, process, rates_field, settle_ends
+from solver.core.verdict import Caveat
 from solver.numerics import Array
 from solver.numerics.grids import stretched
 
@@ -127,3 +128,9 @@ class Scheme(Declared):
 
     def levels(self, p: HouseholdParameters) -> Array:
         return stretched(self.nodes, self.w_max or shared.YEARS_OF_INCOME * p.income_scale, self.stretch)
+
+
+def unscaled_shock(p: HouseholdParameters) -> list[Caveat]:
+    """Warn if shocks of one size were left at a default that was meant for other incomes."""
+    factor = p.income_scale / HouseholdParameters().income_scale
+    return [] if p.risk == "proportional" else shared.unscaled(factor, (p, "shock"))

@@ -26,7 +26,7 @@ from solver.household.bewley import (
     positive_rates,
     solve_implicitly,
 )
-from solver.household.parameters import HouseholdParameters, Scheme
+from solver.household.parameters import HouseholdParameters, Scheme, unscaled_shock
 from solver.numerics import Array
 from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import YEARS, evolve_banded
@@ -123,7 +123,12 @@ def solve_household(
     found = describe(problem, solution)
     mass = found.mass if solved and run.has_law else None
     negative = solved and min(policy.up.min(), policy.down.min()) < 0
-    caveats = [*run.caveats, *([CENTRED] if negative else []), *grid_warnings(p, problem.w, mass, run)]
+    caveats = [
+        *unscaled_shock(p),
+        *run.caveats,
+        *([CENTRED] if negative else []),
+        *grid_warnings(p, problem.w, mass, run),
+    ]
     effort = {"steps": solution.steps} | ({"cfl_limit": longest_step(problem, policy)} if solved else {})
     return HouseholdSolution(
         parameters=p,

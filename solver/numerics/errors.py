@@ -19,7 +19,8 @@ def tolerant(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
     @functools.wraps(function)
     def run(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         usual: dict[str, Any] = {kind: "ignore" if how == "ignore" else "warn" for kind, how in np.geterr().items()}
-        with np.errstate(**usual | {"under": "ignore"}):
+        usual["under"] = "ignore"
+        with np.errstate(**usual):
             return function(*arguments, **keywords)
 
     return run

@@ -17,8 +17,10 @@ from solver.core.declaration import Declared, InputError, Quantity, declare, or_
 from solver.core.habits import survival_chance
 from solver.core.income import MOST_WEALTH
 from solver.core.long_run import LongRun, long_run
+from solver.core.parameters import unscaled
 from solver.core.statistics import statistic
 from solver.core.storage import saved_as
+from solver.core.verdict import Caveat
 from solver.game.discretisation import HER, HIS, DiscreteGame, lasting_weights
 from solver.game.grid import Grid, as_grid
 from solver.game.methods import check_method
@@ -217,7 +219,8 @@ def solve_generations(
     check_generations(p, grid, demography)
     turnover, rule = Turnover(p, demography), Gifts(gifts=gifts, gift_speed=gift_speed)
     eq = solve_game(Specification(p, grid, method, False, time.perf_counter(), variant=turnover, gifts=rule), progress)
-    return Generations(**vars(dataclasses.replace(eq, statistics=turnover.measure(eq))), demography=demography)
+    eq = dataclasses.replace(eq, verdict=eq.verdict.warned(*_unscaled(p, demography)), statistics=turnover.measure(eq))
+    return Generations(**vars(eq), demography=demography)
 
 
 def check_generations(parameters: Parameters, grid: Grid, demography: Demography) -> None:
@@ -229,7 +232,13 @@ def check_generations(parameters: Parameters, grid: Grid, demography: Demography
     for name in ("entry_low", "entry_high"):
         if (wealth := getattr(demography, name)) > (top := grid.top(parameters)):
             message = f"{name} must not exceed the top of the grid, w_max = {top:,.6g}; got {wealth:,.6g}."
+            message += "".join(f" {each.text}" for each in _unscaled(parameters, demography))
             raise InputError(message, name, "w_max", "y_high", "y_low", "incomes", "incomes_prime", "grid")
+
+
+def _unscaled(p: Parameters, demography: Demography) -> list[Caveat]:
+    factor = p.income_scale / Parameters().income_scale
+    return unscaled(factor, (demography, "entry_high")) if demography.death_rate else []
 
 
 def _measure(eq: Equilibrium, death: float) -> dict[str, float]:

@@ -8,7 +8,8 @@ import numpy as np
 from solver.core.declaration import Declared, InputError, Menu, Quantity, borrow, declare, validate
 from solver.core.habits import gross_return, positive_limit
 from solver.core.income import MOST_INCOME, MOST_WEALTH, SWITCH_RATE, Process
-from solver.core.parameters import check_bounded
+from solver.core.parameters import check_bounded, unscaled
+from solver.core.verdict import Caveat
 from solver.household.parameters import HouseholdParameters
 from solver.numerics import Array
 
@@ -170,6 +171,12 @@ class TwoAssetGrid(Declared):
 
     def illiquid(self) -> Array:
         return _cosine(self.a_nodes, self.a_min, self.a_max)
+
+
+def unscaled_wealth(p: TwoAssetParameters, grid: TwoAssetGrid) -> list[Caveat]:
+    """Warn if the borrowing limit or the grid was left at a default that was meant for other earnings."""
+    factor = p.earnings.mean / TwoAssetParameters().earnings.mean
+    return unscaled(factor, (p, "b_min"), (grid, "b_max"), (grid, "a_max"))
 
 
 def misses_zero(b: Array) -> bool:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.declaration import InputError
-from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters
+from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters, unscaled_wealth
 from solver.numerics import Array
 from solver.numerics.chain import Chain, jump_rates
 from solver.numerics.crra import felicity, unit_weight, wished_consumption
@@ -56,22 +56,29 @@ def problem_of(parameters: TwoAssetParameters, grid: TwoAssetGrid) -> TwoAssetPr
     earnings, switching = p.earnings
     income = (1 - p.xi) * earnings + (np.where(b < 0, p.rb_neg, p.rb_pos) * b)[:, np.newaxis]
     resting, pay = -(p.ra * a[:, np.newaxis] + p.xi * earnings), (1 - p.xi) * earnings[0]
+    units = "".join(f" {each.text}" for each in unscaled_wealth(p, grid))
     if income[0, 0] <= 0:
         raise InputError(
             f"At the borrowing limit, interest of {p.rb_neg * -p.b_min:.4g} a year takes all of the low take-home "
-            f"pay of {pay:.4g}. Raise b_min above {-pay / p.rb_neg:.4g}, or lower rb_neg.",
+            f"pay of {pay:.4g}. Raise b_min above {-pay / p.rb_neg:.4g}, or lower rb_neg.{units}",
             *("b_min", "rb_neg", "wage", "z_low", "xi"),
         )
     if income[-1, 0] <= 0:
         raise InputError(
             f"At the top of the grid, the negative return on liquid wealth takes all of the low take-home pay of "
-            f"{pay:.4g}. Lower b_max below {-pay / p.rb_pos:.4g}, or raise rb_pos.",
+            f"{pay:.4g}. Lower b_max below {-pay / p.rb_pos:.4g}, or raise rb_pos.{units}",
             *("b_max", "rb_pos", "wage", "z_low", "xi"),
         )
     if (income - resting[-1] - adjustment_cost(p, resting[-1], a[-1:])).min() <= 0:
+        if (years := a[-1] / p.earnings.mean) < 1:
+            raise InputError(
+                f"The grid is too small for these earnings: a_max = {a[-1]:.4g} is {years:.2g} years of them."
+                + (units or " Raise a_max and b_max, which are in the units of the wage."),
+                *("a_max", "wage", "z_low", "z_high", "chi1", "xi"),
+            )
         raise InputError(
             "At a_max, a household must withdraw all that flows into its illiquid account, and the cost of that "
-            "leaves it nothing to consume. Lower chi1, ra or xi, or change a_max.",
+            f"leaves it nothing to consume. Lower chi1, ra or xi, or change a_max.{units}",
             *("chi1", "ra", "xi", "a_max", "chi0", "wage", "b_min", "rb_neg"),
         )
     return TwoAssetProblem(b, a, income, resting, switching, p.gamma, p.rho, p.chi0, p.chi1)

@@ -17,7 +17,7 @@ from solver.core.long_run import crowded_top
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.storage import saved_as
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
-from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters, misses_zero
+from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters, misses_zero, unscaled_wealth
 from solver.household.two_asset.policy import (
     ILLIQUID,
     LIQUID,
@@ -251,7 +251,7 @@ def solve_two_asset(
     started, problem = time.perf_counter(), problem_of(p, grid)
     solution = solve_problem(problem, part(progress, 0, 0.7))
     seconds, policy, value = time.perf_counter() - started, solution.policy, solution.v + offset(p.gamma) / p.rho
-    mass, caveats = None, list(_cautions(p, problem))
+    mass, caveats = None, [*unscaled_wealth(p, grid), *_cautions(p, problem)]
     if solution.residual < TOLERANCE and closed_classes(matrix(policy.chain)) > 1:
         caveats.insert(0, NOT_UNIQUE)
     elif solution.residual < TOLERANCE:
