@@ -112,7 +112,7 @@ def check_types(kind: Any, value: Any, path: str = "") -> None:
     if origin is typing.Literal:  # a later release may have more codes
         kind, origin = str, None
     wanted: Any = int | float if kind is float else origin or kind
-    if not isinstance(value, wanted):
+    if not isinstance(value, wanted) or (isinstance(value, int) and abs(value) > 2**63):
         raise ValueError(f"{path} holds {type(value).__name__}")
     if dataclasses.is_dataclass(value):
         for field in dataclasses.fields(value):

@@ -118,7 +118,7 @@ class Quantity:
 
         One that is only somewhat too large was probably meant, and a hundredth of it would be a silent error.
         """
-        if self.kind not in ("percent", "fraction") or self.high > 1 or abs(number) < 3 * self.high:
+        if self.kind not in ("percent", "fraction") or self.high > 1 or abs(number) < 2 * self.high:
             return False
         is_gross = self.habit is gross_return and number != 1 and gross_return(number)
         return abs(number) >= 1 and not is_gross and self._holds(number / 100)

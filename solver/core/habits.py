@@ -49,7 +49,7 @@ def name_advice(name: str, known: Collection[str]) -> str:
 
 
 def discount_factor(number: float) -> str:
-    return _as_a_rate("a discount factor", number) if number <= 1 else risk_aversion(number)
+    return _as_a_rate("a discount factor", number) if number < 1 else risk_aversion(number)
 
 
 def survival_chance(number: float) -> str:
@@ -59,7 +59,8 @@ def survival_chance(number: float) -> str:
 def gross_return(number: float) -> str:
     if not 0.9 <= number < 1.3:
         return ""
-    return f"If that is a gross return, write the net rate: its log, {math.log(number):.3g}, times the periods a year."
+    rate = math.log(number)
+    return f"If that is a gross return, write the net rate: its log, {rate:.3g}, times the periods in a year."
 
 
 def risk_aversion(number: float) -> str:

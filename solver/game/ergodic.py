@@ -60,8 +60,13 @@ Onset = Callable[[Array, Array], Giving]
 
 def at_nodes(w: Array, gift: Array) -> Giving:
     """Find where gifts flow, node by node. `gift` is `[donor's wealth, donor's income, broke recipient's income]`."""
-    giving = gift[:, 0, 0] > 0
-    return Giving(float(w[giving.argmax()]) if giving.any() else None, (gift > 0).astype(float))
+    return Giving(first_giving_node(w, gift[:, 0, 0]), (gift > 0).astype(float))
+
+
+def first_giving_node(w: Array, gifts: Array) -> float | None:
+    """Return where giving starts on this grid, as tables and figures both report it; None if there are no gifts."""
+    giving = gifts > 0
+    return float(w[giving.argmax()]) if giving.any() else None
 
 
 def between_nodes(w: Array, gift: Array) -> Giving:

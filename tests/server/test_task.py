@@ -21,7 +21,7 @@ def test_keys_cover_parameters_grid_options_and_solver_version(monkeypatch):
     def key(p=None, grid=None, **options):
         return Task(solve, p or Parameters(), grid or Grid(), **options).key
 
-    assert key() == key(Parameters(gamma=2, xi_prime=0.1)) == key(method="fast")
+    assert key() == key(Parameters(gamma=2, y_low=25)) == key(method="fast")
     keys = {key(), key(Parameters(alpha=0.3 + 1e-15)), key(grid=Grid(nodes=52)), key(risk_taking=True)}
     monkeypatch.setattr(task_module, "fingerprint", lambda: "another")
     assert len(keys | {key()}) == 5

@@ -10,7 +10,7 @@ from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
 from solver.game.analysis.state import DISTORTED, euler_distortions, regions
-from solver.game.ergodic import first_gift
+from solver.game.ergodic import first_giving_node
 from solver.numerics import Array
 
 OPTIONS = {"incomes": choice("low-low")}
@@ -76,7 +76,7 @@ def _add_regions(panels: Panels, of: Subject, subject: Subject, incomes: str) ->
     gifts = at(eq.her.gift, incomes)[:, 0], at(eq.his.gift, incomes)[0]
     beside = 0.0 if of is subject else -0.022 * edge
     for who, gift, line in zip(("She", "He"), gifts, spec.LINES, strict=True):
-        start = first_gift(eq.w, gift)
+        start = first_giving_node(eq.w, gift)
         along = [None, None] if start is None else [start, float(eq.w[gift > 0][-1])]
         x, y = (along, [beside] * 2) if who == "She" else ([beside] * 2, along)
         panels.curve(0, of, x, y, line | {"width": 6 if of is subject else 2}, f"{who} gives", hoverinfo="skip")

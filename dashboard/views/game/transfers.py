@@ -8,7 +8,7 @@ from dashboard.views.common.spec import LINES, Spec, axis, plot_edge, round_up
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
 from solver.core.statistics import amount
-from solver.game.ergodic import first_gift
+from solver.game.ergodic import first_giving_node
 from solver.numerics import Array
 
 TITLES = {
@@ -67,12 +67,10 @@ def _gifts(eq: Equilibrium, state: str) -> tuple[Array, Array]:
 
 
 def _start(eq: Equilibrium, gift: Array) -> str:
-    start = first_gift(eq.w, gift)
+    start = first_giving_node(eq.w, gift)
     if start is None or start > plot_edge(eq):
         return "gives nothing at any wealth shown"
-    if start:
-        return f"starts giving at a wealth of about {amount(float(f'{start:.2g}'))}"
-    return "gives even with no wealth" if gift[0] > 0 else "gives from the first savings on"
+    return f"starts giving at the node of wealth {amount(start)}" if start else "gives even with no wealth"
 
 
 VIEW = View("transfers", "Transfers", draw, explain, table, OPTIONS, "Figure 2", compares=True)

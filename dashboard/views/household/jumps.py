@@ -11,11 +11,12 @@ from dashboard.views.common.spec import ALERT, FAMILY, HER, HIS, INK, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.household import END, UNSOLVED, by_state, solved_implicitly, wealth_axis
 from solver import solve_household
+from solver.core.income import MOST_WEALTH
 from solver.core.statistics import amount
 from solver.household.solve import HouseholdSolution
 from solver.numerics import Array
 
-OPTIONS: Options = {"income": END, "w": Number("At wealth", 2400, 0, 1e10)}
+OPTIONS: Options = {"income": END, "w": Number("At wealth", 2400, 0, MOST_WEALTH)}
 JUMPS: dict[str, tuple[str, Spec]] = {
     "down": ("Down a node", solid(HER)),
     "stay": ("Stay", solid(INK)),

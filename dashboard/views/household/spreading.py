@@ -13,11 +13,12 @@ from dashboard.views.common.spec import FAMILY, HER, INK, MUTED, Spec, axis, rou
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from dashboard.views.household import END, UNSOLVED, solved_implicitly, wealth_axis
 from dashboard.views.household.law import extent
+from solver.core.income import MOST_WEALTH
 from solver.core.statistics import amount
 from solver.household.solve import HouseholdSolution, spread
 from solver.numerics.grids import cell_widths
 
-OPTIONS: Options = {"w": Number("Starting wealth", 600, 0, 1e10), "income": END, "year": YEAR}
+OPTIONS: Options = {"w": Number("Starting wealth", 600, 0, MOST_WEALTH), "income": END, "year": YEAR}
 FIRST_SHOWN = 15
 
 

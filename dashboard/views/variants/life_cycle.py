@@ -12,15 +12,16 @@ from dashboard.views.common.spec import LINES, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.variants import endless, endless_label, finite_horizon_view, is_varying, log_axis, years_axis
 from solver import State
+from solver.core.income import MOST_WEALTH
 from solver.core.statistics import amount
-from solver.game.ergodic import first_gift
+from solver.game.ergodic import first_giving_node
 from solver.game.variants.finite_horizon import FiniteHorizon
 from solver.numerics import Array
 
 OPTIONS: Options = {
     "incomes": choice("low-low"),
-    "w": Number("Her wealth", 600, 0, 1e10),
-    "w_prime": Number("His", 120, 0, 1e10),
+    "w": Number("Her wealth", 600, 0, MOST_WEALTH),
+    "w_prime": Number("His", 120, 0, MOST_WEALTH),
 }
 
 
@@ -38,7 +39,7 @@ def draw(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: float
             panels.curve(panel, subject, found.dates, path[who], line, name, hover="%{y:,.4~r} in year %{x}")
         if eq:
             player, dotted = (eq.her, eq.his)[who], spec.dotted(line["color"])
-            start = first_gift(eq.w, np.moveaxis(at(player.gift, incomes), who, 0)[:, 0])
+            start = first_giving_node(eq.w, np.moveaxis(at(player.gift, incomes), who, 0)[:, 0])
             for panel, level in enumerate((at(player.consumption, incomes)[i, j], start)):
                 panels.curve(panel, subject, [0, found.dates[-1]], [level] * 2, dotted, hoverinfo="skip")
     if eq:
@@ -64,7 +65,7 @@ def table(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: floa
 def _paths(found: FiniteHorizon, incomes: str, i: int, j: int) -> tuple[Array, Array]:
     """Return consumption and the wealth at which gifts begin, as `[player, date]`. With no gifts, that is NaN."""
     players = found.her, found.his
-    starts = [[first_gift(found.w, at(gifts, incomes)) for gifts in each.gift] for each in players]
+    starts = [[first_giving_node(found.w, at(gifts, incomes)) for gifts in each.gift] for each in players]
     return np.array([at(each.consumption, incomes)[:, i, j] for each in players]), np.array(starts, dtype=float)
 
 

@@ -14,6 +14,7 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import LEVEL_LINES, MUTED, Spec, axis, dotted, round_up
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from solver import Criterion
+from solver.core.income import MOST_WEALTH
 from solver.core.statistics import amount
 from solver.numerics import Array
 from solver.welfare.curves import follow
@@ -30,9 +31,9 @@ OF_AN_EARNER: Options = {"income": Choice("Starting income", _ENDS, "low"), "yea
 OF_A_SAVER: Options = {"wealth": Number("Starting wealth", 0, -100, 1e4), **OF_AN_EARNER}
 OF_A_FAMILY: Options = {
     "person": Choice("Person", {"she": "She", "he": "He"}, "he"),
-    "wealth": Number("Wealth", 240, 0, 1e10),
+    "wealth": Number("Wealth", 240, 0, MOST_WEALTH),
     "income": Choice("Income", _ENDS, "low"),
-    "other_wealth": Number("The other's wealth", 900, 0, 1e10),
+    "other_wealth": Number("The other's wealth", 900, 0, MOST_WEALTH),
     "other_income": Choice("The other's income", _ENDS, "high"),
     "year": YEAR,
 }
