@@ -61,6 +61,8 @@ def _decode(data: bytes) -> str:
 
 
 def _quoted(line: str) -> str:
+    if re.fullmatch(r"\s*```\w*\s*", line):  # the fence of a block that was copied from Markdown
+        return ""
     entry = _ENTRY.fullmatch(line)
     if entry is None:
         return line.strip().rstrip("\x1a")  # TOML takes neither no-break spaces nor the end mark of DOS

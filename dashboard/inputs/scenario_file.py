@@ -82,7 +82,7 @@ def _text(value: Any) -> str:
 
 
 def _word(value: Any) -> str:
-    return re.sub("[_ ]", "-", str(value).strip().lower())
+    return re.sub("[_ ]", "-", unicodedata.normalize("NFKC", str(value)).strip().lower())
 
 
 def proper_name(key: str) -> str:

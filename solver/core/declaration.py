@@ -208,7 +208,8 @@ class Menu:
             raise InputError(str(error), name) from None
 
     def read(self, name: str, text: str) -> str:
-        return self.check(name, "_".join(text.lower().replace("centered", "centred").split()))
+        typed = unicodedata.normalize("NFKC", text).lower()
+        return self.check(name, "_".join(typed.replace("centered", "centred").split()))
 
     def show(self, value: str) -> str:
         return value

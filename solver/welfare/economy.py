@@ -127,10 +127,11 @@ def _as_square(name: str, given: Any, size: int) -> sparse.csr_array:
 def _as_generator(given: Any, size: int) -> sparse.csr_array:
     """Return the generator as it came if it is exact, or else with the diagonal that its rates call for."""
     matrix = _as_square("generator", given, size)
-    rates = jump_rates("generator", matrix, first_row=0)
+    trial = matrix.copy()  # scipy sorts a matrix in place, which would change the order of every later sum
+    rates = jump_rates("generator", trial, first_row=0)
     exact = sparse.csr_array(rates - sparse.diags_array(rates.sum(axis=1)))
-    is_signed = (matrix - sparse.diags_array(matrix.diagonal())).min() >= 0
-    return matrix if is_signed and abs(exact - matrix).max() <= ROUNDING * abs(matrix).max() else exact
+    is_signed = (trial - sparse.diags_array(trial.diagonal())).min() >= 0
+    return matrix if is_signed and abs(exact - trial).max() <= ROUNDING * abs(trial).max() else exact
 
 
 def _as_derivative(given: Any, size: int) -> sparse.csr_array:

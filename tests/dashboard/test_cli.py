@@ -10,7 +10,7 @@ import pytest
 def test_the_installed_command_prints_the_promised_json():
     result = json.loads(subprocess.check_output([Path(sys.executable).with_name("samaritan"), "solve", "--json"]))
     assert result["grid"] == {"name": "paper", "nodes": 51, "w_max": 3000, "stretch": 0}
-    assert set(result["verdict"]) == {"status", "message", "warnings", "residual"}
+    assert set(result["verdict"]) == {"status", "message", "warnings", "residual", "code", "warning_codes"}
     assert set(result["statistics"]) >= {"she_gives", "he_gives", "only_he_broke", "only_she_broke", "both_broke"}
     assert set(result["statistics"]) >= {"her_mean_wealth", "his_mean_wealth", "her_twd", "his_twd", "inefficiency"}
     assert result["statistics"]["she_gives"] == pytest.approx(0.098005, abs=1e-6)

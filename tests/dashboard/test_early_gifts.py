@@ -28,7 +28,7 @@ def test_the_command_keeps_the_papers_default_and_names_the_option(run):
     found = json.loads(out)
     assert (status, found["verdict"]["status"], found["gifts"]) == (1, "no_equilibrium", "when_broke")
     assert "--gifts any-time" in found["verdict"]["message"]
-    assert "no effect: --gift-speed" in run("solve --nodes 11 --gift-speed 5")[2]
+    assert "gift_speed has no effect" in run("solve --nodes 11 --gift-speed 5")[2]
 
 
 @pytest.mark.slow

@@ -85,6 +85,11 @@ def test_a_format_may_be_quoted(spelling):
     assert scenario_file.read(b"format = " + spelling + b"\ngamma = 3")[1] == {"gamma": "3"}
 
 
+def test_a_scenario_may_be_fenced_or_typed_in_full_width():
+    pasted = '```toml\nmodel = "ｈｏｕｓｅｈｏｌｄ"\nrisk = "ａｄｄｉｔｉｖｅ"\n```\n'
+    assert read_scenario(*scenario_file.read(pasted.encode())).given == {"risk": "additive"}
+
+
 @given(queries())
 def test_any_link_opens_and_leads_to_itself(case):
     model, texts = case
