@@ -6,6 +6,7 @@ A parameter is one number (`Quantity`), a choice among words (`Menu`) or a list 
 
 import dataclasses
 import difflib
+import functools
 import math
 import re
 import sys
@@ -77,9 +78,9 @@ class Quantity:
         """Return the value as a plain float (an int for a count), or an InputError that names the range."""
         if (number := as_number(value)) is None:
             raise self._refuse(name, f"got {_shorten(repr(value))}")
-        for end in (self.low, self.high):  # arithmetic, as in np.arange, may overshoot an end
-            if not self._holds(number) and abs(number - end) <= ROUNDING * (abs(end) or 1):
-                number = end
+        end = min(max(number, self.low), self.high)
+        if abs(number - end) <= ROUNDING * (abs(end) or 1):  # arithmetic, as in np.arange, may overshoot an end
+            number = end
         if not self._holds(number) or (self.kind == "count" and number != math.floor(number)):
             hint = f" (for {number:g} per cent, write {number:g}%)" if self._may_be_percent(number) else ""
             hint += f", {self.too_low}" if self.too_low and number < self.low else ""
@@ -267,6 +268,11 @@ Field = Quantity | Menu | Numbers
 
 def declared(kind: Any) -> dict[str, Field]:
     """Return the declared fields of a dataclass, by name."""
+    return dict(_declared(kind if isinstance(kind, type) else type(kind)))
+
+
+@functools.cache
+def _declared(kind: Any) -> dict[str, Field]:
     return {f.name: f.metadata["declared"] for f in dataclasses.fields(kind) if "declared" in f.metadata}
 
 

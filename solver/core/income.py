@@ -15,7 +15,8 @@ from solver.numerics import Array
 
 MOST_INCOME = 1e13
 """Results do not depend on the unit of income. Not far past this, marginal felicity underflows at the highest gamma."""
-MOST_WEALTH = 1000 * MOST_INCOME
+MOST_WEALTH = 1e5 * MOST_INCOME
+"""This leaves room for the widest grid that any analysis takes at the highest income."""
 ENDS = ("y_low", "y_high")
 FASTEST = 400
 """No yearly rate of switching is above this, which is about once a day."""

@@ -13,6 +13,8 @@ ROUNDING = 1e-12
 
 def as_number(value: Any) -> float | None:
     """Return the one real number that a value holds, or else None. A whole number's type is kept, and so its digits."""
+    if type(value) is float:
+        return value
     value = _unwrapped(value)
     while isinstance(value, list | tuple) and len(value) == 1:
         value = _unwrapped(value[0])

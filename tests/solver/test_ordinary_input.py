@@ -29,6 +29,7 @@ from samaritan import (
 from solver.core.declaration import declared
 from solver.core.income import FASTEST, MOST_INCOME
 from solver.core.statistics import meanings
+from solver.game.analysis.wide_view import wide_view
 
 SMALL = Grid(nodes=9)
 GENERATOR = np.array([[-0.3, 0.3, 0], [0.1, -0.25, 0.15], [0, 0.2, -0.2]])
@@ -68,6 +69,12 @@ def test_results_do_not_depend_on_the_unit_of_income(model, gamma):
         for name in meanings(usual.statistics).keys() - {"mean_value", "steps", "error"}:
             x, y = usual.statistics[name], found.statistics[name]
             assert x is y is None or pytest.approx(x, rel=1e-4, abs=1e-8) in (y, y / k), name
+
+
+@pytest.mark.slow
+def test_the_wide_grid_for_early_gifts_scales_with_income():
+    usual, large = (wide_view(Parameters(sigma=0.01, y_low=25 * k, y_high=50 * k), 1.0).equilibrium for k in (1, 2e11))
+    assert large.her.early_gift.max() == pytest.approx(2e11 * usual.her.early_gift.max(), rel=1e-3)
 
 
 @pytest.mark.parametrize("rate", [9.93, pytest.param(FASTEST, marks=pytest.mark.slow)])

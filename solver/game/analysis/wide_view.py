@@ -34,7 +34,7 @@ def wide_view(
     expected = (limit.hers, limit.his) if limit else (None, None)
     best: Equilibrium | None = None
     for done, width in enumerate(WIDTHS):
-        grid = Grid(nodes=NODES, w_max=min(width * usual_top(parameters), 1e10))
+        grid = Grid(nodes=NODES, w_max=width * usual_top(parameters))
         share = part(progress, done / len(WIDTHS), (done + 1) / len(WIDTHS))
         if demography:
             eq: Equilibrium = solve_generations(
