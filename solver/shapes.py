@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 MOST_BYTES = 2**31
-"""A file may unpack to this much. The largest result that the limits on grids allow takes about a quarter of it."""
+"""A file may unpack to this much. The largest result that the limits on grids allow takes a few hundred MB."""
 _MOST_TEXT = 2**22
 _MOST_DEFLATED = 1100
 """Deflate shrinks nothing by more than a factor of 1,032."""

@@ -93,6 +93,7 @@ def test_marching_and_the_implicit_method_agree_on_every_scheme(risk, difference
 
 @pytest.mark.parametrize("risk", RISKS)
 @pytest.mark.parametrize("differences", ["upwind", "centred"])
+@pytest.mark.filterwarnings("ignore:shock has no effect")
 def test_jumps_have_the_mean_and_variance_of_the_process(risk, differences):
     """Upwinding adds a variance of |drift| times the spacing."""
     found = household({"differences": differences}, risk=risk, shock=20)
@@ -186,7 +187,7 @@ def test_where_there_is_no_one_long_run_it_says_so(parameters, reason):
         (lambda: solve_household(Scheme()), "parameters must be a HouseholdParameters"),
         (lambda: household().density([5, 1]), "must not decrease"),
         (lambda: household().density([1], w=4000), "from 0 to 3000"),
-        (lambda: household().density([1], level=2), "from 0 to 1"),
+        (lambda: household().density([1], level=2), "from -2 to 1"),
     ],
 )
 def test_bad_or_oversized_input_is_refused(call, cause):

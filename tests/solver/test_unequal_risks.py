@@ -114,7 +114,7 @@ def test_lists_are_read_as_people_write_them(name, text, value):
         ({"incomes": range(1, 9)}, "up to 5 numbers.*got 8"),
         ({"incomes": "25, 50"}, "up to 5 numbers"),
         ({"incomes": [20, 30], "y_low": 10}, "not both"),
-        ({"rates": [[0.9, 0.1], [0.1, 0.9]]}, "not probabilities"),
+        ({"rates": [[0.9, 0.1], [0.1, 0.9]]}, "probabilities, not rates"),
         ({"rates": [[0, -1], [1, 0]]}, "negative off the diagonal"),
         ({"rates": [[0, 1, 1], [1, 0]]}, "must be square"),
         ({"incomes_prime": [1, 2, 3], "rates_prime": [[0, 1], [1, 0]]}, "rates_prime needs a row for each level"),

@@ -136,14 +136,14 @@ def test_a_reform_is_the_integral_of_marginal_gains_and_can_be_undone():
 @pytest.mark.parametrize(
     ("change", "said"),
     [
-        (lambda e: {"generator": e.generator.T}, "It may be transposed"),
-        (lambda e: {"generator": -e.generator}, "negative rate"),
+        (lambda e: {"generator": e.generator.T}, "seems to be transposed"),
+        (lambda e: {"generator": -e.generator}, "cannot be negative"),
         (lambda e: {"d_generator": np.zeros((3, 3))}, "must be 4 x 4"),
         (lambda e: {"mass": 2 * e.mass}, "must sum to 1"),
         (lambda e: {"felicity": [1, 2]}, "shape of consumption"),
         (lambda e: {"d_consumption": e.mass * np.nan}, "not finite"),
         (lambda e: {"marginal_felicity": 0 * e.mass}, "must be positive"),
-        (lambda e: {"consumption": "plenty"}, "array of numbers"),
+        (lambda e: {"consumption": "plenty"}, "array of real numbers"),
         (lambda e: {"rho": 0}, "rho must be"),
     ],
 )
