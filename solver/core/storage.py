@@ -41,8 +41,9 @@ def to_arrays(result: Any) -> dict[str, Any]:
     The header's key "left_out" lists, for each class of parameters, the fields that were not set.
     """
     arrays: dict[str, Any] = {}
-    unset = {name: left_out(each) for name, each in vars(result).items() if isinstance(each, Declared)}
-    header = json.dumps(_take_arrays(result, "", arrays) | ({"left_out": unset} if unset else {}))
+    content, parts = _take_arrays(result, "", arrays), vars(result) if dataclasses.is_dataclass(result) else {}
+    unset = {name: left_out(each) for name, each in parts.items() if isinstance(each, Declared)}
+    header = json.dumps(content | {"left_out": unset} if unset else content)
     return {"header": np.array(header), **arrays}
 
 

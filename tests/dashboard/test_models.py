@@ -243,7 +243,7 @@ def test_on_the_page_the_death_rate_moves_nothing_else(start, then):
 
 def test_a_flag_that_has_no_effect_is_noted_and_cannot_be_swept(run):
     assert "shock has no effect" in run("household --shock 50")[2]
-    assert "no effect: --xi." in run("solve --nodes 11 --rates 0,1;1,0 --xi 0.2")[2]
+    assert "xi has no effect" in run("solve --nodes 11 --rates 0,1;1,0 --xi 0.2")[2]
     assert run("solve --nodes 11 --rates 0,1;1,0 --xi 0.2 --incomes-prime 20,40")[2] == ""
     assert "Varying xi would have no effect" in run("sweep --rates 0,1;1,0 --vary xi=0.1:0.5:2 --out s.csv")[2]
 
