@@ -16,7 +16,6 @@ class HouseholdModel(Model):
     solve = staticmethod(solve_household)
     parts = {"parameters": HouseholdParameters, "scheme": Scheme}
     one_household = True
-    refined_up_to = {"nodes": 10_001}
 
     tabs = (policies.VIEW, law.VIEW, spreading.VIEW, jumps.VIEW, marching.VIEW)
     controls = {
@@ -47,9 +46,6 @@ class HouseholdModel(Model):
 
     def is_large(self, arguments: Arguments) -> bool:
         return arguments["scheme"].nodes > QUICK_NODES
-
-    def finer(self, values: Values) -> Values:
-        return {} if values["method"] == "march" else super().finer(values)
 
     def grid_as_json(self, result: Any) -> dict[str, Any]:
         return {"nodes": result.w.size, "w_max": float(result.w[-1]), "stretch": result.scheme.stretch}

@@ -34,7 +34,7 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
         model = switched(model, texts)
         scenario = read_scenario(model, texts)
         arguments = scenario.arguments
-        tasks = model.tasks(arguments, texts)
+        tasks = model.tasks(arguments, texts, settings.max_nodes)
         model.check_limits(arguments, settings)
         found = dict(zip(tasks, results_of(service, list(tasks.values())), strict=True))
         content = report.as_json(report.Findings(model, **found)) | {"notes": scenario.notes(texts)}

@@ -32,13 +32,15 @@ WarningCode = Literal[
     "unscaled",
     # The grid
     "crowded_top", "fat_tail", "coarse_grid", "no_node_at_zero", "few_nodes_in_debt", "few_cells_of_wealth",
+    "depends_on_the_grid", "grid_unchecked", "no_limit", "precision_not_reached",
     # The scheme
     "negative_rates", "upwind_benchmarks", "added_noise", "open_top", "few_snapshots",
     "candidate_not_converged", "efficiency_not_converged",
     # Existence
-    "selfish_player", "limit_unchecked", "gifts_to_the_broke", "motive_rising", "near_the_end", "endless_game_fails",
+    "selfish_player", "limit_unchecked", "gifts_to_the_broke", "motive_rising", "motive_far_up",
+    "near_the_end", "endless_game_fails",
     # Welfare
-    "not_smooth", "no_differences", "total_unsettled", "reform_unsettled", "without_altruism",
+    "not_smooth", "no_differences", "without_altruism",
     "other",
 ]  # fmt: skip
 

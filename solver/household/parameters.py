@@ -7,6 +7,7 @@ import numpy as np
 from solver.core import parameters as shared
 from solver.core.declaration import Declared, Matrix, Menu, Quantity, Row, declare, validate
 from solver.core.income import ENDS, MOST_INCOME, Process, levels_field, process, rates_field, settle_ends
+from solver.core.long_run import LongRun, long_run
 from solver.core.verdict import Caveat
 from solver.numerics import Array
 from solver.numerics.grids import stretched
@@ -77,6 +78,10 @@ class HouseholdParameters(Declared):
     @property
     def has_one_long_run(self) -> bool:
         return self.process.has_one_long_run
+
+    @property
+    def long_run(self) -> LongRun:
+        return long_run(self, self.sigma if self.risk == "proportional" else 0.0)
 
     def volatility(self, w: Array) -> Array:
         """Return the size of shocks at each wealth. Even additive ones stop at zero, or wealth would turn negative."""

@@ -72,6 +72,15 @@ def test_results_do_not_depend_on_the_unit_of_income(model, gamma):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("model", ["game", "household", "two assets"])
+def test_converged_statistics_do_not_depend_on_the_unit_of_income(model):
+    usual, large = (samaritan.converge(solvers(k)[model]()).statistics for k in (1, 4e10))
+    for name in usual.keys() - {"mean_value"}:
+        found = large[name].value
+        assert pytest.approx(usual[name].value, rel=1e-3, abs=1e-6) in (found, found / 4e10), name
+
+
+@pytest.mark.slow
 def test_the_wide_grid_for_early_gifts_scales_with_income():
     usual, large = (wide_view(Parameters(sigma=0.01, y_low=25 * k, y_high=50 * k), 1.0).equilibrium for k in (1, 2e11))
     assert large.her.early_gift.max() == pytest.approx(2e11 * usual.her.early_gift.max(), rel=1e-3)

@@ -51,34 +51,41 @@ def adjustment_cost(p: TwoAssetParameters, deposit: Array, a: Array) -> Array:
 
 
 def problem_of(parameters: TwoAssetParameters, grid: TwoAssetGrid) -> TwoAssetProblem:
-    """Discretise the problem, or raise an InputError if some node leaves nothing to consume."""
-    p, b, a = parameters, grid.liquid(parameters), grid.illiquid()
+    """Discretise the problem on a user's grid. An InputError also says what did not scale with the wage."""
+    try:
+        return problem_on(parameters, grid.liquid(parameters), grid.illiquid())
+    except InputError as error:
+        units = [each.text for each in unscaled_wealth(parameters, grid)]
+        raise InputError(" ".join([str(error), *units]), *error.names) from None
+
+
+def problem_on(p: TwoAssetParameters, b: Array, a: Array) -> TwoAssetProblem:
+    """Discretise the problem on these nodes, or raise an InputError if some node leaves nothing to consume."""
     earnings, switching = p.earnings
     income = (1 - p.xi) * earnings + (np.where(b < 0, p.rb_neg, p.rb_pos) * b)[:, np.newaxis]
     resting, pay = -(p.ra * a[:, np.newaxis] + p.xi * earnings), (1 - p.xi) * earnings[0]
-    units = "".join(f" {each.text}" for each in unscaled_wealth(p, grid))
     if income[0, 0] <= 0:
         raise InputError(
             f"At the borrowing limit, interest of {p.rb_neg * -p.b_min:.4g} a year takes all of the low take-home "
-            f"pay of {pay:.4g}. Raise b_min above {-pay / p.rb_neg:.4g}, or lower rb_neg.{units}",
+            f"pay of {pay:.4g}. Raise b_min above {-pay / p.rb_neg:.4g}, or lower rb_neg.",
             *("b_min", "rb_neg", "wage", "z_low", "xi"),
         )
     if income[-1, 0] <= 0:
         raise InputError(
             f"At the top of the grid, the negative return on liquid wealth takes all of the low take-home pay of "
-            f"{pay:.4g}. Lower b_max below {-pay / p.rb_pos:.4g}, or raise rb_pos.{units}",
+            f"{pay:.4g}. Lower b_max below {-pay / p.rb_pos:.4g}, or raise rb_pos.",
             *("b_max", "rb_pos", "wage", "z_low", "xi"),
         )
     if (income - resting[-1] - adjustment_cost(p, resting[-1], a[-1:])).min() <= 0:
         if (years := a[-1] / p.earnings.mean) < 1:
             raise InputError(
-                f"The grid is too small for these earnings: a_max = {a[-1]:.4g} is {years:.2g} years of them."
-                + (units or " Raise a_max and b_max, which are in the units of the wage."),
+                f"The grid is too small for these earnings: a_max = {a[-1]:.4g} is {years:.2g} years of them. "
+                "Raise a_max and b_max, which are in the units of the wage.",
                 *("a_max", "wage", "z_low", "z_high", "chi1", "xi"),
             )
         raise InputError(
             "At a_max, a household must withdraw all that flows into its illiquid account, and the cost of that "
-            f"leaves it nothing to consume. Lower chi1, ra or xi, or change a_max.{units}",
+            "leaves it nothing to consume. Lower chi1, ra or xi, or change a_max.",
             *("chi1", "ra", "xi", "a_max", "chi0", "wage", "b_min", "rb_neg"),
         )
     return TwoAssetProblem(b, a, income, resting, switching, p.gamma, p.rho, p.chi0, p.chi1)
