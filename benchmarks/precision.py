@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from typing import Any
 
 import samaritan
 from dashboard.export.tables import table
@@ -9,7 +10,7 @@ from solver.warm_up import warm_up
 
 MOST_SECONDS = 10
 """The target for the game at baseline."""
-MODELS: dict[str, Callable[[], object]] = {
+MODELS: dict[str, Callable[[], Any]] = {
     "The game": samaritan.solve,
     "Risk-taking": lambda: samaritan.solve(risk_taking=True),
     "Labour supply": lambda: samaritan.solve(labour=samaritan.Labour()),

@@ -14,6 +14,7 @@ from solver.household.convergence import converge_household
 from solver.household.solution import HouseholdSolution
 from solver.household.two_asset.convergence import converge_two_asset
 from solver.household.two_asset.solution import TwoAssetSolution
+from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
 from solver.welfare.family import FamilyAssessment
 from solver.welfare.family_grids import converge_family
@@ -39,6 +40,7 @@ def inputs_for(converger: Callable[..., Converged], inputs: Mapping[str, Any]) -
     return {name: inputs[name] for name in inspect.signature(converger).parameters if name in inputs}
 
 
+@tolerant
 def converge(
     parameters: Any = None,
     *,

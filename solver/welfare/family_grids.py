@@ -25,7 +25,7 @@ class FamilyGrids(GameGrids):
 
     def solve(self, split: int, progress: Progress) -> Any:
         """Assess the policy. The discretised game already says whether gifts may be early, so no other is tried."""
-        spec = self.spec._replace(gifts=Gifts(gift_speed=self.spec.gifts.gift_speed), started=time.perf_counter())
+        spec = self.spec._replace(gifts=Gifts(), started=time.perf_counter())
         return appraise(Family(spec, [self.model(split)], self._insurance), self._insurance, self._criterion, progress)
 
     def unresolved(self, finest: Any, name: str, value: float) -> float:

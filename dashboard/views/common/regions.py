@@ -10,7 +10,7 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.view import Subject
 from solver import Equilibrium
 from solver.game.analysis.state import DISTORTED, euler_distortions
-from solver.game.ergodic import first_gift
+from solver.game.ergodic import first_giving_node
 from solver.numerics import Array
 
 REGIONS = Switch("Regions", help="Lay the paper's three regions over the maps.")
@@ -49,7 +49,7 @@ def _add_gifts(panels: Panels, panel: int, of: Subject, incomes: str, edge: floa
         if (giving := at(player.early_gift, incomes) > 0)[spec.within(eq, edge)].any():
             around = outline(eq.w, giving.astype(float), [0.5])
             panels.curve(panel, of, *around, spec.solid(line["color"], 1.5), f"{who} gives early", hoverinfo="skip")
-        start = first_gift(eq.w, gift)
+        start = first_giving_node(eq.w, gift)
         along = [None, None] if start is None else [start, float(eq.w[gift > 0][-1])]
         x, y = (along, [beside] * 2) if who == "She" else ([beside] * 2, along)
         panels.curve(

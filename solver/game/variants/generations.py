@@ -13,10 +13,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import InputError, Quantity, declare, or_default, validate
+from solver.core.declaration import Declared, InputError, Quantity, declare, or_default, validate
+from solver.core.habits import survival_chance
+from solver.core.income import MOST_WEALTH
 from solver.core.long_run import LongRun, long_run
+from solver.core.parameters import unscaled
 from solver.core.statistics import statistic
 from solver.core.storage import saved_as
+from solver.core.verdict import Caveat
 from solver.game.discretisation import HER, HIS, DiscreteGame, lasting_weights
 from solver.game.grid import Grid, as_grid
 from solver.game.methods import check_method
@@ -27,6 +31,7 @@ from solver.game.specification import Specification, Variant
 from solver.game.stage import Stage, add_flow, play
 from solver.numerics import Array
 from solver.numerics.crra import NEAR_LOG, felicities
+from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import Renewal
 from solver.numerics.grids import locate
 from solver.numerics.progress import Progress, silent
@@ -34,11 +39,11 @@ from solver.numerics.progress import Progress, silent
 
 def _entry(label: str, symbol: str, which: str) -> Quantity:
     help = f"The wealth of a child who enters on the {which} income. It comes from outside the family."
-    return Quantity(label, symbol, help, low=0, high=1e10, slider=(0, 600, 10))
+    return Quantity(label, symbol, help, low=0, high=MOST_WEALTH, slider=(0, 600, 10))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Demography:
+class Demography(Declared):
     """A demography says how one generation follows another. The appendix gives no calibration, so ours is the default.
 
     death_rate: the parent's, per year. inheritance: the chance that a child enters at the parent's level of income.
@@ -59,6 +64,7 @@ class Demography:
             high=0.5,
             slider=(0, 0.06, 0.001),
             kind="percent",
+            habit=survival_chance,
         ),
     )
     inheritance: float = declare(
@@ -188,6 +194,7 @@ def calibration(death_rate: float) -> dict[str, Any]:
     return ours if death_rate else {name: getattr(Parameters, name) for name in ours}
 
 
+@tolerant
 def solve_generations(
     parameters: Parameters | None = None,
     grid: Grid | str = "paper",
@@ -212,7 +219,8 @@ def solve_generations(
     check_generations(p, grid, demography)
     turnover, rule = Turnover(p, demography), Gifts(gifts=gifts, gift_speed=gift_speed)
     eq = solve_game(Specification(p, grid, method, False, time.perf_counter(), variant=turnover, gifts=rule), progress)
-    return Generations(**vars(dataclasses.replace(eq, statistics=turnover.measure(eq))), demography=demography)
+    eq = dataclasses.replace(eq, verdict=eq.verdict.warned(*_unscaled(p, demography)), statistics=turnover.measure(eq))
+    return Generations(**vars(eq), demography=demography)
 
 
 def check_generations(parameters: Parameters, grid: Grid, demography: Demography) -> None:
@@ -224,7 +232,13 @@ def check_generations(parameters: Parameters, grid: Grid, demography: Demography
     for name in ("entry_low", "entry_high"):
         if (wealth := getattr(demography, name)) > (top := grid.top(parameters)):
             message = f"{name} must not exceed the top of the grid, w_max = {top:,.6g}; got {wealth:,.6g}."
+            message += "".join(f" {each.text}" for each in _unscaled(parameters, demography))
             raise InputError(message, name, "w_max", "y_high", "y_low", "incomes", "incomes_prime", "grid")
+
+
+def _unscaled(p: Parameters, demography: Demography) -> list[Caveat]:
+    factor = p.income_scale / Parameters().income_scale
+    return unscaled(factor, (demography, "entry_high")) if demography.death_rate else []
 
 
 def _measure(eq: Equilibrium, death: float) -> dict[str, float]:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.declaration import InputError
-from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters
+from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters, unscaled_wealth
 from solver.numerics import Array
 from solver.numerics.chain import Chain, jump_rates
 from solver.numerics.crra import felicity, unit_weight, wished_consumption
@@ -51,7 +51,12 @@ def adjustment_cost(p: TwoAssetParameters, deposit: Array, a: Array) -> Array:
 
 
 def problem_of(parameters: TwoAssetParameters, grid: TwoAssetGrid) -> TwoAssetProblem:
-    return problem_on(parameters, grid.liquid(parameters), grid.illiquid())
+    """Discretise the problem on a user's grid. An InputError also says what did not scale with the wage."""
+    try:
+        return problem_on(parameters, grid.liquid(parameters), grid.illiquid())
+    except InputError as error:
+        units = [each.text for each in unscaled_wealth(parameters, grid)]
+        raise InputError(" ".join([str(error), *units]), *error.names) from None
 
 
 def problem_on(p: TwoAssetParameters, b: Array, a: Array) -> TwoAssetProblem:
@@ -72,6 +77,12 @@ def problem_on(p: TwoAssetParameters, b: Array, a: Array) -> TwoAssetProblem:
             *("b_max", "rb_pos", "wage", "z_low", "xi"),
         )
     if (income - resting[-1] - adjustment_cost(p, resting[-1], a[-1:])).min() <= 0:
+        if (years := a[-1] / p.earnings.mean) < 1:
+            raise InputError(
+                f"The grid is too small for these earnings: a_max = {a[-1]:.4g} is {years:.2g} years of them. "
+                "Raise a_max and b_max, which are in the units of the wage.",
+                *("a_max", "wage", "z_low", "z_high", "chi1", "xi"),
+            )
         raise InputError(
             "At a_max, a household must withdraw all that flows into its illiquid account, and the cost of that "
             "leaves it nothing to consume. Lower chi1, ra or xi, or change a_max.",
