@@ -99,13 +99,13 @@ class Trial(NamedTuple):
 TRIALS = {
     "household": Trial(household, 100, (64, 96, 128, 192, 256), (3, 4)),
     "huggett": Trial(huggett, 30, (32, 64, 96, 128)),
-    "two-asset": Trial(two_asset, 20, (4, 8, 12, 16, 24), (3, 4)),
-    "game": Trial(game, 24, (2, 4, 6, 8, 12), (3, 4)),
-    "risk-taking": Trial(risk_taking, 12, (2, 4, 6, 8)),
-    "labour": Trial(labour, 12, (2, 4, 6, 8)),
+    "two-asset": Trial(two_asset, 14, (4, 8, 12, 16, 24), (3, 4)),
+    "game": Trial(game, 16, (2, 4, 6, 8, 12), (3, 4)),
+    "risk-taking": Trial(risk_taking, 8, (2, 4, 6, 8)),
+    "labour": Trial(labour, 8, (2, 4, 6, 8)),
     "generations": Trial(generations, 12, (2, 4, 6, 8)),
-    "finite-horizon": Trial(finite_horizon, 12, (2, 4, 6, 8)),
-    "family": Trial(family, 8, (2, 3, 4, 6)),
+    "finite-horizon": Trial(finite_horizon, 8, (2, 4, 6, 8)),
+    "family": Trial(family, 6, (2, 3, 4, 6)),
 }
 
 

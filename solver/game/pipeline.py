@@ -138,12 +138,12 @@ def _objection(spec: Specification) -> str:
 
 
 def find_candidate(
-    spec: Specification, model: DiscreteGame, progress: Progress, start: Array | None = None
+    spec: Specification, model: DiscreteGame, progress: Progress, start: Array | None = None, patient: bool = True
 ) -> Candidate:
     if spec.as_one:
         return _as_one(model, spec.risk_taking)
     promising = model.gift_viscosity == GIFT_VISCOSITIES[-1] if model.gift_speed else not _objection(spec)
-    variant, patient = spec.variant, promising or model.w.size <= SMALL
+    variant, patient = spec.variant, (patient and promising) or model.w.size <= SMALL
     search = Search(variant.play, part(progress, 0, 0.8), patient=patient, is_local=variant.is_local)
     started, mass, efficiency, efficiency_residual = time.perf_counter(), None, None, 0.0
     solution = find_equilibrium(model, spec, start, search)

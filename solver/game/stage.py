@@ -231,7 +231,8 @@ def follow_wishes(model: DiscreteGame, v: Array, stage: Stage) -> float:
 
 def add_flow(stage: Stage, flow: Array) -> float:
     """Add a variant's own term to both HJB equations, and return the residual as `play` does."""
-    np.add(stage.residual, flow, out=stage.residual)
+    with np.errstate(invalid="ignore"):  # values that have diverged give an infinite residual
+        np.add(stage.residual, flow, out=stage.residual)
     with np.errstate(all="ignore"):
         largest = float(np.abs(stage.residual * stage.weight).max())
     return largest if math.isfinite(largest) else math.inf
