@@ -48,7 +48,7 @@ def band(model: Model, result: Any) -> SliderBand:
     needs_fixing = inside and result.parameters.sigma not in found and result.verdict.status == "no_equilibrium"
     fix = sigma.show(inside[0]) if needs_fixing else ""
     if getattr(result, "risk_taking", False):  # only the lower bound carries over to that game
-        hint = f"With gambles, gifts cannot wait below {found.lower:.2%}"
+        hint = f"Gifts cannot wait for σ below {found.lower:.2%}"
         return {"ends": [0, 0], "hint": hint, "fix": fix if result.parameters.sigma < found.lower else ""}
     ends = np.interp([found.lower, upper], sigma.slider[:2], [0, 1]).tolist()
     return {"ends": ends, "hint": f"Gifts wait for {found}".replace("sigma", "σ"), "fix": fix}

@@ -233,6 +233,7 @@ class Panels:
                 y["scaleanchor"] = x_name
             if panel.shared and row < last_row and not self._subject.narrow and self._panels[-1].shared:
                 del x["title"]
+                x["showticklabels"] = False
             if panel.shared and column > 0:
                 del y["title"]
                 y["showticklabels"] = False

@@ -38,7 +38,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
     alike = states if incomes == "pooled" else list(TITLES)  # these share their scales
     ceiling = np.round(2 * np.log10(0.18 / eq.parameters.income_scale**2)) / 2
     deepest = max(_on_axes(of.result.w, _mass(of.result, state)).max() for of in with_law for state in alike)
-    stretch = 0.95 * MARGIN * edge / spec.round_up(deepest, 0.2 / edge)
+    stretch = 0.72 * MARGIN * edge / spec.round_up(deepest, 0.2 / edge)
 
     panels, title_font = Panels(subject, len(states)), {"text": "Density", "font": {"size": 12}}
     bar = panels.colour_bar(len(states) - 1, title=title_font, **powers_of_ten(ceiling - DECADES, ceiling))

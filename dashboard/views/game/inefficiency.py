@@ -13,8 +13,8 @@ from solver import Equilibrium
 from solver.numerics import Array
 
 OPTIONS = {"incomes": choice("low-low"), "regions": REGIONS}
-LOSSES = (0.001, 0.002, 0.003, 0.005, 0.0075, 0.01, 0.015, 0.02, 0.03, 0.04, 0.06, 0.08)
-LOSS_SCALE: spec.Scale = [[0, "white"], [0.3, "#a9dac7"], [0.65, "#3f9f83"], [1, "#145543"]]
+LOSSES = tuple(each / 1000 for each in (*range(1, 13), 14, 16, 20, 25, 30, 40, 50, 60))
+LOSS_SCALE: spec.Scale = [[0, "white"], [0.28, "#f1f7c8"], [0.42, "#9fd8b4"], [0.6, "#3aa6b0"], [1, "#24427f"]]
 CHANGES = (
     comparison.Change("Change in the loss γ*", ".2~%", 0.02),
     comparison.Change("Change in her weight η*", ".3~f", 0.2),

@@ -36,7 +36,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
                     continue  # the caption says so
                 if len(states) > 1:
                     line = line | ({"width": 1.5} if donor else {}) | ({"dash": "dot"} if recipient else {})
-                    name = f"{who} gives to someone on high income" if recipient else name
+                    name = f"{who} gives to a high earner" if recipient else name
                 hover = who + " gives %{y:.4~r} at wealth %{x:,.4~r}"
                 panels.curve(0, of, of.result.w, gift, line, name, hover=hover)
     return panels.finish(f"transfers {incomes}")
@@ -74,7 +74,7 @@ def _start(eq: Equilibrium, gift: Array) -> str:
     start = first_giving_node(eq.w, gift)
     if start is None or start > plot_edge(eq):
         return "gives nothing at any wealth shown"
-    return f"starts giving at the node of wealth {amount(start)}" if start else "gives even with no wealth"
+    return f"gives from a wealth of {amount(start)}" if start else "gives even with no wealth"
 
 
 VIEW = View("transfers", "Transfers", draw, explain, table, OPTIONS, "Figure 2", compares=True)
