@@ -141,7 +141,7 @@ def _refined_row(model: Model, refined: Outcome | None) -> TableRow:
     if refined and not refined.finished:
         return TableRow("Converging…", {})
     if not (refined and (fine := refined.result) and fine.statistics):
-        return TableRow("", {}, use="No converged figures here")
+        return TableRow("", {}, use="No converged figures")
     pairs = {name: model.meanings[name].show_estimate(each, brief=True) for name, each in fine.statistics.items()}
     cells = dict.fromkeys(model.meanings, "–") | {name: pair[0] for name, pair in pairs.items()}
     errors = {name: pair[1] for name, pair in pairs.items()}

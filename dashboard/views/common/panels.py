@@ -51,7 +51,7 @@ class Panels:
             "annotations": [],
             "shapes": [],
             "meta": {"maps": {}},
-            **({"height": 104 + 330 * count} if narrow else {}),
+            **({"height": 104 + (240 if count == 1 else 330 * count)} if narrow else {}),
         }
 
     def axes(self, panel: int, title: str, x: Spec, y: Spec, *, shared: bool = False, square: bool = False) -> None:

@@ -25,6 +25,8 @@ OPTIONS: Options = {
     "style": Choice("Show", {"map": "Maps", "slice": "Slices", "surface": "Surfaces"}, "map"),
     "regions": dataclasses.replace(REGIONS, when={"style": ("map",)}),
 }
+THREE_ABREAST = 900
+"""In a figure of fewer pixels across, the maps leave no room for the slices."""
 CLOSE_UP = 0.25
 """On their own, the slices show this share of the usual range of wealth, so that the jump at zero is large."""
 HOVER = spec.AT_STATE + "consumption %{z:.4~r}<extra></extra>"
@@ -51,10 +53,12 @@ def draw(subject: Subject, incomes: str, style: str, regions: str) -> Spec:
     top = spec.round_up(max(side.consumption[spec.within(eq)].max() for side in sides), usual)
     if style == "surface" and not subject.pinned:
         return _surfaces(subject, sides, top, usual).finish("consumption surface")
-    _add_maps(panels := Panels(subject, 3), subject, incomes, usual)
+    has_room = subject.narrow or subject.width >= THREE_ABREAST
+    _add_maps(panels := Panels(subject, 3 if has_room else 2), subject, incomes, usual)
     for panel in range(2) if regions == "on" else ():
         add_regions(panels, panel, subject, incomes, edge)
-    _add_slices(panels, 2, subject, incomes, edge, (0, top))
+    if has_room:
+        _add_slices(panels, 2, subject, incomes, edge, (0, top))
     return panels.finish("consumption map")
 
 

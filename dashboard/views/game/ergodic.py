@@ -43,7 +43,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
     panels, title_font = Panels(subject, len(states)), {"text": "Density", "font": {"size": 12}}
     bar = panels.colour_bar(len(states) - 1, title=title_font, **powers_of_ten(ceiling - DECADES, ceiling))
     for panel, state in enumerate(states):
-        mass, ticks = _mass(eq, state), {"tickvals": _ticks(edge), "showgrid": False}
+        mass, ticks = _mass(eq, state), {"tickvals": _ticks(edge, 4 if len(states) == 1 else 2), "showgrid": False}
         title = f"{TITLES[state]}: {mass.sum():.0%}" if state in TITLES else "All incomes together"
         if eq.first_century and state not in TITLES:
             title = "The first 100 years, from no wealth"
@@ -123,9 +123,9 @@ def _on_axes(w: Array, mass: Array) -> Array:
     return np.stack([mass[1:, 0], mass[0, 1:]]) / cell_widths(w)[1:]
 
 
-def _ticks(edge: float) -> Array:
+def _ticks(edge: float, count: int) -> Array:
     """Put no ticks in the margins, where position is a density and not a wealth."""
-    return np.arange(0, edge * 1.001, float(f"{edge / 4:.1g}"))
+    return np.arange(0, edge * 1.001, float(f"{edge / count:.1g}"))
 
 
 def _add_axes(panels: Panels, panel: int, of: Subject, mass: Array, stretch: float) -> None:
@@ -144,7 +144,7 @@ def _add_masses(panels: Panels, panel: int, masses: list[Array], named: bool) ->
     panels.markers(panel, [0], [0], atom, "Both are broke", legendgroup="both", showlegend=panel == 0)
     broke, solvent, zero = slice(1), slice(1, None), MARGIN / (1 + MARGIN)
     for name, hers, his, x, y, colour in (
-        ("Both have wealth", solvent, solvent, zero + 0.2, zero + 0.2, spec.INK),
+        ("Both have wealth", solvent, solvent, zero + 0.25, zero + 0.2, spec.INK),
         ("Only he is broke", solvent, broke, zero + 0.4, 0.04, spec.HIS),
         ("Only she is broke", broke, solvent, 0.04, zero + 0.4, spec.HER),
         ("Both<br>broke", broke, broke, zero / 2, zero / 2, spec.INK),
@@ -153,7 +153,7 @@ def _add_masses(panels: Panels, panel: int, masses: list[Array], named: bool) ->
         gap = "<br>" if hers == his else " "
         text = gap.join([*([name] if named else []), f"<b>{now}</b>", *(f"(was {share})" for share in before)])
         style = {"xanchor": "center", "yanchor": "middle", "textangle": -90 if (hers, his) == (broke, solvent) else 0}
-        font = {"color": colour, "size": 14 if named else 12}
+        font = {"color": colour, "size": panels.layout["font"]["size"] if named else 12}
         panels.note(panel, text, x, y, font=font, bgcolor=spec.tint("#ffffff", 0.8), **style)
 
 

@@ -31,12 +31,12 @@ def draw(subject: Subject, incomes: str) -> Spec:
         for side, who in enumerate(("She", "He")):
             for state in states:
                 (donor, recipient), gift = STATES[state], _gifts(of.result, state)[side]
-                line, name = LINES[side], f"{who} gives, on {('low', 'high')[donor]} income"
+                line, name = LINES[side], f"{who}{'' if subject.narrow else ' gives'}, {('low', 'high')[donor]} income"
                 if len(states) > 1 and recipient and not gift[of.result.w <= edge].any():
                     continue  # the caption says so
                 if len(states) > 1:
                     line = line | ({"width": 1.5} if donor else {}) | ({"dash": "dot"} if recipient else {})
-                    name = f"{who} gives to a high earner" if recipient else name
+                    name = f"{who}{'' if subject.narrow else ' gives'} to a high earner" if recipient else name
                 hover = who + " gives %{y:.4~r} at wealth %{x:,.4~r}"
                 panels.curve(0, of, of.result.w, gift, line, name, hover=hover)
     return panels.finish(f"transfers {incomes}")
