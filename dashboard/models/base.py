@@ -85,6 +85,8 @@ class Model:
     """What the table's figures are averages over."""
     headline: Sequence[str] = ()
     """The statistics of `columns` that the page shows at first. By default they are the first five."""
+    headline_labels: Mapping[str, str] = {}
+    """The page's labels for those of them whose own are too long or too technical. About 22 letters fit."""
     rows: Mapping[str, str] = {}
     """The label of each further row of the table, by the prefix of its statistics."""
     remark = ""
@@ -119,6 +121,11 @@ class Model:
     """What a link means by leaving out each of these fields. Elsewhere its default may be another."""
     measures: Collection[str] = ()
     """The numbers other than statistics that a lesson may ask about, and that `measure` finds."""
+
+    @property
+    def question(self) -> str:
+        """The page opens with this: what the model answers, in words that need no paper. By default, `summary`."""
+        return self.summary
 
     # From fields to the arguments of `solve`, and back.
 
@@ -223,6 +230,10 @@ class Model:
         """Say in a few words what the grid's own statistics are good for."""
         return "as in the figure"
 
+    def unit(self, name: str, result: Any) -> float:
+        """Return the amount by which the page's table divides a statistic, before `page_meanings` formats it."""
+        return 1.0
+
     def first_century(self, result: Any) -> FirstCentury | None:
         """Return what stands in for a long run that the result does not have."""
         return None
@@ -272,6 +283,12 @@ class Model:
     @functools.cached_property
     def meanings(self) -> dict[str, Meaning]:
         return meanings(typing.get_type_hints(self.result)["statistics"])
+
+    @functools.cached_property
+    def page_meanings(self) -> dict[str, Meaning]:
+        """The page's table labels and formats each statistic by these."""
+        labels = self.headline_labels
+        return {name: each._replace(label=labels.get(name, each.label)) for name, each in self.meanings.items()}
 
     @property
     def sections(self) -> dict[str, dict[str, Field]]:

@@ -1,7 +1,7 @@
 """The game with a last date."""
 
 from dashboard.models.base import Preset, ServerLimits
-from dashboard.models.game_family import ALTRUISM, GRID_CONTROLS, GameFamily
+from dashboard.models.game_family import ALTRUISM, GameFamily
 from dashboard.views.common.view import Arguments
 from dashboard.views.variants import life_cycle, motive_by_date, policies_by_date
 from solver import InputError, Lifetime, solve_finite_horizon
@@ -15,6 +15,10 @@ class FiniteHorizonModel(GameFamily):
     name = "finite-horizon"
     title = "Finite horizon"
     summary = "The game with a last date, and incomes that change over time."
+    question = (
+        "Two relatives, she and he, care about each other. How do their spending and their gifts change as their time "
+        "runs out?"
+    )
     solve = staticmethod(solve_finite_horizon)
     check = staticmethod(check_finite_horizon)
     parts = {**GameFamily.parts, "lifetime": Lifetime}
@@ -22,7 +26,7 @@ class FiniteHorizonModel(GameFamily):
     link_defaults = {"grid": "paper"}
 
     tabs = (policies_by_date.VIEW, life_cycle.VIEW, motive_by_date.VIEW)
-    controls = {"Time": ("horizon", "terminal", "profile", "profile_prime"), "The game": ALTRUISM, **GRID_CONTROLS}
+    controls = {"Time": ("horizon", "terminal"), "The game": ALTRUISM}
     presets = {
         "baseline": Preset("Default"),
         "short": Preset("Five years", "horizon=5"),
@@ -31,6 +35,11 @@ class FiniteHorizonModel(GameFamily):
     }
     heading = "Over the game"
     headline = ("her_threshold", "his_threshold", "largest_motive")
+    headline_labels = {
+        "her_threshold": "Wealth at which she gives, in year 0",
+        "his_threshold": "Wealth at which he gives, in year 0",
+        "largest_motive": "Largest gain from giving early",
+    }
     columns = {
         "In year 0, starts giving at": {"her_threshold": "She", "his_threshold": "He"},
         "Transfer motive": {"largest_motive": "Largest"},

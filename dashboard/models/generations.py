@@ -1,7 +1,7 @@
 """The game between a parent who dies and the child who inherits."""
 
 from dashboard.models.base import Preset, Values
-from dashboard.models.game_family import ALTRUISM, GIVES, GRID_CONTROLS, WEALTH, GameFamily, borrowed
+from dashboard.models.game_family import ALTRUISM, GIVES, WEALTH, GameFamily, borrowed
 from dashboard.views.game import early_gifts, ergodic, transfers
 from dashboard.views.variants import bequests
 from solver import Demography, solve_generations
@@ -12,6 +12,10 @@ class GenerationsModel(GameFamily):
     name = "generations"
     title = "Generations"
     summary = "She is a parent who dies, and he the child who inherits."
+    question = (
+        "She is a parent, and he her child. How much does she give him while she lives, and how much does she leave "
+        "when she dies?"
+    )
     remark = (
         "The calibration is ours: at the paper's altruism, death leaves only an equilibrium with early gifts. With a "
         "death rate of 0, the defaults are the paper's."
@@ -22,19 +26,16 @@ class GenerationsModel(GameFamily):
     has_band = True
 
     tabs = (bequests.VIEW, *(borrowed(each.VIEW) for each in (transfers, early_gifts, ergodic)))
-    controls = {
-        "Turnover": ("death_rate", "inheritance", "entry_high"),
-        "The game": (*ALTRUISM, "gifts"),
-        **GRID_CONTROLS,
-    }
+    controls = {"The family": ("death_rate", "inheritance"), "The game": (*ALTRUISM, "gifts")}
     presets = {
-        "baseline": Preset("Our calibration"),
-        "no-death": Preset("The paper's game", "death_rate=0"),
+        "baseline": Preset("Default"),
+        "no-death": Preset("No one dies", "death_rate=0"),
         "paper-altruism": Preset(
-            "Its altruism, with death", "view=early-gifts&alpha=0.3&alpha_prime=0.2&sigma=0.03&y_low=25&y_high=50"
+            "More altruism", "view=early-gifts&alpha=0.3&alpha_prime=0.2&sigma=0.03&y_low=25&y_high=50"
         ),
         "accurate": Preset("Accurate grid", "grid=accurate"),
     }
+    headline_labels = {"gift_share": "Share given in life"}
     columns = {
         "Flows a year": {"bequests": "Bequests", "her_gifts": "Her gifts", "his_gifts": "His gifts"},
         "Parent to child": {"gift_share": "While alive", "no_bequest": "No bequest"},

@@ -13,24 +13,25 @@ class HouseholdModel(Model):
     name = "household"
     title = "One household"
     summary = "A lone saver, and the Markov-chain method step by step."
+    question = (
+        "How much does one household save, when its income rises and falls, it cannot borrow, and no one will help?"
+    )
     solve = staticmethod(solve_household)
     parts = {"parameters": HouseholdParameters, "scheme": Scheme}
     one_household = True
 
     tabs = (policies.VIEW, law.VIEW, spreading.VIEW, jumps.VIEW, marching.VIEW)
-    controls = {
-        "The household": ("gamma", "risk", "sigma", "shock", "xi"),
-        "The scheme": ("method", "differences", "top", "courant", "nodes"),
-    }
+    controls = {"The household": ("gamma", "rho", "xi"), "Its savings": ("r", "sigma", "shock")}
     presets = {
         "baseline": Preset("Default"),
-        "additive": Preset("Additive risk", "risk=additive"),
+        "additive": Preset("Shocks of one size", "risk=additive"),
         "three-incomes": Preset("Three incomes", "incomes=15,35,70&w_max=9000&nodes=301"),
         "centred": Preset("Negative probabilities", "view=jumps&differences=centred&sigma=0.01&w=900"),
         "past-cfl": Preset(
-            "Past the CFL limit", "view=marching&risk=additive&shock=40&top=extrapolate&method=march&courant=1.1"
+            "Too long a time step", "view=marching&risk=additive&shock=40&top=extrapolate&method=march&courant=1.1"
         ),
     }
+    headline_labels = {"broke": "Has no wealth", "gini": "Inequality (Gini)"}
     columns = {
         "Wealth": {"broke": "Broke", "mean_wealth": "Mean", "median_wealth": "Median", "gini": "Gini"},
         "Consumption": {"mean_consumption": "Mean"},

@@ -5,7 +5,7 @@ from typing import Any
 
 from dashboard.models import game
 from dashboard.models.base import Preset, is_on
-from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, GRID_CONTROLS, WEALTH, GameFamily, borrowed
+from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, WEALTH, GameFamily, borrowed
 from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments
 from dashboard.views.game import consumption, early_gifts, ergodic, transfers
@@ -19,6 +19,7 @@ class LabourModel(GameFamily):
     name = "labour"
     title = "Labour supply"
     summary = "Her income is a wage, and she chooses her hours."
+    question = "Two relatives, she and he, care about each other. Does she work less when she can count on his help?"
     solve = staticmethod(solve_labour)
     check = staticmethod(check_labour)
     parts = {**GameFamily.parts, "labour": Labour}
@@ -27,13 +28,18 @@ class LabourModel(GameFamily):
     has_band = True
 
     tabs = (hours.VIEW, *(borrowed(each.VIEW) for each in (transfers, consumption, early_gifts, ergodic)))
-    controls = {"Work": ("frisch",), "The game": (*ALTRUISM, "gifts", "xi"), **GRID_CONTROLS}
+    controls = {"Work": ("frisch",), "The game": (*ALTRUISM, "gifts", "xi")}
     presets = {
-        "baseline": Preset("Our calibration"),
+        "baseline": Preset("Default"),
         "fixed-hours": Preset("Fixed hours", "frisch=0"),
         "generous": Preset("He is generous", "alpha_prime=0.5"),
     }
-    headline = ("mean_hours", "mean_hours_alone", "hours_when_helped", "she_gives", "he_gives")
+    headline = ("mean_hours", "mean_hours_alone", "hours_when_helped", "hours_if_not_helped", "he_gives")
+    headline_labels = {
+        "mean_hours_alone": "Same, with no family",
+        "hours_when_helped": "Her hours when helped",
+        "hours_if_not_helped": "Same, with no family",
+    }
     columns = {
         "Her mean hours": {"mean_hours": "Hers", "mean_hours_alone": "No family"},
         "While he gives": {"hours_when_helped": "Hers", "hours_if_not_helped": "No family"},

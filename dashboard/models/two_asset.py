@@ -13,6 +13,10 @@ class TwoAssetModel(Model):
     name = "two-asset"
     title = "Two assets"
     summary = "A household with a liquid account, and an illiquid one that is costly to use."
+    question = (
+        "Why do households with wealth live from one pay day to the next? Here the better return is on an illiquid "
+        "account, which is costly to draw on."
+    )
     source = "Sabet and Schneider (2024)"
     solve = staticmethod(solve_two_asset)
     parts = {"parameters": TwoAssetParameters, "grid": TwoAssetGrid}
@@ -20,20 +24,21 @@ class TwoAssetModel(Model):
 
     tabs = (consumption.VIEW, deposits.VIEW, drift.VIEW, law.VIEW, hand_to_mouth.VIEW)
     controls = {
-        "The illiquid account": ("chi0", "chi1", "ra", "xi"),
-        "The liquid account": ("rb_pos", "rb_neg", "b_min"),
+        "Illiquid account": ("chi0", "chi1", "ra", "xi"),
+        "Liquid account": ("rb_pos", "rb_neg", "b_min"),
         "The household": ("gamma", "rho"),
     }
     presets = {
         "baseline": Preset("Default"),
         "inaction": Preset(
-            "Wide inaction", "view=deposits&window=households&chi0=0.15&chi1=0.5&xi=0.01&ra=0.045&rb_pos=0.02"
+            "High fee", "view=deposits&window=households&chi0=0.15&chi1=0.5&xi=0.01&ra=0.045&rb_pos=0.02"
         ),
-        "no-kink": Preset("No kink", "view=deposits&chi0=0"),
+        "no-kink": Preset("No fee", "view=deposits&chi0=0"),
         "no-borrowing": Preset("No borrowing", "view=law&b_min=0"),
         "savers": Preset("Savers deposit", "view=deposits&window=households&xi=0.01&ra=0.045&rb_pos=0.01&chi1=0.5"),
     }
     headline = ("mean_liquid", "mean_illiquid", "wealthy_hand_to_mouth", "poor_hand_to_mouth", "in_debt")
+    headline_labels = {"wealthy_hand_to_mouth": "Hand to mouth, wealthy", "poor_hand_to_mouth": "Hand to mouth, poor"}
     columns = {
         "Mean wealth": {"mean_liquid": "Liquid", "mean_illiquid": "Illiquid"},
         "Mean flows a year": {"mean_consumption": "Consumed", "mean_deposit": "Deposited", "mean_cost": "Costs"},

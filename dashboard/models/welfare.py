@@ -1,11 +1,12 @@
 """The three economies in which the gain from a policy is split by Dávila and Schaab's weights."""
 
 import dataclasses
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from dashboard.models.base import PAPER, QUICK_NODES, Model, Preset, ServerLimits, describe_nodes
-from dashboard.models.game_family import ALTRUISM, GRID_CONTROLS, GameFamily
+from dashboard.models.game_family import ALTRUISM, GameFamily
 from dashboard.service.task import Task
 from dashboard.views.common.options import Options
 from dashboard.views.common.view import Arguments, View
@@ -16,11 +17,15 @@ from dashboard.views.welfare import (
     crowding,
     density,
     following,
+    mean_income,
+    percent,
     split,
     theta,
     weights,
 )
 from solver import Criterion, Endowment, Huggett, InputError, Insurance, assess_endowment, assess_family, assess_huggett
+from solver.core.statistics import Estimate, Meaning
+from solver.welfare.assessment import LABELS
 from solver.welfare.curves import family_curve
 from solver.welfare.family import check_family
 
@@ -30,7 +35,7 @@ MOST_ASSESSED_NODES = 151
 _POLICY = {"The policy": ("theta", "theta_to")}
 _ECONOMY = ("delta", "switch_rate", "rho", "gamma")
 _GAIN = {
-    "Gain in consumption a year: per unit of θ, or from a whole reform": {
+    "Yearly gain: per unit of θ, or from a whole reform": {
         "aggregate_efficiency": "Efficiency",
         "risk_sharing": "Risk sharing",
         "intertemporal_sharing": "Intertemporal",
@@ -45,32 +50,61 @@ def _tabs(assess: Callable[..., Any], start: Options, curve: View = theta.VIEW) 
     return split.VIEW, curve, following(weights.VIEW, assess, start), following(density.VIEW, assess, start)
 
 
+def _is_gain(name: str) -> bool:
+    return name.removeprefix("alone_").removeprefix("reform_") in (*LABELS, "error")
+
+
+class Gain(Meaning):
+    """The page shows a gain in per cent, to a thousandth of a point at most."""
+
+    def show_briefly(self, value: float | None) -> str:
+        return "–" if value is None else percent(value)
+
+    def show_estimate(self, estimate: Estimate | None, *, brief: bool = False) -> tuple[str, str]:
+        if estimate is None:
+            return "", ""
+        value, error = estimate.digits(100, most_places=3)
+        return f"{value}%".replace("-", "−"), f"±{error}"
+
+
 class WelfareModel(Model):
     group = "welfare"
     group_summary = "Who gains from a policy: efficiency, risk sharing, intertemporal sharing and redistribution."
     source = WEIGHTS
     result_name = "assessment"
-    heading = "Welfare"
+    heading = "% of consumption"
+    headline_labels: Mapping[str, str] = {"total": "Total, per unit of θ"}
     rows = {"reform": "Whole reform"}
+
+    def unit(self, name: str, result: Any) -> float:
+        return mean_income(result) if _is_gain(name) else 1.0
+
+    @functools.cached_property
+    def page_meanings(self) -> dict[str, Meaning]:
+        return {name: Gain(*each) if _is_gain(name) else each for name, each in super().page_meanings.items()}
 
 
 class EndowmentModel(WelfareModel):
     name = "welfare-endowment"
     title = "Welfare: transfers"
     summary = "Who gains from transfers where no one can save."
+    question = (
+        "Incomes rise and fall, and no one can save. What is it worth to close a share θ of the gap between high and "
+        "low, and why?"
+    )
     solve = staticmethod(assess_endowment)
     parts = {"parameters": Endowment, "criterion": Criterion}
     one_household = True
 
     tabs = _tabs(assess_endowment, OF_AN_EARNER)
-    controls = {**_POLICY, "The economy": _ECONOMY, "The planner": ("tilt",)}
+    controls = {**_POLICY, "The economy": _ECONOMY}
     presets = {
         "baseline": Preset("Default"),
         "lasting": Preset("Lasting shocks", "switch_rate=0.05"),
         "full-insurance": Preset("Full insurance", "theta_to=1"),
-        "no-redistribution": Preset("No redistribution", "tilt=-1"),
+        "no-redistribution": Preset("No care for equality", "tilt=-1"),
     }
-    columns = {**_GAIN, "Total": {"total_share": "Of consumption"}}
+    columns = _GAIN
 
     def idle(self, arguments: Arguments) -> dict[str, str]:
         return {"form": "where the policy moves no one"}
@@ -83,18 +117,20 @@ class HuggettModel(WelfareModel):
     name = "welfare-huggett"
     title = "Welfare: a tax on saving"
     summary = "Who gains from taxing saving in Huggett's bond economy."
-    note = (
-        "The interest rate jumps at once to its new long-run value, so the bond market does not clear on the way there."
+    question = (
+        "People borrow and lend to get through bad years. Would a tax θ on saving leave them better off, and who "
+        "would lose?"
     )
+    note = "The interest rate is taken to jump at once to its new long-run value."
     solve = staticmethod(assess_huggett)
     parts = {"parameters": Huggett, "criterion": Criterion}
 
     tabs = _tabs(assess_huggett, OF_A_SAVER)
-    controls = {**_POLICY, "The economy": (*_ECONOMY, "a_min"), "The planner": ("form", "tilt"), "Grid": ("nodes",)}
+    controls = {**_POLICY, "The economy": (*_ECONOMY, "a_min")}
     presets = {
         "baseline": Preset("Default"),
         "half-taxed": Preset("A tax of 50%", "theta_to=0.5"),
-        "density": Preset("The guide's form", "form=density"),
+        "density": Preset("Counted by utility", "form=density"),
         "fine": Preset("Fine grid", "nodes=1025&stretch=3"),
     }
     columns = {**_GAIN, "Bonds": {"r": "Interest rate"}}
@@ -113,29 +149,39 @@ class FamilyModel(GameFamily, WelfareModel):
     name = "welfare-family"
     title = "Welfare: insuring a family"
     summary = "How much giving public insurance crowds out, and who gains from it."
-    note = (
-        "The individuals are both family members, starting from the ergodic law. Each is counted by the felicity of "
-        "their own consumption, so that altruism is not counted twice."
+    question = (
+        "Two relatives already help each other. If the state evens out a share θ of their incomes, what do they gain, "
+        "and how much less do they give?"
     )
+    note = "Each person counts by their own consumption alone, so that altruism is not counted twice."
     source = f"{PAPER} and {WEIGHTS}"
     solve = staticmethod(assess_family)
     check = staticmethod(check_family)
     parts = {**GameFamily.parts, "insurance": Insurance, "criterion": Criterion}
 
     tabs = (*_tabs(assess_family, OF_A_FAMILY, dataclasses.replace(theta.VIEW, analysis=family_curve)), crowding.VIEW)
-    controls = {
-        **_POLICY,
-        "The game": (*ALTRUISM, "gifts"),
-        "The planner": ("her_weight", "form", "tilt"),
-        **GRID_CONTROLS,
-    }
+    controls = {**_POLICY, "The family": (*ALTRUISM, "gifts")}
     presets = {
-        "baseline": Preset("The paper's game"),
+        "baseline": Preset("Default"),
         "half-insured": Preset("Half insured", "theta=0.5"),
         "one-sided": Preset("Only she cares", "alpha_prime=0"),
         "selfish": Preset("No altruism", "alpha=0&alpha_prime=0"),
     }
-    columns = {**_GAIN, "Crowding out": {"crowding_out": "Long run", "crowding_out_on_impact": "On impact"}}
+    heading = "% of mean income"
+    headline = ("risk_sharing", "redistribution", "total", "crowding_out", "crowding_out_if_helped")
+    headline_labels = {
+        **WelfareModel.headline_labels,
+        "crowding_out": "Gifts lost per unit paid",
+        "crowding_out_if_helped": "Same, to those helped",
+    }
+    columns = {
+        **_GAIN,
+        "Gifts lost per unit of benefits": {
+            "crowding_out": "Long run",
+            "crowding_out_on_impact": "At once",
+            "crowding_out_if_helped": "If helped",
+        },
+    }
     rows = {"alone": "No altruism", **WelfareModel.rows}
 
     def is_large(self, arguments: Arguments) -> bool:

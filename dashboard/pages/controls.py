@@ -104,7 +104,7 @@ def controls(link: Link, teaching: Teaching, reader: Reader) -> Controls:
 
 @functools.cache
 def panel(model: Model) -> dict[str, str]:
-    """Render what changes only with the model: the side panel, and the list of what a presentation can show."""
+    """Render what changes only with the model: the side panel, its question, and what a presentation can show."""
     fields = model.page_fields
     first = [name for names in model.controls.values() for name in names if name in fields]
     more = [name for name in fields if name not in first]
@@ -116,6 +116,7 @@ def panel(model: Model) -> dict[str, str]:
     changes = {key: preset.scenario.changes for key, preset in presets_of(model).items()}
     return {
         "panel": render("panel", model=model, more=more, changes=changes, owners=OWNERS, paper_only=PAPER_ONLY),
+        "question": "" if model.is_main else render("question", model=model),
         "offered": render("offered", offered=offered),
     }
 

@@ -41,12 +41,13 @@ def layout(lessons: Mapping[str, Lesson]) -> html.Div:
     table = html.Div(id="statistics", tabIndex=0, role="region", title="Long-run statistics", **only_for("statistics"))
     summary = html.Section([html.Div(id="verdict", role="status"), table], id="summary", className="card")
     opening = html.Section(id="opening", className="card", title="About this model", hidden=True)
+    question = html.Div(id="question", className="question")
     label: dict[str, Any] = {"aria-label": "Parameters"}
     return html.Div(
         [
             html.Header(id="header"),
             html.Section(id="lesson", title="Lesson"),
-            html.Main([html.P(id="notice", role="alert"), opening, stage, summary]),
+            html.Main([html.P(id="notice", role="alert"), opening, question, stage, summary]),
             html.Aside(id="panel", className="controls", **label),
             dcc.Store("settings", data=_settings(lessons)),
             dcc.Store("request"),

@@ -91,7 +91,7 @@ def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str
 
 def statistics(model: Model, result: Any, refined: Outcome | None, pinned: Any) -> str:
     own = _row(model, result, own_label(model, result), "Candidate only", FIRST_CENTURY)
-    rows = {"converged": _refined_row(model, refined)} if model.converger else {}
+    rows = {"converged": _refined_row(model, result, refined)} if model.converger else {}
     rows["computed"] = own._replace(use=model.grid_use(result) if own.label == "This grid" else "")
     if pinned:
         rows["before"] = _row(model, pinned, "Pinned", "Pinned candidate", "Pinned, 100 years")
@@ -115,15 +115,20 @@ def _row(model: Model, result: Any, label: str, candidate: str, first_century: s
     values = result.statistics
     if instead := model.first_century(result):
         values, label, candidate = instead.statistics, first_century, f"{candidate}, 100 years"
-    cells = {name: model.meanings[name].show_briefly(x) for name, x in values.items()}
+    cells = {name: model.page_meanings[name].show_briefly(x) for name, x in _in_units(model, result, values).items()}
     return TableRow(label if result.verdict.is_equilibrium else candidate, cells)
+
+
+def _in_units(model: Model, result: Any, values: Mapping[str, float | None]) -> dict[str, float | None]:
+    return {name: x and x / model.unit(name, result) for name, x in values.items()}
 
 
 def _change_row(model: Model, result: Any, pinned: Any) -> TableRow:
     """The first 100 years are compared only with the first 100 years."""
     instead = model.first_century(result), model.first_century(pinned)
     now, before = (each.statistics for each in (instead if all(instead) else (result, pinned)) if each)
-    changes = {name: _change(meaning, now[name], before[name]) for name, meaning in model.meanings.items()}
+    now, before = _in_units(model, result, now), _in_units(model, pinned, before)
+    changes = {name: _change(meaning, now[name], before[name]) for name, meaning in model.page_meanings.items()}
     return TableRow(
         "Change" if result.verdict.is_equilibrium and pinned.verdict.is_equilibrium else "Candidate's change", changes
     )
@@ -137,12 +142,15 @@ def _change(meaning: Meaning, now: float | None, before: float | None) -> str:
     return "0" if not text.strip("0. pte+") else ("+" if now > before else "−") + text
 
 
-def _refined_row(model: Model, refined: Outcome | None) -> TableRow:
+def _refined_row(model: Model, result: Any, refined: Outcome | None) -> TableRow:
     if refined and not refined.finished:
         return TableRow("Converging…", {})
     if not (refined and (fine := refined.result) and fine.statistics):
         return TableRow("", {}, use="No converged figures")
-    pairs = {name: model.meanings[name].show_estimate(each, brief=True) for name, each in fine.statistics.items()}
+    pairs = {
+        name: model.page_meanings[name].show_estimate(each.over(model.unit(name, result)), brief=True)
+        for name, each in fine.statistics.items()
+    }
     cells = dict.fromkeys(model.meanings, "–") | {name: pair[0] for name, pair in pairs.items()}
     errors = {name: pair[1] for name, pair in pairs.items()}
     if fine.verdict.is_equilibrium:

@@ -16,6 +16,10 @@ class Estimate:
     value: float
     error: float
 
+    def over(self, unit: float) -> "Estimate":
+        """Return the estimate as a multiple of a positive `unit`."""
+        return Estimate(self.value / unit, self.error / unit)
+
     def digits(self, scale: float = 1.0, most_places: int = 4) -> tuple[str, str]:
         """Format value and error times `scale`, with no more digits than the error supports. The error rounds up."""
         error = max(scale * self.error, 10.0 ** (1 - max(most_places, 4)))

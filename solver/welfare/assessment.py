@@ -165,7 +165,7 @@ class Criterion(Declared):
     tilt: float = declare(
         0.0,
         Quantity(
-            "Pareto tilt",
+            "Weight on the poor",
             "τ",
             "Pareto weights are the marginal value of consumption to this power: 0 is utilitarian, -1 sets no value "
             "on redistribution, and above 0 the poor count for more.",

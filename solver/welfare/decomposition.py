@@ -114,10 +114,10 @@ def extrapolate_steps(sums: Sequence[Array]) -> tuple[Array, float]:
 
 
 FORM = Menu(
-    "Form",
-    "How to count a change in where people go. History follows each path of shocks; flow counts it when the budget "
-    "changes; density is the user guide's, and depends on the level of felicity.",
-    {"history": "History", "flow": "Flow", "density": "Density"},
+    "Count a gain",
+    "When to count a gain that is saved. The form history counts it when it is spent; flow, when it is earned; and "
+    "density, by the utility of the states that it leads to. This moves the parts, and never the total.",
+    {"history": "When spent", "flow": "When earned", "density": "By utility"},
 )
 PARTS = ("aggregate_efficiency", "risk_sharing", "intertemporal_sharing", "redistribution")
 _LEVELS = Quantity("Levels", "", "", low=2, high=10, slider=(2, 10, 1), kind="count")

@@ -175,9 +175,9 @@ class Insurance(Declared):
     her_weight: float = declare(
         0.5,
         Quantity(
-            "Her Pareto weight",
+            "Weight on her",
             "η",
-            "The planner's weight on her. The rest is on him.",
+            "The planner's (Pareto) weight on her. The rest is on him.",
             low=0,
             high=1,
             slider=(0, 1, 0.05),

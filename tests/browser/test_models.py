@@ -1,5 +1,6 @@
 """The pages of the models beside the main game."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.visitor import PLOT
@@ -15,6 +16,7 @@ def test_each_model_keeps_its_own_settings_as_a_visitor_goes_between_them(visito
     go_to(visitor, "household")
     expect(visitor.page.locator("#text-alpha")).to_be_hidden()
     visitor.after(lambda: visitor.page.locator("#slider-gamma input").press("ArrowRight"))
+    visitor.page.locator("#more > summary").click()
     visitor.click("Additive")
     visitor.click("Long run")
     assert visitor.link == {"model": "household", "gamma": "2.1", "risk": "additive", "view": "law"}
@@ -29,6 +31,25 @@ def test_each_model_keeps_its_own_settings_as_a_visitor_goes_between_them(visito
     assert visitor.link["risk"] == "additive"
 
 
+def test_a_page_opens_with_its_question_on_a_wide_screen_and_on_a_phone(visitor):
+    visitor.open("model=labour&nodes=11")
+    question = visitor.page.locator(".question p:visible")
+    for width, height in ((1280, 720), (390, 844)):
+        visitor.page.set_viewport_size({"width": width, "height": height})
+        expect(question).to_contain_text("Does she work less")
+        expect(question).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("query", ["labour&nodes=11", "two-asset&b_nodes=30&a_nodes=20", "welfare-huggett"])
+def test_the_headline_numbers_and_their_labels_fit_their_cells(visitor, query):
+    visitor.open(f"model={query}")
+    expect(visitor.page.locator("#converged-label")).to_have_text("Converged", timeout=60_000)
+    spilt = "cells => cells.filter((cell) => cell.scrollWidth > cell.clientWidth + 1).map((cell) => cell.innerText)"
+    for width, height in ((1280, 720), (1024, 768)):
+        visitor.page.set_viewport_size({"width": width, "height": height})
+        assert visitor.page.locator("#statistics :is(th, td)").evaluate_all(spilt) == []
+
+
 def test_a_list_is_typed_refused_mended_and_left_out(visitor):
     visitor.open("model=household&y_low=10")
     visitor.enter("incomes", "10 30 70")
@@ -41,12 +62,14 @@ def test_a_list_is_typed_refused_mended_and_left_out(visitor):
 
 def test_breaking_the_cfl_limit_shows_negative_chances_and_a_failed_march(visitor):
     visitor.open("model=household")
-    visitor.click("Past the CFL limit")
+    expect(visitor.page.locator("#text-courant")).to_be_hidden()
+    visitor.click("Too long a time step")
+    expect(visitor.page.locator("#text-courant")).to_be_visible()
     assert visitor.text("status") == "Not converged"
     visitor.sees("caption", "sawtooth")
     visitor.click("Jump probabilities")
-    visitor.point("xy", 1500, 0.5)
-    assert visitor.link["w"] == "1500"
+    visitor.point("xy", 1200, 0.5)
+    assert visitor.link["w"] == "1200"
     assert visitor.plot("data.at(-1).y")[1] < 0
 
 
@@ -78,7 +101,7 @@ def test_the_kinked_cost_widens_the_region_of_inaction(visitor):
 def test_a_click_on_the_curve_sets_theta_and_a_reform_adds_a_row(visitor):
     visitor.open("model=welfare-endowment&view=theta")
     visitor.point("xy", 0.5, 0.02)
-    assert (visitor.link["theta"], visitor.text("computed-total")) == ("0.5", "0.0396")
+    assert (visitor.link["theta"], visitor.text("computed-total")) == ("0.5", "3.96%")
     expect(visitor.page.locator("#text-theta_to")).to_have_value("0.5")
     visitor.enter("theta_to", "1")
-    assert visitor.text("reform-total") == "0.00995"  # ln(1 + 0.1^2)
+    assert visitor.text("reform-total") == "0.995%"  # ln(1 + 0.1^2)

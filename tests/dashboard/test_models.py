@@ -153,6 +153,8 @@ def test_every_view_copes_with_awkward_results(service, client, name, query):
 @pytest.mark.parametrize("name", OTHERS)
 def test_a_page_names_only_fields_and_statistics_that_there_are_and_its_presets_are_sound(service, name):
     page, reply = MODELS[name], reply_to(service, f"model={name}&{CHANGED[name]}")
+    assert "?" in page.question
+    assert set(page.headline_labels) <= set(page.headlines) <= {key for group in page.columns.values() for key in group}
     assert {field for group in page.controls.values() for field in group} <= set(page.page_fields)
     assert all(
         f'id="computed-{key}"' in reply["html"]["statistics"] for group in page.columns.values() for key in group
@@ -345,6 +347,44 @@ def test_the_familys_page_says_who_is_counted_and_sets_the_split_beside_that_wit
     assert all(re.search(rf'id="{row}-risk_sharing">\d', html["statistics"]) for row in ("alone", "reform"))
 
 
+def test_the_familys_table_figure_and_caption_give_one_share_of_mean_income(service):
+    query = f"model=welfare-family&{CHANGED['welfare-family']}"
+    reply, found = reply_to(service, query), MODELS["welfare-family"].solve(**valid_link(query).scenario.arguments)
+    share = found.statistics.total / 37.5
+    assert f'id="computed-total">{share:.2%}<' in reply["html"]["statistics"]
+    assert f"{share / 100:.4%} of mean income" in reply["html"]["caption"]
+    assert reply["figure"]["data"][0]["x"][-1] == pytest.approx(share)
+
+
+@pytest.mark.parametrize(
+    ("query", "moved"),
+    [
+        *(
+            (f"two-asset&b_nodes=30&a_nodes=20&view={view}", "chi0=0.15&chi1=0.5&xi=0.01&ra=0.045&rb_pos=0.02&gamma=3")
+            for view in ("consumption", "deposits", "law")
+        ),
+        ("labour&nodes=11&view=hours", "frisch=2&alpha_prime=0.05"),
+    ],
+)
+def test_a_map_has_a_key_and_its_scale_holds_still_as_sliders_move(service, query, moved):
+    def scales(link):
+        maps = [each for each in reply_to(service, link)["figure"]["data"] if each["type"] in ("heatmap", "contour")]
+        assert any(each.get("colorbar") and each.get("showscale", True) for each in maps)
+        keys = ("zmin", "zmax", "contours", "colorscale")
+        return [[each.get("colorbar", {}).get("ticktext"), *map(each.get, keys)] for each in maps]
+
+    assert scales(f"model={query}") == scales(f"model={query}&{moved}")
+
+
+@pytest.mark.parametrize(
+    ("query", "edge"),
+    [("view=policies", 2000), ("view=jumps", 2000), ("view=marching", 2000), ("view=jumps&courant=1.05", 3000)],
+)
+def test_the_households_views_leave_out_the_top_of_the_grid_unless_it_is_their_subject(service, query, edge):
+    layout = reply_to(service, f"model=household&nodes=41&{query}")["figure"]["layout"]
+    assert layout["xaxis"]["range"][1] == pytest.approx(edge)
+
+
 def test_a_point_that_is_no_equilibrium_is_left_off_the_line_against_theta(service):
     reply = reply_to(service, "model=welfare-family&nodes=11&sigma=0.01&view=crowding&gifts=when_broke")
     line, crosses = reply["figure"]["data"][:2]
@@ -355,7 +395,11 @@ def test_a_point_that_is_no_equilibrium_is_left_off_the_line_against_theta(servi
 @pytest.mark.parametrize(
     ("query", "said"),
     [
-        ("endowment&theta=0.8&theta_to=0.2", "The whole reform is a loss of 0.02368"),  # ln(1.0256 / 1.0016)
+        (
+            "endowment&theta=0.8&theta_to=0.2",
+            "The whole reform is a loss of 2.37% of consumption",
+        ),  # ln(1.0256 / 1.0016)
+        ("endowment", "Raising θ by 0.01 is worth 0.0769% of consumption"),  # 2 delta^2 / (1 + delta^2), over 100
         ("endowment&theta=1", "is worth nothing here"),
         ("huggett&view=theta", "Shaded points are in doubt"),
     ],

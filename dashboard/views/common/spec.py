@@ -27,8 +27,8 @@ HER_SCALE: Scale = [[0, "#fff7f0"], [0.35, "#fbc08e"], [0.7, HER], [1, "#5c2000"
 HIS_SCALE: Scale = [[0, "#f2f8fd"], [0.35, "#9ccbee"], [0.7, HIS], [1, "#002c4d"]]
 FAMILY = "#1f7a63"
 FAMILY_SCALE: Scale = [[0, "#f4faf7"], [0.5, "#93cfb9"], [1, FAMILY]]
-LEVEL_LINES: tuple[Spec, Spec] = {"color": "#4fa88c", "width": 2.5}, {"color": "#06281f", "width": 2.5}
-"""These are the lines of a household's lowest income and its highest."""
+LEVEL_LINES: tuple[Spec, Spec] = {"color": "#cf9200", "width": 2.5}, {"color": "#46307e", "width": 2.5}
+"""These are the lines of a household's lowest income and its highest. They differ in both hue and lightness."""
 HER_WEALTH, HIS_WEALTH = "Her wealth, <i>w</i>", "His wealth, <i>w</i>′"
 AT_STATE = "w = %{x:,.4~r}, w′ = %{y:,.4~r}<br>"
 """A hover label on a map begins with this."""

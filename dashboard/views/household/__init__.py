@@ -32,8 +32,8 @@ def lines(solution: HouseholdSolution) -> list[tuple[str, Spec]]:
     return found
 
 
-def wealth_axis(top: float) -> Spec:
-    return axis("Wealth, <i>w</i>", -0.01 * top, top)
+def wealth_axis(edge: float) -> Spec:
+    return axis("Wealth, <i>w</i>", -0.01 * edge, edge)
 
 
 def by_state(solution: HouseholdSolution, **columns: Array | float) -> Table:

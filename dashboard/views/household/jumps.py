@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.views.common.incomes import level_of
 from dashboard.views.common.options import Number, Options
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import ALERT, FAMILY, HER, HIS, INK, Spec, axis, category_axis, solid, tint
+from dashboard.views.common.spec import ALERT, FAMILY, HER, HIS, INK, Spec, axis, category_axis, plot_edge, solid, tint
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.household import END, UNSOLVED, by_state, solved_implicitly, wealth_axis
 from solver import solve_household
@@ -16,7 +16,7 @@ from solver.core.statistics import amount
 from solver.household.solve import HouseholdSolution
 from solver.numerics import Array
 
-OPTIONS: Options = {"income": END, "w": Number("At wealth", 2400, 0, MOST_WEALTH)}
+OPTIONS: Options = {"income": END, "w": Number("At wealth", 1500, 0, MOST_WEALTH)}
 JUMPS: dict[str, tuple[str, Spec]] = {
     "down": ("Down a node", solid(HER)),
     "stay": ("Stay", solid(INK)),
@@ -32,7 +32,10 @@ def draw(subject: Subject[HouseholdSolution], income: str, w: float) -> Spec:
         return nothing_to_draw(UNSOLVED)
     chances = {name: x[:, level_of(income)] for name, x in _chances(subject).items()}
     node = int(np.abs(found.w - w).argmin())
-    low, top = min(-0.12, 1.1 * min(map(np.min, chances.values())) - 0.08), found.w[-1]
+    least, edge = np.min([*chances.values()], axis=0), plot_edge(found)
+    # The top of the grid is shown only if it is asked for, or if no other place has the negative chances.
+    is_hidden = w > edge or least[found.w <= edge].min() >= 0 > least.min()
+    low, top = min(-0.12, 1.1 * least.min() - 0.08), found.w[-1] if is_hidden else edge
     high = max(1.08, 1.08 * max(map(np.max, chances.values())))
     panels.places = {0: ([0, 0.62], [0, 1]), 1: ([0.68, 1], [0, 1])}
     panels.axes(0, f"In a step of {_step(subject):.3g} years", wealth_axis(top), axis("Probability", low, high))
@@ -51,23 +54,27 @@ def draw(subject: Subject[HouseholdSolution], income: str, w: float) -> Spec:
         "type": "bar", "x": [0, 1, 2, 3], "y": here, "text": [f"{x:z.3f}".replace("-", "−") for x in here],
         "textposition": "outside", "hoverinfo": "skip", "cliponaxis": False, "marker": {"color": colours},
     })  # fmt: skip
-    return panels.finish(f"jumps {low:.1f}", marked=False)
+    return panels.finish(f"jumps {low:.1f} {top}", marked=False)
 
 
 def explain(subject: Subject[HouseholdSolution], **_: Any) -> str:
     if not subject.analysis.verdict.is_solved:
         return ""
-    chances, text = _chances(subject), "The jumps are chosen so that one step has the right mean and variance. "
+    chances = _chances(subject)
+    text = "In the solver, wealth jumps between nodes of a grid, by chances that give the right mean and variance. "
     if chances["stay"].min() < 0:
         return (
-            text + "Past the CFL limit, the jumps take more than all the probability, and staying gets less than none."
+            text
+            + "This step is past the CFL limit: the jumps take more than all the probability, and staying less than none."
         )
     if min(chances["up"].min(), chances["down"].min()) < 0:
         return text + (
             "Centred differences move probability from one jump to the other. Where the drift outweighs the noise, "
             "that leaves one negative however short the step."
         )
-    return text + "The CFL limit is the step at which the chance of staying first touches zero. Click to pick a wealth."
+    return (
+        text + "The longest step that leaves a chance of staying everywhere is the CFL limit. Click to pick a wealth."
+    )
 
 
 def table(subject: Subject[HouseholdSolution], **_: Any) -> Table:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import INK, Spec, axis, round_up, solid
+from dashboard.views.common.spec import FAMILY, Spec, axis, round_up, solid
 from dashboard.views.common.view import Subject, Table, View
 from dashboard.views.household import UNSOLVED, by_state, lines, wealth_axis
 from solver.household.solve import HouseholdSolution
@@ -30,17 +30,18 @@ def draw(subject: Subject[HouseholdSolution]) -> Spec:
     for level, (name, line) in enumerate(lines(found)):
         panels.curve(0, subject, w[1:], density[:, level], line, name, hover="%{y:.3~r}")
     below = found.ergodic.sum(axis=1).cumsum()
-    panels.curve(1, subject, w, below, solid(INK), "All", hover="%{y:.1%} hold at most %{x:,.4~r}")
-    panels.markers(1, [0], below[:1], {"color": INK, "size": 9})
+    panels.curve(1, subject, w, below, solid(FAMILY, 3), "All households", hover="%{y:.1%} hold at most %{x:,.4~r}")
+    panels.markers(1, [0], below[:1], {"color": FAMILY, "size": 9})
     panels.note(1, f"{below[0]:.1%} are broke", 0.98, 0.04)
     return panels.finish(f"household law {edge}")
 
 
 def explain(subject: Subject[HouseholdSolution]) -> str:
-    text, found = "The stationary law is the one that the jump probabilities carry into itself.", subject.result
+    found = subject.result
+    text = "This is how wealth is spread among many such households in the long run: the stationary law."
     if found.ergodic is None or not 1e-6 < found.ergodic[0].sum() < 1 - 1e-6:
         return text
-    return text + " It has an atom at zero wealth, where a household on a low income stays until its luck turns."
+    return text + " The dot is the share with nothing, where a household on a low income stays until its luck turns."
 
 
 def table(subject: Subject[HouseholdSolution]) -> Table:

@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.views.common.animation import Moving, animated, cursor
 from dashboard.views.common.options import YEAR
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import ALERT, INK, Spec, axis, round_up, solid
+from dashboard.views.common.spec import ALERT, INK, Spec, axis, plot_edge, round_up, solid
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from dashboard.views.household import lines, wealth_axis
 from solver.core.verdict import TOLERANCE
@@ -23,11 +23,12 @@ VISIBLE = 3
 def draw(subject: Subject[HouseholdSolution], year: float | None) -> Spec:
     """`subject.analysis` is a March."""
     found, path, panels = subject.result, subject.analysis, Panels(subject, 2, 2, gap=(0.09, 0))
-    top, settled = found.w[-1], path.residual[-1] < TOLERANCE
-    most = round_up(path.consumption[0].max(), found.parameters.income_scale + 0.04 * top) * 1.25
+    settled = path.residual[-1] < TOLERANCE
+    top = plot_edge(found) if settled else found.w[-1]  # a sawtooth may start at the top of the grid
+    most = round_up(path.consumption[0, found.w <= top].max(), found.parameters.income_scale + 0.04 * top) * 1.25
     panels.axes(0, "Consumption", wealth_axis(top), axis("Per year, <i>c</i>", 0, most))
     y = axis("Residual", *DECADES, type="log", exponentformat="power", dtick=2)
-    panels.axes(1, "What is left of the equation", axis("Years marched back", 0, max(path.years[-1], 1e-9) * 1.02), y)
+    panels.axes(1, "Error left in the equation", axis("Years marched back", 0, max(path.years[-1], 1e-9) * 1.02), y)
     styles = lines(found)
     moving = {
         level % len(styles): panels.add(0, {
@@ -53,11 +54,13 @@ def draw(subject: Subject[HouseholdSolution], year: float | None) -> Spec:
 
 def explain(subject: Subject[HouseholdSolution], **_: Any) -> str:
     path, courant = subject.analysis, subject.result.scheme.courant
-    text = f"From a first guess, each step goes {courant:g} times the CFL limit back in time. "
+    text = (
+        f"Marching improves a guess by steps back in time, each {courant:g} times the longest safe one, or CFL limit. "
+    )
     if subject.result.scheme.method != "march":
         text = "The verdict below is the implicit method's, not this one's. " + text
     if path.residual[-1] < TOLERANCE:
-        hint = "Raise that above 1 to break it."
+        hint = "Under More, a step above 1 can break it."
         if courant > 1:
             hint = "The limit is a guarantee, so a little more may pass."
         return text + f"Discounting wears the error down, in {path.steps:,} steps. {hint}"

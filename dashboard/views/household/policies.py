@@ -12,13 +12,13 @@ from solver.household.solve import HouseholdSolution
 
 def draw(subject: Subject[HouseholdSolution]) -> Spec:
     found, panels = subject.result, Panels(subject, 2, 2, gap=(0.09, 0))
-    top, scale = found.w[-1], found.parameters.income_scale
-    trusted = found.w <= plot_edge(found)  # the spike that reflection makes would flatten the rest
-    most = round_up(1.4 * found.consumption[trusted].max(), scale + 0.04 * top)
-    fastest = round_up(1.4 * np.abs(found.drift[trusted]).max(), 0.3 * scale)
-    panels.axes(0, "Consumption", wealth_axis(top), axis("Per year, <i>c</i>", 0, most))
-    panels.axes(1, "Saving", wealth_axis(top), axis("Per year, <i>rw</i> + <i>y</i> − <i>c</i>", -fastest, fastest))
-    panels.guide(1, (0, top), (0, 0))
+    edge, scale = plot_edge(found), found.parameters.income_scale
+    trusted = found.w <= edge
+    most = round_up(1.05 * found.consumption[trusted].max(), scale + 0.04 * edge)
+    fastest = round_up(1.05 * np.abs(found.drift[trusted]).max(), 0.3 * scale)
+    panels.axes(0, "Consumption", wealth_axis(edge), axis("Per year, <i>c</i>", 0, most))
+    panels.axes(1, "Saving", wealth_axis(edge), axis("Per year, <i>rw</i> + <i>y</i> − <i>c</i>", -fastest, fastest))
+    panels.guide(1, (0, edge), (0, 0))
     for level, (name, line) in enumerate(lines(found)):
         for panel, policy in enumerate((found.consumption, found.drift)):
             panels.curve(panel, subject, found.w, policy[:, level], line, name, hover="%{y:,.4~r} at wealth %{x:,.4~r}")
@@ -29,12 +29,10 @@ def explain(subject: Subject[HouseholdSolution]) -> str:
     found = subject.result
     done = found.w[(found.drift[:, -1] <= 0) & (found.w < plot_edge(found))]
     target = f"up to a wealth of about {amount(done[0])}" if done.any() and done[0] else "nothing"
-    target = target if done.size else "at every wealth that is not near the top"
-    text = f"The household cannot borrow, and on its highest income it saves {target}."
-    if found.scheme.top == "extrapolate":
-        return text + " Values are extrapolated past the top, which spares the curves the bend that reflection gives."
-    if found.parameters.volatility(found.w)[-1] > 0:
-        return text + " The bend at the top is the grid's doing: reflection takes away the chance of a good shock."
+    target = target if done.size else "at every wealth shown"
+    text = f"The household cannot borrow, so savings are its only cushion. On its highest income it saves {target}."
+    if found.drift.shape[1] > 1 and (found.drift[1:, 0][found.w[1:] <= plot_edge(found)] < 0).all():
+        text += " On its lowest it runs its savings down, and once they are gone it consumes what it earns."
     return text
 
 

@@ -56,7 +56,7 @@ def draw(subject: Subject[HouseholdSolution], w: float, income: str, year: float
 def explain(subject: Subject[HouseholdSolution], w: float, income: str, **_: Any) -> str:
     return (
         f"Every household starts with a wealth of {amount(min(w, subject.result.w[-1]))}, on the {income}est income. "
-        "The same jump rates that carry values backward in time carry this mass forward, and none of it is lost."
+        "Press Play to see luck spread them out, year by year, until it no longer matters where they began."
     )
 
 

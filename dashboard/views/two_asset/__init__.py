@@ -25,7 +25,8 @@ def window_choice(initial: str) -> Choice:
     return Choice("Show", {"households": "Where households are", "grid": "Most of the grid"}, initial)
 
 
-def plane_of(found: TwoAssetSolution, window: str) -> Plane:
+def plane_of(found: TwoAssetSolution, window: str, most: float = TRUSTED) -> Plane:
+    """Return the part of the grid that a figure opens on, which is at most the share `most` of each axis."""
     edges = []
     for own, nodes in enumerate((found.b, found.a)):
         span = nodes[-1] - nodes[0]
@@ -33,7 +34,7 @@ def plane_of(found: TwoAssetSolution, window: str) -> Plane:
             edges.append(nodes[0] + TRUSTED * span)
         else:
             needed = nodes[np.argmax(found.ergodic.sum(axis=(1 - own, 2)).cumsum() >= HELD)] - nodes[0]
-            edges.append(nodes[0] + min(round_up(needed, span / 20), span))
+            edges.append(nodes[0] + min(round_up(needed, span / 20), most * span))
     return Plane(found.b, found.a, (edges[0], edges[1]), AT_STATE)
 
 
@@ -51,11 +52,6 @@ def by_level(subject: TwoAssetSubject, plane: Plane, margin: float = 0) -> Panel
         panels.axes(panel, title, x, y, shared=True)
         panels.guide(panel, (0, 0), up)
     return panels
-
-
-def shown(plane: Plane, values: Array) -> Array:
-    """Return the part of `values[b, a, ...]` that is in view."""
-    return values[plane.x <= plane.edges[0]][:, plane.y <= plane.edges[1]]
 
 
 def heat_map(plane: Plane, values: Array, **style: object) -> Spec:

@@ -11,17 +11,15 @@ from solver.core.statistics import amount
 from solver.household.two_asset.solution import zero_node
 
 OPTIONS = {"window": two_asset.window_choice("households")}
-MOST_LEVELS = 18
-SCALE: Scale = [[0, "#f7fcf9"], [1, "#66b89d"]]
+LEVELS = np.linspace(0.5, 2.5, 17)
+"""The contours are at these multiples of the wage."""
+SCALE: Scale = [[0, "#f7fcf9"], [0.5, "#8ccdb4"], [1, "#2f9278"]]
 
 
 def draw(subject: TwoAssetSubject, window: str) -> Spec:
     found = subject.result
     plane = two_asset.plane_of(found, window)
-    panels, seen = two_asset.by_level(subject, plane), two_asset.shown(plane, found.consumption)
-    rough = max(np.ptp(seen), 1e-3 * seen.max()) / MOST_LEVELS
-    size = next(x for x in 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 2.5, 5, 10]) if x >= rough)
-    levels = size * np.arange(np.floor(seen.min() / size), np.floor(seen.max() / size) + 2)
+    panels, levels = two_asset.by_level(subject, plane), found.parameters.wage * LEVELS
     panels.layout["margin"]["r"] += 44
     for level in range(2):
         add_contours(
@@ -32,7 +30,7 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
 
 def explain(subject: TwoAssetSubject, window: str) -> str:
     found = subject.result
-    text, i = "Contours of yearly consumption.", min(zero_node(found.b), found.b.size - 2)
+    text, i = "Darker is more consumption a year.", min(zero_node(found.b), found.b.size - 2)
     if (wealth := found.statistics.mean_illiquid) is None:
         return text
     j, c = min(int(np.abs(found.a - wealth).argmin()), found.a.size - 2), found.consumption[..., 0]
@@ -40,8 +38,8 @@ def explain(subject: TwoAssetSubject, window: str) -> str:
     illiquid = (c[i, j + 1] - c[i, j]) / (found.a[j + 1] - found.a[j])
     return (
         f"{text} Take a household with low productivity, no liquid wealth and the mean illiquid wealth of "
-        f"{amount(wealth)}. At the margin, its yearly consumption rises by {liquid:.2g} per unit of liquid wealth, and "
-        f"by {illiquid:.2g} per unit of illiquid."
+        f"{amount(wealth)}. One more unit of liquid wealth raises its yearly consumption by {liquid:.2g}, and one of "
+        f"illiquid wealth by {illiquid:.2g}."
     )
 
 

@@ -4,13 +4,15 @@ import numpy as np
 
 from dashboard.views import two_asset
 from dashboard.views.common.maps import outline
-from dashboard.views.common.spec import INK, Scale, Spec, round_up, solid
+from dashboard.views.common.spec import INK, Scale, Spec, solid
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
 
 OPTIONS = {"window": two_asset.window_choice("grid")}
 INACTION = "#c9ced6"
 SCALE: Scale = [[0, "#5b2a86"], [0.4999, "#f1eaf8"], [0.5001, "#dff3ea"], [1, "#0d5c47"]]
+MOST = 2
+"""The scale ends at this many wages a year. Colour follows the cube root, so that small deposits show too."""
 
 
 def draw(subject: TwoAssetSubject, window: str) -> Spec:
@@ -18,13 +20,15 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
     plane, d = two_asset.plane_of(found, window), found.deposit
     panels = two_asset.by_level(subject, plane)
     panels.layout["margin"]["r"] += 44
-    # Deposits are far smaller than withdrawals, so each has its own half of the scale.
-    out, into = (round_up(two_asset.shown(plane, sign * d).max(), found.parameters.wage / 64) for sign in (-1, 1))
-    bar = {"tickvals": [-1, -0.5, 0, 0.5, 1], "ticktext": [f"{x:.3g}" for x in (-out, -out / 2, 0, into / 2, into)]}
+    most, ticks = MOST * found.parameters.wage, np.linspace(-1, 1, 5)
+    bar = {
+        "tickvals": ticks.tolist(),
+        "ticktext": [f"{x:+.3g}".replace("-", "−") if x else "0" for x in most * ticks**3],
+    }
     for level in range(2):
         here = d[..., level]
         panels.add(level, two_asset.heat_map(
-            plane, here / np.where(here < 0, out, into), colorscale=SCALE, zmin=-1, zmax=1,
+            plane, np.cbrt(here / most), colorscale=SCALE, zmin=-1, zmax=1,
             customdata=here.T.astype(np.float32), showscale=subject.narrow or level == 1,
             colorbar=panels.colour_bar(level, part=(0, 1), **bar),
             hover=plane.hover + "deposit = %{customdata:+.3~r} a year",
@@ -33,18 +37,17 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
         panels.add(level, two_asset.heat_map(plane, np.where(here == 0, 1, np.nan), **grey))
         border = outline(plane.x, np.sign(here), [-0.5, 0.5], plane.y)
         panels.curve(level, subject, *border, solid(INK, 0.8), hoverinfo="skip")
-    for name, colour in (("Withdraws", "#a68ac0"), ("Inaction", INACTION), ("Deposits", "#6aa795")):
+    for name, colour in (("Withdraws", "#a68ac0"), ("Waits", INACTION), ("Deposits", "#6aa795")):
         panels.key(name, mode="markers", marker={"symbol": "square", "size": 14, "color": colour})
     return panels.finish(f"two-asset deposits {plane.edges}")
 
 
 def explain(subject: TwoAssetSubject, window: str) -> str:
     found, s = subject.result, subject.result.statistics
-    text = "Yearly deposits, besides those from pay. " + (
-        f"In the grey region the two accounts' marginal values are within {found.parameters.chi0:.1%} of each other, "
-        "so no transfer is worth its cost."
+    text = "What is moved into the illiquid account in a year, besides deposits from pay. " + (
+        f"In the grey region no move is worth its fee of {found.parameters.chi0:.1%}."
         if found.parameters.chi0
-        else "With no kink in the cost, there is no region of inaction."
+        else "With no fee, there is no region in which households wait."
     )
     if found.ergodic is None:
         return text

@@ -49,8 +49,8 @@ def explain(subject: TwoAssetSubject, window: str) -> str:
     years = _arrows(subject.result, two_asset.plane_of(subject.result, window))[2]
     unit = "year" if years == 1 else "years"
     return (
-        f"An arrow is the change in both accounts over {years:.3g} {unit}, at today's speed. The "
-        "lines bound the states in which an account stands still: there the scheme holds its drift at exactly zero."
+        f"An arrow is the change in both accounts over {years:.3g} {unit}, at today's speed. "
+        "Along its lines, or between a pair of them, an account neither grows nor shrinks."
     )
 
 

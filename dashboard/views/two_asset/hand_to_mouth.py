@@ -30,7 +30,7 @@ def draw(subject: TwoAssetSubject) -> Spec:
     (mass, stuck), poor, zero = _masses(subject), is_poor(found.parameters, found.a), zero_node(found.b)
     parts = stuck[:, poor], stuck[:, ~poor], (mass - stuck)[:zero], (mass - stuck)[zero:]
     shares, panels = np.array([each.sum(axis=(0, 1)) for each in parts]), Panels(subject, 2, 2, gap=(0.09, 0))
-    span, everyone = two_asset.spans(two_asset.plane_of(found, "households"))[1], mass.sum(axis=0)
+    span, everyone = two_asset.spans(two_asset.plane_of(found, "households", most=1))[1], mass.sum(axis=0)
     among = stuck.sum(axis=0) / np.where(everyone > EMPTY, everyone, np.nan)
 
     panels.axes(0, "All households", category_axis(GROUPS, ticks=""), axis("Share", 0, 1.07, tickformat=".0%"))
@@ -52,7 +52,7 @@ def explain(subject: TwoAssetSubject) -> str:
     if found.ergodic is None:
         return ""
     stuck = _masses(subject)[1].sum(axis=(0, 2))
-    text = f"{stuck.sum():.1%} consume their cash flow, staying at zero liquid wealth or at the borrowing limit."
+    text = f"{stuck.sum():.1%} live hand to mouth: they spend what comes in, with no liquid wealth or no more credit."
     if stuck.sum() > 0.001:
         text += f" On average they hold {amount(stuck @ found.a / stuck.sum())} in the illiquid account."
     return f"{text} They count as poor with less than a month's mean earnings there."

@@ -13,27 +13,29 @@ from solver.numerics.grids import cell_widths
 
 ATOM = 0.005
 """A node at a kink that holds more than this is drawn as an atom."""
+DECADES = 4
+"""The map's scale spans this many powers of ten. Where it ends depends only on the wage, the unit of both axes."""
 
 
 def draw(subject: TwoAssetSubject) -> Spec:
     found, mass = subject.result, subject.result.ergodic
     if mass is None:
         return nothing_to_draw(found.verdict.why_no_law)
-    plane, panels = two_asset.plane_of(found, "households"), Panels(subject, 3, 3)
-    panels.places = {0: ([0, 0.46], [0, 1]), 1: ([0.57, 1], [0.62, 1]), 2: ([0.57, 1], [0, 0.38])}
+    plane, panels = two_asset.plane_of(found, "households", most=1), Panels(subject, 3, 3)
+    panels.places = {0: ([0, 0.42], [0, 1]), 1: ([0.6, 1], [0.62, 1]), 2: ([0.6, 1], [0, 0.38])}
     panels.layout["margin"]["l"] += 6
     (across, up), joint = two_asset.spans(plane, margin=0.01), mass.sum(axis=2)
 
     x, y = axis(two_asset.LIQUID, *across, showgrid=False), axis(two_asset.ILLIQUID, *up, showgrid=False)
-    panels.axes(0, "Both accounts", x, y)
+    panels.axes(0, "Density over both accounts", x, y)
     density = joint / np.outer(cell_widths(found.b), cell_widths(found.a))
-    order = np.argsort(density, axis=None)
-    # Shading by rank keeps the atoms from washing out the rest.
-    thinner = np.empty(density.size)
-    thinner[order] = joint.ravel()[order].cumsum()
+    highest = round(np.log10(10 / found.parameters.wage**2))
+    powers = list(range(highest - DECADES, highest + 1))
+    labels = [f"10<sup>{power}</sup>".replace("-", "−") for power in powers]
     panels.add(0, two_asset.heat_map(
-        plane, np.sqrt(np.maximum(thinner, 0)).reshape(density.shape), colorscale=[[0, "white"], *FAMILY_SCALE[1:]],
-        zmin=0, zmax=1, customdata=density.T.astype(np.float32),
+        plane, np.log10(np.maximum(density, 10.0 ** powers[0])), colorscale=[[0, "white"], *FAMILY_SCALE[1:]],
+        zmin=powers[0], zmax=highest, customdata=density.T.astype(np.float32), showscale=True,
+        colorbar=panels.colour_bar(0, tickvals=powers, ticktext=labels),
         hover=plane.hover + "density %{customdata:.3~r}",
     ))  # fmt: skip
 
@@ -64,9 +66,9 @@ def explain(subject: TwoAssetSubject) -> str:
     if s.mean_liquid is None or s.mean_illiquid is None:
         return ""
     return (
-        f"The stationary law: darker is denser. Households hold {amount(s.mean_liquid)} in the liquid account and "
-        f"{amount(s.mean_illiquid)} in the illiquid one, on average. A pin is the share that sits on one node, at a "
-        "kink in the budget. It includes those who are passing through, and so can exceed the share hand to mouth."
+        f"In the long run, households hold {amount(s.mean_liquid)} in the liquid account and "
+        f"{amount(s.mean_illiquid)} in the illiquid one, on average. A pin is the share at exactly zero or "
+        "at a limit. It includes those who are passing through, and so can exceed the share hand to mouth."
     )
 
 

@@ -45,7 +45,7 @@ def draw(subject: Subject[Generations]) -> Spec:
 
 def explain(subject: Subject[Generations]) -> str:
     s = (eq := as_long_run(subject.result)).statistics
-    ours = " The appendix gives no calibration, so this one is ours."
+    ours = " The default parameters are illustrative."
     if not eq.demography.death_rate:
         return "No one dies, so there are no bequests, and this is the main page's game at these parameters."
     if s.gift_share is None or s.no_bequest is None:

@@ -34,7 +34,7 @@ def draw(subject: Subject[LabourEquilibrium], incomes: str) -> Spec:
 
     change = at(_change(eq), incomes)
     limit, bar = 0.3, panels.colour_bar(1, tickformat="+.0%")
-    panels.wealth_map(1, "Change from having no family", (-spec.STRIP * edge, edge), "", showgrid=False)
+    panels.wealth_map(1, "Change due to family", (-spec.STRIP * edge, edge), "", showgrid=False)
     colours = {"zmin": -limit, "zmax": limit, "colorscale": SCALE, "colorbar": bar}
     panels.add(1, heat_map(eq.w, change, edge, **colours, hover=spec.AT_STATE + "%{z:+.1%}"))
     return panels.finish(f"hours {incomes}")
@@ -50,7 +50,7 @@ def explain(subject: Subject[LabourEquilibrium], incomes: str) -> str:
         text += f" With {amount(eq.w[1])} of her own she gets no gift, but expects one: {change[1, far]:+z.1%}."
     if eq.her.gift[far, 0].any():
         text += f" When she is the rich one and he is broke, she has him to support: {change[far, 0]:+z.1%}."
-    return text.replace(" -", " −") + " The calibration is ours."
+    return text.replace(" -", " −") + " The default parameters are illustrative."
 
 
 def table(subject: Subject[LabourEquilibrium], incomes: str) -> Table:

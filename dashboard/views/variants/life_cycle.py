@@ -48,7 +48,10 @@ def draw(subject: Subject[FiniteHorizon], incomes: str, w: float, w_prime: float
 
 
 def explain(subject: Subject[FiniteHorizon], **_: Any) -> str:
-    found, text = subject.result, "These are the policies at one state, date by date, and not one family's path."
+    found, text = (
+        subject.result,
+        "This is what each would do with the same wealth at each date, and not one family's path.",
+    )
     if found.lifetime.terminal == "spend":
         text += " The fewer years that wealth has to last, the more of it is consumed."
     return text + " Both look ahead to the changes in income." if is_varying(found) else text

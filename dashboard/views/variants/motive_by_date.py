@@ -13,7 +13,7 @@ def draw(subject: Subject[FiniteHorizon]) -> Spec:
     found, panels = subject.result, Panels(subject, 1, 1)
     motives = np.clip([found.her.motive, found.his.motive], -10, 10)
     low, high = min(1.08 * motives.min(), -0.1), max(1.2 * motives.max(), -0.15 * motives.min())
-    y = axis("<i>v</i><sub>w′</sub> / <i>v</i><sub>w</sub> − 1", low, high)
+    y = axis("Gain from giving a unit early", low, high)
     panels.axes(0, "Largest transfer motive, over all wealth and incomes", years_axis(found), y)
     panels.shade(0, (0, 1.01 * found.lifetime.horizon), (0, high), tint(ALERT, 0.08))
     panels.note(0, "Here someone would give without waiting", 0.01, 0.99, font={"color": ALERT, "size": 12})
@@ -27,8 +27,8 @@ def draw(subject: Subject[FiniteHorizon]) -> Spec:
 
 def explain(subject: Subject[FiniteHorizon]) -> str:
     return (
-        "The motive is what a unit of the other's wealth is worth to a player, over a unit of their own, less 1. It is "
-        "checked at every time step, away from the top of the grid; each stair is the largest between two stored dates."
+        "The motive is what a player gains by handing a unit of wealth to the other, as a share of that unit. While it "
+        "is below zero, gifts wait until someone is broke. Each stair is the largest motive between two stored dates."
     )
 
 

@@ -25,7 +25,7 @@ def draw(subject: Subject[FiniteHorizon], incomes: str, year: float | None) -> S
     shown = np.array(curves)[:, 0, :, found.w <= edge]
     highest = max(shown[..., found.lifetime.horizon - found.dates >= 1].max(initial=0), 2 * shown[..., 0].max())
     panels.axes(0, TITLES[0], axis("Own wealth", 0, edge), log_axis("Per year", 0.7 * shown.min(), highest))
-    y = axis("<i>g</i> / <i>c</i>", -0.01, max(p.a, p.a_prime, 0.1) * 1.08, tickformat=".0%")
+    y = axis("Gift / consumption", -0.01, max(p.a, p.a_prime, 0.1) * 1.08, tickformat=".0%")
     panels.axes(1, TITLES[1], axis("Own wealth", 0, edge), y)
     traces = {}
     for who, panel in np.ndindex(2, 2):
@@ -46,7 +46,7 @@ def draw(subject: Subject[FiniteHorizon], incomes: str, year: float | None) -> S
 
 
 def explain(subject: Subject[FiniteHorizon], **_: Any) -> str:
-    found, text = subject.result, "Move the slider through the years."
+    found, text = subject.result, "Press Play, or move the slider through the years."
     if found.lifetime.terminal == "annuity":
         text += " At the end, the two share the annuity of their resources for ever."
     else:

@@ -17,6 +17,7 @@ from solver import Criterion
 from solver.core.income import MOST_WEALTH
 from solver.core.statistics import amount
 from solver.numerics import Array
+from solver.welfare import family
 from solver.welfare.curves import follow
 from solver.welfare.endowment import EndowmentAssessment
 from solver.welfare.family import FamilyAssessment
@@ -43,6 +44,30 @@ INCOMES = ("Low income", "High income")
 REFERENCE: Spec = dotted(MUTED, 1)
 EMPTY = 1e-9
 """A mean over less mass than this would be noise."""
+NEGLIGIBLE = 1e-9
+"""A gain of less than this share of mean income is only rounding error."""
+
+
+def mean_income(found: Assessed) -> float:
+    """Return one person's mean income. Gains are shown as shares of it, because no grid or policy moves it."""
+    return family.mean_income(found.parameters) if isinstance(found, FamilyAssessment) else 1.0
+
+
+def yardstick(found: Assessed) -> str:
+    """Name `mean_income`. It is mean consumption too, except in a family, which also has the return on its wealth."""
+    return "mean income" if isinstance(found, FamilyAssessment) else "consumption"
+
+
+def percent(share: float, places: int = 3) -> str:
+    """Write a share in per cent, to three digits or to that many places, whichever is coarser."""
+    size = float(f"{100 * share:.3g}")
+    text = f"{size:z,.{min(places, max(2 - int(np.floor(np.log10(abs(size) or 1))), 0))}f}"
+    return f"{text}%".replace("-", "−") if text.strip("0.") else "0"
+
+
+def gain_axis(title: str, low: float, high: float, **extra: Any) -> Spec:
+    """Make an axis for gains that have been divided by `mean_income`."""
+    return axis(title, low, high, zeroline=True, zerolinecolor=MUTED, tickformat=".3~p", **extra)
 
 
 def person_of(chosen: Mapping[str, Any]) -> int:
@@ -150,12 +175,6 @@ def padded_range(values: Array, least: float = 2**-30) -> tuple[float, float]:
     below, above = -np.nanmin(finite), np.nanmax(finite)
     unit = round_up(max(below, above), least) / 8
     return -unit * np.ceil(below / unit + 0.5), unit * np.ceil(above / unit + 0.5)
-
-
-def negligible(found: Assessed) -> float:
-    """Return the size up to which a gain is only rounding error."""
-    assert found.economy
-    return 1e-9 * float(np.mean(found.economy.mass @ found.economy.consumption))
 
 
 def describe_start(subject: WelfareSubject, chosen: Mapping[str, Any]) -> str:

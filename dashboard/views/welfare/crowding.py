@@ -11,8 +11,8 @@ from solver.welfare.curves import crowding_curve
 
 RATES: dict[str, tuple[str, Spec]] = {
     "crowding_out": ("In the long run", solid(INK, 3)),
-    "crowding_out_on_impact": ("On impact", {"color": "#7d4fa8", "width": 2, "dash": "7px,3px"}),
-    "crowding_out_if_helped": ("On impact, for those helped", solid("#b8860b", 2)),
+    "crowding_out_on_impact": ("At once", {"color": "#7d4fa8", "width": 2, "dash": "7px,3px"}),
+    "crowding_out_if_helped": ("At once, for those helped", solid("#b8860b", 2)),
 }
 FLOWS: dict[str, tuple[str, Spec]] = {
     "gifts": ("Gifts", solid(FAMILY, 3)),
@@ -42,8 +42,9 @@ def explain(subject: WelfareSubject) -> str:
         text = "No one gives here, so there is nothing to crowd out."
     elif now["crowding_out"] is not None:
         text = (
-            f"One more unit of benefits, with the taxes that pay for it, displaces {now['crowding_out']:z.2f} of gifts "
-            f"once wealth has adjusted, and {now['crowding_out_on_impact']:z.2f} at once."
+            f"One more unit of public benefits, with the taxes that pay for it, displaces "
+            f"{now['crowding_out']:z.2f} of gifts once wealth has adjusted, and "
+            f"{now['crowding_out_on_impact']:z.2f} at once."
         )
     if now["crowding_out_if_helped"] is not None:
         text += f" A unit paid to someone who is receiving a gift displaces {now['crowding_out_if_helped']:z.2f}."

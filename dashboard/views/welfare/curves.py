@@ -23,10 +23,19 @@ def theta_axis(subject: WelfareSubject) -> Spec:
     return axis("Policy, θ", min(theta, 0) - 0.02, max(theta, subject.analysis.theta[-1]) + 0.02)
 
 
-def add_curve(panels: Panels, panel: int, subject: WelfareSubject, statistic: str, line: Spec, name: str) -> None:
-    """Draw a statistic of the Curve in `subject.analysis`, with a ring at the scenario's own theta."""
+def add_curve(
+    panels: Panels,
+    panel: int,
+    subject: WelfareSubject,
+    statistic: str,
+    line: Spec,
+    name: str,
+    unit: float | None = None,
+) -> None:
+    """Draw a statistic of `subject.analysis`, with a ring at the scenario's theta, and in per cent of any `unit`."""
     curve: Curve = subject.analysis
-    theta, values, hover = curve.theta, curve[statistic], f"{name}: %{{y:.4~r}} at θ = %{{x}}"
+    style, unit = (".3~p", unit) if unit else (".4~r", 1)
+    theta, values, hover = curve.theta, curve[statistic] / unit, f"{name}: %{{y:{style}}} at θ = %{{x}}"
     dots = {"mode": "lines+markers", "marker": {"size": 5, "color": line["color"]}}
     panels.curve(panel, subject, theta, np.where(curve.verified, values, np.nan), line, name, **dots, hover=hover)
     if (failed := ~curve.verified & np.isfinite(values)).any():
@@ -34,7 +43,7 @@ def add_curve(panels: Panels, panel: int, subject: WelfareSubject, statistic: st
         panels.curve(panel, subject, theta[failed], values[failed], {}, "Not an equilibrium", **cross, hover=hover)
     if (now := subject.result.statistics[statistic]) is not None:
         ring = {"size": 11, "color": "white", "line": solid(line["color"])}
-        panels.markers(panel, [theta_of(subject)], [now], ring, legendgroup=name, hover=hover)
+        panels.markers(panel, [theta_of(subject)], [now / unit], ring, legendgroup=name, hover=hover)
 
 
 def all_values(subject: WelfareSubject, statistics: Iterable[str]) -> Array:

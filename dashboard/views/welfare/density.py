@@ -8,7 +8,7 @@ from dashboard.views import welfare
 from dashboard.views.common.animation import add_over_time, cursor, log_years
 from dashboard.views.common.incomes import level_of
 from dashboard.views.common.panels import Panels, nothing_to_draw
-from dashboard.views.common.spec import HER, LEVEL_LINES, Spec, axis, share_axis, solid
+from dashboard.views.common.spec import FAMILY, LEVEL_LINES, Spec, axis, share_axis, solid
 from dashboard.views.common.view import Table, View
 from dashboard.views.welfare import WelfareSubject
 from solver.numerics import Array
@@ -36,7 +36,7 @@ def draw(subject: WelfareSubject, **chosen: Any) -> Spec:
     panels.axes(1, "Over time", log_years(years[-1]), share_axis("Chance"))
     add_over_time(panels, subject, mass[:, :, 0].sum(axis=1), LEVEL_LINES[0], welfare.INCOMES[0])
     if w.size > 1:
-        add_over_time(panels, subject, mass[:, 0].sum(axis=1), solid(HER), "At the lowest wealth")
+        add_over_time(panels, subject, mass[:, 0].sum(axis=1), solid(FAMILY), "At the lowest wealth")
     now = cursor(panels, 1, (0, 1))
     figure = panels.finish(f"welfare density {own['range']}")
     return welfare.over_time(figure, years, chosen["year"], density, moving, now)
@@ -51,8 +51,8 @@ def explain(subject: WelfareSubject, **chosen: Any) -> str:
     if subject.result.economy is None:
         return ""
     return (
-        f"{welfare.describe_start(subject, chosen)} These chances, times marginal felicity, make the stochastic "
-        "weights. As the start is forgotten, they settle on the stationary law."
+        f"{welfare.describe_start(subject, chosen)} These are the chances of where that leads, year by year. In time "
+        "the start is forgotten, so a policy that helps the unlucky is insurance for everyone."
     )
 
 
@@ -64,4 +64,4 @@ def table(subject: WelfareSubject, **chosen: Any) -> Table:
     return {"year": future.years[:, None, None], **states, "chance": future.density[level_of(chosen["income"])]}
 
 
-VIEW = View("density", "Transition density", draw, explain, table)
+VIEW = View("density", "One person's future", draw, explain, table)

@@ -25,7 +25,7 @@ def draw(subject: WelfareSubject, **chosen: Any) -> Spec:
     tilted = welfare.ratio(future.stochastic[start], future.density[start])
     for panel, title, unit, values in (
         (0, "Between people", "Individual weight", individual),
-        (2, "Between states", "Stochastic weight / chance", tilted),
+        (2, "Between outcomes", "Stochastic weight / chance", tilted),
     ):
         most = welfare.padded_range(welfare.in_view(found, values, future.wealth), least=2)[1]
         panels.axes(panel, title, own, axis(unit, 0, most))
@@ -49,8 +49,9 @@ def explain(subject: WelfareSubject, **chosen: Any) -> str:
         return ""
     first = subject.analysis.dynamic[level_of(chosen["income"]), 0] / subject.result.economy.rho
     return (
-        f"{welfare.describe_start(subject, chosen)} A unit today then weighs {first:.2f} times what discounting "
-        "alone gives. The middle panel has both starting incomes, and the last is for the year marked in it."
+        "A unit of consumption counts for more where it is needed more: by person, by date, and by how luck has turned "
+        f"out in the marked year. {welfare.describe_start(subject, chosen)} A unit today then counts {first:.2f} times "
+        "what discounting alone gives."
     )
 
 
@@ -70,4 +71,4 @@ def table(subject: WelfareSubject, **chosen: Any) -> Table:
     }
 
 
-VIEW = View("weights", "Weights", draw, explain, table)
+VIEW = View("weights", "What counts most", draw, explain, table)

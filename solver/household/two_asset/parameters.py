@@ -56,7 +56,7 @@ class TwoAssetParameters(Declared):
     chi0: float = declare(
         0.03,
         Quantity(
-            "Kinked cost",
+            "Fee on moves",
             "χ₀",
             "The share of every deposit or withdrawal that is lost. It makes households wait.",
             low=0,
@@ -68,7 +68,7 @@ class TwoAssetParameters(Declared):
     chi1: float = declare(
         2.0,
         Quantity(
-            "Convex cost",
+            "Cost of big moves",
             "χ₁",
             "How fast the cost rises with the share of the account that is moved in a year.",
             low=0.01,
