@@ -86,7 +86,7 @@ class Model:
     headline: Sequence[str] = ()
     """The statistics of `columns` that the page shows at first. By default they are the first five."""
     headline_labels: Mapping[str, str] = {}
-    """The page's labels for those of them whose own are too long or too technical. About 22 letters fit."""
+    """The page's labels for headline statistics whose own are too long or technical. About 22 letters fit."""
     rows: Mapping[str, str] = {}
     """The label of each further row of the table, by the prefix of its statistics."""
     remark = ""

@@ -36,8 +36,8 @@ class FiniteHorizonModel(GameFamily):
     heading = "Over the game"
     headline = ("her_threshold", "his_threshold", "largest_motive")
     headline_labels = {
-        "her_threshold": "Wealth at which she gives, in year 0",
-        "his_threshold": "Wealth at which he gives, in year 0",
+        "her_threshold": "Year 0: she gives from wealth",
+        "his_threshold": "Year 0: he gives from wealth",
         "largest_motive": "Largest gain from giving early",
     }
     columns = {

@@ -31,7 +31,7 @@ class HouseholdModel(Model):
             "Too long a time step", "view=marching&risk=additive&shock=40&top=extrapolate&method=march&courant=1.1"
         ),
     }
-    headline_labels = {"broke": "Has no wealth", "gini": "Inequality (Gini)"}
+    headline_labels = {"broke": "Broke (no wealth)", "gini": "Inequality (Gini)"}
     columns = {
         "Wealth": {"broke": "Broke", "mean_wealth": "Mean", "median_wealth": "Median", "gini": "Gini"},
         "Consumption": {"mean_consumption": "Mean"},

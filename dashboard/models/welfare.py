@@ -153,7 +153,7 @@ class FamilyModel(GameFamily, WelfareModel):
         "Two relatives already help each other. If the state evens out a share θ of their incomes, what do they gain, "
         "and how much less do they give?"
     )
-    note = "Each person counts by their own consumption alone, so that altruism is not counted twice."
+    note = "Only own consumption counts, so altruism is not counted twice."
     source = f"{PAPER} and {WEIGHTS}"
     solve = staticmethod(assess_family)
     check = staticmethod(check_family)

@@ -116,7 +116,7 @@ def panel(model: Model) -> dict[str, str]:
     changes = {key: preset.scenario.changes for key, preset in presets_of(model).items()}
     return {
         "panel": render("panel", model=model, more=more, changes=changes, owners=OWNERS, paper_only=PAPER_ONLY),
-        "question": "" if model.is_main else render("question", model=model),
+        "model-question": "" if model.is_main else render("question", model=model),
         "offered": render("offered", offered=offered),
     }
 

@@ -41,7 +41,7 @@ def layout(lessons: Mapping[str, Lesson]) -> html.Div:
     table = html.Div(id="statistics", tabIndex=0, role="region", title="Long-run statistics", **only_for("statistics"))
     summary = html.Section([html.Div(id="verdict", role="status"), table], id="summary", className="card")
     opening = html.Section(id="opening", className="card", title="About this model", hidden=True)
-    question = html.Div(id="question", className="question")
+    question = html.Div(id="model-question", className="model-question")
     label: dict[str, Any] = {"aria-label": "Parameters"}
     return html.Div(
         [

@@ -33,7 +33,7 @@ def test_each_model_keeps_its_own_settings_as_a_visitor_goes_between_them(visito
 
 def test_a_page_opens_with_its_question_on_a_wide_screen_and_on_a_phone(visitor):
     visitor.open("model=labour&nodes=11")
-    question = visitor.page.locator(".question p:visible")
+    question = visitor.page.locator(".model-question p:visible")
     for width, height in ((1280, 720), (390, 844)):
         visitor.page.set_viewport_size({"width": width, "height": height})
         expect(question).to_contain_text("Does she work less")

@@ -31,7 +31,7 @@ def explain(subject: Subject[HouseholdSolution]) -> str:
     target = f"up to a wealth of about {amount(done[0])}" if done.any() and done[0] else "nothing"
     target = target if done.size else "at every wealth shown"
     text = f"The household cannot borrow, so savings are its only cushion. On its highest income it saves {target}."
-    if found.drift.shape[1] > 1 and (found.drift[1:, 0][found.w[1:] <= plot_edge(found)] < 0).all():
+    if found.drift.shape[1] > 1 and found.drift[found.w <= plot_edge(found), 0].max() <= 0:
         text += " On its lowest it runs its savings down, and once they are gone it consumes what it earns."
     return text
 

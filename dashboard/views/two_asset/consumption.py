@@ -13,7 +13,7 @@ from solver.household.two_asset.solution import zero_node
 OPTIONS = {"window": two_asset.window_choice("households")}
 LEVELS = np.linspace(0.5, 2.5, 17)
 """The contours are at these multiples of the wage."""
-SCALE: Scale = [[0, "#f7fcf9"], [0.5, "#8ccdb4"], [1, "#2f9278"]]
+SCALE: Scale = [[0, "#fffbe0"], [0.3, "#bfe4b4"], [0.6, "#5cb5b0"], [1, "#3a6fb0"]]
 
 
 def draw(subject: TwoAssetSubject, window: str) -> Spec:
@@ -23,7 +23,15 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
     panels.layout["margin"]["r"] += 44
     for level in range(2):
         add_contours(
-            panels, level, plane, found.consumption[..., level], levels, SCALE, "consumption", ",.4~r", keyed=level == 1
+            panels,
+            level,
+            plane,
+            found.consumption[..., level],
+            levels,
+            SCALE,
+            "consumption",
+            ",.4~r",
+            keyed=subject.narrow or level == 1,
         )
     return panels.finish(f"two-asset consumption {plane.edges}")
 

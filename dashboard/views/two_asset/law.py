@@ -24,6 +24,7 @@ def draw(subject: TwoAssetSubject) -> Spec:
     plane, panels = two_asset.plane_of(found, "households", most=1), Panels(subject, 3, 3)
     panels.places = {0: ([0, 0.42], [0, 1]), 1: ([0.6, 1], [0.62, 1]), 2: ([0.6, 1], [0, 0.38])}
     panels.layout["margin"]["l"] += 6
+    panels.layout["margin"]["r"] += 30 if subject.narrow else 0
     (across, up), joint = two_asset.spans(plane, margin=0.01), mass.sum(axis=2)
 
     x, y = axis(two_asset.LIQUID, *across, showgrid=False), axis(two_asset.ILLIQUID, *up, showgrid=False)

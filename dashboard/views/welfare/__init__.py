@@ -11,7 +11,7 @@ from dashboard.views.common.animation import Moving, animated, log_time
 from dashboard.views.common.incomes import level_of
 from dashboard.views.common.options import YEAR, Choice, Number, Options
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.spec import LEVEL_LINES, MUTED, Spec, axis, dotted, round_up
+from dashboard.views.common.spec import LEVEL_LINES, MUTED, TRUSTED, Spec, axis, dotted, round_up
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from solver import Criterion
 from solver.core.income import MOST_WEALTH
@@ -124,10 +124,10 @@ def ratio(above: Array, mass: Array) -> Array:
 
 
 def wealth_span(found: Assessed, beyond: float = -np.inf) -> tuple[float, float]:
-    """Return a range of wealth that holds all but 1% of people, and reaches `beyond`."""
+    """Return a range of wealth that reaches `beyond`, and holds all but 1% of people or stops short of the top."""
     w = found.wealth
     most = max(beyond, *(w[np.argmax(own_mass(found, each).sum(axis=1).cumsum() >= 0.99)] for each in people(found)))
-    width = min(round_up(most - w[0], (w[-1] - w[0]) / 16), w[-1] - w[0])
+    width = min(round_up(most - w[0], (w[-1] - w[0]) / 16), max(TRUSTED * (w[-1] - w[0]), beyond - w[0]))
     return w[0] - 0.01 * width, w[0] + width
 
 
@@ -182,7 +182,7 @@ def describe_start(subject: WelfareSubject, chosen: Mapping[str, Any]) -> str:
     future, income = subject.analysis, f"the {chosen['income']} income"
     if subject.result.wealth.size == 1:
         return f"Someone starts on {income}."
-    start = f"starts on {income} with a wealth of {amount(future.wealth)}"
+    start = f"starts on {income} with a wealth of {amount(future.wealth)}".replace("-", "−")
     if "person" not in chosen:
         return f"Someone {start}."
     one, other = ("He", "she") if person_of(chosen) else ("She", "he")

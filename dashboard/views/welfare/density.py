@@ -51,8 +51,8 @@ def explain(subject: WelfareSubject, **chosen: Any) -> str:
     if subject.result.economy is None:
         return ""
     return (
-        f"{welfare.describe_start(subject, chosen)} These are the chances of where that leads, year by year. In time "
-        "the start is forgotten, so a policy that helps the unlucky is insurance for everyone."
+        f"{welfare.describe_start(subject, chosen)} These are the chances of where that leads. In time "
+        "the start is forgotten, so help for the unlucky insures everyone."
     )
 
 
@@ -64,4 +64,4 @@ def table(subject: WelfareSubject, **chosen: Any) -> Table:
     return {"year": future.years[:, None, None], **states, "chance": future.density[level_of(chosen["income"])]}
 
 
-VIEW = View("density", "One person's future", draw, explain, table)
+VIEW = View("density", "One future", draw, explain, table)

@@ -38,7 +38,7 @@ def draw(subject: WelfareSubject) -> Spec:
 
     gains = [welfare.own_mean(found, split.gain, who) / welfare.mean_income(found) for who in welfare.people(found)]
     span = welfare.padded_range(np.concatenate([welfare.in_view(found, gain) for gain in gains]), least=1e-3)
-    panels.axes(last, "Who gains", welfare.own_axis(found), welfare.gain_axis("Own gain per unit of θ", *span))
+    panels.axes(last, "Who gets it", welfare.own_axis(found), welfare.gain_axis("Own gain per unit of θ", *span))
     if family:
         for gain, who, colour in zip(gains, ("She", "He"), (HER, HIS), strict=True):
             for end, dash in (("low", "solid"), ("high", "4px,3px")):
@@ -50,6 +50,15 @@ def draw(subject: WelfareSubject) -> Spec:
     return panels.finish("welfare split")
 
 
+def _gloss(subject: WelfareSubject, part: str) -> str:
+    """Say what a part of the gain is. Only some Pareto weights favour the worse off."""
+    found = subject.result
+    is_partial = isinstance(found, FamilyAssessment) and found.insurance.her_weight != 0.5
+    if part == "redistribution" and (is_partial or found.criterion.tilt < -1):
+        return "more for the favoured"
+    return GLOSSES[part]
+
+
 def _bars(panels: Panels, panel: int, subject: WelfareSubject, title: str, prefix: str) -> None:
     """Draw a bar for each part of the gain, from the statistics whose names have that prefix."""
     statistics = subject.result.statistics
@@ -59,7 +68,7 @@ def _bars(panels: Panels, panel: int, subject: WelfareSubject, title: str, prefi
     values[np.abs(values) < NEGLIGIBLE] = 0
     rows, thickness = -np.array([0, 1, 2, 3, 4.25]), 0.7 / len(cases)
     names = [
-        label.replace(" ", "<br>") if subject.narrow else f"<b>{label}</b><br>{GLOSSES[name]}"
+        label.replace(" ", "<br>") if subject.narrow else f"<b>{label}</b><br>{_gloss(subject, name)}"
         for name, label in LABELS.items()
     ]
     low, high = welfare.padded_range(values, least=1e-3)
@@ -98,7 +107,7 @@ def explain(subject: WelfareSubject) -> str:
         text = f"Raising θ by 0.01 {'costs' if worth < 0 else 'is worth'} {percent(abs(worth), 6)} {of} every year"
         if alone is not None:
             text += f" (with no altruism, a gain of {percent(alone / income / 100, 6)})"
-        gloss = f": {GLOSSES[largest]}" if split.figures[largest] > 0 else ", a loss"
+        gloss = f": {_gloss(subject, largest)}" if split.figures[largest] > 0 else ", a loss"
         winners = np.mean(found.economy.mass @ (split.gain > 0))
         text += f", and {winners:.0%} of people gain. The largest part is {LABELS[largest].lower()}{gloss}."
     if (whole := s.reform_total) is not None:
@@ -116,4 +125,4 @@ def table(subject: WelfareSubject) -> Table:
     return {"part": list(LABELS)} | {title: x for title, x in columns.items() if not cases[title] or x[-1] is not None}
 
 
-VIEW = View("split", "Who gains, and why", draw, explain, table)
+VIEW = View("split", "Who gains", draw, explain, table)

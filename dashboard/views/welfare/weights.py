@@ -49,9 +49,8 @@ def explain(subject: WelfareSubject, **chosen: Any) -> str:
         return ""
     first = subject.analysis.dynamic[level_of(chosen["income"]), 0] / subject.result.economy.rho
     return (
-        "A unit of consumption counts for more where it is needed more: by person, by date, and by how luck has turned "
-        f"out in the marked year. {welfare.describe_start(subject, chosen)} A unit today then counts {first:.2f} times "
-        "what discounting alone gives."
+        "Consumption counts for more where it is scarce: by person, by date, and by luck in the marked year. "
+        f"{welfare.describe_start(subject, chosen)} A unit today then counts {first:.2f} times what discounting gives."
     )
 
 
@@ -71,4 +70,4 @@ def table(subject: WelfareSubject, **chosen: Any) -> Table:
     }
 
 
-VIEW = View("weights", "What counts most", draw, explain, table)
+VIEW = View("weights", "What counts", draw, explain, table)
