@@ -19,7 +19,9 @@
     },
     isZoomed() {
       const axes = Object.entries(plot()._fullLayout).filter(([name]) => /^[xy]axis/.test(name));
-      return axes.some(([, axis]) => axis.range[0] !== axis._rangeInitial0 || axis.range[1] !== axis._rangeInitial1);
+      // Holding two axes to one scale moves their ends by rounding.
+      const moved = ([low, high], first, last) => Math.abs(low - first) + Math.abs(high - last) > 1e-6 * Math.abs(last - first);
+      return axes.some(([, axis]) => moved(axis.range, axis._rangeInitial0, axis._rangeInitial1));
     },
   };
 

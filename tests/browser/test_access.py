@@ -75,7 +75,7 @@ def test_a_phone_needs_no_sideways_scrolling_and_shows_a_slider_with_the_figure(
     ) == [390, 390]
     expect(visitor.page.get_by_role("slider", name="Her altruism")).to_be_in_viewport()
     if "ergodic" in query:
-        assert visitor.plot("layout.xaxis4.domain") == [0, 1]
+        assert visitor.plot("layout.xaxis4.domain") == visitor.plot("layout.xaxis.domain")
         visitor.page.wait_for_function(f"() => {PLOT}._fullLayout.height > 4 * 300")
 
 

@@ -35,14 +35,14 @@ def test_text_counts_after_a_pause_without_enter(visitor):
     visitor.open()
     visitor.fill("gamma", "2.2")
     visitor.page.wait_for_url("**/?gamma=2.2")
-    expect(visitor.page.locator("#computed-she_gives")).not_to_have_text("9.80%")
+    expect(visitor.page.locator("#computed-she_gives")).not_to_have_text("9.8%")
 
 
 def test_reset_restores_the_baseline(visitor):
     visitor.open("alpha=0.5&xi_prime=0.3&w_max=2000&gamma=oops")
     visitor.sees("message-gamma", "from 0.1 to 20")
     visitor.click("Baseline")
-    visitor.sees("computed-she_gives", "9.80%")
+    visitor.sees("computed-she_gives", "9.8%")
     assert [visitor.box(name) for name in ("alpha", "gamma", "xi_prime", "w_max")] == ["0.3", "2", "0.1", "3000"]
     expect(visitor.page.locator("#message-gamma")).to_be_empty()
 

@@ -76,7 +76,7 @@ def test_a_pinned_scenario_is_overlaid_with_the_change_in_each_statistic(visitor
     visitor.enter("alpha", "0.4")
     assert visitor.plot()[0]["y"] == before != visitor.plot()[2]["y"]
     change = solved(alpha=0.4).statistics.she_gives - baseline.statistics.she_gives
-    assert (visitor.text("before-she_gives"), visitor.text("change-she_gives")) == ("9.80%", f"{100 * change:+.2f} pt")
+    assert (visitor.text("before-she_gives"), visitor.text("change-she_gives")) == ("9.8%", f"{100 * change:+.2f} pt")
     visitor.click("Consumption")
     difference = solved(alpha=0.4).her.consumption[25, 0, 0, 0] - baseline.her.consumption[25, 0, 0, 0]
     assert visitor.plot()[0]["z"][0][25] == pytest.approx(difference, rel=1e-5)

@@ -42,14 +42,14 @@ def test_the_page_and_the_api_work_behind_nginx_under_a_prefix_with_a_password(b
     ):
         visitor = Visitor(context.new_page(), address)
         visitor.page.goto(f"{address.replace('//', '//class:sesame@')}/?view=consumption")
-        visitor.sees("computed-she_gives", "9.80%")
+        visitor.sees("computed-she_gives", "9.8%")
         visitor.enter("alpha", "0.35")
         assert visitor.page.url == f"{address}/?alpha=0.35&view=consumption"
         assert b"alpha = 0.35" in visitor.download("Save (.toml)")[1]
         visitor.errors.clear()  # of the page that held the password, and was replaced
         visitor.requests.clear()
         visitor.page.goto(f"{address}?view=drift")
-        visitor.sees("computed-she_gives", "9.80%")
+        visitor.sees("computed-she_gives", "9.8%")
         assert visitor.errors == []
         assert [url for url in visitor.requests if not url.startswith((address, "data:", "blob:"))] == []
 
@@ -76,7 +76,7 @@ def test_a_refusal_is_shown_over_a_faded_figure_and_a_busy_page_recovers_by_itse
             expect(visitor.page.locator("#figure")).to_have_css("opacity", "0.55")
         expect(visitor.page.locator("#notice")).to_be_empty()
         expect(visitor.page.locator("#figure")).to_have_css("opacity", "1")
-        expect(visitor.page.locator("#computed-she_gives")).not_to_have_text("9.80%")
+        expect(visitor.page.locator("#computed-she_gives")).not_to_have_text("9.8%")
         visitor.open("view=sweep")
         visitor.sees("figure", "at most 20 points")
         assert visitor.errors == []

@@ -18,12 +18,12 @@ def test_one_click_switches_to_the_accurate_grid_and_the_link_keeps_it(visitor):
     visitor.open("nodes=31")
     visitor.click("Accurate")
     visitor.sees("grid-note", "accurate grid")
-    expect(visitor.page.locator("#text-nodes")).to_have_value("101")
+    expect(visitor.page.locator("#text-nodes")).to_have_value("115")
     assert visitor.page.url.endswith("?grid=accurate")
     visitor.page.reload()
     visitor.sees("grid-note", "accurate grid")
     visitor.click("Baseline")
-    visitor.sees("computed-she_gives", "9.80%")
+    visitor.sees("computed-she_gives", "9.8%")
     expect(visitor.page.locator("#text-nodes")).to_have_value("51")
 
 
@@ -42,7 +42,7 @@ def test_outside_the_band_there_is_an_equilibrium_and_one_switch_leads_back_to_t
     visitor.open("sigma=0.01")
     expect(visitor.page.locator("#status")).to_have_text("Equilibrium")
     visitor.sees("kind", "with early gifts")
-    visitor.sees("computed-she_gives", "9.50%")
+    visitor.sees("computed-she_gives", "9.5%")
     visitor.click("Only the paper's equilibrium")
     expect(visitor.page.locator("#status")).to_have_text("No equilibrium")
     assert visitor.link == {"sigma": "0.01", "gifts": "when_broke"}
@@ -72,4 +72,4 @@ def test_the_existence_view_follows_the_sliders(visitor):
 def test_the_risk_taking_view_shows_its_own_games_verdict(visitor):
     visitor.open("view=risk-taking")
     visitor.sees("verdict-message", "Risk-taking game")
-    expect(visitor.page.locator("#published-she_gives")).to_be_empty()
+    expect(visitor.page.locator("#published-she_gives")).to_have_count(0)

@@ -7,7 +7,7 @@ from tests.browser.visitor import PLOT
 def test_the_first_screen_is_the_solved_baseline(visitor):
     visitor.open()
     visitor.sees("status", "Equilibrium")
-    visitor.sees("computed-she_gives", "9.80%")
+    visitor.sees("computed-she_gives", "9.8%")
     visitor.sees("published-she_gives", "10.0%")
     assert visitor.plot()[0]["y"][25] == pytest.approx(16.8687, abs=1e-4)
     assert visitor.page.evaluate("document.fonts.check('16px Inter') && document.fonts.status") == "loaded"
@@ -24,7 +24,7 @@ def test_the_first_screen_is_the_solved_baseline(visitor):
         ("Inefficiency", ".contourlayer .contourlevel path"),
         ("Risk-taking", ".contourlayer .contourlevel path"),
         ("Regions", ".contourlayer .contourlevel path"),
-        ("Euler distortions", ".contourlayer .contourlevel path"),
+        ("Euler distortions", ".heatmaplayer image"),
     ],
 )
 def test_each_view_draws_data_that_a_slider_and_the_incomes_change(visitor, title, drawn):
@@ -37,7 +37,7 @@ def test_each_view_draws_data_that_a_slider_and_the_incomes_change(visitor, titl
     visitor.drag("alpha", 0.45)
     second = visitor.plot()
     assert float(visitor.box("alpha")) == pytest.approx(0.45, abs=0.02)
-    expect(visitor.page.locator("#published-she_gives")).to_be_empty()
+    expect(visitor.page.locator("#published-she_gives")).to_have_count(0)
     visitor.click("Donor high, recipient low" if title == "Transfers" else "Hers high, his low")
     assert first != second != visitor.plot()
 

@@ -102,8 +102,8 @@ def test_nothing_joins_consumption_across_the_jump(baseline, style):
 def test_the_ergodic_figure_shows_density_and_accounts_for_all_the_mass(solved):
     eq = solved(Grid(nodes=41, stretch=2))
     figure = figures.ergodic(eq)
-    labels = [float(m[1]) for note in figure.layout.annotations if (m := re.fullmatch(r"<b>(.*\d)%</b>", note.text))]
-    assert sum(labels) == pytest.approx(100, abs=0.05)
+    labels = [float(m[1]) for note in figure.layout.annotations if (m := re.search(r"<b>(.*\d)%</b>", note.text))]
+    assert sum(labels) == pytest.approx(100, abs=0.16)  # three of them are rounded to a tenth
     contour = figure.data[0]
     widths = np.gradient(eq.w)[1:]
     assert widths @ 10.0 ** np.array(contour.z) @ widths == pytest.approx(eq.ergodic[1:, 1:].sum(), rel=0.02)

@@ -64,7 +64,7 @@ def test_it_has_a_page_that_pins_and_presents(service, client):
     reply = reply_to(service, "model=cake&rho=0.1&pin=baseline&present=rho,statistics")
     now, _, pinned = reply["figure"]["data"]
     np.testing.assert_allclose([now["y"][10], pinned["y"][10]], np.exp([-0.5, -0.25]))
-    assert "+2.50 pt" in reply["html"]["statistics"]
+    assert "+2.5 pt" in reply["html"]["statistics"]
     assert 'id="slider-growth"' in reply["html"]["panel"]
     assert {"rho", "gamma", "statistics"} & set(reply["shown"]) == {"rho", "statistics"}
     assert "Cake eating" in client.get("/_dash-layout").text

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from solver import Grid, InputError, State
 from solver.game.analysis.simulation import history
-from solver.game.analysis.state import snapshot, usual_state
+from solver.game.analysis.state import expected_paths, snapshot, usual_state
 from solver.game.analysis.transitions import chain_of, spreading
 from solver.numerics.chain import matrix
 
@@ -90,3 +90,16 @@ def test_savings_are_never_rounded_to_broke_and_regions_are_named(baseline):
     assert regions == ["transfer", "overconsumption", "self-sufficient"]
     with pytest.raises(InputError, match="income"):
         State(y="medium")
+
+
+def test_the_loss_with_no_altruism_is_that_of_the_selfish_game(solved, baseline):
+    selfish = solved(alpha=0, alpha_prime=0).statistics
+    assert baseline.statistics.inefficiency_alone == pytest.approx(selfish.inefficiency, rel=1e-5)
+    assert selfish.inefficiency_alone == baseline.statistics.inefficiency_alone
+
+
+def test_an_expected_path_is_the_closed_form_for_the_rich_and_stops_at_zero(solved):
+    """With no income risk and no shocks, total wealth changes at (r - rho) / gamma."""
+    eq, years = solved(Grid(nodes=201), alpha=0, alpha_prime=0, sigma=0, y_high=25, rho=0.05), np.linspace(0, 10, 41)
+    hers, his = expected_paths(eq, State(w=1500, w_prime=1), [(0, 0)], years)[-1, 0]
+    assert (hers + 25 / 0.03, his) == (pytest.approx((1500 + 25 / 0.03) * np.exp(-0.1), rel=0.02), 0)

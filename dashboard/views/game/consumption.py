@@ -142,7 +142,7 @@ def _add_slices(
             if of is subject:
                 panels.guide(panel, (0, 0), (c[0], c[1]), colour)
     alone = eq.her.alone.consumption[:, STATES[incomes][0]]
-    panels.curve(panel, subject, eq.w, alone, spec.dotted(MUTED, 2), "Hers, with no altruism", hoverinfo="skip")
+    panels.curve(panel, subject, eq.w[1:], alone[1:], spec.dotted(MUTED, 2), "Hers, with no altruism", hoverinfo="skip")
     x = axis("Own wealth", -spec.STRIP * edge, edge)
     y = axis("Consumption per year, <i>c</i>", min(span[0], 0.9 * alone[0]), span[1])
     panels.axes(

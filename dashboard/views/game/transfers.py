@@ -28,17 +28,17 @@ def draw(subject: Subject, incomes: str) -> Spec:
     x, y = axis(f"Donor's wealth{years}", 0, edge), axis("Gift per year, <i>g</i>", -0.015 * top, top)
     panels.axes(0, TITLES.get(incomes, "Gifts to someone who is broke"), x, y)
     for of in subject.both:
-        for side, who in enumerate(("She", "He")):
+        for side, (who, whose) in enumerate((("She", "Hers"), ("He", "His"))):
             for state in states:
                 (donor, recipient), gift = STATES[state], _gifts(of.result, state)[side]
-                line, name = LINES[side], f"{who}{'' if subject.narrow else ' gives'}, {('low', 'high')[donor]} income"
+                line, name = LINES[side], f"{whose}, on {('low', 'high')[donor]} income"
                 if len(states) > 1 and recipient and not gift[of.result.w <= edge].any():
                     continue  # the caption says so
                 if len(states) > 1:
                     line = line | ({"width": 1.5} if donor else {}) | ({"dash": "dot"} if recipient else {})
-                    name = f"{who}{'' if subject.narrow else ' gives'} to a high earner" if recipient else name
+                    name = f"{whose}, to a high earner" if recipient else name
                 hover = who + " gives %{y:.4~r} at wealth %{x:,.4~r}"
-                panels.curve(0, of, of.result.w, gift, line, name, hover=hover)
+                panels.curve(0, of, of.result.w, gift, line, name, hover=hover, legendrank=1 - recipient)
     return panels.finish(f"transfers {incomes}")
 
 
