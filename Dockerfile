@@ -1,10 +1,11 @@
-# docs/deployment.md says how to run this. BASE may be any Debian-like image with Python 3.11 or later and its venv.
+# docs/deployment.md says how to run this. BASE may be any Debian-like image with Python 3.11 to 3.15 and its venv.
 ARG BASE=python:3.11-slim
 
 FROM ${BASE} AS build
 ENV PATH=/opt/samaritan/bin:$PATH
 COPY requirements.txt /src/
-RUN python3 -m venv /opt/samaritan && pip install --no-cache-dir --no-compile --requirement /src/requirements.txt
+RUN python3 -m venv /opt/samaritan \
+    && pip install --no-cache-dir --no-compile --only-binary :all: --requirement /src/requirements.txt
 COPY . /src
 RUN pip install --no-cache-dir --no-compile --no-deps /src && sh /src/deploy/finish-image.sh
 

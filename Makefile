@@ -3,6 +3,9 @@ PYTHON ?= python3
 HOST ?= 127.0.0.1
 PORT ?= 8050
 BIN := .venv/bin
+# Only ready-built libraries are taken, so that an unsupported machine is told so before anything tries to compile.
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check --only-binary :all:
+FAILED := { echo "Nothing was compiled. If pip found no matching distribution, either the network is down or a library is not built for this machine and Python: see Platforms in docs/deployment.md." >&2; exit 1; }
 
 .PHONY: run test install lint
 
@@ -21,13 +24,13 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports --no-cache --no-logo
 
 .venv/installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Samaritan needs Python 3.11 or later; name one with: make PYTHON=python3.12")'
+	@$(PYTHON) deploy/check_python.py
 	@echo "Installing Samaritan and its libraries into .venv. This takes a minute or two."
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	@$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable .
+	@$(PIP) --requirement requirements.txt --editable . || $(FAILED)
 	@touch $@
 
 .venv/installed-dev: .venv/installed requirements-dev.txt
 	@echo "Installing the test tools into .venv."
-	@$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements-dev.txt
+	@$(PIP) --requirement requirements-dev.txt || $(FAILED)
 	@touch $@
