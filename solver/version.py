@@ -7,7 +7,9 @@ from pathlib import Path
 
 @functools.cache
 def fingerprint() -> str:
-    digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
+    """Return the digest. It ignores line ends, and the hidden copies that Jupyter, macOS and editors leave behind."""
+    digest, package = hashlib.sha256(), Path(__file__).parent
+    for source in sorted(package.rglob("*.py")):
+        if not any(part.startswith(".") for part in source.relative_to(package).parts):
+            digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]

@@ -1,19 +1,27 @@
 """An installed copy, far from the checkout. It borrows the libraries of the environment that runs the tests."""
 
+import contextlib
 import json
+import platform
+import runpy
 import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
 from pathlib import Path
 
 import pytest
 import requests
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
+from packaging.utils import canonicalize_name
 
 from benchmarks import servers
 from benchmarks.servers import ROOT
 from benchmarks.student import Student
+from solver.version import fingerprint
 from tests.programs import need
 
 SOURCES = ("assets", "dashboard", "samaritan", "solver")
@@ -41,19 +49,66 @@ def installed(tmp_path_factory):
     return folder / "venv", libraries
 
 
-def test_the_wheel_holds_every_file_and_a_git_address_installs_the_same(installed, tmp_path):
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The files as they stand, committed."""
+    folder = tmp_path_factory.mktemp("repository")
+    for name in (*SOURCES, "deploy"):
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("pyproject.toml", "README.md", ".gitignore", ".gitattributes"):
+        shutil.copy(ROOT / name, folder)
+    git = [need("git", "git"), "-C", folder, "-c", "user.name=test", "-c", "user.email=test@invalid"]
+    for step in (["init", "--quiet"], ["add", "."], ["commit", "--quiet", "--no-gpg-sign", "--message", "All"]):
+        subprocess.run([*git, *step], check=True)
+    return folder
+
+
+def test_the_wheel_holds_every_file_and_a_git_address_installs_the_same(installed, repository, tmp_path):
     expected = {("dashboard/" if name.startswith("assets") else "") + name: x for name, x in files(ROOT).items()}
     assert files(installed[1]) == expected
 
-    for name in SOURCES:
-        shutil.copytree(ROOT / name, tmp_path / "repository" / name)
-    for name in ("pyproject.toml", "README.md", ".gitignore"):
-        shutil.copy(ROOT / name, tmp_path / "repository")
-    git = [need("git", "git"), "-C", tmp_path / "repository", "-c", "user.name=test", "-c", "user.email=test@invalid"]
-    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--message", "All"]):
-        subprocess.run([*git, *step, *["--quiet"] * (step[0] != "add")], check=True)
-    pip("install", f"git+{(tmp_path / 'repository').as_uri()}", "--target", tmp_path / "target")
+    pip("install", f"git+{repository.as_uri()}", "--target", tmp_path / "target")
     assert files(tmp_path / "target") == expected
+
+
+def test_a_clone_with_the_defaults_of_git_for_windows_has_the_same_bytes(repository, tmp_path):
+    subprocess.run(["git", "clone", "--quiet", "--config", "core.autocrlf=true", repository, tmp_path], check=True)
+    assert files(tmp_path) == files(ROOT)
+    assert (tmp_path / "deploy/entrypoint").read_bytes() == (ROOT / "deploy/entrypoint").read_bytes()
+
+
+def test_the_solvers_version_ignores_line_ends_and_hidden_copies(tmp_path):
+    copy = shutil.copytree(ROOT / "solver", tmp_path / ".venv/solver")
+    for source in copy.rglob("*.py"):
+        source.write_bytes(source.read_bytes().replace(b"\n", b"\r\n"))
+    shutil.copytree(copy / "core", copy / ".ipynb_checkpoints")
+    assert runpy.run_path(copy / "version.py")["fingerprint"]() == fingerprint()
+
+
+@pytest.mark.parametrize("minor", range(10, 17))
+@pytest.mark.parametrize(("system", "machine"), [("linux", "x86_64"), ("darwin", "arm64"), ("darwin", "x86_64")])
+def test_a_python_is_refused_at_once_or_has_one_pin_for_each_dependency(monkeypatch, system, machine, minor):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    is_supported = f"3.{minor}" in SpecifierSet(project["requires-python"])
+    if (system, machine) == ("darwin", "x86_64"):
+        is_supported &= minor <= 13
+    check = compile((ROOT / "deploy/check_python.py").read_text(), "check_python.py", "exec")
+    refusal = contextlib.nullcontext() if is_supported else pytest.raises(SystemExit, match=f"this is 3.{minor}")
+    with refusal, monkeypatch.context() as patch:
+        patch.setattr(sys, "version_info", (3, minor))
+        patch.setattr(sys, "platform", system)
+        patch.setattr(platform, "machine", lambda: machine)
+        exec(check, {})
+
+    def applying(lines):
+        host = {"sys_platform": system, "platform_machine": machine, "python_version": f"3.{minor}"}
+        found = [each for each in map(Requirement, lines) if not each.marker or each.marker.evaluate(host)]
+        assert len({each.name for each in found}) == len(found)
+        return {canonicalize_name(each.name): each.specifier for each in found}
+
+    pins = applying(line for line in (ROOT / "requirements.txt").read_text().splitlines() if line[0] != "#")
+    for name, allowed in applying(project["dependencies"]).items():
+        assert str(pins[name]).removeprefix("==") in allowed, name
 
 
 def test_the_installed_commands_solve_and_serve_styles_and_lessons(installed, tmp_path, baseline):
