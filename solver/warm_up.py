@@ -9,19 +9,10 @@ from solver.game.variants.finite_horizon import Lifetime, solve_finite_horizon
 from solver.game.variants.labour import Labour
 from solver.household.two_asset.parameters import TwoAssetGrid
 from solver.household.two_asset.solve import solve_two_asset
-from solver.numerics.jit import are_kernels_saved, load_kernels
-
-
-def is_compiled() -> bool:
-    """Return whether `warm_up` has been run to its end on this machine, so that it will now be quick."""
-    return are_kernels_saved()
 
 
 def warm_up() -> None:
-    load_kernels(_play_tiny_games)
-
-
-def _play_tiny_games() -> None:
+    """Play tiny games that call every kernel."""
     p = Parameters(alpha=0.25, alpha_prime=0.24)
     history(solve(p, Grid(nodes=9), risk_taking=True), State(), years=1, kind="random")
     solve(p, Grid(nodes=5), labour=Labour())

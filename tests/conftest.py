@@ -5,19 +5,20 @@ import pytest
 from hypothesis import settings
 
 from solver import Grid, Parameters, solve
-from solver.warm_up import is_compiled, warm_up
+from solver.warm_up import warm_up
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# A shell's background job ignores Ctrl-C, and the commands that the tests interrupt would inherit that.
+# A background job ignores Ctrl-C, and one under nohup a hang-up. The commands that the tests stop would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
-    if not is_compiled() and not session.config.option.collectonly:
-        print("Compiling the solver for this machine. This happens once, in about a minute.", flush=True)
+    if not session.config.option.collectonly and not hasattr(session.config, "workerinput"):
+        print("Loading the solver. The first time, compiling it takes about a minute.", flush=True)
         warm_up()
 
 

@@ -17,7 +17,7 @@ from dashboard.models.base import Flag, Model, Values
 from solver import InputError
 from solver.core.declaration import Field, Menu, Quantity, unknown
 from solver.numerics.progress import Progress, silent
-from solver.warm_up import is_compiled, warm_up
+from solver.warm_up import warm_up
 
 DONE, NOT_VERIFIED, BAD_INPUT = 0, 1, 2
 
@@ -148,8 +148,6 @@ def print_json(content: dict[str, Any]) -> None:
 
 def get_ready() -> None:
     """Load the kernels first, so that reported times are of computing alone."""
-    if not is_compiled():
-        print("Compiling the solver for this machine. This happens once, in about a minute.", file=sys.stderr)
     warm_up()
 
 

@@ -8,8 +8,10 @@ named tuples that they build or are annotated with. An edit to anything else, co
 
 import collections
 import contextlib
+import functools
 import hashlib
 import inspect
+import logging
 import os
 import re
 import shutil
@@ -24,7 +26,6 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 import platformdirs
-from llvmlite.binding import get_host_cpu_name
 from numba.core import caching
 from numba.extending import is_jitted
 
@@ -71,22 +72,6 @@ def intrinsic(function: Callable[..., Any]) -> Any:
     return declared
 
 
-def load_kernels(call_all: Callable[[], object]) -> None:
-    """Make a call that needs the kernels, and record for `are_kernels_saved` that it has been made."""
-    call_all()
-    for each in _KERNELS:
-        with contextlib.suppress(OSError):
-            if any((folder := folder_of(each)).glob("*.nbc")) or not each.signatures:
-                folder.mkdir(parents=True, exist_ok=True)
-                _marker(folder).touch()
-    _remove_old_folders()
-
-
-def are_kernels_saved() -> bool:
-    """Return whether `load_kernels` has saved the current version of every kernel, for this kind of processor."""
-    return all(os.access(_marker(folder_of(each)), os.R_OK) for each in _KERNELS)
-
-
 def folder_of(compiled: Any) -> Path:
     """Return the folder for a kernel's machine code, as the kernel stands now."""
     parts = sys.implementation.cache_tag, numba.__version__, np.__version__, *_describe(compiled, (), set())
@@ -96,10 +81,6 @@ def folder_of(compiled: Any) -> Path:
 
 def _root() -> Path:
     return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("samaritan") / "kernels")
-
-
-def _marker(folder: Path) -> Path:
-    return folder / f"complete-{get_host_cpu_name()}"
 
 
 def _describe(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[object]:
@@ -169,10 +150,13 @@ class _KernelCache(caching.NullCache):
         with contextlib.suppress(OSError):
             os.utime(folder)
         try:
-            return self._files(folder).load_overload(signature, context)
+            code = self._files(folder).load_overload(signature, context)
         except Exception:  # unpickling a damaged file fails in many ways, and a true fault will show when compiling
             shutil.rmtree(folder, ignore_errors=True)
-            return None
+            code = None
+        if code is None:
+            _announce_compiling()
+        return code
 
     def save_overload(self, signature: Any, code: Any) -> None:
         with contextlib.suppress(OSError):  # then each process compiles anew
@@ -196,6 +180,15 @@ class _KernelCache(caching.NullCache):
             _impl_class = Implementation
 
         return Files(self._compiled.py_func)
+
+
+@functools.cache
+def _announce_compiling() -> None:
+    """Explain the wait, once in a process. Python prints the warning unless the program has set up logging."""
+    logging.getLogger(__name__).warning(
+        "Compiling the solver for this machine, which takes up to about a minute. "
+        "The code is kept until the processor, Python, numba or numpy changes."
+    )
 
 
 def _remove_old_folders() -> None:

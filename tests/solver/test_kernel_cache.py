@@ -13,43 +13,46 @@ from numba import types
 
 import solver
 from solver.numerics import jit
-from solver.warm_up import is_compiled, warm_up
+from solver.warm_up import warm_up
 
 SCRIPT = """
-from solver.numerics.jit import kernel, load_kernels
+from solver.numerics.jit import kernel
 
 @kernel
 def double(x):
     return 2 * x
 
-load_kernels(lambda: print(double(21)))
+print(double(21))
 """
 FULL_DISK = "import shutil; usage = shutil.disk_usage('.'); shutil.disk_usage = lambda _: usage._replace(free=0)"
 
 
-def run(tmp_path, first=""):
+def compiles(tmp_path, first=""):
+    """Run the script, and return whether it says that it is compiling."""
     (tmp_path / "script.py").write_text(first + SCRIPT)
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
-    return subprocess.check_output([sys.executable, tmp_path / "script.py"], env=environment, text=True)
+    done = subprocess.run([sys.executable, tmp_path / "script.py"], env=environment, text=True, capture_output=True)
+    assert done.stdout == "42\n", done.stderr
+    return "Compiling the solver" in done.stderr
 
 
 def test_damaged_kernels_are_compiled_again(tmp_path):
-    assert run(tmp_path) == "42\n"
+    assert compiles(tmp_path)
     (code,) = tmp_path.rglob("*.nbc")
     code.write_bytes(code.read_bytes()[:100])
-    assert run(tmp_path) == "42\n"
+    assert compiles(tmp_path)
     assert code.stat().st_size > 100
 
 
 def test_kernels_are_not_saved_to_a_full_disk(tmp_path):
-    assert run(tmp_path, FULL_DISK) == "42\n"
+    assert compiles(tmp_path, FULL_DISK)
     assert list(tmp_path.rglob("*.nb?")) == []
 
 
-def test_a_full_disk_is_not_taken_for_a_compiled_solver(tmp_path):
-    ask = "import atexit; from solver.numerics import jit; atexit.register(lambda: print(jit.are_kernels_saved()))\n"
-    assert run(tmp_path, ask + FULL_DISK) == "42\nFalse\n"
-    assert run(tmp_path, ask) == "42\nTrue\n"
+def test_compiling_is_announced_for_another_processor_or_numba_and_only_then(tmp_path):
+    another_numba = "import numba; numba.__version__ += '.1'"
+    fewer_features = "import os; os.environ['NUMBA_CPU_FEATURES'] = ''"  # as a virtual machine may offer
+    assert [compiles(tmp_path, first) for first in ("", "", another_numba, fewer_features)] == [True, False, True, True]
 
 
 PARTS = """
@@ -181,7 +184,6 @@ def test_every_named_tuple_that_a_kernel_is_given_is_part_of_its_digest():
                 yield from named_tuples(part)
 
     warm_up()
-    assert is_compiled()
     for each in jit._KERNELS:
         list(jit._describe(each, (), seen := set()))
         assert {id(kind) for kind in named_tuples(tuple(each.signatures))} <= seen
