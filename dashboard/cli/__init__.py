@@ -3,12 +3,11 @@
 What is slow to import, such as the web server or plotly, is imported by the `run` that needs it.
 """
 
-import io
 import os
 import sys
 from importlib.metadata import version
 
-from dashboard.cli import bounds, figures, replicate, serve, solve, sweep
+from dashboard.cli import bounds, console, figures, replicate, serve, solve, sweep
 from dashboard.cli.common import BAD_INPUT, Parser
 from solver import InputError
 
@@ -19,8 +18,7 @@ def main(arguments: list[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in (serve, solve, sweep, figures, bounds, replicate):
         command.add_to(commands)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # Greek letters, on a console that has none
+    console.spell_out_what_cannot_be_printed()
     try:
         options = parser.read(sys.argv[1:] if arguments is None else arguments)
         status = options.run(options)

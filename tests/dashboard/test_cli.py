@@ -1,3 +1,5 @@
+import contextlib
+import io
 import json
 import socket
 import subprocess
@@ -5,6 +7,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+from dashboard.cli import main
 
 
 def test_the_installed_command_prints_the_promised_json():
@@ -137,3 +141,18 @@ def test_a_taken_port_is_reported(run):
         status, _, err = run(f"serve --port {taken.getsockname()[1]}")
     assert status == 2
     assert "already in use" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [("solve", "gamma*"), ("solve --α′ 1", "--alpha'"), ("two-asset --help", "chi"), ("welfare family -h", "theta")],
+)
+def test_greek_is_spelt_out_where_the_output_has_none(monkeypatch, line, said):
+    redirected = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)  # as on Windows
+    for name in ("stdout", "stderr"):
+        monkeypatch.setattr(sys, name, redirected)
+    with contextlib.suppress(SystemExit):
+        main(line.split())
+    printed = redirected.buffer.getvalue().decode("cp1252")
+    assert said in printed
+    assert "\\u" not in printed
