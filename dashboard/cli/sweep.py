@@ -34,6 +34,11 @@ def add_to(commands: Any) -> None:
     )
     parser.add_argument("--out", required=True, metavar="FILE.csv", help="Gets one row for each point.")
     parser.add_argument(
+        "--decimal-comma",
+        action="store_true",
+        help="Write a half as 0,5 and part the columns with semicolons, as Excel expects in much of the world.",
+    )
+    parser.add_argument(
         "--model",
         metavar="NAME",
         help=f"One of {', '.join(MODELS)}; by default the scenario file's, or else game. Another model takes the "
@@ -62,7 +67,8 @@ def run(options: argparse.Namespace) -> int:
     try:
         with common.writing(options.out, options.scenario) as file:
             sweep = _solved(planned)
-            file.write(as_csv([sweep.columns()]).encode())
+            encoding = "utf-8-sig" if options.decimal_comma else "utf-8"  # Excel needs the mark; other programs do not
+            file.write(as_csv([sweep.columns()], options.decimal_comma).encode(encoding))
     except BusyError as error:
         print(f"samaritan: {error} The same command will go on from the points in the cache.", file=sys.stderr)
         return common.NOT_VERIFIED

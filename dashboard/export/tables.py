@@ -22,25 +22,33 @@ def table(rows: list[list[str]]) -> str:
     return "\n".join("".join(row).rstrip() for row in zip(*columns, strict=True))
 
 
-def as_csv(tables: Iterable[Table]) -> str:
-    """Write the rows of each table in turn, under one header. A column that a table lacks is left blank."""
+def as_csv(tables: Iterable[Table], decimal_comma: bool = False) -> str:
+    """Write the rows of each table in turn, under one header. A column that a table lacks is left blank.
+
+    With `decimal_comma`, semicolons part the columns, as a spreadsheet expects where a half is written 0,5.
+    """
     tables, text = list(tables), io.StringIO()
-    writer, names = csv.writer(text), dict.fromkeys(name for each in tables for name in each)
+    writer, names = (
+        csv.writer(text, delimiter=";" if decimal_comma else ","),
+        dict.fromkeys(name for each in tables for name in each),
+    )
     writer.writerow(names)
     for each in tables:
-        columns = np.broadcast_arrays(*(_column(each.get(name)) for name in names))
-        writer.writerows(zip(*(map(_cell, column.ravel()) for column in columns), strict=True))
+        columns = np.broadcast_arrays(*(_column(each.get(name), decimal_comma) for name in names))
+        writer.writerows(zip(*([_cell(x, decimal_comma) for x in column.flat] for column in columns), strict=True))
     return text.getvalue()
 
 
-def _column(values: Any) -> Any:
+def _column(values: Any, decimal_comma: bool) -> Any:
     if isinstance(values, list):  # a tuple in it is one cell, such as a field's list of incomes
-        values = [exactly(each) if isinstance(each, tuple) else each for each in values]
+        form = "[{}]" if decimal_comma else "{}"  # or the incomes 25,75 would be read as one number
+        values = [form.format(exactly(each)) if isinstance(each, tuple) else each for each in values]
     return np.atleast_1d(np.asarray(values, dtype=object))
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, decimal_comma: bool) -> str:
     """What is undefined is blank, and text that a spreadsheet would run as a formula gets an apostrophe."""
     if isinstance(value, str):
         return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
-    return "" if value is None or math.isnan(value) else f"{value:.10g}"
+    text = "" if value is None or math.isnan(value) else f"{value:.10g}"
+    return text.replace(".", ",") if decimal_comma else text

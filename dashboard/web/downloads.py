@@ -24,6 +24,7 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
     files = flask.Blueprint("files", __name__, url_prefix="/_files")
     makers: dict[str, Callable[[Link], bytes]] = {
         "view.csv": lambda link: _csv(service, settings, link),
+        "view-decimal-comma.csv": lambda link: _csv(service, settings, link, decimal_comma=True),
         "view.py": lambda link: python_code.script(link).encode(),
         "scenario.toml": lambda link: scenario_file.write(link.scenario).encode(),
         "result.npz": lambda link: _result(service, settings, link),
@@ -58,14 +59,14 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
     server.register_blueprint(files)
 
 
-def _csv(service: Service, settings: Settings, link: Link) -> bytes:
+def _csv(service: Service, settings: Settings, link: Link, decimal_comma: bool = False) -> bytes:
     """A sweep is written as far as it has come."""
     tasks = LinkTasks(link, settings)
     if link.view.article or tasks.objection:
         raise InputError(tasks.objection or "This view has no numbers to download.")
     subject = tasks.subject(results_of(service, tasks.now), service.peek(tasks.points))
     tables = [_labelled(of, subject, link.view.table(of, **link.chosen)) for of in reversed(subject.both)]
-    return as_csv(tables).encode("utf-8-sig")  # the mark tells Excel that the Greek is UTF-8
+    return as_csv(tables, decimal_comma).encode("utf-8-sig")  # the mark tells Excel that the Greek is UTF-8
 
 
 def _labelled(of: Subject[Any], subject: Subject[Any], table: Table) -> Table:

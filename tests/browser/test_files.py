@@ -25,6 +25,12 @@ def test_a_view_downloads_as_png_svg_and_csv(visitor, view):
     assert {(row["scenario"], row["status"]) for row in rows} == {("Too little noise", "no_equilibrium")}
 
 
+def test_a_view_downloads_with_decimal_commas(visitor):
+    visitor.open("view=transfers")
+    (_, plain), (name, commas) = visitor.download("CSV"), visitor.download("CSV, decimal comma")
+    assert (name, commas) == ("samaritan-transfers-decimal-comma.csv", plain.translate(bytes.maketrans(b",.", b";,")))
+
+
 def test_a_scenario_and_a_result_are_saved_and_load_again(visitor, solved):
     visitor.open("alpha=0.4&nodes=31&name=Mine")
     scenario, result = visitor.download("Save (.toml)")[1], visitor.download("Full result (.npz)")[1]

@@ -50,6 +50,14 @@ def test_a_sweep_writes_a_row_for_each_point_with_its_status(run, solved):
     for name, value in solved(Grid(nodes=21), sigma=0.04).statistics.items():
         assert float(found[2][name]) == pytest.approx(value, rel=1e-9)
     assert (found[1]["she_gives"], found[1]["message"][:14]) == ("", "y_low must not")
+    assert run("sweep --vary sigma=1%:4%:2 --vary y-low=25:60:2 --nodes 21 --decimal-comma --out excel.csv")[0] == 0
+    header, *lines = Path("excel.csv").read_text("utf-8").splitlines()
+    assert header == "\N{BYTE ORDER MARK}" + ";".join(found[0])
+    commas = list(csv.DictReader(lines, list(found[0]), delimiter=";"))
+    assert [(row["sigma"], row["message"]) for row in commas[::2]] == [
+        ("0,01", found[0]["message"]),
+        ("0,04", found[2]["message"]),
+    ]
 
 
 def test_an_interrupted_sweep_resumes_from_the_cache(run):

@@ -89,3 +89,9 @@ def test_a_name_keeps_its_joiners_and_loses_its_control_characters():
 def test_text_in_a_csv_cannot_run_as_a_formula():
     table = {"name": ["=1+1", " @x", "-a,b", "plain"], "x": [-1.5, None, float("nan"), 2]}
     assert as_csv([table]).splitlines() == ["name,x", "'=1+1,-1.5", "' @x,", '"\'-a,b",', "plain,2"]
+
+
+def test_decimal_commas_change_numbers_only_and_a_list_cannot_pass_for_one():
+    table = {"name": ["σ = 3.5%; low", "b"], "x": [-1.5e-7, None], "incomes": [(25, 75), (1.5, 2)]}
+    lines = ["name;x;incomes", '"σ = 3.5%; low";-1,5e-07;[25,75]', "b;;[1.5,2]"]
+    assert as_csv([table], decimal_comma=True).splitlines() == lines
