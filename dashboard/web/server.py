@@ -10,6 +10,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from dashboard.service.hangup import stop_on_hangup
+
 FREE_THREADS = 32
 """Each request in the queue holds a web thread. There are this many more, so that a refusal is always quick."""
 
@@ -57,6 +59,7 @@ def _with_gunicorn(site: Site, base: Any) -> None:
     settings = gunicorn_settings(site.queue) | {
         "bind": f"fd://{site.listener.detach()}",
         "loglevel": "warning",
+        "when_ready": lambda _server: stop_on_hangup(),
         "post_worker_init": started,
         "worker_int": lambda _worker: threading.Thread(target=site.close).start(),
         "worker_exit": lambda _server, _worker: site.close(),
@@ -68,6 +71,7 @@ def _with_gunicorn(site: Site, base: Any) -> None:
                 self.cfg.set(name, value)
 
         def load(self) -> Any:
+            stop_on_hangup()  # before the solver's processes start, since they inherit an ignored signal
             return site.load()
 
     Server().run()
@@ -90,5 +94,6 @@ def _with_waitress(site: Site) -> None:
     )
     for each in (signal.SIGINT, signal.SIGTERM):
         signal.signal(each, leave)
+    stop_on_hangup()
     site.ready()
     server.run()

@@ -123,15 +123,24 @@ def test_a_full_server_refuses_then_drops_abandoned_jobs_and_ends_cleanly(name, 
         assert "Traceback" not in server.log
 
 
-@pytest.mark.parametrize("how", ["ctrl-c", "kill"])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGHUP", "kill"])
 def test_no_process_outlives_the_server(how):
     with servers.dashboard() as server, waiting_on(server, ENDLESS):
         server.has_workers()
         has_waiting(server, 1)
         family = server.family
-        os.killpg(server.process.pid, signal.SIGINT) if how == "ctrl-c" else server.process.kill()
+        server.process.kill() if how == "kill" else os.killpg(server.process.pid, signal.Signals[how])
         assert are_gone(family)
         assert "Traceback" not in server.log
+
+
+def test_under_nohup_a_closed_terminal_disturbs_no_process():
+    with servers.dashboard(command=("nohup", *servers.SAMARITAN), workers=1) as server:
+        server.has_workers(1)
+        family = server.family
+        os.killpg(server.process.pid, signal.SIGHUP)
+        assert get(server, "").status_code == 200
+        assert server.family == family
 
 
 def test_a_cache_outlives_a_restart_but_neither_damage_nor_its_solver(tmp_path, solved):
