@@ -4,11 +4,12 @@
   const app = (window.samaritan ??= {});
 
   const SOURCE_LINE = 26; // pixels
+  const FILES = new URL("../_files/", document.currentScript.src); // the page's own address may lack its last slash
   const element = (id) => document.getElementById(id);
 
   /* The server's refusals come as JSON with an `error`. */
   async function ask(path, options) {
-    const response = await fetch(`_files/${path}`, options).catch(() => null);
+    const response = await fetch(FILES + path, options).catch(() => null);
     const content = response?.headers.get("Content-Type") === "application/json" ? await response.json() : response;
     if (content?.error || !response?.ok) throw new Error(content?.error ?? "The server did not answer.");
     return content;

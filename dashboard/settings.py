@@ -6,7 +6,7 @@ import re
 import sys
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 import platformdirs
 from pydantic import BaseModel, ByteSize, Field, ValidationError, field_validator
@@ -14,6 +14,11 @@ from pydantic import BaseModel, ByteSize, Field, ValidationError, field_validato
 from solver import InputError
 
 PREFIX = "SAMARITAN_"
+_SITE = re.compile(r"(https?://)?(\*|(\*\.)?[a-z0-9-]+(\.[a-z0-9-]+)*)(:([0-9]+|\*))?", re.ASCII | re.IGNORECASE)
+_EMPTY_PASSWORD = (
+    "SAMARITAN_PASSWORD is set but empty, which would leave the server open. If the password has a $ in it, put it in "
+    "single quotes, in a .env file as in a shell. To run with no password, do not set the variable."
+)
 
 
 def _whole(default: int | None, low: int, high: int) -> Any:
@@ -30,6 +35,7 @@ class Settings(BaseModel, frozen=True):
         "", repr=False, description="an address such as redis://host:6379/0, with any password percent-encoded"
     )
     url_prefix: str = Field("", description="a path such as /samaritan")
+    frame_ancestors: str = Field("", description="a list of sites with no paths, such as https://canvas.example.edu")
     proxies: int = _whole(0, 0, 9)
     password: str = Field("", repr=False)
 
@@ -64,11 +70,25 @@ class Settings(BaseModel, frozen=True):
     @field_validator("url_prefix")
     @classmethod
     def _is_path(cls, text: str) -> str:
-        """With one slash in front and none behind."""
-        path = f"/{text.strip('/')}".rstrip("/")
-        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", path, re.ASCII):
+        return as_prefix(text)
+
+    @field_validator("frame_ancestors")
+    @classmethod
+    def _are_sites(cls, text: str) -> str:
+        """Return the sites as a content security policy lists them. The server's own is always allowed."""
+        words = [word.strip("'\"").removesuffix("/") for word in text.replace(",", " ").split()]
+        sites = [word for word in words if word != "self"]
+        if "none" in sites or not all(_SITE.fullmatch(site) for site in sites):
             raise ValueError
-        return path
+        return " ".join(sites)
+
+
+def as_prefix(text: str) -> str:
+    """Return a path percent-encoded, with one slash in front and none behind. Raise ValueError if it is no path."""
+    path = f"/{text.strip('/')}".rstrip("/")
+    if not re.fullmatch(r"(/([\w.~@+=-]|%[0-9A-Fa-f]{2})+)*", path) or {".", ".."} & set(unquote(path).split("/")):
+        raise ValueError
+    return quote(path, safe="/%@+=")
 
 
 def variable(field: str) -> str:
@@ -76,9 +96,13 @@ def variable(field: str) -> str:
 
 
 def read_settings() -> Settings:
-    """From the environment. An empty variable counts as unset, since that is how compose passes one that is."""
+    """Read the environment. An empty variable counts as unset, but an empty password is one that was lost."""
     _check_spelling()
-    given: dict[str, Any] = {name: text for name in Settings.model_fields if (text := os.environ.get(variable(name)))}
+    # A file of variables that was written on Windows leaves a carriage return on each.
+    texts = {name: text.rstrip("\r\n") for name, text in os.environ.items()}
+    if texts.get(variable("password")) == "":
+        raise InputError(_EMPTY_PASSWORD)
+    given: dict[str, Any] = {name: text for name in Settings.model_fields if (text := texts.get(variable(name)))}
     try:
         return Settings(**given)
     except ValidationError as error:
@@ -90,9 +114,11 @@ def read_settings() -> Settings:
 
 def _check_spelling() -> None:
     """Only a variable that is nearly one of ours is remarked on: Kubernetes adds others, such as SAMARITAN_PORT."""
-    for name in (name for name in os.environ if name.startswith(PREFIX)):
-        field = name.removeprefix(PREFIX).lower()
+    for name in (name for name in os.environ if name.upper().startswith(PREFIX)):
+        field = name[len(PREFIX) :].lower()
         near = difflib.get_close_matches(field, list(Settings.model_fields), n=1, cutoff=0.7)
+        if field in ("pass", "pw", "pwd"):
+            near = ["password"]
         if near and name != variable(near[0]):
             message = f"{name} is not a setting. Did you mean {variable(near[0])}?"
             if near == ["password"]:  # going on would leave the server open

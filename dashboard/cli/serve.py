@@ -1,6 +1,7 @@
 """`samaritan serve`, and `samaritan worker`, which solves for it on another machine."""
 
 import argparse
+import ipaddress
 import socket
 from typing import Any
 
@@ -45,6 +46,8 @@ def run(options: argparse.Namespace) -> int:
 
     def ready() -> None:
         print(f"Samaritan is running at {address} (Ctrl-C stops it).", flush=True)
+        if not settings.password and not ipaddress.ip_address(host).is_loopback:
+            print("It has no SAMARITAN_PASSWORD, so anyone who can reach this port may use it.", flush=True)
 
     server.serve(server.Site(listener, settings.max_queue, load, ready, service.close))
     return common.DONE

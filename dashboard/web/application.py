@@ -1,5 +1,6 @@
 """Put the Dash application together."""
 
+import mimetypes
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,19 +12,24 @@ from dashboard.pages import reply
 from dashboard.pages.layout import layout
 from dashboard.service.service import Service
 from dashboard.settings import Settings
-from dashboard.web import api, downloads
+from dashboard.web import api, downloads, proxy
 from dashboard.web.gateway import compress, guard
+
+MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".woff2": "font/woff2", ".csv": "text/csv"}
+"""Python would ask the system. Windows' registry may call a script plain text, which a browser refuses to run."""
 
 
 def create_app(service: Service, settings: Settings, lessons: Mapping[str, Lesson] | None = None) -> Dash:
     lessons = lessons or load_lessons(settings.lessons)
+    for suffix, kind in MEDIA_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     app = Dash(
         __name__,
         title="Samaritan",
         update_title=None,
         assets_folder=str(_assets_folder()),
         routes_pathname_prefix="/",
-        requests_pathname_prefix=f"{settings.url_prefix}/",
+        requests_pathname_prefix=f"/{proxy.STAND_IN}/",
         compress=False,
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )
@@ -34,6 +40,7 @@ def create_app(service: Service, settings: Settings, lessons: Mapping[str, Lesso
     api.register(app.server, service, settings)
     compress(app.server)
     guard(app, settings)
+    proxy.follow_proxies(app.server, settings)  # last, so that it edits the page before that is compressed
     # The workers warm up while the first visitor's browser loads its scripts.
     app.server.before_request(service.start)
     return app

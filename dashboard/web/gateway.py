@@ -1,4 +1,4 @@
-"""What every request passes through: the proxy's prefix and address, the password, the limits, headers and compression.
+"""What every request passes through: the password, the limits, headers and compression.
 
 Every refusal is JSON with an `error`.
 """
@@ -8,7 +8,6 @@ import gzip
 import hashlib
 import hmac
 import threading
-from collections.abc import Iterable
 from typing import Any
 
 import flask
@@ -16,8 +15,6 @@ from dash import Dash
 from flask_compress import Compress
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
-from werkzeug.middleware.proxy_fix import ProxyFix
-from werkzeug.utils import redirect
 
 from dashboard.service.pool import BusyError, SolverError, TooManyError
 from dashboard.settings import Settings, variable
@@ -37,7 +34,6 @@ POLICY = {
     "object-src": "'none'",
     "base-uri": "'none'",
     "form-action": "'self'",
-    "frame-ancestors": "'self'",
 }
 
 Refusal = tuple[dict[str, str], int, dict[str, str]]
@@ -48,8 +44,10 @@ def guard(app: Dash, settings: Settings) -> None:
     server: Any = app.server
     server.debug = False
     server.config["MAX_CONTENT_LENGTH"] = settings.max_request_bytes
-    server.wsgi_app = ProxyFix(_under(settings.url_prefix, server.wsgi_app), x_for=settings.proxies, x_proto=0)
-    policy = POLICY | {"script-src": " ".join(["'self'", *app.csp_hashes()])}
+    policy = POLICY | {
+        "frame-ancestors": " ".join(["'self'", *settings.frame_ancestors.split()]),
+        "script-src": " ".join(["'self'", *app.csp_hashes()]),
+    }
     headers = HEADERS | {"Content-Security-Policy": "; ".join(map(" ".join, policy.items()))}
 
     @server.before_request
@@ -94,20 +92,6 @@ def _knows(password: str) -> bool:
     return hmac.compare_digest(
         *(hashlib.sha256(each.encode(errors="replace")).digest() for each in (offered, password))
     )
-
-
-def _under(prefix: str, application: Any) -> Any:
-    """Serve each route both with the prefix and without, so that a proxy may pass it on or strip it."""
-
-    def serve(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-        path, query = environ.get("PATH_INFO", ""), environ.get("QUERY_STRING")
-        if path == prefix:  # the page's scripts use addresses relative to the slash
-            return redirect(f"{prefix}/?{query}" if query else f"{prefix}/", 308)(environ, start_response)
-        if path.startswith(f"{prefix}/"):
-            environ["PATH_INFO"] = path.removeprefix(prefix)
-        return application(environ, start_response)
-
-    return serve if prefix else application
 
 
 SCRIPTS = "/_dash-component-suites/"

@@ -22,24 +22,30 @@ http {{
     server {{ listen 127.0.0.1:{port}; {location} }}
 }}
 """
+HUB = "/user/a@b.edu/proxy/8050"
+COURSE = """
+location {hub} {{ rewrite ^{hub}/?(.*) /$1 break; proxy_pass http://127.0.0.1:8050; proxy_set_header X-Forwarded-Prefix {hub}; }}
+location /course {{ default_type text/html; return 200 '<iframe src="{page}" width="1200" height="700"></iframe>'; }}
+"""  # noqa: E501
+"""A course's page with a frame, and a proxy that strips a prefix and names it in a header, as JupyterHub's does."""
 
 
 @contextlib.contextmanager
-def nginx(folder, upstream):
-    port, location = servers.free_port(), (ROOT / "deploy/nginx.conf").read_text()
+def nginx(folder, port, location, upstream):
     location = location.replace("http://127.0.0.1:8050", upstream.removesuffix("/samaritan"))
     (folder / "nginx.conf").write_text(NGINX.format(port=port, location=location))
     with servers.running([need("nginx", "nginx-light"), "-p", folder, "-c", "nginx.conf", "-e", "stderr"]):
         until((folder / "nginx.pid").exists)
-        yield f"http://127.0.0.1:{port}/samaritan"
+        yield f"http://127.0.0.1:{port}"
 
 
 def test_the_page_and_the_api_work_behind_nginx_under_a_prefix_with_a_password(browser, tmp_path):
     with (
         servers.dashboard(url_prefix="/samaritan", proxies=1, password="sesame") as server,
-        nginx(tmp_path, server.address) as address,
+        nginx(tmp_path, servers.free_port(), (ROOT / "deploy/nginx.conf").read_text(), server.address) as site,
         browser.new_context() as context,
     ):
+        address = f"{site}/samaritan"
         visitor = Visitor(context.new_page(), address)
         visitor.page.goto(f"{address.replace('//', '//class:sesame@')}/?view=consumption")
         visitor.sees("computed-she_gives", "9.80%")
@@ -57,6 +63,30 @@ def test_the_page_and_the_api_work_behind_nginx_under_a_prefix_with_a_password(b
         assert requests.get(solve, timeout=90).status_code == 401
         assert requests.get(solve, auth=("", "sesame"), timeout=90).json()["parameters"]["alpha"] == 0.35
         assert requests.get(f"{address}/healthz", timeout=90).json()["status"] == "ok"
+
+
+def test_the_page_works_under_a_forwarded_prefix_in_a_frame_of_a_listed_site_and_of_no_other(browser, tmp_path):
+    port = servers.free_port()
+    locations = COURSE.format(hub=HUB, page=f"http://127.0.0.1:{port}{HUB}?view=drift")
+    with (
+        servers.dashboard(proxies=1, frame_ancestors=f"http://localhost:{port}", workers=1) as server,
+        nginx(tmp_path, port, locations, server.address),
+        browser.new_context() as context,
+    ):
+        page = context.new_page()
+        page.goto(f"http://localhost:{port}/course")
+        frame = page.frame_locator("iframe")
+        frame.locator("#text-alpha").fill("0.35")
+        frame.locator("#text-alpha").press("Enter")
+        frame.locator("#share").click()
+        with page.expect_download() as download:
+            frame.get_by_text("Save (.toml)").click()
+        assert b"alpha = 0.35" in download.value.path().read_bytes()
+        expect(frame.locator("#verdict")).to_contain_text("Equilibrium")
+
+        with page.expect_console_message(lambda message: "frame-ancestors" in message.text):
+            page.goto(f"http://unlisted.localhost:{port}/course")
+        expect(frame.locator("#share")).to_have_count(0)
 
 
 def test_a_refusal_is_shown_over_a_faded_figure_and_a_busy_page_recovers_by_itself(browser):

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import mimetypes
 import re
 
 import pytest
@@ -109,6 +110,37 @@ def test_a_proxy_may_pass_the_prefix_on_or_strip_it(client):
     for part in (*parts, "/econ/lab/healthz"):
         assert web.get(part).status_code == web.get(part.removeprefix("/econ/lab")).status_code == 200
     assert web.get("/econ/lab?alpha=0.4").location == "/econ/lab/?alpha=0.4"
+
+
+@pytest.mark.parametrize(
+    ("settings", "header", "base"),
+    [
+        ({}, "/stranger", "."),
+        ({"proxies": 1}, "", "."),
+        ({"proxies": 2}, "/user/a@b.edu/proxy/8050/", "/user/a@b.edu/proxy/8050"),
+        ({"proxies": 2}, "/econ, /lab", "/econ/lab"),
+        ({"proxies": 1, "url_prefix": "/user/zoë"}, "/other", "/user/zo%C3%AB"),
+    ],
+)
+def test_the_pages_addresses_follow_the_setting_or_else_a_declared_proxy(client, settings, header, base):
+    web, headers = client(**settings), {"X-Forwarded-Prefix": header}
+    page = web.get(f"{base.strip('.')}/", headers=headers).text
+    assert all(part.startswith(f"{base}/") for part in re.findall('(?:src|href)="([^"]*)"', page))
+    assert json.loads(re.search('"requests_pathname_prefix": ?("[^"]*")', page)[1]) == f"{base}/"
+
+
+@pytest.mark.parametrize("header", ["/a/../b", '/a"b', "/\xff"])
+def test_a_forwarded_prefix_that_is_no_path_is_refused(client, header):
+    response = client(proxies=1).get("/", headers={"X-Forwarded-Prefix": header})
+    assert (response.status_code, "X-Forwarded-Prefix must be" in response.json["error"]) == (400, True)
+
+
+def test_scripts_and_styles_have_their_types_whatever_the_system_calls_them(client):
+    for suffix in (".js", ".css"):
+        mimetypes.add_type("text/plain", suffix)  # as Windows' registry may
+    web = client()
+    paths = ("/assets/page.js", "/_dash-component-suites/dash/dcc/async-graph.js", "/assets/base.css")
+    assert [web.get(path).mimetype for path in paths] == ["text/javascript", "text/javascript", "text/css"]
 
 
 @pytest.mark.parametrize(("proxies", "address"), [(0, "127.0.0.1"), (1, "127.0.0.3")])

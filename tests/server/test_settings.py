@@ -18,6 +18,10 @@ from solver import InputError
         ("max_nodes", "", 301),
         ("url_prefix", "econ/samaritan/", "/econ/samaritan"),
         ("url_prefix", "/", ""),
+        ("url_prefix", "/user/a@b.edu/proxy/8050/", "/user/a@b.edu/proxy/8050"),
+        ("url_prefix", "/user/zoë%2B1/proxy/8050", "/user/zo%C3%AB%2B1/proxy/8050"),
+        ("frame_ancestors", "'self' https://a.example/, *.b.example:8443", "https://a.example *.b.example:8443"),
+        ("password", " pa$s \r", " pa$s "),
     ],
 )
 def test_settings_are_read_as_an_administrator_writes_them(monkeypatch, name, text, value):
@@ -35,6 +39,11 @@ def test_settings_are_read_as_an_administrator_writes_them(monkeypatch, name, te
         ("max_cache_bytes", "lots"),
         ("url_prefix", "https://lab.example/samaritan"),
         ("url_prefix", "/a/../b"),
+        ("url_prefix", "/a/%2e%2e/b"),
+        ("url_prefix", "/user/$USER"),
+        ("frame_ancestors", "https://a.example/courses/101"),
+        ("frame_ancestors", "https://a.example; script-src *"),
+        ("frame_ancestors", "'none'"),
         ("redis_url", "http://:secret@127.0.0.1"),
         ("redis_url", "redis://:secret@127.0.0.1:port/0"),
     ],
@@ -46,13 +55,25 @@ def test_a_bad_setting_is_named_and_no_password_is_echoed(monkeypatch, name, tex
     assert "secret" not in str(caught.value)
 
 
-def test_a_misspelt_variable_is_pointed_out_and_a_misspelt_password_is_an_error(monkeypatch, capsys):
+def test_a_misspelt_variable_is_pointed_out(monkeypatch, capsys):
     for name in ("SAMARITAN_MAX_NODE", "SAMARITAN_PORT", "SAMARITAN_SERVICE_HOST"):
         monkeypatch.setenv(name, "x")
     read_settings()
     assert capsys.readouterr().err == "SAMARITAN_MAX_NODE is not a setting. Did you mean SAMARITAN_MAX_NODES?\n"
-    monkeypatch.setenv("SAMARITAN_PASSWRD", "x")
-    with pytest.raises(InputError, match="Did you mean SAMARITAN_PASSWORD"):
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "said"),
+    [
+        ("SAMARITAN_PASSWRD", "x", "Did you mean SAMARITAN_PASSWORD"),
+        ("SAMARITAN_PASS", "x", "Did you mean SAMARITAN_PASSWORD"),
+        ("samaritan_password", "x", "Did you mean SAMARITAN_PASSWORD"),
+        ("SAMARITAN_PASSWORD", "", "set but empty.*single quotes"),
+    ],
+)
+def test_a_password_that_was_meant_does_not_go_missing(monkeypatch, name, text, said):
+    monkeypatch.setenv(name, text)
+    with pytest.raises(InputError, match=said):
         read_settings()
 
 
@@ -64,7 +85,10 @@ def test_the_manual_lists_every_setting():
 def test_compose_passes_the_settings_on_and_keeps_redis_to_itself():
     compose = yaml.safe_load((ROOT / "compose.yaml").read_text())
     web, redis = (compose["services"][name] for name in ("web", "redis"))
-    folders = {"cache_dir", "lessons"}
-    assert web["environment"].keys() == set(map(variable, Settings.model_fields.keys() - folders))
+    assert web["environment"].keys() == set(map(variable, Settings.model_fields))
+    assert web["environment"]["SAMARITAN_PASSWORD"] is None  # so that it is unset, and not empty, if there is none
+    (lessons,) = web["volumes"]
+    assert web["environment"]["SAMARITAN_LESSONS"] == f"${{SAMARITAN_LESSONS:+{lessons['target']}}}"
+    assert (ROOT / re.fullmatch(r"\$\{SAMARITAN_LESSONS:-(.*)\}", lessons["source"])[1]).is_dir()
     assert [name for name, service in compose["services"].items() if "ports" in service] == ["web"]
     assert all(compose["networks"][name]["internal"] for name in redis["networks"])
