@@ -7,13 +7,16 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --only-binary :all:
 FAILED := { echo "Nothing was compiled. If pip found no matching distribution, either the network is down or a library is not built for this machine and Python: see Platforms in docs/deployment.md." >&2; exit 1; }
 
-.PHONY: run test install lint
+.PHONY: run test quick install lint
 
 run: install
 	@exec $(BIN)/samaritan serve --host $(HOST) --port $(PORT)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+quick: .venv/installed-dev
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not slow" --ignore tests/browser --ignore tests/server
 
 install: .venv/installed
 

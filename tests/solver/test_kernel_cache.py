@@ -36,6 +36,7 @@ def compiles(tmp_path, first=""):
     return "Compiling the solver" in done.stderr
 
 
+@pytest.mark.slow
 def test_damaged_kernels_are_compiled_again(tmp_path):
     assert compiles(tmp_path)
     (code,) = tmp_path.rglob("*.nbc")
@@ -49,6 +50,7 @@ def test_kernels_are_not_saved_to_a_full_disk(tmp_path):
     assert list(tmp_path.rglob("*.nb?")) == []
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_for_another_processor_or_numba_and_only_then(tmp_path):
     another_numba = "import numba; numba.__version__ += '.1'"
     fewer_features = "import os; os.environ['NUMBA_CPU_FEATURES'] = ''"  # as a virtual machine may offer
@@ -153,6 +155,7 @@ def test_old_folders_go_and_those_of_other_programs_stay(call, tmp_path):
     assert (unused.exists(), foreign.exists(), call(last)[1]) == (False, True, False)
 
 
+@pytest.mark.slow
 def test_only_the_solvers_own_kernels_that_reach_an_edit_lose_their_folders(tmp_path):
     shutil.copytree(Path(solver.__file__).parent, copy := tmp_path / "solver")
     script = "import solver.warm_up; from solver.numerics.jit import _KERNELS as K, folder_of as f; print(*map(f, K))"
