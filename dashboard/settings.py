@@ -1,12 +1,13 @@
 """What an administrator sets, through SAMARITAN_* variables. docs/deployment.md lists them."""
 
 import difflib
+import inspect
 import os
 import re
 import sys
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, unquote, urlsplit
+from urllib.parse import parse_qs, quote, unquote, urlsplit
 
 import platformdirs
 from pydantic import BaseModel, ByteSize, Field, ValidationError, field_validator
@@ -14,6 +15,11 @@ from pydantic import BaseModel, ByteSize, Field, ValidationError, field_validato
 from solver import InputError
 
 PREFIX = "SAMARITAN_"
+REDIS_TUNING = (
+    "socket_timeout", "socket_connect_timeout", "socket_keepalive", "health_check_interval", "retry_on_timeout",
+    "client_name",
+)  # fmt: skip
+"""These options of a Redis address mean the same to redis-py and to Celery."""
 _SITE = re.compile(r"(https?://)?(\*|(\*\.)?[a-z0-9-]+(\.[a-z0-9-]+)*)(:([0-9]+|\*))?", re.ASCII | re.IGNORECASE)
 _EMPTY_PASSWORD = (
     "SAMARITAN_PASSWORD is set but empty, which would leave the server open. If the password has a $ in it, put it in "
@@ -65,6 +71,8 @@ class Settings(BaseModel, frozen=True):
         sound = parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0
         if url and not (sound and re.fullmatch("/?[0-9]*", parts.path)):
             raise ValueError
+        if parts.query:
+            _check_redis_options(url)
         return url
 
     @field_validator("url_prefix")
@@ -81,6 +89,24 @@ class Settings(BaseModel, frozen=True):
         if "none" in sites or not all(_SITE.fullmatch(site) for site in sites):
             raise ValueError
         return " ".join(sites)
+
+
+def _check_redis_options(url: str) -> None:
+    """Refuse now what redis-py would fail on at its first connection. No value is echoed, as it may be a password."""
+    import redis  # it is slow to import, and most servers have no use for it
+
+    parts, known = urlsplit(url), ["db", "username", "password", "protocol", *REDIS_TUNING]
+    if parts.scheme == "rediss":
+        known += [name for name in inspect.signature(redis.SSLConnection).parameters if name.startswith("ssl_")]
+    for name in parse_qs(parts.query):
+        if name not in known:
+            raise InputError(
+                f'{variable("redis_url")} cannot take the option "{name[:40]}". It takes {", ".join(known)}.'
+            )
+    try:
+        redis.ConnectionPool.from_url(url).make_connection()  # this does not connect
+    except (ValueError, redis.RedisError) as error:
+        raise InputError(f"{variable('redis_url')} has a bad option. {error}") from None
 
 
 def as_prefix(text: str) -> str:
@@ -106,7 +132,10 @@ def read_settings() -> Settings:
     try:
         return Settings(**given)
     except ValidationError as error:
-        name = str(error.errors()[0]["loc"][0])
+        first = error.errors()[0]
+        if isinstance(cause := first.get("ctx", {}).get("error"), InputError):
+            raise cause from None
+        name = str(first["loc"][0])
         field = Settings.model_fields[name]
         got = f'; got "{given[name][:40]}"' if field.repr else ""
         raise InputError(f"{variable(name)} must be {field.description}{got}.") from None

@@ -1,6 +1,7 @@
 """A Celery worker has a process for each core, each of which sends heartbeats and reports on the job it has."""
 
 import contextlib
+import functools
 import os
 import secrets
 import threading
@@ -8,14 +9,17 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
+import celery
 import redis
-from celery import signals
+from celery import platforms, signals
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
 from dashboard.service import cluster, pool
+from dashboard.service.hangup import stop_on_hangup
 from dashboard.service.pool import StoppedError
 from dashboard.service.task import Task
+from solver.warm_up import warm_up
 
 REPORT_EVERY = 0.1
 """A job is reported on at this interval, in seconds."""
@@ -23,6 +27,8 @@ HEARTBEAT_EVERY = 1.0
 """A heartbeat is sent at this interval, in seconds."""
 UPLOAD = 30.0
 """Sending a result may take this many seconds. One on 301 nodes has 45 MB."""
+START_UP = 600.0
+"""A new process has this many seconds to get ready. One that is not a fork may have to compile the solver."""
 
 
 @dataclass
@@ -43,11 +49,10 @@ class _Process:
     def __init__(self, url: str) -> None:
         self._redis: Any = cluster.connect(url, UPLOAD)
         self._running: _RunningJob | None = None
-        self._name = ""
+        self._name = secrets.token_hex(8)
         self._left = threading.Event()
 
-    def join(self, **_: Any) -> None:
-        self._name = secrets.token_hex(8)
+    def join(self) -> None:
         threading.Thread(target=self._send_heartbeats, daemon=True).start()
         threading.Thread(target=self._keep_reporting, daemon=True).start()
 
@@ -98,6 +103,7 @@ class _Process:
 class _Consumer(Consumer):
     def ensure_connected(self, conn: Any) -> Any:
         """Try each second. Celery would back off to 30 s, while the processes send heartbeats as if it had not."""
+        stop_on_hangup()  # Celery has set its own handlers by now
         said = set()
 
         def complain(error: Exception, _interval: float) -> None:
@@ -110,17 +116,39 @@ class _Consumer(Consumer):
         return conn
 
 
-def work(url: str, processes: int, vocabulary: cluster.Vocabulary) -> int:
-    """Take jobs until a signal arrives. The processes are forks of this one, and so start as warm as it is."""
-    app, process = cluster.celery_app(url), _Process(url)
+@celery.shared_task(name=cluster.JOB)
+def _job(ticket: str, content: Any) -> None:
+    _process().run(ticket, cluster.decode(content, celery.current_app.conf.samaritan_vocabulary))
 
-    @app.task(name=cluster.JOB)
-    def job(ticket: str, content: Any) -> None:
-        process.run(ticket, cluster.decode(content, vocabulary))
 
-    app.conf.worker_consumer = _Consumer
-    signals.worker_process_init.connect(process.join)
+@functools.cache
+def _process() -> _Process:
+    return _Process(celery.current_app.conf.samaritan_url)
+
+
+@signals.worker_process_init.connect
+def _start_process(**_: Any) -> None:
+    platforms.signals.ignore("SIGHUP")  # as with Ctrl-C, the parent decides
+    warm_up()
+    process = _process()
     signals.worker_process_shutdown.connect(process.leave)
+    process.join()
+
+
+def work(url: str, processes: int, vocabulary: cluster.Vocabulary) -> int:
+    """Take jobs until a signal arrives.
+
+    On Linux the processes are forks of this one. On macOS they start afresh, with only Celery's configuration and what
+    importing this module does, so everything that they need is in one or the other.
+    """
+    app = cluster.celery_app(url)
+    app.conf.update(
+        imports=[__name__],
+        worker_consumer=_Consumer,
+        worker_proc_alive_timeout=START_UP,
+        samaritan_url=url,
+        samaritan_vocabulary=vocabulary,
+    )
     no_peers: dict[str, Any] = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     worker = app.Worker(concurrency=processes, loglevel="WARNING", quiet=True, redirect_stdouts=False, **no_peers)
     asked_to_stop = threading.Event()  # Celery counts Ctrl-C as a failure

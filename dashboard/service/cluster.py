@@ -5,16 +5,19 @@ the server keeps alive for as long as it wants the result.
 """
 
 import dataclasses
-import ssl
+import os
 from collections.abc import Callable, Mapping
 from typing import Any
+from urllib.parse import quote, urlsplit
 
 import celery
 import redis
 from redis.backoff import NoBackoff
+from redis.connection import parse_url
 from redis.retry import Retry
 
 from dashboard.service.task import Task
+from dashboard.settings import REDIS_TUNING
 from solver.version import fingerprint
 
 JOB = "samaritan.job"
@@ -47,7 +50,14 @@ def clock(client: redis.Redis) -> float:
 
 
 def celery_app(url: str) -> celery.Celery:
-    app = celery.Celery("samaritan", broker=url, set_as_current=False)
+    """Configure Celery from the address alone. That is read as redis-py reads it, since kombu knows fewer options."""
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]  # it is meant for another program, and Celery would put it before any setting
+    parts, given = urlsplit(url), parse_url(url)
+    login = ":".join(quote(given.get(name, ""), safe="") for name in ("username", "password"))
+    broker = f"{parts.scheme}://{login}@{parts.netloc.rpartition('@')[2]}/{given.get('db', 0)}"
+    tuning = {name: x for name, x in given.items() if name in REDIS_TUNING}
+    app = celery.Celery("samaritan", broker=broker, set_as_current=False)
     app.conf.update(
         task_serializer="json",
         accept_content=["json"],
@@ -60,10 +70,11 @@ def celery_app(url: str) -> celery.Celery:
         worker_enable_prefetch_count_reduction=False,
         worker_enable_remote_control=False,
         worker_cancel_long_running_tasks_on_connection_loss=True,
-        broker_transport_options={"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT},
+        broker_transport_options={"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT} | tuning,
     )
-    if url.startswith("rediss:"):  # Celery would otherwise take any certificate
-        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
+    if parts.scheme == "rediss":
+        checks = {"ssl_cert_reqs": "required", "ssl_check_hostname": True}  # or Celery would take any certificate
+        app.conf.broker_use_ssl = checks | {name: x for name, x in given.items() if name.startswith("ssl_")}
     return app
 
 

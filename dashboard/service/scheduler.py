@@ -22,6 +22,8 @@ FEW, MOST_PATIENCE = 3, 8
 """`patience` rises above 1 once more than FEW pages have work outstanding, and no further than MOST_PATIENCE."""
 SLOW_AFTER = 1.0
 """After this many seconds a job no longer counts as quick."""
+QUICK_SHARE, LARGE_SHARE = 0.9, 0.5
+"""A client that holds these shares of the queue is refused a further quick job, and a further large one."""
 
 
 class Limits(NamedTuple):
@@ -91,16 +93,20 @@ class Scheduler:
         crowd = sum(not claim.is_met for claim in self.claims.values())
         return min(max(crowd / FEW, 1), MOST_PATIENCE)
 
-    def admit(self, page: str, client: str, keys: set[str]) -> None:
-        """Refuse a request that would have to wait for these jobs, if that is past a limit."""
+    def admit(self, page: str, client: str, tasks: Sequence[Task[Any]]) -> None:
+        """Refuse a request that would have to wait for these tasks, if that is past a limit.
+
+        One address may be a whole class, so its quick jobs are held only to nearly all of the queue. They take turns.
+        """
         others = [claim for name, claim in self.claims.items() if name != page and claim.awaited]
         own = [claim for claim in others if claim.client == client]
-        held = {key for claim in own for key in claim.awaited}
-        if len(held) >= self._limits.client_jobs and not keys <= held:
-            raise TooManyError(f"You have as many jobs under way as this server allows ({len(held)}).")
+        held = {key for claim in own for key in claim.awaited if self.jobs[key].heavy}
+        heavy = {task.key for task in tasks if task.is_large}
+        if len(held) >= self._limits.client_jobs and not heavy <= held:
+            raise TooManyError(f"You have as many long jobs under way as this server allows ({len(held)}).")
         if len(others) >= self._limits.queue:
             raise BusyError(f"The server is busy: its queue of {len(others)} is full.")
-        if len(own) >= self._limits.queue / 2:
+        if len(own) >= self._limits.queue * (LARGE_SHARE if heavy else QUICK_SHARE):
             raise TooManyError(f"You have as many requests waiting as this server allows ({len(own)}).")
 
     def claim(

@@ -126,11 +126,11 @@ class Service:
         return job.outcome if job else stored.get(task.key)
 
     def _admit(self, page: str, client: str, tasks: Sequence[Task[Any]], stored: Mapping[str, Outcome | None]) -> None:
-        if keys := {task.key for task in tasks if not (self._known(task, stored) or WAITING).finished}:
+        if unsolved := [task for task in tasks if not (self._known(task, stored) or WAITING).finished]:
             try:
                 if trouble := self.trouble:
                     raise BusyError(trouble)
-                self._scheduler.admit(page, client, keys)
+                self._scheduler.admit(page, client, unsolved)
             except BusyError as error:
                 self._scheduler.release(page)
                 log.info("%s client=%r refused: %s", tasks[0], client, error)

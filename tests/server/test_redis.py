@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import os
 import signal
 
 import pytest
@@ -19,7 +20,7 @@ from dashboard.settings import Settings
 from solver import Grid, Parameters, solve
 from tests.programs import need
 from tests.server import jobs
-from tests.server.test_serve import are_gone
+from tests.server.test_serve import are_gone, patched
 
 
 def test_the_page_its_sweeps_and_the_commands_sweeps_share_workers_and_cache(cluster, solved, tmp_path):
@@ -57,6 +58,31 @@ def test_workers_of_another_version_are_not_used(cluster, monkeypatch):
         pytest.raises(BusyError, match="none with this version"),
     ):
         service.ask("page", [Task(solve, Parameters(alpha=0.77))], 90)
+
+
+def test_a_worker_takes_jobs_where_processes_are_spawned_and_ends_with_its_terminal(solved, monkeypatch):
+    """It is given options in its address too, and variables that were meant for another program's Celery."""
+    need("redis-server", "redis-server")
+    elsewhere = f"redis://127.0.0.1:{servers.free_port()}"
+    for name in ("CELERY_BROKER_URL", "CELERY_BROKER_WRITE_URL", "CELERY_RESULT_BACKEND"):
+        monkeypatch.setenv(name, elsewhere)
+    monkeypatch.setenv("CELERY_CONFIG_MODULE", "another_program.celery")
+    as_on_a_mac = patched("import billiard; billiard.set_start_method('spawn')")
+    with servers.redis_server(servers.free_port()) as redis:
+        protocol.connect(redis.address).config_set("requirepass", "a;b@c")
+        url = f"{redis.address.removesuffix('/0')}?db=2&password=a%3Bb%40c&socket_timeout=10&health_check_interval=30"
+        with (
+            servers.worker(url, as_on_a_mac, workers=1) as worker,
+            contextlib.closing(for_a_server(Settings(redis_url=url))) as service,
+        ):
+            service.start()
+            until(lambda: service.pool.size or worker.process.poll() is not None)
+            (outcome,) = service.ask("page", [Task(solve, Parameters(alpha=0.41))], 90)
+            assert dict(outcome.result.statistics) == dict(solved(alpha=0.41).statistics)
+            family = worker.family
+            assert any("spawn_main" in str(process.cmdline()) for process in family)
+            os.killpg(worker.process.pid, signal.SIGHUP)
+            assert (worker.process.wait(30), are_gone(family)) == (0, True)
 
 
 def test_a_sweep_that_cannot_reach_redis_says_so_and_writes_nothing(tmp_path, monkeypatch, capsys):

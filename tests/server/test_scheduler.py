@@ -27,7 +27,7 @@ def task(number, nodes=51):
 
 
 def want(scheduler, page, now=(), later=(), client=None):
-    scheduler.admit(page, client or page, {each.key for each in now})
+    scheduler.admit(page, client or page, now)
     scheduler.claim(page, client or page, (now, later), {}, 0)
 
 
@@ -77,23 +77,33 @@ def test_a_client_with_many_requests_gets_one_turn_in_each_round():
     assert order(scheduler) == [1, 11, 2, 12, 3]
 
 
-def test_a_client_is_held_to_its_jobs_but_may_repeat_one():
+def test_a_client_is_held_to_its_long_jobs_but_may_repeat_one():
     scheduler = Scheduler(Limits(client_jobs=2))
     for page, n in enumerate((1, 2, 2)):
-        want(scheduler, str(page), [task(n)], client="script")
+        want(scheduler, str(page), [task(n, 201)], client="script")
     with pytest.raises(TooManyError):
-        want(scheduler, "more", [task(3)], client="script")
-    want(scheduler, "more", [task(3)], client="another")
+        want(scheduler, "more", [task(3, 201)], client="script")
+    want(scheduler, "more", [task(3, 201)], client="another")
     scheduler.release("0")
-    want(scheduler, "yet more", [task(4)], client="script")
+    want(scheduler, "yet more", [task(4, 201)], client="script")
 
 
-def test_a_full_queue_refuses_newcomers_alone_and_no_client_takes_over_half():
+def test_a_class_behind_one_address_queues_its_short_solves_and_leaves_room_and_turns_to_others():
+    scheduler = Scheduler(Limits(queue=100, client_jobs=16))
+    for n in range(90):
+        want(scheduler, f"notebook {n}", [task(n)], client="class")
+    with pytest.raises(TooManyError, match="requests waiting"):
+        want(scheduler, "one more", [task(90)], client="class")
+    want(scheduler, "page", [task(99)])
+    assert order(scheduler) == [0, 99, *range(1, 90)]
+
+
+def test_a_full_queue_refuses_newcomers_alone_and_no_client_fills_over_half_with_long_jobs():
     scheduler = Scheduler(Limits(queue=4))
     for page in "ab":
-        want(scheduler, page, [task(1)], client="script")
+        want(scheduler, page, [task(1, 201)], client="script")
     with pytest.raises(TooManyError):
-        want(scheduler, "c", [task(1)], client="script")
+        want(scheduler, "c", [task(1, 201)], client="script")
     for page in "cd":
         want(scheduler, page, [task(2)])
     with pytest.raises(BusyError, match="queue of 4 is full"):

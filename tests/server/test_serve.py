@@ -72,6 +72,12 @@ def test_thirty_identical_requests_cause_one_solve(server, solved):
     assert len(ends(server, 0.41)) == 30
 
 
+def test_a_class_behind_one_address_is_served_at_once(server):
+    with ThreadPoolExecutor(40) as threads:
+        answers = list(threads.map(lambda n: get(server, f"alpha=0.3{n:02}1"), range(40)))
+    assert [each.status_code for each in answers] == [200] * 40
+
+
 def test_large_jobs_and_a_sweep_leave_the_sliders_working(server):
     with waiting_on(server, f"alpha=0.11&{ENDLESS}"), waiting_on(server, f"alpha=0.12&{ENDLESS}"):
         has_waiting(server, 2)
@@ -102,7 +108,8 @@ def test_a_full_server_refuses_then_drops_abandoned_jobs_and_ends_cleanly(name, 
         student = Student(server.address)
         with waiting_on(server, f"alpha=0.11&{ENDLESS}"):
             has_waiting(server, 1)
-            refusal = get(server, "alpha=0.21")
+            assert get(server, "alpha=0.22").status_code == 200
+            refusal = get(server, "alpha=0.21&nodes=201")
             assert (refusal.status_code, refusal.headers["Retry-After"]) == (429, "2")
             with waiting_on(server, f"alpha=0.12&{ENDLESS}", sender="127.0.0.2"):
                 has_waiting(server, 2)

@@ -55,6 +55,16 @@ def test_a_bad_setting_is_named_and_no_password_is_echoed(monkeypatch, name, tex
     assert "secret" not in str(caught.value)
 
 
+@pytest.mark.parametrize(
+    ("option", "said"),
+    [("decode_responses=1", "decode_responses"), ("socket_timeout=long", "socket_timeout"), ("ssl_keyfile=a", "ssl_k")],
+)
+def test_an_option_that_redis_cannot_take_is_named(monkeypatch, option, said):
+    monkeypatch.setenv("SAMARITAN_REDIS_URL", f"redis://:secret@127.0.0.1/0?{option}")
+    with pytest.raises(InputError, match=f"^SAMARITAN_REDIS_URL (?!.*secret).*{said}"):
+        read_settings()
+
+
 def test_a_misspelt_variable_is_pointed_out(monkeypatch, capsys):
     for name in ("SAMARITAN_MAX_NODE", "SAMARITAN_PORT", "SAMARITAN_SERVICE_HOST"):
         monkeypatch.setenv(name, "x")
