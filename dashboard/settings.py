@@ -121,6 +121,12 @@ def variable(field: str) -> str:
     return PREFIX + field.upper()
 
 
+def drop_variables(prefix: str) -> None:
+    """Remove a library's own variables. They are meant for other programs, and would override Samaritan's choices."""
+    for name in [name for name in os.environ if name.startswith(prefix)]:
+        del os.environ[name]
+
+
 def read_settings() -> Settings:
     """Read the environment. An empty variable counts as unset, but an empty password is one that was lost."""
     _check_spelling()

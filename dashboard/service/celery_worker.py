@@ -4,6 +4,7 @@ import contextlib
 import functools
 import os
 import secrets
+import signal
 import threading
 import time
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from typing import Any
 
 import celery
 import redis
-from celery import platforms, signals
+from celery import signals
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
@@ -128,7 +129,8 @@ def _process() -> _Process:
 
 @signals.worker_process_init.connect
 def _start_process(**_: Any) -> None:
-    platforms.signals.ignore("SIGHUP")  # as with Ctrl-C, the parent decides
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # as with Ctrl-C, the parent decides
     warm_up()
     process = _process()
     signals.worker_process_shutdown.connect(process.leave)

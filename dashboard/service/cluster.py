@@ -5,7 +5,6 @@ the server keeps alive for as long as it wants the result.
 """
 
 import dataclasses
-import os
 from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import quote, urlsplit
@@ -17,7 +16,7 @@ from redis.connection import parse_url
 from redis.retry import Retry
 
 from dashboard.service.task import Task
-from dashboard.settings import REDIS_TUNING
+from dashboard.settings import REDIS_TUNING, drop_variables
 from solver.version import fingerprint
 
 JOB = "samaritan.job"
@@ -51,8 +50,7 @@ def clock(client: redis.Redis) -> float:
 
 def celery_app(url: str) -> celery.Celery:
     """Configure Celery from the address alone. That is read as redis-py reads it, since kombu knows fewer options."""
-    for name in [name for name in os.environ if name.startswith("CELERY_")]:
-        del os.environ[name]  # it is meant for another program, and Celery would put it before any setting
+    drop_variables("CELERY_")
     parts, given = urlsplit(url), parse_url(url)
     login = ":".join(quote(given.get(name, ""), safe="") for name in ("username", "password"))
     broker = f"{parts.scheme}://{login}@{parts.netloc.rpartition('@')[2]}/{given.get('db', 0)}"

@@ -11,7 +11,7 @@ from dashboard.lessons.lesson import Lesson
 from dashboard.pages import reply
 from dashboard.pages.layout import layout
 from dashboard.service.service import Service
-from dashboard.settings import Settings
+from dashboard.settings import Settings, drop_variables
 from dashboard.web import api, downloads, proxy
 from dashboard.web.gateway import compress, guard
 
@@ -23,6 +23,7 @@ def create_app(service: Service, settings: Settings, lessons: Mapping[str, Lesso
     lessons = lessons or load_lessons(settings.lessons)
     for suffix, kind in MEDIA_TYPES.items():
         mimetypes.add_type(kind, suffix)
+    drop_variables("DASH_")
     app = Dash(
         __name__,
         title="Samaritan",

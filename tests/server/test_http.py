@@ -135,6 +135,12 @@ def test_a_forwarded_prefix_that_is_no_path_is_refused(client, header):
     assert (response.status_code, "X-Forwarded-Prefix must be" in response.json["error"]) == (400, True)
 
 
+def test_variables_for_another_dash_application_are_ignored(client, monkeypatch):
+    monkeypatch.setenv("DASH_URL_BASE_PATHNAME", "/another/")
+    monkeypatch.setenv("DASH_ASSETS_EXTERNAL_PATH", "/another/")
+    assert 'href="./assets/base.css' in client().get("/").text
+
+
 def test_scripts_and_styles_have_their_types_whatever_the_system_calls_them(client):
     for suffix in (".js", ".css"):
         mimetypes.add_type("text/plain", suffix)  # as Windows' registry may

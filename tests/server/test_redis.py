@@ -67,12 +67,14 @@ def test_a_worker_takes_jobs_where_processes_are_spawned_and_ends_with_its_termi
     for name in ("CELERY_BROKER_URL", "CELERY_BROKER_WRITE_URL", "CELERY_RESULT_BACKEND"):
         monkeypatch.setenv(name, elsewhere)
     monkeypatch.setenv("CELERY_CONFIG_MODULE", "another_program.celery")
+    window, terminal = os.openpty()
+    in_the_terminal = ("sh", "-c", f'exec "$@" >{os.ttyname(terminal)} 2>&1', "sh")
     as_on_a_mac = patched("import billiard; billiard.set_start_method('spawn')")
     with servers.redis_server(servers.free_port()) as redis:
         protocol.connect(redis.address).config_set("requirepass", "a;b@c")
         url = f"{redis.address.removesuffix('/0')}?db=2&password=a%3Bb%40c&socket_timeout=10&health_check_interval=30"
         with (
-            servers.worker(url, as_on_a_mac, workers=1) as worker,
+            servers.running([*in_the_terminal, *as_on_a_mac, "worker"], redis_url=url, workers=1) as worker,
             contextlib.closing(for_a_server(Settings(redis_url=url))) as service,
         ):
             service.start()
@@ -81,6 +83,8 @@ def test_a_worker_takes_jobs_where_processes_are_spawned_and_ends_with_its_termi
             assert dict(outcome.result.statistics) == dict(solved(alpha=0.41).statistics)
             family = worker.family
             assert any("spawn_main" in str(process.cmdline()) for process in family)
+            os.close(terminal)
+            os.close(window)
             os.killpg(worker.process.pid, signal.SIGHUP)
             assert (worker.process.wait(30), are_gone(family)) == (0, True)
 
