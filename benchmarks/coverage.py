@@ -1,49 +1,152 @@
-"""Are the converged statistics' error estimates honest? Compare them with a finer, wider ladder of grids."""
+"""Are the errors of converged statistics honest? Compare them with the limit of much finer, wider grids.
 
+`python -m benchmarks.coverage [MODEL ...]` takes about twenty minutes for all models. It exits with 1 if any of them
+covers fewer than 95% of its comparisons.
+"""
+
+import dataclasses
 import itertools
-from collections import defaultdict
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks import draws
 from dashboard.export.tables import table
-from solver import Parameters, converge
+from solver import Criterion, Demography, Insurance, Lifetime, Parameters
+from solver.core.convergence import Refinement, has_failed
 from solver.core.long_run import long_run
-from solver.game.analysis.convergence import limits, refine
+from solver.game.analysis.convergence import GameGrids, HorizonGrids, specification
+from solver.game.parameters import Gifts
+from solver.game.variants.generations import Turnover, calibration
+from solver.game.variants.labour import LabourSupply
+from solver.household.convergence import HouseholdGrids
+from solver.household.two_asset.convergence import TwoAssetGrids
 from solver.warm_up import warm_up
+from solver.welfare.family_grids import FamilyGrids
+from solver.welfare.huggett import HuggettGrids
 
-DRAWS = 40
+
+def games(seed: int) -> Iterator[Parameters]:
+    return (p for p in draws.in_the_band(seed) if long_run(p, p.sigma).has_law)
 
 
-def misses(p: Parameters) -> dict[str, float]:
-    """Each statistic's distance from the reference over its stated error; empty if either ladder stalls."""
-    claimed, rungs = converge(p), refine(p, refinements=(2, 4, 8), wider=1)
-    if not all(rung.verdict.is_solved for rung in rungs):
+def _uniform(draw: int, *ranges: tuple[float, float]) -> list[float]:
+    return np.random.default_rng(draw).uniform(*zip(*ranges, strict=True)).tolist()
+
+
+def _nth(stream: Iterator[Any], draw: int) -> Any:
+    return next(itertools.islice(stream, draw, None))
+
+
+def game(draw: int, wider: int) -> GameGrids:
+    return GameGrids(specification(_nth(games(4), draw)), wider)
+
+
+def risk_taking(draw: int, wider: int) -> GameGrids:
+    return GameGrids(specification(_nth(games(5), draw), risk_taking=True), wider)
+
+
+def labour(draw: int, wider: int) -> GameGrids:
+    p, (frisch,) = _nth(games(6), draw), _uniform(draw, (0.1, 1.5))
+    return GameGrids(specification(p, variant=LabourSupply(frisch, p.processes[0].mean)), wider)
+
+
+def generations(draw: int, wider: int) -> GameGrids:
+    death, inheritance, alpha, his, xi = _uniform(draw, (0.01, 0.04), (0, 0.8), (0.04, 0.12), (0.03, 0.08), (0.05, 0.4))
+    p = dataclasses.replace(Parameters(**calibration(death)), alpha=alpha, alpha_prime=his, xi=xi)
+    return GameGrids(
+        specification(p, variant=Turnover(p, Demography(death_rate=death, inheritance=inheritance))), wider
+    )
+
+
+def finite_horizon(draw: int, wider: int) -> HorizonGrids:
+    return HorizonGrids(
+        _nth(games(7), draw), Lifetime(horizon=_uniform(draw, (5, 60))[0], terminal=("spend", "annuity")[draw % 2])
+    )
+
+
+def family(draw: int, wider: int) -> FamilyGrids:
+    p = _nth((p for p in games(8) if long_run(p, p.sigma).has_mean), draw)
+    return FamilyGrids(p, Insurance(theta=_uniform(draw, (0, 0.6))[0]), Criterion(), Gifts(), wider)
+
+
+def household(draw: int, wider: int) -> HouseholdGrids:
+    return HouseholdGrids(_nth(draws.households(9), draw), wider=wider)
+
+
+def two_asset(draw: int, wider: int) -> TwoAssetGrids:
+    return TwoAssetGrids(_nth(draws.two_asset_households(10), draw), 1e-6, wider=wider)
+
+
+def huggett(draw: int, wider: int) -> HuggettGrids:
+    return HuggettGrids(_nth(draws.bond_economies(11), draw), Criterion(), wider=wider)
+
+
+class Trial(NamedTuple):
+    grids: Callable[[int, int], Refinement[Any]]
+    """This takes the number of a draw, and how many more times the top of its grids is to be doubled."""
+    draws: int
+    reference: Sequence[int]
+    """The splits of the grids whose limit stands for the truth."""
+    counts: Sequence[int] = (3,)
+    """The numbers of grids whose limits are put to the test. A precision calls for more than three."""
+
+
+TRIALS = {
+    "household": Trial(household, 100, (64, 96, 128, 192, 256), (3, 4)),
+    "huggett": Trial(huggett, 30, (32, 64, 96, 128)),
+    "two-asset": Trial(two_asset, 20, (4, 8, 12, 16, 24), (3, 4)),
+    "game": Trial(game, 24, (2, 4, 6, 8, 12), (3, 4)),
+    "risk-taking": Trial(risk_taking, 12, (2, 4, 6, 8)),
+    "labour": Trial(labour, 12, (2, 4, 6, 8)),
+    "generations": Trial(generations, 12, (2, 4, 6, 8)),
+    "finite-horizon": Trial(finite_horizon, 12, (2, 4, 6, 8)),
+    "family": Trial(family, 8, (2, 3, 4, 6)),
+}
+
+
+def misses(trial: Trial, draw: int) -> dict[int, dict[str, float]]:
+    """Return each statistic's distance from the reference over its stated error, by the number of grids.
+
+    There is none if the solver stalls on the way to the reference, or for a statistic that is zero.
+    """
+    finer = trial.grids(draw, 1)
+    finer.splits = trial.reference
+    *_, solutions = finer.solutions(most_nodes=600)
+    if has_failed(solutions[-1].verdict):
         return {}
-    reference = limits(rungs)
-    return {
-        name: abs(estimate.value - reference[name].value) / max(estimate.error, 1e-12)
-        for name, estimate in claimed.statistics.items()
-        if name in reference
-    }
+    reference, grids, found = finer.limits(solutions), trial.grids(draw, 0), {}
+    for solutions in grids.solutions(most_nodes=600):
+        if not has_failed(solutions[-1].verdict):
+            limits = {name: x for name, x in grids.limits(solutions).items() if name in reference}
+            gaps = {name: abs(x.value - reference[name].value) for name, x in limits.items()}
+            found[len(solutions)] = {name: gap / limits[name].error for name, gap in gaps.items() if gap > 1e-9}
+        if len(solutions) == trial.counts[-1]:
+            break
+    return found
 
 
-def main() -> None:
+def main(names: Sequence[str]) -> int:
     warm_up()
-    with_a_law = (p for p in draws.in_the_band(seed=4) if long_run(p, p.sigma).has_law)
+    rows, least = [["Model", "Grids", "Draws", "Comparisons", "Covered", "Median miss", "Worst", "in"]], 1.0
     with ProcessPoolExecutor() as pool:
-        results = list(filter(None, pool.map(misses, itertools.islice(with_a_law, DRAWS))))
-    ratios = defaultdict(list)
-    for name, ratio in (item for result in results for item in result.items()):
-        ratios[name].append(ratio)
-    ratios["all"] = [ratio for result in results for ratio in result.values()]
-    rows = [["statistic", "cases", "covered", "median miss / error", "worst"]]
-    for name, found in ratios.items():
-        covered = np.mean(np.array(found) <= 1)
-        rows.append([name, str(len(found)), f"{covered:.0%}", f"{np.median(found):.2f}", f"{max(found):.2f}"])
-    print(f"{len(results)} of {DRAWS} draws have a reference.\n{table(rows)}")
+        for name in names or TRIALS:
+            results = list(pool.map(partial(misses, trial := TRIALS[name]), range(trial.draws)))
+            for count in trial.counts:
+                drawn = [each[count] for each in results if count in each]
+                ratios = np.array([x for each in drawn for x in each.values()])
+                worst, where = max((x, key) for each in drawn for key, x in each.items())
+                least = min(least, covered := float(np.mean(ratios <= 1)))
+                figures = f"{covered:.1%}", f"{np.median(ratios):.2f}", f"{worst:.1f}", where
+                rows.append([name, str(count), str(len(drawn)), str(ratios.size), *figures])
+                print(*rows[-1], file=sys.stderr, flush=True)
+    print(table(rows))
+    return int(least < 0.95)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main(sys.argv[1:]))

@@ -18,21 +18,9 @@ class Estimate:
 
     def digits(self, scale: float = 1.0, most_places: int = 4) -> tuple[str, str]:
         """Format value and error times `scale`, with no more digits than the error supports. The error rounds up."""
-        error = max(scale * self.error, 1e-3)
+        error = max(scale * self.error, 10.0 ** (1 - max(most_places, 4)))
         places = min(max(-math.floor(math.log10(error / 2)), 0), most_places)
         return f"{scale * self.value:z,.{places}f}", f"{math.ceil(error * 10**places) / 10**places:,.{places}f}"
-
-
-def extrapolate(coarse: float, middle: float, fine: float) -> Estimate:
-    """Return the limit of a first-order scheme, from grids whose spacing halves twice.
-
-    Each pair of grids gives a limit, and the two limits a better one. Their gap is the main part of the error.
-    It can be small by luck, so a quarter of the last change is added, and 0.2% for kinks that cross nodes.
-    """
-    rough, good = 2 * middle - coarse, 2 * fine - middle
-    last = abs(fine - middle)
-    refinement = min(max((good - rough) / 3, -last / 2), last / 2)  # a larger one means the coarse grid is astray
-    return Estimate(good + refinement, abs(good - rough) + last / 4 + 0.002 * abs(fine))
 
 
 Display = Literal["share", "wealth", "ratio", "plain", "rate", "effect", "error"]
@@ -57,6 +45,15 @@ class Meaning(NamedTuple):
     help: str
     optional: bool = False
     """Whether it is left out of tables where it is undefined."""
+    signed: bool = False
+    """Whether it can be negative, although others of its kind cannot."""
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The least and the greatest value that the statistic can take."""
+        if self.signed or self.kind in ("rate", "effect"):
+            return -math.inf, math.inf
+        return 0.0, 1.0 if self.kind == "share" else math.inf
 
     def show(self, value: float | None) -> str:
         if value is None:
@@ -65,17 +62,25 @@ class Meaning(NamedTuple):
             return format(value, _FORMATS[self.kind])
         return small(value) if self.kind == "effect" else amount(value)
 
+    def show_roughly(self, value: float) -> str:
+        """Format a value to two digits."""
+        unit = "%" if self.kind in ("share", "rate") else ""
+        return f"{float(f'{round(value, 7) * (100 if unit else 1):.2g}'):z,.12g}{unit}"
+
     def show_estimate(self, estimate: Estimate | None, *, brief: bool = False) -> tuple[str, str]:
         """Format a value, and its error after a plus-or-minus sign. If `brief`, they are no finer than in `show`."""
         if estimate is None:
             return "", ""
-        value, error = estimate.digits(100 if self.kind == "share" else 1, 2 + (self.kind == "ratio") if brief else 4)
-        return f"{value}%" if self.kind == "share" else value, f"±{error}"
+        size = math.floor(math.log10(abs(estimate.value))) if abs(estimate.value) > 1e-6 else 0
+        places = {"share": 2, "ratio": 3, "rate": 3, "effect": 7}.get(self.kind, max(2 - size, 2))
+        unit = "%" if self.kind in ("share", "rate") else ""
+        value, error = estimate.digits(100 if unit else 1, places if brief else max(places + 1, 4))
+        return value + unit, f"±{error}"
 
 
-def statistic(label: str, kind: Display, help: str, *, optional: bool = False) -> Any:
+def statistic(label: str, kind: Display, help: str, *, optional: bool = False, signed: bool = False) -> Any:
     """Return a dataclass field that carries its Meaning."""
-    return dataclasses.field(default=None, metadata={"meaning": Meaning(label, kind, help, optional)})
+    return dataclasses.field(default=None, metadata={"meaning": Meaning(label, kind, help, optional, signed)})
 
 
 def meanings(statistics: Any) -> dict[str, Meaning]:

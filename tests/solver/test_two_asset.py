@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from benchmarks.plain_two_asset import Plain
 from solver import InputError, TwoAssetGrid, TwoAssetParameters, solve_two_asset
 from solver.household import bewley
+from solver.household.two_asset.iteration import first_guess, is_increasing, iterate
 from solver.household.two_asset.policy import Node, _deposit_at_rest, cash_left, new_policy, problem_of, respond
-from solver.household.two_asset.solve import first_guess, is_increasing, iterate
 
 SMALL = {"b_nodes": 20, "a_nodes": 16}
 
@@ -32,7 +32,7 @@ def test_the_default_has_the_reference_moments(default):
     shares = s.at_limit, s.in_debt, *still, mass[14].sum()
     assert shares == pytest.approx((0.0000174, 0.0172320, 0.2704985, 0.0347105, 0.2985814), abs=1e-6)
     assert max(s.inactive, s.depositing, mass[-1].sum(), mass[:, -1].sum()) < 1e-10
-    assert (default.verdict.is_equilibrium, default.verdict.warnings) == (True, ())
+    assert (default.verdict.is_equilibrium, default.verdict.warning_codes) == (True, ("depends_on_the_grid",))
 
 
 @pytest.mark.parametrize(
@@ -152,7 +152,7 @@ def test_the_guard_discards_steps_after_which_the_value_would_fall_with_wealth(m
     problem = problem_of(TwoAssetParameters(), TwoAssetGrid(b_nodes=160, a_nodes=140))
     guarded = iterate(problem, first_guess(problem))
     assert (guarded.refused > 0, guarded.residual < 1e-9, is_increasing(guarded.v)) == (True, True, True)
-    monkeypatch.setattr("solver.household.two_asset.solve.is_increasing", lambda v: True)
+    monkeypatch.setattr("solver.household.two_asset.iteration.is_increasing", lambda v: True)
     with np.errstate(all="ignore"):
         assert not iterate(problem, first_guess(problem)).residual < 1e-6
 

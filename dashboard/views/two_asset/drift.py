@@ -7,7 +7,7 @@ from dashboard.views.common.maps import Plane, add_arrows, outline
 from dashboard.views.common.spec import FAMILY, INK, Spec, round_up, solid
 from dashboard.views.common.view import Table, View
 from dashboard.views.two_asset import TwoAssetSubject
-from solver.household.two_asset.solve import TwoAssetSolution
+from solver.household.two_asset.solution import TwoAssetSolution
 from solver.numerics import Array
 from solver.numerics.grids import interpolate
 

@@ -1,0 +1,255 @@
+"""The statistics of a model itself: their limit as its grid is refined, each with an estimate of its error.
+
+A model supplies a `Refinement`, which is a sequence of grids chosen for its parameters. Every error on them is of
+first order in the spacing, so Richardson extrapolation applies.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from solver.core.declaration import Quantity, declare, validate
+from solver.core.statistics import Estimate, Meaning, meanings
+from solver.core.verdict import Caveat, Verdict
+from solver.numerics.progress import Progress, part, silent
+
+PRECISION = Quantity(
+    "Precision",
+    "",
+    "Refine until each converged figure's error is at most this share of it.",
+    low=1e-4,
+    high=0.5,
+    slider=(0.001, 0.1, 0.001),
+    kind="percent",
+    follows="that of three grids",
+)
+FIRST_GRIDS = 3
+SMALL = 0.01
+"""An error or a change is measured against at least this share or rate, or this many years of the lowest income."""
+SMALL_EFFECT = 0.1
+"""That of a welfare effect is measured against at least this share of the total."""
+MOVED = 0.25
+"""A headline statistic that better grids change by more than this share gets a warning."""
+
+_OF_ONE_GRID = ("crowded_top", "fat_tail", "coarse_grid", "few_cells_of_wealth", "few_nodes_in_debt", "added_noise")
+"""These warnings do not apply to a limit, whose error already allows for them."""
+_NO_LIMIT = Caveat("no_limit", "Wealth reaches the top of even the widest grid, so there are no converged figures.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """How far to refine. No grid beyond the first three has more states than the game has on `most_nodes` a side."""
+
+    precision: float | None = declare(None, PRECISION)
+    most_nodes: int = 501
+
+    def __post_init__(self) -> None:
+        validate(self)
+
+
+@dataclass(frozen=True)
+class Converged:
+    """What `converge` returns.
+
+    verdict: that of the finest grid, which can see a positive transfer motive that a coarser one hides.
+    statistics: by the keys of the model's statistics. Those that are undefined or unknown are left out.
+    nodes: the sizes of the grids that were solved, along their first axis of wealth.
+    kind: that of the finest grid's equilibrium; None for a model that has no early gifts.
+    precision: the largest error as a share of its figure; None if there are no figures.
+    """
+
+    verdict: Verdict
+    statistics: dict[str, Estimate]
+    nodes: tuple[int, ...]
+    seconds: float
+    kind: str | None = "when_broke"
+    precision: float | None = None
+
+
+class Solved(Protocol):
+    @property
+    def verdict(self) -> Verdict: ...
+    @property
+    def statistics(self) -> Any: ...
+
+
+Result = TypeVar("Result", bound=Solved)
+
+
+def has_failed(verdict: Verdict) -> bool:
+    return verdict.status == "not_converged" or not verdict.is_solved
+
+
+class Refinement(Generic[Result]):
+    """A model on ever finer grids. Each cuts the `cells` cells of a base grid into one of `splits` parts."""
+
+    cells: int
+    splits: Sequence[int] = (1, 2, 4, 6, 8, 10, 12)
+    income: float = 1.0
+    """The lowest yearly income, beside which an amount of wealth can be negligible."""
+    bounds_the_tail = False
+    """Whether `unresolved` covers whatever the top of the grid cuts off. Otherwise a crowded top leaves no limit."""
+    of_the_scheme: Sequence[str] = ()
+    """The statistics that describe the computation and not the model, and so have no limit."""
+
+    def solve(self, split: int, progress: Progress) -> Result:
+        raise NotImplementedError
+
+    def shape(self, split: int) -> tuple[int, ...]:
+        """Return the number of nodes on each axis of wealth, and then the number of income states."""
+        raise NotImplementedError
+
+    def falls_back(self, last: Result) -> bool:
+        """Change to another scheme if `last` calls for that, and say so. Extrapolation then starts afresh."""
+        return False
+
+    def unresolved(self, finest: Result, name: str, value: float) -> float:
+        """Return any error that refinement cannot show, such as what lies beyond the top of the grid."""
+        return 0.0
+
+    def caveats(self, solutions: Sequence[Result]) -> list[Caveat]:
+        """Return the warnings that only a sequence of grids can give."""
+        return []
+
+    def solutions(self, progress: Progress = silent, most_nodes: int = 0) -> Iterator[list[Result]]:
+        """Yield the solutions so far, after the first three grids and after each further one. A failure is the last."""
+        solved = list[Result]()
+        while len(solved) < len(splits := self.within(most_nodes)):
+            work = np.cumsum([0, *(math.prod(self.shape(split)) for split in splits)])
+            step = len(solved)
+            solved = [*solved, self.solve(splits[step], part(progress, *work[step : step + 2] / work[-1]))]
+            failed = has_failed(solved[-1].verdict)
+            if (failed or len(solved) >= FIRST_GRIDS) and self.falls_back(solved[-1]):
+                solved = []
+            elif failed or len(solved) >= FIRST_GRIDS:
+                yield solved
+                if failed:
+                    return
+
+    def within(self, most_nodes: int) -> list[int]:
+        further = (split for split in self.splits[FIRST_GRIDS:] if math.prod(self.shape(split)) <= 4 * most_nodes**2)
+        return [*self.splits[:FIRST_GRIDS], *further]
+
+    def limit_of(self, solutions: Sequence[Result], figure: Callable[[Result], float | None]) -> Estimate | None:
+        """Return the limit of any figure; None unless it is defined on every grid."""
+        values = [value for value in map(figure, solutions) if value is not None]
+        cells = [self.cells * split for split in self.splits[: len(values)]]
+        return extrapolate(values, cells) if len(values) == len(solutions) else None
+
+    def limits(self, solutions: Sequence[Result]) -> dict[str, Estimate]:
+        found, finest, cells = {}, solutions[-1], self.cells * self.splits[len(solutions) - 1]
+        for name, meaning in meanings(finest.statistics).items():
+            estimate = self.limit_of(solutions, lambda each: each.statistics[name])  # noqa: B023
+            if estimate and name not in self.of_the_scheme:
+                value = min(max(estimate.value, meaning.bounds[0]), meaning.bounds[1])
+                error = estimate.error + self.unresolved(finest, name, value)
+                found[name] = Estimate(value, max(error, RARE_EVENTS / cells) if meaning.kind == "share" else error)
+        return found
+
+    def sizes(self, limits: Mapping[str, Estimate], described: Mapping[str, Meaning]) -> dict[str, float]:
+        """Return the least size that each statistic counts as having, since relative errors explode near zero."""
+        total = abs(limits["total"].value) if "total" in limits else 0.0
+        least = {"effect": max(SMALL_EFFECT * total, 1e-9), "wealth": SMALL * self.income, "plain": SMALL * self.income}
+        return {name: least.get(described[name].kind, SMALL) for name in limits}
+
+    def relative_errors(self, limits: Mapping[str, Estimate], described: Mapping[str, Meaning]) -> dict[str, float]:
+        least = self.sizes(limits, described)
+        return {name: each.error / max(abs(each.value), least[name]) for name, each in limits.items()}
+
+
+KINKS = 0.24
+"""Kinks that cross nodes leave a relative error of about this over the number of cells."""
+RARE_EVENTS = 0.006
+"""No share is claimed more closely than this over the number of cells. Rare events fool a first-order error."""
+
+
+def extrapolate(values: Sequence[float], cells: Sequence[int]) -> Estimate:
+    """Return the limit of a first-order scheme, from its values on three or more grids with so many cells.
+
+    A line in the spacing gives one limit, and a parabola a better one. The main part of the error is how far rival
+    limits lie from that. This can be small by luck, so a share of the step from the finest grid to the limit is added.
+    The share starts at a quarter, and halves with the fourth grid and the fifth, which leave less to luck.
+    """
+    if len(values) == FIRST_GRIDS:
+        line, parabola = _fit(values[1:], cells[1:], 1), _fit(values, cells, 2)
+        gap = abs(line - _fit(values[:-1], cells[:-1], 1))
+    else:
+        line, parabola = _fit(values[-3:], cells[-3:], 1), _fit(values[-4:], cells[-4:], 2)
+        gap = max(abs(parabola - line), abs(parabola - _fit(values[-5:-1], cells[-5:-1], 2)))
+    step = abs(line - values[-1])
+    limit = min(max(parabola, line - step / 2), line + step / 2)  # a parabola that bends more has gone astray
+    return Estimate(limit, gap + step / min(2 ** (len(values) - 1), 16) + KINKS / cells[-1] * abs(values[-1]))
+
+
+def _fit(values: Sequence[float], cells: Sequence[int], degree: int) -> float:
+    """Return the value at zero spacing of a polynomial that is fitted with more weight on the finer grids."""
+    spacing, changes = cells[-1] / np.array(cells), np.subtract(values, values[-1])
+    return values[-1] + float(np.polynomial.polynomial.polyfit(spacing, changes, degree, w=spacing**-1.5)[0])
+
+
+def converge_by(refinement: Refinement[Any], target: Target, progress: Progress = silent) -> Converged:
+    """Solve on three grids, and on more for as long as the errors exceed the target's precision."""
+    started, found, wanted = time.perf_counter(), list[Converged](), target.precision or math.inf
+    for solutions in refinement.solutions(progress, target.most_nodes if target.precision else 0):
+        if (stalled := has_failed(solutions[-1].verdict)) and found:
+            break
+        found.append(_limit(refinement, solutions))
+        if (found[-1].precision or 0) <= wanted:
+            return replace(found[-1], seconds=time.perf_counter() - started)
+    best, described = found[-1], meanings(solutions[-1].statistics)
+    worst = max((error, name) for name, error in refinement.relative_errors(best.statistics, described).items())[1]
+    cause = "the solver stalled on the next grid" if stalled else "that is the limit"
+    text = (
+        f"A precision of {PRECISION.show(wanted)} was not reached: refining stopped at {best.nodes[-1]:,} nodes, "
+        f'because {cause}. Least precise is "{described[worst].label}", at {100 * (best.precision or 0):.3g}%.'
+    )
+    verdict = best.verdict.warned(Caveat("precision_not_reached", text))
+    return replace(best, verdict=verdict, seconds=time.perf_counter() - started)
+
+
+def _limit(refinement: Refinement[Any], solutions: Sequence[Solved]) -> Converged:
+    finest, nodes = solutions[-1], tuple(refinement.shape(split)[0] for split in refinement.splits[: len(solutions)])
+    verdict, kind = finest.verdict, getattr(finest, "kind", None)
+    if has_failed(verdict):
+        return Converged(verdict, {}, nodes, 0.0, kind)
+    caveats = [*(each for each in verdict.caveats if each.code not in _OF_ONE_GRID), *refinement.caveats(solutions)]
+    if verdict.warning("crowded_top") and not refinement.bounds_the_tail:
+        return Converged(verdict.with_caveats([*caveats, _NO_LIMIT]), {}, nodes, 0.0, kind)
+    statistics = refinement.limits(solutions)
+    precision = max(refinement.relative_errors(statistics, meanings(finest.statistics)).values(), default=None)
+    return Converged(verdict.with_caveats(caveats), statistics, nodes, 0.0, kind, precision)
+
+
+def checked(result: Any, better: Callable[[], Refinement[Any]], headlines: Mapping[str, str], started: float) -> Any:
+    """Return a result, with a warning if a statistic is far from its limit on better grids.
+
+    `headlines` names in words each statistic that is to be checked. The result's total time runs from `started`.
+    """
+    has_figures = any(result.statistics[name] is not None for name in headlines)
+    verdict = result.verdict.warned(*(_moved(result.statistics, better(), headlines) if has_figures else ()))
+    return replace(result, verdict=verdict, seconds=result.seconds | {"total": time.perf_counter() - started})
+
+
+def _moved(statistics: Any, better: Refinement[Any], headlines: Mapping[str, str]) -> list[Caveat]:
+    found, described, moved = converge_by(better, Target(precision=MOVED / 2)), meanings(statistics), []
+    if not found.statistics:
+        cause = found.verdict.message if has_failed(found.verdict) else found.verdict.warning("no_limit")
+        return [Caveat("grid_unchecked", f"Better grids give no figures to check these against. {cause}".strip())]
+    least = better.sizes(found.statistics, described)
+    for name, words in headlines.items():
+        if (own := statistics[name]) is not None and (limit := found.statistics.get(name)):
+            size = max(min(abs(own), abs(limit.value)), least[name])
+            if abs(own - limit.value) > MOVED * size + limit.error / 2:
+                moved.append((words, described[name].show(own), described[name].show_roughly(limit.value)))
+    if not moved:
+        return []
+    (words, own, rough), *others = moved
+    text = f"{words[0].upper()}{words[1:]} depends on the grid: it is {own} here, and about {rough} on better grids."
+    if others:
+        listed = ", ".join(f"{words} ({own} against {rough})" for words, own, rough in others)
+        text += f" The same goes for {listed}."
+    return [Caveat("depends_on_the_grid", f"{text} Use the converged figures.")]
