@@ -29,15 +29,16 @@ class Service:
         self.store, self.pool, self._limits = store, pool, limits or Limits()
         self._scheduler = Scheduler(self._limits)
         self._changed = threading.Condition()
-        self._dispatcher = threading.Thread(target=self._dispatch, daemon=True)
-        self._closed = False
+        self._started = self._closed = False
 
     def start(self) -> None:
         """Start the workers, if they are not running. Construction does not, so that importing is harmless."""
         with self._changed:
-            if self._dispatcher.ident is None and not self._closed:
+            if not self._started and not self._closed:
                 self.pool.start(self._wake)
-                self._dispatcher.start()
+                # Early releases of Python 3.13 cannot start a thread that was made before gunicorn forked.
+                threading.Thread(target=self._dispatch, daemon=True).start()
+                self._started = True
 
     def close(self) -> None:
         with self._changed:
