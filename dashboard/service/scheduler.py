@@ -98,6 +98,8 @@ class Scheduler:
 
         One address may be a whole class, so its quick jobs are held only to nearly all of the queue. They take turns.
         """
+        if page in self.claims and {task.key for task in tasks} <= self.claims[page].awaited:
+            return  # it is only asking again, and keeps its place whoever has come since
         others = [claim for name, claim in self.claims.items() if name != page and claim.awaited]
         own = [claim for claim in others if claim.client == client]
         held = {key for claim in own for key in claim.awaited if self.jobs[key].heavy}

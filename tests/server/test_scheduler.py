@@ -98,6 +98,13 @@ def test_a_class_behind_one_address_queues_its_short_solves_and_leaves_room_and_
     assert order(scheduler) == [0, 99, *range(1, 90)]
 
 
+def test_a_long_job_keeps_its_place_when_its_class_fills_the_queue():
+    scheduler = Scheduler(Limits(queue=4))
+    for page, job in [("long", task(1, 201)), ("a", task(2)), ("b", task(3)), ("long", task(1, 201))]:
+        want(scheduler, page, [job], client="class")
+    assert order(scheduler) == [2, 3, 1]
+
+
 def test_a_full_queue_refuses_newcomers_alone_and_no_client_fills_over_half_with_long_jobs():
     scheduler = Scheduler(Limits(queue=4))
     for page in "ab":
