@@ -12,7 +12,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from solver.core.declaration import Quantity, declare, validate
+from solver.core.declaration import Declared, Quantity, declare, validate
 from solver.core.statistics import Estimate, Meaning, meanings
 from solver.core.verdict import Caveat, Verdict
 from solver.numerics.progress import Progress, part, silent
@@ -41,7 +41,7 @@ _NO_LIMIT = Caveat("no_limit", "Wealth reaches the top of even the widest grid, 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Target:
+class Target(Declared):
     """How far to refine. No grid beyond the first three has more states than the game has on `most_nodes` a side."""
 
     precision: float | None = declare(None, PRECISION)

@@ -14,9 +14,10 @@ from solver.household.bewley import (
     marching,
 )
 from solver.household.convergence import HouseholdGrids
-from solver.household.parameters import HouseholdParameters, Scheme
+from solver.household.parameters import HouseholdParameters, Scheme, unscaled_shock
 from solver.household.solution import HouseholdSolution, problem_on, solve_problem
 from solver.numerics import Array
+from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import YEARS
 from solver.numerics.grids import one_beyond
 from solver.numerics.progress import Progress, silent
@@ -41,6 +42,7 @@ def check_household(parameters: HouseholdParameters, scheme: Scheme) -> None:
         check_work(problem, scheme.courant)
 
 
+@tolerant
 def solve_household(
     parameters: HouseholdParameters | None = None, scheme: Scheme | None = None, *, progress: Progress = silent
 ) -> HouseholdSolution:
@@ -52,6 +54,7 @@ def solve_household(
     """
     p, scheme = or_default("parameters", HouseholdParameters, parameters), or_default("scheme", Scheme, scheme)
     started, found = time.perf_counter(), solve_problem(p, scheme, problem_of(p, scheme), progress)
+    found = dataclasses.replace(found, verdict=found.verdict.warned(*unscaled_shock(p)))
     return checked(found, lambda: HouseholdGrids(p, splits=(2, 4, 8, 16, 32, 64)), HEADLINES, started)
 
 
