@@ -89,7 +89,8 @@ def test_the_command_the_route_the_file_and_the_page_solve_the_same(run, client,
     assert MODELS[name].arguments_of(saved) == link_of(f"model={name}&{query}")[0].scenario.arguments
     np.testing.assert_equal(to_arrays(saved) | {"header": 0}, to_arrays(downloaded) | {"header": 0})
     text = run(f"{command} saved.toml")[1]
-    assert all(each.label in text for each in meanings(saved.statistics).values())
+    listed = [x for key, x in meanings(saved.statistics).items() if not x.optional or saved.statistics[key] is not None]
+    assert all(each.label in text for each in listed)
 
 
 @pytest.mark.parametrize("name", OTHERS)
@@ -112,7 +113,8 @@ def test_a_scenario_and_a_result_of_format_1_open_whole(name):
     assert MODELS[name].arguments_of(result) == scenario.arguments
     with np.load(sample.with_suffix(".npz")) as plain:
         saved = json.loads(str(plain["header"]))["statistics"]
-        assert dict(result.statistics) == dict.fromkeys(result.statistics, 0) | saved  # it has no early gifts
+        unsaved = {key: None if each.optional else 0 for key, each in meanings(result.statistics).items()}
+        assert dict(result.statistics) == unsaved | saved  # it has no early gifts
         for key in set(plain) - {"format", "model", "header"}:
             np.testing.assert_array_equal(to_arrays(result)[key], plain[key])
 

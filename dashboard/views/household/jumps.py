@@ -33,7 +33,7 @@ def draw(subject: Subject[HouseholdSolution], income: str, w: float) -> Spec:
     chances = {name: x[:, level_of(income)] for name, x in _chances(subject).items()}
     node = int(np.abs(found.w - w).argmin())
     least, edge = np.min([*chances.values()], axis=0), plot_edge(found)
-    # The top of the grid is shown only if it is asked for, or if no other place has the negative chances.
+    # The top of the grid is shown only if it is asked for, or if only it has negative chances.
     is_hidden = w > edge or least[found.w <= edge].min() >= 0 > least.min()
     low, top = min(-0.12, 1.1 * least.min() - 0.08), found.w[-1] if is_hidden else edge
     high = max(1.08, 1.08 * max(map(np.max, chances.values())))
