@@ -113,7 +113,7 @@ def test_a_scenario_and_a_result_of_format_1_open_whole(name):
     assert MODELS[name].arguments_of(result) == scenario.arguments
     with np.load(sample.with_suffix(".npz")) as plain:
         saved = json.loads(str(plain["header"]))["statistics"]
-        unsaved = {key: None if each.optional else 0 for key, each in meanings(result.statistics).items()}
+        unsaved = {key: None if key == "inefficiency_alone" else 0 for key in result.statistics}
         assert dict(result.statistics) == unsaved | saved  # it has no early gifts
         for key in set(plain) - {"format", "model", "header"}:
             np.testing.assert_array_equal(to_arrays(result)[key], plain[key])

@@ -63,10 +63,7 @@ def explain(subject: Subject[HouseholdSolution], **_: Any) -> str:
     chances = _chances(subject)
     text = "In the solver, wealth jumps between nodes of a grid, by chances that give the right mean and variance. "
     if chances["stay"].min() < 0:
-        return (
-            text
-            + "This step is past the CFL limit: the jumps take more than all the probability, and staying less than none."
-        )
+        return text + "Past the CFL limit, the jumps need more than all the probability, and staying gets below zero."
     if min(chances["up"].min(), chances["down"].min()) < 0:
         return text + (
             "Centred differences move probability from one jump to the other. Where the drift outweighs the noise, "
