@@ -26,7 +26,11 @@ class GenerationsModel(GameFamily):
     has_band = True
 
     tabs = (bequests.VIEW, *(borrowed(each.VIEW) for each in (transfers, early_gifts, ergodic)))
-    controls = {"The family": ("death_rate", "inheritance"), "The game": (*ALTRUISM, "gifts")}
+    controls = {
+        "The family": ("death_rate", "inheritance"),
+        "The game": (*ALTRUISM, "gifts"),
+        "Incomes": ("y_low", "y_high"),
+    }
     presets = {
         "baseline": Preset("Default"),
         "no-death": Preset("No one dies", "death_rate=0"),

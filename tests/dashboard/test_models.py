@@ -156,8 +156,10 @@ def test_every_view_copes_with_awkward_results(service, client, name, query):
 def test_a_page_names_only_fields_and_statistics_that_there_are_and_its_presets_are_sound(service, name):
     page, reply = MODELS[name], reply_to(service, f"model={name}&{CHANGED[name]}")
     assert "?" in page.question
+    in_sight = {field for group in page.controls.values() for field in group}
+    assert valid_link(f"model={name}").texts.keys() <= {"model", *in_sight}  # any other key would open More
     assert set(page.headline_labels) <= set(page.headlines) <= {key for group in page.columns.values() for key in group}
-    assert {field for group in page.controls.values() for field in group} <= set(page.page_fields)
+    assert in_sight <= set(page.page_fields)
     assert all(
         f'id="computed-{key}"' in reply["html"]["statistics"] for group in page.columns.values() for key in group
     )
