@@ -14,7 +14,9 @@ from solver.game.parameters import WHEN_BROKE
 FORMAT = 2
 """In format 1, which a file with no number has, a step seeks only the paper's equilibrium unless it says otherwise."""
 GUESSES = {"less": "Lower", "same": "The same", "more": "Higher"}
-_LESSON = {"format": int, "title": str, "summary": str, "controls": list, "steps": list}
+_LESSON = {"format": int, "title": str, "summary": str, "controls": list, "recap": list, "steps": list}
+_TABLES = ("inspector", "statistics")
+"""The tables that `controls` may name. A lesson of format 1 always shows them."""
 _TEXTS = ("text", "question", "answer", "state", "then", "first", "second", *GUESSES)
 _STEP: dict[str, type] = {**dict.fromkeys(_TEXTS, str), "hide": bool}
 _OF_THE_CLASS = ("lesson", "step", "guess", "present")
@@ -52,6 +54,13 @@ class Lesson(NamedTuple):
     summary: str
     controls: tuple[str, ...]
     steps: tuple[Step, ...]
+    recap: tuple[str, ...] = ()
+    """The points to take away, which follow the last step on a page of their own."""
+
+    @property
+    def pages(self) -> int:
+        """The number of steps, with one more for a recap."""
+        return len(self.steps) + bool(self.recap)
 
 
 def measure(name: str, result: Any, link: Link) -> Measurement:
@@ -79,9 +88,14 @@ def read_lesson(data: bytes) -> Lesson:
             steps.append(_step(step, version))
         except InputError as error:
             raise InputError(f"Step {number}: {error}") from None
-    fields = [name for step in steps for name in step.before.model.page_fields]
+    fields = [*(name for step in steps for name in step.before.model.page_fields), *_TABLES]
     controls = tuple(one_of("control", dict.fromkeys(fields), name) for name in content.get("controls", ()))
-    return Lesson(content["title"], content.get("summary", ""), controls, tuple(steps))
+    if version == 1:
+        controls += _TABLES
+    recap = tuple(content.get("recap", ()))
+    if not all(isinstance(point, str) for point in recap):
+        raise InputError("Each point of recap must be text in quotes.")
+    return Lesson(content["title"], content.get("summary", ""), controls, tuple(steps), recap)
 
 
 def _step(content: Any, version: int) -> Step:

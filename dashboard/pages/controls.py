@@ -89,7 +89,7 @@ def controls(link: Link, teaching: Teaching, reader: Reader) -> Controls:
             "present": teaching.present is not None,
             "lesson": teaching.lesson is not None,
             "chosen": teaching.controls(model) is not None,
-            "veiled": bool(teaching.step and teaching.step.hide and not teaching.guess),
+            "veiled": teaching.is_veiled,
         },
         "title": title_of(scenario),
         "tab_title": " · ".join(filter(None, [scenario.name, "" if model.is_main else model.title, "Samaritan"])),

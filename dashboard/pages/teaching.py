@@ -19,7 +19,7 @@ PARTS = {"presets": "Presets", "pin": "Pin to compare", "inspector": "Selected s
 
 
 class Teaching(NamedTuple):
-    """`number` counts a lesson's steps from 1. `present` is None outside presentation mode."""
+    """`number` counts a lesson's steps from 1, and then its recap. `present` is None outside presentation mode."""
 
     name: str = ""
     lesson: Lesson | None = None
@@ -29,17 +29,27 @@ class Teaching(NamedTuple):
 
     @property
     def step(self) -> Step | None:
-        return self.lesson and self.lesson.steps[self.number - 1]
+        """The step under way. The recap keeps the last one's figure."""
+        return self.lesson and self.lesson.steps[min(self.number, len(self.lesson.steps)) - 1]
+
+    @property
+    def is_recap(self) -> bool:
+        return self.lesson is not None and self.number > len(self.lesson.steps)
+
+    @property
+    def is_veiled(self) -> bool:
+        """Whether the figure is hidden, because it would give the answer away."""
+        return bool(self.step and self.step.hide and not self.guess and not self.is_recap)
 
     @property
     def start(self) -> Link | None:
         """Where the lesson puts the page."""
-        return self.step and (self.step.after if self.guess else self.step.before)
+        return self.step and (self.step.after if self.guess or self.is_recap else self.step.before)
 
     def controls(self, model: Model) -> tuple[str, ...] | None:
         """Name the only controls to show, or None for all, as when those named were chosen for another model."""
         if self.lesson and self.present is None:
-            return (*self.lesson.controls, "inspector", "statistics")
+            return self.lesson.controls
         return self.present if all(name in model.page_fields | PARTS for name in self.present or ()) else None
 
     @property
@@ -60,7 +70,7 @@ def read_address(reader: Reader, lessons: Mapping[str, Lesson]) -> tuple[Teachin
     """Read the whole address: the keys that serve a class, and the link that the others make."""
     teaching = Teaching()
     if name := reader.choose("lesson", lessons, ""):
-        steps = Number("Step", 1, 1, len(lessons[name].steps), whole=True)
+        steps = Number("Step", 1, 1, lessons[name].pages, whole=True)
         number = reader.take("step", lambda text: int(steps.read("step", text, {})), 1)
         teaching = Teaching(name, lessons[name], number, reader.choose("guess", GUESSES, ""))
     if teaching.start and reader.left.keys() <= {"present"}:
@@ -75,7 +85,7 @@ def moves(teaching: Teaching, link: Link) -> dict[str, tuple[Teaching, Link]]:
         return {}
     targets = {f"guess-{guess}": teaching._replace(guess=guess) for guess in GUESSES} | {"again": teaching}
     for name, number in (("previous", teaching.number - 1), ("next", teaching.number + 1)):
-        if 1 <= number <= len(teaching.lesson.steps):
+        if 1 <= number <= teaching.lesson.pages:
             targets[name] = teaching._replace(number=number, guess="")
     leave = Teaching(present=teaching.present), link
     return {name: (target, target.start or link) for name, target in targets.items()} | {"leave": leave}
@@ -98,8 +108,7 @@ def lesson_panel(teaching: Teaching, link: Link, solutions: Sequence[Any], lesso
         }
     names = list(lessons)
     following = [(name, lessons[name].title) for name in names[names.index(teaching.name) + 1 :][:1]]
-    now, own = link.scenario, (step.after if teaching.guess else step.before).scenario
-    strayed = now.arguments != own.arguments
+    strayed = link.scenario.arguments != (teaching.start or link).scenario.arguments
     return render("lesson", teaching=teaching, step=step, result=result, following=following, strayed=strayed)
 
 

@@ -13,22 +13,31 @@ from dashboard.views.common.incomes import STATES, TITLES, at, by_state, choice,
 from dashboard.views.common.maps import contour, heat_map
 from dashboard.views.common.options import Choice, Options
 from dashboard.views.common.panels import Panels
-from dashboard.views.common.regions import HOW_TO_READ, REGIONS, add_regions
+from dashboard.views.common.regions import HOW_TO_READ, OVERCONSUMING, REGIONS, add_regions
 from dashboard.views.common.spec import MUTED, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
 from solver.core.statistics import amount
+from solver.game.analysis.state import efficient_consumption
 from solver.numerics import Array
 
+BENCHMARKS = {"none": "Nothing", "income": "Income", "alone": "No altruism", "efficient": "Efficient plan"}
 OPTIONS: Options = {
     "incomes": choice("low-low"),
     "style": Choice("Show", {"map": "Maps", "slice": "Slices", "surface": "Surfaces"}, "map"),
     "regions": dataclasses.replace(REGIONS, when={"style": ("map",)}),
+    "benchmark": Choice("Against", BENCHMARKS, "efficient", when={"style": ("slice",)}),
 }
 THREE_ABREAST = 900
 """In a figure of fewer pixels across, the maps leave no room for the slices."""
-CLOSE_UP = 0.25
-"""On their own, the slices show this share of the usual range of wealth, so that the jump at zero is large."""
+CLOSE_UP = 0.5
+"""On their own, the slices show this share of the usual range of wealth, which holds the overconsumption region."""
+HOW_TO_READ_SLICES = {
+    "none": "",
+    "income": " Income includes interest. What is consumed beyond it comes out of savings, or is a gift.",
+    "alone": " With no altruism, the same player would neither give nor receive.",
+    "efficient": " The efficient plan is the binding agreement, made at that state, from which both gain equally.",
+}
 HOVER = spec.AT_STATE + "consumption %{z:.4~r}<extra></extra>"
 
 
@@ -42,14 +51,26 @@ class _Side(NamedTuple):
     scale: spec.Scale
 
 
-def draw(subject: Subject, incomes: str, style: str, regions: str) -> Spec:
+class _Slice(NamedTuple):
+    """This is the line of states on which the richer player's wealth is held, and the poorer one's varies."""
+
+    poorer: int
+    """This is 0 for her and 1 for him."""
+    held: float
+    incomes: str
+
+    def of(self, eq: Equilibrium, values: Array) -> Array:
+        """Return `values[w, w', y, y']` along the line."""
+        plane = at(np.broadcast_to(values, eq.her.consumption.shape), self.incomes)
+        return np.take(plane, spec.solvent_node(eq, self.held), axis=1 - self.poorer)
+
+
+def draw(subject: Subject, incomes: str, style: str, regions: str, benchmark: str) -> Spec:
+    if style == "slice":
+        return _close_up(subject, incomes, benchmark).finish(f"consumption slice {benchmark}")
     eq, sides = subject.result, _sides(subject.result, incomes, subject)
     edge, scale = spec.plot_edge(eq), eq.parameters.income_scale
     usual = 0.8 * scale + 0.035 * edge
-    if style == "slice":
-        top = spec.round_up(max(side.along_own_wealth[eq.w <= CLOSE_UP * edge].max() for side in sides), scale)
-        _add_slices(panels := Panels(subject, 1), 0, subject, incomes, CLOSE_UP * edge, (0.25 * scale, top))
-        return panels.finish("consumption slice")
     top = spec.round_up(max(side.consumption[spec.within(eq)].max() for side in sides), usual)
     if style == "surface" and not subject.pinned:
         return _surfaces(subject, sides, top, usual).finish("consumption surface")
@@ -58,18 +79,25 @@ def draw(subject: Subject, incomes: str, style: str, regions: str) -> Spec:
     for panel in range(2) if regions == "on" else ():
         add_regions(panels, panel, subject, incomes, edge)
     if has_room:
-        _add_slices(panels, 2, subject, incomes, edge, (0, top))
+        _add_slices(panels, 2, subject, incomes, edge, top)
     return panels.finish("consumption map")
 
 
-def explain(subject: Subject, incomes: str, style: str, regions: str) -> str:
+def explain(subject: Subject, incomes: str, style: str, regions: str, benchmark: str) -> str:
+    if style == "slice":
+        line = _slice(subject, incomes)
+        richer, poorer = (("he", "her"), ("she", "his"))[line.poorer]
+        return (
+            f"{TITLES[incomes]}, and {richer} holds {amount(line.held)}. Read from right to left to follow both "
+            f"players as {poorer} wealth runs out.{HOW_TO_READ_SLICES[benchmark]}"
+        )
     eq, sides = subject.result, _sides(subject.result, incomes, subject)
     hers, his = (" to ".join(amount(c) for c in side.along_own_wealth[1::-1]) for side in sides)
     text = (
         f"{TITLES[incomes]}. When {_others(sides)}, going from a wealth of {amount(eq.w[1])} to none takes her "
         f"consumption from {hers} a year, and his from {his}."
     )
-    if subject.pinned and style != "slice":
+    if subject.pinned:
         return text + comparison.HOW_TO_READ
     if regions == "on" and style == "map":
         return text + HOW_TO_READ
@@ -85,11 +113,12 @@ def explain(subject: Subject, incomes: str, style: str, regions: str) -> str:
 
 
 def table(subject: Subject, incomes: str, **_: str) -> Table:
-    her, his = subject.result.her, subject.result.his
+    her, his, efficient = subject.result.her, subject.result.his, efficient_consumption(subject.result)
     return by_state(
         subject.result, incomes, her_consumption=her.consumption, his_consumption=his.consumption,
         her_consumption_alone=her.alone.consumption[:, None, :, None],
         his_consumption_alone=his.alone.consumption[:, None, :],
+        her_consumption_efficient=efficient[0], his_consumption_efficient=efficient[1],
     )  # fmt: skip
 
 
@@ -129,9 +158,7 @@ def _add_maps(panels: Panels, subject: Subject, incomes: str, top: float) -> Non
         panels.add(panel, contour(eq.w, side.consumption, nodes, levels, line=white, hoverinfo="skip"))
 
 
-def _add_slices(
-    panels: Panels, panel: int, subject: Subject, incomes: str, edge: float, span: tuple[float, float]
-) -> None:
+def _add_slices(panels: Panels, panel: int, subject: Subject, incomes: str, edge: float, top: float) -> None:
     eq, hover = subject.result, "own wealth %{x:,.4~r}<br>consumption %{y:.4~r}"
     for of in subject.both:
         for side, symbol in zip(_sides(of.result, incomes, subject), ("circle", "diamond"), strict=True):
@@ -144,13 +171,98 @@ def _add_slices(
     alone = eq.her.alone.consumption[:, STATES[incomes][0]]
     panels.curve(panel, subject, eq.w, alone, spec.dotted(MUTED, 2), "Hers, with no altruism", hoverinfo="skip")
     x = axis("Own wealth", -spec.STRIP * edge, edge)
-    y = axis("Consumption per year, <i>c</i>", min(span[0], 0.9 * alone[0]), span[1])
-    panels.axes(
-        panel,
-        f"When {_others(_sides(eq, incomes, subject))}".removeprefix("When the " if panel else "").capitalize(),
-        x,
-        y,
-    )
+    y = axis("Consumption per year, <i>c</i>", 0, top)
+    panels.axes(panel, _others(_sides(eq, incomes, subject)).removeprefix("the ").capitalize(), x, y)
+
+
+def _slice(subject: Subject, incomes: str) -> _Slice:
+    """Return the slice through the selected state. If there is none, she is the richer."""
+    eq, state = subject.result, subject.selected
+    node = spec.solvent_node(eq, max(state.w, state.w_prime) if state else spec.reach(eq) / 2)
+    return _Slice(0 if state and state.w < state.w_prime else 1, float(eq.w[node]), incomes)
+
+
+def _benchmarks(eq: Equilibrium, benchmark: str) -> tuple[Array, Array]:
+    """Return what her consumption and his are compared with, in shapes that broadcast to `[w, w', y, y']`."""
+    if benchmark == "efficient":
+        return efficient_consumption(eq)
+    if benchmark == "income":
+        hers, his = (np.add.outer(eq.parameters.r * eq.w, each.levels) for each in eq.parameters.processes)
+    else:
+        hers, his = eq.her.alone.consumption, eq.his.alone.consumption
+    return hers[:, None, :, None], his[None, :, None, :]
+
+
+def _close_up(subject: Subject, incomes: str, benchmark: str) -> Panels:
+    """Draw each player's consumption against a benchmark, as the poorer one's wealth runs out."""
+    eq, line, panels = subject.result, _slice(subject, incomes), Panels(subject, 2, gap=(0.055, 0))
+    edge, here = CLOSE_UP * spec.plot_edge(eq), subject.selected and subject.selected.index(eq.w)[line.poorer]
+    edge = max(edge, 0 if here is None else 1.1 * eq.w[here], eq.w[1])
+    x = axis((spec.HER_WEALTH, spec.HIS_WEALTH)[line.poorer], -2 * spec.STRIP * edge, edge)
+    for side, (whose, style) in enumerate(zip(("Her", "His"), spec.LINES, strict=True)):
+        name, colour, hover, shown = f"{whose} consumption", style["color"], "%{y:.4~r} a year at %{x:,.4~r}", []
+        for of in subject.both:  # the current scenario comes last, so `c` is left as its own
+            c = line.of(of.result, (of.result.her, of.result.his)[side].consumption)
+            panels.curve(side, of, of.result.w[1:], c[1:], style, name, hover=hover, showlegend=False)
+            marker = {"color": colour, "size": 11, "opacity": 1 if of is subject else 0.3}
+            panels.markers(side, [0], [c[0]], marker, hover=hover)
+            shown.append(c[of.result.w <= edge])
+        panels.guide(side, (0, 0), (c[0], c[1]), colour)
+        marks = [] if here is None else [(c[here], colour)]
+        if benchmark != "none":
+            other = line.of(eq, _benchmarks(eq, benchmark)[side])
+            panels.curve(side, subject, eq.w, other, spec.dotted(spec.INK, 2), BENCHMARKS[benchmark], hover=hover)
+            _shade_excess(panels, side, eq.w[1:], c[1:], other[1:], benchmark)
+            shown.append(other[eq.w <= edge])
+            marks += [(other[here], spec.INK)] if here is not None and benchmark != "income" else []
+        if benchmark == "income" and side == line.poorer:
+            _add_gift(panels, side, line.of(eq, (eq.his, eq.her)[side].gift)[0], c[0])
+        if here is not None:
+            _add_marks(panels, side, eq.w[here], marks)
+        y = axis("" if side and not subject.narrow else "Consumption per year", *_span(np.concatenate(shown), eq))
+        panels.axes(side, name, x, y)
+    return panels
+
+
+def _span(values: Array, eq: Equilibrium) -> tuple[float, float]:
+    """Return limits for an axis that leave room for labels, in round steps so that they seldom move."""
+    step, finite = eq.parameters.income_scale / 15, values[np.isfinite(values)]
+    if not finite.size:
+        return 0, step
+    return max(step * np.floor(finite.min() / step - 0.5), 0), step * np.ceil(finite.max() / step + 0.5)
+
+
+def _shade_excess(panels: Panels, panel: int, w: Array, c: Array, other: Array, benchmark: str) -> None:
+    """Shade the gap wherever consumption exceeds its benchmark."""
+    name = {"income": "Out of savings", "alone": "Consumed beyond that", "efficient": "Overconsumption"}[benchmark]
+    legend = {"name": name, "legendgroup": name, "showlegend": not panels.lists(name)}
+    around = np.r_[w, w[::-1]], np.r_[np.maximum(c, other), other[::-1]]
+    panels.polygon(panel, *around, spec.tint(OVERCONSUMING, 0.3), **legend)
+
+
+def _add_gift(panels: Panels, panel: int, gift: float, consumption: float) -> None:
+    """Show the part of a broke player's consumption that is a gift, as a bar."""
+    if gift > 0:
+        colour, name = (spec.HIS, spec.HER)[panel], ("His gift", "Her gift")[panel]
+        bar = {"x": [0, 0], "y": [consumption - gift, consumption], "mode": "lines", "line": spec.solid(colour, 14)}
+        panels.add(panel, bar | {"hoverinfo": "skip"})
+        _label(panels, panel, f"{name}: {amount(gift)}", 0, consumption - gift / 2, colour, "middle")
+
+
+def _add_marks(panels: Panels, panel: int, wealth: float, marks: list[tuple[float, str]]) -> None:
+    """Mark and label values at the selected state, with the highest one's label above it and any other's below."""
+    for rank, (value, colour) in enumerate(sorted((each for each in marks if np.isfinite(each[0])), reverse=True)):
+        panels.markers(panel, [wealth], [value], spec.disc(colour, 14))
+        _label(panels, panel, amount(value), wealth, value, colour, "top" if rank else "bottom")
+
+
+def _label(panels: Panels, panel: int, text: str, x: float, y: float, colour: str, anchor: str) -> None:
+    """Write beside a point of a panel's axes. `anchor` is the side of the label that lies next to it."""
+    suffix = panel + 1 if panel else ""
+    place = {"xref": f"x{suffix}", "yref": f"y{suffix}", "yanchor": anchor}
+    shift = {"xanchor": "left", "xshift": 12} if anchor == "middle" else {"yshift": -8 if anchor == "top" else 8}
+    style = {"font": {"color": colour, "size": 16}, "bgcolor": spec.tint("#ffffff", 0.8)}
+    panels.note(panel, f"<b>{text}</b>", float(x), float(y), **place, **shift, **style)
 
 
 def _surfaces(subject: Subject, sides: tuple[_Side, _Side], top: float, darkest: float) -> Panels:

@@ -37,6 +37,23 @@ def euler_distortions(eq: Equilibrium, *, when_broke: bool = False) -> tuple[Arr
     return hers, mirrored(his)
 
 
+def efficient_consumption(eq: Equilibrium) -> tuple[Array, Array]:
+    """Return what each would consume under the efficient allocation that benefits both equally, `[w, w', y, y']`.
+
+    The planner's consumption at the family's wealth is shared by equation 17, at each state's own weight eta*
+    (section 4.2.7). It is NaN where efficiency is undefined.
+    """
+    p, efficiency = eq.parameters, eq.efficiency
+    if efficiency is None:
+        return np.full_like(eq.her.consumption, np.nan), np.full_like(eq.his.consumption, np.nan)
+    planner, family = efficiency.planner, np.add.outer(eq.w, eq.w)
+    whole = np.stack([np.interp(family, planner.w, column) for column in planner.consumption.T], axis=-1)
+    weight = 0.5 if p.perfect_altruism else efficiency.her_weight
+    ratio = ((weight + p.alpha_prime * (1 - weight)) / (1 - weight + p.alpha * weight)) ** (1 / p.gamma)
+    his = whole.reshape(eq.his.consumption.shape) / (1 + ratio)
+    return ratio * his, his
+
+
 def her_transfer_income_derivative(eq: Equilibrium) -> float | None:
     """Return the fall in her gift as a unit of income passes to him, where she gives before and after (A.4.1).
 
@@ -116,6 +133,7 @@ class Position(NamedTuple):
     income: float
     consumption: float
     consumption_alone: float
+    consumption_efficient: float
     gift: float
     early_gift: float
     drift: float
@@ -146,6 +164,7 @@ def snapshot(eq: Equilibrium, state: State) -> Snapshot:
             income=float(income.levels[own[1]]),
             consumption=float(player.consumption[at]),
             consumption_alone=float(player.alone.consumption[own]),
+            consumption_efficient=float(efficient[at]),
             gift=float(player.gift[at]),
             early_gift=float(player.early_gift[at]),
             drift=float(player.drift[at]),
@@ -155,8 +174,8 @@ def snapshot(eq: Equilibrium, state: State) -> Snapshot:
             stake=float(player.risky_share[at]),
             years=float(eq.w[own[0]] / income.mean),
         )
-        for player, own, distortion, income in zip(
-            (eq.her, eq.his), (at[::2], at[1::2]), euler_distortions(eq), eq.parameters.processes, strict=True
+        for player, own, distortion, efficient, income in zip(
+            (eq.her, eq.his), (at[::2], at[1::2]), euler_distortions(eq), efficient_consumption(eq), eq.parameters.processes, strict=True
         )
     )
     region = str(regions(her.gift + his.gift + her.early_gift + his.early_gift, max(her.distortion, his.distortion)))
