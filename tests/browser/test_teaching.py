@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks import servers
+from solver import State
+from solver.game.analysis.state import snapshot
 from tests.browser.visitor import Visitor
 
 OWN = """
@@ -13,16 +16,19 @@ answer = "From {first} to {second}."
 """
 
 
-def test_a_lesson_sets_the_state_asks_and_answers_from_the_solution(visitor, baseline):
+def test_a_lesson_sets_the_state_asks_and_answers_from_the_solution(visitor, solved):
     visitor.open("gamma=3")
     visitor.control("Lessons").click()
     visitor.after(visitor.page.get_by_role("button", name="Why gifts wait").click)
     assert (visitor.link["w"], visitor.link.get("gamma")) == ("1500", None)
-    expect(visitor.page.locator("#figure")).to_be_hidden()
+    expect(visitor.page.locator("#figure")).to_be_visible()
+    expect(visitor.page.locator("#caption")).to_be_hidden()
     expect(visitor.page.get_by_role("slider")).to_have_count(2)
     visitor.click("It rises")
-    visitor.sees("answer", f"Not quite: it falls. It goes from {baseline.her.gift[25, 0, 0, 0]:.3g} a year to 0.")
-    expect(visitor.page.locator("#figure")).to_be_visible()
+    gift = snapshot(solved("accurate"), State(w=1500)).her.gift
+    visitor.sees("answer", f"Not quite. It falls from {gift:.3g} a year to 0.")
+    visitor.sees("figure", f"Her gift: {gift:.3g}")
+    expect(visitor.page.locator("#caption")).to_be_visible()
     answer = visitor.text("answer")
     visitor.enter("alpha", "0.45")
     assert visitor.text("answer") == answer
@@ -34,7 +40,31 @@ def test_a_lesson_sets_the_state_asks_and_answers_from_the_solution(visitor, bas
     visitor.page.reload()
     visitor.sees("answer", "Right.")
     visitor.click("Leave the lesson")
-    assert visitor.link == {"alpha": "0.5", "view": "regions", "w": "1500", "w_prime": "60"}
+    assert visitor.link.items() >= {"alpha": "0.5", "view": "consumption", "w": "1500", "w_prime": "60"}.items()
+    assert "lesson" not in visitor.link
+
+
+def test_a_hidden_figure_waits_for_the_prediction_and_a_recap_ends_the_lesson(visitor):
+    visitor.open("lesson=gambling&step=2")
+    expect(visitor.page.locator("#figure")).to_be_hidden()
+    visitor.click("A smaller share")
+    expect(visitor.page.locator("#figure")).to_be_visible()
+    visitor.click("Next step")
+    visitor.click("Recap")
+    expect(visitor.page.locator("#recap")).to_be_focused()
+    expect(visitor.page.locator("#question")).to_have_count(0)
+    visitor.click("Next lesson")
+    visitor.sees("lesson", "When gifts come early")
+
+
+@pytest.mark.parametrize("mode", ["", "&present=none"])
+def test_the_cliff_is_large_and_the_lesson_fits_on_a_projector(visitor, mode):
+    visitor.page.set_viewport_size({"width": 1024, "height": 768})
+    visitor.open(f"lesson=samaritans-dilemma&step=2&guess=less{mode}")
+    (cliff,) = (each["y"] for each in visitor.plot() if each["xaxis"] == "x2" and each["x"] == [0, 0])
+    low, high = visitor.plot("_fullLayout.yaxis2.range")
+    assert (cliff[1] - cliff[0]) / (high - low) * visitor.plot("_fullLayout.yaxis2._length") > 150
+    expect(visitor.control("Next step")).to_be_in_viewport(ratio=1)
 
 
 def test_leaving_a_lesson_brings_back_the_earlier_scenario(visitor):

@@ -48,6 +48,9 @@ def _add_gifts(panels: Panels, panel: int, of: Subject, incomes: str, edge: floa
     for who, player, gift, line in zip(("She", "He"), (eq.her, eq.his), gifts, spec.LINES, strict=True):
         if (giving := at(player.early_gift, incomes) > 0)[spec.within(eq, edge)].any():
             around = outline(eq.w, giving.astype(float), [0.5])
+            if not pinned:
+                fill = {"fillcolor": spec.tint(line["color"], 0.5), "line": {"width": 0}, "hoverinfo": "skip"}
+                panels.add(panel, contour(eq.w, giving.astype(float), spec.map_nodes(eq.w), above(0.5), **fill))
             panels.curve(panel, of, *around, spec.solid(line["color"], 1.5), f"{who} gives early", hoverinfo="skip")
         start = first_giving_node(eq.w, gift)
         along = [None, None] if start is None else [start, float(eq.w[gift > 0][-1])]

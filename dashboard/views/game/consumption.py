@@ -87,9 +87,11 @@ def explain(subject: Subject, incomes: str, style: str, regions: str, benchmark:
     if style == "slice":
         line = _slice(subject, incomes)
         richer, poorer = (("he", "her"), ("she", "his"))[line.poorer]
+        has_no_plan = benchmark == "efficient" and subject.result.efficiency is None
+        last = " There is no efficient plan to compare with here." if has_no_plan else HOW_TO_READ_SLICES[benchmark]
         return (
-            f"{TITLES[incomes]}, and {richer} holds {amount(line.held)}. Read from right to left to follow both "
-            f"players as {poorer} wealth runs out.{HOW_TO_READ_SLICES[benchmark]}"
+            f"{TITLES[incomes]}, and {richer} holds {amount(line.held)}. Read from right to left as {poorer} wealth "
+            f"runs out; each panel has its own scale.{last}"
         )
     eq, sides = subject.result, _sides(subject.result, incomes, subject)
     hers, his = (" to ".join(amount(c) for c in side.along_own_wealth[1::-1]) for side in sides)
@@ -186,11 +188,11 @@ def _benchmarks(eq: Equilibrium, benchmark: str) -> tuple[Array, Array]:
     """Return what her consumption and his are compared with, in shapes that broadcast to `[w, w', y, y']`."""
     if benchmark == "efficient":
         return efficient_consumption(eq)
-    if benchmark == "income":
-        hers, his = (np.add.outer(eq.parameters.r * eq.w, each.levels) for each in eq.parameters.processes)
-    else:
-        hers, his = eq.her.alone.consumption, eq.his.alone.consumption
-    return hers[:, None, :, None], his[None, :, None, :]
+    if benchmark == "alone":
+        return eq.her.alone.consumption[:, None, :, None], eq.his.alone.consumption[:, None, :]
+    # Income is read off the budget, because with labour supply it is chosen.
+    to_him = eq.her.gift + eq.her.early_gift - eq.his.gift - eq.his.early_gift
+    return eq.her.consumption + eq.her.drift + to_him, eq.his.consumption + eq.his.drift - to_him
 
 
 def _close_up(subject: Subject, incomes: str, benchmark: str) -> Panels:
@@ -207,16 +209,18 @@ def _close_up(subject: Subject, incomes: str, benchmark: str) -> Panels:
             marker = {"color": colour, "size": 11, "opacity": 1 if of is subject else 0.3}
             panels.markers(side, [0], [c[0]], marker, hover=hover)
             shown.append(c[of.result.w <= edge])
-        panels.guide(side, (0, 0), (c[0], c[1]), colour)
+        panels.curve(side, subject, [0, 0], c[:2], spec.dotted(colour, 3), hoverinfo="skip")
         marks = [] if here is None else [(c[here], colour)]
-        if benchmark != "none":
-            other = line.of(eq, _benchmarks(eq, benchmark)[side])
+        if benchmark != "none" and np.isfinite(other := line.of(eq, _benchmarks(eq, benchmark)[side])).any():
             panels.curve(side, subject, eq.w, other, spec.dotted(spec.INK, 2), BENCHMARKS[benchmark], hover=hover)
             _shade_excess(panels, side, eq.w[1:], c[1:], other[1:], benchmark)
             shown.append(other[eq.w <= edge])
             marks += [(other[here], spec.INK)] if here is not None and benchmark != "income" else []
         if benchmark == "income" and side == line.poorer:
-            _add_gift(panels, side, line.of(eq, (eq.his, eq.her)[side].gift)[0], c[0])
+            donor = (eq.his, eq.her)[side]
+            _add_gift(panels, side, line.of(eq, donor.gift)[0], c[0])
+            if here and not line.of(eq, donor.early_gift)[here] and c[here] > other[here]:
+                _label(panels, side, "No gift", eq.w[here], 0.8 * c[here] + 0.2 * other[here], spec.INK, "middle")
         if here is not None:
             _add_marks(panels, side, eq.w[here], marks)
         y = axis("" if side and not subject.narrow else "Consumption per year", *_span(np.concatenate(shown), eq))
@@ -234,7 +238,9 @@ def _span(values: Array, eq: Equilibrium) -> tuple[float, float]:
 
 def _shade_excess(panels: Panels, panel: int, w: Array, c: Array, other: Array, benchmark: str) -> None:
     """Shade the gap wherever consumption exceeds its benchmark."""
-    name = {"income": "Out of savings", "alone": "Consumed beyond that", "efficient": "Overconsumption"}[benchmark]
+    name = {"income": "Out of savings", "alone": "More than with no altruism", "efficient": "Overconsumption"}[
+        benchmark
+    ]
     legend = {"name": name, "legendgroup": name, "showlegend": not panels.lists(name)}
     around = np.r_[w, w[::-1]], np.r_[np.maximum(c, other), other[::-1]]
     panels.polygon(panel, *around, spec.tint(OVERCONSUMING, 0.3), **legend)

@@ -175,7 +175,12 @@ def snapshot(eq: Equilibrium, state: State) -> Snapshot:
             years=float(eq.w[own[0]] / income.mean),
         )
         for player, own, distortion, efficient, income in zip(
-            (eq.her, eq.his), (at[::2], at[1::2]), euler_distortions(eq), efficient_consumption(eq), eq.parameters.processes, strict=True
+            (eq.her, eq.his),
+            (at[::2], at[1::2]),
+            euler_distortions(eq),
+            efficient_consumption(eq),
+            eq.parameters.processes,
+            strict=True,
         )
     )
     region = str(regions(her.gift + his.gift + her.early_gift + his.early_gift, max(her.distortion, his.distortion)))
