@@ -1,6 +1,6 @@
 """Show both players' consumption over wealth (the paper's Figure 3), as maps with slices or as surfaces.
 
-Consumption jumps between zero wealth and the first node, so nothing drawn here connects the two.
+A recipient's consumption jumps between zero wealth and the first node, so no curve or surface connects the two.
 """
 
 import dataclasses
@@ -203,17 +203,19 @@ def _close_up(subject: Subject, incomes: str, benchmark: str) -> Panels:
     x = axis((spec.HER_WEALTH, spec.HIS_WEALTH)[line.poorer], -2 * spec.STRIP * edge, edge)
     for side, (whose, style) in enumerate(zip(("Her", "His"), spec.LINES, strict=True)):
         name, colour, hover, shown = f"{whose} consumption", style["color"], "%{y:.4~r} a year at %{x:,.4~r}", []
+        first = 1 if side == line.poorer else 0  # only the recipient's consumption jumps
         for of in subject.both:  # the current scenario comes last, so `c` is left as its own
             c = line.of(of.result, (of.result.her, of.result.his)[side].consumption)
-            panels.curve(side, of, of.result.w[1:], c[1:], style, name, hover=hover, showlegend=False)
+            panels.curve(side, of, of.result.w[first:], c[first:], style, name, hover=hover, showlegend=False)
             marker = {"color": colour, "size": 11, "opacity": 1 if of is subject else 0.3}
             panels.markers(side, [0], [c[0]], marker, hover=hover)
             shown.append(c[of.result.w <= edge])
-        panels.curve(side, subject, [0, 0], c[:2], spec.dotted(colour, 3), hoverinfo="skip")
+        if first:
+            panels.curve(side, subject, [0, 0], c[:2], spec.dotted(colour, 3), hoverinfo="skip")
         marks = [] if here is None else [(c[here], colour)]
         if benchmark != "none" and np.isfinite(other := line.of(eq, _benchmarks(eq, benchmark)[side])).any():
             panels.curve(side, subject, eq.w, other, spec.dotted(spec.INK, 2), BENCHMARKS[benchmark], hover=hover)
-            _shade_excess(panels, side, eq.w[1:], c[1:], other[1:], benchmark)
+            _shade_excess(panels, side, eq.w[first:], c[first:], other[first:], benchmark)
             shown.append(other[eq.w <= edge])
             marks += [(other[here], spec.INK)] if here is not None and benchmark != "income" else []
         if benchmark == "income" and side == line.poorer:
