@@ -171,7 +171,7 @@ def _add_slices(panels: Panels, panel: int, subject: Subject, incomes: str, edge
             if of is subject:
                 panels.guide(panel, (0, 0), (c[0], c[1]), colour)
     alone = eq.her.alone.consumption[:, STATES[incomes][0]]
-    panels.curve(panel, subject, eq.w, alone, spec.dotted(MUTED, 2), "Hers, with no altruism", hoverinfo="skip")
+    panels.curve(panel, subject, eq.w[1:], alone[1:], spec.dotted(MUTED, 2), "Hers, with no altruism", hoverinfo="skip")
     x = axis("Own wealth", -spec.STRIP * edge, edge)
     y = axis("Consumption per year, <i>c</i>", 0, top)
     panels.axes(panel, _others(_sides(eq, incomes, subject)).removeprefix("the ").capitalize(), x, y)
