@@ -198,8 +198,8 @@ def _benchmarks(eq: Equilibrium, benchmark: str) -> tuple[Array, Array]:
 def _close_up(subject: Subject, incomes: str, benchmark: str) -> Panels:
     """Draw each player's consumption against a benchmark, as the poorer one's wealth runs out."""
     eq, line, panels = subject.result, _slice(subject, incomes), Panels(subject, 2, gap=(0.055, 0))
-    edge, here = CLOSE_UP * spec.plot_edge(eq), subject.selected and subject.selected.index(eq.w)[line.poorer]
-    edge = max(edge, 0 if here is None else 1.1 * eq.w[here], eq.w[1])
+    here = subject.selected.index(eq.w)[line.poorer] if subject.selected else None
+    edge = max(CLOSE_UP * spec.plot_edge(eq), 0 if here is None else 1.1 * eq.w[here], eq.w[1])
     x = axis((spec.HER_WEALTH, spec.HIS_WEALTH)[line.poorer], -2 * spec.STRIP * edge, edge)
     for side, (whose, style) in enumerate(zip(("Her", "His"), spec.LINES, strict=True)):
         name, colour, hover, shown = f"{whose} consumption", style["color"], "%{y:.4~r} a year at %{x:,.4~r}", []
