@@ -17,13 +17,23 @@
       const scenes = Object.entries(plot()?._fullLayout ?? {}).filter(([, part]) => part?._scene?.getCamera);
       return Object.fromEntries(scenes.map(([name, part]) => [name, part._scene.getCamera()]));
     },
-    isZoomed() {
-      const axes = Object.entries(plot()._fullLayout).filter(([name]) => /^[xy]axis/.test(name));
-      // Holding two axes to one scale moves their ends by rounding.
-      const moved = ([low, high], first, last) => Math.abs(low - first) + Math.abs(high - last) > 1e-6 * Math.abs(last - first);
-      return axes.some(([, axis]) => moved(axis.range, axis._rangeInitial0, axis._rangeInitial1));
+    // plotly remembers only the first figure's ranges, and without these would undo a zoom to others.
+    resetsTo(ranges) {
+      for (const [name, [low, high]] of Object.entries(ranges)) {
+        Object.assign(plot()._fullLayout[name] ?? {}, { _rangeInitial0: low, _rangeInitial1: high });
+      }
     },
   };
+
+  const usualRanges = () => plot()?.layout?.meta?.ranges ?? {};
+
+  /* Holding two axes to one scale moves their ends by rounding, which is no zoom. */
+  function isZoomed() {
+    return Object.entries(usualRanges()).some(([name, [low, high]]) => {
+      const [from, to] = plot().layout[name].range;
+      return Math.abs(from - low) + Math.abs(to - high) > 1e-6 * Math.abs(high - low);
+    });
+  }
 
   function screen() {
     // Making a context is slow, so it waits until surfaces are asked for.
@@ -91,13 +101,14 @@
     let press, waiting;
     const note = (event) => (press = event.button === 0 && event.target.matches("#figure .nsewdrag") && event);
     document.addEventListener("pointerdown", note, { capture: true });
+    element("plot").addEventListener("pointerdown", () => internals.resetsTo(usualRanges()), { capture: true });
     document.addEventListener("pointerup", (event) => {
       const click = press && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < CLICK && press;
       press = undefined;
       if (!click) return;
       // A double click undoes a zoom, and selects nothing.
       if (waiting) waiting = clearTimeout(waiting);
-      else if (internals.isZoomed()) waiting = setTimeout(() => (waiting = clicked(click.target, click)), DOUBLE_CLICK);
+      else if (isZoomed()) waiting = setTimeout(() => (waiting = clicked(click.target, click)), DOUBLE_CLICK);
       else clicked(click.target, click);
     }, { capture: true });
   }
@@ -108,5 +119,5 @@
     element("summary").scrollIntoView({ block: "nearest" });
   };
 
-  app.figure = { start, screen, show, plot, internals };
+  app.figure = { start, screen, show, plot, isZoomed, internals };
 })();

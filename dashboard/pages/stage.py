@@ -58,6 +58,8 @@ def draw(link: Link, subject: Subject[Any], objection: str, screen: Screen, pres
         layout[scene]["camera"] = screen.cameras[scene]
     if subject.narrow and "scene" not in layout:
         layout["dragmode"] = False  # a finger has to be able to scroll past the figure
+    if "meta" in layout:
+        layout["meta"]["ranges"] = {name: x["range"] for name, x in layout.items() if name[1:5] == "axis"}
     if not model.has_states and "meta" in layout:  # a click on a map of the game would select a state
         layout["meta"]["maps"] = {
             name: keys for name, keys in layout["meta"]["maps"].items() if keys.get("y") != "w_prime"

@@ -76,7 +76,7 @@ def test_a_pinned_scenario_is_overlaid_with_the_change_in_each_statistic(visitor
     visitor.enter("alpha", "0.4")
     assert visitor.plot()[0]["y"] == before != visitor.plot()[2]["y"]
     change = solved(alpha=0.4).statistics.she_gives - baseline.statistics.she_gives
-    assert (visitor.text("before-she_gives"), visitor.text("change-she_gives")) == ("9.8%", f"{100 * change:+.2f} pt")
+    assert (visitor.text("before-she_gives"), visitor.text("change-she_gives")) == ("9.8%", f"{100 * change:+.1f} pt")
     visitor.click("Consumption")
     difference = solved(alpha=0.4).her.consumption[25, 0, 0, 0] - baseline.her.consumption[25, 0, 0, 0]
     assert visitor.plot()[0]["z"][0][25] == pytest.approx(difference, rel=1e-5)
@@ -132,13 +132,13 @@ def test_quick_actions_take_effect_in_their_order(visitor):
 def test_a_double_click_undoes_a_zoom_and_selects_nothing(visitor):
     visitor.open("view=inefficiency")
     box, mouse = visitor.page.locator("#figure .nsewdrag").first.bounding_box(), visitor.page.mouse
-    visitor.page.wait_for_function("() => !samaritan.figure.internals.isZoomed()")
+    visitor.page.wait_for_function("() => !samaritan.figure.isZoomed()")
     mouse.move(box["x"] + 40, box["y"] + 40)
     mouse.down()
     mouse.move(box["x"] + 240, box["y"] + 200, steps=4)
     mouse.up()
     visitor.page.wait_for_function(f"() => {PLOT}.layout.xaxis.range[0] > 0")
-    assert visitor.page.evaluate("samaritan.figure.internals.isZoomed()")
+    assert visitor.page.evaluate("samaritan.figure.isZoomed()")
     visitor.page.wait_for_timeout(400)
     mouse.dblclick(box["x"] + 100, box["y"] + 100)
     visitor.page.wait_for_function(f"() => {PLOT}.layout.xaxis.range[0] == 0")
