@@ -8,7 +8,7 @@ from benchmarks.servers import dashboard
 FOLDER = Path(__file__).parent.parent / "docs"
 PICTURES = {
     "dashboard.png": "view=consumption",
-    "lesson.png": "lesson=samaritans-dilemma&step=4&guess=more",
+    "lesson.png": "lesson=samaritans-dilemma&step=3&guess=more",
     "presenting.png": "view=history&kind=fan&years=40&year=16&w=700&w_prime=100&present=alpha,sigma",
 }
 

@@ -47,7 +47,7 @@ def draw(subject: Subject, incomes: str, regions: str) -> Spec:
             for level in SHADES:
                 outer = level == SHADES[0]
                 fill = {"fillcolor": spec.tint(line["color"], 0.2 + 0.5 * level), "hoverinfo": "skip"}
-                legend = {"name": f"{name} over {level:.0%}", "legendgroup": name, "showlegend": panel == 0}
+                legend = {"name": (entry := f"{name} over {level:.0%}"), "legendgroup": entry, "showlegend": panel == 0}
                 border = line | {"width": 1.5 if outer else 0.0}
                 panels.add(panel, contour(eq.w, stake.round(3), nodes, above(level), line=border, **fill, **legend))
         if pinned := subject.pinned:
