@@ -12,6 +12,7 @@
   const typing = new Map(); // the timer of each box whose text is half typed
   const remembered = {}; // the options of each view that was left
   let spelled = {}; // what was entered for each key, and then how the server writes it
+  let shownTab;
   const left = {}; // the link of each model that was left
 
   const modelName = () => (Object.hasOwn(app.settings.models, app.page.get("model")) ? app.page.get("model") : "game");
@@ -128,6 +129,10 @@
       if (control.type === "checkbox") control.checked = on;
       else control.setAttribute("aria-pressed", on);
     }
+    // On a phone the tabs slide sideways.
+    const tab = document.querySelector("#tabs label:has(:checked)");
+    if (tab && tab !== shownTab) tab.parentElement.scrollLeft = tab.offsetLeft - 60;
+    shownTab = tab;
     document.getElementById("text-name").placeholder = reply.title;
   }
 

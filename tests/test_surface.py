@@ -90,7 +90,7 @@ def test_a_command_keeps_its_status_its_json_and_the_attributes_of_its_result(ca
 def test_a_sweep_keeps_its_columns(monkeypatch, tmp_path):
     monkeypatch.setenv("SAMARITAN_CACHE_DIR", str(tmp_path))
     assert main(["sweep", "--nodes", "11", "--vary", "r=0.03:0.04:2", "--out", str(tmp_path / "sweep.csv")]) == 0
-    assert (tmp_path / "sweep.csv").read_text().splitlines()[0] == RECORDED["sweep"]
+    assert (tmp_path / "sweep.csv").read_text().startswith(RECORDED["sweep"] + ",")
 
 
 @pytest.mark.parametrize("route", RECORDED["routes"])

@@ -129,3 +129,13 @@ def test_bad_last_good_values_fall_back_on_the_baseline():
 
 def test_the_page_calls_fields_by_their_symbols_but_leaves_typed_text_alone():
     assert GAME.in_symbols('alpha_prime or r, for "rho" nodes') == 'α′ or r, for "rho" nodes'
+
+
+def test_each_swept_row_has_a_name_of_its_own(client):
+    text = client.get("/_files/view.csv?view=sweep&across_from=0.2&across_to=0.4&across_points=2").data.decode(
+        "utf-8-sig"
+    )
+    assert [row["scenario"] for row in csv.DictReader(io.StringIO(text))] == [
+        "Baseline, but α = 0.2",
+        "Baseline, but α = 0.4",
+    ]

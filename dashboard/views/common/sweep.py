@@ -18,6 +18,8 @@ from solver.core.statistics import Meaning
 from solver.numerics import Array
 from solver.summary import Summary
 
+LAST_COLUMNS = {"inefficiency_alone"}
+"""These statistics come last in a table, so that the columns of earlier releases keep their places."""
 NAME = "sweep"
 AXES = ("across", "against")
 """These options name the parameters to vary."""
@@ -83,6 +85,8 @@ class Sweep(NamedTuple):
             columns["kind"] = [each.kind if each and each.verdict.is_equilibrium else None for each in found]
         for name in self.meanings if any(each and each.first_century for each in found) else ():
             columns[f"first_century_{name}"] = [each and each.first_century.get(name) for each in found]
+        for name in columns.keys() & LAST_COLUMNS:
+            columns[name] = columns.pop(name)
         return columns
 
 
