@@ -17,10 +17,13 @@
       const scenes = Object.entries(plot()?._fullLayout ?? {}).filter(([, part]) => part?._scene?.getCamera);
       return Object.fromEntries(scenes.map(([name, part]) => [name, part._scene.getCamera()]));
     },
-    isZoomed() {
+    // The range of each axis that the reader has moved.
+    zoom() {
       const axes = Object.entries(plot()._fullLayout).filter(([name]) => /^[xy]axis/.test(name));
-      return axes.some(([, axis]) => axis.range[0] !== axis._rangeInitial0 || axis.range[1] !== axis._rangeInitial1);
+      const moved = axes.filter(([, axis]) => axis.range[0] !== axis._rangeInitial0 || axis.range[1] !== axis._rangeInitial1);
+      return Object.fromEntries(moved.map(([name, axis]) => [name, [...axis.range]]));
     },
+    isZoomed: () => Object.keys(internals.zoom()).length > 0,
   };
 
   function screen() {

@@ -3,9 +3,12 @@
   "use strict";
   const app = (window.samaritan ??= {});
 
-  const SOURCE_LINE = 26; // pixels
+  const POINTS = 72 / 96; // in a pixel
+  const PDF = new URL("pdf/", document.currentScript.src);
+  const FACES = { normal: "Regular", bold: "Bold", italic: "Italic", bolditalic: "Bold" };
   const FILES = new URL("../_files/", document.currentScript.src); // the page's own address may lack its last slash
   const element = (id) => document.getElementById(id);
+  let pdfTools;
 
   /* The server's refusals come as JSON with an `error`. */
   async function ask(path, options) {
@@ -19,29 +22,85 @@
   const attempt = (failure, action) => (button) =>
     app.page.whenRead((reply) => action(reply, button.value).catch((error) => app.page.tell(`${failure} ${error.message}`)));
 
-  function save(address, name) {
+  /* `file` is a Blob or a data address. */
+  function save(file, name) {
+    const address = file instanceof Blob ? URL.createObjectURL(file) : file;
     Object.assign(document.createElement("a"), { href: address, download: `samaritan-${name}` }).click();
-  }
-
-  async function download(reply, name) {
-    const address = URL.createObjectURL(await (await ask(`${name}?${reply.link}`)).blob());
-    save(address, name.replace("view", reply.modes.view));
     setTimeout(() => URL.revokeObjectURL(address), 60_000);
   }
 
-  /* The figure as it stands, zoom and all, over a line that says where it comes from. */
+  async function download(reply, name) {
+    const waits = name.startsWith("statistics") && reply.refining;
+    if (waits) app.page.tell("The table will be saved once its converged figures are ready.");
+    save(await (await ask(`${name}?${reply.link}`)).blob(), name.replace("view", reply.modes.view));
+    if (waits) app.page.tell("");
+  }
+
+  /* The server lays the figure out afresh for its size. The reader's zoom, camera and hidden lines carry over. */
   async function picture(reply, format) {
     if (reply.pending || reply.error) throw new Error("The figure does not yet match the controls.");
-    const plot = app.figure.plot();
-    const { data, layout } = structuredClone({ data: plot.data, layout: plot.layout });
-    layout.font.family = "Helvetica, Arial, sans-serif"; // a picture cannot load the page's typeface
-    const bottom = (layout.margin.b += SOURCE_LINE);
-    layout.annotations.push({
-      text: reply.source, showarrow: false, font: { size: 11, color: "#5d6878" }, xshift: 6 - layout.margin.l, yshift: 4 - bottom,
-      x: 0, y: 0, xref: "paper", yref: "paper", xanchor: "left", yanchor: "bottom",
+    const [plot, screen, link] = [app.figure.plot(), app.figure.screen(), new URLSearchParams(reply.link)];
+    const [zoom, hidden] = [app.figure.internals.zoom(), plot.data.filter((trace) => trace.visible === "legendonly")];
+    if (!screen.webgl && link.get("style") === "surface") link.set("style", "map");
+    const body = JSON.stringify({
+      link: `${link}`, format, width: plot.clientWidth, height: plot.clientHeight, size: element("picture-size").value,
+      style: element("picture-print").checked ? "print" : "colour", credit: element("picture-credit").checked,
     });
-    const size = { width: plot.clientWidth, height: plot.clientHeight + SOURCE_LINE, scale: format === "png" ? 2 : 1 };
-    save(await window.Plotly.toImage({ data, layout }, { format, ...size }), `${reply.modes.view}.${format}`);
+    const { data, layout, options } = await ask("picture.json", { method: "POST", body });
+    // A figure of another size may have other panels, so an axis is known by its title too.
+    for (const [name, range] of Object.entries(zoom)) if (isSameAxis(layout[name], plot.layout[name])) layout[name].range = range;
+    for (const [name, camera] of Object.entries(screen.cameras)) if (layout[name]) layout[name].camera = camera;
+    for (const trace of data) if (trace.name && hidden.some(({ name }) => name === trace.name)) trace.visible = false;
+    const image = await window.Plotly.toImage({ data, layout }, { ...options, format: format === "png" ? "png" : "svg" });
+    save(format === "pdf" ? await asPdf(image) : image, `${reply.modes.view}.${format}`);
+  }
+
+  function isSameAxis(one, other) {
+    return one && (!one.title?.text || !other.title?.text || one.title.text === other.title.text);
+  }
+
+  /* jsPDF and svg2pdf.js, and a typeface with Greek letters that has the widths of Helvetica. */
+  async function loadPdfTools() {
+    const failure = new Error("The server did not answer.");
+    const script = (name) => new Promise((onload, reject) => {
+      document.head.append(Object.assign(document.createElement("script"), { src: PDF + name, onload, onerror: () => reject(failure) }));
+    });
+    async function face([style, name]) {
+      const response = await fetch(`${PDF}LiberationSans-${name}.ttf`).catch(() => null);
+      if (!response?.ok) throw failure;
+      return [style, Array.from(new Uint8Array(await response.arrayBuffer()), (byte) => String.fromCharCode(byte)).join("")];
+    }
+    const scripts = script("jspdf-4.2.1.min.js").then(() => script("svg2pdf-2.8.1.min.js"));
+    return (await Promise.all([Promise.all(Object.entries(FACES).map(face)), scripts]))[0];
+  }
+
+  /* Convert plotly's SVG, given as a data address, to a PDF of the same size whose lines and text stay vectors. */
+  async function asPdf(address) {
+    const faces = await (pdfTools ??= loadPdfTools()).catch((error) => {
+      pdfTools = undefined;
+      throw error;
+    });
+    const text = decodeURIComponent(address.slice(address.indexOf(",") + 1)).replaceAll("\u200b", "");
+    const svg = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
+    const [width, height] = ["width", "height"].map((side) => POINTS * parseFloat(svg.getAttribute(side)));
+    const orientation = width > height ? "landscape" : "portrait";
+    const pdf = new window.jspdf.jsPDF({ unit: "pt", format: [width, height], orientation, compress: true, putOnlyUsedFonts: true });
+    for (const [style, bytes] of faces) {
+      pdf.addFileToVFS(`${style}.ttf`, bytes);
+      pdf.addFont(`${style}.ttf`, "LiberationSans", style);
+    }
+    const { metadata } = pdf.setFont("LiberationSans", "normal").getFont();
+    for (const label of svg.querySelectorAll("text")) {
+      const missing = [...label.textContent].find((letter) => letter.trim() && !metadata.characterToGlyph(letter.codePointAt(0)));
+      if (missing) throw new Error(`The PDF's typeface has no “${missing}”. Change the scenario's name, or save an SVG or a PNG.`);
+      for (const part of [label, ...label.querySelectorAll("tspan")]) part.style.fontFamily = "LiberationSans";
+      // A PDF has no shadows, so a label that has one gets a white outline beneath it.
+      if (!label.style.textShadow.includes("px")) continue;
+      const halo = label.parentNode.insertBefore(label.cloneNode(true), label);
+      Object.assign(halo.style, { fill: "white", stroke: "white", strokeWidth: "2.5px", strokeLinejoin: "round" });
+    }
+    await pdf.svg(svg, { width, height });
+    return pdf.output("blob");
   }
 
   /* A page that is not served securely has no clipboard, so the text is shown as well, ready to be copied. */

@@ -138,7 +138,7 @@ def writing(name: str | Path, source: str | None = None) -> Iterator[IO[bytes]]:
             draft.unlink()
 
 
-def add_json(parser: argparse.ArgumentParser) -> None:
+def add_json(parser: Any) -> None:
     parser.add_argument("--json", action="store_true", help="Print one JSON object instead of a table.")
 
 

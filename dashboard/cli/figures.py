@@ -25,13 +25,26 @@ def add_to(commands: Any) -> None:
         default="html",
         help="By default html, which needs no network. The others need the `pictures` extra, and Chrome or Chromium.",
     )
+    parser.add_argument(
+        "--size", metavar="WxH", help="The size of each figure, such as 16x10cm, 6.5x4in or 1920x1080 (pixels)."
+    )
+    parser.add_argument(
+        "--style",
+        choices=["colour", "print"],
+        default="colour",
+        help="By default colour. In print, figures are grey, and lines differ in dash and weight.",
+    )
+    parser.add_argument(
+        "--no-credit", action="store_true", help="Leave out the line that names the source, the scenario and the grid."
+    )
     common.add_scenario(parser, GAME)
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
-    from dashboard.export import figure_set
+    from dashboard.export import figure_set, picture
 
+    size = picture.Size() if options.size is None else picture.read_size(options.size)
     scenario, folder = common.plain_scenario(options, GAME, common.read_file(options, GAME)), Path(options.out)
     if options.format in PICTURES:
         figure_set.check_for_pictures()
@@ -41,11 +54,11 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
     common.get_ready()
     with common.progress_line() as progress:
-        drawings = figure_set.draw_all(scenario, progress)
+        drawings = figure_set.draw_all(scenario, size, options.style, not options.no_credit, progress)
     files = (
-        figure_set.as_html(drawings, scenario)
+        figure_set.as_html(drawings, scenario, size)
         if options.format == "html"
-        else figure_set.as_pictures(drawings, options.format)
+        else figure_set.as_pictures(drawings, options.format, size)
     )
     for name, content in files.items():
         with common.writing(folder / name) as file:

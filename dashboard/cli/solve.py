@@ -7,7 +7,7 @@ import sys
 from typing import Any
 
 from dashboard.cli import common
-from dashboard.export import report
+from dashboard.export import report, statistics
 from dashboard.inputs.scenario import read_scenario, scenario_of, switched, switches_of
 from dashboard.models import MODELS
 from dashboard.models.base import Flag, Model
@@ -33,7 +33,8 @@ def add_to(commands: Any) -> None:
             fields = {other.name: Flag(other.summary)} | {name: other.fields[name] for name in added}
             common.add_fields(parser.add_argument_group(other.title.lower()), fields, scenario_of(other, {}).values)
         parser.add_argument("--out", metavar="RESULT.npz", help="Save the whole result, for `samaritan.load` or numpy.")
-        common.add_json(parser)
+        common.add_json(printed := parser.add_mutually_exclusive_group())
+        printed.add_argument("--table", choices=statistics.FORMS, help="Print only the statistics, in this form.")
         parser.set_defaults(run=functools.partial(run, model))
 
 
@@ -58,8 +59,16 @@ def run(model: Model, options: argparse.Namespace) -> int:
             save(findings.result, file)
     if options.json:
         common.print_json(report.as_json(findings) | {"notes": notes})
+    elif options.table:
+        _print_table(statistics.write(findings, scenario, options.table), options.table)
     else:
         print(report.as_text(findings))
     verified = all(each.verdict.is_equilibrium for each in (findings.result, findings.converged) if each)
     is_precise = not (findings.converged and findings.converged.verdict.warning("precision_not_reached"))
     return common.DONE if verified and is_precise else common.NOT_VERIFIED
+
+
+def _print_table(text: str, form: str) -> None:
+    """Print UTF-8 whatever the console's encoding is. Excel needs the byte-order mark, and other programs do not."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode("utf-8-sig" if form == "csv-decimal-comma" else "utf-8"))

@@ -9,12 +9,15 @@ from typing import Any, NamedTuple
 from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
-from dashboard.inputs.link import source_line, title_of, valid_link
+from dashboard.export import picture
+from dashboard.export.picture import Size, Style
+from dashboard.inputs.link import title_of, valid_link
 from dashboard.inputs.scenario import Scenario
 from dashboard.inputs.tasks import LinkTasks
 from dashboard.markup import render
 from dashboard.service.task import compute_all
-from dashboard.views.common.spec import MUTED, Spec
+from dashboard.views.common.spec import Spec
+from dashboard.views.common.view import USUAL_HEIGHT
 from solver import InputError
 from solver.core.verdict import Verdict
 from solver.numerics.progress import Progress, part
@@ -35,7 +38,6 @@ FILES = {
     "tables-2-3-existence": "view=existence&vary=both",
 }
 """The link of each file."""
-WIDTH, HEIGHT, FOOT = 1100, 600, 26
 CONFIG = {"displaylogo": False, "showSendToCloud": False}
 
 
@@ -50,7 +52,7 @@ class Drawing(NamedTuple):
 def as_figure(spec: Spec) -> Figure:
     """Make a figure for use outside the page, with plotly's own play button and slider if it is an animation."""
     whole = _with_player(spec)
-    return Figure(whole["data"], {"height": HEIGHT, **whole["layout"], "template": "none"}, whole.get("frames"))
+    return Figure(whole["data"], {"height": USUAL_HEIGHT, **whole["layout"], "template": "none"}, whole.get("frames"))
 
 
 def _with_player(figure: Spec) -> Spec:
@@ -74,24 +76,25 @@ def _with_player(figure: Spec) -> Spec:
     return figure | {"layout": layout | controls}
 
 
-def draw_all(scenario: Scenario, progress: Progress) -> list[Drawing]:
+def draw_all(scenario: Scenario, size: Size, style: Style, credit: bool, progress: Progress) -> list[Drawing]:
+    """Solve what each of `FILES` needs, and draw it."""
     drawings, known = [], dict[str, Any]()
     for index, (name, query) in enumerate(FILES.items()):
         link = dataclasses.replace(valid_link(query), scenario=scenario)
         tasks, view = LinkTasks(link), link.view
         results = compute_all(tasks.now, part(progress, index / len(FILES), (index + 1) / len(FILES)), known)
-        subject = tasks.subject(results, width=WIDTH, height=HEIGHT - FOOT)
-        spec, caption = view.draw(subject, **link.chosen), link.model.in_symbols(view.explain(subject, **link.chosen))
-        _add_source(spec["layout"], source_line(scenario))
+        subject = tasks.subject(results)
+        spec = picture.draw(link, subject, size, style, credit)
+        caption = link.model.in_symbols(view.explain(subject, **link.chosen))
         drawings.append(Drawing(name, f"{view.paper}: {view.title}", caption, subject.result.verdict, spec))
     return drawings
 
 
-def as_html(drawings: Sequence[Drawing], scenario: Scenario) -> dict[str, bytes]:
+def as_html(drawings: Sequence[Drawing], scenario: Scenario, size: Size) -> dict[str, bytes]:
     """A page for each figure, one with all of them, and the script that they share."""
 
     def page(shown: Sequence[Drawing]) -> bytes:
-        parts = [(drawing, _division(as_figure(drawing.spec), drawing.name)) for drawing in shown]
+        parts = [(drawing, _division(drawing, size)) for drawing in shown]
         return render("figure_set", parts=parts, scenario=title_of(scenario)).encode()
 
     pages = {f"{drawing.name}.html": page([drawing]) for drawing in drawings}
@@ -103,37 +106,27 @@ def check_for_pictures() -> None:
         raise InputError('Pictures need the optional extra. In the source folder, run: pip install ".[pictures]"')
 
 
-def as_pictures(drawings: Sequence[Drawing], kind: str) -> dict[str, bytes]:
+def as_pictures(drawings: Sequence[Drawing], kind: str, size: Size) -> dict[str, bytes]:
     import kaleido
     from kaleido.errors import ChromeNotFoundError
 
-    size = {"format": kind, "width": WIDTH, "height": HEIGHT, "scale": 2 if kind == "png" else 1}
     stills = [as_figure({"data": drawing.spec["data"], "layout": drawing.spec["layout"]}) for drawing in drawings]
 
     async def take() -> list[bytes]:
         async with kaleido.Kaleido(mathjax=False) as camera:  # MathJax would come from the network
-            return [await camera.calc_fig(still, opts=size) for still in stills]
+            return [await camera.calc_fig(still, opts=size.options(kind)) for still in stills]
 
     try:
-        return {
-            f"{drawing.name}.{kind}": picture for drawing, picture in zip(drawings, asyncio.run(take()), strict=True)
-        }
+        return {f"{each.name}.{kind}": file for each, file in zip(drawings, asyncio.run(take()), strict=True)}
     except ChromeNotFoundError:
         raise InputError("Pictures need Chrome or Chromium. Install one, or name it in BROWSER_PATH.") from None
 
 
-def _division(figure: Figure, name: str) -> str:
-    height = HEIGHT + 90 * bool(figure.frames)
+def _division(drawing: Drawing, size: Size) -> str:
+    """A figure of the usual size follows the width of its page."""
+    figure = as_figure(drawing.spec)
+    figure.update_layout(height=size.height, width=None if size == Size() else size.width)
+    height = size.height + 90 * bool(figure.frames)
     return figure.to_html(
-        CONFIG, auto_play=False, include_plotlyjs=False, full_html=False, default_height=height, div_id=name
+        CONFIG, auto_play=False, include_plotlyjs=False, full_html=False, default_height=height, div_id=drawing.name
     )
-
-
-def _add_source(layout: dict[str, Any], text: str) -> None:
-    margin = layout["margin"]
-    margin["b"] += FOOT
-    layout["annotations"].append({
-        "text": text, "showarrow": False, "font": {"size": 11, "color": MUTED},
-        "x": 0, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom",
-        "xshift": 6 - margin["l"], "yshift": 4 - margin["b"],
-    })  # fmt: skip

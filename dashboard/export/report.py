@@ -59,7 +59,7 @@ def as_text(findings: Findings) -> str:
         *(line for paragraph in paragraphs for line in textwrap.wrap(paragraph, 100)),
     ]
     if verdict.is_solved:
-        lines += ["", table([list(row) for row in zip(*_columns(findings), strict=True)])]
+        lines += ["", table(table_rows(findings))]
         if footnote := model.footnote(result, converged=bool(converged)):
             lines += ["", footnote]
     return "\n".join(lines)
@@ -107,7 +107,8 @@ def _verdict(verdict: Verdict) -> dict[str, Any]:
     return content | {"code": verdict.code, "warning_codes": verdict.warning_codes}
 
 
-def _columns(findings: Findings) -> list[list[str]]:
+def table_rows(findings: Findings) -> list[list[str]]:
+    """Return the head of the table of statistics, and a row for each. Errors have columns of their own."""
     model, result, converged, simulated = findings
     plain = {own_label(model, result) if result.verdict.is_equilibrium else "Candidate only": result.statistics}
     if instead := model.first_century(result):
@@ -125,4 +126,4 @@ def _columns(findings: Findings) -> list[list[str]]:
             columns += map(list, zip(*pairs, strict=True))
     if printed := model.published(result):
         columns.append(["Published", *(printed.get(name, "") for name in rows)])
-    return columns
+    return [list(row) for row in zip(*columns, strict=True)]

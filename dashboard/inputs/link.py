@@ -17,7 +17,6 @@ from dashboard.inputs.scenario import Scenario, exactly, read_name, scenario_of
 from dashboard.models import GAME, MODELS
 from dashboard.models.base import Model, Values
 from dashboard.views.common.options import Chosen
-from dashboard.views.common.panels import as_text
 from dashboard.views.common.view import Arguments, View
 from solver import InputError, State
 from solver.core.declaration import one_of, quantities, suggestion, unknown
@@ -164,12 +163,6 @@ def title_of(scenario: Scenario) -> str:
     """Give a scenario's own name, or a preset's, or say how it differs from the defaults."""
     key = preset_of(scenario)
     return scenario.name or (scenario.model.presets[key].title if key else scenario.changes)
-
-
-def source_line(scenario: Scenario) -> str:
-    """Write the credit for the foot of a figure that leaves the page."""
-    described = f"{scenario.name} ({scenario.changes})" if scenario.name else scenario.changes
-    return as_text(f"Samaritan, after {scenario.model.source}. Scenario: {described}.")
 
 
 def read_boxes(model: Model, texts: Mapping[str, str], last_good: Values) -> tuple[Scenario, dict[str, str]]:

@@ -11,7 +11,7 @@ from dashboard.inputs.scenario import scenario_for
 from dashboard.models.base import ServerLimits
 from dashboard.service.scheduler import Outcome
 from dashboard.service.task import Task
-from dashboard.views.common.view import USUAL_HEIGHT, USUAL_WIDTH, Context, Subject
+from dashboard.views.common.view import Context, Subject
 from solver import InputError
 
 _plan = functools.lru_cache(maxsize=16)(sweeps.plan)
@@ -65,13 +65,7 @@ class LinkTasks:
         """A key that is the same for any two links that sweep the same points."""
         return hashlib.sha256("".join(task.key for task in self.points).encode()).hexdigest()
 
-    def subject(
-        self,
-        results: Sequence[Any],
-        points: Sequence[Outcome] = (),
-        width: float = USUAL_WIDTH,
-        height: float = USUAL_HEIGHT,
-    ) -> Subject[Any]:
+    def subject(self, results: Sequence[Any], points: Sequence[Outcome] = ()) -> Subject[Any]:
         """Make the subject from the results of `now`, and the outcomes of `points`."""
         link, count = self._link, len(self._link.scenarios)
         analyses = list(results[count:])
@@ -79,15 +73,7 @@ class LinkTasks:
             analyses.append(each.filled(points[: len(each.tasks)]))
             points = points[len(each.tasks) :]
         now, *pinned = (
-            Subject(
-                result,
-                analysis,
-                link.inspected,
-                name=title_of(scenario),
-                width=width,
-                height=height,
-                label=scenario.name,
-            )
+            Subject(result, analysis, link.inspected, name=title_of(scenario), label=scenario.name)
             for scenario, result, analysis in zip(link.scenarios, results, analyses or [None] * count, strict=False)
         )
         return now._replace(pinned=pinned[0]) if pinned else now

@@ -16,7 +16,6 @@ from dashboard.inputs.link import (
     as_query,
     preset_of,
     presets_of,
-    source_line,
     title_of,
 )
 from dashboard.inputs.scenario import Scenario
@@ -55,7 +54,6 @@ class Controls(TypedDict):
     """The `data-` attributes of the page, which its styles go by."""
     title: str
     tab_title: str
-    source: str
     html: dict[str, str]
     """The new content of elements, by their ids."""
 
@@ -93,7 +91,6 @@ def controls(link: Link, teaching: Teaching, reader: Reader) -> Controls:
         },
         "title": title_of(scenario),
         "tab_title": " · ".join(filter(None, [scenario.name, "" if model.is_main else model.title, "Samaritan"])),
-        "source": source_line(scenario),
         "html": {
             "tabs": render("tabs", views=model.groups[group], group=group),
             "options": render("options", options=options, most_pills=MOST_PILLS),

@@ -29,6 +29,7 @@ def create_app(service: Service, settings: Settings, lessons: Mapping[str, Lesso
         title="Samaritan",
         update_title=None,
         assets_folder=str(_assets_folder()),
+        assets_path_ignore=["pdf"],  # files.js loads these when a PDF is asked for
         routes_pathname_prefix="/",
         requests_pathname_prefix=f"/{proxy.STAND_IN}/",
         compress=False,

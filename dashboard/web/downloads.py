@@ -1,12 +1,16 @@
 """The files that the page offers for its link, and the scenario that a visitor brings. The routes are internal."""
 
+import contextlib
 import io
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import flask
+from plotly.io.json import to_json_plotly
+from pydantic import BaseModel, Field
 
-from dashboard.export import python_code
+from dashboard.export import picture, python_code, statistics
+from dashboard.export.report import Findings
 from dashboard.export.tables import as_csv
 from dashboard.inputs import scenario_file
 from dashboard.inputs.link import Link, Reader, read_link, scenario_texts
@@ -20,11 +24,28 @@ from dashboard.web.api import results_of
 from solver import InputError, save
 
 
+class PictureRequest(BaseModel):
+    """The page asks for a picture of its link. If `size` is blank, that is `width` by `height`, as on the screen."""
+
+    link: str
+    format: Literal["png", "svg", "pdf"]
+    size: str
+    width: float = Field(ge=0, le=100_000)
+    height: float = Field(ge=0, le=100_000)
+    style: picture.Style
+    credit: bool
+
+
 def register(server: flask.Flask, service: Service, settings: Settings) -> None:
     files = flask.Blueprint("files", __name__, url_prefix="/_files")
     makers: dict[str, Callable[[Link], bytes]] = {
         "view.csv": lambda link: _csv(service, settings, link),
         "view-decimal-comma.csv": lambda link: _csv(service, settings, link, decimal_comma=True),
+        "statistics.csv": lambda link: _statistics(service, settings, link, "csv").encode("utf-8-sig"),
+        "statistics-decimal-comma.csv": lambda link: _statistics(service, settings, link, "csv-decimal-comma").encode(
+            "utf-8-sig"
+        ),
+        "statistics.tex": lambda link: _statistics(service, settings, link, "latex").encode(),
         "view.py": lambda link: python_code.script(link).encode(),
         "scenario.toml": lambda link: scenario_file.write(link.scenario).encode(),
         "result.npz": lambda link: _result(service, settings, link),
@@ -36,6 +57,17 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
             flask.abort(404)
         content = makers[name](read_link(Reader(flask.request.query_string.decode(errors="replace"))))
         return flask.send_file(io.BytesIO(content), as_attachment=True, download_name=name)
+
+    @files.post("/picture.json")
+    def lay_out() -> flask.Response:
+        """Answer with the figure, and the options with which the browser is to make a file of it."""
+        asked = PictureRequest.model_validate_json(flask.request.get_data())
+        on_screen = picture.Size(max(asked.width, 280), max(asked.height, 280))
+        size = picture.read_size(asked.size) if asked.size.strip() else on_screen
+        link = read_link(Reader(asked.link))
+        figure = picture.draw(link, _subject(service, settings, link), size, asked.style, asked.credit)
+        content = {"data": figure["data"], "layout": figure["layout"], "options": size.options(asked.format)}
+        return flask.Response(to_json_plotly(content), content_type="application/json")
 
     @files.post("/scenario.toml")
     def upload() -> flask.Response:
@@ -59,12 +91,26 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
     server.register_blueprint(files)
 
 
-def _csv(service: Service, settings: Settings, link: Link, decimal_comma: bool = False) -> bytes:
-    """A sweep is written as far as it has come."""
+def _subject(service: Service, settings: Settings, link: Link) -> Subject[Any]:
+    """A sweep is taken as far as it has come."""
     tasks = LinkTasks(link, settings)
     if link.view.article or tasks.objection:
-        raise InputError(tasks.objection or "This view has no numbers to download.")
-    subject = tasks.subject(results_of(service, tasks.now), service.peek(tasks.points))
+        raise InputError(tasks.objection or "This view has no figure and no numbers to download.")
+    return tasks.subject(results_of(service, tasks.now), service.peek(tasks.points))
+
+
+def _statistics(service: Service, settings: Settings, link: Link, form: str) -> str:
+    """Wait for the converged statistics. If the finer grids fail, the table does without them, as the page's does."""
+    tasks, converged = LinkTasks(link, settings), None
+    [result] = results_of(service, tasks.now[:1])
+    if tasks.refinement:
+        with contextlib.suppress(SolverError):
+            [converged] = results_of(service, tasks.refinement)
+    return statistics.write(Findings(link.model, result, converged), link.scenario, form)
+
+
+def _csv(service: Service, settings: Settings, link: Link, decimal_comma: bool = False) -> bytes:
+    subject = _subject(service, settings, link)
     tables = [_labelled(of, subject, link.view.table(of, **link.chosen)) for of in reversed(subject.both)]
     return as_csv(tables, decimal_comma).encode("utf-8-sig")  # the mark tells Excel that the Greek is UTF-8
 
@@ -72,8 +118,7 @@ def _csv(service: Service, settings: Settings, link: Link, decimal_comma: bool =
 def _labelled(of: Subject[Any], subject: Subject[Any], table: Table) -> Table:
     """Every row says whose it is, and whether it is of an equilibrium."""
     role = {"role": "current" if of is subject else "pinned"} if subject.pinned else {}
-    status = "on_this_grid_only" if of.result.verdict.is_doubtful else of.result.verdict.status
-    return {"scenario": of.name, **role, "status": status, **table}
+    return {"scenario": of.name, **role, "status": statistics.status_of(of.result.verdict), **table}
 
 
 def _result(service: Service, settings: Settings, link: Link) -> bytes:

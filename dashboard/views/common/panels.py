@@ -189,13 +189,13 @@ class Panels:
         margin["t"] = bare + LEGEND_ROW * rows
         has_squares = any(each.square for each in panels)
         width, ends = subject.width - margin["l"] - margin["r"], margin["t"] + margin["b"]
-        if subject.narrow and has_squares:
+        if subject.narrow and has_squares and not subject.is_fixed:
             self.layout["height"] = ends + (height := arrangement.stacked_height(panels, width))
             return arrangement.in_columns(panels, 1, width, height)
-        if subject.narrow:
+        if subject.narrow and not has_squares:
             self.layout["height"] += margin["t"] - 58
             return self._even
-        if self.places or not has_squares:
+        if (self.places and not subject.narrow) or not has_squares:
             return self._even._replace(domains=[self.places.get(*each) for each in enumerate(self._even.domains)])
         under = arrangement.largest_squares(panels, width, subject.height - ends)
         beside = arrangement.largest_squares(panels, width - SIDE_LEGEND, subject.height - bare - margin["b"])
@@ -231,7 +231,8 @@ class Panels:
                 x["matches"], y["matches"] = "x", "y"
             elif panel.square:
                 y["scaleanchor"] = x_name
-            if panel.shared and row < last_row and not self._subject.narrow and self._panels[-1].shared:
+            is_stacked = self._subject.narrow and found.columns == 1
+            if panel.shared and row < last_row and not is_stacked and self._panels[-1].shared:
                 del x["title"]
                 x["showticklabels"] = False
             if panel.shared and column > 0:

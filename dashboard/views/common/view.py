@@ -34,6 +34,8 @@ class Subject(NamedTuple, Generic[Result]):
     """With `width`, this is the figure's size in pixels. A narrow figure sets its own height."""
     label: str = ""
     """The name that a person gave the scenario, which heads the legend."""
+    is_fixed: bool = False
+    """Whether even a narrow figure has to keep to `height`, as a saved picture does."""
 
     @property
     def state(self: "Subject[Any]") -> State:
