@@ -74,13 +74,43 @@
     return (await Promise.all([Promise.all(Object.entries(FACES).map(face)), scripts]))[0];
   }
 
+  /* svg2pdf.js drops nested spans, such as exponents. So each run of text is put, on its own, where the browser set it. */
+  function placeText(svg) {
+    const stage = document.body.appendChild(document.createElement("div"));
+    stage.style.cssText = "position: fixed; top: 0; opacity: 0; pointer-events: none";
+    stage.append(svg);
+    const placed = [...svg.querySelectorAll("text")].map((label) => [label, runsOf(label)]);
+    stage.remove();
+    for (const [label, runs] of placed) label.replaceWith(...runs);
+  }
+
+  function runsOf(label) {
+    const [walker, halos, runs] = [document.createTreeWalker(label, NodeFilter.SHOW_TEXT), [], []];
+    for (let node, start = 0; (node = walker.nextNode()); start += node.length) {
+      const first = start + node.data.search(/[^\s\u200b]/);
+      if (first < start || first >= label.getNumberOfChars()) continue;
+      const [{ x, y }, style] = [label.getStartPositionOfChar(first), getComputedStyle(node.parentNode)];
+      const run = document.createElementNS(label.namespaceURI, "text");
+      for (const [name, value] of Object.entries({ x, y, transform: label.getAttribute("transform") ?? "" })) run.setAttribute(name, value);
+      const { fill, fillOpacity, fontSize, fontStyle } = style;
+      const face = { fontFamily: "LiberationSans", fontWeight: style.fontWeight >= 600 ? "bold" : "normal", fontSize, fontStyle };
+      Object.assign(run.style, face, { fill, fillOpacity, opacity: label.style.opacity, whiteSpace: "pre" });
+      run.textContent = node.data.replaceAll("\u200b", "").trim();
+      runs.push(run);
+      if (style.textShadow === "none") continue;
+      halos.push(run.cloneNode(true)); // a PDF has no shadows, so a white outline stands in
+      Object.assign(halos.at(-1).style, { fill: "white", stroke: "white", strokeWidth: "2.5px", strokeLinejoin: "round" });
+    }
+    return [...halos, ...runs];
+  }
+
   /* Convert plotly's SVG, given as a data address, to a PDF of the same size whose lines and text stay vectors. */
   async function asPdf(address) {
     const faces = await (pdfTools ??= loadPdfTools()).catch((error) => {
       pdfTools = undefined;
       throw error;
     });
-    const text = decodeURIComponent(address.slice(address.indexOf(",") + 1)).replaceAll("\u200b", "");
+    const text = decodeURIComponent(address.slice(address.indexOf(",") + 1));
     const svg = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
     const [width, height] = ["width", "height"].map((side) => POINTS * parseFloat(svg.getAttribute(side)));
     const orientation = width > height ? "landscape" : "portrait";
@@ -90,15 +120,9 @@
       pdf.addFont(`${style}.ttf`, "LiberationSans", style);
     }
     const { metadata } = pdf.setFont("LiberationSans", "normal").getFont();
-    for (const label of svg.querySelectorAll("text")) {
-      const missing = [...label.textContent].find((letter) => letter.trim() && !metadata.characterToGlyph(letter.codePointAt(0)));
-      if (missing) throw new Error(`The PDF's typeface has no “${missing}”. Change the scenario's name, or save an SVG or a PNG.`);
-      for (const part of [label, ...label.querySelectorAll("tspan")]) part.style.fontFamily = "LiberationSans";
-      // A PDF has no shadows, so a label that has one gets a white outline beneath it.
-      if (!label.style.textShadow.includes("px")) continue;
-      const halo = label.parentNode.insertBefore(label.cloneNode(true), label);
-      Object.assign(halo.style, { fill: "white", stroke: "white", strokeWidth: "2.5px", strokeLinejoin: "round" });
-    }
+    placeText(svg);
+    const missing = [...svg.textContent].find((letter) => letter.trim() && !metadata.characterToGlyph(letter.codePointAt(0)));
+    if (missing) throw new Error(`The PDF's typeface has no “${missing}”. Change the scenario's name, or save an SVG or a PNG.`);
     await pdf.svg(svg, { width, height });
     return pdf.output("blob");
   }
