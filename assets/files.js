@@ -46,10 +46,13 @@
       link: `${link}`, format, width: plot.clientWidth, height: plot.clientHeight, size: element("picture-size").value,
       style: element("picture-print").checked ? "print" : "colour", credit: element("picture-credit").checked,
     });
-    const { data, layout, options } = await ask("picture.json", { method: "POST", body });
+    const { data, layout, options, retreat } = await ask("picture.json", { method: "POST", body });
     // A figure of another size may have other panels, so an axis is known by its title too.
     for (const [name, range] of Object.entries(zoom)) if (isSameAxis(layout[name], plot.layout[name])) layout[name].range = range;
-    for (const [name, camera] of Object.entries(screen.cameras)) if (layout[name]) layout[name].camera = camera;
+    for (const [name, camera] of Object.entries(screen.cameras)) {
+      const eye = Object.fromEntries(Object.entries(camera.eye).map(([axis, place]) => [axis, retreat * place]));
+      if (layout[name]) layout[name].camera = { ...camera, eye };
+    }
     for (const trace of data) if (trace.name && hidden.some(({ name }) => name === trace.name)) trace.visible = false;
     const image = await window.Plotly.toImage({ data, layout }, { ...options, format: format === "png" ? "png" : "svg" });
     save(format === "pdf" ? await asPdf(image) : image, `${reply.modes.view}.${format}`);

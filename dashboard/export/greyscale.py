@@ -11,22 +11,18 @@ from dashboard.views.common.spec import HER, HIS, Scale, Spec
 
 DASHES = ("9px,5px", "2px,3px", "11px,3px,2px,3px", "5px,3px", "18px,5px", "9px,3px,2px,3px,2px,3px")
 SYMBOLS = ("square", "diamond", "triangle-up", "cross", "triangle-down", "x")
-HATCHES = ("/", ".", "\\", "x", "-", "|")
 PLAYERS = {tuple(bytes.fromhex(HER[1:])): 20, tuple(bytes.fromhex(HIS[1:])): 118}
 """Her colour and his are equally light, so hers becomes nearly black and his a middle grey."""
 RAMP = 252, 105
 """A scale that is lightest in its middle is redrawn between these greys, on which black labels can be read."""
-THIN = 1.5
-"""A line of fewer pixels, with no entry in the legend, is a guide or a contour and keeps its dashes."""
 
 
 def in_greyscale(figure: Spec) -> Spec:
-    """Copy a figure in greys. What differed only in colour differs in dash and weight, symbol or hatching."""
+    """Copy a figure in greys. What differed only in colour differs in dash and weight, or in symbol."""
     figure = _copied(figure)
-    traces = sorted(figure["data"], key=lambda trace: not trace.get("showlegend"))
-    _vary_lines([each for each in traces if each["type"] == "scatter"], figure["layout"].get("shapes", []))
-    _vary_markers([each for each in traces if each["type"] == "scatter" and each.get("mode") == "markers"])
-    _hatch_bars([each for each in traces if each["type"] == "bar"])
+    traces = [each for each in figure["data"] if each["type"] == "scatter"]
+    _vary_lines(traces, figure["layout"].get("shapes", []))
+    _vary_markers([each for each in traces if each.get("mode") == "markers"])
     return _greyed("", figure)
 
 
@@ -38,17 +34,14 @@ def _copied(value: Any) -> Any:
 
 
 def _vary_lines(traces: Sequence[Spec], shapes: Sequence[Spec]) -> None:
-    """Leave each pattern of dashes to the first colour that has it, and give the others one that is free."""
+    """Leave each pattern of dashes to the legend's first colour that has it, and give the others one that is free."""
 
     def look(line: Spec) -> tuple[str, str]:
         return line.get("color", ""), line.get("dash", "solid")
 
     drawn = [each for each in traces if "lines" in each.get("mode", "") and "line" in each]
-    looks = dict.fromkeys(
-        look(each["line"])
-        for each in drawn
-        if look(each["line"])[0].startswith("#") and (each.get("showlegend") or each["line"].get("width", 2) >= THIN)
-    )
+    listed = (look(each["line"]) for each in drawn if each.get("showlegend"))
+    looks = dict.fromkeys((colour, dash) for colour, dash in listed if colour.startswith("#"))
     owners = {_pattern(dash): colour for colour, dash in reversed(looks)}
     free = itertools.cycle([dash for dash in DASHES if _pattern(dash) not in owners] or DASHES)
     clashing = [(colour, dash) for colour, dash in looks if owners[_pattern(dash)] != colour]
@@ -77,14 +70,6 @@ def _vary_markers(traces: Sequence[Spec]) -> None:
     symbols = dict(zip(colours[1:], itertools.cycle(SYMBOLS)))
     for marker in (each["marker"] for each in plain if each["marker"]["color"] in symbols):
         marker["symbol"] = symbols[marker["color"]]
-
-
-def _hatch_bars(traces: Sequence[Spec]) -> None:
-    """Hatch the bars of each colour after the first two, whose greys can be told apart."""
-    markers = [each["marker"] for each in traces if str(each.get("marker", {}).get("color")).startswith("#")]
-    hatches = dict(zip(list(dict.fromkeys(each["color"] for each in markers))[2:], itertools.cycle(HATCHES)))
-    for marker in (each for each in markers if each["color"] in hatches):
-        marker["pattern"] = {"shape": hatches[marker["color"]], "fillmode": "overlay", "fgcolor": "white"}
 
 
 def _greyed(key: str, value: Any) -> Any:

@@ -66,8 +66,8 @@ def _as_latex(findings: Findings, scenario: Scenario) -> str:
         *(report.news_from_finer_grids(result, converged) if converged else []),
         model.note,
     ]
-    if converged and converged.statistics:
-        notes.append("Converged figures are limits as the grid is refined." if converged.verdict.is_equilibrium else "")
+    if converged and converged.statistics and converged.verdict.is_equilibrium:
+        notes.append("Converged figures are limits as the grid is refined, and are the model's own.")
     if (converged and converged.statistics) or simulated:
         notes.append("Each ± covers the true figure about 19 times in 20, and is in points for a percentage.")
     rows = report.table_rows(findings)

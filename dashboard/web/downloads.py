@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 from collections.abc import Callable
 from typing import Any, Literal
 
@@ -19,6 +20,7 @@ from dashboard.inputs.tasks import LinkTasks, result_tasks
 from dashboard.service.pool import BusyError, SolverError
 from dashboard.service.service import Service
 from dashboard.settings import Settings
+from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import Subject, Table
 from dashboard.web.api import results_of
 from solver import InputError, save
@@ -65,8 +67,12 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
         on_screen = picture.Size(max(asked.width, 280), max(asked.height, 280))
         size = picture.read_size(asked.size) if asked.size.strip() else on_screen
         link = read_link(Reader(asked.link))
-        figure = picture.draw(link, _subject(service, settings, link), size, asked.style, asked.credit)
+        subject = _subject(service, settings, link)
+        figure = picture.draw(link, subject, size, asked.style, asked.credit)
         content = {"data": figure["data"], "layout": figure["layout"], "options": size.options(asked.format)}
+        if "scene" in figure["layout"]:  # a view stands its camera further back in a taller frame
+            before = picture.draw(link, subject, on_screen, "colour", credit=False)
+            content["retreat"] = _distance(figure) / _distance(before)
         return flask.Response(to_json_plotly(content), content_type="application/json")
 
     @files.post("/scenario.toml")
@@ -89,6 +95,10 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
         return flask.jsonify(error=str(error))
 
     server.register_blueprint(files)
+
+
+def _distance(figure: Spec) -> float:
+    return math.hypot(*figure["layout"]["scene"]["camera"]["eye"].values())
 
 
 def _subject(service: Service, settings: Settings, link: Link) -> Subject[Any]:

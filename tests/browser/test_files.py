@@ -1,6 +1,8 @@
 import csv
 import io
+import re
 import struct
+import zlib
 from xml.etree import ElementTree
 
 import numpy as np
@@ -20,9 +22,63 @@ def test_a_view_downloads_as_png_svg_and_csv(visitor, view):
     assert struct.unpack(">I", png[16:20])[0] == pytest.approx(2 * visitor.plot("_fullLayout.width"), abs=2)
     words = "".join(ElementTree.fromstring(visitor.download("SVG")[1]).itertext())
     assert "not an equilibrium" in words
-    assert "Scenario: σ = 1%" in words
+    assert "Scenario: σ = 1%, on the paper grid, 51 equal nodes" in words
     rows = list(csv.DictReader(io.StringIO(visitor.download("CSV")[1].decode("utf-8-sig"))))
     assert {(row["scenario"], row["status"]) for row in rows} == {("Too little noise", "no_equilibrium")}
+
+
+def choose(visitor, size, for_print=False, credit=True):
+    visitor.control("Save and share").click()
+    visitor.page.get_by_label("Size").fill(size)
+    visitor.page.get_by_label("For print").set_checked(for_print)
+    visitor.page.get_by_label("Credit").set_checked(credit)
+    visitor.page.keyboard.press("Escape")
+
+
+def test_a_picture_is_laid_out_for_its_size_and_keeps_the_zoom(visitor):
+    visitor.open("view=drift")
+    zoom = {"xaxis.range": [100, 160], "yaxis.range": [100, 160]}
+    visitor.page.evaluate("zoom => Plotly.relayout(samaritan.figure.plot(), zoom)", zoom)
+    choose(visitor, "1920 x 1080 px", for_print=True, credit=False)
+    assert struct.unpack(">II", visitor.download("PNG")[1][16:24]) == (1920, 1080)
+    svg = visitor.download("SVG")[1].decode()
+    words = list(ElementTree.fromstring(svg).itertext())
+    assert ("140" in words, "2000" in words, "Samaritan" in svg) == (True, False, False)
+    assert all(len(set(channels)) == 1 for channels in re.findall(r"rgb\((\d+), (\d+), (\d+)\)", svg))
+    choose(visitor, "A4")
+    visitor.control("Save and share").click()
+    visitor.control("PNG").click()
+    visitor.sees("notice", "No picture was saved. A size is a width and a height")
+
+
+def test_a_pdf_is_of_vectors_at_its_size_and_its_tools_load_only_when_asked_for(visitor):
+    visitor.open("view=ergodic&sigma=0.01&gifts=when_broke")
+    assert not [address for address in visitor.requests if "/pdf/" in address]
+    choose(visitor, "16x10cm")
+    name, pdf = visitor.download("PDF")
+    sides = [float(side) * 2.54 / 72 for side in re.search(rb"/MediaBox \[0 0 (\S+) (\S+)\]", pdf).groups()]
+    assert (name, sides) == ("samaritan-ergodic.pdf", pytest.approx([16, 10], abs=0.02))
+    assert b"/Subtype /Image" not in pdf
+    streams = [zlib.decompressobj().decompress(each) for each in re.split(rb"\nstream\n", pdf)[1:] if each[:1] == b"x"]
+    letters = dict(re.findall(r"<(\w{4})><(\w{4})>", b"".join(streams).decode("latin-1")))
+    runs = re.findall(r"<(\w+)> Tj", streams[0].decode("latin-1"))
+    words = ["".join(chr(int(letters[glyph], 16)) for glyph in re.findall("....", run)) for run in runs]
+    assert {"Candidate only: not an equilibrium", "−6"} <= set(words)  # the second is an exponent
+    visitor.open("name=家")
+    visitor.control("Save and share").click()
+    visitor.control("PDF").click()
+    visitor.sees("notice", "typeface has no “家”")
+
+
+def test_the_statistics_download_with_the_converged_ones(visitor):
+    visitor.open()
+    name, table = visitor.download("LaTeX")
+    assert (name, b"& This grid & Converged &  & Published" in table) == ("samaritan-statistics.tex", True)
+    visitor.control("Save and share").click()
+    with visitor.page.expect_download() as download:
+        visitor.page.get_by_role("group", name="The statistics").get_by_text("CSV, decimal comma").click()
+    first = next(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines(), delimiter=";"))
+    assert (first["statistic"], first["published"], first["converged"][:4]) == ("she_gives", "0,1", "0,05")
 
 
 def test_a_view_downloads_with_decimal_commas(visitor):

@@ -86,11 +86,49 @@ def test_figures_are_written_as_pages_that_need_no_network(run):
     assert len(list(Path("set").iterdir())) == 15
 
 
+def test_figures_take_a_size_a_style_and_no_credit(run):
+    assert run("figures --out set --sigma 1% --nodes 21 --size 8,5x12cm --style print --no-credit")[0] == 1
+    page = Path("set/figure-04-drift.html").read_text()
+    assert ('"width":422' in page, "not an equilibrium" in page, "Scenario:" in page) == (True, True, False)
+    colours = re.findall(r'"#(\w\w)(\w\w)(\w\w)"', Path("set/index.html").read_text())
+    assert {len(set(channels)) for channels in colours} == {1}
+
+
+@pytest.mark.parametrize(
+    ("size", "said"),
+    [("A4", "such as 16x10cm"), ("4inx10cm", "such as"), ("16x10", "at least 360x280px"), ("90x9cm", "at most 79.8cm")],
+)
+def test_a_bad_size_is_refused_before_any_work(run, size, said):
+    status, _, err = run(f"figures --out set --size {size}")
+    assert (status, said in err, Path("set").exists()) == (2, True, False)
+
+
+def test_statistics_are_printed_as_csv(run):
+    found = json.loads(run("solve --converged --json")[1])
+    listed = {row["statistic"]: row for row in csv.DictReader(run("solve --converged --table csv")[1].splitlines())}
+    assert listed.keys() == found["statistics"].keys()
+    numbers = [float(listed["he_gives"][key]) for key in ("value", "converged", "converged_error", "published")]
+    assert numbers == pytest.approx([found["statistics"]["he_gives"], *found["converged"]["he_gives"].values(), 0.029])
+    assert run("household --table csv-decimal-comma")[1].startswith("\N{BYTE ORDER MARK}scenario;status;")
+    assert "not allowed with" in run("solve --json --table csv")[2]
+
+
+def test_a_candidate_is_marked_in_its_tables_and_its_name_is_escaped(run):
+    Path("mine.toml").write_text("name = 'Dávila & 5% _{α′}\\ -1'\nsigma = 0.01\nnodes = 21", "utf-8")
+    status, table, _ = run("solve mine.toml --table latex")
+    caption = r"D\'{a}vila \& 5\% \_\{$\alpha{}'$\}\textbackslash{} $-$1. Candidate only: not an equilibrium.}"
+    assert (status, caption in table, table.isascii()) == (1, True, True)
+    printed = csv.DictReader(run("solve mine.toml --table csv")[1].splitlines())
+    assert {row["status"] for row in printed} == {"no_equilibrium"}
+
+
 @pytest.mark.skipif(find_chromium() is None, reason="Chromium is not installed.")
 @pytest.mark.slow
 def test_figures_are_written_as_pdf(run):
     # In a process of its own, because the browser tests leave an event loop running in this one.
-    subprocess.run([*COMMAND, "figures", "--out", "set", "--format", "pdf"], check=True)
+    subprocess.run([*COMMAND, "figures", "--out", "set", "--format", "pdf", "--size", "6x4in"], check=True)
+    sides = re.search(rb"/MediaBox \[0 0 (\S+) (\S+)\]", Path("set/figure-04-drift.pdf").read_bytes()).groups()
+    assert [float(side) / 72 for side in sides] == pytest.approx([6, 4], abs=0.03)
     assert [path.read_bytes()[:4] for path in Path("set").iterdir()] == [b"%PDF"] * 13
 
 

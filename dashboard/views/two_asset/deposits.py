@@ -33,8 +33,10 @@ def draw(subject: TwoAssetSubject, window: str) -> Spec:
         panels.add(level, two_asset.heat_map(plane, np.where(here == 0, 1, np.nan), **grey))
         border = outline(plane.x, np.sign(here), [-0.5, 0.5], plane.y)
         panels.curve(level, subject, *border, solid(INK, 0.8), hoverinfo="skip")
-    for name, colour in (("Withdraws", "#a68ac0"), ("Inaction", INACTION), ("Deposits", "#6aa795")):
-        panels.key(name, mode="markers", marker={"symbol": "square", "size": 14, "color": colour})
+    # The keys take their colours from the scale, so that they follow it into greyscale.
+    withdraws, deposits = ({"color": [x], "colorscale": SCALE, "cmin": -1, "cmax": 1} for x in (-0.5, 0.5))
+    for name, colour in (("Withdraws", withdraws), ("Inaction", {"color": INACTION}), ("Deposits", deposits)):
+        panels.key(name, mode="markers", marker={"symbol": "square", "size": 14, **colour})
     return panels.finish(f"two-asset deposits {plane.edges}")
 
 
