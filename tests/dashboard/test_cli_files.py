@@ -89,7 +89,7 @@ def test_figures_are_written_as_pages_that_need_no_network(run):
 def test_figures_take_a_size_a_style_and_no_credit(run):
     assert run("figures --out set --sigma 1% --nodes 21 --size 8,5x12cm --style print --no-credit")[0] == 1
     page = Path("set/figure-04-drift.html").read_text()
-    assert ('"width":422' in page, "not an equilibrium" in page, "Scenario:" in page) == (True, True, False)
+    assert ('"width":422' in page, "not an equilibrium" in page, "equal nodes" in page) == (True, True, False)
     colours = re.findall(r'"#(\w\w)(\w\w)(\w\w)"', Path("set/index.html").read_text())
     assert {len(set(channels)) for channels in colours} == {1}
 
