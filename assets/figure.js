@@ -20,8 +20,10 @@
     // The range of each axis that the reader has moved.
     zoom() {
       const axes = Object.entries(plot()._fullLayout).filter(([name]) => /^[xy]axis/.test(name));
-      const moved = axes.filter(([, axis]) => axis.range[0] !== axis._rangeInitial0 || axis.range[1] !== axis._rangeInitial1);
-      return Object.fromEntries(moved.map(([name, axis]) => [name, [...axis.range]]));
+      // Holding two axes to one scale moves their ends by rounding.
+      const moved = ([low, high], first, last) => Math.abs(low - first) + Math.abs(high - last) > 1e-6 * Math.abs(last - first);
+      const zoomed = axes.filter(([, axis]) => moved(axis.range, axis._rangeInitial0, axis._rangeInitial1));
+      return Object.fromEntries(zoomed.map(([name, axis]) => [name, [...axis.range]]));
     },
     isZoomed: () => Object.keys(internals.zoom()).length > 0,
   };
