@@ -15,6 +15,8 @@ PLAYERS = {tuple(bytes.fromhex(HER[1:])): 20, tuple(bytes.fromhex(HIS[1:])): 118
 """Her colour and his are equally light, so hers becomes nearly black and his a middle grey."""
 RAMP = 252, 105
 """A scale that is lightest in its middle is redrawn between these greys, on which black labels can be read."""
+BAR = 5
+"""A line of this many pixels is told from the others by its weight alone."""
 
 
 def in_greyscale(figure: Spec) -> Spec:
@@ -40,6 +42,7 @@ def _vary_lines(traces: Sequence[Spec], shapes: Sequence[Spec]) -> None:
         return line.get("color", ""), line.get("dash", "solid")
 
     drawn = [each for each in traces if "lines" in each.get("mode", "") and "line" in each]
+    drawn = [each for each in drawn if each["line"].get("width", 2) < BAR]
     listed = (look(each["line"]) for each in drawn if each.get("showlegend"))
     looks = dict.fromkeys((colour, dash) for colour, dash in listed if colour.startswith("#"))
     owners = {_pattern(dash): colour for colour, dash in reversed(looks)}

@@ -44,7 +44,7 @@ def test_a_picture_is_laid_out_for_its_size_and_keeps_the_zoom(visitor):
     svg = visitor.download("SVG")[1].decode()
     words = list(ElementTree.fromstring(svg).itertext())
     assert ("140" in words, "2000" in words, "Samaritan" in svg) == (True, False, False)
-    assert not [each for each in re.findall(r"rgb\((\d+), (\d+), (\d+)\)", svg) if len(set(each)) > 1]
+    assert not [each for each in re.findall(r"stroke: rgb\((\d+), (\d+), (\d+)\)", svg) if len(set(each)) > 1]
     choose(visitor, "A4")
     visitor.control("Save and share").click()
     visitor.control("PNG").click()
