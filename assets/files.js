@@ -40,7 +40,7 @@
   async function picture(reply, format) {
     if (reply.pending || reply.error) throw new Error("The figure does not yet match the controls.");
     const [plot, screen, link] = [app.figure.plot(), app.figure.screen(), new URLSearchParams(reply.link)];
-    const [zoom, hidden] = [app.figure.internals.zoom(), plot.data.filter((trace) => trace.visible === "legendonly")];
+    const [zoom, hidden] = [app.figure.zoom(), plot.data.filter((trace) => trace.visible === "legendonly")];
     if (!screen.webgl && link.get("style") === "surface") link.set("style", "map");
     const body = JSON.stringify({
       link: `${link}`, format, width: plot.clientWidth, height: plot.clientHeight, size: element("picture-size").value,

@@ -36,7 +36,8 @@ def _columns(findings: Findings, scenario: Scenario) -> dict[str, Any]:
     }
     if instead := model.first_century(result):
         columns["first_century"] = [instead.statistics[name] for name in names]
-    for title, estimates in {"converged": converged and converged.statistics, "simulated": simulated}.items():
+    checks = {"converged": converged.statistics if converged else None, "simulated": simulated}
+    for title, estimates in checks.items():
         if estimates is not None:
             columns[title] = [estimates[name].value if name in estimates else None for name in names]
             columns[f"{title}_error"] = [estimates[name].error if name in estimates else None for name in names]
