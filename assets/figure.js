@@ -27,13 +27,16 @@
 
   const usualRanges = () => plot()?.layout?.meta?.ranges ?? {};
 
-  /* Holding two axes to one scale moves their ends by rounding, which is no zoom. */
-  function isZoomed() {
-    return Object.entries(usualRanges()).some(([name, [low, high]]) => {
+  /* The range of each axis that the reader has moved. Holding two axes to one scale moves their ends by rounding. */
+  function zoom() {
+    const moved = Object.entries(usualRanges()).filter(([name, [low, high]]) => {
       const [from, to] = plot().layout[name].range;
       return Math.abs(from - low) + Math.abs(to - high) > 1e-6 * Math.abs(high - low);
     });
+    return Object.fromEntries(moved.map(([name]) => [name, [...plot().layout[name].range]]));
   }
+
+  const isZoomed = () => Object.keys(zoom()).length > 0;
 
   function screen() {
     // Making a context is slow, so it waits until surfaces are asked for.
@@ -119,5 +122,5 @@
     element("summary").scrollIntoView({ block: "nearest" });
   };
 
-  app.figure = { start, screen, show, plot, isZoomed, internals };
+  app.figure = { start, screen, show, plot, zoom, isZoomed, internals };
 })();
