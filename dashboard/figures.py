@@ -26,7 +26,7 @@ from dashboard.service.task import call
 from dashboard.views.common import comparison
 from dashboard.views.common.view import Context, Subject, View
 from solver import InputError, State
-from solver.core.declaration import one_of
+from solver.core.fields import one_of
 from solver.core.plain import as_row
 from solver.game.analysis.state import usual_state
 from solver.numerics.errors import tolerant

@@ -8,7 +8,7 @@ The names below are the public interface. Submodules are internal, and may chang
 """
 
 from solver.convergence import converge
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.game.analysis.simulation import simulate
 from solver.game.analysis.state import State
 from solver.game.analysis.transitions import first_century

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from solver.core.convergence import Converged, Target
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.game.analysis.convergence import converge_finite_horizon, converge_game
 from solver.game.parameters import WHEN_BROKE, Parameters
 from solver.game.result import Equilibrium

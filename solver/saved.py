@@ -14,7 +14,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.core.storage import RESULTS, from_arrays, to_arrays
 from solver.core.verdict import OPENINGS, TRY_EARLY_GIFTS, Code, Verdict, WarningCode
 from solver.game.result import Equilibrium

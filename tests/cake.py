@@ -8,7 +8,8 @@ from dashboard.models.base import Model
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import HER_LINE, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
-from solver.core.declaration import Declared, InputError, Quantity, declare, validate
+from solver.core.declaration import Declared, declare, validate
+from solver.core.fields import InputError, Quantity
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.storage import saved_as
 from solver.core.verdict import Verdict

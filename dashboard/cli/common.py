@@ -15,7 +15,7 @@ from dashboard.inputs import scenario_file
 from dashboard.inputs.scenario import Scenario, command_keys, read_scenario, scenario_of
 from dashboard.models.base import Flag, Model, Values
 from solver import InputError
-from solver.core.declaration import Field, Menu, Quantity, unknown
+from solver.core.fields import Field, Menu, Quantity, unknown
 from solver.numerics.progress import Progress, silent
 from solver.warm_up import warm_up
 

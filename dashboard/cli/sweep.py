@@ -13,7 +13,7 @@ from dashboard.models import GAME, MODELS
 from dashboard.service.pool import BusyError
 from dashboard.views.common.sweep import Sweep
 from solver import InputError
-from solver.core.declaration import one_of
+from solver.core.fields import one_of
 
 
 def add_to(commands: Any) -> None:

@@ -19,7 +19,8 @@ from dashboard.models.base import Model, Values
 from dashboard.views.common.options import Chosen
 from dashboard.views.common.view import Arguments, View
 from solver import InputError, State
-from solver.core.declaration import one_of, quantities, suggestion, unknown
+from solver.core.declaration import quantities
+from solver.core.fields import one_of, suggestion, unknown
 from solver.game.analysis.state import LEVELS, usual_state
 
 Value = TypeVar("Value")

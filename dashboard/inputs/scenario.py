@@ -9,7 +9,7 @@ from dashboard.models import MODELS
 from dashboard.models.base import Model, Values, is_on
 from dashboard.views.common.view import Arguments
 from solver import InputError
-from solver.core.declaration import Quantity, unknown
+from solver.core.fields import Quantity, unknown
 
 LONGEST_NAME = 60
 _JOINERS = "\u200c\u200d"

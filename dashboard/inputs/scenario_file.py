@@ -12,7 +12,7 @@ from dashboard.inputs.scenario import Scenario, command_keys, exactly, read_scen
 from dashboard.models import GAME, MODELS
 from dashboard.models.base import Model
 from solver import InputError
-from solver.core.declaration import Numbers, one_of, unknown
+from solver.core.fields import Numbers, one_of, unknown
 
 FORMAT = 1
 MOST_BYTES = 64_000

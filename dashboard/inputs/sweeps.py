@@ -14,7 +14,7 @@ from dashboard.service.task import Task
 from dashboard.views.common.options import Chosen
 from dashboard.views.common.sweep import AXES, Point, Sweep
 from solver import InputError
-from solver.core.declaration import Quantity, unknown
+from solver.core.fields import Quantity, unknown
 from solver.summary import summarise
 
 MOST_POINTS = 100_000

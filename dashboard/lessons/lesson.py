@@ -8,7 +8,7 @@ from dashboard.inputs import loose_toml
 from dashboard.inputs.link import Link, as_query, pairs, valid_link
 from dashboard.models import GAME, MODELS
 from solver import InputError
-from solver.core.declaration import one_of, unknown
+from solver.core.fields import one_of, unknown
 from solver.game.parameters import WHEN_BROKE
 
 FORMAT = 2

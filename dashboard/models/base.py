@@ -12,7 +12,8 @@ from dashboard.views.common import sweep
 from dashboard.views.common.view import Arguments, View
 from solver.convergence import converger_of, inputs_for
 from solver.core.convergence import PRECISION, Target
-from solver.core.declaration import Field, Quantity, declared, leaders, one_of, replacements, stated, unused
+from solver.core.declaration import declared, leaders, replacements, stated, unused
+from solver.core.fields import Field, Quantity, one_of
 from solver.core.statistics import Meaning, meanings
 from solver.game.result import FirstCentury
 

@@ -28,7 +28,7 @@ from dashboard.views.game import (
 )
 from solver import InputError, Parameters, simulate, solve
 from solver.core.convergence import Target
-from solver.core.declaration import Menu
+from solver.core.fields import Menu
 from solver.core.parameters import DIFFERENCES, TOP
 from solver.game.analysis import published
 from solver.game.analysis.transitions import with_first_century

@@ -8,7 +8,8 @@ from dashboard.models.base import QUICK_NODES, Model, ServerLimits, Values, desc
 from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments, View
 from solver import Equilibrium, Grid, InputError, Parameters
-from solver.core.declaration import Field, Menu, Quantity, declared, quantities, unused
+from solver.core.declaration import declared, quantities, unused
+from solver.core.fields import Field, Menu, Quantity
 from solver.core.long_run import long_run
 from solver.game.analysis.transitions import may_lack_a_long_run, with_first_century
 from solver.game.grid import NAMED

@@ -25,7 +25,7 @@ from dashboard.pages import teaching as lessons
 from dashboard.pages.teaching import PARTS, Teaching
 from dashboard.views.common.options import YEAR, Choice
 from solver import InputError
-from solver.core.declaration import Menu
+from solver.core.fields import Menu
 from solver.game.parameters import ANY_TIME, WHEN_BROKE
 
 MOST_PILLS = 6

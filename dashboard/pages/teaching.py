@@ -12,7 +12,7 @@ from dashboard.models import MODELS
 from dashboard.models.base import Model
 from dashboard.service.task import Task
 from dashboard.views.common.options import Number
-from solver.core.declaration import one_of
+from solver.core.fields import one_of
 
 PARTS = {"presets": "Presets", "pin": "Pin to compare", "inspector": "Selected state", "statistics": "Statistics"}
 """What a presentation can show besides a model's fields."""

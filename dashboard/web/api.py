@@ -20,7 +20,7 @@ from dashboard.service.service import Service
 from dashboard.service.task import Task
 from dashboard.settings import Settings
 from solver import InputError
-from solver.core.declaration import one_of
+from solver.core.fields import one_of
 
 CHECK_EVERY = 0.25
 """Seconds between looks at the connection."""

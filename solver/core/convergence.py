@@ -12,7 +12,8 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from solver.core.declaration import Declared, Quantity, declare, validate
+from solver.core.declaration import Declared, declare, validate
+from solver.core.fields import Quantity
 from solver.core.statistics import Estimate, Meaning, meanings
 from solver.core.verdict import Caveat, Verdict
 from solver.numerics.progress import Progress, part, silent

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.core.plain import ROUNDING
 from solver.numerics import Array
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import Declared, InputError, Matrix, Numbers, Quantity, Row, follow, is_set
+from solver.core.declaration import Declared, follow, is_set
+from solver.core.fields import InputError, Matrix, Numbers, Quantity, Row
 from solver.core.generator import jump_rates
 from solver.core.habits import log_income
 from solver.core.plain import aligned, as_list, as_row

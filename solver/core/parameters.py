@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from solver.core import habits
-from solver.core.declaration import Declared, InputError, Menu, Quantity
+from solver.core.declaration import Declared
+from solver.core.fields import InputError, Menu, Quantity
 from solver.core.income import FASTEST, LEVEL, MOST_WEALTH
 from solver.core.verdict import Caveat
 

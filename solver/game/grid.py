@@ -6,7 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from solver.core.declaration import Declared, InputError, declare, unknown, validate
+from solver.core.declaration import Declared, declare, validate
+from solver.core.fields import InputError, unknown
 from solver.core.parameters import GRID_TOP, NODES, STRETCH, YEARS_OF_INCOME
 from solver.core.plain import as_number, as_row
 from solver.core.verdict import Caveat

@@ -8,19 +8,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from solver.core.declaration import (
-    Declared,
-    InputError,
-    Matrix,
-    Menu,
-    Quantity,
-    Row,
-    declare,
-    follow,
-    is_set,
-    or_default,
-    validate,
-)
+from solver.core.declaration import Declared, declare, follow, is_set, or_default, validate
+from solver.core.fields import InputError, Matrix, Menu, Quantity, Row
 from solver.core.income import ENDS, Process, levels_field, process, rates_field, settle_ends
 from solver.core.parameters import (
     DISCOUNT_RATE,

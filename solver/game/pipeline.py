@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.core.long_run import grid_warnings
 from solver.core.parameters import CENTRED
 from solver.core.verdict import TOLERANCE, Caveat

@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.game.grid import Grid, as_grid
 from solver.game.methods import check_method
 from solver.game.parameters import WHEN_BROKE, Gifts, Parameters, or_baseline

@@ -17,7 +17,7 @@ from scipy import sparse
 from scipy.linalg.lapack import dgbsv
 
 from solver.core.choice import Chooser, Recipient, Wish, best_response, disutility, earnings_at
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.core.verdict import TOLERANCE
 from solver.numerics import Array
 from solver.numerics.chain import blend_second_order, centred_consumption, centred_rates, jump_rates, make_positive

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.core import parameters as shared
-from solver.core.declaration import Declared, Matrix, Menu, Quantity, Row, declare, validate
+from solver.core.declaration import Declared, declare, validate
+from solver.core.fields import Matrix, Menu, Quantity, Row
 from solver.core.income import ENDS, MOST_INCOME, Process, levels_field, process, rates_field, settle_ends
 from solver.core.long_run import LongRun, long_run
 from solver.core.verdict import Caveat

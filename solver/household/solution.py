@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.core.declaration import InputError, Quantity, check_years
+from solver.core.fields import InputError, Quantity, check_years
 from solver.core.long_run import LongRun, grid_warnings
 from solver.core.parameters import CENTRED, not_monotone
 from solver.core.statistics import StatisticsMapping, statistic

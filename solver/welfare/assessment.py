@@ -10,7 +10,8 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import Declared, Quantity, declare, validate
+from solver.core.declaration import Declared, declare, validate
+from solver.core.fields import Quantity
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.verdict import Caveat, Verdict
 from solver.numerics import Array

@@ -31,7 +31,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU
 
-from solver.core.declaration import InputError, Menu, Quantity
+from solver.core.fields import InputError, Menu, Quantity
 from solver.numerics import Array
 from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import resolvent

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import InputError, Quantity, check_years
+from solver.core.fields import InputError, Quantity, check_years
 from solver.core.generator import jump_rates
 from solver.core.plain import ROUNDING, aligned
 from solver.numerics import Array

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import Declared, Quantity, borrow, declare, or_default, validate
+from solver.core.declaration import Declared, borrow, declare, or_default, validate
+from solver.core.fields import Quantity
 from solver.core.income import SWITCH_RATE, Process
 from solver.core.storage import saved_as
 from solver.core.verdict import Verdict

@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import Declared, InputError, Quantity, declare, or_default, validate
+from solver.core.declaration import Declared, declare, or_default, validate
+from solver.core.fields import InputError, Quantity
 from solver.core.long_run import long_run
 from solver.core.statistics import statistic
 from solver.core.storage import saved_as

@@ -19,7 +19,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from solver.core.convergence import Converged, Refinement, Target, checked, converge_by
-from solver.core.declaration import Declared, InputError, Quantity, borrow, declare, or_default, validate
+from solver.core.declaration import Declared, borrow, declare, or_default, validate
+from solver.core.fields import InputError, Quantity
 from solver.core.habits import positive_limit
 from solver.core.income import Process
 from solver.core.long_run import crowded_top

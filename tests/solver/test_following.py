@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 
 import solver
 from solver import Grid, HouseholdParameters, InputError, Lifetime, Parameters, load, save, solve
-from solver.core.declaration import Declared, Menu, Quantity, declared, left_out
+from solver.core.declaration import Declared, declared, left_out
+from solver.core.fields import Menu, Quantity
 from solver.core.storage import to_arrays
 
 RATES = ((0, 0.3), (0.1, 0))

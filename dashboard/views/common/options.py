@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from solver.core.declaration import Quantity, one_of
+from solver.core.fields import Quantity, one_of
 
 Chosen = Mapping[str, Any]
 """These are the values of a view's options, by name. An option may depend on those declared before it."""

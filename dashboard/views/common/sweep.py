@@ -13,7 +13,7 @@ from dashboard.views.common.options import Choice, Number, RangeEnd
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Subject, Table, View
-from solver.core.declaration import Quantity
+from solver.core.fields import Quantity
 from solver.core.statistics import Meaning
 from solver.numerics import Array
 from solver.summary import Summary

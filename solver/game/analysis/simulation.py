@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from solver.core.declaration import InputError, Quantity
+from solver.core.fields import InputError, Quantity
 from solver.core.plain import as_number
 from solver.core.statistics import Estimate
 from solver.game.analysis.state import State

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from solver.core.declaration import Declared, Quantity, declare, unknown, validate
+from solver.core.declaration import Declared, declare, validate
+from solver.core.fields import Quantity, unknown
 from solver.core.income import MOST_WEALTH
 from solver.core.long_run import Savers
 from solver.game.ergodic import mirrored

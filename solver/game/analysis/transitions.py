@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.core.long_run import TOP_MASS, LongRun, long_run, top_mass
 from solver.game.analysis.state import State
 from solver.game.discretisation import (

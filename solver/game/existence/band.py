@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.game.existence.limit import Limit, first_guess, largest_motive, solve_limit
 from solver.game.parameters import Parameters, or_baseline
 from solver.numerics import Array

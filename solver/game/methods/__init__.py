@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from solver.core.declaration import InputError, one_of
+from solver.core.fields import InputError, one_of
 from solver.core.parameters import DIFFERENCES, TOP
 from solver.game.discretisation import DiscreteGame
 from solver.game.methods.iteration import MOST_NODES, Iterate, Search, solve_fast, solve_implicit, solve_marching

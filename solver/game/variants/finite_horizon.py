@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.declaration import Declared, InputError, Menu, Numbers, Quantity, Row, declare, or_default, validate
+from solver.core.declaration import Declared, declare, or_default, validate
+from solver.core.fields import InputError, Menu, Numbers, Quantity, Row
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.storage import saved_as
 from solver.core.verdict import Caveat, Verdict

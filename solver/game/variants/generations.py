@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from solver.core.declaration import Declared, InputError, Quantity, declare, or_default, validate
+from solver.core.declaration import Declared, declare, or_default, validate
+from solver.core.fields import InputError, Quantity
 from solver.core.habits import survival_chance
 from solver.core.income import MOST_WEALTH
 from solver.core.long_run import LongRun, long_run

@@ -15,7 +15,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.core.choice import disutility
-from solver.core.declaration import Declared, Quantity, declare, or_default, validate
+from solver.core.declaration import Declared, declare, or_default, validate
+from solver.core.fields import Quantity
 from solver.core.statistics import statistic
 from solver.core.storage import saved_as
 from solver.game.discretisation import HER, HIS, DiscreteGame

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.core.convergence import Converged, Refinement, Target, converge_by
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.core.statistics import meanings
 from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters
 from solver.household.two_asset.policy import problem_on

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.core.declaration import Declared, InputError, Menu, Quantity, borrow, declare, validate
+from solver.core.declaration import Declared, borrow, declare, validate
+from solver.core.fields import InputError, Menu, Quantity
 from solver.core.habits import gross_return, positive_limit
 from solver.core.income import MOST_INCOME, MOST_WEALTH, SWITCH_RATE, Process
 from solver.core.parameters import check_bounded, unscaled

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.declaration import InputError
+from solver.core.fields import InputError
 from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters, unscaled_wealth
 from solver.numerics import Array
 from solver.numerics.chain import Chain, jump_rates
