@@ -62,15 +62,17 @@ def _as_latex(findings: Findings, scenario: Scenario) -> str:
     notes = [
         f"Samaritan, after {model.source}. Scenario: {scenario.changes}, on the {model.describe_grid(result)}.",
         *([] if verdict.is_equilibrium else [verdict.message]),
-        *verdict.warnings,
+        *(f"On this grid: {each}" if converged else each for each in verdict.warnings),
         *report.first_century_notes(model, result),
         *(report.news_from_finer_grids(result, converged) if converged else []),
         model.note,
     ]
     if converged and converged.statistics and converged.verdict.is_equilibrium:
         notes.append("Converged figures are limits as the grid is refined, and are the model's own.")
+    elif model.converger and verdict.is_equilibrium:
+        notes.append("These figures belong to that grid, and the model's own may differ by much. Cite converged ones.")
     if (converged and converged.statistics) or simulated:
         notes.append("Each ± covers the true figure about 19 times in 20, and is in points for a percentage.")
     rows = report.table_rows(findings)
-    caption = f"{model.title}: {title_of(scenario)}.{mark}"
+    caption = f"{model.title}: {title_of(scenario).removeprefix(f'{model.title}, ')}.{mark}"
     return latex.table(rows if verdict.is_solved else [rows[0]], caption, model.in_symbols(" ".join(notes)))

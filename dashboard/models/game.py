@@ -72,6 +72,12 @@ class Game(GameFamily):
         "little-noise": Preset("Too little noise", "sigma=0.01"),
     }
     headline = ("she_gives", "he_gives", "only_she_broke", "only_he_broke", "inefficiency", "inefficiency_alone")
+    headline_labels = {
+        "she_gives": "Time she gives",
+        "he_gives": "Time he gives",
+        "inefficiency": "Welfare loss, γ*",
+        "inefficiency_alone": "… with no altruism",
+    }
     columns = {
         **GIVES,
         "Broke": {**BROKE, "she_broke_alone": "No family"},

@@ -75,7 +75,11 @@ class Quantity:
         if abs(number - end) <= ROUNDING * (abs(end) or 1):  # arithmetic, as in np.arange, may overshoot an end
             number = end
         if not self._holds(number) or (self.kind == "count" and number != math.floor(number)):
-            hint = f" (for {number:g} per cent, write {number:g}%)" if self._may_be_percent(number) else ""
+            hint = (
+                f" (for {number:g} per cent, write {number:g}%, or in Python {number / 100:g})"
+                if self._may_be_percent(number)
+                else ""
+            )
             hint += f", {self.too_low}" if self.too_low and number < self.low else ""
             raise self._refuse(name, f"got {_shorten(str(number).removesuffix('.0'))}{hint}", number)
         # Adding zero turns -0.0 into 0.0, so that equal values share a cache key.

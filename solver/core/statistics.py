@@ -22,7 +22,7 @@ class Estimate:
 
     def digits(self, scale: float = 1.0, most_places: int = 4) -> tuple[str, str]:
         """Format value and error times `scale`, with no more digits than the error supports. The error rounds up."""
-        error = max(scale * self.error, 10.0 ** (1 - max(most_places, 4)))
+        error = max(scale * self.error, 1e-6 * scale * abs(self.value)) or 1e-3
         places = min(max(-math.floor(math.log10(error / 2)), 0), most_places)
         return f"{scale * self.value:z,.{places}f}", f"{math.ceil(error * 10**places) / 10**places:,.{places}f}"
 
@@ -89,7 +89,7 @@ class Meaning(NamedTuple):
         size = math.floor(math.log10(abs(estimate.value))) if abs(estimate.value) > 1e-6 else 0
         places = {"share": 2, "ratio": 3, "rate": 3, "effect": 7}.get(self.kind, max(2 - size, 2))
         unit = "%" if self.kind in ("share", "rate") else ""
-        value, error = estimate.digits(100 if unit else 1, places if brief else max(places + 1, 4))
+        value, error = estimate.digits(100 if unit else 1, places if brief else places + 4)
         return value + unit, f"±{error}"
 
 

@@ -52,7 +52,9 @@ def largest_squares(panels: Sequence[Panel], width: float, height: float) -> Arr
     """Try each number of columns in a plotting area of so many pixels, and keep the one with the largest squares."""
     count, is_mixed = len(panels), not all(each.square for each in panels)
     choices = [columns for columns in range(count, 0, -1) if count % columns == 0 or is_mixed]
-    return max((in_columns(panels, columns, width, height) for columns in choices), key=lambda each: each.side)
+    found = [in_columns(panels, columns, width, height) for columns in choices]
+    # A block is preferred to a row that is barely larger, since it keeps its place when a side panel opens.
+    return max(found, key=lambda each: each.side * (1.05 if each.columns < count and not is_mixed else 1))
 
 
 def stacked_height(panels: Sequence[Panel], width: float) -> float:

@@ -59,10 +59,10 @@ def explain(subject: Subject, incomes: str, regions: str) -> str:
     if subject.selected:
         (rich, poor, *_), state = subject.selected.index(eq.w), f"{subject.selected.y}-{subject.selected.y_prime}"
     game, alone = at(eq.his.drift, state)[rich, poor], eq.his.alone.drift[poor, STATES[state][1]]
-    if regions == "on":
-        last = HOW_TO_READ
-    elif subject.selected:
+    if subject.selected:
         last = f" The path follows the arrows for {PATH_YEARS} years, while incomes stay as they are."
+    elif regions == "on":
+        last = HOW_TO_READ
     else:
         last = " Click a map to draw the path from there."
     return (

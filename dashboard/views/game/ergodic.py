@@ -81,7 +81,11 @@ def explain(subject: Subject, incomes: str) -> str:
         last = "Mean wealth is infinite."
     else:
         last = f"Mean wealth is {amount(s.her_mean_wealth)} for her and {amount(s.his_mean_wealth)} for him."
-    when = "There is no long run here. In a family's first 100 years" if eq.first_century else "In the long run"
+    when = (
+        "There is no long run here. In a family's first 100 years"
+        if eq.first_century
+        else "On this grid, in the long run"
+    )
     return (
         f"{when} both have wealth {inside:.0%} of the time; the contours show that density. "
         f"The curves along the axes are the density when one is broke, and the dot is where both are. {last}"

@@ -45,7 +45,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
 def explain(subject: Subject, incomes: str) -> str:
     eq, state = subject.result, several(incomes)[0]
     hers, his = (_start(eq, gift) for gift in _gifts(eq, state))
-    setting = "With both incomes low" if state == "low-low" else "At these incomes"
+    setting = "On this grid, with both incomes low" if state == "low-low" else "On this grid, at these incomes"
     others = "early gifts have a view of their own" if eq.kind == "early_gifts" else "no one with savings gets any"
     high = [gift[eq.w <= plot_edge(eq)] for each in ("low-high", "high-high") for gift in _gifts(eq, each)]
     left_out = (
@@ -74,7 +74,7 @@ def _start(eq: Equilibrium, gift: Array) -> str:
     start = first_giving_node(eq.w, gift)
     if start is None or start > plot_edge(eq):
         return "gives nothing at any wealth shown"
-    return f"gives from a wealth of {amount(start)}" if start else "gives even with no wealth"
+    return f"first gives at a wealth of {amount(start)}" if start else "gives even with no wealth"
 
 
 VIEW = View("transfers", "Transfers", draw, explain, table, OPTIONS, "Figure 2", compares=True)
