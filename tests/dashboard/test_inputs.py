@@ -109,7 +109,7 @@ def test_the_json_says_that_a_finite_horizon_holds_on_this_grid_only(run):
 
 def test_tables_and_figures_agree_on_where_giving_starts(baseline):
     caption = transfers.explain(Subject(baseline, None, None), "low-low")
-    assert f"she starts giving at the node of wealth {baseline.statistics.her_threshold:.0f} " in caption
+    assert f"she first gives at a wealth of {baseline.statistics.her_threshold:.0f} " in caption
     found = solve_finite_horizon(lifetime=Lifetime(horizon=5, snapshots=3))
     plotted = life_cycle.table(Subject(found, None, None), "low-low", 600, 120)
     for name in ("her_threshold", "his_threshold"):

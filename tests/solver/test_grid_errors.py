@@ -156,7 +156,7 @@ def test_each_variants_limit_is_the_games_where_it_is_the_same_game():
     game = converge().statistics
     for found in (solve(labour=Labour(frisch=0)), solve_generations(demography=Demography(death_rate=0))):
         limit = converge(found).statistics
-        names = game.keys() - {"inefficiency"}  # with hours there is no planner
+        names = game.keys() - {"inefficiency", "inefficiency_alone"}  # with hours there is no planner
         assert [limit[name].value for name in names] == pytest.approx([game[name].value for name in names], rel=1e-4)
     endless = solve_finite_horizon(grid=Grid(nodes=11), lifetime=Lifetime(horizon=300, terminal="annuity"))
     assert agree(converge(endless).statistics, game, ("her_threshold", "his_threshold"))
