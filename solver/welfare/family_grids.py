@@ -10,6 +10,7 @@ from solver.game.analysis.convergence import GameGrids, specification
 from solver.game.parameters import WHEN_BROKE, Gifts, Parameters
 from solver.numerics.progress import Progress, silent
 from solver.welfare.assessment import Criterion
+from solver.welfare.decomposition import PARTS
 from solver.welfare.family import MOST_NODES, Family, Insurance, Insured, appraise, mean_income
 
 
@@ -29,7 +30,9 @@ class FamilyGrids(GameGrids):
         return appraise(Family(spec, [self.model(split)], self._insurance), self._insurance, self._criterion, progress)
 
     def unresolved(self, finest: Any, name: str, value: float) -> float:
-        return 0.0
+        """Add the error of integrating over dates, and the jump in a derivative as each node starts to give."""
+        integration = finest.statistics["reform_error" if "reform" in name else "error"] if name.endswith(PARTS) else 0
+        return (integration or 0.0) + abs(value) * (4 if name.startswith("crowding") else 1.5) / finest.w.size
 
     def caveats(self, solutions: Sequence[Any]) -> list[Caveat]:
         return []
