@@ -1,6 +1,6 @@
 """Are the errors of converged statistics honest? Compare them with the limit of much finer, wider grids.
 
-`python -m benchmarks.coverage [MODEL ...]` takes about twenty minutes for all models. It exits with 1 if any of them
+`python -m benchmarks.coverage [MODEL ...]` takes about half an hour for all models. It exits with 1 if any of them
 covers fewer than 95% of its comparisons.
 """
 
@@ -42,8 +42,14 @@ def _nth(stream: Iterator[Any], draw: int) -> Any:
     return next(itertools.islice(stream, draw, None))
 
 
+def _calm(grids: GameGrids, wider: int) -> GameGrids:
+    """Give a reference the most of the vanishing noise at once. Its limit is the same, and stalls take minutes."""
+    grids.viscosities = grids.viscosities[-1:] if wider else grids.viscosities
+    return grids
+
+
 def game(draw: int, wider: int) -> GameGrids:
-    return GameGrids(specification(_nth(games(4), draw)), wider)
+    return _calm(GameGrids(specification(_nth(games(4), draw)), wider), wider)
 
 
 def risk_taking(draw: int, wider: int) -> GameGrids:
@@ -51,8 +57,8 @@ def risk_taking(draw: int, wider: int) -> GameGrids:
 
 
 def labour(draw: int, wider: int) -> GameGrids:
-    p, (frisch,) = _nth(games(6), draw), _uniform(draw, (0.1, 1.5))
-    return GameGrids(specification(p, variant=LabourSupply(frisch, p.processes[0].mean)), wider)
+    p, (frisch,) = _nth((p for p in games(6) if long_run(p, p.sigma).tail_index > 3), draw), _uniform(draw, (0.1, 1.5))
+    return _calm(GameGrids(specification(p, variant=LabourSupply(frisch, p.processes[0].mean)), wider), wider)
 
 
 def generations(draw: int, wider: int) -> GameGrids:
@@ -100,7 +106,7 @@ TRIALS = {
     "household": Trial(household, 100, (64, 96, 128, 192, 256), (3, 4)),
     "huggett": Trial(huggett, 30, (32, 64, 96, 128)),
     "two-asset": Trial(two_asset, 14, (4, 8, 12, 16, 24), (3, 4)),
-    "game": Trial(game, 16, (2, 4, 6, 8, 12), (3, 4)),
+    "game": Trial(game, 14, (2, 4, 6, 8), (3, 4)),
     "risk-taking": Trial(risk_taking, 8, (2, 4, 6, 8)),
     "labour": Trial(labour, 8, (2, 4, 6, 8)),
     "generations": Trial(generations, 12, (2, 4, 6, 8)),

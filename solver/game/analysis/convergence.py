@@ -68,7 +68,7 @@ class GameGrids(Refinement[Equilibrium]):
         self._doublings = doublings_needed(alone, lambda doublings: self._nodes(doublings, 2), p.sigmas)
         self.income = p.y_low
         self.objection = objection_from_the_limit(spec.parameters, spec.band, spec.risk_taking)
-        self._viscosities, self._gives_early = list(VISCOSITIES[spec.risk_taking :]), bool(self.objection)
+        self.viscosities, self._gives_early = list(VISCOSITIES[spec.risk_taking :]), bool(self.objection)
         self._below: tuple[Array, Array] | None = None
 
     def _nodes(self, doublings: int, split: int) -> Array:
@@ -85,7 +85,7 @@ class GameGrids(Refinement[Equilibrium]):
 
     def model(self, split: int) -> DiscreteGame:
         """Discretise the game. With early gifts, cells as fine as these need the most of both vanishing noises."""
-        viscosity = VISCOSITIES[-1] if self._gives_early else self._viscosities[0]
+        viscosity = VISCOSITIES[-1] if self._gives_early else self.viscosities[0]
         model = discretise_finely(self.spec.parameters, self.nodes(split), viscosity)
         return with_early_gifts([model], self.spec.gifts.gift_speed)[-1] if self._gives_early else model
 
@@ -94,7 +94,7 @@ class GameGrids(Refinement[Equilibrium]):
         spec, model = self.spec, self.spec.variant.adapt(self.model(split))
         start = interpolate_square(*self._below, model.w) if self._below and not model.gift_speed else None
         # On the further grids a stall is slow to fight, and more noise is the quicker cure while there is any to add.
-        patient = split <= 4 or self._gives_early or len(self._viscosities) == 1
+        patient = split <= 4 or self._gives_early or len(self.viscosities) == 1
         found = find_candidate(spec, model, progress, start, patient)
         self._below, eq = (found.v, model.w), build_result(spec, model, found, between_nodes)
         return dataclasses.replace(eq, statistics=spec.variant.measure(eq))
@@ -102,8 +102,8 @@ class GameGrids(Refinement[Equilibrium]):
     def falls_back(self, last: Equilibrium) -> bool:
         if self._gives_early or last.verdict.is_equilibrium:
             return False
-        if not last.verdict.is_solved and len(self._viscosities) > 1:
-            del self._viscosities[0]
+        if not last.verdict.is_solved and len(self.viscosities) > 1:
+            del self.viscosities[0]
         elif self.spec.gifts.any_time:
             self._gives_early = True
         else:
