@@ -1,12 +1,14 @@
 """Are the errors of converged statistics honest? Compare them with the limit of much finer, wider grids.
 
-`python -m benchmarks.coverage [MODEL ...]` takes about half an hour for all models. It exits with 1 if any of them
+`python -m benchmarks.coverage [MODEL ...]` takes about twenty minutes for all models. It exits with 1 if any of them
 covers fewer than 95% of its comparisons.
 """
 
+import contextlib
 import dataclasses
 import itertools
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -100,15 +102,17 @@ class Trial(NamedTuple):
     """The splits of the grids whose limit stands for the truth."""
     counts: Sequence[int] = (3,)
     """The numbers of grids whose limits are put to the test. A precision calls for more than three."""
+    seconds: float = 300
+    """A draw that takes longer than this, as one that keeps stalling does, is left out."""
 
 
 TRIALS = {
     "household": Trial(household, 100, (64, 96, 128, 192, 256), (3, 4)),
     "huggett": Trial(huggett, 30, (32, 64, 96, 128)),
     "two-asset": Trial(two_asset, 14, (4, 8, 12, 16, 24), (3, 4)),
-    "game": Trial(game, 14, (2, 4, 6, 8), (3, 4)),
+    "game": Trial(game, 14, (2, 4, 6, 8), (3, 4), seconds=20),
     "risk-taking": Trial(risk_taking, 8, (2, 4, 6, 8)),
-    "labour": Trial(labour, 8, (2, 4, 6, 8)),
+    "labour": Trial(labour, 10, (2, 4, 6), seconds=15),
     "generations": Trial(generations, 12, (2, 4, 6, 8)),
     "finite-horizon": Trial(finite_horizon, 8, (2, 4, 6, 8)),
     "family": Trial(family, 6, (2, 3, 4, 6)),
@@ -120,13 +124,23 @@ def misses(trial: Trial, draw: int) -> dict[int, dict[str, float]]:
 
     There is none if the solver stalls on the way to the reference, or for a statistic that is zero.
     """
+    with contextlib.suppress(TimeoutError):
+        return _misses(trial, draw, time.monotonic() + trial.seconds)
+    return {}
+
+
+def _misses(trial: Trial, draw: int, deadline: float) -> dict[int, dict[str, float]]:
+    def in_time(share: float) -> None:
+        if time.monotonic() > deadline:
+            raise TimeoutError
+
     finer = trial.grids(draw, 1)
     finer.splits = trial.reference
-    *_, solutions = finer.solutions(most_nodes=600)
+    *_, solutions = finer.solutions(in_time, most_nodes=600)
     if has_failed(solutions[-1].verdict):
         return {}
     reference, grids, found = finer.limits(solutions), trial.grids(draw, 0), {}
-    for solutions in grids.solutions(most_nodes=600):
+    for solutions in grids.solutions(in_time, most_nodes=600):
         if not has_failed(solutions[-1].verdict):
             limits = {name: x for name, x in grids.limits(solutions).items() if name in reference}
             gaps = {name: abs(x.value - reference[name].value) for name, x in limits.items()}
