@@ -120,7 +120,7 @@ class GameGrids(Refinement[Equilibrium]):
         if name.endswith("mean_wealth") or name == "bequests":
             return beyond_the_top(w, finest.ergodic, run, 1) * (self.spec.variant.death if name == "bequests" else 1)
         # The derivative is a sum over the nodes that give, and so jumps as each joins them.
-        return value * (2 * beyond_the_top(w, finest.ergodic, run, 0) + (1 / w.size if name.endswith("twd") else 0))
+        return value * (2 * beyond_the_top(w, finest.ergodic, run, 0) + (2 / w.size if name.endswith("twd") else 0))
 
     def caveats(self, solutions: Sequence[Equilibrium]) -> list[Caveat]:
         """Warn of a transfer motive that is heading above zero, or with gambles, is above it at higher wealth."""
