@@ -11,6 +11,7 @@ import pytest
 from dashboard.cli import main
 
 
+@pytest.mark.slow
 def test_the_installed_command_prints_the_promised_json():
     result = json.loads(subprocess.check_output([Path(sys.executable).with_name("samaritan"), "solve", "--json"]))
     assert result["grid"] == {"name": "paper", "nodes": 51, "w_max": 3000, "stretch": 0}

@@ -58,6 +58,7 @@ def queries(name):
 @pytest.mark.parametrize(
     "name", [name for name in GAME.views if name not in ("existence", "sweep", "early-gifts", "model")]
 )
+@pytest.mark.slow
 def test_every_view_draws_explains_and_lists_every_kind_of_result(solved, name, case):
     eq, usual = (solved(**{"grid": Grid(nodes=21), **each}, risk_taking=name == "risk-taking") for each in (case, {}))
     trials = [(query, [eq], 1100) for query in queries(name)]

@@ -141,6 +141,7 @@ def test_every_view_is_drawn_listed_and_reproduced_by_its_python(service, client
 
 
 @pytest.mark.parametrize(("name", "query"), [(name, query) for name in OTHERS for query in AWKWARD[name]])
+@pytest.mark.slow
 def test_every_view_copes_with_awkward_results(service, client, name, query):
     for view in (each.name for each in MODELS[name].tabs):
         link = f"model={name}&{SMALL.get(name, 'nodes=11')}&{query}&view={view}"
@@ -167,6 +168,7 @@ def test_a_page_names_only_fields_and_statistics_that_there_are_and_its_presets_
 
 
 @pytest.mark.parametrize("name", OTHERS)
+@pytest.mark.slow
 def test_every_view_of_every_model_shows_a_pinned_scenario(service, client, name):
     model, query = MODELS[name], f"model={name}&{CHANGED[name]}"
     pin = ",".join(f"{key}:{text}" for key, text in (Reader(CHANGED[name]).left | {"gamma": "2.5"}).items())
@@ -298,6 +300,7 @@ def test_a_scenario_file_gives_each_player_their_own_risks(run, client, tmp_path
         ("solve taxed.toml", 2, 'model = "welfare-endowment" or "welfare-huggett" or "welfare-family"'),
     ],
 )
+@pytest.mark.slow
 def test_a_command_says_what_went_wrong(run, tmp_path, line, status, said):
     (tmp_path / "lone.toml").write_text('model = "household"')
     (tmp_path / "dated.toml").write_text("horizon = 10")
@@ -408,6 +411,7 @@ def test_a_point_that_is_no_equilibrium_is_left_off_the_line_against_theta(servi
         ("huggett&view=theta", "Shaded points are in doubt"),
     ],
 )
+@pytest.mark.slow
 def test_a_welfare_caption_claims_no_more_than_is_known(service, query, said):
     assert said in reply_to(service, f"model=welfare-{query}")["html"]["caption"]
 

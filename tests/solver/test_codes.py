@@ -79,6 +79,7 @@ def without_codes(found):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_a_verdict_has_its_codes_and_its_message_is_made_of_its_parts(name):
     verdict, (_, code, warnings) = result(name).verdict, CASES[name]
     assert code in (None, verdict.code)

@@ -55,6 +55,7 @@ def test_every_public_class_of_declared_fields_remembers_what_was_set():
 @pytest.mark.parametrize("kind", CLASSES)
 @settings(max_examples=50)
 @given(data=st.data())
+@pytest.mark.slow
 def test_replacing_equals_constructing_afresh(kind, data):
     first, changes = data.draw(keywords_of(kind)), data.draw(keywords_of(kind))
     assume(not isinstance(made := outcome(lambda: kind(**first)), str))

@@ -67,6 +67,7 @@ def test_a_skewed_income_is_flagged_on_the_default_grid_and_has_the_right_limit(
 
 
 @pytest.mark.parametrize("draw", range(12))
+@pytest.mark.slow
 def test_a_household_warns_if_and_only_if_its_grid_is_far_off(draw):
     p = next(itertools.islice((p for p in draws.households(1) if p.long_run.tail_index > 3), draw, None))
     truth = brute_force(p)

@@ -66,6 +66,7 @@ def test_the_paper_grid_lands_within_12_percent_of_the_published_figures(baselin
     ],
 )
 @pytest.mark.parametrize("method", ["march", "implicit"])
+@pytest.mark.slow
 def test_every_method_reaches_the_same_equilibrium(parameters, grid, method):
     fast, marched = solve(parameters, grid), solve(parameters, grid, method=method)
     assert marched.verdict.is_solved

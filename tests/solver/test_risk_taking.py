@@ -46,6 +46,7 @@ def test_selfish_players_do_not_gamble(solved):
     assert eq.her.risky_share.max() < 0.001
 
 
+@pytest.mark.slow
 def test_marching_reaches_the_same_equilibrium():
     fast, marched = (solve(Parameters(), Grid(nodes=31), method=m, risk_taking=True) for m in ("fast", "march"))
     assert_allclose(fast.his.risky_share, marched.his.risky_share, atol=1e-3)

@@ -96,6 +96,7 @@ def best_hamiltonian(plain, v):
 
 
 @pytest.mark.parametrize("start", ["guess", "solution", "jagged"])
+@pytest.mark.slow
 def test_the_policy_step_finds_the_maximum_that_brute_force_does(start):
     p, grid = TwoAssetParameters(chi0=0.05), TwoAssetGrid(b_nodes=14, a_nodes=12)
     problem, plain = problem_of(p, grid), Plain(p, grid)
@@ -180,6 +181,7 @@ def test_the_units_of_money_do_not_matter():
     ),
     st.builds(TwoAssetGrid, b_nodes=st.integers(8, 40), a_nodes=st.integers(8, 40)),
 )
+@pytest.mark.slow
 def test_any_solution_solves_its_equations_and_balances_its_books(p, grid):
     found, plain = solve_two_asset(p, grid), Plain(p, grid)
     v, c, mass, s = found.value, found.consumption, found.ergodic, found.statistics
@@ -230,6 +232,7 @@ def test_an_impossible_household_is_refused_with_the_cause(parameters, said):
         ({"zero": "free"}, {}, "No node lies at zero"),
     ],
 )
+@pytest.mark.slow
 def test_a_doubtful_household_is_solved_with_a_warning(grid, parameters, said):
     assert said in " ".join(two_assets(SMALL | grid, **parameters).verdict.warnings)
 
