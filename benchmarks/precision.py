@@ -1,4 +1,4 @@
-"""Time each model's converged statistics at its defaults, on three grids and to a precision of 2%."""
+"""Time each model's converged statistics at its defaults, and the game's to a precision of 2%."""
 
 import sys
 from collections.abc import Callable
@@ -25,13 +25,10 @@ MODELS: dict[str, Callable[[], Any]] = {
 
 def main() -> int:
     warm_up()
-    rows, results = [["Model", *["Finest grid", "Largest error", "Seconds"] * 2]], []
-    for name, solve in MODELS.items():
-        results.append(found := [samaritan.converge(solve(), precision=precision) for precision in (None, 0.02)])
-        cells = [(f"{each.nodes[-1]:,}", f"{each.precision:.1%}", f"{each.seconds:.2g}") for each in found]
-        rows.append([name, *cells[0], *cells[1]])
-    print(table(rows))
-    game = results[0][1]
+    found = {name: samaritan.converge(solve()) for name, solve in MODELS.items()}
+    found["The game, to 2%"] = game = samaritan.converge(precision=0.02)
+    rows = [[name, f"{x.nodes[-1]:,}", f"{x.precision:.1%}", f"{x.seconds:.2g}"] for name, x in found.items()]
+    print(table([["Model", "Finest grid", "Largest error", "Seconds"], *rows]))
     return int(game.seconds > MOST_SECONDS or "precision_not_reached" in game.verdict.warning_codes)
 
 
