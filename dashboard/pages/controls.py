@@ -62,7 +62,9 @@ def controls(link: Link, teaching: Teaching, reader: Reader) -> Controls:
     model, scenario, view, solved = link.model, link.scenario, link.view, _as_solved(link)
     values = _values(link, solved)
     group = next(title for title, views in model.groups.items() if view in views)
-    targets = {name: (teaching, target) for name, target in _moves(link).items()} | lessons.moves(teaching, link)
+    targets = {name: (teaching, target) for name, target in _moves(link, solved).items()} | lessons.moves(
+        teaching, link
+    )
     on = [f"preset-{preset_of(scenario)}", *([group] if model.is_main else ["models", f"model-{model.name}"])]
     on += [f"follow-{name}" for name, each in model.sliders.items() if each.follows and name not in scenario.given]
     switches = {"gifts": scenario.values.get("gifts") == WHEN_BROKE, "generosity": _by_generosity(scenario)}
@@ -178,8 +180,8 @@ def _by_generosity(scenario: Scenario) -> bool:
     return not scenario.given.keys().isdisjoint(scenario.model.stands_for)
 
 
-def _moves(link: Link) -> dict[str, Link]:
-    scenario, model, values = link.scenario, link.model, _as_solved(link)
+def _moves(link: Link, values: Values) -> dict[str, Link]:
+    scenario, model = link.scenario, link.model
     scenarios = {
         f"follow-{name}": _changed(scenario, {name: None if name in scenario.given else values[name]})
         for name, each in model.sliders.items()

@@ -101,10 +101,8 @@ def statistics(model: Model, result: Any, refined: Outcome | None, pinned: Any) 
         if any(result.statistics[name] is not None for name in names.values()):
             rows[prefix] = TableRow(label, {column: own.cells[name] for column, name in names.items()})
     heading = "From no wealth" if model.first_century(result) else model.heading
-    leads, published = (
-        "converged" if rows.get("converged", own._replace(label="")).label else "computed",
-        model.published(result),
-    )
+    leads = "converged" if "converged" in rows and rows["converged"].label else "computed"
+    published = model.published(result)
     return render(
         "statistics", model=model, owners=OWNERS, rows=rows, heading=heading, leads=leads, published=published
     )
