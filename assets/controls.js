@@ -55,6 +55,7 @@
 
   function slid(slider) {
     showSlider(slider);
+    app.page.slide(slider.dataset.key);
     enter(slider.dataset.key, sliderText(slider));
   }
 

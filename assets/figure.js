@@ -1,4 +1,4 @@
-/* The figure: what the server must know to draw it, the word on work under way, and clicks on its maps. */
+/* The figure: drawing it, what the server must know for that, the word on work under way, and clicks on its maps. */
 (() => {
   "use strict";
   const app = (window.samaritan ??= {});
@@ -6,15 +6,33 @@
   const CLICK = 5; // pixels that a pointer may move and still click
   const DOUBLE_CLICK = 350; // milliseconds
   const AXIS = 0.015; // a click within this share of a map from an axis is on it
+  const HIDDEN_TAB = 100; // milliseconds to wait for a paint, which never comes in a tab that is not seen
+  const CONFIG = {
+    displaylogo: false,
+    showSendToCloud: false,
+    modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "toImage"],
+    doubleClick: "reset",
+    showTips: false,
+  };
   const element = (id) => document.getElementById(id);
-  const plot = () => document.querySelector("#figure .js-plotly-plot");
+  const plot = () => element("graph");
   let webgl;
+  let revision = 0;
+  let drawn = {}; // the outline of the figure on the plot, and whether only its data were drawn
+
+  /* Dash serves the plotly.js that came with the Python package. The rest of the page does not wait for it. */
+  const PLOTLY = new URL("../_dash-component-suites/plotly/package_data/plotly.min.js", document.currentScript.src);
+  const loadPlotly = () => new Promise((onload) => {
+    const onerror = () => setTimeout(() => onload(loadPlotly()), 2000);
+    document.head.append(Object.assign(document.createElement("script"), { src: PLOTLY, onload, onerror }));
+  });
+  const loaded = loadPlotly();
 
   /* All that the page reads of plotly's private state, which has no public counterpart. A test checks each part. */
   const internals = {
     // The layout notes a camera before it has come to rest, so the scenes are asked.
     cameras() {
-      const scenes = Object.entries(plot()?._fullLayout ?? {}).filter(([, part]) => part?._scene?.getCamera);
+      const scenes = Object.entries(plot()._fullLayout ?? {}).filter(([, part]) => part?._scene?.getCamera);
       return Object.fromEntries(scenes.map(([name, part]) => [name, part._scene.getCamera()]));
     },
     // plotly remembers only the first figure's ranges, and without these would undo a zoom to others.
@@ -25,7 +43,7 @@
     },
   };
 
-  const usualRanges = () => plot()?.layout?.meta?.ranges ?? {};
+  const usualRanges = () => plot().layout?.meta?.ranges ?? {};
 
   /* The range of each axis that the reader has moved. Holding two axes to one scale moves their ends by rounding. */
   function zoom() {
@@ -61,6 +79,34 @@
       element("stage").style.setProperty("--figure-height", reply.height ? `${reply.height}px` : "");
       app.player.load(reply.player, `${reply.modes.model} ${reply.modes.view}`);
     }
+  }
+
+  const size = () => ({ width: plot().clientWidth, height: plot().clientHeight });
+
+  /* Draw a figure, and finish once it has been painted. */
+  async function draw(figure, isMoving) {
+    await loaded;
+    const [before, layout] = [drawn.outline, { ...figure.layout, ...size() }];
+    const outline = app.redraw.outline({ ...figure, layout });
+    drawn = { outline, isPartial: isMoving && app.redraw.isPossible(plot(), before, outline) };
+    if (!drawn.isPartial) {
+      layout.datarevision = ++revision; // plotly may hold these very arrays, from a partial redraw
+      await window.Plotly.react(plot(), { ...figure, layout, config: CONFIG });
+    } else {
+      await app.redraw.marks(plot(), figure, before, outline);
+      app.redraw.data(plot(), figure);
+    }
+    await new Promise((painted) => {
+      requestAnimationFrame(() => setTimeout(painted));
+      setTimeout(painted, HIDDEN_TAB);
+    });
+  }
+
+  /* Stretch the figure to its frame. If that has changed much, the page asks for a new arrangement as well. */
+  function fit() {
+    const [wanted, layout] = [size(), plot().layout];
+    const differs = layout && (wanted.width !== layout.width || wanted.height !== layout.height);
+    if (differs && wanted.width) window.Plotly.relayout(plot(), wanted);
   }
 
   function showProgress(pending, sweep) {
@@ -122,5 +168,5 @@
     element("summary").scrollIntoView({ block: "nearest" });
   };
 
-  app.figure = { start, screen, show, plot, zoom, isZoomed, internals };
+  app.figure = { start, screen, show, draw, fit, isPartial: () => drawn.isPartial, plot, zoom, isZoomed, internals };
 })();

@@ -1,14 +1,16 @@
 /* The page's state, and its conversation with the server.
  *
- * The state is the query of a link, which only the server interprets. One request is in flight at a time. Changes
- * made meanwhile go out together with the next one, so a dragged slider is followed as fast as the server can
- * answer, and replies never arrive out of order. Each script adds its part to `window.samaritan`. */
+ * The state is the query of a link, which only the server interprets. The page waits for one request at a time, and
+ * changes made meanwhile go out together with the next. That one is sent before the last reply is drawn, so the server
+ * solves while the browser draws. Each script adds its part to `window.samaritan`. */
 (() => {
   "use strict";
   const app = (window.samaritan ??= {});
 
   const SILENCE = 8000; // milliseconds without a reply before the server counts as lost
   const RETRY = 2000; // milliseconds until it is asked again
+  const REST = 200; // milliseconds for which a slider that is still held must not move, to count as at rest
+  const REPLY = new URL("../_reply", document.currentScript.src); // the page's own address may lack its last slash
   const element = (id) => document.getElementById(id);
   const page = Math.random().toString(36).slice(2);
   const queue = []; // what waits for the server to read the link, and whatever the visitor has done since
@@ -19,25 +21,63 @@
   let opened = false; // whether the link came from outside, and has not been read yet
   let unread = false; // whether it has changed since the server last read it
   let everDrawn = false;
+  let drawing; // the promise of the figure that is being drawn
+  let onScreen = {}; // the reply whose figure is shown
+  let slid = ""; // the key of the slider that the figure is following
+  let isMoving = false;
   let stopped = "";
   let notice = "";
-  let [serial, sentAt, sent, inFlight, changed] = [0, 0, { width: 0, height: 0 }, false, false];
-  let watchdog, poll;
+  let [serial, sent, inFlight, changed] = [0, { width: 0, height: 0 }, false, false];
+  let watchdog, poll, resting;
 
   /* With `drawn`, ask only for what fills in later. Such a request holds nothing up: a newer one replaces it. */
-  function send(drawn = null) {
+  async function send(drawn = null) {
     clearTimeout(poll);
     changed = false;
     inFlight = drawn === null;
-    serial += 1;
-    const screen = app.figure.screen();
+    const [own, screen] = [++serial, app.figure.screen()];
     if (inFlight) sent = screen;
-    element("page").dataset.busy = String(inFlight);
-    const data = { page, serial, link: `${link}`, last_good: lastGood, screen, drawn, stopped, panel: last.modes?.model ?? "" };
-    window.dash_clientside.set_props("request", { data });
-    sentAt = performance.now();
+    showState();
+    const request = { page, link: `${link}`, last_good: lastGood, screen, drawn, seen: last.seen, is_moving: isMoving, stopped };
+    const body = JSON.stringify({ ...request, panel: last.modes?.model ?? "" });
     clearTimeout(watchdog);
     watchdog = setTimeout(lost, SILENCE);
+    const response = await fetch(REPLY, { method: "POST", headers: { "Content-Type": "application/json" }, body }).catch(() => null);
+    const reply = response?.status === 200 && (await response.json().catch(() => null));
+    if (own === serial) clearTimeout(watchdog);
+    while (drawing) await drawing;
+    if (own !== serial) return;
+    if (reply) replied(reply);
+    else if (response?.status === 204) send(changed ? null : drawn); // an earlier request reached the server after this one
+    else lost(response?.status);
+  }
+
+  /* Say whether the page is busy, after drawing in full any figure that a slider has left partly redrawn. */
+  function showState() {
+    if (!inFlight && !drawing && !isMoving && app.figure.isPartial()) draw(onScreen);
+    const isBusy = inFlight || Boolean(drawing) || isMoving;
+    if (!isBusy) slid = "";
+    element("page").dataset.busy = String(isBusy);
+    const [symbol, value] = [element(`label-${slid}`)?.querySelector(".symbol").textContent, onScreen.values?.[slid]];
+    app.markup.write("drawn-for", value ? `Drawn for ${symbol || slid} = ${value}` : "");
+  }
+
+  function draw(reply) {
+    const isNew = reply.link !== onScreen.link || reply.drawn !== onScreen.drawn;
+    onScreen = reply;
+    drawing = app.figure.draw(reply.figure, isMoving).catch(reportError).then(() => {
+      drawing = undefined;
+      if (isNew) document.dispatchEvent(new CustomEvent("figure-drawn", { detail: { link: reply.link } }));
+      showState();
+    });
+  }
+
+  /* Once a slider is at rest, only its last value matters, and the work that was held back for it can begin. */
+  function rest() {
+    if (!isMoving) return;
+    isMoving = false;
+    if (inFlight || last.refining) send(inFlight ? null : last.drawn);
+    else showState();
   }
 
   function lost(status) {
@@ -46,16 +86,6 @@
     element("page").dataset.stale = "true";
     clearTimeout(watchdog);
     watchdog = setTimeout(send, RETRY);
-  }
-
-  /* Dash does not tell of a request that failed, but most browsers do. In the others the watchdog finds out. */
-  function watchRequests() {
-    new PerformanceObserver((entries) => {
-      for (const { name, startTime, responseStatus } of entries.getEntries()) {
-        const failed = responseStatus === 0 || responseStatus >= 400;
-        if (failed && startTime >= sentAt && name.includes("_dash-update-component")) lost(responseStatus);
-      }
-    }).observe({ type: "resource" });
   }
 
   function refresh() {
@@ -80,10 +110,10 @@
   }
 
   function replied(reply) {
-    if (reply.serial !== serial) return;
-    clearTimeout(watchdog);
     const before = last.modes;
     [inFlight, last, lastGood] = [false, reply, reply.link];
+    const isOutdated = changed;
+    if (isOutdated) send();
     const focused = document.activeElement;
     const moved = ["model", "view", "lesson", "present"].some((mode) => before && before[mode] !== reply.modes[mode]);
     if (moved) app.teaching.showOpening(false);
@@ -91,19 +121,22 @@
     Object.assign(element("page").dataset, reply.modes, { ready: true });
     app.markup.fill(reply.html);
     app.controls.showParts(reply);
-    app.controls.keepFocus(focused, reply);
-    if (!changed) adopt(reply); // otherwise it would pull back a slider that is still moving
+    if (!isMoving) app.controls.keepFocus(focused, reply);
+    if (!isOutdated) adopt(reply); // otherwise it would pull back a slider that is still moving
     app.figure.show(reply);
     everDrawn ||= "drawn" in reply;
     if (reply.error && !everDrawn) app.markup.fill({ verdict: "Not solved." });
     if (reply.error && reply.again_in) notice = ""; // it would come back once the server has recovered
     const stale = everDrawn ? " What is shown is the last good result." : "";
     app.markup.write("notice", reply.error ? reply.error + stale : (reply.trouble ?? notice));
-    if (changed || reply.pending || isResized()) send();
+    if (reply.figure) draw(reply);
+    if (isOutdated) showState();
+    else if (reply.pending || isResized()) send();
     else {
-      element("page").dataset.busy = "false";
       element("page").dataset.refining = String(Boolean(reply.refining));
-      if (reply.again_in) poll = setTimeout(() => send(reply.drawn), 1000 * reply.again_in);
+      if (reply.again_in > 0) poll = setTimeout(() => send(reply.drawn), 1000 * reply.again_in);
+      else if (reply.again_in === 0 && !isMoving) send(reply.drawn);
+      showState();
     }
     while (queue.length && !(queue[0].needsReply && unread)) queue.shift().run();
   }
@@ -122,6 +155,13 @@
     set(changes) {
       if (queue.length) queue.push({ run: () => edit(changes) });
       else edit(changes);
+    },
+
+    /* Note that the slider of this key is moving. */
+    slide(key) {
+      [slid, isMoving] = [key, true];
+      clearTimeout(resting);
+      resting = setTimeout(rest, REST);
     },
 
     go(query) {
@@ -176,15 +216,15 @@
     app.settings = settings;
     app.markup.fill(settings.html);
     for (const part of [app.controls, app.figure, app.player, app.files, app.teaching]) part.start();
-    watchRequests();
+    for (const release of ["pointerup", "keyup"]) document.addEventListener(release, rest);
     let resizing;
     new ResizeObserver(() => {
       clearTimeout(resizing);
-      resizing = setTimeout(() => isResized() && refresh(), 150);
+      resizing = setTimeout(() => (app.figure.fit(), isResized() && refresh()), 150);
     }).observe(element("figure"));
     window.addEventListener("popstate", () => app.page.open(window.location.search));
     app.page.open(window.location.search);
   }
 
-  window.dash_clientside = { ...window.dash_clientside, samaritan: { start, replied } };
+  window.dash_clientside = { ...window.dash_clientside, samaritan: { start } };
 })();

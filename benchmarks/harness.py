@@ -32,10 +32,3 @@ def browser() -> Iterator[Browser]:
 def settle(page: Page) -> None:
     """Wait until the page has its answer, and has drawn it."""
     page.wait_for_selector('#page[data-busy="false"]', timeout=90_000)
-    page.wait_for_function(
-        """() => {
-            const wanted = window.dash_component_api.getLayout("figure").props.figure;
-            const drawn = document.querySelector("#figure .js-plotly-plot");
-            return document.querySelector("#board").hidden || (drawn?._fullLayout && drawn.data === wanted.data);
-        }"""
-    )

@@ -1,59 +1,104 @@
-"""From a click on a slider to the redrawn figure, in Chromium against gunicorn, on the `paper` grid."""
+"""How closely the figure follows a slider, in Chromium against gunicorn, on loopback, over unsolved values."""
 
+import argparse
 import statistics
+import time
+from typing import NamedTuple
 
 from playwright.sync_api import Page
 
 from benchmarks.harness import browser, settle
 from benchmarks.servers import dashboard
 from dashboard.export.tables import table
-from dashboard.models import GAME
 
-CLICKS = 9
-TARGETS = {"uncached": 0.4, "cached": 0.15}
-UNTIMED = ("model", "sweep", "means-tested")
-"""Altruism moves no figure there, or only a marker."""
-STOPWATCH = """() => {
-    window.lap = new Promise((resolve) => {
-        document.addEventListener("pointerdown", (event) => {
-            document.querySelector("#figure .js-plotly-plot").once("plotly_afterplot", () =>
-                requestAnimationFrame(() => resolve((performance.now() - event.timeStamp) / 1000)));
-        }, { once: true, capture: true });
-    });
+ROUNDS = 3
+SECONDS = 2.5
+"""A drag lasts this long, and so crosses over 20 values a second wherever the slider has that many."""
+MOVES = 60
+"""The pointer moves this often in a second."""
+
+
+class Drag(NamedTuple):
+    """The slider `name` goes from `start` to `end`, on the page of `query`. `target` is in figures a second."""
+
+    query: str
+    name: str
+    start: float
+    end: float
+    target: int
+
+
+MAIN_VIEWS = ("transfers", "consumption", "drift", "ergodic", "inefficiency")
+DRAGS = {
+    **{view: Drag(f"view={view}", "alpha", 0.05, 0.8, 12) for view in MAIN_VIEWS},
+    "risk-taking": Drag("view=risk-taking", "alpha", 0.05, 0.8, 4),
+    "gamma, above the band": Drag("", "gamma", 4, 8, 6),
+    "sigma, below the band": Drag("", "sigma", 0.024, 0, 6),
+    "sigma, above the band": Drag("", "sigma", 0.048, 0.08, 6),
+}
+RECORDER = """() => {
+    window.times = { drawn: [] };
+    document.addEventListener("figure-drawn", () => times.drawn.push(performance.now()));
+    document.addEventListener("pointerup", ({ timeStamp }) => (times.released = timeStamp), { capture: true });
+    new MutationObserver(() => {
+        const label = document.getElementById("converged-label").textContent;
+        if (times.released && ["First estimate", "Converged"].includes(label)) times.estimate ??= performance.now();
+        if (times.released && label === "Converged") times.converged ??= performance.now();
+    }).observe(document.getElementById("statistics"), { childList: true, characterData: true, subtree: true });
 }"""
 
 
-def click_along(page: Page) -> list[float]:
-    """Seconds for each of CLICKS values of her altruism. The clock starts at the press, ahead of the release."""
-    box = page.locator("#slider-alpha").bounding_box()
+def open_at(page: Page, address: str, drag: Drag, xi: float) -> tuple[float, float, float]:
+    """Open the page at rest with the pointer on the handle, and return the drag's ends and height in pixels."""
+    page.goto(f"{address}/?{drag.query}&{drag.name}={drag.start}&xi={xi}")
+    settle(page)
+    page.wait_for_selector('#page[data-refining="false"]', timeout=90_000)
+    slider = page.locator(f"#slider-{drag.name} input")
+    box, (low, high) = slider.bounding_box(), (float(slider.get_attribute(end) or "") for end in ("min", "max"))
     assert box is not None
-    laps = []
-    for click in range(CLICKS):
-        page.evaluate(STOPWATCH)
-        share = 0.5 - 0.015 * click - 0.25 * (click % 2)  # each well clear of the handle
-        page.mouse.click(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
-        laps.append(page.evaluate("window.lap"))
-        settle(page)
-        page.wait_for_timeout(150)
-    return laps
+    first, last = (box["x"] + 9 + (x - low) / (high - low) * (box["width"] - 18) for x in (drag.start, drag.end))
+    page.mouse.move(first, y := box["y"] + box["height"] / 2)
+    page.evaluate(RECORDER)
+    return first, last, y
+
+
+def figures_a_second(page: Page, first: float, last: float, y: float) -> float:
+    page.mouse.down()
+    start = time.monotonic()
+    while (moved := time.monotonic() - start) < SECONDS:
+        page.mouse.move(first + (last - first) * moved / SECONDS, y)
+        time.sleep(max(start + moved + 1 / MOVES - time.monotonic(), 0))
+    page.mouse.up()
+    return page.evaluate("times.drawn.filter((time) => time < times.released).length") / (time.monotonic() - start)
+
+
+def seconds_after_a_drag(page: Page, first: float, last: float, y: float) -> tuple[float, float]:
+    """Time the first estimate and the converged statistics, from when a short drag lets go at the last value."""
+    page.mouse.down()
+    page.mouse.move(last, y, steps=10)
+    page.wait_for_timeout(100)
+    page.mouse.up()
+    page.wait_for_function("() => times.converged", polling=500)
+    times = page.evaluate("times")
+    return (times["estimate"] - times["released"]) / 1000, (times["converged"] - times["released"]) / 1000
 
 
 def main() -> None:
-    rows = [["seconds: median (worst)", *(f"{name}, target {target}" for name, target in TARGETS.items())]]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("drags", nargs="*", help="The beginnings of the names of those to run; by default all.")
+    wanted, incomes = tuple(parser.parse_args().drags or [""]), (0.1 + count / 10_000 for count in range(1000))
+    rows = [["figures a second", "median", "least", "target"]]
     with dashboard() as server, browser() as chromium:
         page = chromium.new_page(viewport={"width": 1440, "height": 900})
-        for index, view in enumerate(name for name in GAME.views if name not in UNTIMED):
-            page.goto(
-                f"{server.address}/?view={view}&alpha=0.1&xi={0.1 + index / 1000}"
-            )  # no view reuses another's solves
-            settle(page)
-            page.wait_for_timeout(1000)
-            rounds = [click_along(page)]
-            page.locator("#slider-alpha [role=slider]").press("Home")
-            settle(page)
-            rounds.append(click_along(page))
-            rows.append([view, *(f"{statistics.median(laps):.3f} ({max(laps):.3f})" for laps in rounds)])
+        for name, drag in ((name, drag) for name, drag in DRAGS.items() if name.startswith(wanted)):
+            # Each round has an income process of its own, so that it reuses no solve.
+            rates = [figures_a_second(page, *open_at(page, server.address, drag, next(incomes))) for _ in range(ROUNDS)]
+            rows.append([name, f"{statistics.median(rates):.1f}", f"{min(rates):.1f}", str(drag.target)])
+        drags = (Drag("", "alpha", 0.3, 0.36 + 0.02 * step, 0) for step in range(5))
+        laps = [seconds_after_a_drag(page, *open_at(page, server.address, drag, next(incomes))) for drag in drags]
+    first, converged = (statistics.median(each) for each in zip(*laps, strict=True))
     print(table(rows))
+    print(f"From letting go: a first estimate in {first:.2f} s (target 0.15), and converged in {converged:.2f} s.")
 
 
 if __name__ == "__main__":

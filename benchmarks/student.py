@@ -8,8 +8,8 @@ from urllib.parse import urljoin
 
 import requests
 
-LAZY = ("plotly/package_data/plotly.min.js", "dash/dcc/async-graph.js")
-"""The scripts that the page loads for itself."""
+PLOTLY = "_dash-component-suites/plotly/package_data/plotly.min.js"
+"""The page loads this script for itself."""
 TIMEOUT = 60
 
 
@@ -19,12 +19,11 @@ class Student:
         self._session.headers["Accept-Encoding"] = "gzip, deflate"  # all that a browser offers without TLS
         self.link = ""
         self.reply: dict[str, Any] = {"link": ""}
-        self.requests = 0
 
     def load_the_page(self) -> None:
         page = self._session.get(f"{self._address}/", timeout=TIMEOUT)
         parts = [*re.findall('(?:src|href)="([^"]*)"', page.text), "_dash-layout", "_dash-dependencies"]
-        for part in (*parts, *(f"_dash-component-suites/{name}" for name in LAZY)):
+        for part in (*parts, PLOTLY):
             with self._session.get(urljoin(page.url, part), timeout=TIMEOUT, stream=True) as response:
                 response.raise_for_status()
                 response.raw.read()  # unpacking it is the browser's work
@@ -46,25 +45,18 @@ class Student:
             self.ask(self.reply.get("drawn"))
 
     def ask(self, drawn: int | None = None) -> dict[str, Any] | None:
-        self.requests += 1
-        value = {
+        """Make one request, and return the reply's figure if it has one."""
+        request: dict[str, Any] = {
             "page": self._page,
-            "serial": self.requests,
             "link": self.link,
             "last_good": self.reply["link"],
             "screen": {"width": 1000, "webgl": True, "cameras": {}},
             "drawn": drawn,
+            "seen": self.reply.get("seen", 0),
             "stopped": "",
             "panel": self.reply.get("modes", {}).get("model", ""),
         }
-        body: dict[str, Any] = {
-            "output": "..figure.figure...reply.data..",
-            "outputs": [{"id": "figure", "property": "figure"}, {"id": "reply", "property": "data"}],
-            "inputs": [{"id": "request", "property": "data", "value": value}],
-            "changedPropIds": ["request.data"],
-        }
-        response = self._session.post(f"{self._address}/_dash-update-component", json=body, timeout=TIMEOUT)
+        response = self._session.post(f"{self._address}/_reply", json=request, timeout=TIMEOUT)
         response.raise_for_status()
-        outputs = response.json()["response"]
-        self.reply = outputs["reply"]["data"]
-        return outputs.get("figure", {}).get("figure")
+        self.reply = response.json()
+        return self.reply.pop("figure", None)

@@ -1,7 +1,4 @@
-"""HTML from templates that escape whatever they are given.
-
-On the page only the figure is a Dash component, because every further one slows every callback.
-"""
+"""HTML from templates that escape whatever they are given."""
 
 from typing import Any
 

@@ -5,7 +5,7 @@ from dashboard.settings import Settings
 def reply_to(service, query, until=lambda reply: "drawn" in reply, width=1100, lessons=None):
     """Ask as the page does, until the reply is the one awaited or has an error."""
     screen = {"width": width, "webgl": True, "cameras": {}}
-    request = Request(page="test", serial=1, link=query, last_good="", screen=screen, drawn=None, stopped="")
+    request = Request(page="test", link=query, last_good="", screen=screen, drawn=None, stopped="")
     for _ in range(30_000):
         if until(reply := answer(service, Settings(), lessons or {}, request)) or "error" in reply:
             break

@@ -13,9 +13,11 @@ from dashboard.service.scheduler import Outcome
 from dashboard.service.task import Task
 from dashboard.views.common.view import Context, Subject
 from solver import InputError
+from solver.core.convergence import Target
 
 _plan = functools.lru_cache(maxsize=16)(sweeps.plan)
 """Plans are remembered, because a page asks after its sweep several times a second."""
+_TARGETS = Target(first_estimate=True), Target()
 
 
 def result_tasks(link: Link) -> list[Task[Any]]:
@@ -57,8 +59,9 @@ class LinkTasks:
 
     @functools.cached_property
     def refinement(self) -> list[Task[Any]]:
-        """The task of the converged statistics, if the page is to show any."""
-        return [task] if (task := self._link.model.converged_row(self._link.solved[0])) else []
+        """The tasks of a first estimate and of the converged statistics, if the page is to show any."""
+        found = (self._link.model.converged_row(self._link.solved[0], target) for target in _TARGETS)
+        return [task.optional() for task in found if task]
 
     @functools.cached_property
     def sweep_key(self) -> str:

@@ -191,9 +191,9 @@ class Model:
         assert self.converger
         return Task(self.converger, **inputs_for(self.converger, arguments), target=target)
 
-    def converged_row(self, arguments: Arguments) -> Task[Any] | None:
+    def converged_row(self, arguments: Arguments, target: Target) -> Task[Any] | None:
         """Make the task of the page's row of converged statistics, if it is to have one."""
-        return self.convergence(arguments, Target()) if self.converger else None
+        return self.convergence(arguments, target) if self.converger else None
 
     # How a result is reported.
 

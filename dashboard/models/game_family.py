@@ -8,6 +8,7 @@ from dashboard.models.base import QUICK_NODES, Model, ServerLimits, Values, desc
 from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments, View
 from solver import Equilibrium, Grid, InputError, Parameters
+from solver.core.convergence import Target
 from solver.core.declaration import declared, quantities, unused
 from solver.core.fields import Field, Menu, Quantity
 from solver.core.long_run import long_run
@@ -120,11 +121,11 @@ class GameFamily(Model):
             # Each other count of states has kernels of its own, and compiling them would hold a worker for seconds.
             raise InputError("A server takes two levels of income for each player. For others, use the command line.")
 
-    def converged_row(self, arguments: Arguments) -> Task[Any] | None:
+    def converged_row(self, arguments: Arguments, target: Target) -> Task[Any] | None:
         """With no long run, finer grids would add only their verdict on gifts that wait, which any time makes moot."""
         p, is_mortal = arguments["parameters"], "demography" in arguments
         is_moot = arguments.get("gifts") == ANY_TIME and not (is_mortal or long_run(p, max(p.sigmas)).has_law)
-        return None if is_moot else super().converged_row(arguments)
+        return None if is_moot else super().converged_row(arguments, target)
 
     def complete(self, result: Any) -> Any:
         """Add the first 100 years to a game that may have no long run."""

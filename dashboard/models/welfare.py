@@ -24,6 +24,7 @@ from dashboard.views.welfare import (
     weights,
 )
 from solver import Criterion, Endowment, Huggett, InputError, Insurance, assess_endowment, assess_family, assess_huggett
+from solver.core.convergence import Target
 from solver.core.statistics import Estimate, Meaning
 from solver.welfare.assessment import LABELS
 from solver.welfare.curves import family_curve
@@ -193,7 +194,7 @@ class FamilyModel(GameFamily, WelfareModel):
             limit = f"A server assesses a family on at most {MOST_ASSESSED_NODES} nodes; got {nodes}."
             raise InputError(f"{limit} For more, use the command line.")
 
-    def converged_row(self, arguments: Arguments) -> Task[Any] | None:
+    def converged_row(self, arguments: Arguments, target: Target) -> Task[Any] | None:
         """Leave out the whole reform, which has no place in the row and would take five times as long."""
         marginal = dataclasses.replace(arguments["insurance"], theta_to=None)
-        return super().converged_row({**arguments, "insurance": marginal})
+        return super().converged_row({**arguments, "insurance": marginal}, target)

@@ -13,19 +13,10 @@ from dashboard.models import GAME, MODELS
 from solver import Parameters
 from solver.core.statistics import amount
 
-GRAPH_CONFIG: Any = {
-    "displaylogo": False,
-    "showSendToCloud": False,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "toImage"],
-    "doubleClick": "reset",
-    "showTips": False,
-}
-EMPTY: Any = {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
-
 
 def layout(lessons: Mapping[str, Lesson]) -> html.Div:
-    graph = dcc.Graph(id="figure", figure=EMPTY, config=GRAPH_CONFIG, responsive=True, style={"height": None})
-    plot = html.Div([graph, html.Div(id="player", hidden=True)], id="plot")
+    figure = html.Div([html.Div(id="graph"), html.Span(id="drawn-for")], id="figure")
+    plot = html.Div([figure, html.Div(id="player", hidden=True)], id="plot")
     stage = html.Section(
         [
             html.Div(id="stage-top"),
@@ -50,8 +41,6 @@ def layout(lessons: Mapping[str, Lesson]) -> html.Div:
             html.Main([html.P(id="notice", role="alert"), opening, question, stage, summary]),
             html.Aside(id="panel", className="controls", **label),
             dcc.Store("settings", data=_settings(lessons)),
-            dcc.Store("request"),
-            dcc.Store("reply"),
         ],
         id="page",
     )

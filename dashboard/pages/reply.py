@@ -1,12 +1,11 @@
 """One round trip: the page's script sends its link, and gets back what there is to show so far.
 
-The script (assets/page.js) keeps one request in flight, and repeats it for as long as the reply is pending.
+The script (assets/page.js) waits for one request at a time, and repeats it for as long as the reply is pending.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
-from dash import ClientsideFunction, Dash, Input, Output, no_update
 from pydantic import BaseModel, Field
 
 from dashboard.inputs.link import Reader
@@ -16,27 +15,37 @@ from dashboard.markup import render
 from dashboard.pages import controls, stage, summary
 from dashboard.pages.teaching import lesson_panel, read_address
 from dashboard.service.pool import BusyError
+from dashboard.service.scheduler import Outcome
 from dashboard.service.service import Service
+from dashboard.service.task import Task
 from dashboard.settings import Settings
 from dashboard.views.common.spec import Spec
 from solver import InputError
 
 WAIT = 0.3
 """Seconds that a request waits for its solve. After that the page shows progress, and may change its mind."""
+LONG_WAIT = 1.0
+"""Seconds that a request waits for converged statistics, or for its solve while a slider moves.
+
+A moving slider always has a newer value, so a solve that took longer than its wait would never be seen.
+"""
 POLL = 0.25
-"""Seconds between a page's requests for what fills in later."""
+"""Seconds between a page's requests for what fills in later, when those are not kept waiting."""
 RETRY = 3.0
-"""Seconds until a page that was refused asks again."""
+"""Seconds until a page that was refused or put off asks again."""
 
 
 class Request(BaseModel):
     page: str = Field(max_length=64)
-    serial: int
     link: str
     last_good: str
     screen: stage.Screen
     drawn: int | None
     """If the page has its figure and asks only for what fills in later: how many points of a sweep that shows."""
+    seen: int = 0
+    """With `drawn`: how many of the tasks that fill in later had finished by the last reply."""
+    is_moving: bool = False
+    """Whether the visitor has hold of a slider."""
     stopped: str
     """The key of the sweep that the visitor has cancelled."""
     panel: str = ""
@@ -58,7 +67,6 @@ class SweepProgress(TypedDict):
 class Reply(controls.Controls, total=False):
     """A reply has `error`, or `pending`, or else `status` and what follows it."""
 
-    serial: int
     error: str
     pending: Pending
     again_in: float
@@ -68,6 +76,7 @@ class Reply(controls.Controls, total=False):
     trouble: str
     band: summary.SliderBand
     drawn: int
+    seen: int
     sweep: SweepProgress
     figure: Spec
     """This and what follows are left out if the page has the figure already."""
@@ -77,15 +86,14 @@ class Reply(controls.Controls, total=False):
 
 def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], request: Request) -> Reply:
     teaching, link = read_address(reader := Reader(request.link, request.last_good), lessons)
-    reply: Reply = {**controls.controls(link, teaching, reader), "serial": request.serial}
+    reply: Reply = {**controls.controls(link, teaching, reader)}
     model = link.model
     html = reply["html"] = {**({} if request.panel == model.name else controls.panel(model)), **reply["html"]}
     html["lesson"] = lesson_panel(teaching, link, [], lessons)
     try:
         tasks = LinkTasks(link, settings)
         stopped = bool(tasks.points) and request.stopped == tasks.sweep_key
-        first, then = [*tasks.now, *teaching.tasks], [*([] if stopped else tasks.points), *tasks.refinement]
-        outcomes = service.ask(request.page, first, WAIT * service.patience, later=then)
+        first, outcomes = [*tasks.now, *teaching.tasks], _outcomes(service, request, tasks, teaching.tasks, stopped)
     except InputError as error:
         service.release(request.page)
         return {**reply, "error": str(error)}
@@ -98,16 +106,17 @@ def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], 
         queued = not any(outcome.state == "working" for outcome in needed)
         return {**reply, "pending": {"share": sum(each.progress for each in needed) / len(needed), "queued": queued}}
 
-    reply["refining"] = not all(outcome.finished for outcome in later)
+    swept = 0 if stopped else len(tasks.points)
+    points, refinement = service.peek(tasks.points) if stopped else later[:swept], later[swept:]
+    is_put_off = service.is_crowded and any(outcome.state == "waiting" for outcome in refinement)
+    reply["seen"] = sum(outcome.finished for outcome in later)
+    reply["refining"] = reply["seen"] < len(later)
     if reply["refining"]:
-        reply["again_in"] = RETRY if service.trouble else POLL * service.patience
+        reply["again_in"] = _pause(service, all(point.finished for point in later[:swept]), is_put_off)
         if service.trouble:
             reply["trouble"] = f"{service.trouble} This page will keep trying."
-    results, points = (
-        [each.result for each in needed],
-        service.peek(tasks.points) if stopped else later[: len(tasks.points)],
-    )
-    subject, refined = tasks.subject(results[: len(tasks.now)], points), later[-1] if tasks.refinement else None
+    results, refined = [each.result for each in needed], refinement[-1] if refinement else None
+    subject = tasks.subject(results[: len(tasks.now)], points)
     controls.show_grid(reply, link, subject.result)
     fix = ""
     if model.has_band:
@@ -119,7 +128,9 @@ def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], 
     html |= {
         "lesson": lesson_panel(teaching, link, results[len(tasks.now) :], lessons),
         "verdict": summary.verdict(model, subject.result, refined, fix),
-        "statistics": summary.statistics(model, subject.result, refined, subject.pinned and subject.pinned.result),
+        "statistics": summary.statistics(
+            model, subject.result, refinement, is_put_off, subject.pinned and subject.pinned.result
+        ),
         "facts": stage.facts(subject) if link.inspected else "",
     }
     reply["status"], reply["drawn"] = summary.status(subject.result, refined), sum(point.finished for point in points)
@@ -139,15 +150,22 @@ def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], 
     }
 
 
-def register(app: Dash, service: Service, settings: Settings, lessons: Mapping[str, Lesson]) -> None:
-    @app.callback(
-        Output("figure", "figure"), Output("reply", "data"), Input("request", "data"), prevent_initial_call=True
-    )
-    def respond(request: dict[str, Any]) -> tuple[Any, Reply]:
-        reply = answer(service, settings, lessons, Request.model_validate(request))
-        return reply.pop("figure", no_update), reply
+def _outcomes(
+    service: Service, request: Request, tasks: LinkTasks, further: Sequence[Task[Any]], stopped: bool
+) -> list[Outcome]:
+    """Ask for all that the link needs. A quiet server answers a page that has its figure as soon as there is more."""
+    refinement = tasks.refinement
+    if refinement and service.peek(refinement[-1:])[0].state == "done":
+        refinement = refinement[-1:]  # no one needs a first estimate then
+    later, patience = [*([] if stopped else tasks.points), *refinement], service.patience
+    is_kept_waiting = request.drawn is not None and patience == 1
+    wait = max(WAIT * patience, LONG_WAIT if request.is_moving or is_kept_waiting else 0)
+    seen = request.seen if is_kept_waiting else -1
+    return service.ask(request.page, [*tasks.now, *further], wait, later, is_moving=request.is_moving, seen=seen)
 
-    app.clientside_callback(ClientsideFunction("samaritan", "start"), Input("settings", "data"))
-    app.clientside_callback(
-        ClientsideFunction("samaritan", "replied"), Input("reply", "data"), prevent_initial_call=True
-    )
+
+def _pause(service: Service, has_its_sweep: bool, is_put_off: bool) -> float:
+    """Return the seconds until a page is to ask for what fills in later."""
+    if service.trouble or (is_put_off and has_its_sweep):
+        return RETRY
+    return 0 if has_its_sweep and service.patience == 1 else POLL * service.patience

@@ -1,6 +1,6 @@
 """What stands under the figure: the verdict, the headline statistics, and the band of sigma in which gifts wait."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
@@ -9,6 +9,7 @@ from dashboard.export.report import FIRST_CENTURY, first_century_notes, news_fro
 from dashboard.markup import render
 from dashboard.models.base import Model
 from dashboard.service.scheduler import Outcome
+from solver.core.convergence import Converged
 from solver.core.statistics import Meaning
 
 OWNERS = {"She": "hers", "Only she": "hers", "Hers": "hers", "He": "his", "Only he": "his", "His": "his"}
@@ -89,9 +90,10 @@ def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str
     )
 
 
-def statistics(model: Model, result: Any, refined: Outcome | None, pinned: Any) -> str:
+def statistics(model: Model, result: Any, refinement: Sequence[Outcome], is_put_off: bool, pinned: Any) -> str:
+    """Render the table. `refinement` holds the outcomes of the first estimate and of the converged statistics."""
     own = _row(model, result, own_label(model, result), "Candidate only", FIRST_CENTURY)
-    rows = {"converged": _refined_row(model, result, refined)} if model.converger else {}
+    rows = {"converged": _refined_row(model, result, refinement, is_put_off)} if model.converger else {}
     rows["computed"] = own._replace(use=model.grid_use(result) if own.label == "This grid" else "")
     if pinned:
         rows["before"] = _row(model, pinned, "Pinned", "Pinned candidate", "Pinned, 100 years")
@@ -140,17 +142,25 @@ def _change(meaning: Meaning, now: float | None, before: float | None) -> str:
     return "0" if not text.strip("0. pte+") else ("+" if now > before else "−") + text
 
 
-def _refined_row(model: Model, result: Any, refined: Outcome | None) -> TableRow:
-    if refined and not refined.finished:
-        return TableRow("Converging…", {})
-    if not (refined and (fine := refined.result) and fine.statistics):
+def _refined_row(model: Model, result: Any, refinement: Sequence[Outcome], is_put_off: bool) -> TableRow:
+    if refinement and not refinement[-1].finished:
+        first = refinement[0].result
+        if first and first.statistics and first.verdict.is_equilibrium:
+            return _with_errors(model, result, first, "First estimate", "server busy" if is_put_off else "refining…")
+        return (
+            TableRow("", {}, use="Converged figures wait: server busy") if is_put_off else TableRow("Converging…", {})
+        )
+    if not (refinement and (fine := refinement[-1].result) and fine.statistics):
         return TableRow("", {}, use="No converged figures")
+    if fine.verdict.is_equilibrium:
+        return _with_errors(model, result, fine, "Converged", "cite these")
+    return _with_errors(model, result, fine, "Candidate's limit", "")
+
+
+def _with_errors(model: Model, result: Any, limit: Converged, label: str, use: str) -> TableRow:
     pairs = {
         name: model.page_meanings[name].show_estimate(each.over(model.unit(name, result)), brief=True)
-        for name, each in fine.statistics.items()
+        for name, each in limit.statistics.items()
     }
     cells = dict.fromkeys(model.meanings, "–") | {name: pair[0] for name, pair in pairs.items()}
-    errors = {name: pair[1] for name, pair in pairs.items()}
-    if fine.verdict.is_equilibrium:
-        return TableRow("Converged", cells, errors, "cite these")
-    return TableRow("Candidate's limit", cells, errors)
+    return TableRow(label, cells, {name: pair[1] for name, pair in pairs.items()}, use)

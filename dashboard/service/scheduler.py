@@ -1,7 +1,8 @@
 """Track who wants which job, and whose turn it is. There are no threads here: the service locks around each call.
 
 Clients take turns. Quick jobs go first, then large ones, then those that no one is waiting for. The last two kinds
-are heavy, as is any job that turns out to be slow, and heavy jobs leave a worker free for the sliders.
+are heavy, as is any job that turns out to be slow, and heavy jobs leave a worker free for the sliders. When even that
+is not enough, optional tasks are interrupted and put off.
 """
 
 import math
@@ -16,8 +17,10 @@ from dashboard.service.task import Task
 
 ABANDONED_AFTER = 10.0
 """A page's request stands for this many seconds unless it is repeated."""
-SETTLED_AFTER = 0.5
-"""Work that can wait is held back this many seconds, since a slider that is still moving would only cancel it."""
+LATE_AFTER = 0.1
+"""A quick job is late once it has waited this many seconds for a worker. An optional task then gives way to it."""
+CROWDED_FOR = 3.0
+"""A server counts as crowded for this many seconds after a quick job was late. It then starts no optional task."""
 FEW, MOST_PATIENCE = 3, 8
 """`patience` rises above 1 once more than FEW pages have work outstanding, and no further than MOST_PATIENCE."""
 SLOW_AFTER = 1.0
@@ -63,13 +66,16 @@ class Job:
 
 @dataclass(eq=False)
 class Claim:
-    """A claim holds the jobs that one page wants: `now` is waited for, and `later` is not."""
+    """A claim holds the jobs that one page wants: `now` is waited for, and `later` is not.
+
+    While a slider `is_moving`, the work for later is not started, since the next value would only cancel it.
+    """
 
     client: str
     now: list[Job]
     later: list[Job]
     lapses: float
-    settles: float
+    is_moving: bool
 
     @property
     def awaited(self) -> set[str]:
@@ -86,12 +92,17 @@ class Scheduler:
         self.jobs: dict[str, Job] = {}
         self.claims: OrderedDict[str, Claim] = OrderedDict()  # by page, the one served longest ago first
         self.running: list[Job] = []  # oldest first; one that is no longer wanted stays until it has stopped
+        self._crowded_until = 0.0
 
     @property
     def patience(self) -> float:
         """Return the factor on every wait. In a crowd, asking often and starting early would displace real work."""
         crowd = sum(not claim.is_met for claim in self.claims.values())
         return min(max(crowd / FEW, 1), MOST_PATIENCE)
+
+    @property
+    def is_crowded(self) -> bool:
+        return time.monotonic() < self._crowded_until
 
     def admit(self, page: str, client: str, tasks: Sequence[Task[Any]]) -> None:
         """Refuse a request that would have to wait for these tasks, if that is past a limit.
@@ -118,12 +129,12 @@ class Scheduler:
         tasks: tuple[Sequence[Task[Any]], Sequence[Task[Any]]],
         stored: Mapping[str, Outcome | None],
         wait: float,
+        is_moving: bool = False,
     ) -> Claim:
         """Replace whatever the page wanted with the tasks for now and for later. It keeps its place in the queue."""
         now, later = ([self._join(task, stored.get(task.key)) for task in each] for each in tasks)
-        before, clock = self.claims.get(page), time.monotonic()
-        settles = before.settles if before and before.now == now else clock + SETTLED_AFTER * self.patience
-        self.claims[page] = Claim(client, now, later, clock + wait + ABANDONED_AFTER, settles)
+        before = self.claims.get(page)
+        self.claims[page] = Claim(client, now, later, time.monotonic() + wait + ABANDONED_AFTER, is_moving)
         self._leave(before)
         return self.claims[page]
 
@@ -136,6 +147,8 @@ class Scheduler:
 
     def start_next(self, workers: int) -> Job | None:
         if len(self.running) >= workers:
+            if workers and self._has_late_job():
+                self._crowded_until = time.monotonic() + CROWDED_FOR
             return None
         priorities = ("quick", "large", "later") if len(self._heavy()) < self._room(workers) else ("quick",)
         for priority in priorities:
@@ -149,10 +162,16 @@ class Scheduler:
         return None
 
     def must_give_way(self, job: Job, workers: int) -> bool:
-        """Say whether a job that has turned out to be slow is holding the worker that a quick one needs."""
+        """Say whether an optional job, or one that has turned out to be slow, holds a worker that a quick one needs."""
         job.heavy |= time.monotonic() - job.started > SLOW_AFTER
-        in_excess = job in self._heavy()[self._room(workers) :]
-        return in_excess and len(self.running) >= workers and any(self._waiting("quick"))
+        if not job.heavy or len(self.running) < workers:
+            return False
+        if job.task.is_optional and not any(job in claim.now for claim in self.claims.values()):
+            return self._has_late_job()
+        return job in self._heavy()[self._room(workers) :] and any(self._waiting("quick"))
+
+    def puts_off(self, task: Task[Any]) -> bool:
+        return task.is_optional and self.is_crowded
 
     def vacate(self, job: Job) -> None:
         """Free a job's worker for the next job, although the outcome is not yet known."""
@@ -162,6 +181,9 @@ class Scheduler:
         """Record a job's outcome. An outcome of WAITING puts the job back in the queue."""
         self.vacate(job)
         job.outcome = outcome
+
+    def _has_late_job(self) -> bool:
+        return any(time.monotonic() - job.asked > LATE_AFTER for _, job in self._waiting("quick"))
 
     def _heavy(self) -> list[Job]:
         return [job for job in self.running if job.heavy]
@@ -174,7 +196,7 @@ class Scheduler:
             if priority != "later":
                 jobs = [job for job in claim.now if job.heavy == (priority == "large")]
             else:
-                jobs = claim.later if claim.settles <= time.monotonic() else []
+                jobs = [] if claim.is_moving else [job for job in claim.later if not self.puts_off(job.task)]
             yield from ((page, job) for job in jobs if job.outcome.state == "waiting")
 
     def _join(self, task: Task[Any], stored: Outcome | None) -> Job:

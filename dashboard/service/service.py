@@ -5,7 +5,7 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from dashboard.service.local_pool import LocalPool
@@ -24,18 +24,23 @@ AHEAD = 32
 LOST = "The solver's process died twice on this job, perhaps for lack of memory. Try fewer nodes."
 
 
+class SupersededError(Exception):
+    """A page has made a newer request, and will not read the answer to this one."""
+
+
 class Service:
     def __init__(self, store: Store, pool: Pool, limits: Limits | None = None) -> None:
         self.store, self.pool, self._limits = store, pool, limits or Limits()
         self._scheduler = Scheduler(self._limits)
         self._changed = threading.Condition()
+        self._waits: dict[Callable[[], bool], threading.Event] = {}
         self._started = self._closed = False
 
     def start(self) -> None:
         """Start the workers, if they are not running. Construction does not, so that importing is harmless."""
         with self._changed:
             if not self._started and not self._closed:
-                self.pool.start(self._wake)
+                self.pool.start(self._announce)
                 # Early releases of Python 3.13 cannot start a thread that was made before gunicorn forked.
                 threading.Thread(target=self._dispatch, daemon=True).start()
                 self._started = True
@@ -43,7 +48,7 @@ class Service:
     def close(self) -> None:
         with self._changed:
             self._closed = True
-            self._changed.notify_all()
+            self._announce()
         self.pool.close()
 
     @property
@@ -57,19 +62,26 @@ class Service:
             return self._scheduler.patience
 
     @property
+    def is_crowded(self) -> bool:
+        """Whether optional tasks are being put off."""
+        return self._scheduler.is_crowded
+
+    @property
     def waiting(self) -> int:
         """Count the requests that are in the queue."""
         with self._changed:
             return sum(bool(claim.awaited) for claim in self._scheduler.claims.values())
 
     def ask(
-        self, page: str, tasks: Sequence[Task[Any]], wait: float, later: Sequence[Task[Any]] = (), client: str = ""
-    ) -> list[Outcome]:
+        self, page: str, tasks: Sequence[Task[Any]], wait: float, later: Sequence[Task[Any]] = (), client: str = "",
+        *, is_moving: bool = False, seen: int = -1,
+    ) -> list[Outcome]:  # fmt: skip
         """Return the outcome of each task, then of each `later` one, within `wait` seconds. Ask again to go on waiting.
 
-        `later` tasks are not waited for. Whatever this page asked for before and does not ask for now is dropped,
-        unless another page wants it. A page is a client of its own unless one is named. Raises BusyError if a task
-        has to be solved and cannot be taken.
+        `later` tasks are not waited for, except until more than `seen` of them have finished, and do not start while
+        the page's slider `is_moving`. Whatever this page asked for before and does not ask for now is dropped, unless
+        another page wants it. A page is a client of its own unless one is named. Raises BusyError if a task has to be
+        solved and cannot be taken, and SupersededError if the page asks again meanwhile.
         """
         self.start()
         scheduler, began = self._scheduler, time.monotonic()
@@ -77,18 +89,23 @@ class Service:
         with self._changed:
             self._admit(page, client or page, tasks, stored)
             reused = self._reused(page, (*tasks, *later), stored)
-            claim = scheduler.claim(page, client or page, (tasks, later), stored, wait)
-            self._changed.notify_all()
+            claim = scheduler.claim(page, client or page, (tasks, later), stored, wait, is_moving)
+            self._announce()
         for task, how in reused:
             log.info("%s cache=%s seconds=%.3f", task, how, time.monotonic() - began)
+
+        def has_news() -> bool:
+            if scheduler.claims.get(page) is not claim or claim.is_met:
+                return True
+            return not claim.awaited and (seen < 0 or sum(job.outcome.finished for job in claim.later) > seen)
+
+        self._wait_for(has_news, wait)
         with self._changed:
-            self._changed.wait_for(
-                lambda: not claim.awaited or scheduler.claims.get(page) is not claim or self.trouble, wait
-            )
-            outcomes = [job.outcome for job in (*claim.now, *claim.later)]
-            if scheduler.claims.get(page) is claim and any(job.outcome.error for job in claim.now):
+            if scheduler.claims.get(page, claim) is not claim:
+                raise SupersededError
+            if any(job.outcome.error for job in claim.now):
                 scheduler.release(page)  # a failure is reported once, so that asking again tries again
-            return outcomes
+            return [job.outcome for job in (*claim.now, *claim.later)]
 
     def release(self, page: str) -> None:
         with self._changed:
@@ -146,9 +163,24 @@ class Service:
         known = [(task, self._known(task, stored)) for task in tasks if task.key not in old]
         return [(task, "hit" if outcome.state == "done" else "shared") for task, outcome in known if outcome]
 
-    def _wake(self) -> None:
+    def _wait_for(self, condition: Callable[[], bool], seconds: float) -> None:
+        """Wait until a condition holds, or there is trouble. Waking every request at every change would be slow."""
         with self._changed:
-            self._changed.notify_all()
+            if condition() or self.trouble:
+                return
+            event = self._waits[condition] = threading.Event()
+        event.wait(seconds)
+        with self._changed:
+            del self._waits[condition]
+
+    def _announce(self) -> None:
+        """Wake the dispatcher, and each request whose wait is over."""
+        with self._changed:
+            self._changed.notify()
+            trouble = self.trouble
+            for condition, event in self._waits.items():
+                if trouble or condition():
+                    event.set()
 
     def _dispatch(self) -> None:
         with self._changed:
@@ -167,7 +199,7 @@ class Service:
                 data = self.pool.run(job.task, lambda share: self._goes_on(job, share))
                 with self._changed:
                     self._scheduler.vacate(job)
-                    self._changed.notify_all()
+                    self._announce()
                 found = Outcome("done", 1.0, job.task.decode(data))
                 self.store.put(job.task.key, data)
             outcome, end = found, "done"
@@ -188,7 +220,7 @@ class Service:
         log.info("%s cache=%s seconds=%.3f queued=%.3f end=%s", job.task, cache, seconds, queued, end)
         with self._changed:
             self._scheduler.finish(job, outcome)
-            self._changed.notify_all()
+            self._announce()
 
     def _goes_on(self, job: Job, share: float) -> bool:
         with self._changed:

@@ -4,7 +4,6 @@ import dataclasses
 import functools
 import hashlib
 import inspect
-import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Generic, Self, TypeVar
 
@@ -20,8 +19,6 @@ REMEMBERED = 2
 _inputs: dict[str, Any] = {}
 """This process keeps the latest results that served as arguments, since a visitor clicks on state after state."""
 _signature = functools.cache(inspect.signature)
-_decoding = threading.Lock()
-"""numpy reads an array's header with `ast`, which early releases of Python 3.11 cannot use in two threads at once."""
 
 
 class Task(Generic[Result]):
@@ -37,6 +34,7 @@ class Task(Generic[Result]):
         self.function = function
         self.arguments = {name: value for name, value in bound.arguments.items() if name != "progress"}
         self.is_large: bool = any(isinstance(each, Task) and each.is_large for each in self.arguments.values())
+        self.is_optional = False
         # A result holds its parameters, so one that follows another must not share a key with one that is set.
         own = [list(stated(each)) for each in self.arguments.values() if isinstance(each, Declared)]
         spelled = (fingerprint(), function.__module__, function.__qualname__, self.arguments, own)
@@ -52,6 +50,11 @@ class Task(Generic[Result]):
     def costing(self, is_large: bool) -> Self:
         """Say whether the task is known beforehand to be slow. One that needs a slow task is slow itself."""
         self.is_large |= is_large
+        return self
+
+    def optional(self) -> Self:
+        """Say that a page is of use without this task's result, so that a crowded server puts it off."""
+        self.is_optional = True
         return self
 
     def _settings(self) -> Iterator[tuple[str, Any]]:
@@ -79,8 +82,7 @@ class Task(Generic[Result]):
         return known[self.key]
 
     def decode(self, data: bytes) -> Result:
-        with _decoding:
-            return from_bytes(self._kind, data)
+        return from_bytes(self._kind, data)
 
     @property
     def _kind(self) -> Any:

@@ -4,17 +4,20 @@ import mimetypes
 from collections.abc import Mapping
 from pathlib import Path
 
-from dash import Dash
+import flask
+from dash import ClientsideFunction, Dash, Input
+from plotly.io.json import to_json_plotly
 
 from dashboard.lessons import load_lessons
 from dashboard.lessons.lesson import Lesson
 from dashboard.pages import reply
 from dashboard.pages.layout import layout
-from dashboard.service.service import Service
+from dashboard.service.service import Service, SupersededError
 from dashboard.settings import Settings, drop_variables
 from dashboard.web import api, downloads, proxy
 from dashboard.web.gateway import compress, guard
 
+JSON = "application/json"
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".woff2": "font/woff2", ".csv": "text/csv"}
 """Python would ask the system. Windows' registry may call a script plain text, which a browser refuses to run."""
 
@@ -37,7 +40,17 @@ def create_app(service: Service, settings: Settings, lessons: Mapping[str, Lesso
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.layout = layout(lessons)
-    reply.register(app, service, settings, lessons)
+    app.clientside_callback(ClientsideFunction("samaritan", "start"), Input("settings", "data"))
+
+    @app.server.post("/_reply")
+    def respond() -> flask.Response:
+        """This is a plain route, since with a Dash callback a page cannot ask for one figure while it draws another."""
+        request = reply.Request.model_validate(flask.request.get_json())
+        try:
+            return flask.Response(to_json_plotly(reply.answer(service, settings, lessons, request)), mimetype=JSON)
+        except SupersededError:
+            return flask.Response(status=204)
+
     downloads.register(app.server, service, settings)
     api.register(app.server, service, settings)
     compress(app.server)

@@ -115,7 +115,7 @@ def _statistics(service: Service, settings: Settings, link: Link, form: str) -> 
     [result] = results_of(service, tasks.now[:1])
     if tasks.refinement:
         with contextlib.suppress(SolverError):
-            [converged] = results_of(service, tasks.refinement)
+            [converged] = results_of(service, tasks.refinement[-1:])
     return statistics.write(Findings(link.model, result, converged), link.scenario, form)
 
 

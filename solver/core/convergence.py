@@ -43,10 +43,14 @@ _NO_LIMIT = Caveat("no_limit", "Wealth reaches the top of even the widest grid, 
 
 @dataclass(frozen=True, kw_only=True)
 class Target(Declared):
-    """How far to refine. No grid beyond the first three has more states than the game has on `most_nodes` a side."""
+    """How far to refine. No grid beyond the first three has more states than the game has on `most_nodes` a side.
+
+    A `first_estimate` stops at two grids. It takes a fifth of the time, and its errors are larger.
+    """
 
     precision: float | None = declare(None, PRECISION)
     most_nodes: int = 501
+    first_estimate: bool = False
 
     def __post_init__(self) -> None:
         validate(self)
@@ -116,17 +120,19 @@ class Refinement(Generic[Result]):
         """Return the warnings that only a sequence of grids can give."""
         return []
 
-    def solutions(self, progress: Progress = silent, most_nodes: int = 0) -> Iterator[list[Result]]:
-        """Yield the solutions so far, after the first three grids and after each further one. A failure is the last."""
+    def solutions(
+        self, progress: Progress = silent, most_nodes: int = 0, first: int = FIRST_GRIDS
+    ) -> Iterator[list[Result]]:
+        """Yield the solutions so far, after the `first` grids and after each further one. A failure is the last."""
         solved = list[Result]()
         while len(solved) < len(splits := self.within(most_nodes)):
             work = np.cumsum([0, *(math.prod(self.shape(split)) for split in splits)])
             step = len(solved)
             solved = [*solved, self.solve(splits[step], part(progress, *work[step : step + 2] / work[-1]))]
             failed = has_failed(solved[-1].verdict)
-            if (failed or len(solved) >= FIRST_GRIDS) and self.falls_back(solved[-1]):
+            if (failed or len(solved) >= first) and self.falls_back(solved[-1]):
                 solved = []
-            elif failed or len(solved) >= FIRST_GRIDS:
+            elif failed or len(solved) >= first:
                 yield solved
                 if failed:
                     return
@@ -169,12 +175,17 @@ RARE_EVENTS = 0.006
 
 
 def extrapolate(values: Sequence[float], cells: Sequence[int]) -> Estimate:
-    """Return the limit of a first-order scheme, from its values on three or more grids with so many cells.
+    """Return the limit of a first-order scheme, from its values on two or more grids with so many cells.
 
     A line in the spacing gives one limit, and a parabola a better one. The main part of the error is how far rival
     limits lie from that. This can be small by luck, so a share of the step from the finest grid to the limit is added.
     The share starts at a quarter, and halves with the fourth grid and the fifth, which leave less to luck.
+    Two grids give only the line, which has no rival, so the whole step counts as its error.
     """
+    kinks = KINKS / cells[-1] * abs(values[-1])
+    if len(values) == 2:
+        line = _fit(values, cells, 1)
+        return Estimate(line, abs(line - values[-1]) + kinks)
     if len(values) == FIRST_GRIDS:
         line, parabola = _fit(values[1:], cells[1:], 1), _fit(values, cells, 2)
         gap = abs(line - _fit(values[:-1], cells[:-1], 1))
@@ -183,7 +194,7 @@ def extrapolate(values: Sequence[float], cells: Sequence[int]) -> Estimate:
         gap = max(abs(parabola - line), abs(parabola - _fit(values[-5:-1], cells[-5:-1], 2)))
     step = abs(line - values[-1])
     limit = min(max(parabola, line - step / 2), line + step / 2)  # a parabola that bends more has gone astray
-    return Estimate(limit, gap + step / min(2 ** (len(values) - 1), 16) + KINKS / cells[-1] * abs(values[-1]))
+    return Estimate(limit, gap + step / min(2 ** (len(values) - 1), 16) + kinks)
 
 
 def _fit(values: Sequence[float], cells: Sequence[int], degree: int) -> float:
@@ -195,7 +206,8 @@ def _fit(values: Sequence[float], cells: Sequence[int], degree: int) -> float:
 def converge_by(refinement: Refinement[Any], target: Target, progress: Progress = silent) -> Converged:
     """Solve on three grids, and on more for as long as the errors exceed the target's precision."""
     started, found, wanted = time.perf_counter(), list[Converged](), target.precision or math.inf
-    for solutions in refinement.solutions(progress, target.most_nodes if target.precision else 0):
+    first = 2 if target.first_estimate else FIRST_GRIDS
+    for solutions in refinement.solutions(progress, target.most_nodes if target.precision else 0, first):
         if (stalled := has_failed(solutions[-1].verdict)) and found:
             break
         found.append(_limit(refinement, solutions))

@@ -1,11 +1,11 @@
-"""Results as bytes: an .npz archive of plain arrays and one JSON header, with no pickle.
+"""Results as plain arrays and one JSON header, with no pickle: for a saved file, or as bytes for the cache.
 
 The class to load is named by the caller, never by the data, and its annotations say what each field holds.
 """
 
 import dataclasses
-import io
 import json
+import math
 import types
 import typing
 from collections.abc import Callable
@@ -23,6 +23,8 @@ RESULTS: dict[str, type] = {}
 """The class that each name in a saved file stands for."""
 _CSR = ("data", "indices", "indptr")
 """The arrays that hold a square sparse matrix."""
+_WORD = 8
+"""In `to_bytes`, each array starts at a multiple of this many bytes, as compiled code expects."""
 
 
 def saved_as(model: str) -> Callable[[type[Result]], type[Result]]:
@@ -52,14 +54,22 @@ def from_arrays(kind: type[Result], arrays: Any) -> Result:
 
 
 def to_bytes(result: Any) -> bytes:
-    archive = io.BytesIO()
-    np.savez(archive, allow_pickle=False, **to_arrays(result))
-    return archive.getvalue()
+    """Return a line of JSON and then each array's memory. An .npz archive would take ten times as long to read."""
+    arrays = to_arrays(result)
+    header = str(arrays.pop("header"))
+    line = json.dumps([header, {name: (each.dtype.str, each.shape) for name, each in arrays.items()}]).encode() + b"\n"
+    parts = [np.frombuffer(line, np.uint8), *map(np.ascontiguousarray, arrays.values())]
+    return b"".join(piece for part in parts for piece in (part.data, bytes(-part.nbytes % _WORD)))
 
 
 def from_bytes(kind: type[Result], data: bytes) -> Result:
-    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
-        return from_arrays(kind, archive)
+    end, memory, arrays = data.index(b"\n") + 1, bytearray(data), {}
+    header, forms = json.loads(data[:end])
+    for name, (dtype, shape) in forms.items():
+        start = end + -end % _WORD
+        arrays[name] = np.frombuffer(memory, dtype, math.prod(shape), start).reshape(shape)
+        end = start + arrays[name].nbytes
+    return _rebuild(kind, json.loads(header), arrays)
 
 
 def _take_arrays(value: Any, path: str, arrays: dict[str, Array]) -> Any:

@@ -82,10 +82,10 @@ def test_the_address_holds_the_state_and_says_what_it_ignored(visitor):
 
 def test_a_lost_server_is_reported_and_the_page_recovers(visitor):
     visitor.open()
-    visitor.page.route("**/_dash-update-component*", lambda route: route.abort())
+    visitor.page.route("**/_reply*", lambda route: route.abort())
     visitor.fill("alpha", "0.41").press("Enter")
     visitor.sees("notice", "No answer from the server")
-    visitor.page.unroute("**/_dash-update-component*")
+    visitor.page.unroute("**/_reply*")
     visitor.page.wait_for_url("**/?alpha=0.41")
     expect(visitor.page.locator("#notice")).to_be_empty()
     visitor.errors.clear()  # the browser logs the failed requests

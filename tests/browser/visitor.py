@@ -24,7 +24,7 @@ class Visitor:
         """Do something, and wait for the server's answer to it to be drawn."""
 
         def draws(response):
-            return "_dash-update-component" in response.url and '"drawn":null' in response.request.post_data
+            return "_reply" in response.url and '"drawn":null' in response.request.post_data
 
         with self.page.expect_response(draws, timeout=30_000):
             action()

@@ -72,7 +72,7 @@ def test_downloads_keep_to_the_limits(client):
     assert "at most 20 points in a sweep (SAMARITAN_MAX_SWEEP); got 21" in get("/_files/view.csv?view=sweep").text
 
 
-@pytest.mark.parametrize("path", ["/_dash-update-component", "/_files/scenario.toml"])
+@pytest.mark.parametrize("path", ["/_reply", "/_files/scenario.toml"])
 def test_a_request_that_is_too_large_is_refused(client, path):
     response = client(max_request_bytes=5000).post(path, json="x" * 5000)
     assert (response.status_code, "at most 5,000 bytes" in response.json["error"]) == (413, True)
@@ -88,7 +88,7 @@ def test_what_is_not_there_or_not_understood_gets_json(client):
     responses = [
         web.get("/api/v2/solve"),
         web.post("/api/v1/solve"),
-        web.post("/_dash-update-component", json=malformed),
+        web.post("/_reply", json=malformed),
     ]
     assert [(each.status_code, list(each.json)) for each in responses] == [(n, ["error"]) for n in (404, 405, 400)]
 
@@ -98,7 +98,7 @@ def test_the_password_guards_everything_but_the_health_check(client):
     for path in ("/", "/api/v1/solve", "/_dash-layout", "/assets/base.css", "/_files/view.py"):
         logins = (None, ("a", "clé"), ("anyone", "clé: ouvre-toi"))
         assert [web.get(path, auth=login).status_code for login in logins] == [401, 401, 200]
-    refusal = web.post("/_dash-update-component", headers={"Authorization": "Basic \xff"})
+    refusal = web.post("/_reply", headers={"Authorization": "Basic \xff"})
     assert (refusal.status_code, refusal.www_authenticate.type) == (401, "basic")
     assert web.get("/healthz").json["status"] == "ok"
 
@@ -145,7 +145,7 @@ def test_scripts_and_styles_have_their_types_whatever_the_system_calls_them(clie
     for suffix in (".js", ".css"):
         mimetypes.add_type("text/plain", suffix)  # as Windows' registry may
     web = client()
-    paths = ("/assets/page.js", "/_dash-component-suites/dash/dcc/async-graph.js", "/assets/base.css")
+    paths = ("/assets/page.js", "/_dash-component-suites/plotly/package_data/plotly.min.js", "/assets/base.css")
     assert [web.get(path).mimetype for path in paths] == ["text/javascript", "text/javascript", "text/css"]
 
 
@@ -157,7 +157,7 @@ def test_a_forwarded_address_counts_only_as_far_as_proxies_are_declared(client, 
     assert clients == {f"address {address}"}
 
 
-@pytest.mark.parametrize("path", ["/", "/api/v1/solve", "/_dash-component-suites/dash/dcc/async-graph.js"])
+@pytest.mark.parametrize("path", ["/", "/api/v1/solve", "/_dash-component-suites/plotly/package_data/plotly.min.js"])
 def test_replies_are_compressed_for_those_who_accept_it(client, path):
     web = client()
     plain, packed = web.get(path), web.get(path, headers={"Accept-Encoding": "gzip"})

@@ -144,7 +144,7 @@ def _add_axes(panels: Panels, panel: int, of: Subject, mass: Array, stretch: flo
 
 def _add_masses(panels: Panels, panel: int, masses: list[Array], named: bool) -> None:
     """Label each of the four parts where it lies: with its name if there is room, its mass, and the pinned one's."""
-    atom = {"color": spec.INK, "size": 7 + 22 * masses[0][0, 0] ** 0.5}
+    atom = {"color": spec.INK, "size": round(7 + 22 * masses[0][0, 0] ** 0.5)}
     panels.markers(panel, [0], [0], atom, "Both are broke", legendgroup="both", showlegend=panel == 0)
     broke, solvent, zero = slice(1), slice(1, None), MARGIN / (1 + MARGIN)
     for name, hers, his, x, y, colour in (

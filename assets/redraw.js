@@ -1,0 +1,65 @@
+/* Redraw only the data of a figure, while a slider moves.
+ *
+ * `Plotly.react` lays out the axes, the legend and the colour bars again whenever any data change, which is most of
+ * its time. plotly's public way round that, `animate`, leaves out heat maps and contours. So this calls the traces' own
+ * modules, which are private. A test holds the outcome to that of `react`, other releases of plotly do without it, and
+ * the figure is drawn in full once the slider rests. */
+(() => {
+  "use strict";
+  const TESTED_RELEASE = "4.";
+  const DATA = ["x", "y", "z", "customdata"];
+  const MARKS = ["shapes", "annotations"];
+
+  /* Describe all of a figure that is not its data or its marks. Call this before plotly adds to the figure. */
+  function outline({ data, layout, frames }) {
+    const traces = data.map((trace) => ({ ...trace, ...Object.fromEntries(DATA.map((key) => [key, trace[key]?.length > 0])) }));
+    const marks = Object.fromEntries(MARKS.map((key) => [key, layout[key]?.length]));
+    const rest = JSON.stringify([traces, { ...layout, ...marks }]);
+    return { rest: frames ? null : rest, ...Object.fromEntries(MARKS.map((key) => [key, JSON.stringify(layout[key])])) };
+  }
+
+  /* A scale that follows the data would need its colour bar drawn again. */
+  const hasFixedScale = ({ type, zauto, autocontour }) =>
+    type === "scatter" || (type === "heatmap" && !zauto) || (type === "contour" && !autocontour);
+
+  /* Say whether the figure with the outline `before`, which is on the plot, differs from `after` in data and marks alone. */
+  const isPossible = (plot, before, after) =>
+    window.Plotly.version.startsWith(TESTED_RELEASE) && after.rest !== null && before?.rest === after.rest &&
+    plot._fullData.every((trace) => !trace.visible || hasFixedScale(trace));
+
+  /* Leave out the part of a map that lies above the axes' ranges, which is over half of it. */
+  function inView(plot, trace, { x, y, z }) {
+    const [columns, rows] = [[x, trace.xaxis], [y, trace.yaxis]].map(([places, axis]) => {
+      const top = Math.max(...plot._fullLayout[`${axis[0]}axis${axis.slice(1)}`].range);
+      return places.filter((place) => place < top).length + 2;
+    });
+    const border = x.length - z[0].length; // 1 if the places are the borders of cells, and 0 if their centres
+    return { x: x.slice(0, columns + border), y: y.slice(0, rows + border), z: z.slice(0, rows).map((row) => row.slice(0, columns)) };
+  }
+
+  function data(plot, figure) {
+    const modules = new Set();
+    for (const trace of plot._fullData) {
+      const fresh = figure.data[trace.index];
+      for (const key of DATA.filter((key) => key in fresh)) trace[key] = plot.data[trace.index][key] = fresh[key];
+      if (trace.visible !== true) continue;
+      Object.assign(trace, fresh.z ? inView(plot, trace, fresh) : { _length: Math.min(fresh.x.length, fresh.y.length) });
+      if (trace.zsmooth && trace._islinear) trace.zsmooth = "fast"; // the browser smooths it, a little less well
+      const points = (plot.calcdata[trace.index] = trace._module.calc(plot, trace));
+      Object.assign(points[0], { t: points[0].t ?? {}, trace });
+      modules.add(trace._module);
+    }
+    for (const module of plot._fullLayout._basePlotModules) module.plot(plot);
+    for (const module of modules) module.style(plot);
+  }
+
+  /* Replace each list of marks that has changed. One that the reader has hidden from the legend stays hidden. */
+  async function marks(plot, { layout }, before, after) {
+    for (const key of MARKS.filter((key) => before[key] !== after[key])) {
+      const fresh = layout[key].map((mark, index) => ({ ...mark, visible: plot.layout[key][index].visible }));
+      await window.Plotly.relayout(plot, { [key]: fresh });
+    }
+  }
+
+  (window.samaritan ??= {}).redraw = { outline, isPossible, data, marks };
+})();
