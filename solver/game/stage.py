@@ -1,6 +1,7 @@
 """The stage game: given both value functions, what each player does at every node (sections 3.3 and A.2).
 
-Every method iterates on `play`. Arrays are laid out as `solver.game.discretisation` describes.
+Every method iterates on `play`. Arrays are laid out as `solver.game.discretisation` describes. Most kernels
+here treat a node's `[s, player]` as the lanes of one vector, so her lanes alternate with his.
 """
 
 import math
@@ -13,8 +14,9 @@ from solver.core.choice import Chooser, Recipient, Wish, best_response, receive
 from solver.game.discretisation import HER, HIS, DiscreteGame, wealth, wealth_variance
 from solver.numerics import Array
 from solver.numerics.chain import Chain, centred_rates, jump_rates, neighbours
-from solver.numerics.crra import unit_weight, wished_consumption
+from solver.numerics.crra import felicities, unit_weight, wish_for
 from solver.numerics.jit import inline, kernel
+from solver.numerics.simd import Count, Vector, alternate, if_positive, lane, load, store, swap_pairs
 
 CAP = 50
 """Trial consumption is held below this many times the family's yearly resources."""
@@ -56,6 +58,27 @@ def new_stage(model: DiscreteGame) -> Stage:
     return Stage(*chosen, wealth_variance(model), chain, blank(), blank())
 
 
+def lanes_of(model: DiscreteGame) -> Count:
+    """Return the lanes of a vector that holds a node's `[s, player]`."""
+    return tuple(range(2 * len(model.switching)))
+
+
+@inline
+def at(array: Array, hers: Any, his: Any, lanes: Count) -> Vector:
+    """Return her lanes of an array at one index, and his at another."""
+    return alternate(load(array, hers, lanes), load(array, his, lanes))
+
+
+@inline
+def in_every_lane(by_node: Array, lanes: Count) -> Array:
+    """Return an array `[node, lane]` whose lanes are all alike."""
+    table = np.empty((by_node.size, len(lanes)))
+    for node in range(by_node.size):
+        for t in range(len(lanes)):
+            table[node, t] = by_node[node]
+    return table
+
+
 @inline
 def difference(model: DiscreteGame, node: int) -> tuple[Any, Any, float]:
     """Return the two nodes between which a wish is found, and their distance. The top repeats the edge below."""
@@ -66,40 +89,68 @@ def difference(model: DiscreteGame, node: int) -> tuple[Any, Any, float]:
 
 
 @kernel
+def marginal_values(model: DiscreteGame, v: Array, slope: Array, lanes: Count) -> None:
+    """Fill in the slope of each player's value in own wealth, on every edge of the lattice."""
+    for i in range(model.w.size):
+        i_low, i_high, her_gap = difference(model, i)
+        for j in range(model.w.size):
+            j_low, j_high, his_gap = difference(model, j)
+            hers = (load(v, (i_high, j), lanes) - load(v, (i_low, j), lanes)) * (1 / her_gap)
+            his = (load(v, (i, j_high), lanes) - load(v, (i, j_low), lanes)) * (1 / his_gap)
+            store(slope, (i, j), alternate(hers, his))
+
+
 def find_wishes(model: DiscreteGame, v: Array, wish: Array, wish_felicity: Array) -> None:
     """Solve the first-order condition u_c(c) = v_w on every edge of the lattice (equation 13)."""
+    marginal_values(model, v, wish_felicity, lanes_of(model))
+    wish_for(wish_felicity, model.gamma, wish)
     incomes, yields = 2 * model.income.max(), max(model.r, model.rho, 1 / model.years_left)
-    for row in range(model.w.size):
-        i, (i_low, i_high, her_gap) = np.uint64(row), difference(model, row)
-        for column in range(model.w.size):
-            j, (j_low, j_high, his_gap) = np.uint64(column), difference(model, column)
-            cap = CAP * (yields * (model.w[i] + model.w[j]) + incomes)
-            for s in range(len(model.switching)):
-                hers = (v[i_high, j, s, HER] - v[i_low, j, s, HER]) / her_gap
-                his = (v[i, j_high, s, HIS] - v[i, j_low, s, HIS]) / his_gap
-                wish[i, j, s, HER], wish_felicity[i, j, s, HER] = wished_consumption(hers, cap, model.gamma)
-                wish[i, j, s, HIS], wish_felicity[i, j, s, HIS] = wished_consumption(his, cap, model.gamma)
+    if not wish.max() < CAP * incomes:
+        cap = CAP * (yields * np.add.outer(model.w, model.w) + incomes)
+        i, j, *_ = capped = np.nonzero(~(wish < cap[..., np.newaxis, np.newaxis]))
+        wish[capped], wish_felicity[capped] = cap[i, j], felicities(cap[i, j], model.gamma)
+
+
+def act(model: DiscreteGame, stage: Stage) -> None:
+    """Turn wishes into consumption, gifts and the jump rates of the chain."""
+    everywhere = model.centred or bool(model.elasticity[HER])
+    if not everywhere:
+        cash = model.r * model.w[:, np.newaxis, np.newaxis] + model.income
+        _act_with_wealth(model, stage, cash, felicities(cash, model.gamma), lanes_of(model))
+    _act(model, stage, everywhere)
 
 
 @kernel
-def act(model: DiscreteGame, stage: Stage) -> None:
-    """Turn wishes into consumption, gifts and the jump rates of the chain."""
-    # Given constants, the compiler makes a copy for the paper's own game that is free of the other cases.
-    if model.centred or model.elasticity[HER]:
-        _act(model, stage, model.centred, model.elasticity[HER])
-    else:
-        _act(model, stage, False, 0.0)
+def _act_with_wealth(model: DiscreteGame, stage: Stage, cash: Array, cash_felicity: Array, lanes: Count) -> None:
+    """Make the choice of `best_response` at the inner nodes, where no one is broke and so there are no such gifts."""
+    wish, wish_u, (up, down, _) = stage.wish, stage.wish_felicity, stage.chain
+    aboves, belows = in_every_lane(model.above, lanes), in_every_lane(model.below, lanes)
+    for i in range(1, model.w.size - 1):
+        for j in range(1, model.w.size - 1):
+            still, still_u = at(cash, (i,), (j,), lanes), at(cash_felicity, (i,), (j,), lanes)
+            saving, spending = still - load(wish, (i, j), lanes), at(wish, (i - 1, j), (i, j - 1), lanes) - still
+            forward, backward = if_positive(saving, saving, 0.0), if_positive(spending, spending * -1.0, 0.0)
+            u = if_positive(saving, load(wish_u, (i, j), lanes), still_u)
+            u = u + if_positive(spending, at(wish_u, (i - 1, j), (i, j - 1), lanes) - still_u, 0.0)
+            store(stage.consumption, (i, j), still - forward - backward)
+            store(stage.felicity, (i, j), u)
+            above, below = at(aboves, (i,), (j,), lanes), at(belows, (i,), (j,), lanes)
+            rates = jump_rates(forward, backward, load(stage.variance, (i, j), lanes), above, below)
+            store(up, (i, j), rates[0])
+            store(down, (i, j), rates[1])
 
 
-@inline
-def _act(model: DiscreteGame, stage: Stage, centred: bool, elasticity: float) -> None:
+@kernel
+def _act(model: DiscreteGame, stage: Stage, everywhere: bool) -> None:
+    """Make both players' choices on the four edges of the lattice, or everywhere."""
+    centred, elasticity = model.centred, model.elasticity[HER]
     n, wish, wish_u = model.w.size, stage.wish, stage.wish_felicity
     w, r, (a, a_prime) = model.w, model.r, model.generosity
     up, down, _ = stage.chain
     for row in range(n):
         i, _, i_down = neighbours(row, n)
         i_down = i if centred else i_down  # then one wish serves both ways
-        for column in range(n):
+        for column in range(0, n, 1 if everywhere or row in (0, n - 1) else n - 1):
             j, _, j_down = neighbours(column, n)
             j_down = j if centred else j_down
             for s in range(len(model.switching)):
@@ -184,35 +235,43 @@ def early_drift(model: DiscreteGame, early_gift: Array) -> Array:
     return early_gift[..., ::-1] - early_outlay(model, early_gift)
 
 
-@kernel
 def find_residual(model: DiscreteGame, v: Array, stage: Stage) -> float:
     """Fill in both HJB residuals, and return the largest one free of units (infinite if any is NaN)."""
-    n, u = model.w.size, stage.felicity
-    up, down, switching = stage.chain
-    largest = total = 0.0
+    return _find_residual(model, v, stage, lanes_of(model))
+
+
+@kernel
+def _find_residual(model: DiscreteGame, v: Array, stage: Stage, lanes: Count) -> float:
+    n, (up, down, switching) = model.w.size, stage.chain
+    # Row t of `mixing` holds the rates at which each lane's income switches to lane t's, and the last the altruism.
+    mixing = np.zeros((len(lanes) + 1, len(lanes)))
+    for k in range(len(lanes)):
+        mixing[len(lanes), k] = model.altruism[k % 2]
+        for s in range(len(switching)):
+            mixing[2 * s + k % 2, k] = switching[k // 2][s]
+    altruism = load(mixing, (len(lanes),), lanes)
+    largest = total = altruism * 0.0
     for row in range(n):
         i, i_up, i_down = neighbours(row, n)
         for column in range(n):
             j, j_up, j_down = neighbours(column, n)
-            for s in range(len(switching)):
-                for player in range(2):
-                    here = v[i, j, s, player]
-                    residual = (
-                        u[i, j, s, player]
-                        + model.altruism[player] * u[i, j, s, 1 - player]
-                        - model.rho * here
-                        + up[i, j, s, HER] * (v[i_up, j, s, player] - here)
-                        + down[i, j, s, HER] * (v[i_down, j, s, player] - here)
-                        + up[i, j, s, HIS] * (v[i, j_up, s, player] - here)
-                        + down[i, j, s, HIS] * (v[i, j_down, s, player] - here)
-                    )
-                    for other in range(len(switching)):
-                        residual += switching[s][other] * (v[i, j, other, player] - here)
-                    weight = unit_weight(u[i, j, s, player], model.gamma)
-                    stage.residual[i, j, s, player], stage.weight[i, j, s, player] = residual, weight
-                    largest = max(largest, abs(residual * weight))
-                    total += abs(residual * weight)
-    return largest if math.isfinite(total) else math.inf
+            here, u = load(v, (i, j), lanes), load(stage.felicity, (i, j), lanes)
+            residual = u + altruism * swap_pairs(u) - model.rho * here
+            for rates, i_next, j_next in ((up, i_up, j_up), (down, i_down, j_down)):
+                rate = load(rates, (i, j), lanes)
+                residual = residual + alternate(rate, swap_pairs(rate)) * (load(v, (i_next, j), lanes) - here)
+                residual = residual + alternate(swap_pairs(rate), rate) * (load(v, (i, j_next), lanes) - here)
+            for t in range(len(lanes)):
+                residual = residual + load(mixing, (t,), lanes) * (lane(here, t) - here)
+            weight = unit_weight(u, model.gamma)
+            store(stage.residual, (i, j), residual)
+            store(stage.weight, (i, j), weight)
+            square = residual * weight * residual * weight
+            largest, total = if_positive(square - largest, square, largest), total + square
+    most = 0.0
+    for t in range(len(lanes)):
+        most = max(most, lane(largest, t) if math.isfinite(lane(total, t)) else math.inf)
+    return math.sqrt(most)
 
 
 def play(model: DiscreteGame, v: Array, stage: Stage) -> float:

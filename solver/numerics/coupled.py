@@ -15,8 +15,8 @@ from scipy import sparse
 from solver.numerics import Array
 from solver.numerics.chain import Switching, neighbours
 from solver.numerics.jit import inline, kernel
-from solver.numerics.multigrid import Count, coarse_node, eliminate, level_sizes
-from solver.numerics.simd import Vector, lane, load, store, swap_pairs
+from solver.numerics.multigrid import coarse_node, eliminate, level_sizes
+from solver.numerics.simd import Count, Vector, lane, load, store, swap_pairs
 
 COARSEST = 4
 """A lattice with at most this many nodes a side is only smoothed."""

@@ -45,10 +45,25 @@ def wished_consumption(marginal_value: float, cap: float, gamma: float) -> tuple
     return c, c * marginal_value / (1 - gamma)  # u(c) without a second power
 
 
+def wish_for(marginal_value: Array, gamma: float, c: Array) -> None:
+    """Do for an array what `wished_consumption` does with no cap: fill in c, and overwrite the input with its felicity.
+
+    numpy's logarithm and exponential take several elements at once, which numba's do not.
+    """
+    with np.errstate(all="ignore"):  # c is NaN or infinite where the marginal value is not positive
+        np.multiply(np.log(marginal_value, out=c), -1 / gamma, out=c)
+        if abs(1 - gamma) < NEAR_LOG:
+            marginal_value[:] = c if gamma == 1 else np.expm1((1 - gamma) * c) / (1 - gamma)
+            np.exp(c, out=c)
+        else:
+            marginal_value *= np.exp(c, out=c)
+            marginal_value *= 1 / (1 - gamma)
+
+
 @inline
 def unit_weight(u: float, gamma: float) -> float:
     """Return c^(gamma - 1) at the c whose felicity is u. It turns an error in utils into a share of consumption."""
-    return 1 / ((1 - gamma) * u + (1 if abs(1 - gamma) < NEAR_LOG else 0))
+    return 1.0 / ((1 - gamma) * u + (1.0 if abs(1 - gamma) < NEAR_LOG else 0.0))
 
 
 @kernel

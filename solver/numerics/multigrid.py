@@ -15,15 +15,11 @@ from solver.numerics import Array
 from solver.numerics.acceleration import Anderson
 from solver.numerics.chain import Chain, neighbours
 from solver.numerics.jit import inline, kernel
-from solver.numerics.simd import Vector, lane, load, store
+from solver.numerics.simd import Count, Vector, lane, load, repeat, store, tile
 
-SWEEPS = 4
 COARSEST = 8
 """A lattice with at most this many nodes a side is only swept."""
 MOST_CYCLES = 200
-
-Count = tuple[int, ...]
-"""The tuple 0, 1, ..., n - 1, which fixes n at compile time."""
 
 # A level is an array [i, j, row, s]. Its rows are the rates that link a state to its four neighbours, the
 # diagonal, and from INVERSE on the columns of the inverse of the node's own block of equations.
@@ -43,10 +39,9 @@ class Multigrid:
 
     def __init__(self, shape: tuple[int, ...], sides: int, *, transposed: bool = False) -> None:
         states, sizes = shape[2], level_sizes(shape[0], shape[1], COARSEST)
-        self._states, self._sides, self._transposed = tuple(range(states)), tuple(range(sides)), transposed
+        self._states, self._transposed = tuple(range(states)), transposed
+        self._counts = self._states, tuple(range(sides)), tuple(range(states * sides))
         self._levels = [np.empty((*size, INVERSE + states, states)) for size in sizes]
-        self._flows = [np.empty((*size, sides, states)) for size in sizes]
-        self._xs = [np.empty((*size, sides, states)) for size in sizes]
         self._switching = np.empty((states, states))
 
     def set_operator(self, chain: Chain, discount: float) -> "Multigrid":
@@ -63,29 +58,26 @@ class Multigrid:
 
     def solve(self, flow: Array) -> Array:
         """Return the approximate solution that one V-cycle gives."""
-        _swap(flow, self._flows[0], self._states, self._sides)
-        self._cycle(0)
-        x = np.empty(flow.shape)
-        _swap(self._xs[0], x, self._sides, self._states)
-        return x
+        return self._cycle(0, np.ascontiguousarray(flow))
 
-    def _cycle(self, depth: int) -> None:
-        level, flow, x, counts = self._levels[depth], self._flows[depth], self._xs[depth], (self._states, self._sides)
-        x.fill(0)
-        if depth == len(self._levels) - 1:
-            _sweep(level, flow, x, *counts, 4 * SWEEPS)
-            return
-        _sweep(level, flow, x, *counts, SWEEPS)
-        # Values are averaged over a block and copied back; masses are summed and shared out.
-        _gather(level, self._switching, flow, x, *counts, not self._transposed, self._flows[depth + 1])
-        self._cycle(depth + 1)
-        _scatter(self._xs[depth + 1], x, *counts, self._transposed)
-        _sweep(level, flow, x, *counts, SWEEPS)
+    def _cycle(self, depth: int, flow: Array) -> Array:
+        level, x = self._levels[depth], np.zeros(flow.shape)
+        _sweep(level, flow, x, *self._counts)
+        if depth + 1 < len(self._levels):
+            # Values are averaged over a block and copied back; masses are summed and shared out.
+            coarse = np.zeros((*self._levels[depth + 1].shape[:2], *flow.shape[2:]))
+            _gather(level, self._switching, flow, x, *self._counts, not self._transposed, coarse)
+            scatter(self._cycle(depth + 1, coarse), x, self._counts[-1], self._transposed)
+        for _ in range(1 if depth + 1 < len(self._levels) else 3):
+            _sweep(level, flow, x, *self._counts)
+        return x
 
     def apply(self, x: Array) -> Array:
         """Return (discount I - A) x, or the same with the transpose."""
-        _swap(x, self._xs[0], self._states, self._sides)
-        return _multiply(self._levels[0], self._switching, self._xs[0], self._states, self._sides)
+        _multiply(
+            self._levels[0], self._switching, np.ascontiguousarray(x), *self._counts, product := np.empty(x.shape)
+        )
+        return product
 
 
 def discounted(chain: Chain, rate: float, flow: Array) -> tuple[Array, float]:
@@ -102,16 +94,6 @@ def discounted(chain: Chain, rate: float, flow: Array) -> tuple[Array, float]:
             break
         mixer.advance(value, equations.solve(error), weight)
     return value, residual
-
-
-@kernel
-def _swap(source: Array, target: Array, first: Count, second: Count) -> None:
-    """Copy, exchanging the last two axes."""
-    for i in range(source.shape[0]):
-        for j in range(source.shape[1]):
-            for a in range(len(first)):
-                for b in range(len(second)):
-                    target[i, j, b, a] = source[i, j, a, b]
 
 
 @inline
@@ -190,84 +172,83 @@ def eliminate(level: Array, i: int, j: int, first: int, k: int, unit: Array, sta
 
 
 @inline
-def _linked(level: Array, x: Array, row: Any, column: Any, side: int, states: Count) -> Vector:
-    """Return the sum of rate times x over a node's four neighbours. `row` and `column` come from `neighbours`."""
-    (i, i_up, i_down), (j, j_up, j_down) = row, column
-    return (
-        load(level, (i, j, I_UP), states) * load(x, (i_up, j, side), states)
-        + load(level, (i, j, I_DOWN), states) * load(x, (i_down, j, side), states)
-        + load(level, (i, j, J_UP), states) * load(x, (i, j_up, side), states)
-        + load(level, (i, j, J_DOWN), states) * load(x, (i, j_down, side), states)
-    )
+def _row(level: Array, i: Any, j: Any, row: int, states: Count, sides: Count) -> Vector:
+    """Return one row of a node's equations, for all sides. A vector of unknowns is `[s, side]`."""
+    return repeat(load(level, (i, j, row), states), sides)
 
 
 @inline
-def _product(level: Array, switching: Array, x: Array, row: Any, column: Any, side: int, states: Count) -> Vector:
+def _product(level: Array, switching: Array, x: Array, row: int, column: int, counts: tuple[Count, ...]) -> Vector:
     """Return the equations' left-hand side at one node."""
-    here = load(x, (row[0], column[0], side), states)
-    total = load(level, (row[0], column[0], DIAGONAL), states) * here - _linked(level, x, row, column, side, states)
+    (i, i_up, i_down), (j, j_up, j_down) = neighbours(row, x.shape[0]), neighbours(column, x.shape[1])
+    states, sides, lanes = counts
+    here = load(x, (i, j), lanes)
+    total = _row(level, i, j, DIAGONAL, states, sides) * here
+    for link, there in ((I_UP, (i_up, j)), (I_DOWN, (i_down, j)), (J_UP, (i, j_up)), (J_DOWN, (i, j_down))):
+        total = total - _row(level, i, j, link, states, sides) * load(x, there, lanes)
     for t in range(len(states)):
-        total = total - load(switching, (t,), states) * lane(here, t)
+        total = total - repeat(load(switching, (t,), states), sides) * tile(here, t, sides)
     return total
 
 
 @kernel
-def _sweep(level: Array, flow: Array, x: Array, states: Count, sides: Count, sweeps: int) -> None:
-    """Take Gauss-Seidel sweeps, starting from each corner in turn."""
+def _sweep(level: Array, flow: Array, x: Array, states: Count, sides: Count, lanes: Count) -> None:
+    """Take four Gauss-Seidel sweeps, one from each corner."""
     rows, columns = x.shape[:2]
-    for sweep in range(sweeps):
-        for step_i in range(rows):
-            row = neighbours(rows - 1 - step_i if sweep % 2 else step_i, rows)
-            for step_j in range(columns):
-                column = neighbours(columns - 1 - step_j if (sweep + sweep // 2) % 2 else step_j, columns)
-                i, j = row[0], column[0]
-                for side in range(len(sides)):
-                    total = load(flow, (i, j, side), states) + _linked(level, x, row, column, side, states)
-                    solved = load(level, (i, j, INVERSE), states) * lane(total, 0)
-                    for t in range(1, len(states)):
-                        solved = solved + load(level, (i, j, INVERSE + t), states) * lane(total, t)
-                    store(x, (i, j, side), solved)
+    for turn in range(4 * rows):
+        sweep, row = divmod(turn, rows)
+        i, i_up, i_down = neighbours(rows - 1 - row if sweep % 2 else row, rows)
+        first, step, ahead, behind = (columns - 1, -1, J_DOWN, J_UP) if sweep in (1, 2) else (0, 1, J_UP, J_DOWN)
+        solved = load(x, (i, first), lanes)
+        for j in range(first, first + step * columns, step):
+            total = load(flow, (i, j), lanes) + _row(level, i, j, I_UP, states, sides) * load(x, (i_up, j), lanes)
+            total = total + _row(level, i, j, I_DOWN, states, sides) * load(x, (i_down, j), lanes)
+            j_next = min(max(j + step, 0), columns - 1)
+            total = total + _row(level, i, j, ahead, states, sides) * load(x, (i, j_next), lanes)
+            # Each node waits for the one before it, so that comes last, and two sums shorten what follows.
+            total = total + _row(level, i, j, behind, states, sides) * solved
+            solved = _row(level, i, j, INVERSE, states, sides) * tile(total, 0, sides)
+            if len(states) > 1:
+                other = _row(level, i, j, INVERSE + 1, states, sides) * tile(total, 1, sides)
+                for t in range(2, len(states)):
+                    solved, other = (
+                        other,
+                        solved + _row(level, i, j, INVERSE + t, states, sides) * tile(total, t, sides),
+                    )
+                solved = solved + other
+            store(x, (i, j), solved)
 
 
 @kernel
 def _gather(
-    level: Array, switching: Array, flow: Array, x: Array, states: Count, sides: Count, average: bool, coarse: Array
-) -> None:
-    """Collect by block what x leaves of the equations."""
-    rows, columns = x.shape[:2]
-    coarse.fill(0)
-    for i in range(rows):
-        row, (block_i, share_i) = neighbours(i, rows), coarse_node(i, rows)
-        for j in range(columns):
-            column, (block_j, share_j) = neighbours(j, columns), coarse_node(j, columns)
-            share = share_i * share_j if average else 1.0
-            for side in range(len(sides)):
-                left = load(flow, (i, j, side), states) - _product(level, switching, x, row, column, side, states)
-                store(coarse, (block_i, block_j, side), load(coarse, (block_i, block_j, side), states) + left * share)
-
-
-@kernel
-def _scatter(coarse: Array, x: Array, states: Count, sides: Count, share_out: bool) -> None:
-    """Add each block's correction to its nodes."""
+    level: Array, switching: Array, flow: Array, x: Array, states: Count, sides: Count, lanes: Count, average: bool,
+    coarse: Array,
+) -> None:  # fmt: skip
+    """Add to `coarse`, by block, what x leaves of the equations."""
     rows, columns = x.shape[:2]
     for i in range(rows):
         block_i, share_i = coarse_node(i, rows)
         for j in range(columns):
             block_j, share_j = coarse_node(j, columns)
-            share = share_i * share_j if share_out else 1.0
-            for side in range(len(sides)):
-                correction = load(coarse, (block_i, block_j, side), states) * share
-                store(x, (i, j, side), load(x, (i, j, side), states) + correction)
+            left = load(flow, (i, j), lanes) - _product(level, switching, x, i, j, (states, sides, lanes))
+            share = share_i * share_j if average else 1.0
+            store(coarse, (block_i, block_j), load(coarse, (block_i, block_j), lanes) + left * share)
 
 
 @kernel
-def _multiply(level: Array, switching: Array, x: Array, states: Count, sides: Count) -> Array:
+def scatter(coarse: Array, x: Array, lanes: Count, share_out: bool) -> None:
+    """Add each block's correction to its nodes: all of it to each, or with `share_out` an equal part."""
     rows, columns = x.shape[:2]
-    product = np.empty((rows, columns, len(states), len(sides)))
     for i in range(rows):
+        block_i, share_i = coarse_node(i, rows)
         for j in range(columns):
-            for side in range(len(sides)):
-                total = _product(level, switching, x, neighbours(i, rows), neighbours(j, columns), side, states)
-                for s in range(len(states)):
-                    product[i, j, s, side] = lane(total, s)
-    return product
+            block_j, share_j = coarse_node(j, columns)
+            correction = load(coarse, (block_i, block_j), lanes) * (share_i * share_j if share_out else 1.0)
+            store(x, (i, j), load(x, (i, j), lanes) + correction)
+
+
+@kernel
+def _multiply(level: Array, switching: Array, x: Array, states: Count, sides: Count, lanes: Count, out: Array) -> None:
+    for i in range(x.shape[0]):
+        for j in range(x.shape[1]):
+            store(out, (i, j), _product(level, switching, x, i, j, (states, sides, lanes)))

@@ -1,7 +1,7 @@
 """Short vectors of floats that live in one register, for kernels that treat all discrete states at once.
 
 numba vectorises only long loops whose turns are independent, and those of a Gauss-Seidel sweep are not. These
-vectors are LLVM's own, so they compile for any processor. They support + - * with each other and with floats.
+vectors are LLVM's own, so they compile for any processor. They support + - * / with each other and with floats.
 """
 
 import operator
@@ -16,6 +16,8 @@ from solver.numerics.jit import intrinsic
 
 Vector = Any
 """The type of a vector inside a kernel. Python never sees one."""
+Count = tuple[int, ...]
+"""The tuple 0, 1, ..., n - 1, which fixes n at compile time."""
 _INDEX = ir.IntType(32)
 
 
@@ -33,26 +35,26 @@ class _VectorModel(models.PrimitiveModel):
 
 
 def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, lanes: _VectorType) -> Any:
-    """Return a pointer to `array[*index, 0]`, where those are the first two arguments."""
+    """Return a pointer to the first element of `array[*index]`, where those are the first two arguments."""
     kind, index_kind = signature.args[:2]
     array, parts = context.make_array(kind)(context, builder, arguments[0]), cgutils.unpack_tuple(builder, arguments[1])
     index = [
         context.cast(builder, part, part_kind, types.intp) for part, part_kind in zip(parts, index_kind, strict=True)
     ]
     shape, strides = cgutils.unpack_tuple(builder, array.shape), cgutils.unpack_tuple(builder, array.strides)
-    shape[-1] = context.get_constant(types.intp, lanes.count)
+    shape[len(index) :] = [context.get_constant(types.intp, lanes.count)]
     index.append(context.get_constant(types.intp, 0))
     first = cgutils.get_item_pointer2(context, builder, array.data, shape, strides, "C", index)
     return builder.bitcast(first, lanes.llvm.as_pointer())
 
 
 def _fits(array: Any, index: Any) -> bool:
-    return array.layout == "C" and array.dtype == types.float64 and array.ndim == len(index) + 1
+    return array.layout == "C" and array.dtype == types.float64 and array.ndim > len(index)
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any, states: Any) -> Any:
-    """Return `array[*index, :]`. The tuple `states` must be as long as that last axis; nothing checks it."""
+    """Return `array[*index]`, flattened. The tuple `states` must have as many elements; nothing checks it."""
     lanes = _VectorType(len(states))
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -63,7 +65,7 @@ def load(_: Any, array: Any, index: Any, states: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    """Set `array[*index, :] = vector`."""
+    """Set `array[*index]` to the vector."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _pointer(context, builder, signature, arguments, vector), align=8)
@@ -83,6 +85,48 @@ def swap_pairs(_: Any, vector: Any) -> Any:
     """Return the vector with lanes 0 and 1 exchanged, then 2 and 3, and so on."""
     order = ir.Constant(ir.VectorType(_INDEX, vector.count), [k ^ 1 for k in range(vector.count)])
     return vector(vector), lambda _, builder, __, arguments: builder.shuffle_vector(*arguments, *arguments, order)
+
+
+@intrinsic
+def alternate(_: Any, even: Any, odd: Any) -> Any:
+    """Return the vector with lanes 0, 2, 4, ... of `even`, and the other lanes of `odd`."""
+    order = ir.Constant(ir.VectorType(_INDEX, even.count), [k + k % 2 * even.count for k in range(even.count)])
+    return even(even, odd), lambda _, builder, __, arguments: builder.shuffle_vector(*arguments, order)
+
+
+@intrinsic
+def repeat(_: Any, vector: Any, times: Any) -> Any:
+    """Return a longer vector, in which each lane comes as often as the tuple `times` has elements."""
+    longer = _VectorType(vector.count * len(times))
+    order = ir.Constant(ir.VectorType(_INDEX, longer.count), [k // len(times) for k in range(longer.count)])
+    return longer(vector, times), lambda _, builder, __, given: builder.shuffle_vector(given[0], given[0], order)
+
+
+@intrinsic
+def tile(_: Any, vector: Any, index: Any, size: Any) -> Any:
+    """Cut the vector into groups as long as the tuple `size`, and return the one at `index` in place of them all."""
+
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        whole, at = arguments[:2]
+        group, first = whole, builder.mul(at, at.type(len(size)))
+        for k in range(len(size)):
+            element = builder.extract_element(whole, builder.add(first, at.type(k)))
+            group = builder.insert_element(group, element, _INDEX(k))
+        order = ir.Constant(ir.VectorType(_INDEX, vector.count), [k % len(size) for k in range(vector.count)])
+        return builder.shuffle_vector(group, group, order)
+
+    return vector(vector, index, size), emit
+
+
+@intrinsic
+def if_positive(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
+    """Return `then` in each lane where `test` is positive, and `otherwise` in the rest. Either may be a float."""
+
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        positive = builder.fcmp_ordered(">", arguments[0], ir.Constant(test.llvm, None))
+        return builder.select(positive, *(_spread(builder, each, test) for each in arguments[1:]))
+
+    return test(test, then, otherwise), emit
 
 
 def _spread(builder: Any, value: Any, lanes: _VectorType) -> Any:
@@ -120,3 +164,4 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")

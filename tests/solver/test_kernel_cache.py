@@ -174,7 +174,7 @@ def test_only_the_solvers_own_kernels_that_reach_an_edit_lose_their_folders(tmp_
 
     before = folders()
     assert changed("game/solve.py", "import time", "import time\nEDITED = 1") == set()
-    assert changed("core/choice.py", "far * (1.2", "far * (1.3") == {"act", "respond"}
+    assert changed("core/choice.py", "far * (1.2", "far * (1.3") == {"_act", "respond"}
     assert {"_sweep", "_smooth"} <= changed("numerics/simd.py", '"fadd"', '"fsub"')
 
 
