@@ -10,12 +10,12 @@
   const DATA = ["x", "y", "z", "customdata"];
   const MARKS = ["shapes", "annotations"];
 
-  /* Describe all of a figure that is not its data or its marks. Call this before plotly adds to the figure. */
+  /* Describe each shape and annotation, and as `rest` all else but the data. Call this before plotly adds to the figure. */
   function outline({ data, layout, frames }) {
     const traces = data.map((trace) => ({ ...trace, ...Object.fromEntries(DATA.map((key) => [key, trace[key]?.length > 0])) }));
-    const marks = Object.fromEntries(MARKS.map((key) => [key, layout[key]?.length]));
-    const rest = JSON.stringify([traces, { ...layout, ...marks }]);
-    return { rest: frames ? null : rest, ...Object.fromEntries(MARKS.map((key) => [key, JSON.stringify(layout[key])])) };
+    const marks = Object.fromEntries(MARKS.map((key) => [key, (layout[key] ?? []).map((mark) => JSON.stringify(mark))]));
+    const counts = Object.fromEntries(MARKS.map((key) => [key, marks[key].length]));
+    return { ...marks, rest: frames ? null : JSON.stringify([traces, { ...layout, ...counts }]) };
   }
 
   /* A scale that follows the data would need its colour bar drawn again. */
@@ -53,12 +53,18 @@
     for (const module of modules) module.style(plot);
   }
 
-  /* Replace each list of marks that has changed. One that the reader has hidden from the legend stays hidden. */
+  /* plotly redraws the whole figure for a mark's new text or place, but only the mark for its opacity. */
   async function marks(plot, { layout }, before, after) {
-    for (const key of MARKS.filter((key) => before[key] !== after[key])) {
-      const fresh = layout[key].map((mark, index) => ({ ...mark, visible: plot.layout[key][index].visible }));
-      await window.Plotly.relayout(plot, { [key]: fresh });
+    const edits = {};
+    for (const key of MARKS) {
+      after[key].forEach((description, index) => {
+        if (description === before[key][index]) return;
+        const { visible } = plot.layout[key][index]; // the reader may have hidden it, from the legend
+        plot.layout[key][index] = { ...layout[key][index], visible };
+        edits[`${key}[${index}].opacity`] = layout[key][index].opacity ?? 1;
+      });
     }
+    if (Object.keys(edits).length) await window.Plotly.relayout(plot, edits);
   }
 
   (window.samaritan ??= {}).redraw = { outline, isPossible, data, marks };

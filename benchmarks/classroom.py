@@ -19,11 +19,15 @@ from benchmarks.student import Student
 from dashboard.export.tables import table
 from dashboard.models import GAME
 
-STUDENTS, EVERY = 30, 3.0
+STUDENTS, EVERY = 60, 3.0
+CLASSES = (30, 60, 100, 150, 200)
+TARGETS = {60: "1", 100: "2"}
+"""The seconds within which 95% of the changes are to be drawn, by the size of the class."""
 RANGES = {"alpha": (0.1, 0.5), "alpha_prime": (0, 0.3), "gamma": (1.5, 3), "sigma": (0.027, 0.045), "xi": (0.05, 0.3)}
 VIEWS = [view.name for view in GAME.tabs]
 GREEDY = ("view=sweep&against=gamma&across_points=41&against_points=41", "nodes=301")
-COLUMNS = ("changes", "errors", "median", "95%", "worst", "idle", "stolen")
+COLUMNS = ("changes", "errors", "overtaken", "median", "95%", "worst", "idle", "stolen", "peak MB")
+LAST_WAIT = 30
 REQUESTS, SAMPLES = 2000, 4
 
 
@@ -36,24 +40,33 @@ def links(seed: int, view: str) -> Iterator[str]:
         yield "&".join([f"view={view}", *(f"{key}={x:.6f}" for key, x in values.items())])
 
 
-def lesson(server: Running, seconds: float, views: list[str], seed: int, greedy: bool = False) -> list[str]:
-    """Students keep to the clock, and a change is timed from when it was due, so a slow server gets no respite."""
-    students, start = [Student(server.address) for _ in range(STUDENTS)], time.monotonic() + 1
-    laps, errors = [], []
+def lesson(server: Running, size: int, seconds: float, seed: int, greedy: bool = False) -> list[str]:
+    """Students keep to the clock, so a slow server gets no respite.
+
+    A change is timed from when it was due. If the student's next change overtakes it, the wait goes on until some
+    figure arrives.
+    """
+    start, laps, errors, overtaken = time.monotonic() + 1, list[float](), list[str](), list[float]()
     psutil.cpu_times_percent()
 
     def attend(index: int) -> None:
-        student, changes = students[index], links(seed + index, views[index % len(views)])
-        first = start + random.Random(seed + index).uniform(0, EVERY)
-        for due in np.arange(first, first + seconds - 1e-6, EVERY):
+        student, changes = Student(server.address), links(seed + index, VIEWS[index % len(VIEWS)])
+        first, waiting = start + random.Random(seed + index).uniform(0, EVERY), list[float]()
+        for due in (dues := np.arange(first, first + seconds - 1e-6, EVERY)):
             try:
                 student.linger(due - time.monotonic())
                 time.sleep(max(due - time.monotonic(), 0))
-                if student.visit(next(changes)) is None:
+                waiting.append(due)
+                if student.visit(next(changes), LAST_WAIT if due == dues[-1] else due + EVERY - time.monotonic()):
+                    laps.extend(time.monotonic() - each for each in waiting)
+                    waiting.clear()
+                elif "error" in student.reply:
                     errors.append(student.reply["error"])
+                else:
+                    overtaken.append(due)
             except requests.RequestException as error:
                 errors.append(str(error))
-            laps.append(time.monotonic() - due)
+        laps.extend(time.monotonic() - each for each in waiting)
 
     def hog(link: str) -> None:
         student, changes = Student(server.address), links(seed - 1, "transfers")
@@ -61,16 +74,17 @@ def lesson(server: Running, seconds: float, views: list[str], seed: int, greedy:
             student.visit(f"{next(changes).partition('&')[2]}&{link}")
             student.linger(start + seconds - time.monotonic())
 
-    with ThreadPoolExecutor(STUDENTS + len(GREEDY)) as threads:
+    with ThreadPoolExecutor(size + len(GREEDY)) as threads:
         hogs = [threads.submit(hog, link) for link in GREEDY if greedy]
-        list(threads.map(attend, range(STUDENTS)))
+        list(threads.map(attend, range(size)))
         errors += [str(each.exception()) for each in hogs if each.exception()]
     print(*dict.fromkeys(errors), sep="\n", end="\n" * bool(errors))
     cores = psutil.cpu_times_percent()
     shares = [
         f"{share:.0f}%" for share in (cores.idle, getattr(cores, "steal", 0))
     ]  # stolen by a virtual machine's host
-    return [str(len(laps)), str(len(errors)), *(f"{x:.2f}" for x in np.percentile(laps, [50, 95, 100])), *shares]
+    counts = (str(len(each)) for each in (laps, errors, overtaken))
+    return [*counts, *(f"{x:.2f}" for x in np.percentile(laps, [50, 95, 100])), *shares]
 
 
 def arrival(server: Running) -> str:
@@ -131,7 +145,7 @@ def endurance(server: Running, processes: list[Running]) -> str:
     levels = [resident(processes)]
     for batch in range(SAMPLES):
         with ThreadPoolExecutor(10) as threads:
-            list(threads.map(work, range(9000 + 10 * batch, 9010 + 10 * batch)))
+            list(threads.map(work, range(90_000 + 10 * batch, 90_010 + 10 * batch)))
         levels.append(resident(processes))
     return f"MB at every {REQUESTS // SAMPLES} of {REQUESTS:,} requests: {' '.join(f'{x:.0f}' for x in levels)}"
 
@@ -139,7 +153,8 @@ def endurance(server: Running, processes: list[Running]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--redis", action="store_true", help="Go through redis-server and a Celery worker.")
-    parser.add_argument("--seconds", type=int, default=120, choices=range(3, 601), metavar="N", help="Of each lesson.")
+    parser.add_argument("--seconds", type=int, default=30, choices=range(3, 601), metavar="N", help="Of each lesson.")
+    parser.add_argument("--students", type=int, nargs="+", metavar="N", help="Run only lessons of these sizes.")
     options = parser.parse_args()
     with contextlib.ExitStack() as stack:
         processes, url = [], ""
@@ -148,18 +163,21 @@ def main() -> None:
             processes.append(stack.enter_context(servers.worker(url := processes[0].address)))
         processes.append(server := stack.enter_context(servers.dashboard(redis_url=url)))
         server.has_workers()
-        print(arrival(server), chorus(server), sep="\n", flush=True)
-        rows = [["seconds to the figure (target: 95% under 1.5)", *COLUMNS]]
-        with watching(processes) as samples:
-            rows.append(["on the first view", *lesson(server, options.seconds, VIEWS[:1], 3000)])
-            rows.append(["on the six main views", *lesson(server, options.seconds, VIEWS, 1000)])
-            memory = endurance(server, processes)
-        with watching(processes) as greedy:
-            rows.append(
-                ["those, beside a large sweep and 301 nodes", *lesson(server, options.seconds, VIEWS, 2000, True)]
+        lessons = [(size, False) for size in options.students or CLASSES] + (
+            [] if options.students else [(STUDENTS, True)]
+        )
+        rows = [["students; seconds to the figure", *COLUMNS, "target for 95%"]]
+        lesson(server, len(VIEWS), 3 * EVERY, 0)  # so that every kernel is loaded
+        for count, (size, greedy) in enumerate(lessons, start=1):
+            with watching(processes) as samples:
+                row = lesson(server, size, options.seconds, 1000 * count, greedy)
+            name, target = (
+                (f"{size}, beside a large sweep and 301 nodes", "") if greedy else (str(size), TARGETS.get(size, ""))
             )
-        print(table(rows), memory, sep="\n")
-        print(f"Peak memory: {max(samples):.0f} MB (target: under 1,500); {max(greedy):.0f} MB with the large jobs.")
+            rows.append([name, *row, f"{max(samples):.0f}", target])
+        print(table(rows), flush=True)
+        if not options.students:
+            print(arrival(server), chorus(server), endurance(server, processes), sep="\n")
 
 
 if __name__ == "__main__":

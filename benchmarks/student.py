@@ -1,5 +1,6 @@
 """A visitor without a browser, who makes the requests that assets/page.js makes."""
 
+import contextlib
 import re
 import secrets
 import time
@@ -28,23 +29,25 @@ class Student:
                 response.raise_for_status()
                 response.raw.read()  # unpacking it is the browser's work
 
-    def visit(self, link: str) -> dict[str, Any] | None:
-        """The figure, once there is one. None if `reply` has an error."""
-        self.link, figure = link, None
-        while figure is None:
-            figure = self.ask()
-            if "error" in self.reply:
-                break
-        return figure
+    def visit(self, link: str, seconds: float = 2 * TIMEOUT) -> dict[str, Any] | None:
+        """Return the figure; None if `reply` has an error, or if the visitor moves on after `seconds`."""
+        self.link, deadline = link, time.monotonic() + seconds
+        self.reply = {key: x for key, x in self.reply.items() if key in ("link", "modes")}
+        with contextlib.suppress(requests.ReadTimeout):
+            while "error" not in self.reply and (left := deadline - time.monotonic()) > 0:
+                if figure := self.ask(None, left):
+                    return figure
+        return None
 
     def linger(self, seconds: float = TIMEOUT) -> None:
         """Ask after what fills in later, until it has or the time is up."""
         deadline = time.monotonic() + seconds
-        while "again_in" in self.reply and time.monotonic() + self.reply["again_in"] < deadline:
-            time.sleep(self.reply["again_in"])
-            self.ask(self.reply.get("drawn"))
+        with contextlib.suppress(requests.ReadTimeout):
+            while "again_in" in self.reply and (left := deadline - time.monotonic() - self.reply["again_in"]) > 0:
+                time.sleep(self.reply["again_in"])
+                self.ask(self.reply.get("drawn"), left)
 
-    def ask(self, drawn: int | None = None) -> dict[str, Any] | None:
+    def ask(self, drawn: int | None = None, seconds: float = TIMEOUT) -> dict[str, Any] | None:
         """Make one request, and return the reply's figure if it has one."""
         request: dict[str, Any] = {
             "page": self._page,
@@ -56,7 +59,7 @@ class Student:
             "stopped": "",
             "panel": self.reply.get("modes", {}).get("model", ""),
         }
-        response = self._session.post(f"{self._address}/_reply", json=request, timeout=TIMEOUT)
+        response = self._session.post(f"{self._address}/_reply", json=request, timeout=(TIMEOUT, seconds))
         response.raise_for_status()
         self.reply = response.json()
         return self.reply.pop("figure", None)

@@ -349,8 +349,12 @@ class Model:
 
     def in_symbols(self, message: str) -> str:
         """Replace names such as alpha_prime by the symbols on their controls."""
+        return self._names_with_symbols.sub(lambda name: self.fields[name[0]].symbol, message)
+
+    @functools.cached_property
+    def _names_with_symbols(self) -> re.Pattern[str]:
         names = "|".join(name for name, each in self.fields.items() if each.symbol and name not in _PLAIN_WORDS)
-        return re.sub(rf'(?<![\w"])({names or "(?!)"})(?![\w"])', lambda name: self.fields[name[0]].symbol, message)
+        return re.compile(rf'(?<![\w"])({names or "(?!)"})(?![\w"])')
 
 
 def describe_nodes(w: Any) -> str:
