@@ -83,17 +83,24 @@
 
   const size = () => ({ width: plot().clientWidth, height: plot().clientHeight });
 
+  /* Hide the shapes that the reader has hidden from the legend. plotly remembers that only for traces. */
+  function hideShapes(layout) {
+    const hidden = (plot().data ?? []).filter((trace) => trace.visible === "legendonly").map((trace) => trace.legendgroup ?? "");
+    layout.shapes &&= layout.shapes.map((shape) => (hidden.includes(shape.legendgroup) ? { ...shape, visible: "legendonly" } : shape));
+  }
+
   /* Draw a figure, and finish once it has been painted. */
   async function draw(figure, isMoving) {
     await loaded;
     const [before, layout] = [drawn.outline, { ...figure.layout, ...size() }];
+    if (layout.uirevision === plot().layout?.uirevision) hideShapes(layout);
     const outline = app.redraw.outline({ ...figure, layout });
     drawn = { outline, isPartial: isMoving && app.redraw.isPossible(plot(), before, outline) };
     if (!drawn.isPartial) {
       layout.datarevision = ++revision; // plotly may hold these very arrays, from a partial redraw
       await window.Plotly.react(plot(), { ...figure, layout, config: CONFIG });
     } else {
-      await app.redraw.marks(plot(), figure, before, outline);
+      await app.redraw.marks(plot(), layout, before, outline);
       app.redraw.data(plot(), figure);
     }
     await new Promise((painted) => {
@@ -168,5 +175,5 @@
     element("summary").scrollIntoView({ block: "nearest" });
   };
 
-  app.figure = { start, screen, show, draw, fit, isPartial: () => drawn.isPartial, plot, zoom, isZoomed, internals };
+  app.figure = { start, screen, show, draw, fit, hideShapes, isPartial: () => drawn.isPartial, plot, zoom, isZoomed, internals };
 })();

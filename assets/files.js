@@ -54,6 +54,7 @@
       if (layout[name]) layout[name].camera = { ...camera, eye };
     }
     for (const trace of data) if (trace.name && hidden.some(({ name }) => name === trace.name)) trace.visible = false;
+    app.figure.hideShapes(layout);
     const image = await window.Plotly.toImage({ data, layout }, { ...options, format: format === "png" ? "png" : "svg" });
     save(format === "pdf" ? await asPdf(image) : image, `${reply.modes.view}.${format}`);
   }

@@ -54,13 +54,12 @@
   }
 
   /* plotly redraws the whole figure for a mark's new text or place, but only the mark for its opacity. */
-  async function marks(plot, { layout }, before, after) {
+  async function marks(plot, layout, before, after) {
     const edits = {};
     for (const key of MARKS) {
       after[key].forEach((description, index) => {
         if (description === before[key][index]) return;
-        const { visible } = plot.layout[key][index]; // the reader may have hidden it, from the legend
-        plot.layout[key][index] = { ...layout[key][index], visible };
+        plot.layout[key][index] = { ...layout[key][index] };
         edits[`${key}[${index}].opacity`] = layout[key][index].opacity ?? 1;
       });
     }

@@ -63,12 +63,15 @@ def open_at(page: Page, address: str, drag: Drag, xi: float) -> tuple[float, flo
 
 
 def figures_a_second(page: Page, first: float, last: float, y: float) -> float:
-    page.mouse.down()
+    """Drag through Chromium's own protocol, since Playwright's `mouse.move` would take half a core."""
+    session = page.context.new_cdp_session(page)
+    session.send("Input.dispatchMouseEvent", {"type": "mousePressed", "x": first, "y": y, "button": "left"})
     start = time.monotonic()
     while (moved := time.monotonic() - start) < SECONDS:
-        page.mouse.move(first + (last - first) * moved / SECONDS, y)
+        x = first + (last - first) * moved / SECONDS
+        session.send("Input.dispatchMouseEvent", {"type": "mouseMoved", "x": x, "y": y, "button": "left", "buttons": 1})
         time.sleep(max(start + moved + 1 / MOVES - time.monotonic(), 0))
-    page.mouse.up()
+    session.send("Input.dispatchMouseEvent", {"type": "mouseReleased", "x": last, "y": y, "button": "left"})
     return page.evaluate("times.drawn.filter((time) => time < times.released).length") / (time.monotonic() - start)
 
 
