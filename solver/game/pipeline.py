@@ -145,7 +145,7 @@ def find_candidate(
         return _as_one(model, spec.risk_taking)
     promising = model.gift_viscosity == GIFT_VISCOSITIES[-1] if model.gift_speed else not _objection(spec)
     variant, patient = spec.variant, (patient and promising) or model.w.size <= SMALL
-    search = Search(variant.play, part(progress, 0, 0.8), patient=patient, is_local=variant.is_local)
+    search = Search(variant.play, part(progress, 0, 0.8), patient=patient, far_terms=variant.far_terms)
     started, mass, efficiency, efficiency_residual = time.perf_counter(), None, None, 0.0
     solution = find_equilibrium(model, spec, start, search)
     seconds, (v, stage, residual, _) = time.perf_counter() - started, solution

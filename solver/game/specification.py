@@ -9,7 +9,7 @@ from solver.game.grid import Grid
 from solver.game.parameters import Gifts, Parameters
 from solver.game.planner import pooled_sigma
 from solver.game.result import Equilibrium, Statistics
-from solver.game.stage import Stage, play
+from solver.game.stage import Linearise, Stage, play
 from solver.numerics import Array
 from solver.numerics.forward_equation import Renewal
 
@@ -19,8 +19,8 @@ class Variant:
 
     death = 0.0
     has_planner = True
-    is_local = True
-    """Whether a state's equations involve only its neighbours."""
+    far_terms: Linearise | None = None
+    """This linearises the terms of `play` that tie a state to more than its neighbours, if there are any."""
 
     def adapt(self, model: DiscreteGame) -> DiscreteGame:
         return model

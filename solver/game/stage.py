@@ -13,10 +13,22 @@ import numpy as np
 from solver.core.choice import Chooser, Recipient, Wish, best_response, receive
 from solver.game.discretisation import HER, HIS, DiscreteGame, wealth, wealth_variance
 from solver.numerics import Array
+from solver.numerics.acceleration import Operator
 from solver.numerics.chain import Chain, centred_rates, jump_rates, neighbours
 from solver.numerics.crra import felicities, unit_weight, wish_for
 from solver.numerics.jit import inline, kernel
-from solver.numerics.simd import Count, Vector, alternate, if_positive, lane, load, store, swap_pairs
+from solver.numerics.simd import (
+    Count,
+    Vector,
+    alternate,
+    if_positive,
+    lane,
+    largest_root,
+    load,
+    maximum,
+    store,
+    swap_pairs,
+)
 
 CAP = 50
 """Trial consumption is held below this many times the family's yearly resources."""
@@ -45,6 +57,8 @@ class Stage(NamedTuple):
     """The factor c^(gamma - 1), which frees the residual of units."""
 
 
+Linearise = Callable[[DiscreteGame, Array, Stage], Operator]
+"""Given values and their stage, this returns the map from a change in the values to a change in the residuals."""
 Play = Callable[[DiscreteGame, Array, Stage], float]
 """`play`, or a variant of the game that has the same signature."""
 
@@ -67,16 +81,6 @@ def lanes_of(model: DiscreteGame) -> Count:
 def at(array: Array, hers: Any, his: Any, lanes: Count) -> Vector:
     """Return her lanes of an array at one index, and his at another."""
     return alternate(load(array, hers, lanes), load(array, his, lanes))
-
-
-@inline
-def in_every_lane(by_node: Array, lanes: Count) -> Array:
-    """Return an array `[node, lane]` whose lanes are all alike."""
-    table = np.empty((by_node.size, len(lanes)))
-    for node in range(by_node.size):
-        for t in range(len(lanes)):
-            table[node, t] = by_node[node]
-    return table
 
 
 @inline
@@ -123,21 +127,21 @@ def act(model: DiscreteGame, stage: Stage) -> None:
 @kernel
 def _act_with_wealth(model: DiscreteGame, stage: Stage, cash: Array, cash_felicity: Array, lanes: Count) -> None:
     """Make the choice of `best_response` at the inner nodes, where no one is broke and so there are no such gifts."""
-    wish, wish_u, (up, down, _) = stage.wish, stage.wish_felicity, stage.chain
-    aboves, belows = in_every_lane(model.above, lanes), in_every_lane(model.below, lanes)
+    wish, wish_u, up, down = stage.wish, stage.wish_felicity, stage.chain.up, stage.chain.down
+    table = spacing_table(model, lanes)
     for i in range(1, model.w.size - 1):
         for j in range(1, model.w.size - 1):
             still, still_u = at(cash, (i,), (j,), lanes), at(cash_felicity, (i,), (j,), lanes)
             saving, spending = still - load(wish, (i, j), lanes), at(wish, (i - 1, j), (i, j - 1), lanes) - still
-            forward, backward = if_positive(saving, saving, 0.0), if_positive(spending, spending * -1.0, 0.0)
+            forward, backward = maximum(saving, 0.0), maximum(spending, 0.0) * -1.0
             u = if_positive(saving, load(wish_u, (i, j), lanes), still_u)
             u = u + if_positive(spending, at(wish_u, (i - 1, j), (i, j - 1), lanes) - still_u, 0.0)
             store(stage.consumption, (i, j), still - forward - backward)
             store(stage.felicity, (i, j), u)
-            above, below = at(aboves, (i,), (j,), lanes), at(belows, (i,), (j,), lanes)
-            rates = jump_rates(forward, backward, load(stage.variance, (i, j), lanes), above, below)
-            store(up, (i, j), rates[0])
-            store(down, (i, j), rates[1])
+            _, per_above, per_below = spacing_at(table, i, j, lanes)
+            noise = load(stage.variance, (i, j), lanes) * per_above * per_below / (per_above + per_below)
+            store(up, (i, j), (noise + forward) * per_above)
+            store(down, (i, j), (noise - backward) * per_below)
 
 
 @kernel
@@ -179,48 +183,72 @@ def _act(model: DiscreteGame, stage: Stage, everywhere: bool) -> None:
                     down[i, j, s, player] = rates[1]
 
 
-@inline
-def transfer_motive(own: float, other: float) -> float:
-    """Return the transfer motive, given the marginal values of one's own wealth and of the other's."""
-    return min(other / own - 1, MOST_MOTIVE)
+class Slopes(NamedTuple):
+    """The slopes of each player's value at a node, from the node below and towards the one above."""
+
+    own_down: Vector
+    own_up: Vector
+    other_down: Vector
+    """This and the next are along the other's wealth."""
+    other_up: Vector
 
 
 @inline
-def early_motive(own: float, other: float) -> float:
-    """Return the positive part of the transfer motive, even at trial values that fall with own wealth."""
-    if other <= max(own, 0.0):
-        return 0.0
-    return transfer_motive(own, other) if own > 0 else MOST_MOTIVE
+def slopes_at(v: Array, row: int, column: int, per_above: Vector, per_below: Vector, lanes: Count) -> Slopes:
+    """Return the slopes at a node, given one over the distances to its neighbours along each player's own wealth."""
+    (i, i_up, i_down), (j, j_up, j_down) = neighbours(row, len(v)), neighbours(column, len(v))
+    here = load(v, (i, j), lanes)
+    return Slopes(
+        (here - at(v, (i_down, j), (i, j_down), lanes)) * per_below,
+        (at(v, (i_up, j), (i, j_up), lanes) - here) * per_above,
+        (here - at(v, (i, j_down), (i_down, j), lanes)) * swap_pairs(per_below),
+        (at(v, (i, j_up), (i_up, j), lanes) - here) * swap_pairs(per_above),
+    )
+
+
+@inline
+def spacing_table(model: DiscreteGame, lanes: Count) -> Array:
+    """Return what `spacing_at` reads."""
+    table = np.empty((model.w.size, 3, len(lanes)))
+    for node in range(model.w.size):
+        for t in range(len(lanes)):
+            table[node, 0, t] = model.w[node]
+            table[node, 1, t], table[node, 2, t] = 1 / model.above[node], 1 / model.below[node]
+    return table
+
+
+@inline
+def spacing_at(table: Array, i: int, j: int, lanes: Count) -> tuple[Vector, Vector, Vector]:
+    """Return each player's wealth, and one over its distance to the node above and to the one below."""
+    return at(table, (i, 0), (j, 0), lanes), at(table, (i, 1), (j, 1), lanes), at(table, (i, 2), (j, 2), lanes)
+
+
+@inline
+def transfer_motive(slopes: Slopes) -> Vector:
+    """Return each player's transfer motive. Slopes are read the way that a gift moves the state."""
+    motive = slopes.other_up / slopes.own_down - 1.0
+    return if_positive(MOST_MOTIVE - motive, motive, MOST_MOTIVE)
 
 
 @kernel
-def give_early(model: DiscreteGame, v: Array, stage: Stage) -> None:
+def give_early(model: DiscreteGame, v: Array, stage: Stage, lanes: Count) -> None:
     """Add gifts into the other's savings to the chain.
 
     Giving at the rate e costs a donor with wealth w the amount e + e^2 / (2 kappa w), so with the transfer motive m
-    she gives e = kappa w max(m, 0) and pays e (1 + m / 2). Slopes are read the way that the gift moves the state.
+    she gives e = kappa w max(m, 0) and pays e (1 + m / 2).
     """
-    n, (up, down, _) = model.w.size, stage.chain
-    for row in range(n - 1):
-        i, i_up, i_down = neighbours(row, n)
-        for column in range(n - 1):
-            j, j_up, j_down = neighbours(column, n)
-            for s in range(len(model.switching)):
-                her_value, his_value = v[i, j, s, HER], v[i, j, s, HIS]
-                hers = (row > 0) * early_motive(
-                    (her_value - v[i_down, j, s, HER]) / model.below[i],
-                    (v[i, j_up, s, HER] - her_value) / model.above[j],
-                )
-                his = (column > 0) * early_motive(
-                    (his_value - v[i, j_down, s, HIS]) / model.below[j],
-                    (v[i_up, j, s, HIS] - his_value) / model.above[i],
-                )
-                e, e_prime = model.gift_speed * model.w[i] * hers, model.gift_speed * model.w[j] * his
-                stage.early_gift[i, j, s, HER], stage.early_gift[i, j, s, HIS] = e, e_prime
-                down[i, j, s, HER] += e * (1 + hers / 2) / model.below[i]
-                up[i, j, s, HIS] += e / model.above[j]
-                down[i, j, s, HIS] += e_prime * (1 + his / 2) / model.below[j]
-                up[i, j, s, HER] += e_prime / model.above[i]
+    table, (up, down, _) = spacing_table(model, lanes), stage.chain
+    for i in range(model.w.size - 1):
+        for j in range(model.w.size - 1):
+            w, per_above, per_below = spacing_at(table, i, j, lanes)
+            slopes = slopes_at(v, i, j, per_above, per_below, lanes)
+            # Trial values may fall with own wealth.
+            motive = if_positive(slopes.own_down, transfer_motive(slopes), MOST_MOTIVE)
+            motive = if_positive(slopes.other_up - maximum(slopes.own_down, 0.0), motive, 0.0)
+            gift = model.gift_speed * w * motive
+            store(stage.early_gift, (i, j), gift)
+            store(down, (i, j), load(down, (i, j), lanes) + gift * (1.0 + motive * 0.5) * per_below)
+            store(up, (i, j), load(up, (i, j), lanes) + swap_pairs(gift) * per_above)
 
 
 def early_outlay(model: DiscreteGame, early_gift: Array) -> Array:
@@ -267,11 +295,8 @@ def _find_residual(model: DiscreteGame, v: Array, stage: Stage, lanes: Count) ->
             store(stage.residual, (i, j), residual)
             store(stage.weight, (i, j), weight)
             square = residual * weight * residual * weight
-            largest, total = if_positive(square - largest, square, largest), total + square
-    most = 0.0
-    for t in range(len(lanes)):
-        most = max(most, lane(largest, t) if math.isfinite(lane(total, t)) else math.inf)
-    return math.sqrt(most)
+            largest, total = maximum(square, largest), total + square
+    return largest_root(largest, total, lanes)
 
 
 def play(model: DiscreteGame, v: Array, stage: Stage) -> float:
@@ -284,7 +309,7 @@ def follow_wishes(model: DiscreteGame, v: Array, stage: Stage) -> float:
     """Do the rest of `play`, once the wishes and the variances are in `stage`."""
     act(model, stage)
     if model.gift_speed:
-        give_early(model, v, stage)
+        give_early(model, v, stage, lanes_of(model))
     return find_residual(model, v, stage)
 
 

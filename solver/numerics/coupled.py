@@ -15,11 +15,13 @@ from scipy import sparse
 from solver.numerics import Array
 from solver.numerics.chain import Switching, neighbours
 from solver.numerics.jit import inline, kernel
-from solver.numerics.multigrid import coarse_node, eliminate, level_sizes
-from solver.numerics.simd import Count, Vector, lane, load, store, swap_pairs
+from solver.numerics.multigrid import coarse_node, eliminate, level_sizes, scatter
+from solver.numerics.simd import Count, Vector, if_positive, lane, load, maximum, store, swap_pairs
 
 COARSEST = 4
 """A lattice with at most this many nodes a side is only smoothed."""
+ABREAST = 4
+"""So many rows are factorised at once, each a node behind the last, so that one's division overlaps the next one's."""
 
 # A level is an array [i, j, row, lane]. Each link takes two rows: the coefficient on the equation's own unknown, and
 # then that on the other's. A link to a neighbour is a rate, which multiplies x here less x there. DECAY multiplies
@@ -40,8 +42,8 @@ class CoupledMultigrid:
         count, rates = 2 * shape[2], np.array(switching)
         sizes = level_sizes(shape[0], shape[1], COARSEST)
         self._lanes = tuple(range(count))
-        self._levels = [np.zeros((*size, INVERSE + count, count)) for size in sizes]
-        self._flows, self._xs, self._scratch = ([np.zeros((*size, count)) for size in sizes] for _ in range(3))
+        self._levels = [np.zeros((*size, INVERSE + count, count), np.float32) for size in sizes]
+        self._scratch = [np.zeros((*size, shape[2], 2)) for size in sizes]
         self._switching = np.ascontiguousarray(np.kron(np.diag(rates.sum(axis=1)) - rates, np.eye(2)).T)
         self.links = self._levels[0]
         """The finest level. Links that would leave the lattice must be 0."""
@@ -54,27 +56,21 @@ class CoupledMultigrid:
 
     def solve(self, flow: Array) -> Array:
         """Return the approximate solution that one V-cycle gives."""
-        self._flows[0].reshape(flow.shape)[:] = flow
-        self._cycle(0)
-        return self._xs[0].reshape(flow.shape).copy()
+        return self._cycle(0, flow)
 
-    def _cycle(self, depth: int) -> None:
-        system = self._levels[depth], self._switching, self._flows[depth], self._xs[depth]
-        self._xs[depth].fill(0)
+    def _cycle(self, depth: int, flow: Array) -> Array:
+        x = np.zeros_like(flow)
+        system = self._levels[depth], self._switching, flow, x
         _smooth(*system, self._scratch[depth], self._lanes)
         if depth + 1 < len(self._levels):
-            _restrict(*system, self._flows[depth + 1], self._lanes)
-            self._cycle(depth + 1)
-            _prolong(self._xs[depth + 1], self._xs[depth], self._lanes)
+            _restrict(*system, coarse := np.zeros_like(self._scratch[depth + 1]), self._lanes)
+            scatter(self._cycle(depth + 1, coarse), x, self._lanes, False)
         _smooth(*system, self._scratch[depth], self._lanes)
+        return x
 
     def apply(self, x: Array) -> Array:
         """Return the left-hand side of the equations."""
-        return _multiply(self.links, self._switching, x.reshape(self._xs[0].shape), self._lanes).reshape(x.shape)
-
-    def across(self, links: Array, x: Array) -> Array:
-        """Sum over some links to neighbours the rate times x there less x here. x may reach one node further."""
-        return _across(links, x.reshape(*x.shape[:2], -1), self._lanes).reshape(*links.shape[:2], *x.shape[2:])
+        return _multiply(self.links, self._switching, x, self._lanes)
 
     def matrix(self) -> sparse.csc_array:
         """Return the equations, with unknowns in the order of `x.ravel()`."""
@@ -83,7 +79,9 @@ class CoupledMultigrid:
         total: Any = sparse.kron(sparse.eye_array(rows * columns), self._switching.T, format="csc")
 
         def term(row: int, target: Any) -> sparse.csc_array:
-            return sparse.csc_array((self.links[:, :, row].ravel(), (index.ravel(), target.ravel())), total.shape)
+            return sparse.csc_array(
+                (self.links[:, :, row].astype(float).ravel(), (index.ravel(), target.ravel())), total.shape
+            )
 
         for row, here in enumerate((index, index ^ 1)):
             total = total + term(DECAY + row, here)
@@ -119,15 +117,6 @@ def _inflow(links: Array, x: Array, row: int, column: int, lanes: Count) -> Vect
     )
 
 
-@kernel
-def _across(links: Array, x: Array, lanes: Count) -> Array:
-    total = np.empty((links.shape[0], links.shape[1], len(lanes)))
-    for i in range(links.shape[0]):
-        for j in range(links.shape[1]):
-            store(total, (i, j), _inflow(links, x, i, j, lanes))
-    return total
-
-
 @inline
 def _left_over(level: Array, switching: Array, flow: Array, x: Array, i: int, j: int, lanes: Count) -> Vector:
     """Return what x leaves of the equations at one node."""
@@ -150,7 +139,7 @@ def _multiply(level: Array, switching: Array, x: Array, lanes: Count) -> Array:
 @inline
 def _through(level: Array, i: Any, j: Any, link: int, t: int, lanes: Count) -> Vector:
     """Return column t of the inverse of the node's block times one of its links."""
-    own, other = level[i, j, link, t], level[i, j, link + 1, t ^ 1]
+    own, other = np.float64(level[i, j, link, t]), np.float64(level[i, j, link + 1, t ^ 1])
     return load(level, (i, j, INVERSE + t), lanes) * own + load(level, (i, j, INVERSE + (t ^ 1)), lanes) * other
 
 
@@ -158,23 +147,40 @@ def _through(level: Array, i: Any, j: Any, link: int, t: int, lanes: Count) -> V
 def _factorise(level: Array, switching: Array, lanes: Count) -> None:
     """Factorise with no fill, which on a five-point stencil changes only the block of each node."""
     rows, columns, unit = level.shape[0], level.shape[1], np.eye(len(lanes))
-    for row in range(rows):
-        i, _, i_down = neighbours(row, rows)
-        for column in range(columns):
-            j, _, j_down = neighbours(column, columns)
-            own, other = load(level, (i, j, DECAY), lanes), load(level, (i, j, DECAY + 1), lanes)
-            for link in range(0, DECAY, 2):
-                own, other = own + load(level, (i, j, link), lanes), other + load(level, (i, j, link + 1), lanes)
-            for t in range(len(lanes)):
-                one = load(unit, (t,), lanes)
-                entries = load(switching, (t,), lanes) + own * one + other * swap_pairs(one)
-                if row:
-                    entries = entries - _times(level, i, j, I_DOWN, _through(level, i_down, j, I_UP, t, lanes), lanes)
-                if column:
-                    entries = entries - _times(level, i, j, J_DOWN, _through(level, i, j_down, J_UP, t, lanes), lanes)
-                store(level, (i, j, INVERSE + t), entries)
+    blocks = np.empty((1, ABREAST, len(lanes), len(lanes)))
+    for first in range(0, rows, ABREAST):
+        for front in range(columns + ABREAST - 1):
+            lags = range(max(front - columns + 1, 0), min(front + 1, rows - first, ABREAST))
+            for lag in lags:
+                _fill_block(level, switching, first + lag, front - lag, unit, blocks, lag, lanes)
             for k in range(len(lanes)):
-                eliminate(level, row, column, INVERSE, k, unit, lanes)
+                for lag in lags:
+                    eliminate(blocks, 0, lag, 0, k, unit, lanes)
+            for lag in lags:
+                for t in range(len(lanes)):
+                    store(level, (first + lag, front - lag, INVERSE + t), load(blocks, (0, lag, t), lanes))
+
+
+@inline
+def _fill_block(
+    level: Array, switching: Array, i: int, j: int, unit: Array, blocks: Array, slot: int, lanes: Count
+) -> None:
+    """Put a node's block, less what the two nodes before it take, in a slot of `blocks`."""
+    own, other = load(level, (i, j, DECAY), lanes), load(level, (i, j, DECAY + 1), lanes)
+    for link in range(0, DECAY, 2):
+        own, other = own + load(level, (i, j, link), lanes), other + load(level, (i, j, link + 1), lanes)
+    for t in range(len(lanes)):
+        one = load(unit, (t,), lanes)
+        entries = load(switching, (t,), lanes) + own * one + other * swap_pairs(one)
+        if i:
+            entries = entries - _times(
+                level, i, j, I_DOWN, _through(level, np.uint64(i - 1), np.uint64(j), I_UP, t, lanes), lanes
+            )
+        if j:
+            entries = entries - _times(
+                level, i, j, J_DOWN, _through(level, np.uint64(i), np.uint64(j - 1), J_UP, t, lanes), lanes
+            )
+        store(blocks, (0, slot, t), entries)
 
 
 @kernel
@@ -210,37 +216,25 @@ def _coarsen(level: Array, coarse: Array, lanes: Count) -> None:
         block_i, share_i = coarse_node(i, rows)
         for j in range(columns):
             block_j, share_j = coarse_node(j, columns)
-            share, outward = share_i * share_j, (I_DOWN if i % 2 else I_UP, J_DOWN if j % 2 else J_UP, DECAY)
-            for link in outward:
-                for row in range(link, link + 2):
-                    at = (block_i, block_j, row)
-                    store(coarse, at, load(coarse, at, lanes) + load(level, (i, j, row), lanes) * share)
-            for t in range(len(lanes)):
-                for axis in range(2):
+            share = share_i * share_j
+            for up, odd in ((I_UP, i % 2), (J_UP, j % 2), (DECAY, 0)):
+                outward = up + 2 * odd
+                own, other = load(level, (i, j, outward), lanes), load(level, (i, j, outward + 1), lanes)
+                if up != DECAY:
                     # Averaging halves a rate, which is right for drift; diffusion must fall to a quarter.
-                    up, down = level[i, j, link_row(axis, False), t], level[i, j, link_row(axis, True), t]
-                    diffusion = max(min(up, down), 0.0)
-                    coarse[block_i, block_j, outward[axis], t] -= share * diffusion / 2
+                    inward = load(level, (i, j, up + 2 - 2 * odd), lanes)
+                    own = own - maximum(if_positive(own - inward, inward, own), 0.0) * 0.5
+                for row, rates in ((outward, own), (outward + 1, other)):
+                    store(coarse, (block_i, block_j, row), load(coarse, (block_i, block_j, row), lanes) + rates * share)
 
 
 @kernel
 def _restrict(level: Array, switching: Array, flow: Array, x: Array, coarse: Array, lanes: Count) -> None:
-    """Average over each block what x leaves of the equations."""
+    """Add to `coarse` the average over each block of what x leaves of the equations."""
     rows, columns = x.shape[:2]
-    coarse.fill(0)
     for i in range(rows):
         block_i, share_i = coarse_node(i, rows)
         for j in range(columns):
             block_j, share_j = coarse_node(j, columns)
             left = _left_over(level, switching, flow, x, i, j, lanes) * (share_i * share_j)
             store(coarse, (block_i, block_j), load(coarse, (block_i, block_j), lanes) + left)
-
-
-@kernel
-def _prolong(coarse: Array, x: Array, lanes: Count) -> None:
-    """Add each block's correction to its nodes."""
-    rows, columns = x.shape[:2]
-    for i in range(rows):
-        for j in range(columns):
-            block = coarse_node(i, rows)[0], coarse_node(j, columns)[0]
-            store(x, (i, j), load(x, (i, j), lanes) + load(coarse, block, lanes))

@@ -4,6 +4,7 @@ numba vectorises only long loops whose turns are independent, and those of a Gau
 vectors are LLVM's own, so they compile for any processor. They support + - * / with each other and with floats.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -12,7 +13,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import models, overload, register_model
 
-from solver.numerics.jit import intrinsic
+from solver.numerics.jit import inline, intrinsic
 
 Vector = Any
 """The type of a vector inside a kernel. Python never sees one."""
@@ -45,11 +46,16 @@ def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, lanes: 
     shape[len(index) :] = [context.get_constant(types.intp, lanes.count)]
     index.append(context.get_constant(types.intp, 0))
     first = cgutils.get_item_pointer2(context, builder, array.data, shape, strides, "C", index)
-    return builder.bitcast(first, lanes.llvm.as_pointer())
+    return builder.bitcast(first, _stored(kind, lanes).as_pointer())
+
+
+def _stored(array: Any, lanes: _VectorType) -> Any:
+    """Return the type of a vector in this array. Arithmetic is in double precision even where storage is in single."""
+    return lanes.llvm if array.dtype == types.float64 else ir.VectorType(ir.FloatType(), lanes.count)
 
 
 def _fits(array: Any, index: Any) -> bool:
-    return array.layout == "C" and array.dtype == types.float64 and array.ndim > len(index)
+    return array.layout == "C" and array.dtype in (types.float64, types.float32) and array.ndim > len(index)
 
 
 @intrinsic
@@ -58,7 +64,8 @@ def load(_: Any, array: Any, index: Any, states: Any) -> Any:
     lanes = _VectorType(len(states))
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_pointer(context, builder, signature, arguments, lanes), align=8)
+        pointer = _pointer(context, builder, signature, arguments, lanes)
+        return builder.fpext(builder.load(pointer, align=4), lanes.llvm)
 
     return (lanes(array, index, states), emit) if _fits(array, index) else None
 
@@ -68,7 +75,8 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """Set `array[*index]` to the vector."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _pointer(context, builder, signature, arguments, vector), align=8)
+        pointer = _pointer(context, builder, signature, arguments, vector)
+        builder.store(builder.fptrunc(arguments[2], _stored(array, vector)), pointer, align=4)
         return context.get_dummy_value()
 
     return (types.none(array, index, vector), emit) if _fits(array, index) else None
@@ -127,6 +135,34 @@ def if_positive(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(positive, *(_spread(builder, each, test) for each in arguments[1:]))
 
     return test(test, then, otherwise), emit
+
+
+@intrinsic
+def sqrt(_: Any, vector: Any) -> Any:
+    """Return the square root of each lane."""
+
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(vector.llvm, [vector.llvm])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{vector.count}f64"), arguments
+        )
+
+    return vector(vector), emit
+
+
+@inline
+def maximum(vector: Vector, other: Any) -> Vector:
+    """Return the larger in each lane. It is `other`, which may be a float, where either is NaN."""
+    return if_positive(vector - other, vector, other)
+
+
+@inline
+def largest_root(squares: Vector, total: Vector, lanes: Count) -> float:
+    """Return the root of the largest of `squares`. It is infinite unless `total` is finite, which catches NaN."""
+    most = 0.0
+    for t in range(len(lanes)):
+        most = max(most, lane(squares, t) if math.isfinite(lane(total, t)) else math.inf)
+    return math.sqrt(most)
 
 
 def _spread(builder: Any, value: Any, lanes: _VectorType) -> Any:

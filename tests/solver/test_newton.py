@@ -42,7 +42,7 @@ def linearised(request):
         return stage.residual[:-1, :-1]
 
     method = newton._Newton(model, v, Search(play), newton.by_multigrid)
-    jacobian.centre_gifts(top.wider, method.v, 0.0, method._gifts)
+    jacobian.centre_gifts(top.wider, method.v, 0.0, method._gifts, method._lanes)
     method._step(0.0, np.inf)
     return method._equations, method._weight, residual
 

@@ -10,7 +10,7 @@ from solver.game.methods.iteration import MOST_NODES, Iterate, Search, solve_fas
 from solver.game.methods.newton import by_factorisation, solve_newton
 from solver.game.methods.top import march_with_extrapolation, march_with_open_top
 from solver.game.parameters import ANY_TIME, WHEN_BROKE
-from solver.game.risk_taking import play_with_portfolios
+from solver.game.risk_taking import linearise_portfolios, play_with_portfolios
 from solver.game.specification import Specification
 from solver.numerics import Array
 from solver.numerics.progress import part
@@ -34,7 +34,7 @@ def find_equilibrium(model: DiscreteGame, spec: Specification, start: Array | No
         rough = Search(progress=part(search.progress, 0, 0.2), tolerance=1e-3, patient=False)
         start, search = method(model, None, rough).v, search._replace(progress=part(search.progress, 0.2, 1))
     if spec.risk_taking:
-        search = search._replace(respond=play_with_portfolios, is_local=False)
+        search = search._replace(respond=play_with_portfolios, far_terms=linearise_portfolios)
     return method(model, start, search)
 
 

@@ -16,7 +16,7 @@ from scipy.sparse.linalg import splu
 
 from solver.core.verdict import TOLERANCE
 from solver.game.discretisation import HER, HIS, DiscreteGame, coarser, first_guess
-from solver.game.stage import Play, Stage, new_stage, play
+from solver.game.stage import Linearise, Play, Stage, new_stage, play
 from solver.numerics import Array
 from solver.numerics.acceleration import Anderson
 from solver.numerics.chain import Chain, exit_rates, matrix
@@ -36,8 +36,8 @@ class Search(NamedTuple):
     tolerance: float = TOLERANCE
     patient: bool = True
     """This is False where a stall is not worth fighting: theory rules an equilibrium out, or another scheme remains."""
-    is_local: bool = True
-    """This is False if `respond` ties a state to more than its neighbours, which Newton's Jacobian does not cover."""
+    far_terms: Linearise | None = None
+    """If `respond` ties a state to more than its neighbours, this linearises those terms for Newton's method."""
 
 
 class Iterate(NamedTuple):

@@ -14,10 +14,22 @@ import numpy as np
 
 from solver.core.choice import extra_earnings
 from solver.game.discretisation import HER, HIS, DiscreteGame
-from solver.game.stage import Stage, transfer_motive
+from solver.game.stage import Stage, at, lanes_of, slopes_at, spacing_at, spacing_table, transfer_motive
 from solver.numerics import Array
-from solver.numerics.coupled import DECAY, link_row
+from solver.numerics.coupled import DECAY, I_DOWN, I_UP, J_DOWN, J_UP, link_row
 from solver.numerics.jit import inline, kernel
+from solver.numerics.simd import (
+    Count,
+    Vector,
+    alternate,
+    if_positive,
+    largest_root,
+    load,
+    maximum,
+    sqrt,
+    store,
+    swap_pairs,
+)
 
 KEPT = 0.1
 """A step leaves at least this share of a gift and of its slack, so that both stay positive."""
@@ -45,75 +57,112 @@ def _slope(gaps: Array, v: Array, i: int, j: int, s: int, whose: int, axis: int,
     return (v[high[0], high[1], s, whose] - v[low[0], low[1], s, whose]) / gaps[low[axis]]
 
 
-@inline
-def _along_gift(gaps: Array, v: Array, i: int, j: int, s: int, whose: int, donor: int) -> tuple[float, float]:
-    """Return the slopes of one player's value in the donor's wealth and the recipient's, as a gift moves them."""
-    return _slope(gaps, v, i, j, s, whose, donor, True), _slope(gaps, v, i, j, s, whose, 1 - donor, False)
-
-
 @kernel
-def centre_gifts(model: DiscreteGame, v: Array, barrier: float, gifts: TrialGifts) -> None:
+def centre_gifts(model: DiscreteGame, v: Array, barrier: float, gifts: TrialGifts, lanes: Count) -> None:
     """Set the gifts that these values call for at this barrier. At 0 they are those of the game itself."""
-    kappa, gaps = model.gift_speed, model.above
-    for i, j, s in np.ndindex(gifts.rate.shape[:3]):
-        for donor in range(2):
-            rate, slack = 0.0, 1.0
-            if (i, j)[donor]:
-                motive = transfer_motive(*_along_gift(gaps, v, i, j, s, donor, donor))
-                larger = (np.sqrt(motive**2 + 4 * barrier / kappa) + abs(motive)) / 2 + 1e-300
-                rate, slack = (kappa * larger, barrier / (kappa * larger)) if motive > 0 else (barrier / larger, larger)
-            gifts.rate[i, j, s, donor], gifts.slack[i, j, s, donor] = rate, slack
+    kappa, table = model.gift_speed, spacing_table(model, lanes)
+    for i in range(len(v) - 1):
+        for j in range(len(v) - 1):
+            w, per_above, per_below = spacing_at(table, i, j, lanes)
+            motive = transfer_motive(slopes_at(v, i, j, per_above, per_below, lanes))
+            larger = (sqrt(motive * motive + 4 * barrier / kappa) + maximum(motive * -1.0, motive)) * 0.5 + 1e-300
+            smaller = barrier / kappa / larger
+            store(gifts.rate, (i, j), if_positive(w, kappa * if_positive(motive, larger, smaller), 0.0))
+            store(gifts.slack, (i, j), if_positive(w, if_positive(motive, smaller, larger), 1.0))
 
 
 @kernel
-def linearise_gifts(
-    model: DiscreteGame, v: Array, gifts: TrialGifts, barrier: float, links: Array, flow: Array
+def move_gifts(
+    model: DiscreteGame, v: Array, change: Array, share: float, barrier: float, gifts: TrialGifts, lanes: Count
 ) -> None:
-    """Write the links that early gifts make, and add to `flow` what they add to the residual.
+    """Take this share of the step in the gifts that goes with a change in the values."""
+    per_kappa, table = 1 / model.gift_speed, spacing_table(model, lanes)
+    for i in range(len(v) - 1):
+        for j in range(len(v) - 1):
+            w, per_above, per_below = spacing_at(table, i, j, lanes)
+            rate, slack = load(gifts.rate, (i, j), lanes), load(gifts.slack, (i, j), lanes)
+            own, _, _, others = slopes_at(v, i, j, per_above, per_below, lanes)
+            own_change, _, _, others_change = slopes_at(change, i, j, per_above, per_below, lanes)
+            motive = (others + others_change - others / own * own_change) / own - 1.0
+            more = (barrier + rate * (motive - rate * per_kappa)) / (slack + rate * per_kappa)
+            looser = (rate + more) * per_kappa - motive - slack
+            store(gifts.rate, (i, j), if_positive(w, maximum(rate + share * more, KEPT * rate), 0.0))
+            store(gifts.slack, (i, j), if_positive(w, maximum(slack + share * looser, KEPT * slack), 1.0))
 
-    The first-order condition is solved for the change in each gift, which leaves equations in the values alone.
-    """
-    kappa, gaps = model.gift_speed, model.above
-    links.fill(0)
-    for i, j, s in np.ndindex(gifts.rate.shape[:3]):
-        for donor in range(2):
-            node, other = (i, j)[donor], 1 - donor
-            rate, slack, wealth = gifts.rate[i, j, s, donor], gifts.slack[i, j, s, donor], model.w[node]
-            if not rate:
-                continue
-            down, up = link_row(donor, True), link_row(other, False)
-            per_below, per_above = wealth / model.below[node], wealth / model.above[(i, j)[other]]
-            own, others = _along_gift(gaps, v, i, j, s, donor, donor)
-            mean_cost, last_cost = 1 + rate / (2 * kappa), 1 + rate / kappa
-            # The gift changes by `shift` at these values, and by `response` for each unit of the transfer motive.
-            response = rate / (slack + rate / kappa)
-            shift = response * (barrier / rate + others / own - last_cost)
-            for whose in range(2):
-                lane, crosses = 2 * s + whose, whose != donor
-                lost, gained = _along_gift(gaps, v, i, j, s, whose, donor)
-                gain = gained - last_cost * lost if crosses else -own * slack
-                flow[i, j, s, whose] += wealth * (rate * (gained - mean_cost * lost) + gain * shift)
-                links[i, j, down, lane] += rate * mean_cost * per_below
-                links[i, j, up, lane] += rate * per_above
-                links[i, j, down + crosses, lane] += gain * response * others / own**2 * per_below
-                links[i, j, up + crosses, lane] += gain * response / own * per_above
+
+def linearise(
+    model: DiscreteGame, v: Array, stage: Stage, gifts: TrialGifts, barrier: float, discount: float, links: Array
+) -> Array:
+    """Write the links, given a stage without early gifts. Return the residual with the trial gifts."""
+    flow, everywhere = np.empty_like(gifts.rate), bool(model.elasticity[HER])
+    cash = model.r * model.w[:, np.newaxis, np.newaxis] + model.income
+    _linearise(model, v, stage, gifts, barrier, discount, cash, not everywhere, links, flow, lanes_of(model))
+    _add_reactions(model, v, stage, everywhere, links)
+    return flow
+
+
+@inline
+def _store_link(links: Array, i: int, j: int, hers: int, his: int, own_wealth: Vector, other_wealth: Vector) -> None:
+    """Store each equation's links along its player's own wealth and the other's, given the rows for hers and his."""
+    store(links, (i, j, hers), alternate(own_wealth, other_wealth))
+    store(links, (i, j, his), alternate(other_wealth, own_wealth))
 
 
 @kernel
-def move_gifts(model: DiscreteGame, v: Array, change: Array, share: float, barrier: float, gifts: TrialGifts) -> None:
-    """Take this share of the step in the gifts that goes with a change in the values."""
-    kappa, gaps = model.gift_speed, model.above
-    for i, j, s in np.ndindex(gifts.rate.shape[:3]):
-        for donor in range(2):
-            if (i, j)[donor]:
-                rate, slack = gifts.rate[i, j, s, donor], gifts.slack[i, j, s, donor]
-                own, others = _along_gift(gaps, v, i, j, s, donor, donor)
-                own_change, others_change = _along_gift(gaps, change, i, j, s, donor, donor)
-                motive = (others + others_change - others / own * own_change) / own - 1
-                more = (barrier + rate * (motive - rate / kappa)) / (slack + rate / kappa)
-                looser = (rate + more) / kappa - motive - slack
-                gifts.rate[i, j, s, donor] = max(rate + share * more, KEPT * rate)
-                gifts.slack[i, j, s, donor] = max(slack + share * looser, KEPT * slack)
+def _linearise(
+    model: DiscreteGame, v: Array, stage: Stage, gifts: TrialGifts, barrier: float, discount: float, cash: Array,
+    reacts: bool, links: Array, flow: Array, lanes: Count,
+) -> None:  # fmt: skip
+    """Write the links of the chain and of early gifts. If `reacts`, add `_add_reactions` where no one is broke.
+
+    The first-order condition is solved for the change in each gift, which leaves equations in the values alone. A lane
+    is that of the player who gives or spends, so `swap_pairs` carries a term to the other's equation.
+    """
+    per_kappa, table, cared_for = 1 / model.gift_speed, spacing_table(model, lanes), np.empty((1, len(lanes)))
+    for t in range(len(lanes)):
+        cared_for[0, t] = model.altruism[1 - t % 2]
+    altruism = load(cared_for, (0,), lanes)
+    zero = altruism * 0.0
+    for i in range(len(links)):
+        for j in range(len(links)):
+            w, per_above, per_below = spacing_at(table, i, j, lanes)
+            slopes = slopes_at(v, i, j, per_above, per_below, lanes)
+            rate, slack = load(gifts.rate, (i, j), lanes), load(gifts.slack, (i, j), lanes)
+            own, others = slopes.own_down, slopes.other_up
+            lost, gained = swap_pairs(slopes.other_down), swap_pairs(slopes.own_up)  # by the other player
+            per_own, mean_cost, last_cost = (
+                if_positive(w, 1.0 / own, 0.0),
+                1.0 + rate * (per_kappa / 2),
+                1.0 + rate * per_kappa,
+            )
+            # The gift changes by `shift` at these values, and by `response` for each unit of the transfer motive.
+            damping = w / (slack + rate * per_kappa)
+            gift, response = w * rate, rate * damping
+            shift = barrier * damping + response * (others * per_own - last_cost)
+            my_gain, others_gain = own * slack * -1.0, gained - last_cost * lost
+            mine = gift * (others - mean_cost * own) + my_gain * shift
+            theirs = gift * (gained - mean_cost * lost) + others_gain * shift
+            store(flow, (i, j), load(stage.residual, (i, j), lanes) + mine + swap_pairs(theirs))
+
+            up = load(stage.chain.up, (i, j), lanes) + swap_pairs(gift) * per_above
+            down = load(stage.chain.down, (i, j), lanes) + gift * mean_cost * per_below
+            by_up, by_down = (
+                response * per_own * swap_pairs(per_above),
+                response * others * per_own * per_own * per_below,
+            )
+            saves = spends = zero
+            if reacts and i and j:
+                still, falls = at(cash, (i,), (j,), lanes), per_own * (1 / model.gamma)
+                c_up, c_down = load(stage.wish, (i, j), lanes), at(stage.wish, (i - 1, j), (i, j - 1), lanes)
+                effect = (swap_pairs(slopes.other_up) / slopes.own_up - altruism) * (1 / model.gamma)
+                saves = if_positive(c_up - still, 0.0, effect * c_up * per_above)
+                spends = if_positive(c_down - still, (altruism * own - lost) * falls * c_down * per_below, 0.0)
+            _store_link(links, i, j, I_UP, J_UP, up, swap_pairs(up) + my_gain * by_up)
+            _store_link(links, i, j, I_UP + 1, J_UP + 1, swap_pairs(others_gain * by_up), swap_pairs(saves))
+            _store_link(links, i, j, I_DOWN, J_DOWN, down + my_gain * by_down, swap_pairs(down))
+            _store_link(links, i, j, I_DOWN + 1, J_DOWN + 1, zero, swap_pairs(others_gain * by_down + spends))
+            store(links, (i, j, DECAY), zero + discount)
+            store(links, (i, j, DECAY + 1), zero)
 
 
 @inline
@@ -124,22 +173,19 @@ def _net_spending(c: float, income: float, elasticity: float) -> tuple[float, fl
 
 
 @kernel
-def linearise_consumption(model: DiscreteGame, v: Array, stage: Stage, discount: float, links: Array) -> None:
-    """Add to `links` the chain of a stage without early gifts, and each player's stake in what the other spends.
+def _add_reactions(model: DiscreteGame, v: Array, stage: Stage, everywhere: bool, links: Array) -> None:
+    """Add to `links` each player's stake in what the other spends, where someone is broke or else everywhere.
 
     The cases are those of `best_response`. A wish c falls by c / gamma for each unit by which the log
     of the slope that sets it rises. `own` and `others` are what the player's money is worth to each of the two.
     """
     gamma, w, gaps, income = model.gamma, model.w, model.above, model.income
-    wishes, consumption, gifts, (up, down, _) = stage.wish, stage.consumption, stage.gift, stage.chain
-    for i, j, s in np.ndindex(links.shape[0], links.shape[1], len(model.switching)):
-        for me in range(2):
+    wishes, consumption, gifts = stage.wish, stage.consumption, stage.gift
+    for i, j in np.ndindex(links.shape[:2]):
+        for t in range(links.shape[3] if everywhere or not (i and j) else 0):
+            s, me = divmod(t, 2)
             node, other, a = (i, j)[me], 1 - me, model.generosity[me]
             my_lane, others_lane = 2 * s + me, 2 * s + other
-            links[i, j, DECAY, my_lane], links[i, j, DECAY + 1, my_lane] = discount, 0.0
-            for lane in (my_lane, others_lane):
-                links[i, j, link_row(me, False), lane] += up[i, j, s, me]
-                links[i, j, link_row(me, True), lane] += down[i, j, s, me]
             if gifts[i, j, s, other] > 0:  # a recipient has no choice to make
                 continue
             wish, y_other = wishes[i, j, s, other] if (i, j)[other] == 0 else 0.0, income[s, other]
@@ -175,15 +221,12 @@ def linearise_consumption(model: DiscreteGame, v: Array, stage: Stage, discount:
 
 
 @kernel
-def largest_relative_change(v: Array, change: Array) -> float:
+def largest_relative_change(v: Array, change: Array, lanes: Count) -> float:
     """Return the largest relative change in anyone's marginal value of own wealth. NaN counts as infinite."""
-    largest = total = 0.0
-    for own, other, s in np.ndindex(len(v) - 1, len(v) - 1, v.shape[2]):
-        hers = (change[own + 1, other, s, HER] - change[own, other, s, HER]) / (
-            v[own + 1, other, s, HER] - v[own, other, s, HER]
-        )
-        his = (change[other, own + 1, s, HIS] - change[other, own, s, HIS]) / (
-            v[other, own + 1, s, HIS] - v[other, own, s, HIS]
-        )
-        largest, total = max(largest, abs(hers), abs(his)), total + hers + his
-    return largest if np.isfinite(total) else np.inf
+    largest = total = load(v, (0, 0), lanes) * 0.0
+    for i in range(len(v) - 1):
+        for j in range(len(v) - 1):
+            more = at(change, (i + 1, j), (i, j + 1), lanes) - load(change, (i, j), lanes)
+            share = more / (at(v, (i + 1, j), (i, j + 1), lanes) - load(v, (i, j), lanes))
+            largest, total = maximum(share * share, largest), total + share * share
+    return largest_root(largest, total, lanes)

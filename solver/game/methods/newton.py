@@ -23,7 +23,7 @@ from solver.game.methods import jacobian
 from solver.game.methods.iteration import Iterate, Search
 from solver.game.methods.jacobian import TrialGifts
 from solver.game.methods.top import OpenTop, residual_inside, with_ghosts, without_ghosts
-from solver.game.stage import new_stage
+from solver.game.stage import lanes_of, new_stage
 from solver.numerics import Array
 from solver.numerics.acceleration import Gmres, Operator
 from solver.numerics.coupled import DECAY, I_DOWN, I_UP, J_DOWN, J_UP, CoupledMultigrid
@@ -115,7 +115,7 @@ class _Newton:
         self._top.close(self.v)
         self._gifts = TrialGifts(np.zeros(model.shape), np.zeros(model.shape))
         self._equations, self._gmres = CoupledMultigrid(model.shape, model.switching), Gmres(model.shape, MOST_CYCLES)
-        self._gift_links = np.zeros_like(self._equations.links[:, :, :DECAY], order="C")
+        self._lanes = lanes_of(model)
         self._dt = SHORT_DT if start is None else LONG_DT
         self._weight, self._last_change, self._last_share = np.ones(model.shape), np.zeros(self._gifts.rate.size), 1.0
 
@@ -126,7 +126,7 @@ class _Newton:
 
     def lower_barrier(self, barrier: float, last: float) -> bool:
         """Follow the solution from one barrier down to another. Returns whether it got there in time."""
-        jacobian.centre_gifts(self._model, self.v, barrier, self._gifts)
+        jacobian.centre_gifts(self._model, self.v, barrier, self._gifts, self._lanes)
         while self.steps < (MOST_STEPS if self._search.patient else FEW_STEPS):
             self._search.progress(digits_gained(barrier, TOLERANCE / 100))
             change, size = self._step(barrier, self._dt)
@@ -134,7 +134,7 @@ class _Newton:
                 self._dt = min(self._dt, LONG_DT) / 4
                 continue
             share = self._relaxed(change, LARGE / max(size, LARGE))
-            jacobian.move_gifts(self._model, self.v, change, share, barrier, self._gifts)
+            jacobian.move_gifts(self._model, self.v, change, share, barrier, self._gifts, self._lanes)
             self.v += share * change
             if size > LARGE or share < 0.3:
                 self._dt = min(self._dt, LONG_DT) * max(share, 0.25)
@@ -153,7 +153,7 @@ class _Newton:
         for _ in range(PLAIN_STEPS):
             if self.residual() <= self._search.tolerance:
                 return True
-            jacobian.centre_gifts(self._model, self.v, 0.0, self._gifts)
+            jacobian.centre_gifts(self._model, self.v, 0.0, self._gifts, self._lanes)
             change, size = self._step(0.0, np.inf)
             if not size < LARGE:
                 break
@@ -178,26 +178,19 @@ class _Newton:
         self.steps += 1
         model, v, stage, equations = self._model, self.v, self.stage, self._equations
         self._search.respond(self._without_gifts, v, stage)
-        self._weight, flow = stage.weight[:-1, :-1].copy(), stage.residual[:-1, :-1].copy()
-        product = equations.apply if self._search.is_local else self._finite_difference(flow.copy(), dt)
-        jacobian.linearise_gifts(model, v, self._gifts, barrier, self._gift_links, flow)
-        equations.links[:, :, :DECAY] = self._gift_links
-        jacobian.linearise_consumption(model, v, stage, model.rho + 1 / dt, equations.links)
+        self._weight = stage.weight[:-1, :-1].copy()
+        flow = jacobian.linearise(model, v, stage, self._gifts, barrier, model.rho + 1 / dt, equations.links)
         self._fold_ghosts(equations.links)
-        inside, left = self._gmres.solve(product, self._inverse(equations), flow, self._weight, FORCING)
+        inside, left = self._gmres.solve(self._product(), self._inverse(equations), flow, self._weight, FORCING)
         change = self._with_ghosts(inside)
-        return change, jacobian.largest_relative_change(v, change) if left < 0.5 else np.inf
+        return change, jacobian.largest_relative_change(v, change, self._lanes) if left < 0.5 else np.inf
 
-    def _finite_difference(self, residual: Array, dt: float) -> Operator:
-        """Linearise the equations with all that a variant adds, given their residual without early gifts."""
-
-        def product(inside: Array) -> Array:
-            change, step = self._with_ghosts(inside), 1e-8 / (self._model.rho * np.abs(inside * self._weight).max())
-            self._search.respond(self._without_gifts, self.v + step * change, self.stage)
-            fall = (residual - self.stage.residual[:-1, :-1]) / step
-            return fall + inside / dt - self._equations.across(self._gift_links, change)
-
-        return product
+    def _product(self) -> Operator:
+        """Return the left-hand side of the linearised equations, with the terms that are not links to neighbours."""
+        if self._search.far_terms is None:
+            return self._equations.apply
+        far = self._search.far_terms(self._model, self.v, self.stage)
+        return lambda inside: self._equations.apply(inside) - far(self._with_ghosts(inside))[:-1, :-1]
 
     def _with_ghosts(self, inside: Array) -> Array:
         change = with_ghosts(inside)

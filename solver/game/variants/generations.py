@@ -121,25 +121,28 @@ class Generations(Equilibrium):
 class Turnover(Variant):
     """The game in which she dies and he takes her place."""
 
-    is_local = False
-
     def __init__(self, p: Parameters, demography: Demography) -> None:
         self.death, self.has_planner = demography.death_rate, not demography.death_rate
         self._chances, self._entry = demography.first_incomes(p), demography.entry_wealth(p)
         self._redrawn = self.death > 0 and demography.inheritance < 1
         self._by_grid: dict[bytes, tuple[sparse.csr_array, Array]] = {}
+        self.far_terms = lambda model, *_: lambda change: self._legacy(model, change, with_shift=False)
 
     def adapt(self, model: DiscreteGame) -> DiscreteGame:
         return model._replace(rho=model.rho + self.death, death=self.death)
 
     def play(self, model: DiscreteGame, v: Array, stage: Stage) -> float:
         play(model, v, stage)
+        return add_flow(stage, self._legacy(model, v, with_shift=True))
+
+    def _legacy(self, model: DiscreteGame, v: Array, with_shift: bool) -> Array:
+        """Return what the family after her death adds to both equations. Without the shift, that is linear in v."""
         if (key := model.w.tobytes()) not in self._by_grid:
             self._by_grid[key] = self._continuation(model)
         weights, shift = self._by_grid[key]
-        as_parent = (weights @ v[..., HER].ravel()).reshape(len(v), len(v), 1, -1) + shift
+        as_parent = (weights @ v[..., HER].ravel()).reshape(len(v), len(v), 1, -1) + (shift if with_shift else 0)
         flow = self.death * as_parent[..., np.newaxis] * (model.altruism[HER], 1)
-        return add_flow(stage, np.broadcast_to(flow, (len(v), len(v), *model.levels, 2)).reshape(v.shape))
+        return np.broadcast_to(flow, (len(v), len(v), *model.levels, 2)).reshape(v.shape)
 
     def renewal(self, model: DiscreteGame) -> Renewal | None:
         """Return the jumps at her death. The top of the grid turns back a larger estate, as it does other wealth."""
