@@ -1,5 +1,6 @@
 """From a specification to an Equilibrium: discretise, find a candidate, analyse it and verify it."""
 
+import contextlib
 import dataclasses
 import time
 from typing import NamedTuple
@@ -26,7 +27,7 @@ from solver.game.discretisation import (
 from solver.game.ergodic import Onset, at_nodes, ergodic_law, measure
 from solver.game.grid import MOST_NODES, coarseness
 from solver.game.methods import find_equilibrium
-from solver.game.methods.iteration import Search
+from solver.game.methods.iteration import Search, Watch
 from solver.game.methods.top import OPEN
 from solver.game.parameters import Kind
 from solver.game.planner import inefficiency_alone, measure_efficiency, solve_as_one
@@ -36,6 +37,8 @@ from solver.game.specification import Specification
 from solver.game.stage import early_drift
 from solver.game.verification import (
     ONE_HOUSEHOLD,
+    MotiveWatch,
+    PositiveMotiveError,
     objection_from_the_limit,
     peak,
     transfer_motives,
@@ -104,10 +107,16 @@ def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: 
     """Find the paper's equilibrium. If there is none and gifts may be made at any time, solve with early gifts."""
     seconds, any_time = 0.0, spec.gifts.any_time and not spec.as_one
     if not (any_time and _objection(spec)):
-        model, found = _first_candidate(spec, models, part(progress, 0, 0.5 if any_time else 1))
-        eq, seconds, progress = build_result(spec, model, found), found.seconds, part(progress, 0.5, 1)
-        if eq.verdict.is_equilibrium or not any_time:
-            return SolvedGame(model, found, eq)
+        # Where more noise remains to be tried, a motive that is positive without it settles nothing.
+        watches = any_time and len(models) == 1
+        watch = MotiveWatch(models[0].w, spec.grid.judged_up_to(spec.parameters)) if watches else None
+        started = time.perf_counter()
+        with contextlib.suppress(PositiveMotiveError):
+            model, found = _first_candidate(spec, models, part(progress, 0, 0.5 if any_time else 1), watch)
+            eq = build_result(spec, model, found)
+            if eq.verdict.is_equilibrium or not any_time:
+                return SolvedGame(model, found, eq)
+        seconds, progress = time.perf_counter() - started, part(progress, 0.5, 1)
     model, found = _first_candidate(spec, with_early_gifts(models, spec.gifts.gift_speed), progress)
     return SolvedGame(model, found, build_result(spec, model, found._replace(seconds=seconds + found.seconds)))
 
@@ -121,12 +130,12 @@ def with_early_gifts(models: list[DiscreteGame], gift_speed: float) -> list[Disc
 
 
 def _first_candidate(
-    spec: Specification, models: list[DiscreteGame], progress: Progress
+    spec: Specification, models: list[DiscreteGame], progress: Progress, watch: Watch | None = None
 ) -> tuple[DiscreteGame, Candidate]:
     """Return the first of `models` that can be solved, or else the last."""
     seconds = 0.0
     for model in models:
-        found = find_candidate(spec, model, progress)
+        found = find_candidate(spec, model, progress, watch=watch)
         seconds += found.seconds
         if found.residual < TOLERANCE or (_objection(spec) and not model.gift_speed):
             break
@@ -139,13 +148,14 @@ def _objection(spec: Specification) -> str:
 
 
 def find_candidate(
-    spec: Specification, model: DiscreteGame, progress: Progress, start: Array | None = None, patient: bool = True
-) -> Candidate:
+    spec: Specification, model: DiscreteGame, progress: Progress, start: Array | None = None, patient: bool = True,
+    watch: Watch | None = None,
+) -> Candidate:  # fmt: skip
     if spec.as_one:
         return _as_one(model, spec.risk_taking)
     promising = model.gift_viscosity == GIFT_VISCOSITIES[-1] if model.gift_speed else not _objection(spec)
     variant, patient = spec.variant, (patient and promising) or model.w.size <= SMALL
-    search = Search(variant.play, part(progress, 0, 0.8), patient=patient, far_terms=variant.far_terms)
+    search = Search(variant.play, part(progress, 0, 0.8), patient=patient, far_terms=variant.far_terms, watch=watch)
     started, mass, efficiency, efficiency_residual = time.perf_counter(), None, None, 0.0
     solution = find_equilibrium(model, spec, start, search)
     seconds, (v, stage, residual, _) = time.perf_counter() - started, solution

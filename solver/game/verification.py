@@ -51,6 +51,29 @@ def peak(w: Array, motives: Array, up_to: float) -> Peak:
     return Peak(float(trusted[i, j, s, player]), int(player), float(w[i]), float(w[j]))
 
 
+MARGIN = 10
+"""An iterate's largest motive is trusted to this many times its residual. The error is seldom above 3 times."""
+
+
+class PositiveMotiveError(Exception):
+    """An iterate already shows that gifts will not wait."""
+
+
+class MotiveWatch:
+    """This ends a search for the paper's equilibrium as soon as it is clear that a transfer motive will be positive."""
+
+    def __init__(self, w: Array, up_to: float) -> None:
+        self._w, self._up_to, self._next_look = w[: max(np.count_nonzero(w <= up_to), 2) + 1], up_to, 0.02
+
+    def __call__(self, v: Array, residual: float) -> None:
+        if residual < self._next_look:
+            w = self._w
+            motive = peak(w, transfer_motives(w, v[: w.size, : w.size]), self._up_to).motive
+            if motive > MARGIN * residual:
+                raise PositiveMotiveError
+            self._next_look = 0 if motive < -MARGIN * residual else residual / 2
+
+
 ONE_HOUSEHOLD = (
     "With perfect altruism the split of wealth is indeterminate, and so are gifts and who is broke. "
     "Gifts are set to the smallest that support the allocation."

@@ -28,6 +28,10 @@ TIME_STEPS = ((1000.0, 10), (10.0, 25), (2.0, 60), (0.4, 200))
 """Each step length in years, and how many steps it may take without halving the residual."""
 
 
+Watch = Callable[[Array, float], None]
+"""A watch takes values and their residual."""
+
+
 class Search(NamedTuple):
     """A search says which game is to be solved, and how hard to try."""
 
@@ -38,6 +42,8 @@ class Search(NamedTuple):
     """This is False where a stall is not worth fighting: theory rules an equilibrium out, or another scheme remains."""
     far_terms: Linearise | None = None
     """If `respond` ties a state to more than its neighbours, this linearises those terms for Newton's method."""
+    watch: Watch | None = None
+    """Policy iteration shows this each iterate on the grid itself. An exception in it stops the search."""
 
 
 class Iterate(NamedTuple):
@@ -64,6 +70,8 @@ def step_back(model: DiscreteGame, start: Array, search: Search, step: TimeStep)
         v, mark, waited = best.copy(), math.inf, 0
         while waited < patience:
             residual = search.respond(model, v, stage)
+            if search.watch:
+                search.watch(v, residual)
             if residual < search.tolerance:
                 return Iterate(v, stage, residual, steps)
             if math.isinf(residual):
@@ -102,7 +110,9 @@ def solve_fast(model: DiscreteGame, start: Array | None, search: Search) -> Iter
 def _from_a_coarser_grid(model: DiscreteGame, search: Search) -> Array:
     if model.w.size > COARSEST:
         coarse = coarser(model)
-        rough = solve_fast(coarse, None, search._replace(progress=lambda _: search.progress(0.0), tolerance=ROUGHLY))
+        rough = solve_fast(
+            coarse, None, search._replace(progress=lambda _: search.progress(0.0), tolerance=ROUGHLY, watch=None)
+        )
         if rough.residual < ROUGHLY:
             return interpolate_square(rough.v, coarse.w, model.w)
     return first_guess(model)
