@@ -17,7 +17,6 @@ from solver.core.convergence import Target
 
 _plan = functools.lru_cache(maxsize=16)(sweeps.plan)
 """Plans are remembered, because a page asks after its sweep several times a second."""
-_TARGETS = Target(first_estimate=True), Target()
 
 
 def result_tasks(link: Link) -> list[Task[Any]]:
@@ -59,8 +58,10 @@ class LinkTasks:
 
     @functools.cached_property
     def refinement(self) -> list[Task[Any]]:
-        """The tasks of a first estimate and of the converged statistics, if the page is to show any."""
-        found = (self._link.model.converged_row(self._link.solved[0], target) for target in _TARGETS)
+        """The tasks of any first estimate and of the converged statistics, if the page is to show any."""
+        model = self._link.model
+        targets = [Target(first_estimate=True), Target()] if model.has_first_estimate else [Target()]
+        found = (model.converged_row(self._link.solved[0], target) for target in targets)
         return [task.optional() for task in found if task]
 
     @functools.cached_property

@@ -100,6 +100,8 @@ class Model:
     """Whether this is the model that is meant where none is named."""
     has_band = False
     """Whether a result has the `band` of sigma in which gifts always wait."""
+    has_first_estimate = False
+    """Whether two grids give errors that hold, so that the page can show their limit while it waits for the third."""
     group = ""
     """The command of which the model's is a subcommand. The model's name begins with it."""
     group_summary = ""

@@ -53,7 +53,7 @@ class Game(GameFamily):
     title = "Game"
     summary = "Solve the game, and print the verdict and statistics."
     solve = staticmethod(solve)
-    is_main = has_band = True
+    is_main = has_band = has_first_estimate = True
     own_flags = {**SCHEME, **SWITCHES, "seed": Flag("The simulation's seed; by default 0.", "N")}
     analyses = (with_first_century, simulate)
     measure = staticmethod(measures.measure)

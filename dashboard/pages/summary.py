@@ -91,7 +91,7 @@ def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str
 
 
 def statistics(model: Model, result: Any, refinement: Sequence[Outcome], is_put_off: bool, pinned: Any) -> str:
-    """Render the table. `refinement` holds the outcomes of the first estimate and of the converged statistics."""
+    """Render the table. `refinement` holds the outcomes of any first estimate and of the converged statistics."""
     own = _row(model, result, own_label(model, result), "Candidate only", FIRST_CENTURY)
     rows = {"converged": _refined_row(model, result, refinement, is_put_off)} if model.converger else {}
     rows["computed"] = own._replace(use=model.grid_use(result) if own.label == "This grid" else "")

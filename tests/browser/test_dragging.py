@@ -42,7 +42,9 @@ def let_go(page):
 
 
 def picture(page):
-    return base64.b64encode(page.locator("#graph").screenshot(style="#drawn-for { display: none }")).decode()
+    """Dashes are left out, since a contour that is cut short out of view starts them elsewhere."""
+    style = "#drawn-for { display: none } path { stroke-dasharray: none !important }"
+    return base64.b64encode(page.locator("#graph").screenshot(style=style)).decode()
 
 
 @pytest.mark.parametrize(

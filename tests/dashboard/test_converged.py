@@ -5,6 +5,7 @@ import json
 import pytest
 
 from dashboard.models import MODELS
+from dashboard.service.scheduler import Scheduler
 from tests.replies import reply_to
 
 
@@ -54,3 +55,11 @@ def test_the_page_warns_and_shows_the_limit(service, query, name, value):
     assert "depends on the grid" in html["verdict"]
     assert f'<span id="converged-{name}">{value}' in html["statistics"]
     assert f'<small id="converged-{name}-error">±' in html["statistics"]
+
+
+def test_a_crowded_server_draws_the_figure_and_says_that_the_limit_waits(service, monkeypatch):
+    monkeypatch.setattr(Scheduler, "is_crowded", True)
+    reply = reply_to(service, "alpha=0.3456")
+    assert "figure" in reply
+    assert "server busy" in reply["html"]["statistics"]
+    assert (reply["refining"], reply["again_in"]) == (True, 3)

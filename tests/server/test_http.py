@@ -80,15 +80,10 @@ def test_a_request_that_is_too_large_is_refused(client, path):
 
 def test_what_is_not_there_or_not_understood_gets_json(client):
     web = client()
-    malformed = {
-        "output": "..figure.figure...reply.data..",
-        "outputs": [{"id": "figure", "property": "figure"}, {"id": "reply", "property": "data"}],
-        "inputs": [{"id": "request", "property": "data", "value": {"page": 1}}],
-    }
     responses = [
         web.get("/api/v2/solve"),
         web.post("/api/v1/solve"),
-        web.post("/_reply", json=malformed),
+        web.post("/_reply", json={"page": 1}),
     ]
     assert [(each.status_code, list(each.json)) for each in responses] == [(n, ["error"]) for n in (404, 405, 400)]
 

@@ -1,6 +1,8 @@
 """Turns and limits, with no threads or processes."""
 
 import collections
+import time
+import types
 
 import pytest
 from hypothesis import given
@@ -15,11 +17,12 @@ from solver import Grid, Parameters, solve
 DONE = Outcome("done")
 
 
-@pytest.fixture(autouse=True, scope="module")
-def no_settling():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(module, "SETTLED_AFTER", 0)
-        yield
+@pytest.fixture
+def clock(monkeypatch):
+    """Calling it moves the scheduler's clock on by so many seconds."""
+    offsets = [time.monotonic()]
+    monkeypatch.setattr(module, "time", types.SimpleNamespace(monotonic=lambda: sum(offsets)))
+    return offsets.append
 
 
 def task(number, nodes=51):
@@ -116,6 +119,45 @@ def test_a_full_queue_refuses_newcomers_alone_and_no_client_fills_over_half_with
     with pytest.raises(BusyError, match="queue of 4 is full"):
         want(scheduler, "e", [task(3)])
     want(scheduler, "d", [task(3)])
+
+
+def test_work_for_later_waits_until_the_slider_rests():
+    scheduler = Scheduler(Limits())
+    scheduler.claim("page", "page", ([task(1)], [task(2)]), {}, 0, is_moving=True)
+    assert order(scheduler) == [1]
+    want(scheduler, "page", [task(1)], [task(2)])
+    assert order(scheduler) == [2]
+
+
+def test_an_optional_task_gives_way_to_a_late_slider_and_waits_until_the_crowd_has_gone(clock):
+    scheduler = Scheduler(Limits())
+    want(scheduler, "resting", later=[task(1).optional()])
+    assert start(scheduler, 2) == [1]
+    for n in (2, 3):
+        want(scheduler, f"sliding {n}", [task(n)])
+    assert start(scheduler, 2) == [2]
+    optional, quick = scheduler.running
+    assert (scheduler.must_give_way(optional, 2), scheduler.is_crowded) == (False, False)
+    clock(0.5)
+    assert start(scheduler, 2) == []
+    assert [scheduler.must_give_way(job, 2) for job in (optional, quick)] == [True, False]
+    scheduler.finish(optional, module.WAITING)
+    scheduler.finish(quick, DONE)
+    want(scheduler, "sweeping", later=[task(4)])
+    assert (order(scheduler), scheduler.is_crowded) == ([3, 4], True)
+    clock(module.CROWDED_FOR)
+    assert order(scheduler) == [1]
+
+
+def test_an_optional_task_that_someone_waits_for_keeps_its_worker(clock):
+    scheduler = Scheduler(Limits())
+    want(scheduler, "resting", later=[task(1).optional()])
+    start(scheduler, 2)
+    for page, n in (("download", 1), ("a", 2), ("b", 3)):
+        want(scheduler, page, [task(n)])
+    start(scheduler, 2)
+    clock(0.5)
+    assert not scheduler.must_give_way(scheduler.running[0], 2)
 
 
 def test_patience_grows_with_the_crowd():

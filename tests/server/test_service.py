@@ -13,7 +13,7 @@ from dashboard.service import local_pool, scheduler
 from dashboard.service.local_pool import Worker
 from dashboard.service.pool import BusyError
 from dashboard.service.scheduler import Limits
-from dashboard.service.service import for_a_server
+from dashboard.service.service import SupersededError, for_a_server
 from dashboard.service.task import Task
 from dashboard.settings import Settings
 from solver import Grid, Parameters, State, solve
@@ -81,6 +81,21 @@ def test_slow_jobs_on_every_worker_give_way_to_a_slider_and_then_finish(service,
     assert (events(tmp_path / "a"), events(tmp_path / "b")) == (["started"], ["started", "stopped"])
     (tmp_path / "open").touch()
     assert [each.result.name for each in service.ask("one", [gated("a"), gated("b")], LONG)] == ["a", "b"]
+
+
+def test_a_request_ends_as_soon_as_its_page_makes_another(service, gated, tmp_path):
+    with ThreadPoolExecutor() as threads:
+        older = threads.submit(service.ask, "page", [gated("a")], LONG)
+        until(lambda: events(tmp_path / "a"))
+        service.ask("page", [gated("b")], 0)
+        assert isinstance(older.exception(LONG / 2), SupersededError)
+
+
+def test_a_page_can_wait_for_the_next_of_its_tasks_for_later(service, gated, tmp_path):
+    later = [Task(solve, Parameters(alpha=0.32), Grid(nodes=11)), gated("a")]
+    assert [each.finished for each in service.ask("page", [], LONG, later, seen=0)] == [True, False]
+    (tmp_path / "open").touch()
+    assert [each.finished for each in service.ask("page", [], LONG, later, seen=1)] == [True, True]
 
 
 def test_an_abandoned_job_stops(service, gated, tmp_path, monkeypatch):
