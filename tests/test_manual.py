@@ -37,8 +37,8 @@ def _sandbox(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("SAMARITAN_CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setattr(Figure, "show", lambda figure: None)
-    for command in ("run", "work"):  # `serve` and `worker` never end, so only their flags are read
-        monkeypatch.setattr(cli.serve, command, lambda options: 0)
+    for command in ("serve", "worker"):  # these never end, so only their flags are read
+        monkeypatch.setattr(f"dashboard.cli.{command}.run", lambda options: 0)
 
 
 @pytest.fixture(scope="module")

@@ -1,34 +1,75 @@
-"""The `samaritan` command. Each subcommand is a module with `add_to(commands)`, which sets `run`.
+"""The `samaritan` command. Only the module of the subcommand that is named is imported, so that help is quick.
 
 What is slow to import, such as the web server or plotly, is imported by the `run` that needs it.
 """
 
+import contextlib
+import gc
+import importlib
 import os
 import sys
+from collections.abc import Iterator
 from importlib.metadata import version
 
-from dashboard.cli import bounds, console, figures, replicate, serve, solve, sweep
-from dashboard.cli.common import BAD_INPUT, Parser
-from solver import InputError
+from dashboard.cli import console
+from dashboard.cli.model_commands import model_commands
+from dashboard.cli.parser import BAD_INPUT, Parser, phrase
+
+SERVERS = {"serve": "run the dashboard", "worker": "solve for a dashboard on another machine"}
+TOOLS = {
+    "sweep": "solve over a range of parameters, and write the statistics as CSV",
+    "figures": "write the paper's figures to a folder",
+    "bounds": "find the range of sigma in which the equilibrium exists",
+    "replicate": "recompute every number that the paper reports",
+}
+"""Each of these subcommands is a module of its name, whose `define(parser)` adds the flags and sets `run`."""
 
 
 def main(arguments: list[str] | None = None) -> int:
-    parser = Parser(prog="samaritan", description="Barczyk and Kredler's (2014) game of altruistic transfers.")
-    parser.add_argument("--version", action="version", version=f"%(prog)s {version('samaritan')}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (serve, solve, sweep, figures, bounds, replicate):
-        command.add_to(commands)
     console.spell_out_what_cannot_be_printed()
     try:
-        options = parser.read(sys.argv[1:] if arguments is None else arguments)
+        with _imports_kept_for_good() if arguments is None else contextlib.nullcontext():
+            arguments = sys.argv[1:] if arguments is None else arguments
+            parser = _parser(next((word for word in arguments if not word.startswith("-")), None))
+        options = parser.read(arguments)
         status = options.run(options)
         sys.stdout.flush()
-    except InputError as error:
-        print(f"samaritan: {error}", file=sys.stderr)
-        return BAD_INPUT
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # as in `samaritan solve | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except Exception as error:
+        from solver import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        print(f"samaritan: {error}", file=sys.stderr)
+        return BAD_INPUT
     return status
+
+
+@contextlib.contextmanager
+def _imports_kept_for_good() -> Iterator[None]:
+    """Hide new objects from the garbage collector, which would spend 0.4 s on the libraries' and free none of them."""
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.enable()
+
+
+def _parser(named: str | None) -> Parser:
+    """Make a parser that knows the flags of the `named` subcommand only."""
+    parser = Parser(prog="samaritan", description="Barczyk and Kredler's (2014) game of altruistic transfers.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version('samaritan')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    models = {name: phrase(summary) for name, summary in model_commands().items()}
+    for name, summary in (SERVERS | models | TOOLS).items():
+        commands.add_parser(name, help=summary)
+    if named in SERVERS | TOOLS:
+        importlib.import_module(f"{__name__}.{named}").define(commands.choices[named])
+    elif named:
+        from dashboard.cli import solve
+
+        solve.add_to(commands, named)
+    return parser

@@ -2,9 +2,9 @@
 
 import argparse
 import textwrap
-from typing import Any
 
 from dashboard.cli import common
+from dashboard.cli.parser import DONE, NOT_VERIFIED
 from dashboard.inputs.scenario import read_scenario, scenario_of
 from dashboard.models import GAME
 from solver import bounds
@@ -13,14 +13,12 @@ from solver.game.existence.early_gifts import limit_gifts
 _UNSOLVED = "the no-income limit with early gifts has no finite solution or could not be solved"
 
 
-def add_to(commands: Any) -> None:
-    parser = commands.add_parser(
-        "bounds",
-        help="find the range of sigma in which the equilibrium exists",
-        description="Find the range of sigma in which the equilibrium exists once wealth has outgrown income. "
-        "With --sigma, also find the shares of wealth at which a player gives before the other is broke.",
-        epilog="Exit status: 0 if there is such a range, 1 if there is none, 2 for bad input.",
+def define(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Find the range of sigma in which the equilibrium exists once wealth has outgrown income. "
+        "With --sigma, also find the shares of wealth at which a player gives before the other is broke."
     )
+    parser.epilog = "Exit status: 0 if there is such a range, 1 if there is none, 2 for bad input."
     names = ("alpha", "alpha_prime", "a", "a_prime", "gamma", "rho", "r", "sigma", "gift_speed")
     common.add_fields(parser, {name: GAME.fields[name] for name in names}, scenario_of(GAME, {}).values)
     parser.add_argument("--neutral", action="store_true", help="Leave out the portfolio effect.")
@@ -31,7 +29,6 @@ def add_to(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     arguments = read_scenario(GAME, common.given_flags(options, GAME.fields)).arguments
     parameters, speed = arguments["parameters"], arguments["gift_speed"]
-    common.get_ready()
     band = bounds(parameters, neutral=options.neutral)
     lines = [f"The equilibrium exists for {band}.", *band.notes]
     if options.json or options.sigma is not None or options.gift_speed is not None:
@@ -47,4 +44,4 @@ def run(options: argparse.Namespace) -> int:
     else:
         for line in lines:
             print(textwrap.fill(line, 100))
-    return common.NOT_VERIFIED if band.lower is None else common.DONE
+    return NOT_VERIFIED if band.lower is None else DONE

@@ -1,53 +1,22 @@
-"""What the subcommands share: flags made from declarations, exit statuses, and word of slow work."""
+"""What the subcommands share: flags made from declarations, scenario files, and word of slow work."""
 
 import argparse
 import contextlib
 import json
 import os
-import re
 import sys
 import time
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
-from typing import IO, Any, NoReturn
+from typing import IO, Any
 
+from dashboard.cli.parser import flag
 from dashboard.inputs import scenario_file
 from dashboard.inputs.scenario import Scenario, command_keys, read_scenario, scenario_of
 from dashboard.models.base import Flag, Model, Values
 from solver import InputError
-from solver.core.fields import Field, Menu, Quantity, unknown
+from solver.core.fields import Field, Menu, Quantity
 from solver.numerics.progress import Progress, silent
-from solver.warm_up import warm_up
-
-DONE, NOT_VERIFIED, BAD_INPUT = 0, 1, 2
-
-
-class Parser(argparse.ArgumentParser):
-    """Reports bad input in one line, and takes no abbreviations: a later flag could make one ambiguous."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(allow_abbrev=False, **options)
-
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See `{self.prog} --help`.")
-
-    def read(self, arguments: list[str]) -> argparse.Namespace:
-        joined: list[str] = []
-        for argument in arguments:
-            # argparse would take "-1%" or "-1e-2" for a flag.
-            if re.match(r"-[0-9.,]", argument) and joined and re.fullmatch(r"--[a-z-]+", joined[-1]):
-                joined[-1] += f"={argument}"
-            else:
-                joined.append(argument)
-        options, extra = self.parse_known_args(joined)
-        if extra:
-            flags = [flag(name) for name in vars(options) if name not in ("run", "scenario")]
-            raise unknown("option", extra[0].split("=")[0], flags)
-        return options
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def add_fields(parser: Any, fields: Mapping[str, Field | Flag], defaults: Values) -> None:
@@ -144,11 +113,6 @@ def add_json(parser: Any) -> None:
 
 def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
-
-
-def get_ready() -> None:
-    """Load the kernels first, so that reported times are of computing alone."""
-    warm_up()
 
 
 @contextlib.contextmanager

@@ -2,22 +2,18 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 from dashboard.cli import common
+from dashboard.cli.parser import DONE, NOT_VERIFIED
 from dashboard.models import GAME
 from solver import InputError
 
 PICTURES = ("pdf", "png", "svg")
 
 
-def add_to(commands: Any) -> None:
-    parser = commands.add_parser(
-        "figures",
-        help="write the paper's figures to a folder",
-        description="Write the paper's twelve figures and its existence band, at baseline or for any scenario.",
-        epilog="Exit status: 0 for an equilibrium, 1 if the figures are not of a verified one, 2 for bad input.",
-    )
+def define(parser: argparse.ArgumentParser) -> None:
+    parser.description = "Write the paper's twelve figures and its existence band, at baseline or for any scenario."
+    parser.epilog = "Exit status: 0 for an equilibrium, 1 if the figures are not of a verified one, 2 for bad input."
     parser.add_argument("--out", required=True, metavar="DIR", help="The folder, which is made if need be.")
     parser.add_argument(
         "--format",
@@ -52,7 +48,6 @@ def run(options: argparse.Namespace) -> int:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
-    common.get_ready()
     with common.progress_line() as progress:
         drawings = figure_set.draw_all(scenario, size, options.style, not options.no_credit, progress)
     files = (
@@ -68,4 +63,4 @@ def run(options: argparse.Namespace) -> int:
     objections = dict.fromkeys(drawing.verdict.message for drawing in drawings if not drawing.verdict.is_equilibrium)
     for message in objections:
         print(message)
-    return common.NOT_VERIFIED if objections else common.DONE
+    return NOT_VERIFIED if objections else DONE

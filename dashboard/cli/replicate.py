@@ -6,27 +6,26 @@ import itertools
 from typing import Any
 
 from dashboard.cli import common
+from dashboard.cli.parser import DONE
 from dashboard.export.tables import table
 from solver.core.statistics import Meaning
 from solver.game.analysis.replication import DONORS_WEALTH, Cell, Comparison, Replication, replicate
 
 
-def add_to(commands: Any) -> None:
-    summary = "recompute every number that the paper reports"
-    parser = commands.add_parser("replicate", help=summary, description=f"{summary.capitalize()}, in about 15 s.")
+def define(parser: argparse.ArgumentParser) -> None:
+    parser.description = "Recompute every number that the paper reports, in about 15 s."
     common.add_json(parser)
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
-    common.get_ready()
     with common.progress_line() as progress:
         replication = replicate(progress)
     if options.json:
         common.print_json({part: list(map(_as_json, entries)) for part, entries in replication._asdict().items()})
     else:
         print("\n\n".join(f"{title}\n{text}" for title, text in sections(replication).items()))
-    return common.DONE
+    return DONE
 
 
 def sections(replication: Replication) -> dict[str, str]:

@@ -4,9 +4,9 @@ import argparse
 import collections
 import contextlib
 import sys
-from typing import Any
 
 from dashboard.cli import common
+from dashboard.cli.parser import DONE, NOT_VERIFIED, flag
 from dashboard.export.tables import as_csv
 from dashboard.inputs.sweeps import PlannedSweep, plan, read_axis
 from dashboard.models import GAME, MODELS
@@ -16,14 +16,14 @@ from solver import InputError
 from solver.core.fields import one_of
 
 
-def add_to(commands: Any) -> None:
-    parser = commands.add_parser(
-        "sweep",
-        help="solve over a range of parameters, and write the statistics as CSV",
-        description="Solve at every combination of the varied values, on all cores. Solved points are cached, so "
-        "the same command resumes after an interruption.",
-        epilog="Exit status: 0 once the file is written, whatever its status column says; 1 if the solver failed at "
-        "some point, or its workers are out of reach; 2 for bad input.",
+def define(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Solve at every combination of the varied values, on all cores. Solved points are cached, so "
+        "the same command resumes after an interruption."
+    )
+    parser.epilog = (
+        "Exit status: 0 once the file is written, whatever its status column says; 1 if the solver failed at "
+        "some point, or its workers are out of reach; 2 for bad input."
     )
     parser.add_argument(
         "--vary",
@@ -46,7 +46,7 @@ def add_to(commands: Any) -> None:
     )
     common.add_scenario(parser, GAME)
     for name in _other_fields():
-        parser.add_argument(common.flag(name), help=argparse.SUPPRESS)
+        parser.add_argument(flag(name), help=argparse.SUPPRESS)
     parser.set_defaults(run=run)
 
 
@@ -60,7 +60,7 @@ def run(options: argparse.Namespace) -> int:
     model = asked or saved[0]
     for name in common.given_flags(options, {*GAME.fields, *_other_fields()} - model.fields.keys()):
         owners = " or ".join(each.name for each in MODELS.values() if name in each.fields)
-        raise InputError(f'{common.flag(name)} is not a flag of the model "{model.name}". It needs --model {owners}.')
+        raise InputError(f'{flag(name)} is not a flag of the model "{model.name}". It needs --model {owners}.')
     planned = plan(common.plain_scenario(options, model, saved), [read_axis(model, text) for text in options.vary])
     if not planned.tasks:
         raise InputError(f"No point of the sweep is valid. At the first, {planned.sweep.points[0].problem}")
@@ -71,10 +71,10 @@ def run(options: argparse.Namespace) -> int:
             file.write(as_csv([sweep.columns()], options.decimal_comma).encode(encoding))
     except BusyError as error:
         print(f"samaritan: {error} The same command will go on from the points in the cache.", file=sys.stderr)
-        return common.NOT_VERIFIED
+        return NOT_VERIFIED
     counts = collections.Counter(point.status for point in sweep.points)
     print(f"Wrote {options.out}: " + ", ".join(f"{count} {status}" for status, count in counts.most_common()) + ".")
-    return common.NOT_VERIFIED if counts["failed"] else common.DONE
+    return NOT_VERIFIED if counts["failed"] else DONE
 
 
 def _solved(planned: PlannedSweep) -> Sweep:
@@ -89,7 +89,6 @@ def _solved(planned: PlannedSweep) -> Sweep:
     if cached := len(outcomes) - len(left):
         print(f"{cached} of {len(outcomes)} points are in the cache.", file=sys.stderr)
     if left:
-        common.get_ready()
         with contextlib.closing(service), tqdm(total=len(outcomes), initial=cached, unit="point", disable=None) as bar:
             for index, outcome in service.each("sweep", [planned.tasks[index] for index in left]):
                 outcomes[left[index]] = outcome
