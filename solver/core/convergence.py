@@ -5,7 +5,6 @@ first order in the spacing, so Richardson extrapolation applies.
 """
 
 import math
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Protocol, TypeVar
@@ -16,6 +15,7 @@ from solver.core.declaration import Declared, declare, validate
 from solver.core.fields import Quantity
 from solver.core.statistics import Estimate, Meaning, meanings
 from solver.core.verdict import Caveat, Verdict
+from solver.numerics.clock import clock
 from solver.numerics.progress import Progress, part, silent
 
 PRECISION = Quantity(
@@ -194,13 +194,13 @@ def _fit(values: Sequence[float], cells: Sequence[int], degree: int) -> float:
 
 def converge_by(refinement: Refinement[Any], target: Target, progress: Progress = silent) -> Converged:
     """Solve on three grids, and on more for as long as the errors exceed the target's precision."""
-    started, found, wanted = time.perf_counter(), list[Converged](), target.precision or math.inf
+    started, found, wanted = clock(), list[Converged](), target.precision or math.inf
     for solutions in refinement.solutions(progress, target.most_nodes if target.precision else 0):
         if (stalled := has_failed(solutions[-1].verdict)) and found:
             break
         found.append(_limit(refinement, solutions))
         if (found[-1].precision or 0) <= wanted:
-            return replace(found[-1], seconds=time.perf_counter() - started)
+            return replace(found[-1], seconds=clock() - started)
     best, described = found[-1], meanings(solutions[-1].statistics)
     worst = max((error, name) for name, error in refinement.relative_errors(best.statistics, described).items())[1]
     cause = "the solver stalled on the next grid" if stalled else "that is the limit"
@@ -209,7 +209,7 @@ def converge_by(refinement: Refinement[Any], target: Target, progress: Progress 
         f'because {cause}. Least precise is "{described[worst].label}", at {100 * (best.precision or 0):.3g}%.'
     )
     verdict = best.verdict.warned(Caveat("precision_not_reached", text))
-    return replace(best, verdict=verdict, seconds=time.perf_counter() - started)
+    return replace(best, verdict=verdict, seconds=clock() - started)
 
 
 def _limit(refinement: Refinement[Any], solutions: Sequence[Solved]) -> Converged:
@@ -232,7 +232,7 @@ def checked(result: Any, better: Callable[[], Refinement[Any]], headlines: Mappi
     """
     has_figures = any(result.statistics[name] is not None for name in headlines)
     verdict = result.verdict.warned(*(_moved(result.statistics, better(), headlines) if has_figures else ()))
-    return replace(result, verdict=verdict, seconds=result.seconds | {"total": time.perf_counter() - started})
+    return replace(result, verdict=verdict, seconds=result.seconds | {"total": clock() - started})
 
 
 def _moved(statistics: Any, better: Refinement[Any], headlines: Mapping[str, str]) -> list[Caveat]:

@@ -1,7 +1,6 @@
 """From a specification to an Equilibrium: discretise, find a candidate, analyse it and verify it."""
 
 import dataclasses
-import time
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +43,7 @@ from solver.game.verification import (
 )
 from solver.household.bewley import Household
 from solver.numerics import Array
+from solver.numerics.clock import clock
 from solver.numerics.crra import offset
 from solver.numerics.progress import Progress, part
 
@@ -146,9 +146,9 @@ def find_candidate(
     promising = model.gift_viscosity == GIFT_VISCOSITIES[-1] if model.gift_speed else not _objection(spec)
     variant, patient = spec.variant, (patient and promising) or model.w.size <= SMALL
     search = Search(variant.play, part(progress, 0, 0.8), patient=patient, is_local=variant.is_local)
-    started, mass, efficiency, efficiency_residual = time.perf_counter(), None, None, 0.0
+    started, mass, efficiency, efficiency_residual = clock(), None, None, 0.0
     solution = find_equilibrium(model, spec, start, search)
-    seconds, (v, stage, residual, _) = time.perf_counter() - started, solution
+    seconds, (v, stage, residual, _) = clock() - started, solution
     if solution.converged and spec.long_run.has_law:
         mass = ergodic_law(model, stage, part(progress, 0.8, 1), variant.renewal(model))
     if solution.converged and variant.has_planner:
@@ -207,7 +207,7 @@ def build_result(spec: Specification, model: DiscreteGame, found: Candidate, ons
         largest_motive=largest.motive,
         band=spec.band,
         viscosity=model.viscosity,
-        seconds={"solve": found.seconds, "total": time.perf_counter() - spec.started},
+        seconds={"solve": found.seconds, "total": clock() - spec.started},
         differences=spec.differences,
         top=OPEN if model.gift_speed else spec.top,
         gifts=spec.gifts.gifts,
@@ -218,12 +218,12 @@ def build_result(spec: Specification, model: DiscreteGame, found: Candidate, ons
 
 
 def _as_one(model: DiscreteGame, risk_taking: bool) -> Candidate:
-    started = time.perf_counter()
+    started = clock()
     v, consumption, gift, efficiency = solve_as_one(model, not risk_taking)
     motive, risky_share = np.zeros_like(v), np.full_like(v, not risk_taking)
     residual = efficiency.planner.residual
     policies = consumption, gift, np.zeros_like(v), motive, risky_share
-    return Candidate(v, *policies, residual, None, efficiency, time.perf_counter() - started)
+    return Candidate(v, *policies, residual, None, efficiency, clock() - started)
 
 
 def _as_one_statistics(her: Player, his: Player, efficiency: Efficiency, has_law: bool) -> Statistics:

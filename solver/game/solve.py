@@ -1,6 +1,5 @@
 """The entry point to the game."""
 
-import time
 from typing import Any
 
 from solver.core.fields import InputError
@@ -11,6 +10,7 @@ from solver.game.pipeline import solve_game
 from solver.game.result import Equilibrium
 from solver.game.specification import Specification
 from solver.game.variants.labour import Labour, solve_labour
+from solver.numerics.clock import clock
 from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
 
@@ -53,6 +53,4 @@ def solve(
         how: dict[str, Any] = {"method": method, "differences": differences, "top": top}
         return solve_labour(p, grid, labour, **how, **vars(rule), progress=progress)
     check_method(method, grid.nodes, differences, top, rule.gifts)
-    return solve_game(
-        Specification(p, grid, method, risk_taking, time.perf_counter(), differences, top, gifts=rule), progress
-    )
+    return solve_game(Specification(p, grid, method, risk_taking, clock(), differences, top, gifts=rule), progress)

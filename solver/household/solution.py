@@ -2,7 +2,6 @@
 
 import collections
 import math
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -26,6 +25,7 @@ from solver.household.bewley import (
 )
 from solver.household.parameters import HouseholdParameters, Scheme
 from solver.numerics import Array
+from solver.numerics.clock import clock
 from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import evolve_banded
 from solver.numerics.grids import locate
@@ -98,12 +98,12 @@ def problem_on(p: HouseholdParameters, w: Array) -> Problem:
 def solve_problem(
     p: HouseholdParameters, scheme: Scheme, problem: Problem, progress: Progress = silent
 ) -> HouseholdSolution:
-    started = time.perf_counter()
+    started = clock()
     if scheme.method == "march":
         solution = collections.deque(marching(problem, scheme.courant, progress), maxlen=1)[0].solution
     else:
         solution = solve_implicitly(problem)
-    seconds, policy = time.perf_counter() - started, solution.policy
+    seconds, policy = clock() - started, solution.policy
     run, solved = p.long_run, solution.residual < TOLERANCE
     found = describe(problem, solution)
     mass = found.mass if solved and run.has_law else None
@@ -122,7 +122,7 @@ def solve_problem(
         up=policy.up,
         down=policy.down,
         ergodic=mass,
-        seconds={"solve": seconds, "total": time.perf_counter() - started},
+        seconds={"solve": seconds, "total": clock() - started},
     )
 
 

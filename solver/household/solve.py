@@ -1,7 +1,6 @@
 """One household (section S.1), from its parameters to a verified solution, and its paths through time."""
 
 import dataclasses
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +16,7 @@ from solver.household.convergence import HouseholdGrids
 from solver.household.parameters import HouseholdParameters, Scheme, unscaled_shock
 from solver.household.solution import HouseholdSolution, problem_on, solve_problem
 from solver.numerics import Array
+from solver.numerics.clock import clock
 from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import YEARS
 from solver.numerics.grids import one_beyond
@@ -53,7 +53,7 @@ def solve_household(
     (51, 2)
     """
     p, scheme = or_default("parameters", HouseholdParameters, parameters), or_default("scheme", Scheme, scheme)
-    started, found = time.perf_counter(), solve_problem(p, scheme, problem_of(p, scheme), progress)
+    started, found = clock(), solve_problem(p, scheme, problem_of(p, scheme), progress)
     found = dataclasses.replace(found, verdict=found.verdict.warned(*unscaled_shock(p)))
     return checked(found, lambda: HouseholdGrids(p, splits=(2, 4, 8, 16, 32, 64)), HEADLINES, started)
 

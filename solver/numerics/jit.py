@@ -4,6 +4,9 @@ numba's own cache notices edits only to a kernel's file, so it would go on runni
 inlined from another. Here each kernel has a folder that is named after a digest of all that the compiler reads for
 it: its bytecode and options, those of the functions that it calls, the constants that they use, and the fields of the
 named tuples that they build or are annotated with. An edit to anything else, comments included, compiles nothing.
+
+A kernel is loaded when it is first called. Processes that share the folders take turns to compile one, so that the
+first compiles it and the others load it.
 """
 
 import collections
@@ -21,20 +24,26 @@ import typing
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import numba
 import numpy as np
 import platformdirs
 from numba.core import caching
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
+from solver.numerics.clock import clock_paused
 from solver.version import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Let the compiler fuse and reorder arithmetic, but not assume that NaN and infinity never occur.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
+_OPTIONS |= {"no_cfunc_wrapper": True}  # nothing calls a kernel through a C pointer, and that entry is slow to compile
+LOCK_TIMEOUT = 60.0
+"""After waiting this many seconds for another process, which may be suspended, this one compiles the kernel itself."""
 _ROOM = 50_000_000
 """Kernels are saved only if this many bytes are free. They take 2 MB."""
 KEPT_VERSIONS, KEPT_DAYS = 4, 30
@@ -50,7 +59,8 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Annotate each argument that is a named tuple with its class."""
     compiled = numba.njit(**_OPTIONS, nogil=True)(function)
     if is_jitted(compiled):  # it is not under NUMBA_DISABLE_JIT
-        compiled._cache = _KernelCache(compiled)
+        compiled._cache = cache = _KernelCache(compiled)
+        compiled.compile = cache.load_or_compile
         _KERNELS.append(compiled)
     return compiled
 
@@ -77,6 +87,32 @@ def folder_of(compiled: Any) -> Path:
     parts = sys.implementation.cache_tag, numba.__version__, np.__version__, *_describe(compiled, (), set())
     digest = hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
     return _root() / f"{compiled.__module__}.{compiled.__name__}-{digest}"
+
+
+@contextlib.contextmanager
+def lock(function: Callable[..., Any], timeout: float) -> Iterator[bool]:
+    """Take a function's lock among the processes that share the kernels, and yield whether that was done in time.
+
+    Where there are no locks, as on Windows or in a read-only folder, every process is told to go ahead.
+    """
+    with contextlib.ExitStack() as stack:
+        deadline, is_free = time.monotonic() + timeout, True
+        with contextlib.suppress(ImportError, OSError):
+            (folder := _root() / "locks").mkdir(parents=True, exist_ok=True)
+            file = stack.enter_context((folder / f"{function.__module__}.{function.__name__}").open("ab"))
+            while not (is_free := _try_lock(file)) and time.monotonic() < deadline:
+                time.sleep(0.02)
+        yield is_free
+
+
+def _try_lock(file: IO[bytes]) -> bool:
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)  # it ends with the process, however that ends
+    except BlockingIOError:
+        return False
+    return True
 
 
 def _root() -> Path:
@@ -143,20 +179,31 @@ class _KernelCache(caching.NullCache):
     """numba calls this for each new signature. By then the functions and constants that follow the kernel exist."""
 
     def __init__(self, compiled: Any) -> None:
-        self._compiled = compiled
+        self._compiled, self._compile = compiled, compiled.compile
+
+    def load_or_compile(self, signature: Any) -> Any:
+        with clock_paused(), global_compiler_lock, contextlib.ExitStack() as self._until_saved:
+            return self._compile(signature)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        if (code := self._load(signature, context)) is not None:
+            return code
+        on_compiling(True)
+        self._until_saved.callback(on_compiling, False)
+        self._until_saved.enter_context(lock(self._compiled, LOCK_TIMEOUT))
+        return self._load(signature, context)  # another process may have saved it meanwhile
+
+    def _load(self, signature: Any, context: Any) -> Any:
         folder = folder_of(self._compiled)
         with contextlib.suppress(OSError):
             os.utime(folder)
+        # numba's `load_overload` would set up the whole compiler. Machine code needs only the memory allocator.
+        rtsys.initialize(context)
         try:
-            code = self._files(folder).load_overload(signature, context)
+            return self._files(folder)._load_overload(signature, context)
         except Exception:  # unpickling a damaged file fails in many ways, and a true fault will show when compiling
             shutil.rmtree(folder, ignore_errors=True)
-            code = None
-        if code is None:
-            _announce_compiling()
-        return code
+            return None
 
     def save_overload(self, signature: Any, code: Any) -> None:
         with contextlib.suppress(OSError):  # then each process compiles anew
@@ -183,19 +230,27 @@ class _KernelCache(caching.NullCache):
 
 
 @functools.cache
-def _announce_compiling() -> None:
+def announce_compiling() -> None:
     """Explain the wait, once in a process. Python prints the warning unless the program has set up logging."""
     logging.getLogger(__name__).warning(
-        "Compiling the solver for this machine, which takes up to about a minute. "
+        "Compiling the solver for this machine, which takes 10 to 20 s for a first solve. "
         "The code is kept until the processor, Python, numba or numpy changes."
     )
 
 
+def on_compiling(begins: bool) -> None:
+    """Hear that the wait for a kernel that is not on disk begins, or ends. A program may replace this function."""
+    announce_compiling()
+
+
 def _remove_old_folders() -> None:
-    current, count = {folder_of(each) for each in _KERNELS}, collections.Counter[str]()
+    count, unwanted = collections.Counter[str](), []
     with contextlib.suppress(OSError):  # another process may be doing the same
-        others = (each for each in _root().iterdir() if _FOLDER.fullmatch(each.name) and each not in current)
-        for used, folder in sorted(((each.stat().st_mtime, each) for each in others), reverse=True):
+        folders = (each for each in _root().iterdir() if _FOLDER.fullmatch(each.name))
+        for used, folder in sorted(((each.stat().st_mtime, each) for each in folders), reverse=True):
             count[name := folder.name.rpartition("-")[0]] += 1
-            if count[name] > KEPT_VERSIONS or time.time() - used > KEPT_DAYS * 86400:
-                shutil.rmtree(folder, ignore_errors=True)
+            if count[name] > KEPT_VERSIONS + 1 or time.time() - used > KEPT_DAYS * 86400:
+                unwanted.append(folder)
+    if unwanted:  # only then is it worth taking the digest of every kernel
+        for folder in set(unwanted) - {folder_of(each) for each in _KERNELS}:
+            shutil.rmtree(folder, ignore_errors=True)

@@ -1,6 +1,5 @@
 """Social transfers where no one can save (Dávila and Schaab 2022, section 1): c = z + theta (1 - z)."""
 
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from solver.core.income import SWITCH_RATE, Process
 from solver.core.storage import saved_as
 from solver.core.verdict import Verdict
 from solver.household.parameters import HouseholdParameters
+from solver.numerics.clock import clock
 from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
 from solver.welfare.assessment import (
@@ -99,11 +99,11 @@ def assess_endowment(
     0.0769
     """
     p, criterion = or_default("parameters", Endowment, parameters), or_default("criterion", Criterion, criterion)
-    started = time.perf_counter()
+    started = clock()
     found = assess(HandToMouth(p), p.theta, p.theta_to, criterion, progress)
     return EndowmentAssessment(
         parameters=p,
         statistics=WelfareStatistics(**found.figures),
-        seconds={"total": time.perf_counter() - started},
+        seconds={"total": clock() - started},
         **found.shared(criterion),
     )

@@ -8,7 +8,6 @@ their own consumption, so that altruism is not counted twice.
 """
 
 import math
-import time
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -33,6 +32,7 @@ from solver.game.verification import RARE
 from solver.household import bewley
 from solver.numerics import Array
 from solver.numerics.chain import matrix
+from solver.numerics.clock import clock
 from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, part, silent
 from solver.welfare.assessment import (
@@ -261,7 +261,7 @@ def _check_size(p: Parameters, nodes: int) -> None:
 
 
 def family_of(p: Parameters, grid: Grid, insurance: Insurance, gifts: Gifts) -> Family:
-    spec = Specification(p, grid, "fast", False, time.perf_counter(), gifts=gifts)
+    spec = Specification(p, grid, "fast", False, clock(), gifts=gifts)
     family = Family(spec, game.discretisations(spec), insurance)
     _check_size(p, family.models[0].w.size)
     return family
@@ -306,7 +306,7 @@ def appraise(family: Family, policy: Insurance, criterion: Criterion, progress: 
         w=model.w,
         kind=found.margin.at.detail.kind,
         **vars(family.spec.gifts),
-        seconds={"total": time.perf_counter() - family.spec.started},
+        seconds={"total": clock() - family.spec.started},
         **found.shared(criterion),
     )
 

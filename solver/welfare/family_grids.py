@@ -1,6 +1,5 @@
 """The family's assessment on ever finer grids. They are those of the game, with fewer cells."""
 
-import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +7,7 @@ from solver.core.convergence import Converged, Target
 from solver.core.verdict import Caveat
 from solver.game.analysis.convergence import GameGrids, specification
 from solver.game.parameters import WHEN_BROKE, Gifts, Parameters
+from solver.numerics.clock import clock
 from solver.numerics.progress import Progress, silent
 from solver.welfare.assessment import Criterion
 from solver.welfare.decomposition import PARTS
@@ -26,7 +26,7 @@ class FamilyGrids(GameGrids):
 
     def solve(self, split: int, progress: Progress) -> Any:
         """Assess the policy. The discretised game already says whether gifts may be early, so no other is tried."""
-        spec = self.spec._replace(gifts=Gifts(), started=time.perf_counter())
+        spec = self.spec._replace(gifts=Gifts(), started=clock())
         return appraise(Family(spec, [self.model(split)], self._insurance), self._insurance, self._criterion, progress)
 
     def unresolved(self, finest: Any, name: str, value: float) -> float:

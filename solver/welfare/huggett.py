@@ -10,7 +10,6 @@ The derivatives are taken across stationary equilibria, so the interest rate jum
 
 import functools
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -30,6 +29,7 @@ from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
 from solver.household import bewley
 from solver.household.parameters import Scheme
 from solver.numerics import Array
+from solver.numerics.clock import clock
 from solver.numerics.errors import tolerant
 from solver.numerics.grids import bend_for, quadratic, quantile, stretched
 from solver.numerics.progress import Progress, silent
@@ -287,6 +287,6 @@ def assess_huggett(
     'equilibrium'
     """
     p, criterion = or_default("parameters", Huggett, parameters), or_default("criterion", Criterion, criterion)
-    started, found = time.perf_counter(), _assess_on(p.levels, p, criterion, Accuracy(p.step), progress)
+    started, found = clock(), _assess_on(p.levels, p, criterion, Accuracy(p.step), progress)
     # The check needs no close integration over dates, which is most of the work.
     return checked(found, lambda: HuggettGrids(p, criterion, levels=2, splits=(1, 2, 4, 8)), HEADLINES, started)

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,6 +30,7 @@ from solver.game.variants.generations import Demography, Turnover
 from solver.game.variants.labour import Labour, LabourSupply
 from solver.game.verification import how_often, objection_from_the_limit
 from solver.numerics import Array
+from solver.numerics.clock import clock
 from solver.numerics.grids import bend_for, interpolate_square, quadratic, quantile, stretched
 from solver.numerics.progress import Progress, silent
 
@@ -146,7 +146,7 @@ class GameGrids(Refinement[Equilibrium]):
         """Find the limit. Outside the band the paper's equilibrium has none, so nothing is solved for it."""
         if self.objection and not self.spec.gifts.any_time:
             verdict = Verdict.of("outside_band", self.objection, np.inf, try_early_gifts=True)
-            return Converged(verdict, {}, (), time.perf_counter() - self.spec.started)
+            return Converged(verdict, {}, (), clock() - self.spec.started)
         return converge_by(self, target, progress)
 
 
@@ -162,7 +162,7 @@ def specification(
 
     With gambles that is as far as on the `paper` grid, and `GameGrids.caveats` reports on what lies beyond.
     """
-    grid, started = Grid.named("paper" if risk_taking else "accurate"), time.perf_counter()
+    grid, started = Grid.named("paper" if risk_taking else "accurate"), clock()
     return Specification(p, grid, "fast", risk_taking, started, variant=variant or Variant(), gifts=gifts or Gifts())
 
 

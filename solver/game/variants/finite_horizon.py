@@ -1,7 +1,6 @@
 """The game with a last date (section S.3.2): explicit steps backward from a terminal rule, some of them kept."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -23,6 +22,7 @@ from solver.game.specification import Specification
 from solver.game.stage import Stage, new_stage, play
 from solver.game.verification import Peak, objection_from_the_limit, peak, positive_motive, transfer_motives
 from solver.numerics import Array
+from solver.numerics.clock import clock
 from solver.numerics.crra import felicities, offset
 from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
@@ -202,7 +202,7 @@ def solve_finite_horizon(
     """
     p, grid, lifetime = or_baseline(parameters), as_grid(grid), or_default("lifetime", Lifetime, lifetime)
     check_finite_horizon(p, grid, lifetime)
-    spec = Specification(p, grid, "march", False, time.perf_counter())
+    spec = Specification(p, grid, "march", False, clock())
     model = discretisations(spec)[0]
     budget = _check_work(model, lifetime)
     fitting = max(int(MOST_BYTES / (16 * math.prod(model.shape))), 2)
@@ -232,7 +232,7 @@ def solve_finite_horizon(
         caveats.insert(0, Caveat("few_snapshots", f"Only {dates.size} snapshots fit in {MOST_BYTES / 1e6:.0f} MB."))
     verdict = _verify(spec, lifetime, *worst, reached=slot < 0, caveats=caveats)
     statistics = _measure(w, her, his, limits) if verdict.is_solved else HorizonStatistics()
-    seconds = dict.fromkeys(("solve", "total"), time.perf_counter() - spec.started)
+    seconds = dict.fromkeys(("solve", "total"), clock() - spec.started)
     return FiniteHorizon(p, grid, lifetime, verdict, statistics, w, dates[slot + 1 :], her, his, seconds)
 
 

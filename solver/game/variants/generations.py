@@ -6,7 +6,6 @@ delta (v^e - v').
 """
 
 import dataclasses
-import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,6 +30,7 @@ from solver.game.result import Equilibrium, Statistics
 from solver.game.specification import Specification, Variant
 from solver.game.stage import Stage, add_flow, play
 from solver.numerics import Array
+from solver.numerics.clock import clock
 from solver.numerics.crra import NEAR_LOG, felicities
 from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import Renewal
@@ -219,7 +219,7 @@ def solve_generations(
     check_method(method, grid.nodes)
     check_generations(p, grid, demography)
     turnover, rule = Turnover(p, demography), Gifts(gifts=gifts, gift_speed=gift_speed)
-    eq = solve_game(Specification(p, grid, method, False, time.perf_counter(), variant=turnover, gifts=rule), progress)
+    eq = solve_game(Specification(p, grid, method, False, clock(), variant=turnover, gifts=rule), progress)
     eq = dataclasses.replace(eq, verdict=eq.verdict.warned(*_unscaled(p, demography)), statistics=turnover.measure(eq))
     return Generations(**vars(eq), demography=demography)
 

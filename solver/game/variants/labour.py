@@ -9,7 +9,6 @@ whether she has wealth or not. `solver.core.choice` needs only that. As the Fris
 the disutility vanishes, which is the paper's game.
 """
 
-import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +27,7 @@ from solver.game.result import Equilibrium, Statistics
 from solver.game.specification import Specification, Variant
 from solver.game.stage import Stage, add_flow, play
 from solver.numerics import Array
+from solver.numerics.clock import clock
 from solver.numerics.jit import kernel
 from solver.numerics.progress import Progress, silent
 
@@ -135,7 +135,7 @@ def solve_labour(
     rule, supply = Gifts(gifts=gifts, gift_speed=gift_speed), LabourSupply(labour.frisch, wages.mean)
     check_method(method, grid.nodes, differences, top, rule.gifts)
     check_labour(parameters, grid, labour)
-    spec = Specification(parameters, grid, method, False, time.perf_counter(), differences, top, supply, rule)
+    spec = Specification(parameters, grid, method, False, clock(), differences, top, supply, rule)
     eq = solve_game(spec, progress)
     hours, alone = supply.hours(eq)
     eq = replace(eq, statistics=supply.measure(eq))

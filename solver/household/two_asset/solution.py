@@ -1,6 +1,5 @@
 """The two-asset household's verified solution on a given grid, with the statistics of the long run."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -22,6 +21,7 @@ from solver.household.two_asset.policy import (
 )
 from solver.numerics import Array
 from solver.numerics.chain import matrix
+from solver.numerics.clock import clock
 from solver.numerics.crra import offset
 from solver.numerics.forward_equation import closed_classes, lattice_law
 from solver.numerics.progress import Progress, part
@@ -146,9 +146,9 @@ class TwoAssetSolution:
 def solve_discretised(
     p: TwoAssetParameters, grid: TwoAssetGrid, problem: TwoAssetProblem, progress: Progress
 ) -> TwoAssetSolution:
-    started = time.perf_counter()
+    started = clock()
     solution = solve_problem(problem, part(progress, 0, 0.7))
-    seconds, policy, value = time.perf_counter() - started, solution.policy, solution.v + offset(p.gamma) / p.rho
+    seconds, policy, value = clock() - started, solution.policy, solution.v + offset(p.gamma) / p.rho
     mass, caveats = None, list(_cautions(p, problem))
     if solution.residual < TOLERANCE and closed_classes(matrix(policy.chain)) > 1:
         caveats.insert(0, NOT_UNIQUE)
@@ -169,7 +169,7 @@ def solve_discretised(
         liquid_drift=policy.drift[..., LIQUID].copy(),
         illiquid_drift=policy.drift[..., ILLIQUID].copy(),
         ergodic=mass,
-        seconds={"solve": seconds, "total": time.perf_counter() - started},
+        seconds={"solve": seconds, "total": clock() - started},
     )
 
 

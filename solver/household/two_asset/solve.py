@@ -1,7 +1,6 @@
 """The entry point to the two-asset household."""
 
 import dataclasses
-import time
 
 from solver.core.convergence import checked
 from solver.core.declaration import or_default
@@ -9,6 +8,7 @@ from solver.household.two_asset.convergence import TwoAssetGrids
 from solver.household.two_asset.parameters import TwoAssetGrid, TwoAssetParameters, unscaled_wealth
 from solver.household.two_asset.policy import problem_of
 from solver.household.two_asset.solution import TwoAssetSolution, solve_discretised
+from solver.numerics.clock import clock
 from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
 
@@ -33,6 +33,6 @@ def solve_two_asset(
     (80, 70, 2)
     """
     p, grid = or_default("parameters", TwoAssetParameters, parameters), or_default("grid", TwoAssetGrid, grid)
-    started, found = time.perf_counter(), solve_discretised(p, grid, problem_of(p, grid), progress)
+    started, found = clock(), solve_discretised(p, grid, problem_of(p, grid), progress)
     found = dataclasses.replace(found, verdict=found.verdict.warned(*unscaled_wealth(p, grid)))
     return checked(found, lambda: TwoAssetGrids(p, grid.a_min, splits=(1, 2, 4)), HEADLINES, started)
