@@ -20,7 +20,7 @@ ENV PATH=/opt/samaritan/bin:$PATH \
 USER 999:999
 VOLUME /var/cache/samaritan
 EXPOSE 8050
-# The start period covers compiling for a processor unlike the builder's.
+# The start period covers a worker behind Redis that compiles for a processor unlike the builder's.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=120s CMD ["healthcheck"]
 ENTRYPOINT ["entrypoint"]
 CMD ["serve", "--host", "0.0.0.0"]

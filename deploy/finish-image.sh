@@ -14,7 +14,8 @@ rm -rf "${home:?}"/share "${home:?}"/etc "$libraries/plotly/labextension" "$libr
 cd /
 find "$libraries" -type d -name __pycache__ -prune -exec rm -r {} +
 NUMBA_CACHE_DIR=$home/kernels python -c '
-import dashboard.web.application, dashboard.cli, dashboard.service.celery_pool, dashboard.service.celery_worker
+import dashboard.web.application, dashboard.service.celery_pool, dashboard.service.celery_worker
+import dashboard.cli.serve, dashboard.cli.solve, dashboard.cli.worker
 from solver.warm_up import warm_up
 warm_up()'
 chmod -R a+rX $home

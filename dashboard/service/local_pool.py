@@ -1,6 +1,9 @@
 """Run jobs in warm processes on this machine, which report progress and can be stopped. A dead one is replaced.
 
 They are spawned, not forked: a fork of a threaded web server can inherit a held lock and hang.
+
+A worker is ready once it has the kernels of the paper's own game, and loads any other when a job calls it. The first
+time that a worker has had to compile, one more process compiles all the remaining kernels, at the lowest priority.
 """
 
 import atexit
@@ -16,13 +19,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from typing import Any
 
 from dashboard.service import pool
 from dashboard.service.pool import BusyError, LostError, StoppedError, Watcher
 from dashboard.service.task import Task
+from solver.numerics import jit
 from solver.numerics.progress import Progress
-from solver.warm_up import warm_up
+from solver.warm_up import warm_up, warm_up_baseline
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +46,7 @@ class LocalPool:
         self._ready: set[Worker] = set()
         self._busy: set[Worker] = set()
         self._failed_starts = 0
+        self._compiler: BaseProcess | None = None
 
     @property
     def size(self) -> int:
@@ -69,12 +75,15 @@ class LocalPool:
         finally:
             with self._lock:
                 self._busy.remove(worker)
+            self._compile_the_rest_after(worker)
 
     def close(self) -> None:
         with self._lock:
             self._closed.set()
             for worker in self._living:
                 worker.end()
+            if self._compiler:
+                self._compiler.kill()
         for supervisor in self._supervisors:
             supervisor.join()
 
@@ -96,11 +105,18 @@ class LocalPool:
                 self._ready.add(worker)
                 self._failed_starts = 0
             on_change()
+            self._compile_the_rest_after(worker)
         worker.process.join()
         with self._lock:
             self._living.discard(worker)
             self._ready.discard(worker)
         return ready
+
+    def _compile_the_rest_after(self, worker: "Worker") -> None:
+        with self._lock, contextlib.suppress(OSError):  # the workers can compile for themselves
+            if worker.has_compiled and not self._compiler and not self._closed.is_set():
+                self._compiler = _spawn(_compile_the_rest)
+                threading.Thread(target=self._compiler.join, daemon=True).start()
 
 
 def _spawned() -> "Worker | None":
@@ -116,28 +132,32 @@ CHECK_EVERY = 0.02
 
 
 class Worker:
-    """The parent sends a task, or an empty message to stop one. The child sends reports, the first of them empty."""
+    """The parent sends a task, or an empty message to stop one. The child sends reports, and an empty one if ready."""
 
     def __init__(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        self.usable = True
-        with theirs, _interrupts_held():
-            self.process.start()
+        self._pipe, theirs = multiprocessing.Pipe()
+        self.usable, self.has_compiled = True, False
+        with theirs:
+            self.process = _spawn(_serve, theirs)
 
     def gets_ready(self) -> bool:
         with contextlib.suppress(EOFError, OSError):
-            return self._pipe.recv_bytes() == b""
+            while self._receive():
+                pass
+            return True
         return False
 
     def run(self, task: Task[Any], go_on: pool.Watcher) -> bytes:
-        share, told, taken = 0.0, math.inf, False
+        share: float | None = 0.0
+        told, taken = math.inf, False
         try:
             self._pipe.send_bytes(pickle.dumps(task))
-            while time.monotonic() < told + pool.GRACE:
+            while share is None or time.monotonic() < told + pool.GRACE:
+                if share is None and told < math.inf:
+                    told = time.monotonic()  # the compiler cannot be interrupted, and its work is worth keeping
                 if self._pipe.poll(CHECK_EVERY):
-                    if isinstance(news := pool.read_report(self._pipe.recv_bytes()), bytes):
+                    report = self._receive()
+                    if isinstance(news := None if report == pool.COMPILING else pool.read_report(report), bytes):
                         return news
                     share, taken = news, True
                 if told == math.inf and not go_on(share):
@@ -152,6 +172,19 @@ class Worker:
     def end(self) -> None:
         self.usable = False
         self.process.kill()
+
+    def _receive(self) -> bytes:
+        if (report := self._pipe.recv_bytes()) == pool.COMPILING:
+            self.has_compiled = True
+            jit.announce_compiling()
+        return report
+
+
+def _spawn(target: Callable[..., None], *arguments: Any) -> BaseProcess:
+    process = multiprocessing.get_context("spawn").Process(target=_as_child, args=(target, *arguments), daemon=True)
+    with _interrupts_held():
+        process.start()
+    return process
 
 
 @contextlib.contextmanager
@@ -168,10 +201,22 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve(pipe: Connection) -> None:
+def _as_child(target: Callable[..., None], *arguments: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the parent ends this one
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    target(*arguments)
+
+
+def _compile_the_rest() -> None:
+    if hasattr(os, "nice"):
+        os.nice(19)
+    jit.on_compiling = lambda begins: None  # the parent has announced it
     warm_up()
+
+
+def _serve(pipe: Connection) -> None:
+    jit.on_compiling = lambda begins: pipe.send_bytes(pool.COMPILING if begins else pool.progress_report(0))
+    warm_up_baseline()
     with contextlib.suppress(EOFError, OSError):
         pipe.send_bytes(b"")  # it is warm
         while True:

@@ -10,11 +10,14 @@ from solver.numerics.progress import Progress
 
 log = logging.getLogger(__name__)
 
-Watcher = Callable[[float], bool]
-"""A watcher is called often with the share of a job that is done. It answers whether to go on."""
+Watcher = Callable[[float | None], bool]
+"""A watcher is called often with the share of a job that is done, or with None while the job waits for a kernel to be
+compiled. It answers whether to go on."""
 GRACE = 3.0
 """A job that is told to stop has this many seconds to do so. After that its process is ended, and replaced."""
 _SHARE, _DONE, _FAILED, _STOPPED = b"%", b"=", b"!", b"."
+COMPILING = b"?"
+"""This report holds until the next one. A local worker sends it when it has to wait for a kernel."""
 
 
 class SolverError(Exception):

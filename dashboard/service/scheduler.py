@@ -36,7 +36,7 @@ class Limits(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    state: Literal["waiting", "working", "done", "failed"]
+    state: Literal["waiting", "compiling", "working", "done", "failed"]
     progress: float = 0.0
     result: Any = None
     error: str = ""

@@ -190,9 +190,11 @@ class Service:
             self._scheduler.finish(job, outcome)
             self._changed.notify_all()
 
-    def _goes_on(self, job: Job, share: float) -> bool:
+    def _goes_on(self, job: Job, share: float | None) -> bool:
         with self._changed:
-            job.outcome = Outcome("working", max(share, job.outcome.progress))
+            if share is None:
+                job.started = time.monotonic()  # compiling is no fault of the job's, so it counts against no limit
+            job.outcome = Outcome("compiling" if share is None else "working", max(share or 0, job.outcome.progress))
             unwanted = self._closed or not job.claims or self._is_overdue(job)
             return not (unwanted or self._scheduler.must_give_way(job, self.pool.size))
 

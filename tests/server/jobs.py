@@ -5,6 +5,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from solver.numerics.jit import kernel
+
 
 @dataclass(frozen=True)
 class Receipt:
@@ -26,6 +28,17 @@ def gated(folder, name, progress) -> Receipt:
             print("stopped", file=file)
         raise
     return Receipt(name, os.getpid())
+
+
+@kernel
+def double(x):
+    return 2 * x
+
+
+def uncompiled(folder, progress) -> Receipt:
+    """Calls a kernel that is not yet in this folder."""
+    os.environ["NUMBA_CACHE_DIR"] = folder
+    return Receipt(str(double(21)), os.getpid())
 
 
 def faulty(progress) -> Receipt:

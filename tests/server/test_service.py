@@ -1,15 +1,18 @@
 """What the service promises, with the built-in pool and with Celery alike."""
 
+import contextlib
 import logging
 import os
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import psutil
 import pytest
 
 from benchmarks.servers import until
-from dashboard.service import local_pool, scheduler
+from dashboard.service import local_pool, pool, scheduler
 from dashboard.service.local_pool import Worker
 from dashboard.service.pool import BusyError
 from dashboard.service.scheduler import Limits
@@ -18,6 +21,7 @@ from dashboard.service.task import Task
 from dashboard.settings import Settings
 from solver import Grid, Parameters, State, solve
 from solver.game.analysis.simulation import history
+from solver.numerics import jit
 from tests.server import jobs
 from tests.server.jobs import events
 
@@ -154,6 +158,36 @@ def test_workers_that_cannot_start_are_reported(tmp_path, monkeypatch, gated):
     with pytest.raises(BusyError, match="cannot start"):
         until(lambda: service.ask("page", [gated("a")], LONG)[0].finished)
     service.close()
+
+
+def test_a_job_waits_for_a_kernel_past_its_time_limit_and_the_other_kernels_follow(tmp_path, monkeypatch):
+    service = for_a_server(Settings(cache_dir=tmp_path, workers=1, max_seconds=1))
+    with contextlib.closing(service):
+        service.start()
+        until(lambda: service.pool.size)
+        others = set(psutil.Process().children())
+        monkeypatch.setenv("NUMBA_CACHE_DIR", kernels := str(tmp_path / "kernels"))
+        task = Task(jobs.uncompiled, kernels)
+        with jit.lock(jobs.double, timeout=0):
+            until(lambda: service.ask("page", [task], 0)[0].state == "compiling")
+            assert service.ask("page", [task], 1.5)[0].state == "compiling"
+        assert service.ask("page", [task], LONG)[0].result.name == "42"
+        (compiler,) = set(psutil.Process().children()) - others
+        until(lambda: compiler.nice() == 19 and any(Path(kernels).glob("solver.*/*.nbc")))
+    assert until(lambda: not compiler.is_running())
+
+
+def test_a_worker_that_is_told_to_stop_is_not_ended_while_it_compiles(tmp_path, monkeypatch):
+    worker = Worker()
+    assert worker.gets_ready()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(pool, "GRACE", 0.5)
+    with ThreadPoolExecutor(1) as threads, jit.lock(jobs.double, timeout=0):
+        running = threads.submit(worker.run, Task(jobs.uncompiled, str(tmp_path)), lambda share: share is not None)
+        until(lambda: worker.has_compiled)
+        time.sleep(2 * pool.GRACE)
+    assert (bool(running.result()), worker.usable) == (True, True)
+    worker.end()
 
 
 def test_ctrl_c_does_not_break_into_a_worker_that_is_starting():
