@@ -18,7 +18,7 @@ signal.signal(signal.SIGHUP, signal.SIG_DFL)
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
     if not session.config.option.collectonly and not hasattr(session.config, "workerinput"):
-        print("Loading the solver. The first time, compiling it takes about a minute.", flush=True)
+        print("Loading the solver. The first time, compiling it takes under a minute.", flush=True)
         warm_up()
 
 

@@ -10,6 +10,8 @@ import pytest
 import dashboard.figures
 import samaritan
 import solver
+from dashboard.cli.model_commands import model_commands
+from dashboard.models import MODELS
 
 
 def python(folder, *arguments):
@@ -39,6 +41,50 @@ def test_a_file_that_hides_a_package_is_named(tmp_path, own, arguments):
     assert f"{own} hides Samaritan's own package" in python(tmp_path, *arguments).stderr
 
 
-def test_a_command_loads_no_web_or_plotting_library_before_it_needs_one(tmp_path):
-    heavy = "{'dash', 'flask', 'plotly', 'pydantic', 'celery'}"
-    assert python(tmp_path, "-c", f"import sys, dashboard.cli; print({heavy} & set(sys.modules))").stdout == "set()\n"
+def test_every_way_of_importing_finds_the_names_that_are_loaded_late(tmp_path):
+    script = """
+import sys, samaritan
+assert not hasattr(samaritan, "_nothing") and "solver" not in sys.modules
+assert {"solve", "figures"} <= set(dir(samaritan)) and not hasattr(samaritan, "nothing")
+from samaritan import *
+print(solve.__module__, figures.__name__)
+"""
+    assert python(tmp_path, "-c", script).stdout == "solver.game.solve dashboard.figures\n"
+
+
+def after(folder, line, expression):
+    """Run a command in a new process, and return the words that a Python expression then yields."""
+    script = f"""
+import contextlib, sys
+from samaritan.__main__ import main
+with contextlib.suppress(SystemExit):
+    main()
+print(*{expression})
+"""
+    done = python(folder, "-c", script, *line.split())
+    assert done.returncode == 0, done.stderr
+    return set(done.stdout.splitlines()[-1].split())
+
+
+@pytest.mark.parametrize("line", ["--help", "--version", "serve --help", "worker --help"])
+def test_help_loads_neither_the_solver_nor_numpy(tmp_path, line):
+    assert {"solver", "numpy", "dashboard.cli"} & after(tmp_path, line, "sys.modules") == {"dashboard.cli"}
+
+
+@pytest.mark.slow
+def test_a_solve_loads_no_web_or_plotting_library_and_does_not_set_up_the_compiler(tmp_path):
+    heavy = {"dash", "flask", "plotly", "pydantic", "celery", "numba.np.polynomial"}  # the compiler imports the last
+    assert {"solver", *heavy} & after(tmp_path, "solve", "sys.modules") == {"solver"}
+
+
+@pytest.mark.slow
+def test_a_command_loads_only_the_kernels_that_it_calls(tmp_path):
+    loaded = "(each.__module__ for each in sys.modules['solver.numerics.jit']._KERNELS if each.signatures)"
+    modules = after(tmp_path, "household", loaded)
+    assert "solver.household.bewley" in modules
+    assert not any(module.startswith(("solver.game", "solver.household.two_asset")) for module in modules)
+
+
+def test_help_lists_the_very_commands_that_the_models_declare():
+    declared = {x.command[0]: x.group_summary or x.summary for x in MODELS.values() if not x.switch_of}
+    assert list(model_commands().items()) == list(declared.items())

@@ -6,13 +6,14 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 
 import pytest
 from numba import types
 
 import solver
 from solver.numerics import jit
+from solver.numerics.clock import clock
 from solver.warm_up import warm_up
 
 SCRIPT = """
@@ -55,6 +56,34 @@ def test_compiling_is_announced_for_another_processor_or_numba_and_only_then(tmp
     another_numba = "import numba; numba.__version__ += '.1'"
     fewer_features = "import os; os.environ['NUMBA_CPU_FEATURES'] = ''"  # as a virtual machine may offer
     assert [compiles(tmp_path, first) for first in ("", "", another_numba, fewer_features)] == [True, False, True, True]
+
+
+@pytest.mark.slow
+def test_processes_that_need_a_kernel_at_once_compile_it_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    (tmp_path / "script.py").write_text(f"{SCRIPT}print(len(double.stats.cache_misses))")
+    command, pipes = [sys.executable, tmp_path / "script.py"], {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with jit.lock(SimpleNamespace(__module__="__main__", __name__="double"), timeout=0):
+        both = [subprocess.Popen(command, text=True, **pipes) for _ in range(2)]
+        assert all("Compiling the solver" in each.stderr.readline() for each in both)
+    assert sorted(each.communicate()[0] for each in both) == ["42\n0\n", "42\n1\n"]
+
+
+@pytest.mark.slow
+def test_a_worker_that_is_ready_has_the_kernels_of_the_first_figure_and_not_all_the_others():
+    script = """
+from dashboard.inputs.link import valid_link
+from dashboard.inputs.tasks import LinkTasks
+from solver.numerics.jit import _KERNELS
+from solver.warm_up import warm_up, warm_up_baseline
+
+for work in (warm_up_baseline, *(task.compute for task in LinkTasks(valid_link("")).now), warm_up):
+    work()
+    print(sum(len(each.signatures) for each in _KERNELS))
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=Path(solver.__file__).parents[1])
+    ready, *_, first_figure, everything = map(int, printed.split())
+    assert ready == first_figure < everything
 
 
 PARTS = """
@@ -141,6 +170,22 @@ def test_any_other_edit_compiles_nothing(call, old, new):
     call(PARTS)
     assert old in PARTS
     assert call(PARTS.replace(old, new)) == (2, False)
+
+
+def test_the_clock_stands_still_while_a_kernel_is_compiled(call, monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("solver.numerics.clock._pauses.seconds", 0.0)
+    monkeypatch.setattr("solver.numerics.clock.time", SimpleNamespace(perf_counter=lambda: sum(now)))
+    monkeypatch.setattr(jit, "on_compiling", lambda begins: now.append(100))
+    assert call(PARTS) == (2, True)
+    now.append(1)
+    assert (sum(now), clock()) == (201, 1)
+
+
+def test_a_suspended_process_does_not_keep_others_from_compiling(call, monkeypatch):
+    monkeypatch.setattr(jit, "LOCK_TIMEOUT", 0.05)
+    with jit.lock(SimpleNamespace(__module__="user", __name__="total"), timeout=0) as is_free:
+        assert (is_free, call(PARTS)) == (True, (2, True))
 
 
 def test_old_folders_go_and_those_of_other_programs_stay(call, tmp_path):
