@@ -46,7 +46,8 @@ def _stage(model: DiscreteGame) -> None:
 
 def _multigrid(model: DiscreteGame) -> None:
     for sides in (2, 1):  # the two players' values, and the long-run law
-        discounted(new_stage(model).chain, model.rho, np.ones((*model.shape[:3], sides)))
+        flow = np.random.default_rng(0).random((*model.shape[:3], sides))  # an even one would need no cycle
+        discounted(new_stage(model).chain, model.rho, flow)
 
 
 def _band(_: DiscreteGame) -> None:

@@ -154,7 +154,7 @@ class Worker:
             self._pipe.send_bytes(pickle.dumps(task))
             while share is None or time.monotonic() < told + pool.GRACE:
                 if share is None and told < math.inf:
-                    told = time.monotonic()  # the compiler cannot be interrupted, and its work is worth keeping
+                    told = time.monotonic()  # it stops before the next kernel, and this one is worth keeping
                 if self._pipe.poll(CHECK_EVERY):
                     report = self._receive()
                     if isinstance(news := None if report == pool.COMPILING else pool.read_report(report), bytes):
@@ -215,7 +215,12 @@ def _compile_the_rest() -> None:
 
 
 def _serve(pipe: Connection) -> None:
-    jit.on_compiling = lambda begins: pipe.send_bytes(pool.COMPILING if begins else pool.progress_report(0))
+    def on_compiling(begins: bool) -> None:
+        if begins and pipe.poll():
+            raise StoppedError
+        pipe.send_bytes(pool.COMPILING if begins else pool.progress_report(0))
+
+    jit.on_compiling = on_compiling
     warm_up_baseline()
     with contextlib.suppress(EOFError, OSError):
         pipe.send_bytes(b"")  # it is warm

@@ -224,8 +224,8 @@ class Service:
 
     def _goes_on(self, job: Job, share: float | None) -> bool:
         with self._changed:
-            if share is None:
-                job.started = time.monotonic()  # compiling is no fault of the job's, so it counts against no limit
+            if share is None:  # compiling counts against no limit of time, but must leave a worker for the sliders
+                job.started, job.heavy = time.monotonic(), True
             job.outcome = Outcome("compiling" if share is None else "working", max(share or 0, job.outcome.progress))
             unwanted = self._closed or not job.claims or self._is_overdue(job)
             return not (unwanted or self._scheduler.must_give_way(job, self.pool.size))

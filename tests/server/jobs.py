@@ -36,9 +36,9 @@ def double(x):
 
 
 def uncompiled(folder, progress) -> Receipt:
-    """Calls a kernel that is not yet in this folder."""
+    """Calls two versions of a kernel that is not yet in this folder."""
     os.environ["NUMBA_CACHE_DIR"] = folder
-    return Receipt(str(double(21)), os.getpid())
+    return Receipt(f"{double(21)} {double(0.5)}", os.getpid())
 
 
 def faulty(progress) -> Receipt:

@@ -171,13 +171,13 @@ def test_a_job_waits_for_a_kernel_past_its_time_limit_and_the_other_kernels_foll
         with jit.lock(jobs.double, timeout=0):
             until(lambda: service.ask("page", [task], 0)[0].state == "compiling")
             assert service.ask("page", [task], 1.5)[0].state == "compiling"
-        assert service.ask("page", [task], LONG)[0].result.name == "42"
+        assert service.ask("page", [task], LONG)[0].result.name == "42 1.0"
         (compiler,) = set(psutil.Process().children()) - others
         until(lambda: compiler.nice() == 19 and any(Path(kernels).glob("solver.*/*.nbc")))
     assert until(lambda: not compiler.is_running())
 
 
-def test_a_worker_that_is_told_to_stop_is_not_ended_while_it_compiles(tmp_path, monkeypatch):
+def test_a_worker_that_is_told_to_stop_finishes_one_kernel_and_lives(tmp_path, monkeypatch):
     worker = Worker()
     assert worker.gets_ready()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
@@ -186,7 +186,8 @@ def test_a_worker_that_is_told_to_stop_is_not_ended_while_it_compiles(tmp_path, 
         running = threads.submit(worker.run, Task(jobs.uncompiled, str(tmp_path)), lambda share: share is not None)
         until(lambda: worker.has_compiled)
         time.sleep(2 * pool.GRACE)
-    assert (bool(running.result()), worker.usable) == (True, True)
+    assert isinstance(running.exception(), pool.StoppedError)
+    assert (len(list(tmp_path.rglob("*.nbc"))), worker.usable) == (1, True)
     worker.end()
 
 
