@@ -160,7 +160,7 @@ def test_a_cache_outlives_a_restart_but_neither_damage_nor_its_solver(tmp_path, 
     assert session(0.41, 0.42, 0.43) == ["miss"] * 3
     _, cut, altered = sorted((tmp_path / "results").iterdir(), key=os.path.getmtime)
     cut.write_bytes(cut.read_bytes()[:-20])
-    altered.write_bytes(altered.read_bytes().replace(b"(51, 51,", b"(50, 51,"))
+    altered.write_bytes(altered.read_bytes().replace(b"[51, 51,", b"[50, 51,"))
     assert session(0.41, 0.42, 0.43) == ["hit", "miss", "miss"]
     another = patched("from dashboard.service import task; task.fingerprint = lambda: 'another'")
     assert session(0.41, command=another) == ["miss"]
