@@ -222,9 +222,11 @@ class Service:
             self._scheduler.finish(job, outcome)
             self._announce()
 
-    def _goes_on(self, job: Job, share: float) -> bool:
+    def _goes_on(self, job: Job, share: float | None) -> bool:
         with self._changed:
-            job.outcome = Outcome("working", max(share, job.outcome.progress))
+            if share is None:  # compiling counts against no limit of time, but must leave a worker for the sliders
+                job.started, job.heavy = time.monotonic(), True
+            job.outcome = Outcome("compiling" if share is None else "working", max(share or 0, job.outcome.progress))
             unwanted = self._closed or not job.claims or self._is_overdue(job)
             return not (unwanted or self._scheduler.must_give_way(job, self.pool.size))
 
