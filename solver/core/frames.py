@@ -1,0 +1,112 @@
+"""Results as pandas DataFrames, and as HTML in a notebook. pandas is optional, and is imported only for a frame."""
+
+import importlib
+import math
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from solver.core.verdict import Verdict
+
+if TYPE_CHECKING:
+    import pandas
+
+ROWS_SHOWN = 20
+"""A notebook shows a table whole up to this many rows, and otherwise only half as many."""
+
+
+def require(module: str, purpose: str) -> ModuleType:
+    """Import a library of the extra `tables`, or say what to install. `purpose` is such as "Writing Parquet"."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        library = module.partition(".")[0]
+        if (error.name or "").partition(".")[0] != library:
+            raise  # the library is there but broken, so installing it would not help
+        raise ImportError(
+            f"{purpose} needs {library}, which is not installed. Run `pip install {library}`, "
+            'or `pip install ".[tables]"` in Samaritan\'s folder.',
+            name=library,
+        ) from None
+
+
+def as_frame(columns: Mapping[str, Any]) -> "pandas.DataFrame":
+    """Return a DataFrame that holds a copy of each column, in order."""
+    return require("pandas", "A data frame").DataFrame(dict(columns))
+
+
+def html_table(heads: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """Return an escaped table, with text on the left and numbers on the right. Its colours are the notebook's own."""
+
+    def cell(tag: str, value: Any, side: str) -> str:
+        return f'<{tag} style="text-align:{side};padding:0.2em 0.6em">{escape(_shown(value))}</{tag}>'
+
+    body = list(rows)
+    sides = ["left" if any(_is_words(row[i]) for row in body) else "right" for i in range(len(heads))]
+    head = "".join(cell("th", *each) for each in zip(heads, sides, strict=True))
+    lines = ("<tr>" + "".join(cell("td", *each) for each in zip(row, sides, strict=True)) + "</tr>" for row in body)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody></table>"
+
+
+def _is_words(value: Any) -> bool:
+    return isinstance(value, str) and value[:1].isalpha() and value != "undefined"
+
+
+def _shown(value: Any) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    return f"{value:z.6g}" if isinstance(value, float) else str(value)
+
+
+class Tabular:
+    """The base of what converts to a table. A subclass defines `columns`.
+
+    If it has a `verdict`, that goes with its frame and opens its HTML.
+    """
+
+    def columns(self) -> dict[str, Any]:
+        """Return each column of the table under its name, as an array or a list. All have the same length."""
+        raise NotImplementedError
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return the table as a pandas DataFrame. Its `attrs["verdict"]` holds the verdict, if there is one.
+
+        A result that is not a verified equilibrium also gives a `UserWarning`.
+        """
+        frame = as_frame(self.columns())
+        if isinstance(verdict := getattr(self, "verdict", None), Verdict):
+            # Plain values, because pandas writes `attrs` into a Parquet file as JSON.
+            frame.attrs["verdict"] = {
+                "status": verdict.status,
+                "code": verdict.code,
+                "message": verdict.message,
+                "warnings": list(verdict.warnings),
+                "warning_codes": list(verdict.warning_codes),
+            }
+            if not verdict.is_equilibrium or verdict.is_doubtful:
+                warnings.warn(f"This frame is not of a verified equilibrium. {verdict.message}", stacklevel=2)
+        return frame
+
+    def _repr_html_(self) -> str:
+        """Return what a notebook shows: the verdict and its warnings, and then `_html_body`."""
+        opening = ""
+        if isinstance(verdict := getattr(self, "verdict", None), Verdict):
+            colour = "#2e9e5b" if verdict.is_equilibrium and not verdict.is_doubtful else "#e5484d"
+            opening = html_note(verdict.message, colour) + "".join(html_note(f"Warning: {x}") for x in verdict.warnings)
+        return f"<div>{opening}{self._html_body()}</div>"
+
+    def _html_body(self) -> str:
+        """Return the table as HTML, or its first rows if it is long."""
+        columns = self.columns()
+        count = len(next(iter(columns.values()), ()))
+        shown = count if count <= ROWS_SHOWN else ROWS_SHOWN // 2
+        table = html_table(list(columns), zip(*(each[:shown] for each in columns.values()), strict=True))
+        rest = f"<p>These are the first {shown} of {count:,} rows. <code>to_frame()</code> gives them all.</p>"
+        return table if shown == count else table + rest
+
+
+def html_note(text: str, colour: str = "#d9930d") -> str:
+    """Return an escaped paragraph beside a bar, which is a warning's amber unless another colour is given."""
+    return f'<p style="border-left:4px solid {colour};padding-left:0.6em;max-width:50em">{escape(text)}</p>'
