@@ -118,12 +118,12 @@
 
   function showProgress(pending, sweep) {
     const sweeping = sweep?.done < sweep?.of;
-    const percent = Math.round(100 * (sweeping ? sweep.done / sweep.of : (pending?.share ?? 0)));
+    const percent = Math.round(100 * (sweeping ? sweep.share : (pending?.share ?? 0)));
     element("page").dataset.pending = String(Boolean(pending));
     element("progress").setAttribute("aria-valuenow", percent);
     element("progress-bar").style.width = pending || sweeping ? `${Math.max(percent, 4)}%` : "0";
     let activity = !pending ? "" : pending.queued ? "Waiting for the solver…" : `Solving… ${percent}%`;
-    if (sweeping) activity = `${sweep.stopped ? "Stopped at" : "Solved"} ${sweep.done} of ${sweep.of} points`;
+    if (sweeping) activity = sweep.text;
     app.markup.write("activity", activity);
     app.markup.write("halt", sweep?.stopped ? "Resume" : "Cancel");
     element("halt").hidden = !sweeping;

@@ -9,6 +9,8 @@ The names below are the public interface. Submodules are internal, and may chang
 
 from solver.convergence import converge
 from solver.core.fields import InputError
+from solver.empirical.fit import fit
+from solver.empirical.panel import panel
 from solver.game.analysis.simulation import simulate
 from solver.game.analysis.state import State
 from solver.game.analysis.transitions import first_century
@@ -58,7 +60,9 @@ __all__ = [
     "decompose",
     "decompose_reform",
     "first_century",
+    "fit",
     "load",
+    "panel",
     "save",
     "simulate",
     "solve",

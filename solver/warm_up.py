@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.empirical.families import Families, follow
 from solver.game.analysis.simulation import history
 from solver.game.analysis.state import State
 from solver.game.discretisation import DiscreteGame, discretise, each_alone, first_guess
@@ -16,6 +17,7 @@ from solver.household.two_asset.parameters import TwoAssetGrid
 from solver.household.two_asset.solve import solve_two_asset
 from solver.numerics.jit import lock
 from solver.numerics.multigrid import discounted
+from solver.numerics.progress import silent
 
 
 def warm_up_baseline() -> None:
@@ -35,7 +37,8 @@ def warm_up() -> None:
     solve(Parameters(sigma=0.06), Grid(nodes=9), gifts="any_time")
     history(solve(p, Grid(nodes=9), risk_taking=True), State(), years=1, kind="random")
     solve(Parameters(sigma=0.01), Grid(nodes=9), risk_taking=True, gifts="any_time")
-    solve(p, Grid(nodes=5), labour=Labour())
+    eq = solve(p, Grid(nodes=5), labour=Labour())
+    follow(eq, Families(np.zeros((1, 2)), np.zeros((1, 2), dtype=int)), 1, np.random.default_rng(0), silent)
     solve_finite_horizon(p, Grid(nodes=5), Lifetime(horizon=1, terminal="annuity", snapshots=2))
     solve_two_asset(grid=TwoAssetGrid(b_nodes=10, a_nodes=10))
 

@@ -13,11 +13,13 @@ from importlib.metadata import version
 
 from dashboard.cli import console
 from dashboard.cli.model_commands import model_commands
-from dashboard.cli.parser import BAD_INPUT, Parser, phrase
+from dashboard.cli.parser import BAD_INPUT, NOT_VERIFIED, Parser, phrase
 
 SERVERS = {"serve": "run the dashboard", "worker": "solve for a dashboard on another machine"}
 TOOLS = {
     "sweep": "solve over a range of parameters, and write the statistics as CSV",
+    "panel": "simulate families year by year, as a survey would see them",
+    "fit": "choose parameters so that the model matches targets",
     "figures": "write the paper's figures to a folder",
     "bounds": "find the range of sigma in which the equilibrium exists",
     "replicate": "recompute every number that the paper reports",
@@ -40,12 +42,13 @@ def main(arguments: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except Exception as error:
+        from dashboard.cli.common import UnverifiedError
         from solver import InputError
 
-        if not isinstance(error, InputError):
+        if not isinstance(error, InputError | UnverifiedError):
             raise
         print(f"samaritan: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return BAD_INPUT if isinstance(error, InputError) else NOT_VERIFIED
     return status
 
 

@@ -15,8 +15,13 @@ from dashboard.inputs import scenario_file
 from dashboard.inputs.scenario import Scenario, command_keys, read_scenario, scenario_of
 from dashboard.models.base import Flag, Model, Values
 from solver import InputError
-from solver.core.fields import Field, Menu, Quantity
+from solver.core.fields import Field, Menu, Quantity, one_of
+from solver.game.parameters import ANY_TIME
 from solver.numerics.progress import Progress, silent
+
+
+class UnverifiedError(Exception):
+    """A command has nothing verified to write."""
 
 
 def add_fields(parser: Any, fields: Mapping[str, Field | Flag], defaults: Values) -> None:
@@ -40,11 +45,12 @@ def add_fields(parser: Any, fields: Mapping[str, Field | Flag], defaults: Values
         parser.add_argument(flag(name), metavar=form, help=described.replace("%", "%%"))
 
 
-def add_scenario(parser: argparse.ArgumentParser, model: Model) -> None:
+def add_scenario(parser: argparse.ArgumentParser, model: Model, has_grid: bool = True) -> None:
     parser.add_argument("scenario", nargs="?", metavar="SCENARIO.toml", help="A saved scenario. Flags override it.")
-    defaults = scenario_of(model, {}).values
+    defaults = scenario_of(model, {} if has_grid else {"gifts": ANY_TIME}).values
     for title, fields in model.sections.items():
-        add_fields(parser.add_argument_group(title), fields, defaults)
+        if has_grid or title != "grid":
+            add_fields(parser.add_argument_group(title), fields, defaults)
 
 
 def given_flags(options: argparse.Namespace, known: Collection[str]) -> dict[str, str]:
@@ -82,6 +88,32 @@ def plain_scenario(options: argparse.Namespace, model: Model, file: tuple[Model,
     if unused := [key for key in texts if key in command_keys(model)]:
         print(f"Ignoring what only `samaritan solve` uses: {', '.join(unused)}.", file=sys.stderr)
     return read_scenario(model, texts)
+
+
+def add_any_scenario(parser: argparse.ArgumentParser, models: Mapping[str, Model], has_grid: bool = True) -> None:
+    """Add `--model` and the fields of all the `models`. The help lists only those of the first, which is the default."""
+    first = next(iter(models.values()))
+    parser.add_argument(
+        "--model",
+        metavar="NAME",
+        help=f"One of {', '.join(models)}; by default the scenario file's, or else {first.name}. Another model takes "
+        "the parameters of its own command in place of those below.",
+    )
+    add_scenario(parser, first, has_grid)
+    for name in dict.fromkeys(name for model in models.values() for name in model.fields if name not in first.fields):
+        parser.add_argument(flag(name), help=argparse.SUPPRESS)
+
+
+def any_scenario(options: argparse.Namespace, models: Mapping[str, Model], has_grid: bool = True) -> Scenario:
+    """Read what `add_any_scenario` offers. A command that has no grid of the user's allows gifts at any time."""
+    asked = None if options.model is None else models[one_of("model", models, options.model)]
+    found, texts = read_file(options, asked or next(iter(models.values())))
+    if (model := asked or found).name not in models:
+        raise InputError(f'{options.scenario} is of the model "{model.name}". This command takes {", ".join(models)}.')
+    for name in given_flags(options, {name for each in models.values() for name in each.fields} - model.fields.keys()):
+        owners = " or ".join(each.name for each in models.values() if name in each.fields)
+        raise InputError(f'{flag(name)} is not a flag of the model "{model.name}". It needs --model {owners}.')
+    return plain_scenario(options, model, (found, texts if has_grid else {"gifts": ANY_TIME} | texts))
 
 
 @contextlib.contextmanager

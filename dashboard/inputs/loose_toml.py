@@ -1,17 +1,13 @@
 """TOML as people really save it: in any Unicode encoding, with Greek keys, and with values such as 3% unquoted."""
 
-import codecs
 import json
 import re
 import tomllib
 from typing import Any
 
 from solver import InputError
+from solver.core.text import decode
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
 _ENTRY = re.compile(r"""\s*(?P<key>[^=#\[\s][^=#]*?)\s*=\s*(?P<value>.*?)\s*""")
 _QUOTES = "\"'“”„‘’"
 
@@ -47,13 +43,8 @@ def check_format(given: Any, newest: int) -> int:
 
 
 def _decode(data: bytes) -> str:
-    if data.startswith(b"PK\x03\x04"):
-        raise InputError("The file is an archive, such as a saved result or a Word document, and not plain text.")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data.count(0) > len(data) / 4:  # UTF-16 with no mark: every other byte is zero
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     # An old code page cannot be told from the bytes, which does not matter in a comment.
-    text = data.decode(encoding, errors="replace").lstrip("\ufeff")
+    text = decode(data, "a saved result or a Word document")
     for number, line in enumerate(text.splitlines(), start=1):
         if re.match("[^#]*[\ufffd\0]", line):
             raise InputError(f"Line {number} is not Unicode text. Save the file as UTF-8.")

@@ -27,7 +27,9 @@ def result_tasks(link: Link) -> list[Task[Any]]:
 class LinkTasks:
     """The tasks in `now` must be done before anything is drawn. Those in `points` and `refinement` fill in afterwards.
 
-    A link that is past the server's `limits` raises InputError. If only its sweep is at fault, `objection` says why.
+    `points` are those of a sweep, or the one task of a view's `activity`.
+
+    A link that is past the server's `limits` raises InputError. If only its view is at fault, `objection` says why.
     """
 
     def __init__(self, link: Link, limits: ServerLimits | None = None) -> None:
@@ -36,7 +38,7 @@ class LinkTasks:
             for each in link.scenarios:
                 model.check_limits(each.arguments, limits)
         self.now = result_tasks(link)
-        if view.analysis:
+        if view.analysis and not view.activity:
             self.now += [
                 Task(view.analysis, **view.inputs(Context(arguments, task, link.state, link.chosen))).costing(
                     task.is_large
@@ -55,6 +57,12 @@ class LinkTasks:
             except InputError as error:
                 self.objection = str(error)
         self.points = [task for each in self.sweeps for task in each.tasks]
+        if view.analysis and view.activity:
+            try:
+                inputs = view.inputs(Context(link.solved[0], self.now[0], link.state, link.chosen))
+                self.points = [Task(view.analysis, **inputs)]
+            except InputError as error:
+                self.objection = str(error)
 
     @functools.cached_property
     def refinement(self) -> list[Task[Any]]:
@@ -73,6 +81,8 @@ class LinkTasks:
         """Make the subject from the results of `now`, and the outcomes of `points`."""
         link, count = self._link, len(self._link.scenarios)
         analyses = list(results[count:])
+        if link.view.activity and points:
+            analyses, self.objection = [points[0].result, None], points[0].error
         for each in self.sweeps:
             analyses.append(each.filled(points[: len(each.tasks)]))
             points = points[len(each.tasks) :]

@@ -31,6 +31,8 @@ MODELS: dict[str, Model] = {
         FamilyModel(),
     )
 }
+EMPIRICAL = {name: model for name, model in MODELS.items() if "survey" in model.views}
+"""The models that have panels, and can be fitted."""
 
 
 def model_of(result: object) -> Model | None:

@@ -9,6 +9,7 @@ from dashboard.models.base import Flag, Preset, is_on
 from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, GRID_CONTROLS, PARAMETERS, RISKS, WEALTH, GameFamily
 from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments, View
+from dashboard.views.data import fit, survey
 from dashboard.views.game import (
     consumption,
     decision,
@@ -90,9 +91,9 @@ class Game(GameFamily):
     def groups(self) -> Mapping[str, Sequence[View]]:
         return {
             "Main figures": self.tabs,
-            "One family": (history.VIEW, spreading.VIEW, gains.VIEW, decision.VIEW),
+            "One family": (history.VIEW, spreading.VIEW, gains.VIEW, decision.VIEW, survey.VIEW),
             "Incentives": (regions.VIEW, euler.VIEW, early_gifts.VIEW, means_tested.VIEW),
-            "Parameter space": (existence.VIEW, self.sweep),
+            "Parameter space": (existence.VIEW, self.sweep, FIT),
             "The model": (EQUATIONS,),
         }
 
@@ -131,6 +132,7 @@ class Game(GameFamily):
         return published.STATISTICS if result.parameters == Parameters() and not result.risk_taking else {}
 
 
+FIT = fit.view_of(Game.parts)
 EQUATIONS = View("model", "Equations and symbols", article="equations")
 
 

@@ -2,6 +2,7 @@
 
 from dashboard.models.base import Preset, Values
 from dashboard.models.game_family import ALTRUISM, GIVES, WEALTH, GameFamily, borrowed
+from dashboard.views.data import fit, survey
 from dashboard.views.game import early_gifts, ergodic, transfers
 from dashboard.views.variants import bequests
 from solver import Demography, solve_generations
@@ -25,7 +26,11 @@ class GenerationsModel(GameFamily):
     parts = {**GameFamily.parts, "demography": Demography}
     has_band = True
 
-    tabs = (bequests.VIEW, *(borrowed(each.VIEW) for each in (transfers, early_gifts, ergodic)))
+    tabs = (
+        bequests.VIEW,
+        *(borrowed(each.VIEW) for each in (transfers, early_gifts, ergodic, survey)),
+        fit.view_of(parts),
+    )
     controls = {
         "The family": ("death_rate", "inheritance"),
         "The game": (*ALTRUISM, "gifts"),

@@ -8,6 +8,7 @@ from dashboard.models.base import Preset, is_on
 from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, WEALTH, GameFamily, borrowed
 from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments
+from dashboard.views.data import fit, survey
 from dashboard.views.game import consumption, early_gifts, ergodic, transfers
 from dashboard.views.variants import hours
 from solver import InputError, Labour
@@ -27,7 +28,11 @@ class LabourModel(GameFamily):
     own_flags = game.Game.own_flags
     has_band = True
 
-    tabs = (hours.VIEW, *(borrowed(each.VIEW) for each in (transfers, consumption, early_gifts, ergodic)))
+    tabs = (
+        hours.VIEW,
+        *(borrowed(each.VIEW) for each in (transfers, consumption, early_gifts, ergodic, survey)),
+        fit.view_of(parts),
+    )
     controls = {"Work": ("frisch",), "The game": (*ALTRUISM, "gifts", "xi")}
     presets = {
         "baseline": Preset("Default"),

@@ -24,6 +24,7 @@ from dashboard.models.base import Model, Values
 from dashboard.pages import teaching as lessons
 from dashboard.pages.teaching import PARTS, Teaching
 from dashboard.views.common.options import YEAR, Choice
+from dashboard.views.common.view import View
 from solver import InputError
 from solver.core.fields import Menu
 from solver.game.parameters import ANY_TIME, WHEN_BROKE
@@ -68,8 +69,7 @@ def controls(link: Link, teaching: Teaching, reader: Reader) -> Controls:
     on = [f"preset-{preset_of(scenario)}", *([group] if model.is_main else ["models", f"model-{model.name}"])]
     on += [f"follow-{name}" for name, each in model.sliders.items() if each.follows and name not in scenario.given]
     switches = {"gifts": scenario.values.get("gifts") == WHEN_BROKE, "generosity": _by_generosity(scenario)}
-    options = {key: option for key, option in view.options.items() if option is not YEAR}
-    declared: dict[str, Any] = {**model.page_fields, **options, **WEALTHS, "name": None}
+    declared: dict[str, Any] = {**model.page_fields, **view.options, **WEALTHS, "name": None}
     return {
         "link": as_query(teaching.texts(link)),
         "ignored": reader.ignored(model),
@@ -95,10 +95,17 @@ def controls(link: Link, teaching: Teaching, reader: Reader) -> Controls:
         "tab_title": " · ".join(filter(None, [scenario.name, "" if model.is_main else model.title, "Samaritan"])),
         "html": {
             "tabs": render("tabs", views=model.groups[group], group=group),
-            "options": render("options", options=options, most_pills=MOST_PILLS),
+            "options": _options(view),
             "pinned": render("pinned", title=title_of(link.pinned)) if link.pinned else "",
         },
     }
+
+
+@functools.cache
+def _options(view: View) -> str:
+    options = {key: option for key, option in view.options.items() if option is not YEAR}
+    dependants = {key: [name for name, each in options.items() if getattr(each, "of", "") == key] for key in options}
+    return render("options", options=options, dependants=dependants, most_pills=MOST_PILLS)
 
 
 @functools.cache

@@ -58,10 +58,14 @@ class Pending(TypedDict):
 
 
 class SweepProgress(TypedDict):
+    """How far a sweep has come, or a view's own slow analysis, which counts as one point."""
+
     key: str
     done: int
     of: int
     stopped: bool
+    share: float
+    text: str
 
 
 class Reply(controls.Controls, total=False):
@@ -134,7 +138,10 @@ def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], 
         "facts": stage.facts(subject) if link.inspected else "",
     }
     reply["status"], reply["drawn"] = summary.status(subject.result, refined), sum(point.finished for point in points)
-    reply["sweep"] = {"key": tasks.sweep_key, "done": reply["drawn"], "of": len(points), "stopped": stopped}
+    reply["sweep"] = _progress(tasks.sweep_key, points, stopped, link.view.activity)
+    if link.view.adopts and subject.analysis:
+        reply["moves"]["adopt"] = controls.query_with(link, teaching, link.view.adopts(subject.analysis))
+        reply["shown"].append("adopt")
     if request.drawn == reply["drawn"]:
         return reply
     if link.view.article:
@@ -162,6 +169,15 @@ def _outcomes(
     wait = max(WAIT * patience, LONG_WAIT if request.is_moving or is_kept_waiting else 0)
     seen = request.seen if is_kept_waiting else -1
     return service.ask(request.page, [*tasks.now, *further], wait, later, is_moving=request.is_moving, seen=seen)
+
+
+def _progress(key: str, points: Sequence[Outcome], stopped: bool, activity: str) -> SweepProgress:
+    done, count = sum(point.finished for point in points), len(points)
+    share = sum(point.progress for point in points) / max(count, 1)
+    text = f"{'Stopped at' if stopped else 'Solved'} {done} of {count} points"
+    if activity:
+        text = "Cancelled" if stopped else f"{activity}… {share:.0%}"
+    return {"key": key, "done": done, "of": count, "stopped": stopped, "share": share, "text": text}
 
 
 def _pause(service: Service, has_its_sweep: bool, is_put_off: bool) -> float:

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from solver import Grid, HouseholdParameters, InputError, Parameters, Scheme, State, bounds, simulate, solve_household
 from solver.core.declaration import declared
 from solver.game.analysis.simulation import history
-from solver.game.analysis.state import her_transfer_income_derivative
+from solver.game.analysis.state import transfer_income_derivative
 from solver.game.ergodic import mirrored
 
 SMALL = Grid(nodes=21, w_max=3000)
@@ -70,7 +70,7 @@ def test_if_only_she_bears_income_risk_he_ends_up_broke(solved):
 def test_the_transfer_income_derivative_is_near_one_with_equal_hazards_and_on_either_side_otherwise(solved):
     """Appendix A.4.1. She cuts her gift by more if it is her own, longer-lasting income that falls."""
     equal, hers_lasts, his_lasts = (
-        her_transfer_income_derivative(solved("accurate", xi=xi, xi_prime=xi_prime))
+        transfer_income_derivative(solved("accurate", xi=xi, xi_prime=xi_prime))
         for xi, xi_prime in ((0.1, 0.1), (0.05, 0.3), (0.3, 0.05))
     )
     assert equal == pytest.approx(1, abs=0.005)

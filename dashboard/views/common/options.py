@@ -64,6 +64,10 @@ class Number(Option):
     low: float
     high: float
     whole: bool = False
+    of: str = ""
+    """This names the choice on which the number's meaning depends. Making that choice clears the number."""
+    blank: str = field(default="", kw_only=True)
+    """If the box may be left empty, it then shows this."""
 
     def quantity(self, chosen: Chosen) -> Quantity:
         kind: Any = "count" if self.whole else "number"
@@ -90,7 +94,6 @@ class Number(Option):
 class RangeEnd(Number):
     """A sweep of the field that the option `of` names starts (`end` 0) or stops (1) here: by default, as its slider."""
 
-    of: str = ""
     end: int = 0
     fields: Mapping[str, Quantity] = field(default_factory=dict)
 

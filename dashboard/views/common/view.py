@@ -86,6 +86,11 @@ class View:
     """The figure needs the result of this function of the solver too. The service runs it, and caches the result."""
     inputs: Callable[[Context], Arguments] = lambda context: context.arguments
     """This gives the arguments of `analysis`."""
+    activity: str = ""
+    """An analysis that takes seconds has a word here, such as "Fitting". The page then does not wait for it, shows its
+    progress, and lets the visitor cancel it. It is of the current scenario only, and is None until it is done."""
+    adopts: Callable[[Any], Mapping[str, Any]] | None = None
+    """This takes the result of `analysis`, and gives new values of fields that one click then sets."""
     solves: Callable[[Arguments, Collection[str]], Arguments] = lambda arguments, given: arguments
     """For a view of a variant, this changes the arguments of the model's `solve`, but not the fields that are given."""
     article: str = ""

@@ -9,7 +9,7 @@ import numpy as np
 from solver.core.statistics import Display, Estimate
 from solver.game.analysis import published
 from solver.game.analysis.convergence import GameGrids, specification
-from solver.game.analysis.state import euler_distortions, her_transfer_income_derivative
+from solver.game.analysis.state import euler_distortions, transfer_income_derivative
 from solver.game.existence.band import bounds, existence_band
 from solver.game.parameters import Parameters
 from solver.game.result import MEANINGS, Equilibrium
@@ -79,7 +79,7 @@ def _baseline() -> Iterator[Comparison]:
         yield Comparison(
             key, label, "share", printed, figure(eq), None if "broke" in key else grids.limit_of(solutions, figure)
         )
-    figure, printed = her_transfer_income_derivative, published.TRANSFER_INCOME_DERIVATIVE
+    figure, printed = transfer_income_derivative, published.TRANSFER_INCOME_DERIVATIVE
     yield Comparison(
         "her_tid", "Her transfer-income derivative", "ratio", printed, figure(eq), grids.limit_of(solutions, figure)
     )

@@ -9,11 +9,24 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import expm
 
 from solver.core.fields import InputError, Quantity
 from solver.core.plain import as_number
 from solver.core.statistics import Estimate
+from solver.game.analysis.dynamics import (
+    CONSUMPTION,
+    EARLY_GIFT,
+    GIFT,
+    RISKY_SHARE,
+    Dynamics,
+    dynamics_of,
+    early_gift_and_cost,
+    longest_step,
+    next_level,
+    place,
+    read,
+    step,
+)
 from solver.game.analysis.state import State
 from solver.game.discretisation import HER, HIS
 from solver.game.result import Equilibrium
@@ -24,71 +37,6 @@ from solver.numerics.errors import tolerant
 from solver.numerics.jit import inline, kernel
 from solver.numerics.progress import Progress, silent
 
-CONSUMPTION, GIFT, RISKY_SHARE, EARLY_GIFT = range(4)
-
-
-class Dynamics(NamedTuple):
-    w: Array
-    policies: Array
-    """Both players' policies, as `[i, j, y, y', policy, player]`."""
-    incomes: tuple[Array, Array]
-    """Each player's levels of income."""
-    moves: tuple[Array, Array]
-    """Each player's chances `[from, to]` of a level of income after one step."""
-    r: float
-    sigma: tuple[float, float]
-    dt: float
-    gift_speed: float
-
-
-def dynamics_of(eq: Equilibrium, dt: float) -> Dynamics:
-    p, (hers, his) = eq.parameters, eq.parameters.processes
-    sides = [np.stack([x.consumption, x.gift, x.risky_share, x.early_gift], axis=-1) for x in (eq.her, eq.his)]
-    moves = np.ascontiguousarray(expm(dt * hers.generator)), np.ascontiguousarray(expm(dt * his.generator))
-    return Dynamics(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt, eq.gift_speed)
-
-
-@inline
-def next_level(chances: Array, level: int, luck: float) -> int:
-    """Return where `luck`, from 0 to 1, takes an income. Low luck is a change, so that one seed serves any rates."""
-    for other in range(len(chances)):
-        luck -= chances[level, other] * (other != level)
-        if luck < 0:
-            return other
-    return level
-
-
-@inline
-def early_gift_and_cost(dynamics: Dynamics, wished: float, wealth: float) -> tuple[float, float]:
-    """Return an early gift a year, and its cost on top. One step hands over at most half the donor's wealth."""
-    if wished <= 0 or wealth <= 0:
-        return 0.0, 0.0
-    cost = wished**2 / (2 * dynamics.gift_speed * max(wealth, dynamics.w[1]))
-    share = min(1.0, wealth / (2 * dynamics.dt * (wished + cost)))
-    return share * wished, share * cost
-
-
-@inline
-def place(w: Array, wealth: float, node: int, nearest: bool) -> tuple[int, float]:
-    """Return the node below `wealth`, sought from `node`, and the weight of the one above.
-
-    Policies jump at zero wealth, so any wealth within the first cell counts as its upper node.
-    """
-    while node > 0 and w[node] > wealth:
-        node -= 1
-    while node < w.size - 2 and w[node + 1] <= wealth:
-        node += 1
-    share = (wealth - w[node]) / (w[node + 1] - w[node]) if node else 1.0 * (wealth > 0)
-    return node, 1.0 * (share > 0.5) if nearest else share
-
-
-@inline
-def read(policies: Array, i: int, a: float, j: int, b: float, y: int, y_prime: int, policy: int, who: int) -> float:
-    below = (1 - b) * policies[i, j, y, y_prime, policy, who] + b * policies[i, j + 1, y, y_prime, policy, who]
-    above = (1 - b) * policies[i + 1, j, y, y_prime, policy, who] + b * policies[i + 1, j + 1, y, y_prime, policy, who]
-    return (1 - a) * below + a * above
-
-
 FAN = 200
 """A fan has this many families."""
 STEPS = 500
@@ -98,9 +46,7 @@ STEPS = 500
 class History:
     """Families' paths, as `[family, step, player]`. Flows are per year, and last from `time[step]` to the next step.
 
-    A step adds (r wealth + income - consumption - gift - cost + the other's gift) dt + shock to wealth, exactly.
-    `gift` includes `early_gift`, and `cost` is what that costs on top.
-    `shock` includes what the top of the grid turns back.
+    The budget of each step holds exactly, as `dynamics.Flows` says.
     """
 
     time: Array
@@ -160,31 +106,16 @@ def _draw_levels(moves: tuple[Array, Array], luck: Array, levels: Array) -> None
 def _follow(dynamics: Dynamics, levels: Array, noise: Array, paths: tuple[Array, ...]) -> None:
     """Fill in one family's arrays `[step, player]`, from its wealth at the first step."""
     w, c, g, shock, early, cost = paths
-    i = j = 0
-    dt, means = dynamics.dt, np.empty(2)
+    nodes = 0, 0
     for t in range(len(w)):
-        i, a = place(dynamics.w, w[t, HER], i, False)
-        j, b = place(dynamics.w, w[t, HIS], j, False)
-        at = (dynamics.policies, i, a, j, b, levels[t, HER], levels[t, HIS])
+        now = (w[t, HER], w[t, HIS]), (levels[t, HER], levels[t, HIS]), (noise[t, HER], noise[t, HIS])
+        both, nodes = step(dynamics, *now, nodes)
         for who in range(2):
-            wealth, income = w[t, who], dynamics.incomes[who][levels[t, who]]
-            risk = read(*at, RISKY_SHARE, who) * dynamics.sigma[who] * math.sqrt(dt) * noise[t, who]
-            shock[t, who] = wealth * max(risk, -0.5)  # only a step of many years comes near that floor
-            # What could be spent in this step. It binds only in the step in which wealth runs out.
-            means[who] = (wealth + shock[t, who]) / dt + dynamics.r * wealth + income
-            c[t, who], g[t, who] = read(*at, CONSUMPTION, who), read(*at, GIFT, who)
-            held = wealth + shock[t, who]
-            early[t, who], cost[t, who] = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, who), held)
-            means[who] -= cost[t, who]
-            g[t, who] = g[t, who] * min(1.0, (means[who] - early[t, who]) / (c[t, who] + g[t, who])) + early[t, who]
-        for who in range(2):
-            left = means[who] - g[t, who] + g[t, 1 - who]
-            if left - c[t, who] < 1e-9 * c[t, who]:
-                c[t, who] = left
-            after = (left - c[t, who]) * dt
-            shock[t, who] -= max(after - dynamics.w[-1], 0.0)
+            own = both[who]
+            c[t, who], g[t, who], shock[t, who] = own.consumption, own.gift, own.shock
+            early[t, who], cost[t, who] = own.early_gift, own.cost
             if t + 1 < len(w):
-                w[t + 1, who] = min(after, dynamics.w[-1])
+                w[t + 1, who] = own.after
 
 
 FAMILIES = 100
@@ -227,7 +158,7 @@ def simulate(
     if equilibrium.ergodic is None:
         return {}
     p, deaths = equilibrium.parameters, _Deaths(0.0, np.eye(1), np.zeros(1))
-    dt = 0.1 / max(1, *(2 * float(each.rates.sum(axis=1).max()) for each in p.processes))
+    dt = longest_step(p)
     if isinstance(equilibrium, Generations):
         turnover = equilibrium.demography
         deaths = _Deaths(-math.expm1(-turnover.death_rate * dt), turnover.first_incomes(p), turnover.entry_wealth(p))
@@ -259,7 +190,7 @@ def _family_averages(
     policies, totals = dynamics.policies, np.zeros(len(MEASURED))
     w = w_prime = 0.0
     i = j = y = y_prime = 0
-    for step in range(burn_in + steps):
+    for count in range(burn_in + steps):
         # Whether a gift flows is a yes or no, which interpolation would tilt towards yes.
         i, a = place(dynamics.w, w, i, w_prime == 0)
         j, b = place(dynamics.w, w_prime, j, w == 0)
@@ -267,7 +198,7 @@ def _family_averages(
         g, g_prime = read(*at, GIFT, HER), read(*at, GIFT, HIS)
         e, cost = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, HER), w)
         e_prime, cost_prime = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, HIS), w_prime)
-        if step >= burn_in:
+        if count >= burn_in:
             early = policies[i + (a > 0.5), j + (b > 0.5), y, y_prime, EARLY_GIFT]
             broke = (w > 0 == w_prime, w_prime > 0 == w, w == 0 == w_prime)
             events = (g > 0, g_prime > 0, *broke, early[HER] > 0, early[HIS] > 0)

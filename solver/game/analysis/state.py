@@ -55,16 +55,19 @@ def efficient_consumption(eq: Equilibrium) -> tuple[Array, Array]:
     return ratio * his, his
 
 
-def her_transfer_income_derivative(eq: Equilibrium) -> float | None:
-    """Return the fall in her gift as a unit of income passes to him, where she gives before and after (A.4.1).
+def transfer_income_derivative(eq: Equilibrium, donor: int = 0) -> float | None:
+    """Return the fall in a gift as a unit of income passes to its recipient, where it flows before and after (A.4.1).
 
-    It compares her highest income and his lowest with the reverse, so the two have to span the same range.
+    `donor` is 0 for her and 1 for him. It compares the donor's highest income and the recipient's lowest with the
+    reverse, so the two have to span the same range.
     """
-    gift, (hers, his) = eq.her.gift[:, 0], (float(np.ptp(each.levels)) for each in eq.parameters.processes)
+    hers, his = (float(np.ptp(each.levels)) for each in eq.parameters.processes)
     if eq.ergodic is None or not hers or not np.isclose(hers, his):
         return None
-    weight = eq.ergodic[:, 0, -1, 0] * (gift[:, 0, -1] > 0)
-    return float(np.average(gift[:, -1, 0] - gift[:, 0, -1], weights=weight)) / hers if weight.any() else None
+    gift, mass = (mirrored(eq.his.gift), mirrored(eq.ergodic)) if donor else (eq.her.gift, eq.ergodic)
+    before, after = gift[:, 0, -1, 0], gift[:, 0, 0, -1]
+    weight = mass[:, 0, -1, 0] * (after > 0)
+    return float(np.average(before - after, weights=weight)) / hers if weight.any() else None
 
 
 LEVELS = ("low", "high")

@@ -1,0 +1,121 @@
+"""`samaritan fit`"""
+
+import argparse
+import contextlib
+import dataclasses
+from typing import Any
+
+from dashboard.cli import common
+from dashboard.cli.parser import DONE, NOT_VERIFIED
+from dashboard.export.tables import table
+from dashboard.inputs import scenario_file
+from dashboard.inputs.scenario import Scenario
+from dashboard.models import EMPIRICAL
+from dashboard.views.data import without_the_grid
+from dashboard.views.data.fit import adopted, brief
+from solver import InputError
+from solver.empirical.fit import fit_moments, fittable, targetable
+from solver.empirical.fitted import Fit
+from solver.empirical.survey import THRESHOLD
+from solver.empirical.target_file import read_target_file
+from solver.empirical.targets import as_quantity, read_free, read_moments
+
+
+def define(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Choose parameters so that the model's converged statistics, or a survey's, match targets. The scenario gives "
+        "the start, and all that is not free. Gifts are allowed at any time."
+    )
+    parser.epilog = (
+        "Exit status: 0 if the targets are matched; 1 if they are out of reach, do not identify the parameters, or put "
+        "one at a bound; 2 for bad input."
+    )
+    parser.add_argument(
+        "--free", action="append", required=True, metavar="NAMES",
+        help="The parameters to choose, such as alpha,rho. Each keeps to its slider's range, or to bounds such as alpha=0.1:0.6.",
+    )  # fmt: skip
+    parser.add_argument(
+        "--target", action="append", default=[], metavar="STATISTIC=VALUE",
+        help="Such as she_gives=14%%, or with a standard error she_gives=14%%+-0.5%%. Repeat it for more.",
+    )  # fmt: skip
+    parser.add_argument(
+        "--targets", metavar="FILE.csv", help="Has the columns statistic, value and any standard_error."
+    )
+    parser.add_argument("--out", metavar="FITTED.toml", help="Save the fitted scenario, if the targets are matched.")
+    common.add_json(parser)
+    common.add_fields(parser, {"threshold": THRESHOLD}, {})
+    common.add_any_scenario(parser, EMPIRICAL, has_grid=False)
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    scenario = common.any_scenario(options, EMPIRICAL, has_grid=False)
+    inputs = without_the_grid(scenario.arguments)
+    if inputs.pop("gifts") == "when_broke" and options.gifts:
+        raise InputError("A fit allows gifts at any time, so that it can leave the band. Leave --gifts out.")
+    pairs: list[tuple[str, Any]] = []
+    for name, mark, value in (text.partition("=") for text in options.target):
+        if not mark:
+            hint = " For a file, write --targets." if "." in name else ""
+            raise InputError(f'--target takes STATISTIC=VALUE, such as she_gives=14%; got "{name[:40]}".{hint}')
+        pairs.append((name, value))
+    if options.targets:
+        pairs += [(name, given) for name, *given in read_target_file(options.targets, targetable(inputs))]
+    free, moments = read_free(",".join(options.free), fittable(inputs)), read_moments(pairs, targetable(inputs))
+    threshold = None if options.threshold is None else THRESHOLD.read("threshold", options.threshold)
+    with (
+        contextlib.suppress(common.UnverifiedError),
+        common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file,
+    ):
+        with common.progress_line() as progress:
+            found = fit_moments(free, moments, **inputs, threshold=threshold, progress=progress)
+        if found.verdict.status != "matched":
+            raise common.UnverifiedError  # so that the file is not written
+        if file:
+            file.write(scenario_file.write(scenario.but(adopted(found))).encode())
+    if options.json:
+        common.print_json(_as_json(found, scenario))
+    else:
+        print(_as_text(found, inputs))
+    return DONE if found.verdict.status == "matched" else NOT_VERIFIED
+
+
+def _as_json(found: Fit, scenario: Scenario) -> dict[str, Any]:
+    parts = (found.parameters, found.demography, found.labour)
+    content = {name: x for name, x in dataclasses.asdict(found).items() if name not in ("demography", "labour")}
+    return {
+        "model": scenario.model.name,
+        **content,
+        "parameters": {k: x for each in parts if each for k, x in vars(each).items()},
+    }
+
+
+def _as_text(found: Fit, inputs: dict[str, Any]) -> str:
+    fields, meanings, heading = (
+        fittable(inputs),
+        targetable(inputs),
+        "Fitted" if found.verdict.status == "matched" else "Nearest",
+    )
+    parameters = [["Parameter", "Start", heading, "Standard error", "Model's error"]] + [
+        [
+            name,
+            *(brief(fields[name], x) for x in (each.start, each.value)),
+            *(brief(fields[name], x, 2) for x in (each.standard_error, each.error)),
+        ]
+        for name, each in found.free.items()
+    ]
+    targets = [["Statistic", "Target", heading, "Standard error", "Model's error"]] + [
+        [
+            name,
+            *(brief(as_quantity(meanings[name]), x) for x in (each.target, each.fitted)),
+            *(brief(as_quantity(meanings[name]), x, 2) for x in (each.standard_error, each.error)),
+        ]
+        for name, each in found.targets.items()
+    ]
+    tables = [table(parameters), table(targets)]
+    if found.sensitivity:
+        slopes = [[name, *(f"{x:.3g}" for x in each.values())] for name, each in found.sensitivity.items()]
+        tables.append(table([["Change for a unit more of", *found.targets], *slopes]))
+    opening = [found.verdict.message, *(f"Warning: {each}" for each in found.verdict.warnings)]
+    opening += ["The equilibrium there has early gifts."] if found.kind == "early_gifts" else []
+    return "\n\n".join(["\n".join(opening), *tables])

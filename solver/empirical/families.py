@@ -1,0 +1,138 @@
+"""Follow many independent families year by year, and draw their starts from the simulated process's long run."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.game.analysis.dynamics import Dynamics, dynamics_of, longest_step, next_level, step
+from solver.game.discretisation import HER, HIS
+from solver.game.result import Equilibrium
+from solver.game.variants.generations import Generations
+from solver.numerics import Array, Indices
+from solver.numerics.jit import kernel
+from solver.numerics.progress import Progress, part, silent
+
+EACH_PLAYER = ("wealth", "income", "consumption", "gift", "return", "gift_cost")
+RECORDED = (*(f"{whose}_{name}" for name in EACH_PLAYER for whose in ("her", "his")), "her_hours", "bequest", "death")
+"""What is recorded of each family and year, in the order in which `_follow` writes it."""
+MOST_STEPS = 50
+"""A year has at most this many steps, however fast incomes switch."""
+BLOCK = 1_000_000
+"""Progress is reported after about this many steps."""
+
+ROUGH_YEARS, FINE_YEARS = 150, 30
+"""From a draw of the grid's law, a family lives this long in steps four times the usual, and then in the usual ones.
+
+The grid's law overstates gifts by a tenth at baseline, and families forget it at about 1.5% a year.
+"""
+MOST_RUN_IN, POOLED_YEARS = 10_000, 50
+"""Beyond this many families, starts are drawn from a pool: the states of so many families in so many further years."""
+
+
+class Families(NamedTuple):
+    """Each family's wealths and levels of income, as `[family, player]`."""
+
+    wealth: Array
+    levels: Indices
+
+
+class _Deaths(NamedTuple):
+    chance: float
+    """The chance that she dies at the end of a year. It equals the death rate, which keeps the mean length of life."""
+    first_incomes: Array
+    entry_wealth: Array
+
+
+def steps_a_year(eq: Equilibrium) -> int:
+    return min(math.ceil(round(1 / longest_step(eq.parameters), 9)), MOST_STEPS)
+
+
+def follow(
+    eq: Equilibrium, families: Families, years: int, random: np.random.Generator, progress: Progress, *,
+    steps: int = 0, records: Array | None = None,
+) -> None:  # fmt: skip
+    """Move the families on in place, by `steps` a year, and fill in any `records[RECORDED, family, year]`."""
+    steps, p, deaths = steps or steps_a_year(eq), eq.parameters, _Deaths(0.0, np.eye(1), np.zeros(1))
+    if isinstance(eq, Generations):
+        deaths = _Deaths(eq.demography.death_rate, eq.demography.first_incomes(p), eq.demography.entry_wealth(p))
+    dynamics, count, block = dynamics_of(eq, 1 / steps), len(families.wealth), max(BLOCK // (years * steps), 1)
+    records = np.zeros((0, 0, 0)) if records is None else records
+    for first in range(0, count, block):
+        progress(first / count)
+        _follow(dynamics, deaths, families, (first, min(first + block, count)), years, random, records)
+
+
+def in_the_long_run(eq: Equilibrium, count: int, random: np.random.Generator, progress: Progress) -> Families:
+    """Draw independent families from the long run of the simulated process, which is not quite the grid's.
+
+    The pool has a seed of its own. It is then one fixed law, and families that are drawn from it are independent.
+    """
+    if count <= MOST_RUN_IN:
+        return _run_in(eq, count, random, progress)
+    own = np.random.default_rng(0)
+    pool, families = [], _run_in(eq, MOST_RUN_IN, own, part(progress, 0, 0.6))
+    for year in range(0, POOLED_YEARS, 2):
+        progress(0.6 + 0.4 * year / POOLED_YEARS)
+        follow(eq, families, 2, own, silent)
+        pool.append((families.wealth.copy(), families.levels.copy()))
+    drawn = random.integers(len(pool) * MOST_RUN_IN, size=count)
+    wealth, levels = (np.concatenate(each)[drawn] for each in zip(*pool, strict=True))
+    return Families(wealth, levels)
+
+
+def _run_in(eq: Equilibrium, count: int, random: np.random.Generator, progress: Progress) -> Families:
+    families = _from_the_grids_law(eq, count, random)
+    follow(eq, families, ROUGH_YEARS, random, part(progress, 0, 0.6), steps=math.ceil(steps_a_year(eq) / 4))
+    follow(eq, families, FINE_YEARS, random, part(progress, 0.6, 1))
+    return families
+
+
+def _from_the_grids_law(eq: Equilibrium, count: int, random: np.random.Generator) -> Families:
+    """Draw incomes, then her wealth, then his. One seed then gives nearly the same families at nearby parameters."""
+    assert eq.ergodic is not None
+    mass = np.maximum(eq.ergodic, 0).transpose(2, 3, 0, 1)
+    below, first, size = np.r_[0, mass.cumsum()], np.zeros(count, dtype=int), mass.size
+    for smaller in (eq.w.size**2, eq.w.size, 1):
+        place = below[first] + random.random(count) * (below[first + size] - below[first])
+        found = np.clip(np.searchsorted(below, place, side="right") - 1, first, first + size - 1)
+        first, size = found - found % smaller, smaller
+    y, y_prime, i, j = np.unravel_index(first, mass.shape)
+    return Families(np.stack([eq.w[i], eq.w[j]], axis=1), np.stack([y, y_prime], axis=1))
+
+
+@kernel
+def _follow(
+    dynamics: Dynamics, deaths: _Deaths, families: Families, span: tuple[int, int], years: int,
+    random: np.random.Generator, records: Array,
+) -> None:  # fmt: skip
+    dt, totals = dynamics.dt, np.empty(len(RECORDED))
+    for family in range(*span):
+        w, w_prime = families.wealth[family]
+        y, y_prime = families.levels[family]
+        nodes = 0, 0
+        for year in range(years):
+            totals[:] = 0
+            totals[HER], totals[HIS] = w, w_prime
+            for _ in range(round(1 / dt)):
+                noise = random.standard_normal(), random.standard_normal()
+                (her, his), nodes = step(dynamics, (w, w_prime), (y, y_prime), noise, nodes)
+                if len(records):
+                    for who, own, wealth in ((HER, her, w), (HIS, his, w_prime)):
+                        flows = own.income, own.consumption, own.gift, dynamics.r * wealth + own.shock / dt, own.cost
+                        for kind in range(len(flows)):
+                            totals[2 + 2 * kind + who] += flows[kind] * dt
+                    totals[-3] += her.income / dynamics.incomes[HER][y] * dt
+                w, w_prime = her.after, his.after
+                y = next_level(dynamics.moves[HER], y, random.random())
+                y_prime = next_level(dynamics.moves[HIS], y_prime, random.random())
+            if deaths.chance:
+                luck, child = random.random(), next_level(deaths.first_incomes, y_prime, random.random())
+                if luck < deaths.chance:
+                    totals[-2], totals[-1] = w, 1
+                    w, w_prime, y, y_prime = w + w_prime, deaths.entry_wealth[child], y_prime, child
+            for kind in range(len(records)):
+                if totals[kind]:  # a column that stays zero then takes no memory
+                    records[kind, family, year] = totals[kind]
+        families.wealth[family] = w, w_prime
+        families.levels[family] = y, y_prime

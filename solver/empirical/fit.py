@@ -1,0 +1,252 @@
+"""Choose parameters so that the model's converged statistics, or a survey's, match targets."""
+
+import dataclasses
+import os
+import time
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.core.convergence import SMALL, Target
+from solver.core.declaration import Declared, or_default, quantities, unused
+from solver.core.fields import InputError, Quantity
+from solver.core.statistics import Estimate, Meaning, meanings
+from solver.empirical.fitted import Fit, FittedParameter, FittedTarget, judge, unidentified
+from solver.empirical.panel import survey_of
+from solver.empirical.search import Box, Problem
+from solver.empirical.survey import SURVEY_MEANINGS, THRESHOLD
+from solver.empirical.target_file import read_target_file
+from solver.empirical.targets import Free, Moment, read_free, read_moments
+from solver.game.analysis.convergence import converge_game
+from solver.game.parameters import ANY_TIME, Gifts, Parameters
+from solver.game.result import Statistics
+from solver.game.variants.generations import Demography, GenerationStatistics, calibration
+from solver.game.variants.labour import Labour, LabourStatistics
+from solver.numerics import Array
+from solver.numerics.errors import tolerant
+from solver.numerics.progress import Progress, silent
+
+UNSTATED_ERROR = 0.01
+"""A target that has no standard error is weighted as if it had one of this share of its size."""
+ROUGHLY, CLOSELY = 0.01, 0.001
+"""The search on first estimates stops within this share of each target, and the one on converged figures within this."""
+SURVEYS = {"families": 2_500, "years": 20}, {"families": 10_000, "years": 20}
+"""The samples of those two searches. Each has one seed throughout, so that its figures move smoothly."""
+
+Parts = Mapping[str, Any]
+"""A model's `parameters`, and any `demography` or `labour`."""
+
+
+class _Found(NamedTuple):
+    """The statistics at one point. `problem` says why a targeted one is missing, if it is."""
+
+    statistics: dict[str, Estimate]
+    problem: str = ""
+    kind: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+@tolerant
+def fit(
+    free: Any, targets: Any, parameters: Parameters | None = None, *, demography: Demography | None = None,
+    labour: Labour | None = None, gift_speed: float = 1.0, threshold: float | None = None, progress: Progress = silent,
+) -> Fit:  # fmt: skip
+    """Choose the `free` parameters so that statistics match `targets`, by weighted least squares.
+
+    free: names, such as ["alpha", "rho"], or a mapping from each name to its bounds. By default a parameter keeps to
+        the range of its slider.
+    targets: a mapping from statistics to values, or to pairs of a value and its standard error; or the path of a CSV
+        file of those. A statistic is any key of a result's `statistics`, or of a survey's.
+    parameters: where the search starts, and the values of all that is not free.
+    demography, labour: give one to fit that variant. Its fields may be free too.
+    gift_speed: as in `solve`. Gifts are allowed at any time, so that the search may leave the band.
+    threshold: as in `Panel.survey`, for a survey's statistics.
+
+    >>> import samaritan
+    >>> found = samaritan.fit(["alpha"], {"she_gives": 0.1})
+    >>> found.verdict.status, round(found.parameters.alpha, 1)
+    ('matched', 0.4)
+    """
+    demography = None if demography is None else or_default("demography", Demography, demography)
+    labour = None if labour is None else or_default("labour", Labour, labour)
+    if demography and labour:
+        raise InputError("Generations and labour supply are separate games; choose one.", "demography", "labour")
+    if demography and parameters is None:
+        parameters = Parameters(**calibration(demography.death_rate))
+    parts = _parts(or_default("parameters", Parameters, parameters), demography, labour)
+    if isinstance(targets, str | os.PathLike):
+        moments = read_target_file(targets, targetable(parts))
+    elif hasattr(targets, "items"):
+        moments = read_moments(targets.items(), targetable(parts))
+    else:
+        expected = 'targets must be a mapping such as {"she_gives": 0.14}, or the path of a CSV file'
+        raise InputError(f"{expected}; got {type(targets).__name__}.", "targets")
+    how: dict[str, Any] = {
+        "gift_speed": Gifts(gifts=ANY_TIME, gift_speed=gift_speed).gift_speed,
+        "threshold": threshold,
+    }
+    return fit_moments(read_free(free, fittable(parts)), moments, **parts, **how, progress=progress)
+
+
+def fittable(parts: Parts) -> dict[str, Quantity]:
+    """Return the parameters that may be free. `parts` may hold instances or their classes."""
+    return {
+        name: each
+        for key in ("parameters", "demography", "labour")
+        if key in parts
+        for name, each in quantities(parts[key]).items()
+    }
+
+
+def targetable(parts: Parts) -> dict[str, Meaning]:
+    """Return the statistics that may be targets."""
+    own = GenerationStatistics if "demography" in parts else LabourStatistics if "labour" in parts else Statistics
+    return meanings(own) | SURVEY_MEANINGS
+
+
+def check_fit(free: tuple[Free, ...], moments: tuple[Moment, ...], parts: Parts) -> None:
+    """Refuse what can be seen to be futile before anything is solved."""
+    if not free or not moments:
+        raise InputError("A fit needs at least one free parameter and one target.", "free", "targets")
+    if len(moments) < len(free):
+        count = f"{len(moments)} target{'s' if len(moments) > 1 else ''}"
+        raise InputError(
+            f"Not identified: {count} cannot pin down {len(free)} parameters. Add a target, or free fewer."
+        )
+    names = [each.name for each in free]
+    for part in (x for x in parts.values() if isinstance(x, Declared)):
+        for name, why in unused(part).items():
+            if name in names:
+                raise InputError(f"{name} cannot be fitted, since it has no effect {why}.", name)
+
+
+def fit_moments(
+    free: tuple[Free, ...], moments: tuple[Moment, ...], parameters: Parameters, *, demography: Demography | None = None,
+    labour: Labour | None = None, gift_speed: float = 1.0, threshold: float | None = None, progress: Progress = silent,
+) -> Fit:  # fmt: skip
+    """Fit as `fit` does, with its input already read. First estimates lead the way, and converged figures finish."""
+    started, parts = time.perf_counter(), _parts(parameters, demography, labour)
+    free, moments = tuple(Free(*each) for each in free), tuple(Moment(*each) for each in moments)
+    check_fit(free, moments, parts)
+    threshold = None if threshold is None else THRESHOLD.check("threshold", threshold)
+    model = _Model(parts, free, moments, gift_speed, threshold, progress)
+    rough = Problem(lambda x: model.misses(x, is_rough=True), model.box, ROUGHLY * model.sizes / model.weights)
+    fine = Problem(lambda x: model.misses(x, is_rough=False), model.box, CLOSELY * model.sizes / model.weights)
+    first = np.clip(model.start, model.box.low, model.box.high)
+    near = rough.search(first, lambda x: all(each.is_met for each in model.targets(x, is_rough=True).values()))
+    # What two grids can solve, three sometimes cannot.
+    for x in (near + share * (first - near) for share in (0, 0.1, 0.3, 1)):
+        if fine.cost(x) < np.inf:
+            return _result(model, x := fine.descend(x), fine.jacobian(x), started)
+    problem = model.at(first, is_rough=False).problem
+    raise InputError(f"The targets cannot be worked out at the start, nor where the search went. {problem}")
+
+
+def _parts(parameters: Parameters, demography: Demography | None, labour: Labour | None) -> dict[str, Any]:
+    return {name: x for name, x in {"parameters": parameters, "demography": demography, "labour": labour}.items() if x}
+
+
+class _Model:
+    """The targeted statistics as a function of the free parameters."""
+
+    def __init__(
+        self, parts: Parts, free: tuple[Free, ...], moments: tuple[Moment, ...], gift_speed: float,
+        threshold: float | None, progress: Progress,
+    ) -> None:  # fmt: skip
+        self.names, self.moments = [each.name for each in free], moments
+        self.fields, self.meanings, self.found = fittable(parts), targetable(parts), dict[Any, _Found]()
+        self._parts, self._gift_speed, self._threshold, self._progress = parts, gift_speed, threshold, progress
+        p = parts["parameters"]
+        values = {key: x for part in parts.values() for key, x in vars(part).items()} | {"sigma_prime": p.sigmas[1]}
+        self.start = np.array([values[name] for name in self.names])
+        origins = {"rho": p.r, "r": p.rho}  # saving turns on the gap between the two, which is far smaller than either
+        ranges = [(*_range(x, self.fields[x.name], values[x.name]), origins.get(x.name, 0)) for x in free]
+        self.box = Box(*np.array(ranges).T)
+        least = [SMALL * (p.y_low if self.meanings[each.name].kind == "wealth" else 1) / 10 for each in moments]
+        self.sizes = np.maximum([abs(each.value) for each in moments], least)
+        self.weights = np.array(
+            [x.standard_error or UNSTATED_ERROR * size for x, size in zip(moments, self.sizes, strict=True)]
+        )
+
+    def parts_at(self, x: Array) -> dict[str, Any]:
+        values = dict(zip(self.names, x.tolist(), strict=True))
+        changes = {
+            key: {name: values[name] for name in quantities(part).keys() & values} for key, part in self._parts.items()
+        }
+        return {key: dataclasses.replace(part, **changes[key]) for key, part in self._parts.items()}
+
+    def misses(self, x: Array, is_rough: bool) -> Array:
+        targets = self.targets(x, is_rough).values()
+        return np.array([each.fitted - each.target for each in targets]) / self.weights
+
+    def targets(self, x: Array, is_rough: bool) -> dict[str, FittedTarget]:
+        found, missing = self.at(x, is_rough).statistics, Estimate(np.nan, np.nan)
+        return {
+            name: FittedTarget(
+                value, error, float(found.get(name, missing).value), float(found.get(name, missing).error)
+            )
+            for name, value, error in self.moments
+        }
+
+    def at(self, x: Array, is_rough: bool) -> _Found:
+        if (key := (is_rough, *x.tolist())) not in self.found:
+            # No one knows how many solves a search will take, so the share only approaches 1.
+            work = sum(1 if rough else 4 for rough, *_ in self.found) / (16 + 14 * len(self.names))
+            self.found[key] = self._solve(x, is_rough, lambda _: self._progress(0.99 * float(np.tanh(work))))
+        return self.found[key]
+
+    def _solve(self, x: Array, is_rough: bool, progress: Progress) -> _Found:
+        progress(0)
+        names, statistics, results = {each.name for each in self.moments}, dict[str, Estimate](), list[Any]()
+        try:
+            how = {**self.parts_at(x), "gifts": ANY_TIME, "gift_speed": self._gift_speed, "progress": progress}
+            if names - SURVEY_MEANINGS.keys():
+                results.append(limit := converge_game(target=Target(first_estimate=is_rough), **how))
+                statistics |= limit.statistics
+            if names & SURVEY_MEANINGS.keys():
+                results.append(survey := survey_of(**how, **SURVEYS[not is_rough], threshold=self._threshold))
+                errors = survey.standard_errors
+                statistics |= {
+                    key: Estimate(x, 2 * (errors[key] or 0)) for key, x in survey.statistics.items() if x is not None
+                }
+                statistics = (
+                    {} if survey.verdict.why_no_law else statistics
+                )  # its families have no long run to start in
+        except InputError as error:  # values that do not go together, such as y_low above y_high
+            return _Found({}, str(error))
+        for verdict in (each.verdict for each in results if not each.verdict.is_equilibrium):
+            return _Found({}, verdict.message)
+        verdict, missing = results[0].verdict, sorted(names - statistics.keys())
+        problem = f"{missing[0]} is undefined there. {verdict.why_no_law}".strip() if missing else ""
+        return _Found(statistics, problem, results[0].kind, verdict.warnings)
+
+
+def _range(free: Free, field: Quantity, start: float) -> tuple[float, float, float]:
+    """Return a parameter's bounds and the width of its usual range. A start off its slider is bound only by validity."""
+    low, high = field.slider[:2]
+    if free.low is not None and free.high is not None:
+        return free.low, free.high, min(free.high - free.low, max(high - low, abs(start)))
+    return (low, high, high - low) if low <= start <= high else (field.low, field.high, abs(start))
+
+
+def _result(model: _Model, x: Array, jacobian: Array, started: float) -> Fit:
+    """Work out errors from the sensitivity, which is the linear response of the weighted least-squares solution."""
+    targets, found, parts = model.targets(x, is_rough=False), model.at(x, is_rough=False), model.parts_at(x)
+    loose = unidentified(model.names, jacobian * np.outer(model.weights / model.sizes, model.box.sizes(x)))
+    slopes = np.linalg.pinv(jacobian) / model.weights
+    sampling = np.linalg.norm(slopes * [each.standard_error or 0 for each in targets.values()], axis=1)
+    numerical = np.abs(slopes) @ [each.error for each in targets.values()]
+    has_errors = any(each.standard_error for each in targets.values())
+    free = {
+        name: FittedParameter(value, sampled if has_errors and not loose else None, None if loose else own, *search)
+        for name, (value, sampled, own, *search) in zip(
+            model.names, np.c_[x, sampling, numerical, model.start, model.box.low, model.box.high].tolist(), strict=True
+        )
+    }
+    sensitivity = {name: dict(zip(targets, row, strict=True)) for name, row in zip(free, slopes.tolist(), strict=True)}
+    verdict = judge(free, targets, loose, model.fields, model.meanings, found.warnings)
+    return Fit(
+        parts["parameters"], parts.get("demography"), parts.get("labour"), free, targets, {} if loose else sensitivity,
+        verdict, found.kind, len(model.found), time.perf_counter() - started,
+    )  # fmt: skip

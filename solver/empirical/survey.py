@@ -1,0 +1,203 @@
+"""What a survey would find in a panel: who receives gifts, how much, and how gifts vary with income.
+
+Standard errors are clustered by family, since one family's years are alike. They cover the luck of the sample alone.
+"""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver.core.fields import Quantity
+from solver.core.frames import Tabular, html_note, html_table
+from solver.core.income import MOST_WEALTH
+from solver.core.statistics import StatisticsMapping, amount, meanings, statistic
+from solver.core.verdict import Verdict
+from solver.game.analysis.state import transfer_income_derivative
+from solver.game.result import Equilibrium
+from solver.numerics import Array
+
+THRESHOLD = Quantity(
+    "Threshold", "", "A survey counts only gifts above this, a year.", 0, MOST_WEALTH, (0, 5, 0.1),
+    follows="1% of mean income",
+)  # fmt: skip
+USUAL_THRESHOLD = 0.01
+FEWEST_FAMILIES = 20
+"""A figure that rests on fewer families than this is left undefined, since its standard error could not be trusted."""
+YEARS_OF_INCOME = (1, 5, 10, 20)
+"""Bands of wealth are parted at these multiples of the holder's mean income."""
+
+Measured = tuple[float | None, float | None]
+"""A value and its standard error."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyStatistics(StatisticsMapping):
+    """What a survey reports of gifts above its threshold. A derivative is the transfer-income derivative, or TID."""
+
+    he_receives: float | None = statistic("He receives in a year", "share", "Share of years with a gift from her.")
+    she_receives: float | None = statistic("She receives in a year", "share", "Share of years with a gift from him.")
+    her_mean_gift: float | None = statistic("Her mean gift", "wealth", "What she gives a year, in the years she does.")
+    his_mean_gift: float | None = statistic("His mean gift", "wealth", "What he gives a year, in the years he does.")
+    her_tid_all: float | None = statistic(
+        "Her TID, from all years", "ratio", "From a regression of her gifts on incomes and wealths.", signed=True
+    )
+    his_tid_all: float | None = statistic(
+        "His TID, from all years", "ratio", "From a regression of his gifts on incomes and wealths.", signed=True
+    )
+    her_tid_givers: float | None = statistic(
+        "Her TID, from years with a gift", "ratio", "The same regression, where she gives.", signed=True
+    )
+    his_tid_givers: float | None = statistic(
+        "His TID, from years with a gift", "ratio", "The same regression, where he gives.", signed=True
+    )
+
+
+SURVEY_MEANINGS = meanings(SurveyStatistics)
+
+
+@dataclass(frozen=True, eq=False)
+class Breakdown:
+    """The share of years with a gift, in each band of one column of the panel. It is NaN where families are too few."""
+
+    bands: tuple[str, ...]
+    share: Array
+    standard_error: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Survey(Tabular):
+    """What `Panel.survey` returns.
+
+    statistics, standard_errors: by the same keys, with None for what rests on too few families.
+    model_tid: the model's own transfer-income derivative, for "her" gifts and "his"; None where it is undefined.
+    breakdowns: who receives, under keys such as "he_receives_by_his_income".
+    """
+
+    statistics: SurveyStatistics
+    standard_errors: dict[str, float | None]
+    model_tid: dict[str, float | None]
+    breakdowns: dict[str, Breakdown]
+    threshold: float
+    families: int
+    years: int
+    verdict: Verdict
+    notes: tuple[str, ...]
+
+    def columns(self) -> dict[str, Any]:
+        rows: list[tuple[Any, ...]] = [(key, "", x, self.standard_errors[key]) for key, x in self.statistics.items()]
+        rows += [(f"{whose}_tid_model", "", x, None) for whose, x in self.model_tid.items()]
+        for key, each in self.breakdowns.items():
+            rows += [(key, *row) for row in zip(each.bands, each.share, each.standard_error, strict=True)]
+        names, bands, *numbers = zip(*rows, strict=True)
+        value, error = np.array(numbers, dtype=float)
+        return {"statistic": list(names), "band": list(bands), "value": value, "standard_error": error}
+
+    def rows(self) -> list[list[str]]:
+        """Return each statistic's label, value and standard error as text, and then the model's own derivatives."""
+        rows = [
+            [
+                each.label,
+                each.show(self.statistics[key]),
+                "" if (x := self.standard_errors[key]) is None else each.show(x),
+            ]
+            for key, each in SURVEY_MEANINGS.items()
+        ]
+        show = SURVEY_MEANINGS["her_tid_all"].show
+        return rows + [[f"{whose.title()} TID, the model's own", show(x), ""] for whose, x in self.model_tid.items()]
+
+    @property
+    def sample(self) -> str:
+        counted = f"counting gifts above {amount(self.threshold)} a year"
+        return f"{self.families:,} families over {self.years:,} year{'s' if self.years > 1 else ''}, {counted}"
+
+    def _html_body(self) -> str:
+        table = html_table(["Statistic", "Value", "Standard error"], self.rows())
+        return f"{''.join(map(html_note, self.notes))}<p>A survey of {self.sample}.</p>{table}"
+
+    def __repr__(self) -> str:
+        return f"<Survey of {self.sample}>"
+
+
+def survey_rows(records: Mapping[str, Array], eq: Equilibrium, threshold: float | None, notes: Sequence[str]) -> Survey:
+    """Survey a panel's columns, each `[family, year]`."""
+    means = dict(zip(("her", "his"), (each.mean for each in eq.parameters.processes), strict=True))
+    usual = float(f"{USUAL_THRESHOLD * sum(means.values()) / 2:.3g}")
+    threshold = usual if threshold is None else THRESHOLD.check("threshold", threshold)
+    found, breakdowns = dict[str, Measured](), {}
+    for donor, recipient, receives in (("her", "his", "he_receives"), ("his", "her", "she_receives")):
+        gives = records[f"{donor}_gift"] > max(threshold, 1e-9 * usual)
+        gift, everyone = records[f"{donor}_gift"] * gives, np.ones_like(gives)
+        causes = [records[f"{whose}_{name}"] for name in ("income", "wealth") for whose in (donor, recipient)]
+        found |= {receives: mean(gives, everyone), f"{donor}_mean_gift": mean(gift, gives)}
+        found |= {
+            f"{donor}_tid_all": contrast(gift, causes, everyone),
+            f"{donor}_tid_givers": contrast(gift, causes, gives),
+        }
+        for whose in (recipient, donor):
+            breakdowns[f"{receives}_by_{whose}_income"] = _by_income(gives, records[f"{whose}_income"])
+            breakdowns[f"{receives}_by_{whose}_wealth"] = _by_wealth(gives, records[f"{whose}_wealth"], means[whose])
+    own = {whose: transfer_income_derivative(eq, who) for who, whose in enumerate(means)}
+    statistics = SurveyStatistics(**{key: value for key, (value, _) in found.items()})
+    errors, (families, years) = {key: found[key][1] for key in statistics}, records["her_wealth"].shape
+    return Survey(statistics, errors, own, breakdowns, threshold, families, years, eq.verdict, tuple(notes))
+
+
+def nothing_found(eq: Equilibrium, reason: str) -> Survey:
+    return Survey(SurveyStatistics(), dict.fromkeys(SURVEY_MEANINGS), {}, {}, 0.0, 0, 0, eq.verdict, (reason,))
+
+
+def mean(values: Array, among: Any) -> Measured:
+    """Return the mean of `values[family, year]` where `among` is true."""
+    sums, counts = (values * among).sum(axis=1), among.sum(axis=1)
+    if np.count_nonzero(counts) < FEWEST_FAMILIES:
+        return None, None
+    value = float(sums.sum() / counts.sum())
+    return value, _standard_error((sums - value * counts)[counts > 0] / counts.sum())
+
+
+def contrast(outcome: Array, causes: Sequence[Array], among: Any) -> Measured:
+    """Regress by least squares on a constant and the causes, and return the first one's coefficient less the second's.
+
+    It is undefined if the sample cannot tell those two apart from the rest, as when an income never varies in it.
+    """
+    families = np.nonzero(among)[0]
+    if np.count_nonzero(np.bincount(families)) < FEWEST_FAMILIES:
+        return None, None
+    x, y = np.stack([each[among] for each in causes]), outcome[among]
+    sizes = np.abs(x).max(axis=1, keepdims=True, initial=1e-300)
+    x -= x.mean(axis=1, keepdims=True)
+    x /= sizes
+    wanted, moments = np.r_[1, -1, np.zeros(len(x) - 2)] / sizes[:, 0], x @ x.T / y.size
+    inverse = np.linalg.pinv(moments, hermitian=True, rtol=1e-10)
+    if moments.diagonal()[:2].min() < 1e-12 or not np.allclose(
+        moments @ inverse @ wanted, wanted, atol=1e-6 * wanted[0]
+    ):
+        return None, None
+    weights, residuals = wanted @ inverse @ x / y.size, y - y.mean() - inverse @ (x @ y) / y.size @ x
+    return float(weights @ y), _standard_error(np.bincount(families, weights * residuals)[np.bincount(families) > 0])
+
+
+def _standard_error(influences: Array) -> float:
+    """Each family's influence is what its luck adds to an estimate."""
+    return float(np.sqrt(influences @ influences * influences.size / (influences.size - 1)))
+
+
+def _by_income(gives: Any, income: Array) -> Breakdown:
+    """Part the range of yearly incomes into thirds."""
+    borders = np.linspace(income.min(), income.max(), 4)
+    bands = [f"{amount(low)} to {amount(high)}" for low, high in itertools.pairwise(borders)]
+    return _breakdown(gives, np.digitize(income, borders[1:-1]), bands)
+
+
+def _by_wealth(gives: Any, wealth: Array, mean_income: float) -> Breakdown:
+    borders = [0, *(float(f"{years * mean_income:.2g}") for years in YEARS_OF_INCOME)]
+    bands = ["0", *(f"to {amount(each)}" for each in borders[1:]), "more"]
+    return _breakdown(gives, np.digitize(wealth, borders, right=True), bands)
+
+
+def _breakdown(gives: Any, band: Any, bands: Sequence[str]) -> Breakdown:
+    share, error = np.array([mean(gives, band == index) for index in range(len(bands))], dtype=float).T
+    return Breakdown(tuple(bands), share, error)

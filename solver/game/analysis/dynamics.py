@@ -1,0 +1,145 @@
+"""The laws of motion (1) and (2) under the computed policies, one Euler-Maruyama step at a time."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import expm
+
+from solver.game.discretisation import HER, HIS
+from solver.game.parameters import Parameters
+from solver.game.result import Equilibrium
+from solver.game.variants.labour import LabourEquilibrium
+from solver.numerics import Array
+from solver.numerics.jit import inline
+
+CONSUMPTION, GIFT, RISKY_SHARE, EARLY_GIFT, HOURS = range(5)
+
+
+class Dynamics(NamedTuple):
+    w: Array
+    policies: Array
+    """Both players' policies, as `[i, j, y, y', policy, player]`."""
+    incomes: tuple[Array, Array]
+    """Each player's levels of income."""
+    moves: tuple[Array, Array]
+    """Each player's chances `[from, to]` of a level of income after one step."""
+    r: float
+    sigma: tuple[float, float]
+    dt: float
+    gift_speed: float
+
+
+def longest_step(p: Parameters) -> float:
+    """Return the step in years that simulations take: a tenth, or less if incomes switch fast."""
+    return 0.1 / max(1, *(2 * float(each.rates.sum(axis=1).max()) for each in p.processes))
+
+
+def dynamics_of(eq: Equilibrium, dt: float) -> Dynamics:
+    p, (hers, his) = eq.parameters, eq.parameters.processes
+    fixed = np.ones_like(eq.her.gift)
+    players = (eq.her, eq.hours if isinstance(eq, LabourEquilibrium) else fixed), (eq.his, fixed)
+    sides = [np.stack([x.consumption, x.gift, x.risky_share, x.early_gift, hours], axis=-1) for x, hours in players]
+    moves = np.ascontiguousarray(expm(dt * hers.generator)), np.ascontiguousarray(expm(dt * his.generator))
+    return Dynamics(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt, eq.gift_speed)
+
+
+@inline
+def next_level(chances: Array, level: int, luck: float) -> int:
+    """Return where `luck`, from 0 to 1, takes an income. Low luck is a change, so that one seed serves any rates."""
+    for other in range(len(chances)):
+        luck -= chances[level, other] * (other != level)
+        if luck < 0:
+            return other
+    return level
+
+
+@inline
+def early_gift_and_cost(dynamics: Dynamics, wished: float, wealth: float) -> tuple[float, float]:
+    """Return an early gift a year, and its cost on top. One step hands over at most half the donor's wealth."""
+    if wished <= 0 or wealth <= 0:
+        return 0.0, 0.0
+    cost = wished**2 / (2 * dynamics.gift_speed * max(wealth, dynamics.w[1]))
+    share = min(1.0, wealth / (2 * dynamics.dt * (wished + cost)))
+    return share * wished, share * cost
+
+
+@inline
+def place(w: Array, wealth: float, node: int, nearest: bool) -> tuple[int, float]:
+    """Return the node below `wealth`, sought from `node`, and the weight of the one above.
+
+    Policies jump at zero wealth, so any wealth within the first cell counts as its upper node.
+    """
+    while node > 0 and w[node] > wealth:
+        node -= 1
+    while node < w.size - 2 and w[node + 1] <= wealth:
+        node += 1
+    share = (wealth - w[node]) / (w[node + 1] - w[node]) if node else 1.0 * (wealth > 0)
+    return node, 1.0 * (share > 0.5) if nearest else share
+
+
+@inline
+def read(policies: Array, i: int, a: float, j: int, b: float, y: int, y_prime: int, policy: int, who: int) -> float:
+    below = (1 - b) * policies[i, j, y, y_prime, policy, who] + b * policies[i, j + 1, y, y_prime, policy, who]
+    above = (1 - b) * policies[i + 1, j, y, y_prime, policy, who] + b * policies[i + 1, j + 1, y, y_prime, policy, who]
+    return (1 - a) * below + a * above
+
+
+class Flows(NamedTuple):
+    """What one player does in one step, with each flow at its yearly rate.
+
+    `after` is wealth + (r wealth + income - consumption - gift - cost + the other's gift) dt + shock, exactly. `gift`
+    includes `early_gift`, and `cost` is what that costs on top. `shock` includes what the top of the grid turns back.
+    """
+
+    income: float
+    consumption: float
+    gift: float
+    early_gift: float
+    cost: float
+    shock: float
+    after: float
+
+
+Place = tuple[Array, int, float, int, float, int, int]
+"""The first arguments of `read`."""
+
+
+@inline
+def step(
+    dynamics: Dynamics, wealth: tuple[float, float], levels: tuple[int, int], noise: tuple[float, float],
+    nodes: tuple[int, int],
+) -> tuple[tuple[Flows, Flows], tuple[int, int]]:  # fmt: skip
+    """Return her flows and his, and the nodes below their wealths. Those are sought from `nodes`."""
+    i, a = place(dynamics.w, wealth[HER], nodes[HER], False)
+    j, b = place(dynamics.w, wealth[HIS], nodes[HIS], False)
+    at = (dynamics.policies, i, a, j, b, levels[HER], levels[HIS])
+    hers, his = (
+        _planned(dynamics, at, HER, wealth[HER], noise[HER]),
+        _planned(dynamics, at, HIS, wealth[HIS], noise[HIS]),
+    )
+    return (_afforded(dynamics, hers, his.gift), _afforded(dynamics, his, hers.gift)), (i, j)
+
+
+@inline
+def _planned(dynamics: Dynamics, at: Place, who: int, wealth: float, noise: float) -> Flows:
+    """Return a player's flows, with `after` as if nothing were consumed or received."""
+    risk = read(*at, RISKY_SHARE, who) * dynamics.sigma[who] * math.sqrt(dynamics.dt) * noise
+    shock = wealth * max(risk, -0.5)  # only a step of many years comes near that floor
+    income = dynamics.incomes[who][at[5] if who == HER else at[6]] * read(*at, HOURS, who)
+    early, cost = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, who), wealth + shock)
+    # What could be spent in this step. It binds only in the step in which wealth runs out.
+    means = (wealth + shock) / dynamics.dt + dynamics.r * wealth + income - cost - early
+    consumption, gift = read(*at, CONSUMPTION, who), read(*at, GIFT, who)
+    if means < consumption + gift:
+        gift *= means / (consumption + gift)
+    return Flows(income, consumption, gift + early, early, cost, shock, (means - gift) * dynamics.dt)
+
+
+@inline
+def _afforded(dynamics: Dynamics, plan: Flows, received: float) -> Flows:
+    left = plan.after / dynamics.dt + received
+    is_spent = left - plan.consumption < 1e-9 * plan.consumption
+    consumption, after = (left, 0.0) if is_spent else (plan.consumption, (left - plan.consumption) * dynamics.dt)
+    shock = plan.shock - max(after - dynamics.w[-1], 0.0)
+    return Flows(plan.income, consumption, plan.gift, plan.early_gift, plan.cost, shock, min(after, dynamics.w[-1]))
