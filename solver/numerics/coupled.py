@@ -20,6 +20,8 @@ from solver.numerics.simd import Count, Vector, if_positive, lane, load, maximum
 
 COARSEST = 4
 """A lattice with at most this many nodes a side is only smoothed."""
+SMOOTHINGS = 2
+"""The finest lattice is smoothed so often on each side of the coarser ones. A second time halves the cycles needed."""
 ABREAST = 4
 """So many rows are factorised at once, each a node behind the last, so that one's division overlaps the next one's."""
 
@@ -61,11 +63,14 @@ class CoupledMultigrid:
     def _cycle(self, depth: int, flow: Array) -> Array:
         x = np.zeros_like(flow)
         system = self._levels[depth], self._switching, flow, x
-        _smooth(*system, self._scratch[depth], self._lanes)
+        smoothings = range(1 if depth else SMOOTHINGS)
+        for _ in smoothings:
+            _smooth(*system, self._scratch[depth], self._lanes)
         if depth + 1 < len(self._levels):
             _restrict(*system, coarse := np.zeros_like(self._scratch[depth + 1]), self._lanes)
             scatter(self._cycle(depth + 1, coarse), x, self._lanes, False)
-        _smooth(*system, self._scratch[depth], self._lanes)
+        for _ in smoothings:
+            _smooth(*system, self._scratch[depth], self._lanes)
         return x
 
     def apply(self, x: Array) -> Array:

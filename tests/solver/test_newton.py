@@ -41,8 +41,8 @@ def linearised(request):
         play(top.wider, wider, stage := new_stage(top.wider))
         return stage.residual[:-1, :-1]
 
-    method = newton._Newton(model, v, Search(play), newton.by_multigrid)
-    jacobian.centre_gifts(top.wider, method.v, 0.0, method._gifts, method._lanes)
+    method = newton._Newton(model, newton._Start(v), Search(play), newton.by_multigrid)
+    jacobian.centre_gifts(top.wider, method.v, 0.0, method.gifts, method._lanes)
     method._step(0.0, np.inf)
     return method._equations, method._weight, residual
 

@@ -29,10 +29,10 @@ def find_equilibrium(model: DiscreteGame, spec: Specification, start: Array | No
     method = (WITH_EARLY_GIFTS if model.gift_speed else METHODS)[spec.method]
     if spec.top == "extrapolate":
         method = march_with_extrapolation
-    if spec.risk_taking and start is None and not model.gift_speed:
+    if spec.risk_taking and not model.gift_speed:
         # The game with background noise has its seams in about the right place, which a smooth guess has not.
-        rough = Search(progress=part(search.progress, 0, 0.2), tolerance=1e-3, patient=False)
-        start, search = method(model, None, rough).v, search._replace(progress=part(search.progress, 0.2, 1))
+        rough = Search(progress=part(search.progress, 0, 0), tolerance=1e-3, patient=False)
+        search = search._replace(guess=lambda game: method(game, None, rough).v)
     if spec.risk_taking:
         search = search._replace(respond=play_with_portfolios, far_terms=linearise_portfolios)
     return method(model, start, search)

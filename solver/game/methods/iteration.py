@@ -44,6 +44,8 @@ class Search(NamedTuple):
     """If `respond` ties a state to more than its neighbours, this linearises those terms for Newton's method."""
     watch: Watch | None = None
     """Policy iteration shows this each iterate on the grid itself. An exception in it stops the search."""
+    guess: Callable[[DiscreteGame], Array] = first_guess
+    """This gives the values to start from where there are no others."""
 
 
 class Iterate(NamedTuple):
@@ -115,7 +117,7 @@ def _from_a_coarser_grid(model: DiscreteGame, search: Search) -> Array:
         )
         if rough.residual < ROUGHLY:
             return interpolate_square(rough.v, coarse.w, model.w)
-    return first_guess(model)
+    return search.guess(model)
 
 
 MOST_NODES = 301
@@ -132,7 +134,7 @@ def solve_implicit(model: DiscreteGame, start: Array | None, search: Search) -> 
         factors = splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         v += factors.solve(stage.residual.reshape(-1, 2)).reshape(v.shape)
 
-    return step_back(model, first_guess(model) if start is None else start, search, step)
+    return step_back(model, search.guess(model) if start is None else start, search, step)
 
 
 COURANT = 0.9
@@ -156,7 +158,7 @@ def _gift_response(model: DiscreteGame, stage: Stage) -> float:
 
 def solve_marching(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
     """Run the paper's method. Its limit of ever longer finite games is what selects the paper's equilibrium."""
-    v, stage = first_guess(model) if start is None else start.copy(), new_stage(model)
+    v, stage = search.guess(model) if start is None else start.copy(), new_stage(model)
     rule, steps = StoppingRule(model.rho - model.altruism[0] * model.death, search.tolerance), 0
     while True:
         residual, dt = search.respond(model, v, stage), time_step(model, stage)

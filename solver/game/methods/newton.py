@@ -6,12 +6,13 @@ Policy iteration ignores his reaction, and circles round such a point. Four thin
 - Each step is an implicit step of dt years backward in time, and dt is long only while the steps are small.
 - The kink in the gift is rounded off by a barrier, which falls to 0 with the steps (see `jacobian.TrialGifts`).
 - A step that undoes the one before is cut short, which ends most cycles round the kinks of upwinding.
-- A coarser grid gives the start, or at a high gift speed a lower one does.
+- A coarser grid gives the start, and a bound on the first gifts. At a high gift speed, a lower one gives the start.
 
 The size of a step is the largest relative change that it makes in anyone's marginal value of wealth.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -45,11 +46,20 @@ NEAR = 1e-3
 """From a start with this residual, plain steps are tried at once."""
 EASY_SPEED = 3.0
 """A gift speed above this starts from the solution at a third of it."""
+GIFT_BOUND = 3.0
+"""Interpolated values have false motives, so gifts start at no more than this many times those of the coarser grid."""
 PLAIN_STEPS = 8
+"""Beyond this many plain steps, each must be under half the one before."""
 MOST_STEPS, FEW_STEPS = 200, 50
 """The limit on steps on one grid, for a patient search and for any other."""
 
 Preconditioner = Callable[[CoupledMultigrid], Operator]
+
+
+class _Start(NamedTuple):
+    v: Array
+    most_rate: Array | float = np.inf
+    """The bound on the first trial gifts, as `TrialGifts.rate`."""
 
 
 def by_multigrid(equations: CoupledMultigrid) -> Operator:
@@ -75,7 +85,7 @@ def solve_newton(
         slower = solve_newton(model._replace(gift_speed=max(model.gift_speed / 3, 1.0)), None, search, inverse)
         start = slower.v if slower.converged else None
     with np.errstate(all="ignore"):  # a step that overflows is not taken
-        first = _from_a_coarser_grid(model, search, inverse) if start is None else start
+        first = _from_a_coarser_grid(model, search, inverse) if start is None else _Start(start)
         newton, barrier, last = _Newton(model, first, search, inverse), FIRST_BARRIER, LAST_BARRIER
         solved = start is not None and newton.residual() <= max(NEAR, search.tolerance) and newton.finish()
         while not solved and newton.lower_barrier(barrier, last):
@@ -83,7 +93,7 @@ def solve_newton(
         return without_ghosts(Iterate(newton.v, newton.stage, newton.residual(), newton.steps))
 
 
-def _from_a_coarser_grid(model: DiscreteGame, search: Search, inverse: Preconditioner) -> Array | None:
+def _from_a_coarser_grid(model: DiscreteGame, search: Search, inverse: Preconditioner) -> _Start | None:
     """Return a coarser grid's values at the first barrier. Return None if it failed, or there is no such grid.
 
     It is the values' consumption equivalents that are interpolated, which are nearly linear in wealth.
@@ -101,23 +111,26 @@ def _from_a_coarser_grid(model: DiscreteGame, search: Search, inverse: Precondit
     smooth = CubicSpline(coarse.w, CubicSpline(coarse.w, steady)(model.w), axis=1)(model.w)
     rises = np.diff(smooth[..., HER], axis=0).min() > 0 and np.diff(smooth[..., HIS], axis=1).min() > 0
     steady = smooth if rises else interpolate_square(steady, coarse.w, model.w)
-    return weights * felicities(steady, model.gamma)
+    rate = np.log(np.maximum(newton.gifts.rate, FIRST_BARRIER))
+    most_rate = GIFT_BOUND * np.exp(interpolate_square(rate, coarse.w, model.w))
+    return _Start(weights * felicities(steady, model.gamma), most_rate)
 
 
 class _Newton:
     """The values on one grid, ghost nodes included, and the memory that steps on it reuse."""
 
-    def __init__(self, model: DiscreteGame, start: Array | None, search: Search, inverse: Preconditioner) -> None:
+    def __init__(self, model: DiscreteGame, start: _Start | None, search: Search, inverse: Preconditioner) -> None:
         self._top, self._search, self._inverse = OpenTop(model), search, inverse
         self._model, self._without_gifts = self._top.wider, self._top.wider._replace(gift_speed=0.0)
-        self.v = with_ghosts(first_guess(model) if start is None else start)
+        self.v = with_ghosts(first_guess(model) if start is None else start.v)
+        self._most_rate = np.inf if start is None else start.most_rate
         self.stage, self.steps = new_stage(self._model), 0
         self._top.close(self.v)
-        self._gifts = TrialGifts(np.zeros(model.shape), np.zeros(model.shape))
+        self.gifts = TrialGifts(np.zeros(model.shape), np.zeros(model.shape))
         self._equations, self._gmres = CoupledMultigrid(model.shape, model.switching), Gmres(model.shape, MOST_CYCLES)
         self._lanes = lanes_of(model)
         self._dt = SHORT_DT if start is None else LONG_DT
-        self._weight, self._last_change, self._last_share = np.ones(model.shape), np.zeros(self._gifts.rate.size), 1.0
+        self._weight, self._last_change, self._last_share = np.ones(model.shape), np.zeros(self.gifts.rate.size), 1.0
 
     def residual(self) -> float:
         """Play the game itself at these values, with no barrier."""
@@ -126,7 +139,10 @@ class _Newton:
 
     def lower_barrier(self, barrier: float, last: float) -> bool:
         """Follow the solution from one barrier down to another. Returns whether it got there in time."""
-        jacobian.centre_gifts(self._model, self.v, barrier, self._gifts, self._lanes)
+        jacobian.centre_gifts(self._model, self.v, barrier, self.gifts, self._lanes)
+        if not self.steps:
+            np.minimum(self.gifts.rate, self._most_rate, out=self.gifts.rate)
+            np.divide(barrier, self.gifts.rate, out=self.gifts.slack, where=self.gifts.rate > 0)
         while self.steps < (MOST_STEPS if self._search.patient else FEW_STEPS):
             self._search.progress(digits_gained(barrier, TOLERANCE / 100))
             change, size = self._step(barrier, self._dt)
@@ -134,7 +150,7 @@ class _Newton:
                 self._dt = min(self._dt, LONG_DT) / 4
                 continue
             share = self._relaxed(change, LARGE / max(size, LARGE))
-            jacobian.move_gifts(self._model, self.v, change, share, barrier, self._gifts, self._lanes)
+            jacobian.move_gifts(self._model, self.v, change, share, barrier, self.gifts, self._lanes)
             self.v += share * change
             if size > LARGE or share < 0.3:
                 self._dt = min(self._dt, LONG_DT) * max(share, 0.25)
@@ -149,13 +165,14 @@ class _Newton:
 
     def finish(self) -> bool:
         """Take plain Newton steps with no barrier. If they fail, as they can at a kink, the values are put back."""
-        before = self.v.copy()
-        for _ in range(PLAIN_STEPS):
+        before, size = self.v.copy(), LARGE
+        for taken in range(FEW_STEPS):
             if self.residual() <= self._search.tolerance:
                 return True
-            jacobian.centre_gifts(self._model, self.v, 0.0, self._gifts, self._lanes)
+            jacobian.centre_gifts(self._model, self.v, 0.0, self.gifts, self._lanes)
+            most = LARGE if taken < PLAIN_STEPS else size / 2
             change, size = self._step(0.0, np.inf)
-            if not size < LARGE:
+            if not size < most:
                 break
             self.v += self._relaxed(change, 1.0) * change
         if self.residual() < TOLERANCE:  # a finer tolerance may be beyond what rounding allows
@@ -179,7 +196,7 @@ class _Newton:
         model, v, stage, equations = self._model, self.v, self.stage, self._equations
         self._search.respond(self._without_gifts, v, stage)
         self._weight = stage.weight[:-1, :-1].copy()
-        flow = jacobian.linearise(model, v, stage, self._gifts, barrier, model.rho + 1 / dt, equations.links)
+        flow = jacobian.linearise(model, v, stage, self.gifts, barrier, model.rho + 1 / dt, equations.links)
         self._fold_ghosts(equations.links)
         inside, left = self._gmres.solve(self._product(), self._inverse(equations), flow, self._weight, FORCING)
         change = self._with_ghosts(inside)
