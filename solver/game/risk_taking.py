@@ -35,6 +35,8 @@ from solver.numerics.jit import kernel
 from solver.numerics.simd import Count, alternate, load, store, swap_pairs
 
 SHARPNESS = 10.0
+TRUST_REGION = 0.25
+"""A small change in the values can flip a stake, so Newton's steps are shorter than in the game without gambles."""
 VISCOSITY = 0.25
 """The richer player's safe wealth keeps the variance VISCOSITY rho w h, which vanishes with the spacing h.
 

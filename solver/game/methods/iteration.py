@@ -42,6 +42,8 @@ class Search(NamedTuple):
     """This is False where a stall is not worth fighting: theory rules an equilibrium out, or another scheme remains."""
     far_terms: Linearise | None = None
     """If `respond` ties a state to more than its neighbours, this linearises those terms for Newton's method."""
+    trust_region: float = 0.7
+    """Newton's method cuts a step that changes anyone's marginal value of wealth by a larger share than this."""
     watch: Watch | None = None
     """Policy iteration shows this each iterate on the grid itself. An exception in it stops the search."""
     guess: Callable[[DiscreteGame], Array] = first_guess

@@ -38,8 +38,8 @@ FIRST_BARRIER, LAST_BARRIER = 1e-5, 1e-7
 """After the last barrier, plain steps are tried."""
 SHORT_DT, LONG_DT = 10.0, 300.0
 """The first time step in years, from the first guess and from a better start."""
-SMALL, LARGE, WILD = 0.1, 0.7, 3.0
-"""A small step lets the barrier fall, a large one is cut to that size, and a wild one is not taken."""
+SMALL, WILD = 0.1, 3.0
+"""A small step lets the barrier fall, and a wild one is not taken."""
 FORCING, MOST_CYCLES = 0.1, 30
 """The share of its error that a step may leave in the linear equations, and the most cycles spent on that."""
 NEAR = 1e-3
@@ -128,7 +128,7 @@ class _Newton:
         self._top.close(self.v)
         self.gifts = TrialGifts(np.zeros(model.shape), np.zeros(model.shape))
         self._equations, self._gmres = CoupledMultigrid(model.shape, model.switching), Gmres(model.shape, MOST_CYCLES)
-        self._lanes = lanes_of(model)
+        self._lanes, self._trust = lanes_of(model), search.trust_region
         self._dt = SHORT_DT if start is None else LONG_DT
         self._weight, self._last_change, self._last_share = np.ones(model.shape), np.zeros(self.gifts.rate.size), 1.0
 
@@ -149,13 +149,13 @@ class _Newton:
             if not size < WILD:
                 self._dt = min(self._dt, LONG_DT) / 4
                 continue
-            share = self._relaxed(change, LARGE / max(size, LARGE))
+            share = self._relaxed(change, self._trust / max(size, self._trust))
             jacobian.move_gifts(self._model, self.v, change, share, barrier, self.gifts, self._lanes)
             self.v += share * change
-            if size > LARGE or share < 0.3:
+            if size > self._trust or share < 0.3:
                 self._dt = min(self._dt, LONG_DT) * max(share, 0.25)
             else:
-                self._dt *= LARGE / max(size, LARGE / 3)
+                self._dt *= self._trust / max(size, self._trust / 3)
             if size < SMALL and self._dt >= LONG_DT / 2:
                 fitting = size**2 / 100  # the barrier whose effect is as small as this step
                 if min(barrier, fitting) <= last:
@@ -165,12 +165,12 @@ class _Newton:
 
     def finish(self) -> bool:
         """Take plain Newton steps with no barrier. If they fail, as they can at a kink, the values are put back."""
-        before, size = self.v.copy(), LARGE
+        before, size = self.v.copy(), self._trust
         for taken in range(FEW_STEPS):
             if self.residual() <= self._search.tolerance:
                 return True
             jacobian.centre_gifts(self._model, self.v, 0.0, self.gifts, self._lanes)
-            most = LARGE if taken < PLAIN_STEPS else size / 2
+            most = self._trust if taken < PLAIN_STEPS else size / 2
             change, size = self._step(0.0, np.inf)
             if not size < most:
                 break
