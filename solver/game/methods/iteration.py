@@ -16,6 +16,7 @@ from scipy.sparse.linalg import splu
 
 from solver.core.verdict import TOLERANCE
 from solver.game.discretisation import HER, HIS, DiscreteGame, coarser, first_guess
+from solver.game.methods.jacobian import NewtonStep
 from solver.game.stage import Linearise, Play, Stage, new_stage, play
 from solver.numerics import Array
 from solver.numerics.acceleration import Anderson
@@ -96,17 +97,36 @@ ROUGHLY = 1e-3
 """A coarse solution is only a start, so this residual is enough."""
 
 
+FINE, REACT_BELOW = 128, 0.02
+"""On more nodes than this, and below this residual, it pays for a step to allow for the other player's reaction."""
+
+
 def solve_fast(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
-    """Run the default method: policy iteration by multigrid, with Anderson mixing, from coarse grids to fine."""
+    """Run the default method: policy iteration by multigrid, with Anderson mixing, from coarse grids to fine.
+
+    On a fine grid it turns to Newton's steps near the solution, for as long as every other one halves the residual.
+    """
     start = _from_a_coarser_grid(model, search) if start is None else start
-    mixer, inverse, last_dt = Anderson(start.size), Multigrid(model.shape, sides=2), 0.0
+    mixer, inverse, last_kind = Anderson(start.size), Multigrid(model.shape, sides=2), (0.0, False)
+    # In the very fine cells of a grid with viscosity, Newton's steps cycle round the kinks of upwinding.
+    pays = model.w.size > FINE and search.tolerance < ROUGHLY and not model.viscosity
+    newton = NewtonStep(model) if pays else None
+    residuals = [math.inf, math.inf]
 
     def step(v: Array, stage: Stage, residual: float, dt: float) -> None:
-        nonlocal last_dt
-        if residual > MIX_BELOW or dt != last_dt:
+        nonlocal last_kind, newton
+        if residual > residuals[-2] / 2:
+            newton = None
+        reacts = newton is not None and (residual < REACT_BELOW or len(residuals) > 2)
+        if residual > MIX_BELOW or (dt, reacts) != last_kind:
             mixer.forget()
-        last_dt = dt
-        mixer.advance(v, inverse.set_operator(stage.chain, model.rho + 1 / dt).solve(stage.residual), stage.weight)
+        last_kind, discount = (dt, reacts), model.rho + 1 / dt
+        if newton and reacts:
+            residuals.append(residual)
+            change = newton(v, stage, discount)
+        else:
+            change = inverse.set_operator(stage.chain, discount).solve(stage.residual)
+        mixer.advance(v, change, stage.weight)
 
     return step_back(model, start, search, step)
 

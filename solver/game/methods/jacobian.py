@@ -5,7 +5,7 @@ does not move her own equation. Newton's method adds the other's response: his c
 with the slopes of his value, and she is not indifferent to them. Each such term multiplies a difference of values
 between neighbours, so it has the form of a jump rate, of either sign.
 
-Values and stages include the ghost nodes of `solver.game.methods.top`. Links and early gifts do not.
+With early gifts, values and stages include the ghost nodes of `solver.game.methods.top`. Links and early gifts do not.
 """
 
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from solver.core.choice import extra_earnings
 from solver.game.discretisation import HER, HIS, DiscreteGame
 from solver.game.stage import Stage, at, lanes_of, slopes_at, spacing_at, spacing_table, transfer_motive
 from solver.numerics import Array
-from solver.numerics.coupled import DECAY, I_DOWN, I_UP, J_DOWN, J_UP, link_row
+from solver.numerics.coupled import DECAY, I_DOWN, I_UP, J_DOWN, J_UP, CoupledMultigrid, link_row
 from solver.numerics.jit import inline, kernel
 from solver.numerics.simd import (
     Count,
@@ -101,6 +101,20 @@ def linearise(
     return flow
 
 
+class NewtonStep:
+    """This solves for a Newton step roughly, by one multigrid cycle, in a game with no early gifts or ghost nodes."""
+
+    def __init__(self, model: DiscreteGame) -> None:
+        self._model = model._replace(gift_speed=1.0)  # any speed will do, with no gifts
+        self._no_gifts = TrialGifts(np.zeros(model.shape), np.ones(model.shape))
+        self._equations = CoupledMultigrid(model.shape, model.switching)
+
+    def __call__(self, v: Array, stage: Stage, discount: float) -> Array:
+        flow = linearise(self._model, v, stage, self._no_gifts, 0.0, discount, self._equations.links)
+        self._equations.factorise()
+        return self._equations.solve(flow)
+
+
 @inline
 def _store_link(links: Array, i: int, j: int, hers: int, his: int, own_wealth: Vector, other_wealth: Vector) -> None:
     """Store each equation's links along its player's own wealth and the other's, given the rows for hers and his."""
@@ -123,8 +137,8 @@ def _linearise(
         cared_for[0, t] = model.altruism[1 - t % 2]
     altruism = load(cared_for, (0,), lanes)
     zero = altruism * 0.0
-    for i in range(len(links)):
-        for j in range(len(links)):
+    for i in range(links.shape[0]):
+        for j in range(links.shape[1]):
             w, per_above, per_below = spacing_at(table, i, j, lanes)
             slopes = slopes_at(v, i, j, per_above, per_below, lanes)
             rate, slack = load(gifts.rate, (i, j), lanes), load(gifts.slack, (i, j), lanes)
@@ -155,7 +169,7 @@ def _linearise(
                 still, falls = at(cash, (i,), (j,), lanes), per_own * (1 / model.gamma)
                 c_up, c_down = load(stage.wish, (i, j), lanes), at(stage.wish, (i - 1, j), (i, j - 1), lanes)
                 effect = (swap_pairs(slopes.other_up) / slopes.own_up - altruism) * (1 / model.gamma)
-                saves = if_positive(c_up - still, 0.0, effect * c_up * per_above)
+                saves = if_positive(c_up - still, 0.0, if_positive(slopes.own_up, effect * c_up * per_above, 0.0))
                 spends = if_positive(c_down - still, (altruism * own - lost) * falls * c_down * per_below, 0.0)
             _store_link(links, i, j, I_UP, J_UP, up, swap_pairs(up) + my_gain * by_up)
             _store_link(links, i, j, I_UP + 1, J_UP + 1, swap_pairs(others_gain * by_up), swap_pairs(saves))
@@ -190,7 +204,7 @@ def _add_reactions(model: DiscreteGame, v: Array, stage: Stage, everywhere: bool
                 continue
             wish, y_other = wishes[i, j, s, other] if (i, j)[other] == 0 else 0.0, income[s, other]
             moves, capped, cost_to_me, cost_to_other = False, 0, 0.0, 0.0
-            for side in range(2 if node else 1):
+            for side in range(int(node == len(v) - 1), 2 if node else 1):
                 backward = side == 1
                 c = wishes[i - backward * (me == HER), j - backward * (me == HIS), s, me]
                 supports = min(a * c, wish) > y_other
