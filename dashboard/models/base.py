@@ -100,6 +100,8 @@ class Model:
     """Whether this is the model that is meant where none is named."""
     has_band = False
     """Whether a result has the `band` of sigma in which gifts always wait."""
+    has_first_estimate = False
+    """Whether two grids give errors that hold, so that the page can show their limit while it waits for the third."""
     group = ""
     """The command of which the model's is a subcommand. The model's name begins with it."""
     group_summary = ""
@@ -191,9 +193,9 @@ class Model:
         assert self.converger
         return Task(self.converger, **inputs_for(self.converger, arguments), target=target)
 
-    def converged_row(self, arguments: Arguments) -> Task[Any] | None:
+    def converged_row(self, arguments: Arguments, target: Target) -> Task[Any] | None:
         """Make the task of the page's row of converged statistics, if it is to have one."""
-        return self.convergence(arguments, Target()) if self.converger else None
+        return self.convergence(arguments, target) if self.converger else None
 
     # How a result is reported.
 
@@ -349,8 +351,12 @@ class Model:
 
     def in_symbols(self, message: str) -> str:
         """Replace names such as alpha_prime by the symbols on their controls."""
+        return self._names_with_symbols.sub(lambda name: self.fields[name[0]].symbol, message)
+
+    @functools.cached_property
+    def _names_with_symbols(self) -> re.Pattern[str]:
         names = "|".join(name for name, each in self.fields.items() if each.symbol and name not in _PLAIN_WORDS)
-        return re.sub(rf'(?<![\w"])({names or "(?!)"})(?![\w"])', lambda name: self.fields[name[0]].symbol, message)
+        return re.compile(rf'(?<![\w"])({names or "(?!)"})(?![\w"])')
 
 
 def describe_nodes(w: Any) -> str:
