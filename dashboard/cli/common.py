@@ -91,7 +91,7 @@ def plain_scenario(options: argparse.Namespace, model: Model, file: tuple[Model,
 
 
 def add_any_scenario(parser: argparse.ArgumentParser, models: Mapping[str, Model], has_grid: bool = True) -> None:
-    """Add `--model` and the fields of all the `models`. The help lists only those of the first, which is the default."""
+    """Add `--model` and the fields of all the `models`. The help lists only the first's, which is the default."""
     first = next(iter(models.values()))
     parser.add_argument(
         "--model",

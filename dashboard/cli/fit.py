@@ -14,6 +14,7 @@ from dashboard.models import EMPIRICAL
 from dashboard.views.data import without_the_grid
 from dashboard.views.data.fit import adopted, brief
 from solver import InputError
+from solver.core.fields import Quantity
 from solver.empirical.fit import fit_moments, fittable, targetable
 from solver.empirical.fitted import Fit
 from solver.empirical.survey import THRESHOLD
@@ -32,7 +33,8 @@ def define(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--free", action="append", required=True, metavar="NAMES",
-        help="The parameters to choose, such as alpha,rho. Each keeps to its slider's range, or to bounds such as alpha=0.1:0.6.",
+        help="The parameters to choose, such as alpha,rho. Each keeps to its slider's range, unless it has bounds, "
+        "as in alpha=0.1:0.6.",
     )  # fmt: skip
     parser.add_argument(
         "--target", action="append", default=[], metavar="STATISTIC=VALUE",
@@ -91,27 +93,15 @@ def _as_json(found: Fit, scenario: Scenario) -> dict[str, Any]:
 
 
 def _as_text(found: Fit, inputs: dict[str, Any]) -> str:
-    fields, meanings, heading = (
-        fittable(inputs),
-        targetable(inputs),
-        "Fitted" if found.verdict.status == "matched" else "Nearest",
-    )
-    parameters = [["Parameter", "Start", heading, "Standard error", "Model's error"]] + [
-        [
-            name,
-            *(brief(fields[name], x) for x in (each.start, each.value)),
-            *(brief(fields[name], x, 2) for x in (each.standard_error, each.error)),
-        ]
-        for name, each in found.free.items()
-    ]
-    targets = [["Statistic", "Target", heading, "Standard error", "Model's error"]] + [
-        [
-            name,
-            *(brief(as_quantity(meanings[name]), x) for x in (each.target, each.fitted)),
-            *(brief(as_quantity(meanings[name]), x, 2) for x in (each.standard_error, each.error)),
-        ]
-        for name, each in found.targets.items()
-    ]
+    def row(name: str, quantity: Quantity, values: tuple[float, float], each: Any) -> list[str]:
+        errors = (brief(quantity, x, digits=2) for x in (each.standard_error, each.error))
+        return [name, *(brief(quantity, x) for x in values), *errors]
+
+    fields, meanings = fittable(inputs), targetable(inputs)
+    headings = ["Fitted" if found.verdict.status == "matched" else "Nearest", "Standard error", "Model's error"]
+    parameters, targets = [["Parameter", "Start", *headings]], [["Statistic", "Target", *headings]]
+    parameters += [row(name, fields[name], (x.start, x.value), x) for name, x in found.free.items()]
+    targets += [row(name, as_quantity(meanings[name]), (x.target, x.fitted), x) for name, x in found.targets.items()]
     tables = [table(parameters), table(targets)]
     if found.sensitivity:
         slopes = [[name, *(f"{x:.3g}" for x in each.values())] for name, each in found.sensitivity.items()]

@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -24,14 +23,15 @@ from solver.game.result import Statistics
 from solver.game.variants.generations import Demography, GenerationStatistics, calibration
 from solver.game.variants.labour import Labour, LabourStatistics
 from solver.numerics import Array
+from solver.numerics.clock import clock
 from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
 
 UNSTATED_ERROR = 0.01
 """A target that has no standard error is weighted as if it had one of this share of its size."""
 ROUGHLY, CLOSELY = 0.01, 0.001
-"""The search on first estimates stops within this share of each target, and the one on converged figures within this."""
-SURVEYS = {"families": 2_500, "years": 20}, {"families": 10_000, "years": 20}
+"""The search on first estimates, and then that on converged figures, stops within these shares of each target."""
+SURVEYS: tuple[dict[str, Any], ...] = {"families": 2_500, "years": 20}, {"families": 10_000, "years": 20}
 """The samples of those two searches. Each has one seed throughout, so that its figures move smoothly."""
 
 Parts = Mapping[str, Any]
@@ -122,11 +122,12 @@ def check_fit(free: tuple[Free, ...], moments: tuple[Moment, ...], parts: Parts)
 
 
 def fit_moments(
-    free: tuple[Free, ...], moments: tuple[Moment, ...], parameters: Parameters, *, demography: Demography | None = None,
-    labour: Labour | None = None, gift_speed: float = 1.0, threshold: float | None = None, progress: Progress = silent,
+    free: tuple[Free, ...], moments: tuple[Moment, ...], parameters: Parameters, *,
+    demography: Demography | None = None, labour: Labour | None = None, gift_speed: float = 1.0,
+    threshold: float | None = None, progress: Progress = silent,
 ) -> Fit:  # fmt: skip
     """Fit as `fit` does, with its input already read. First estimates lead the way, and converged figures finish."""
-    started, parts = time.perf_counter(), _parts(parameters, demography, labour)
+    started, parts = clock(), _parts(parameters, demography, labour)
     free, moments = tuple(Free(*each) for each in free), tuple(Moment(*each) for each in moments)
     check_fit(free, moments, parts)
     threshold = None if threshold is None else THRESHOLD.check("threshold", threshold)
@@ -206,13 +207,8 @@ class _Model:
                 statistics |= limit.statistics
             if names & SURVEY_MEANINGS.keys():
                 results.append(survey := survey_of(**how, **SURVEYS[not is_rough], threshold=self._threshold))
-                errors = survey.standard_errors
-                statistics |= {
-                    key: Estimate(x, 2 * (errors[key] or 0)) for key, x in survey.statistics.items() if x is not None
-                }
-                statistics = (
-                    {} if survey.verdict.why_no_law else statistics
-                )  # its families have no long run to start in
+                # With no long run, a survey describes only where its families happened to start.
+                statistics |= {} if survey.verdict.why_no_law else survey.estimates()
         except InputError as error:  # values that do not go together, such as y_low above y_high
             return _Found({}, str(error))
         for verdict in (each.verdict for each in results if not each.verdict.is_equilibrium):
@@ -223,7 +219,7 @@ class _Model:
 
 
 def _range(free: Free, field: Quantity, start: float) -> tuple[float, float, float]:
-    """Return a parameter's bounds and the width of its usual range. A start off its slider is bound only by validity."""
+    """Return a parameter's bounds and the width of its usual range. One that starts off its slider may go anywhere."""
     low, high = field.slider[:2]
     if free.low is not None and free.high is not None:
         return free.low, free.high, min(free.high - free.low, max(high - low, abs(start)))
@@ -248,5 +244,5 @@ def _result(model: _Model, x: Array, jacobian: Array, started: float) -> Fit:
     verdict = judge(free, targets, loose, model.fields, model.meanings, found.warnings)
     return Fit(
         parts["parameters"], parts.get("demography"), parts.get("labour"), free, targets, {} if loose else sensitivity,
-        verdict, found.kind, len(model.found), time.perf_counter() - started,
+        verdict, found.kind, len(model.found), clock() - started,
     )  # fmt: skip

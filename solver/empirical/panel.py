@@ -123,8 +123,8 @@ def panel(
         notes.append(f"{reason}Every family starts with {_in_words(start)}.")
     if start is None and families > MOST_RUN_IN:
         notes.append(
-            f"Beyond {MOST_RUN_IN:,} families, starts are drawn from one fixed simulation of the long run. Its own error, "
-            "about that of a panel of that size, is not in any standard error."
+            f"Beyond {MOST_RUN_IN:,} families, starts are drawn from one fixed simulation of the long run. Its own "
+            "error, about that of a panel of that size, is not in any standard error."
         )
     records = np.zeros((len(RECORDED), families, years))
     follow(eq, first, years, random, part(progress, 0.1 + 0.9 * share, 1), records=records)

@@ -57,7 +57,7 @@ class Problem:
         return bool((np.abs(self.misses(x)) <= self._enough).all())
 
     def jacobian(self, x: Array) -> Array:
-        """Take central differences, or one-sided ones beside a bound or a gap. Those within a step of `x` serve again."""
+        """Take central differences, or one-sided ones beside a bound or a gap. Any from near `x` serve again."""
         steps = STEP * self._box.sizes(x)
         for at, slopes in self._slopes:
             if (np.abs(at - x) <= 2 * steps).all():
@@ -72,7 +72,7 @@ class Problem:
         return slopes
 
     def descend(self, start: Array) -> Array:
-        """Return the best point that scipy's trust-region method finds from `start`, where the misses must be defined."""
+        """Return the best point that scipy's trust-region method finds from `start`, whose misses must be defined."""
         best, sizes = start, self._box.sizes(start)
 
         def point(moved: Array) -> Array:
@@ -86,16 +86,19 @@ class Problem:
                 raise _MatchedError
             return self.misses(x)
 
-        bounds = [(end - start) / sizes + 0.5 for end in (self._box.low, self._box.high)]
+        def slopes(moved: Array) -> Array:
+            return self.jacobian(point(moved)) * sizes
+
+        low, high = ((end - start) / sizes + 0.5 for end in (self._box.low, self._box.high))
         with contextlib.suppress(_MatchedError), np.errstate(all="ignore"):
             least_squares(
-                misses, np.full(start.size, 0.5), lambda moved: self.jacobian(point(moved)) * sizes, tuple(bounds),
+                misses, np.full(start.size, 0.5), slopes, (low, high),
                 method="dogbox", xtol=STEP / 20, ftol=1e-3, max_nfev=MOST_TRIALS,
             )  # fmt: skip
         return best
 
     def search(self, start: Array, is_close: Callable[[Array], bool]) -> Array:
-        """Descend from `start`. Unless that ends close enough, descend too from the best of a spread of other points."""
+        """Descend from `start` and, unless that ends close enough, from the best of a spread of other points too."""
         best = self.descend(start) if self.cost(start) < np.inf else start
         if is_close(best):
             return best

@@ -13,7 +13,7 @@ import numpy as np
 from solver.core.fields import Quantity
 from solver.core.frames import Tabular, html_note, html_table
 from solver.core.income import MOST_WEALTH
-from solver.core.statistics import StatisticsMapping, amount, meanings, statistic
+from solver.core.statistics import Estimate, StatisticsMapping, amount, meanings, statistic
 from solver.core.verdict import Verdict
 from solver.game.analysis.state import transfer_income_derivative
 from solver.game.result import Equilibrium
@@ -95,6 +95,11 @@ class Survey(Tabular):
         value, error = np.array(numbers, dtype=float)
         return {"statistic": list(names), "band": list(bands), "value": value, "standard_error": error}
 
+    def estimates(self) -> dict[str, Estimate]:
+        """Return the statistics that are defined, each with two standard errors as its error."""
+        errors = self.standard_errors
+        return {key: Estimate(x, 2 * (errors[key] or 0)) for key, x in self.statistics.items() if x is not None}
+
     def rows(self) -> list[list[str]]:
         """Return each statistic's label, value and standard error as text, and then the model's own derivatives."""
         rows = [
@@ -149,7 +154,7 @@ def nothing_found(eq: Equilibrium, reason: str) -> Survey:
     return Survey(SurveyStatistics(), dict.fromkeys(SURVEY_MEANINGS), {}, {}, 0.0, 0, 0, eq.verdict, (reason,))
 
 
-def mean(values: Array, among: Any) -> Measured:
+def mean(values: Any, among: Any) -> Measured:
     """Return the mean of `values[family, year]` where `among` is true."""
     sums, counts = (values * among).sum(axis=1), among.sum(axis=1)
     if np.count_nonzero(counts) < FEWEST_FAMILIES:
@@ -180,7 +185,7 @@ def contrast(outcome: Array, causes: Sequence[Array], among: Any) -> Measured:
     return float(weights @ y), _standard_error(np.bincount(families, weights * residuals)[np.bincount(families) > 0])
 
 
-def _standard_error(influences: Array) -> float:
+def _standard_error(influences: Any) -> float:
     """Each family's influence is what its luck adds to an estimate."""
     return float(np.sqrt(influences @ influences * influences.size / (influences.size - 1)))
 

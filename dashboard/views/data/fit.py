@@ -81,7 +81,7 @@ def view_of(parts: Mapping[str, type]) -> View:
 
 
 def adopted(found: Fit) -> dict[str, Any]:
-    """Return the fields of a scenario that are to change. Altruism is among them, or a given generosity would move it."""
+    """Return the fields of a scenario that are to be set. Altruism always is, or a given generosity could move it."""
     held = {name: getattr(found.parameters, name) for name in ("alpha", "alpha_prime")}
     return held | {name: float(f"{each.value:.5g}") for name, each in found.free.items()} | {"gifts": ANY_TIME}
 

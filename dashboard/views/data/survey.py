@@ -47,8 +47,8 @@ def draw(subject: Subject, donor: str, **_: Any) -> Spec:
         x = spec.category_axis(bands) | {"title": axis(("Third of the range", "Years of income")[panel], 0, 1)["title"]}
         y = spec.share_axis("" if panel else f"Years in which {he} receives", min(spec.round_up(highest, 0.25), 1.01))
         panels.axes(panel, f"Who receives, by {what}", x, y | {"range": [0, y["range"][1]]})
-    overall = np.array([[survey.statistics[receives]], [survey.standard_errors[receives]]], dtype=float)
-    _add_bars(panels, 0, np.array([2.8]), *overall, spec.MUTED, "", True)
+    share, error = np.array([[survey.statistics[receives]], [survey.standard_errors[receives]]], dtype=float)
+    _add_bars(panels, 0, np.array([2.8]), share, error, spec.MUTED, "", True)
     if donor == "her":
         panels.markers(0, [3.2], [PUBLISHED_SHARE], PUBLISHED, "Published, for US parents", hover="McGarry: %{y:.0%}")
     _add_derivatives(panels, subject, donor, colours[donor])
