@@ -4,17 +4,22 @@ import csv
 import importlib.util
 import io
 import json
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
+
+import numpy as np
 
 from solver import InputError
 from solver.core.frames import require
 from solver.empirical.panel import LABELS, Panel
-from solver.numerics.progress import Progress
+from solver.numerics.progress import Progress, silent
 
 BATCH = 50_000
 """This many rows are written at a time, so that writing takes little memory beside the panel's own."""
+STATA_ROW_COUNT = slice(6, 10)
+"""These bytes of a Stata file hold its number of rows."""
 
 Writer = Callable[[Panel, IO[bytes], dict[str, Any], Progress], None]
 """A writer takes the panel, the file, and the settings that made the panel."""
@@ -33,41 +38,62 @@ def writer_for(name: str) -> Writer:
     return writer
 
 
-def _csv(panel: Panel, file: IO[bytes], settings: dict[str, Any], progress: Progress) -> None:
-    """Every number reads back exactly. pyarrow is several times as fast as Python's own writer."""
+def _batches(panel: Panel, progress: Progress) -> Iterator[dict[str, Any]]:
     columns = panel.columns()
-    file.write(",".join(columns).encode() + b"\n")
     for first in range(0, rows := len(columns["year"]), BATCH):
         progress(first / rows)
-        batch = {name: each[first : first + BATCH] for name, each in columns.items()}
+        yield {name: each[first : first + BATCH] for name, each in columns.items()}
+
+
+def _as_arrow(batch: dict[str, Any]) -> Any:
+    """Wrap the columns' own memory. Given arrays, pyarrow would first import pandas, which takes half a second."""
+    import pyarrow
+
+    def column(values: Any) -> Any:
+        kind = pyarrow.from_numpy_dtype(values.dtype)
+        return pyarrow.Array.from_buffers(kind, len(values), [None, pyarrow.py_buffer(values)])
+
+    return pyarrow.Table.from_arrays([column(each) for each in batch.values()], list(batch))
+
+
+def _csv(panel: Panel, file: IO[bytes], settings: dict[str, Any], progress: Progress) -> None:
+    """Every number reads back exactly. pyarrow is several times as fast as Python's own writer."""
+    file.write(",".join(["family", "year", *panel.records]).encode() + b"\n")
+    for batch in _batches(panel, progress):
         if importlib.util.find_spec("pyarrow"):
             import pyarrow.csv
 
-            pyarrow.csv.write_csv(pyarrow.table(batch), file, pyarrow.csv.WriteOptions(include_header=False))
+            pyarrow.csv.write_csv(_as_arrow(batch), file, pyarrow.csv.WriteOptions(include_header=False))
         else:
-            text = io.StringIO()
-            csv.writer(text, lineterminator="\n").writerows(
-                zip(*(each.tolist() for each in batch.values()), strict=True)
-            )
+            rows, text = zip(*(each.tolist() for each in batch.values()), strict=True), io.StringIO()
+            csv.writer(text, lineterminator="\n").writerows(rows)
             file.write(text.getvalue().encode())
 
 
 def _parquet(panel: Panel, file: IO[bytes], settings: dict[str, Any], progress: Progress) -> None:
     import pyarrow.parquet
 
-    table = pyarrow.table(panel.columns(), metadata={"samaritan": json.dumps(settings)})
-    with pyarrow.parquet.ParquetWriter(file, table.schema, use_dictionary=False) as writer:
-        for first in range(0, len(table), 2 * BATCH):
-            progress(first / len(table))
-            writer.write_table(table.slice(first, 2 * BATCH))
+    schema = _as_arrow(next(_batches(panel, silent))).schema.with_metadata({"samaritan": json.dumps(settings)})
+    with pyarrow.parquet.ParquetWriter(file, schema, use_dictionary=False) as writer:
+        for batch in _batches(panel, progress):
+            writer.write_table(_as_arrow(batch))
 
 
 def _stata(panel: Panel, file: IO[bytes], settings: dict[str, Any], progress: Progress) -> None:
+    """pandas would copy the panel three times, so it writes only the header. In format 114, plain rows follow."""
     import pandas
 
-    frame = pandas.DataFrame(panel.columns(), copy=False)
-    labels, title = {name: LABELS[name] for name in frame.columns}, f"Samaritan: {settings['model']}, seed {panel.seed}"
-    frame.to_stata(file, write_index=False, variable_labels=labels, data_label=title)
+    row, sample = {name: each[:1] for name, each in next(_batches(panel, silent)).items()}, io.BytesIO()
+    pandas.DataFrame(row).to_stata(
+        sample, version=114, byteorder=sys.byteorder, write_index=False,
+        variable_labels={name: LABELS[name] for name in row},
+        data_label=f"Samaritan: {settings['model']}, seed {panel.seed}",
+    )  # fmt: skip
+    header = bytearray(sample.getvalue()[: -sum(each.nbytes for each in row.values())])
+    header[STATA_ROW_COUNT] = panel.records["her_wealth"].size.to_bytes(4, sys.byteorder)
+    file.write(header)
+    for batch in _batches(panel, progress):
+        file.write(np.rec.fromarrays(list(batch.values())).tobytes())
 
 
 FORMATS: dict[str, tuple[Writer, str]] = {

@@ -135,7 +135,11 @@ def fit_moments(
     rough = Problem(lambda x: model.misses(x, is_rough=True), model.box, ROUGHLY * model.sizes / model.weights)
     fine = Problem(lambda x: model.misses(x, is_rough=False), model.box, CLOSELY * model.sizes / model.weights)
     first = np.clip(model.start, model.box.low, model.box.high)
-    near = rough.search(first, lambda x: all(each.is_met for each in model.targets(x, is_rough=True).values()))
+
+    def is_close(x: Array) -> bool:
+        return rough.is_matched(x) or all(each.is_met for each in model.targets(x, is_rough=True).values())
+
+    near = rough.search(first, is_close)
     # What two grids can solve, three sometimes cannot.
     for x in (near + share * (first - near) for share in (0, 0.1, 0.3, 1)):
         if fine.cost(x) < np.inf:

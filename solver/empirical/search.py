@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.stats import qmc
 
 from solver.numerics import Array
 
@@ -104,6 +103,8 @@ class Problem:
             return best
         low = np.maximum(self._box.low, np.minimum(start, self._box.high - self._box.width) - self._box.width)
         high = np.minimum(self._box.high, np.maximum(start, low) + self._box.width)
-        spread = low + (high - low) * qmc.Halton(start.size, scramble=False).random(FURTHER_STARTS * start.size + 1)[1:]
+        # In a Latin hypercube, each parameter takes every one of its evenly spaced values once.
+        places = np.tile(np.linspace(0, 1, 2 * FURTHER_STARTS * start.size + 1)[1::2], (start.size, 1))
+        spread = low + (high - low) * np.random.default_rng(0).permuted(places, axis=1).T
         other = min(spread, key=self.cost)
         return min(best, self.descend(other), key=self.cost) if self.cost(other) < np.inf else best

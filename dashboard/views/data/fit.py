@@ -94,7 +94,7 @@ def draw(subject: Subject, **_: Any) -> Spec:
     """`subject.analysis` is a Fit, or None until there is one."""
     if (found := subject.analysis) is None:
         return nothing_to_draw("The fit appears here once its search is over, which takes some seconds.")
-    panels = Panels(subject._replace(pinned=None), 3 if found.sensitivity else 2, 3, gap=(0.04, 0))
+    panels = Panels(subject._replace(pinned=None), 3 if found.sensitivity else 2, 3, gap=(0.06, 0))
     panels.layout["margin"]["l"] = 24
     _add_parameters(panels, found)
     _add_targets(panels, found)

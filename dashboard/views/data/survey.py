@@ -18,7 +18,7 @@ OPTIONS: Options = {
     "donor": Choice("Gifts", {"her": "From her", "his": "From him"}, "her"),
     "families": Number("Families", USUAL["families"], 100, 20_000, whole=True),
     "years": Number("Years", USUAL["years"], 1, 50, whole=True),
-    "threshold": Number("Above", None, THRESHOLD.low, THRESHOLD.high, blank="auto", help=THRESHOLD.help),
+    "threshold": Number("Count gifts above", None, THRESHOLD.low, THRESHOLD.high, blank="auto", help=THRESHOLD.help),
     "seed": Number("Seed", USUAL["seed"], 0, 999_999, whole=True),
 }
 PUBLISHED_SHARE, PUBLISHED_TID = 0.14, 0.13
@@ -71,8 +71,8 @@ def explain(subject: Subject, donor: str, **_: Any) -> str:
     text += "A regression misses the model's derivative, since income also decides whether and for how long gifts flow."
     if donor == "her":
         text += (
-            " The published share (McGarry) is of adult children, who are not drawn alike with their parents; the "
-            "published derivative (Altonji, Hayashi and Kotlikoff) allows for unequal altruism."
+            " The published figures differ in kind: McGarry's is of adult children who get cash from parents, "
+            "and Altonji, Hayashi and Kotlikoff's derivative allows for families' unequal altruism."
         )
     return " ".join([text, *survey.notes])
 

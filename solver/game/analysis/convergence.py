@@ -93,8 +93,8 @@ class GameGrids(Refinement[Equilibrium]):
         """Start from the solution on the grid before. Newton's method finds a smoother start for itself."""
         spec, model = self.spec, self.spec.variant.adapt(self.model(split))
         start = interpolate_square(*self._below, model.w) if self._below and not model.gift_speed else None
-        # On the further grids a stall is slow to fight, and more noise is the quicker cure while there is any to add.
-        patient = split <= 4 or self._gives_early or len(self.viscosities) == 1
+        # On the finer grids a stall is slow to fight, and more noise is the quicker cure while there is any to add.
+        patient = split <= 2 or self._gives_early or len(self.viscosities) == 1
         found = find_candidate(spec, model, progress, start, patient)
         self._below, eq = (found.v, model.w), build_result(spec, model, found, between_nodes)
         return dataclasses.replace(eq, statistics=spec.variant.measure(eq))
