@@ -16,18 +16,15 @@ from plotly.graph_objects import Figure
 
 from dashboard.export.figure_set import as_figure
 from dashboard.export.python_code import script
-from dashboard.inputs import sweeps
 from dashboard.inputs.link import valid_link
-from dashboard.inputs.scenario import scenario_for
 from dashboard.models import GAME, MODELS, model_of
 from dashboard.models.base import Model
-from dashboard.service.scheduler import Outcome
 from dashboard.service.task import call
+from dashboard.sweeping import planner, solve_points
 from dashboard.views.common import comparison
 from dashboard.views.common.view import Context, Subject, View
 from solver import InputError, State
 from solver.core.fields import one_of
-from solver.core.plain import as_row
 from solver.game.analysis.state import usual_state
 from solver.numerics.errors import tolerant
 
@@ -42,7 +39,7 @@ def sweep(
     equilibrium: Any, *, vary: Mapping[str, Iterable[float]], statistic: str = "she_gives", hold: Iterable[str] = (),
     pinned: Any = None,
 ) -> Figure:  # fmt: skip
-    """Solve at each combination of the values in `vary`, in turn and with no cache, and plot a statistic.
+    """Solve at each combination of the values in `vary`, as `samaritan.sweep` does, and plot a statistic.
 
     equilibrium: the result of any model. It supplies every setting that is not varied.
     vary: the values of one or two parameters, by name and in their own units.
@@ -57,14 +54,10 @@ def sweep(
     if not isinstance(vary, Mapping) or len(vary) not in (1, 2):
         raise InputError('vary must give the values of one or two parameters, such as {"alpha": [0.2, 0.3, 0.4]}.')
     model = _model_among([model_of(equilibrium) or GAME], equilibrium)
-    axes, held = (
-        [(name, as_row(values) or []) for name, values in vary.items()],
-        [hold] if isinstance(hold, str) else list(hold),
-    )
+    plan = planner(model, vary, hold)
 
     def solved(context: Context) -> Any:
-        planned = sweeps.plan(scenario_for(model, context.arguments, held), axes)
-        return planned.filled([Outcome("done", 1.0, task.compute()) for task in planned.tasks])
+        return solve_points(plan(context.arguments))
 
     return _draw(model, model.sweep, equilibrium, {"statistic": statistic, "pinned": pinned}, solved)
 

@@ -36,6 +36,7 @@ _check("solver")
 
 if TYPE_CHECKING:
     from dashboard import figures as figures
+    from dashboard.sweeping import sweep as sweep
     from solver import *  # noqa: F403
 else:
 
@@ -47,8 +48,8 @@ else:
             return __dir__()
         if name.startswith("_") or name not in __dir__():
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return globals().setdefault(name, getattr(_import("solver"), name))
+        return globals().setdefault(name, getattr(_import("dashboard.sweeping" if name == "sweep" else "solver"), name))
 
 
 def __dir__() -> list[str]:
-    return [*_import("solver").__all__, "figures"]
+    return [*_import("solver").__all__, "figures", "sweep"]

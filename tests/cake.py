@@ -10,6 +10,7 @@ from dashboard.views.common.spec import HER_LINE, Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from solver.core.declaration import Declared, declare, validate
 from solver.core.fields import InputError, Quantity
+from solver.core.result import ModelResult, by_state
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.storage import saved_as
 from solver.core.verdict import Verdict
@@ -37,13 +38,16 @@ class CakeStatistics(StatisticsMapping):
 
 @saved_as("cake")
 @dataclass(frozen=True)
-class CakeSolution:
+class CakeSolution(ModelResult):
     parameters: Cake
     years: Array
     left: Array
     statistics: CakeStatistics
     verdict: Verdict
     seconds: dict[str, float]
+
+    def columns(self) -> dict[str, Array]:
+        return by_state({"year": self.years}, {"left": self.left})
 
 
 def solve_cake(parameters: Cake, *, progress: Progress = silent) -> CakeSolution:
@@ -66,7 +70,7 @@ def explain(subject: Subject[CakeSolution]) -> str:
 
 
 def table(subject: Subject[CakeSolution]) -> Table:
-    return {"year": subject.result.years, "left": subject.result.left}
+    return subject.result.columns()
 
 
 VIEW = View("left", "What is left", draw, explain, table)

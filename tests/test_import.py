@@ -73,7 +73,8 @@ def test_help_loads_neither_the_solver_nor_numpy(tmp_path, line):
 
 @pytest.mark.slow
 def test_a_solve_loads_no_web_or_plotting_library_and_does_not_set_up_the_compiler(tmp_path):
-    heavy = {"dash", "flask", "plotly", "pydantic", "celery", "numba.np.polynomial"}  # the compiler imports the last
+    # The compiler imports the last of these.
+    heavy = {"dash", "flask", "plotly", "pydantic", "celery", "pandas", "numba.np.polynomial"}
     assert {"solver", *heavy} & after(tmp_path, "solve", "sys.modules") == {"solver"}
 
 

@@ -25,6 +25,7 @@ from dashboard.web.application import create_app
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PUBLIC = {name: getattr(module, name) for module in (figures, samaritan) for name in module.__all__}
+PUBLIC |= {"figures.sweep": figures.sweep}  # `samaritan.sweep` has taken the short name
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 NOT_RUN = {"docker", "nginx", "python", "python3", "pip", "pytest", "ruff", "mypy", "lint-imports"}
 """These programs install, serve, measure or test. Their lines are only split into words."""

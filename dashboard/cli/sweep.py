@@ -1,17 +1,15 @@
 """`samaritan sweep`"""
 
 import argparse
-import collections
-import contextlib
 import sys
 
 from dashboard.cli import common
 from dashboard.cli.parser import DONE, NOT_VERIFIED, flag
 from dashboard.export.tables import as_csv
-from dashboard.inputs.sweeps import PlannedSweep, plan, read_axis
+from dashboard.inputs.sweeps import plan, read_axis
 from dashboard.models import GAME, MODELS
 from dashboard.service.pool import BusyError
-from dashboard.views.common.sweep import Sweep
+from dashboard.sweeping import solve_points
 from solver import InputError
 from solver.core.fields import one_of
 
@@ -62,35 +60,14 @@ def run(options: argparse.Namespace) -> int:
         owners = " or ".join(each.name for each in MODELS.values() if name in each.fields)
         raise InputError(f'{flag(name)} is not a flag of the model "{model.name}". It needs --model {owners}.')
     planned = plan(common.plain_scenario(options, model, saved), [read_axis(model, text) for text in options.vary])
-    if not planned.tasks:
-        raise InputError(f"No point of the sweep is valid. At the first, {planned.sweep.points[0].problem}")
+    planned.check_some_valid()
     try:
         with common.writing(options.out, options.scenario) as file:
-            sweep = _solved(planned)
+            sweep = solve_points(planned, tell_cached=True)
             encoding = "utf-8-sig" if options.decimal_comma else "utf-8"  # Excel needs the mark; other programs do not
             file.write(as_csv([sweep.columns()], options.decimal_comma).encode(encoding))
     except BusyError as error:
         print(f"samaritan: {error} The same command will go on from the points in the cache.", file=sys.stderr)
         return NOT_VERIFIED
-    counts = collections.Counter(point.status for point in sweep.points)
-    print(f"Wrote {options.out}: " + ", ".join(f"{count} {status}" for status, count in counts.most_common()) + ".")
-    return NOT_VERIFIED if counts["failed"] else DONE
-
-
-def _solved(planned: PlannedSweep) -> Sweep:
-    from tqdm import tqdm
-
-    from dashboard.service.service import for_a_batch
-    from dashboard.settings import read_settings
-
-    service = for_a_batch(read_settings(), len(planned.tasks))
-    outcomes = service.peek(planned.tasks)
-    left = [index for index, outcome in enumerate(outcomes) if not outcome.finished]
-    if cached := len(outcomes) - len(left):
-        print(f"{cached} of {len(outcomes)} points are in the cache.", file=sys.stderr)
-    if left:
-        with contextlib.closing(service), tqdm(total=len(outcomes), initial=cached, unit="point", disable=None) as bar:
-            for index, outcome in service.each("sweep", [planned.tasks[index] for index in left]):
-                outcomes[left[index]] = outcome
-                bar.update()
-    return planned.filled(outcomes)
+    print(f"Wrote {options.out}: {sweep.tally}.")
+    return NOT_VERIFIED if any(point.status == "failed" for point in sweep.points) else DONE

@@ -1,5 +1,6 @@
 """Plan a sweep: a scenario with one or more fields varied over a range, and a task for each combination."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterable, Sequence
@@ -30,13 +31,17 @@ class PlannedSweep(NamedTuple):
     sweep: Sweep
     tasks: list[Task[Any]]
 
+    def check_some_valid(self) -> None:
+        if not self.tasks:
+            raise InputError(f"No point of the sweep is valid. At the first, {self.sweep.points[0].problem}")
+
     def filled(self, outcomes: Sequence[Outcome]) -> Sweep:
         found = iter(outcomes)
         points = [
             point._replace(found=(outcome := next(found)).result, problem=outcome.error) if point.values else point
             for point in self.sweep.points
         ]
-        return self.sweep._replace(points=points)
+        return dataclasses.replace(self.sweep, points=points)
 
 
 def read_axis(model: Model, text: str) -> Axis:

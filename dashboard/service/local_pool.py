@@ -15,8 +15,10 @@ import multiprocessing.resource_tracker
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
+import types
 from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -182,9 +184,29 @@ class Worker:
 
 def _spawn(target: Callable[..., None], *arguments: Any) -> BaseProcess:
     process = multiprocessing.get_context("spawn").Process(target=_as_child, args=(target, *arguments), daemon=True)
-    with _interrupts_held():
+    with _interrupts_held(), _main_script_hidden():
         process.start()
     return process
+
+
+_hiding = threading.Lock()
+
+
+@contextlib.contextmanager
+def _main_script_hidden() -> Iterator[None]:
+    """Keep a process that is spawned meanwhile from running the program's main script, which no job needs.
+
+    A user's script may start workers from its top level, or have no file at all. multiprocessing finds the script
+    through `__main__`, so a copy that names no source stands in for that module. Other threads find their names in it.
+    """
+    with _hiding:
+        main, stand_in = sys.modules["__main__"], types.ModuleType("__main__")
+        vars(stand_in).update(vars(main), __file__=None, __spec__=None)
+        sys.modules["__main__"] = stand_in
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = main
 
 
 @contextlib.contextmanager

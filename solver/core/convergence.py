@@ -13,7 +13,8 @@ import numpy as np
 
 from solver.core.declaration import Declared, declare, validate
 from solver.core.fields import Quantity
-from solver.core.statistics import Estimate, Meaning, meanings
+from solver.core.frames import Tabular
+from solver.core.statistics import Estimate, Estimates, Meaning, meanings
 from solver.core.verdict import Caveat, Verdict
 from solver.numerics.clock import clock
 from solver.numerics.progress import Progress, part, silent
@@ -57,7 +58,7 @@ class Target(Declared):
 
 
 @dataclass(frozen=True)
-class Converged:
+class Converged(Tabular):
     """What `converge` returns.
 
     verdict: that of the finest grid, which can see a positive transfer motive that a coarser one hides.
@@ -73,6 +74,15 @@ class Converged:
     seconds: float
     kind: str | None = "when_broke"
     precision: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "statistics", Estimates(self.statistics, self.verdict))
+
+    def columns(self) -> dict[str, Any]:
+        return Estimates(self.statistics).columns()
+
+    def _html_body(self) -> str:
+        return Estimates(self.statistics)._html_body()
 
 
 class Solved(Protocol):

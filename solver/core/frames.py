@@ -47,7 +47,8 @@ def html_table(heads: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     sides = ["left" if any(_is_words(row[i]) for row in body) else "right" for i in range(len(heads))]
     head = "".join(cell("th", *each) for each in zip(heads, sides, strict=True))
     lines = ("<tr>" + "".join(cell("td", *each) for each in zip(row, sides, strict=True)) + "</tr>" for row in body)
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody></table>"
+    table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody></table>"
+    return f'<div style="overflow-x:auto">{table}</div>' if body else ""
 
 
 def _is_words(value: Any) -> bool:
@@ -68,12 +69,12 @@ class Tabular:
 
     def columns(self) -> dict[str, Any]:
         """Return each column of the table under its name, as an array or a list. All have the same length."""
-        raise NotImplementedError
+        raise NotImplementedError(f"{type(self).__name__} has no table, because it does not define `columns`.")
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return the table as a pandas DataFrame. Its `attrs["verdict"]` holds the verdict, if there is one.
 
-        A result that is not a verified equilibrium also gives a `UserWarning`.
+        A result that is not a verified equilibrium, or is one on this grid only, also gives a `UserWarning`.
         """
         frame = as_frame(self.columns())
         if isinstance(verdict := getattr(self, "verdict", None), Verdict):
@@ -85,8 +86,10 @@ class Tabular:
                 "warnings": list(verdict.warnings),
                 "warning_codes": list(verdict.warning_codes),
             }
-            if not verdict.is_equilibrium or verdict.is_doubtful:
+            if not verdict.is_equilibrium:
                 warnings.warn(f"This frame is not of a verified equilibrium. {verdict.message}", stacklevel=2)
+            elif verdict.is_doubtful:
+                warnings.warn("This frame is of an equilibrium that a finer grid would probably reject.", stacklevel=2)
         return frame
 
     def _repr_html_(self) -> str:
@@ -98,13 +101,17 @@ class Tabular:
         return f"<div>{opening}{self._html_body()}</div>"
 
     def _html_body(self) -> str:
-        """Return the table as HTML, or its first rows if it is long."""
-        columns = self.columns()
-        count = len(next(iter(columns.values()), ()))
-        shown = count if count <= ROWS_SHOWN else ROWS_SHOWN // 2
-        table = html_table(list(columns), zip(*(each[:shown] for each in columns.values()), strict=True))
-        rest = f"<p>These are the first {shown} of {count:,} rows. <code>to_frame()</code> gives them all.</p>"
-        return table if shown == count else table + rest
+        """Return what a notebook shows below the verdict."""
+        return html_columns(self.columns())
+
+
+def html_columns(columns: Mapping[str, Any]) -> str:
+    """Return a table as HTML, or its first rows if it is long."""
+    count = len(next(iter(columns.values()), ()))
+    shown = count if count <= ROWS_SHOWN else ROWS_SHOWN // 2
+    table = html_table(list(columns), zip(*(each[:shown] for each in columns.values()), strict=True))
+    rest = f"<p>These are the first {shown} of {count:,} rows. <code>to_frame()</code> gives them all.</p>"
+    return table if shown == count else table + rest
 
 
 def html_note(text: str, colour: str = "#d9930d") -> str:

@@ -46,7 +46,9 @@ def as_row(value: Any) -> list[Any] | None:
 
 def aligned(matrix: Any) -> Any:
     """Put a DataFrame's columns in the order of its rows, if both have the same labels."""
-    rows, columns = (list(getattr(matrix, name)) if hasattr(matrix, "columns") else [] for name in ("index", "columns"))
+    if not (hasattr(matrix, "index") and hasattr(matrix, "columns")):
+        return matrix
+    rows, columns = list(matrix.index), list(matrix.columns)
     return matrix[rows] if rows != columns and len(rows) == len(columns) and set(rows) == set(columns) else matrix
 
 

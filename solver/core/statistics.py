@@ -1,12 +1,16 @@
 """What the statistics of every model share: estimates with errors, a meaning for each, and access by name."""
 
+import copy
 import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
+
+from solver.core.frames import Tabular, html_table
+from solver.core.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,25 @@ class Estimate:
         error = max(scale * self.error, 1e-6 * scale * abs(self.value)) or 1e-3
         places = min(max(-math.floor(math.log10(error / 2)), 0), most_places)
         return f"{scale * self.value:z,.{places}f}", f"{math.ceil(error * 10**places) / 10**places:,.{places}f}"
+
+
+class Estimates(dict[str, Estimate], Tabular):
+    """A dict of estimates by the keys of a model's statistics, with the `verdict` of the result that they are of."""
+
+    def __init__(self, estimates: Any = (), verdict: Verdict | None = None) -> None:
+        super().__init__(estimates)
+        self.verdict = verdict
+
+    def columns(self) -> dict[str, Any]:
+        return {
+            "statistic": list(self),
+            "value": np.array([each.value for each in self.values()], dtype=float),
+            "error": np.array([each.error for each in self.values()], dtype=float),
+        }
+
+    def _html_body(self) -> str:
+        rows = ((name, *each.digits(most_places=8)) for name, each in self.items())
+        return html_table(("Statistic", "Value", "Error"), rows)
 
 
 Display = Literal["share", "wealth", "ratio", "plain", "rate", "effect", "error"]
@@ -103,8 +126,35 @@ def meanings(statistics: Any) -> dict[str, Meaning]:
     return {field.name: field.metadata["meaning"] for field in dataclasses.fields(statistics)}
 
 
-class StatisticsMapping(Mapping[str, float | None]):
+def html_statistics(described: Mapping[str, Meaning], values: Mapping[str, float | None]) -> str:
+    """Return a table of statistics for a notebook, with the label, the key and the value of each."""
+    listed = {name: each for name, each in described.items() if not each.optional or values.get(name) is not None}
+    rows = ((each.label, name, each.show(values.get(name))) for name, each in listed.items())
+    return html_table(("Statistic", "Key", "Value"), rows)
+
+
+class StatisticsMapping(Mapping[str, float | None], Tabular):
     """The base of a dataclass of statistics. Shares are fractions; None stands for undefined."""
+
+    __slots__ = ("verdict",)  # a slot, so that `vars` lists the statistics and nothing else
+
+    def with_verdict(self, verdict: Verdict) -> Self:
+        """Return a copy whose frame carries the verdict of the result that these statistics are of."""
+        object.__setattr__(judged := copy.copy(self), "verdict", verdict)
+        return judged
+
+    def __setstate__(self, state: Any) -> None:
+        """Restore a copy or a pickle. Python's own way assigns to the slot, which a frozen dataclass refuses."""
+        for part in state if isinstance(state, tuple) else [state]:
+            for name, value in (part or {}).items():
+                object.__setattr__(self, name, value)
+
+    def columns(self) -> dict[str, Any]:
+        labels = [each.label for each in meanings(self).values()]
+        return {"statistic": list(self), "value": np.array(list(self.values()), dtype=float), "label": labels}
+
+    def _html_body(self) -> str:
+        return html_statistics(meanings(self), self)
 
     def __getitem__(self, name: str) -> float | None:
         return vars(self)[name]

@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from solver.core.declaration import Declared, left_out, restore
+from solver.core.statistics import Estimate, Estimates
 from solver.numerics import Array
 
 Result = TypeVar("Result")
@@ -105,6 +106,8 @@ def _rebuild(kind: Any, value: Any, arrays: Any, unset: list[str] | None = None)
         within = value.get("left_out", {})
         values = {f.name: _rebuild(f.type, value[f.name], arrays, within.get(f.name)) for f in fields}
         return restore(kind, values, unset) if issubclass(kind, Declared) else kind(**values)
+    if kind is Estimates:
+        return Estimates(_rebuild(dict[str, Estimate], value, arrays))
     if typing.get_origin(kind) is dict:
         return {key: _rebuild(typing.get_args(kind)[1], item, arrays) for key, item in value.items()}
     return tuple(value) if isinstance(value, list) else value

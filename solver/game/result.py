@@ -1,13 +1,16 @@
 """What `solve` returns. Arrays over the state space are indexed `[w, w', y, y']`, with 0 for the lowest income."""
 
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field, replace
 from typing import cast
 
 import numpy as np
 
-from solver.core.statistics import StatisticsMapping, meanings, statistic
+from solver.core.fields import InputError
+from solver.core.frames import Tabular
+from solver.core.result import ModelResult, by_state
+from solver.core.statistics import StatisticsMapping, html_statistics, meanings, statistic
 from solver.core.storage import saved_as
-from solver.core.verdict import Verdict
+from solver.core.verdict import Caveat, Verdict
 from solver.game.existence.band import Band
 from solver.game.grid import Grid
 from solver.game.parameters import WHEN_BROKE, Kind, Parameters
@@ -116,24 +119,53 @@ class Efficiency:
     planner: Household
 
 
+def family_states(p: Parameters, w: Array) -> dict[str, Array]:
+    """Return the levels on each axis of `[w, w', y, y']`, under the name of its column in a table."""
+    hers, his = p.processes
+    return {"her_wealth": w, "his_wealth": w, "her_income": hers.levels, "his_income": his.levels}
+
+
 @dataclass(frozen=True, eq=False)
-class FirstCentury:
+class FirstCentury(Tabular):
     """Averages over the first 100 years of a family that starts with no wealth.
 
     mass: the share of those years that is spent at each state `[w, w', y, y']`. It is None if the equations are
         not solved, or if the split of wealth is indeterminate, and there are then no statistics.
     statistics: by the keys of `Equilibrium.statistics`, with None for those that are undefined.
     warnings: what to bear in mind when using them.
+    equilibrium: the game that the family plays. The table is that game's, with this `mass`.
     """
 
     mass: Array | None
     statistics: dict[str, float | None]
     warnings: tuple[str, ...] = ()
+    equilibrium: InitVar["Equilibrium | None"] = None  # not a field, so that a saved game does not hold itself
+
+    def __post_init__(self, equilibrium: "Equilibrium | None") -> None:
+        object.__setattr__(self, "equilibrium", equilibrium)
+
+    @property
+    def verdict(self) -> Verdict:
+        """The game's verdict, with these warnings after its own."""
+        return self._game.verdict.warned(*(Caveat("crowded_top", text) for text in self.warnings))
+
+    @property
+    def _game(self) -> "Equilibrium":
+        if (game := vars(self)["equilibrium"]) is None:
+            raise InputError("This FirstCentury belongs to no game. Get one from `first_century`.")
+        return game
+
+    def columns(self) -> dict[str, Array]:
+        return replace(self._game, ergodic=self.mass).columns()
+
+    def _html_body(self) -> str:
+        table = html_statistics(meanings(self._game.statistics), self.statistics)
+        return f"<p>These are averages over the first 100 years of a family that starts with no wealth.</p>{table}"
 
 
 @saved_as("game")
 @dataclass(frozen=True, eq=False, repr=False)
-class Equilibrium:
+class Equilibrium(ModelResult):
     """A solved game. Read `verdict` first: unless it says "equilibrium", the rest is only a candidate.
 
     w: the wealth at each node, the same for both players.
@@ -177,6 +209,19 @@ class Equilibrium:
     kind: Kind = field(default="when_broke", kw_only=True)
     gift_viscosity: float = field(default=0.0, kw_only=True)
     first_century: FirstCentury | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if century := self.first_century:  # it gets a copy of this game, since a cycle would keep the arrays in memory
+            object.__setattr__(self, "first_century", replace(century, equilibrium=replace(self, first_century=None)))
+
+    def columns(self) -> dict[str, Array]:
+        values = {"mass": self.ergodic}
+        for name in ("consumption", "gift", "early_gift", "drift", "value", "motive", "risky_share"):
+            values |= {f"her_{name}": getattr(self.her, name), f"his_{name}": getattr(self.his, name)}
+        if self.efficiency:
+            values |= {"inefficiency": self.efficiency.inefficiency, "her_weight": self.efficiency.her_weight}
+        return by_state(family_states(self.parameters, self.w), values)
 
     def __repr__(self) -> str:
         verdict = self.verdict

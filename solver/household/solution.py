@@ -10,6 +10,7 @@ import numpy as np
 from solver.core.fields import InputError, Quantity, check_years
 from solver.core.long_run import LongRun, grid_warnings
 from solver.core.parameters import CENTRED, not_monotone
+from solver.core.result import ModelResult, by_state
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.storage import saved_as
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
@@ -50,7 +51,7 @@ class HouseholdStatistics(StatisticsMapping):
 
 @saved_as("household")
 @dataclass(frozen=True, eq=False, repr=False)
-class HouseholdSolution:
+class HouseholdSolution(ModelResult):
     """A solved household; read `verdict` first. Arrays are `[w, y]`, from the lowest income up. Flows are per year.
 
     up, down: the rates of jumping to the next node. Times a short step, they are the appendix's probabilities.
@@ -69,6 +70,10 @@ class HouseholdSolution:
     down: Array
     ergodic: Array | None
     seconds: dict[str, float]
+
+    def columns(self) -> dict[str, Array]:
+        values = {"mass": self.ergodic, "consumption": self.consumption, "drift": self.drift, "value": self.value}
+        return by_state({"wealth": self.w, "income": self.parameters.process.levels}, values)
 
     def __repr__(self) -> str:
         return f"<HouseholdSolution on {self.w.size} nodes: {self.verdict.status}>"

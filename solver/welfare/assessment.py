@@ -12,6 +12,7 @@ from scipy import sparse
 
 from solver.core.declaration import Declared, declare, validate
 from solver.core.fields import Quantity
+from solver.core.result import ModelResult, by_state
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.verdict import Caveat, Verdict
 from solver.numerics import Array
@@ -210,7 +211,7 @@ class WelfareStatistics(StatisticsMapping):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Assessment:
+class Assessment(ModelResult):
     """Who gains from a policy. Read `verdict` first: if the model is unsolved, `economy` and `decomposition` are None.
 
     economy: the model at theta. Give it to `decompose` for other Pareto weights, or ask it for `weights`.
@@ -232,6 +233,16 @@ class Assessment:
     def wealth(self) -> Array:
         """One person's wealth at each node."""
         return np.zeros(1)
+
+    def _columns_over(self, axes: dict[str, Array], people: tuple[str, ...] = ("",)) -> dict[str, Array]:
+        """Return the table, given the levels that make up the states and a prefix for each person's columns."""
+        if self.economy is None or self.decomposition is None:
+            return by_state(axes, {})
+        columns = by_state(axes, {}) | {"mass": self.economy.mass}
+        arrays = {"consumption": self.economy.consumption, "d_consumption": self.economy.d_consumption}
+        for name, values in (arrays | self.decomposition.arrays).items():
+            columns |= {who + name: each for who, each in zip(people, values.reshape(-1, len(people)).T, strict=True)}
+        return columns
 
     def by_own_state(self, values: Array, person: int = 0) -> Array:
         """Reshape an array over the economy's states to `[own wealth, own income, the rest of the state]`."""

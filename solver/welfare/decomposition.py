@@ -32,6 +32,8 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU
 
 from solver.core.fields import InputError, Menu, Quantity
+from solver.core.frames import Tabular, html_table
+from solver.core.result import by_state
 from solver.numerics import Array
 from solver.numerics.errors import tolerant
 from solver.numerics.forward_equation import resolvent
@@ -126,7 +128,7 @@ Pareto = ArrayLike | Callable[[Array], ArrayLike] | None
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
+class Split(Tabular):
     """A gain in consumption per person and year, for ever, and its four parts.
 
     error: an estimate of the largest error that integration leaves in any of these. The model's own is not included.
@@ -143,6 +145,14 @@ class Split:
     def figures(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in (*PARTS, "total")}
 
+    def columns(self) -> dict[str, Any]:
+        figures = self.figures
+        return {"statistic": list(figures), "value": list(figures.values()), "error": [self.error] * len(figures)}
+
+    def _html_body(self) -> str:
+        rows = ((name, value, f"{self.error:.0e}") for name, value in self.figures.items())
+        return html_table(("Statistic", "Value", "Error"), rows)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition(Split):
@@ -157,6 +167,17 @@ class Decomposition(Split):
     gain: Array
     value: Array
     marginal_value: Array
+
+    @property
+    def arrays(self) -> dict[str, Array]:
+        """The arrays, under the names of their columns in a table."""
+        own = {"value": self.value, "marginal_value": self.marginal_value}
+        return {"gain": self.gain, "individual_weight": self.individual, **own}
+
+    def columns(self) -> dict[str, Any]:
+        """Return a row for each state, or for each state and person. Both are numbered from 0."""
+        axes = dict(zip(("state", "person"), map(np.arange, self.gain.shape), strict=False))
+        return by_state(axes, self.arrays)
 
     def __repr__(self) -> str:
         return f"<Decomposition: {', '.join(f'{name}={x:.6g}' for name, x in self.figures.items())}>"

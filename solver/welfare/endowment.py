@@ -11,6 +11,7 @@ from solver.core.income import SWITCH_RATE, Process
 from solver.core.storage import saved_as
 from solver.core.verdict import Verdict
 from solver.household.parameters import HouseholdParameters
+from solver.numerics import Array
 from solver.numerics.clock import clock
 from solver.numerics.errors import tolerant
 from solver.numerics.progress import Progress, silent
@@ -73,6 +74,9 @@ class EndowmentAssessment(Assessment):
     """An assessment of transfers. Its two states are the low endowment and the high."""
 
     parameters: Endowment
+
+    def columns(self) -> dict[str, Array]:
+        return self._columns_over({"income": two_incomes(self.parameters.delta, self.parameters.switch_rate).levels})
 
 
 class HandToMouth:

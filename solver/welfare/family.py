@@ -27,6 +27,7 @@ from solver.game.grid import Grid, as_grid
 from solver.game.methods import find_equilibrium
 from solver.game.methods.iteration import Search
 from solver.game.parameters import WHEN_BROKE, Gifts, Kind, Parameters, or_baseline, refuse_perfect_altruism
+from solver.game.result import family_states
 from solver.game.specification import Specification, Variant
 from solver.game.verification import RARE
 from solver.household import bewley
@@ -238,6 +239,9 @@ class FamilyAssessment(Assessment):
     @property
     def wealth(self) -> Array:
         return self.w
+
+    def columns(self) -> dict[str, Array]:
+        return self._columns_over(family_states(self.parameters, self.w), ("her_", "his_"))
 
     def by_own_state(self, values: Array, person: int = 0) -> Array:
         """Reshape as `Assessment` does. The rest of the state is the other's wealth, and within it their income."""

@@ -175,6 +175,10 @@ class HuggettAssessment(Assessment):
     def wealth(self) -> Array:
         return self.a
 
+    def columns(self) -> dict[str, Array]:
+        incomes = two_incomes(self.parameters.delta, self.parameters.switch_rate).levels
+        return self._columns_over({"wealth": self.a, "income": incomes})
+
 
 class BondMarket:
     """Huggett's economy, as an Application."""

@@ -6,11 +6,15 @@ from dashboard.settings import Settings
 from dashboard.web.application import create_app
 
 
+@pytest.fixture(autouse=True)
+def _empty_cache(monkeypatch, tmp_path):
+    monkeypatch.setenv("SAMARITAN_CACHE_DIR", str(tmp_path / "cache"))
+
+
 @pytest.fixture
 def run(capsys, monkeypatch, tmp_path):
     """`run(line)` gives the status, output and errors of a command, in an empty folder with an empty cache."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("SAMARITAN_CACHE_DIR", str(tmp_path / "cache"))
 
     def run(line):
         status = main(line.split())

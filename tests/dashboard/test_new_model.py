@@ -81,6 +81,12 @@ def test_it_sweeps_from_the_page_the_command_and_python(service, run):
     assert drawn["name"] == "Solution"
 
 
+def test_it_has_a_frame_and_shows_in_a_notebook():
+    found = cake.solve_cake(cake.Cake())
+    assert found.to_frame().set_index("year").left[10] == pytest.approx(np.exp(-0.25))
+    assert "2.50%" in found._repr_html_()
+
+
 def test_it_can_be_the_subject_of_a_lesson(service):
     reply = reply_to(service, "lesson=patience&guess=less", lessons={"patience": read_lesson(LESSON)})
     assert "Right." in reply["html"]["lesson"]

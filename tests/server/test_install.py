@@ -107,7 +107,7 @@ def test_a_python_is_refused_at_once_or_has_one_pin_for_each_dependency(monkeypa
         return {canonicalize_name(each.name): each.specifier for each in found}
 
     pins = applying(line for line in (ROOT / "requirements.txt").read_text().splitlines() if line[0] != "#")
-    for name, allowed in applying(project["dependencies"]).items():
+    for name, allowed in applying(project["dependencies"] + project["optional-dependencies"]["tables"]).items():
         assert str(pins[name]).removeprefix("==") in allowed, name
 
 

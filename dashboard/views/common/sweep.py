@@ -3,8 +3,11 @@
 Every model has this view. `dashboard.inputs.sweeps` plans the points.
 """
 
+import collections
+import warnings
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +17,13 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Subject, Table, View
 from solver.core.fields import Quantity
+from solver.core.frames import Tabular, html_columns, html_note
 from solver.core.statistics import Meaning
 from solver.numerics import Array
 from solver.summary import Summary
+
+if TYPE_CHECKING:
+    import pandas
 
 LAST_COLUMNS = {"inefficiency_alone"}
 """These statistics come last in a table, so that the columns of earlier releases keep their places."""
@@ -50,7 +57,8 @@ class Point(NamedTuple):
         return "invalid" if self.values is None else "failed" if self.problem else "not_computed"
 
 
-class Sweep(NamedTuple):
+@dataclass(frozen=True, repr=False)
+class Sweep(Tabular):
     """A sweep holds each varied field's values, and a point for each combination, the last axis varying fastest."""
 
     axes: dict[str, tuple[float, ...]]
@@ -67,6 +75,42 @@ class Sweep(NamedTuple):
     @property
     def done(self) -> int:
         return sum(point.status != "not_computed" for point in self.points)
+
+    @property
+    def tally(self) -> str:
+        """Count the points of each status, as in "7 equilibrium, 2 no_equilibrium"."""
+        counts = collections.Counter(point.status for point in self.points)
+        return ", ".join(f"{count} {status}" for status, count in counts.most_common())
+
+    def __repr__(self) -> str:
+        return f"<Sweep of {', '.join(self.axes)}: {self.tally}>"
+
+    @property
+    def _unverified(self) -> str:
+        """Say how many points are not verified, or return an empty string."""
+        if not (count := sum(point.status != "equilibrium" for point in self.points)):
+            return ""
+        return (
+            f"There is no verified {self.nouns[0]} at {count:,} of {len(self.points):,} points. See the column status."
+        )
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return the table that `samaritan sweep` writes. A `UserWarning` tells of points that are not verified."""
+        frame = super().to_frame()
+        if self._unverified:
+            warnings.warn(self._unverified, stacklevel=2)
+        numbers = [name for name in frame if name.removeprefix("first_century_") in (*self.meanings, "residual")]
+        return frame.astype(dict.fromkeys(numbers, float))  # even those that are undefined at every point
+
+    def _html_body(self) -> str:
+        columns, notes = self.columns(), [self._unverified] if self._unverified else []
+        if warned := sum(map(bool, columns["warnings"])):
+            notes.append(f"There are warnings at {warned:,} of {len(self.points):,} points. See the frame's warnings.")
+        shown = {name: columns[name] for name in (*self.axes, "status")}
+        for name, meaning in self.meanings.items():
+            if any(value is not None for value in columns[name]):
+                shown[name] = [meaning.show(value) for value in columns[name]]
+        return "".join(map(html_note, notes)) + html_columns(shown)
 
     def columns(self) -> dict[str, list[Any]]:
         """Make one row a point, under the names that `--json` uses."""

@@ -13,7 +13,7 @@ from scipy.linalg import expm
 
 from solver.core.fields import InputError, Quantity
 from solver.core.plain import as_number
-from solver.core.statistics import Estimate
+from solver.core.statistics import Estimate, Estimates
 from solver.game.analysis.state import State
 from solver.game.discretisation import HER, HIS
 from solver.game.result import Equilibrium
@@ -207,9 +207,7 @@ _YEARS = Quantity("Years", "", "", low=1e3, high=1e9, slider=(1e3, 1e7, 1e3))
 
 
 @tolerant
-def simulate(
-    equilibrium: Equilibrium, *, years: float = 1e6, seed: int = 0, progress: Progress = silent
-) -> dict[str, Estimate]:
+def simulate(equilibrium: Equilibrium, *, years: float = 1e6, seed: int = 0, progress: Progress = silent) -> Estimates:
     """Simulate a solved game, and return its long-run shares of time and mean wealth by the keys of its statistics.
 
     years: the total, which 100 families share. seed: a whole number that fixes the luck.
@@ -225,7 +223,7 @@ def simulate(
     if not isinstance(equilibrium, Equilibrium) or isinstance(equilibrium, LabourEquilibrium):
         raise InputError(f"simulate takes the game with fixed hours, or generations; got {type(equilibrium).__name__}.")
     if equilibrium.ergodic is None:
-        return {}
+        return Estimates({}, equilibrium.verdict)
     p, deaths = equilibrium.parameters, _Deaths(0.0, np.eye(1), np.zeros(1))
     dt = 0.1 / max(1, *(2 * float(each.rates.sum(axis=1).max()) for each in p.processes))
     if isinstance(equilibrium, Generations):
@@ -236,11 +234,12 @@ def simulate(
         progress(family / FAMILIES)
         averages.append(_family_averages(dynamics, deaths, round(BURN_IN / dt), round(years / FAMILIES / dt), random))
     means, errors = np.mean(averages, axis=0), 2 * np.std(averages, axis=0, ddof=1) / math.sqrt(FAMILIES)
-    return {
+    found = {
         name: Estimate(float(mean), float(error))
         for name, mean, error in zip(MEASURED, means, errors, strict=True)
         if equilibrium.statistics[name] is not None
     }
+    return Estimates(found, equilibrium.verdict)
 
 
 @inline

@@ -96,7 +96,7 @@ def first_century(equilibrium: Equilibrium, *, progress: Progress = silent) -> F
     if not isinstance(eq := equilibrium, Equilibrium):
         raise InputError(f"first_century takes what `solve` returns; got {type(eq).__name__}.")
     if not eq.verdict.is_solved or eq.parameters.perfect_altruism:
-        return FirstCentury(None, {})
+        return FirstCentury(None, {}, equilibrium=eq)
     model, variant = game_of(eq), variant_of(eq)
     shares = [each.shares for each in eq.parameters.processes]
     start = np.zeros(model.shape[:3])
@@ -110,7 +110,7 @@ def first_century(equilibrium: Equilibrium, *, progress: Progress = silent) -> F
     earned = earnings(model, consumption.reshape(model.shape)).reshape(consumption.shape)
     statistics = measure(eq.w, earned, her, his, mass, eq.efficiency, LongRun(True, True), at_nodes)
     statistics = variant.measure(dataclasses.replace(eq, her=her, his=his, ergodic=mass, statistics=statistics))
-    return FirstCentury(mass, dict(statistics), _reaching_the_top(eq.w, mass))
+    return FirstCentury(mass, dict(statistics), _reaching_the_top(eq.w, mass), eq)
 
 
 def with_first_century(result: Result, *, progress: Progress = silent) -> Result:

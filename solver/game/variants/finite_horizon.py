@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.core.declaration import Declared, declare, or_default, validate
 from solver.core.fields import InputError, Menu, Numbers, Quantity, Row
+from solver.core.result import ModelResult, by_state
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.storage import saved_as
 from solver.core.verdict import Caveat, Verdict
@@ -18,6 +19,7 @@ from solver.game.grid import Grid, as_grid, coarseness
 from solver.game.methods.iteration import time_step
 from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
 from solver.game.pipeline import discretisations
+from solver.game.result import family_states
 from solver.game.specification import Specification
 from solver.game.stage import Stage, new_stage, play
 from solver.game.verification import Peak, objection_from_the_limit, peak, positive_motive, transfer_motives
@@ -158,7 +160,7 @@ class Dated:
 
 @saved_as("finite-horizon")
 @dataclass(frozen=True, eq=False, repr=False)
-class FiniteHorizon:
+class FiniteHorizon(ModelResult):
     """A solved finite game. `dates` rise from 0; if the steps broke down, only those that they reached are here."""
 
     parameters: Parameters
@@ -171,6 +173,23 @@ class FiniteHorizon:
     her: Dated
     his: Dated
     seconds: dict[str, float]
+
+    def columns(self) -> dict[str, Array]:
+        """Return a row for each date and state. Incomes are those of that date, with the profiles applied."""
+        axes = {"year": self.dates, **family_states(self.parameters, self.w)}
+        factors = np.reshape([self.lifetime.factors(date) for date in self.dates], (-1, 1, 1, 1, 1, 2))
+        is_broke = (self.w == 0)[:, np.newaxis, np.newaxis]
+        values = {
+            "her_income": factors[..., HER] * axes["her_income"][:, np.newaxis],
+            "his_income": factors[..., HIS] * axes["his_income"],
+            "her_consumption": self.her.consumption,
+            "his_consumption": self.his.consumption,
+            "her_gift": np.where(is_broke, self.her.gift[:, :, np.newaxis], 0.0),
+            "his_gift": np.where(is_broke[..., np.newaxis], self.his.gift[:, np.newaxis], 0.0),
+            "her_value": self.her.value,
+            "his_value": self.his.value,
+        }
+        return by_state(axes, values)
 
     def __repr__(self) -> str:
         return f"<FiniteHorizon on {self.w.size} nodes and {self.dates.size} dates: {self.verdict.status}>"

@@ -81,6 +81,12 @@ class LabourEquilibrium(Equilibrium):
     hours: Array
     hours_alone: Array
 
+    def columns(self) -> dict[str, Array]:
+        """Return the game's columns, in which her income is her wage times her hours, and then those two."""
+        columns, hours = super().columns(), self.hours.ravel()
+        wage = columns["her_income"]
+        return columns | {"her_income": wage * hours, "her_wage": wage, "her_hours": hours}
+
 
 class LabourSupply(Variant):
     """The game in which she chooses her hours."""

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver.core.long_run import crowded_top
+from solver.core.result import ModelResult, by_state
 from solver.core.statistics import StatisticsMapping, statistic
 from solver.core.storage import saved_as
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
@@ -118,7 +119,7 @@ NO_WAY_IN = Caveat(
 
 @saved_as("two-asset")
 @dataclass(frozen=True, eq=False, repr=False)
-class TwoAssetSolution:
+class TwoAssetSolution(ModelResult):
     """A solved household; read `verdict` first. Arrays are `[b, a, z]`, low productivity first. Flows are per year.
 
     deposit: what is paid into the illiquid account, besides the payroll deposit; negative for a withdrawal.
@@ -138,6 +139,11 @@ class TwoAssetSolution:
     illiquid_drift: Array
     ergodic: Array | None
     seconds: dict[str, float]
+
+    def columns(self) -> dict[str, Array]:
+        axes = {"liquid_wealth": self.b, "illiquid_wealth": self.a, "income": self.parameters.earnings.levels}
+        names = "consumption", "deposit", "liquid_drift", "illiquid_drift", "value"
+        return by_state(axes, {"mass": self.ergodic} | {name: getattr(self, name) for name in names})
 
     def __repr__(self) -> str:
         return f"<TwoAssetSolution on {self.b.size} x {self.a.size} nodes: {self.verdict.status}>"
