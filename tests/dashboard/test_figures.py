@@ -143,6 +143,7 @@ def test_a_map_is_carried_to_other_nodes_without_crossing_zero_or_the_top():
     np.testing.assert_allclose(comparison.regridded(values, w, to), expected)
 
 
+@pytest.mark.slow
 def test_a_sweep_plots_equilibria_only(solved):
     line, flaws, _ = figures.sweep(solved(Grid(nodes=21)), vary={"sigma": [0.01, 0.04]}).data
     assert list(line.y) == pytest.approx([np.nan, solved(Grid(nodes=21), sigma=0.04).statistics.she_gives], nan_ok=True)

@@ -42,7 +42,7 @@ def assert_budgets_hold(frame, r):
     np.testing.assert_allclose([f.her_drift, f.his_drift], [hers, his], atol=1e-8)
 
 
-@pytest.mark.parametrize("parameters", [{}, UNEQUAL], ids=["baseline", "unequal"])
+@pytest.mark.parametrize("parameters", [{}, pytest.param(UNEQUAL, marks=pytest.mark.slow)], ids=["baseline", "unequal"])
 def test_a_games_frame_gives_back_its_statistics_and_its_budgets(solved, parameters):
     eq = solved(**parameters)
     frame = eq.to_frame()
@@ -77,6 +77,7 @@ def test_the_frame_of_generations_gives_back_her_gifts():
     assert mean(frame, frame.her_gift) == pytest.approx(eq.statistics.her_gifts)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:This frame")
 def test_a_finite_horizon_has_each_dates_incomes_and_gifts():
     lifetime = samaritan.Lifetime(horizon=4, snapshots=3, terminal="annuity", profile=(1, 2))
