@@ -16,6 +16,7 @@ from scipy.sparse.linalg import splu
 
 from solver.core.verdict import TOLERANCE
 from solver.game.discretisation import HER, HIS, DiscreteGame, coarser, first_guess
+from solver.game.methods.jacobian import NewtonStep
 from solver.game.stage import Linearise, Play, Stage, new_stage, play
 from solver.numerics import Array
 from solver.numerics.acceleration import Anderson
@@ -42,8 +43,12 @@ class Search(NamedTuple):
     """This is False where a stall is not worth fighting: theory rules an equilibrium out, or another scheme remains."""
     far_terms: Linearise | None = None
     """If `respond` ties a state to more than its neighbours, this linearises those terms for Newton's method."""
+    trust_region: float = 0.7
+    """Newton's method cuts a step that changes anyone's marginal value of wealth by a larger share than this."""
     watch: Watch | None = None
     """Policy iteration shows this each iterate on the grid itself. An exception in it stops the search."""
+    guess: Callable[[DiscreteGame], Array] = first_guess
+    """This gives the values to start from where there are no others."""
 
 
 class Iterate(NamedTuple):
@@ -92,17 +97,36 @@ ROUGHLY = 1e-3
 """A coarse solution is only a start, so this residual is enough."""
 
 
+FINE, REACT_BELOW = 128, 0.02
+"""On more nodes than this, and below this residual, it pays for a step to allow for the other player's reaction."""
+
+
 def solve_fast(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
-    """Run the default method: policy iteration by multigrid, with Anderson mixing, from coarse grids to fine."""
+    """Run the default method: policy iteration by multigrid, with Anderson mixing, from coarse grids to fine.
+
+    On a fine grid it turns to Newton's steps near the solution, for as long as every other one halves the residual.
+    """
     start = _from_a_coarser_grid(model, search) if start is None else start
-    mixer, inverse, last_dt = Anderson(start.size), Multigrid(model.shape, sides=2), 0.0
+    mixer, inverse, last_kind = Anderson(start.size), Multigrid(model.shape, sides=2), (0.0, False)
+    # In the very fine cells of a grid with viscosity, Newton's steps cycle round the kinks of upwinding.
+    pays = model.w.size > FINE and search.tolerance < ROUGHLY and not model.viscosity
+    newton = NewtonStep(model) if pays else None
+    residuals = [math.inf, math.inf]
 
     def step(v: Array, stage: Stage, residual: float, dt: float) -> None:
-        nonlocal last_dt
-        if residual > MIX_BELOW or dt != last_dt:
+        nonlocal last_kind, newton
+        if residual > residuals[-2] / 2:
+            newton = None
+        reacts = newton is not None and (residual < REACT_BELOW or len(residuals) > 2)
+        if residual > MIX_BELOW or (dt, reacts) != last_kind:
             mixer.forget()
-        last_dt = dt
-        mixer.advance(v, inverse.set_operator(stage.chain, model.rho + 1 / dt).solve(stage.residual), stage.weight)
+        last_kind, discount = (dt, reacts), model.rho + 1 / dt
+        if newton and reacts:
+            residuals.append(residual)
+            change = newton(v, stage, discount)
+        else:
+            change = inverse.set_operator(stage.chain, discount).solve(stage.residual)
+        mixer.advance(v, change, stage.weight)
 
     return step_back(model, start, search, step)
 
@@ -115,7 +139,7 @@ def _from_a_coarser_grid(model: DiscreteGame, search: Search) -> Array:
         )
         if rough.residual < ROUGHLY:
             return interpolate_square(rough.v, coarse.w, model.w)
-    return first_guess(model)
+    return search.guess(model)
 
 
 MOST_NODES = 301
@@ -132,7 +156,7 @@ def solve_implicit(model: DiscreteGame, start: Array | None, search: Search) -> 
         factors = splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         v += factors.solve(stage.residual.reshape(-1, 2)).reshape(v.shape)
 
-    return step_back(model, first_guess(model) if start is None else start, search, step)
+    return step_back(model, search.guess(model) if start is None else start, search, step)
 
 
 COURANT = 0.9
@@ -156,7 +180,7 @@ def _gift_response(model: DiscreteGame, stage: Stage) -> float:
 
 def solve_marching(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
     """Run the paper's method. Its limit of ever longer finite games is what selects the paper's equilibrium."""
-    v, stage = first_guess(model) if start is None else start.copy(), new_stage(model)
+    v, stage = search.guess(model) if start is None else start.copy(), new_stage(model)
     rule, steps = StoppingRule(model.rho - model.altruism[0] * model.death, search.tolerance), 0
     while True:
         residual, dt = search.respond(model, v, stage), time_step(model, stage)
