@@ -4,14 +4,12 @@ import argparse
 import sys
 
 from dashboard.cli import common
-from dashboard.cli.parser import DONE, NOT_VERIFIED, flag
+from dashboard.cli.parser import DONE, NOT_VERIFIED
 from dashboard.export.tables import as_csv
 from dashboard.inputs.sweeps import plan, read_axis
-from dashboard.models import GAME, MODELS
+from dashboard.models import MODELS
 from dashboard.service.pool import BusyError
 from dashboard.sweeping import solve_points
-from solver import InputError
-from solver.core.fields import one_of
 
 
 def define(parser: argparse.ArgumentParser) -> None:
@@ -36,30 +34,13 @@ def define(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="Write a half as 0,5 and part the columns with semicolons, as Excel expects in much of the world.",
     )
-    parser.add_argument(
-        "--model",
-        metavar="NAME",
-        help=f"One of {', '.join(MODELS)}; by default the scenario file's, or else game. Another model takes the "
-        "parameters of its own command in place of those below.",
-    )
-    common.add_scenario(parser, GAME)
-    for name in _other_fields():
-        parser.add_argument(flag(name), help=argparse.SUPPRESS)
+    common.add_any_scenario(parser, MODELS)
     parser.set_defaults(run=run)
 
 
-def _other_fields() -> list[str]:
-    return list(dict.fromkeys(name for model in MODELS.values() for name in model.fields if name not in GAME.fields))
-
-
 def run(options: argparse.Namespace) -> int:
-    asked = None if options.model is None else MODELS[one_of("model", MODELS, options.model)]
-    saved = common.read_file(options, asked or GAME)
-    model = asked or saved[0]
-    for name in common.given_flags(options, {*GAME.fields, *_other_fields()} - model.fields.keys()):
-        owners = " or ".join(each.name for each in MODELS.values() if name in each.fields)
-        raise InputError(f'{flag(name)} is not a flag of the model "{model.name}". It needs --model {owners}.')
-    planned = plan(common.plain_scenario(options, model, saved), [read_axis(model, text) for text in options.vary])
+    scenario = common.any_scenario(options, MODELS)
+    planned = plan(scenario, [read_axis(scenario.model, text) for text in options.vary])
     planned.check_some_valid()
     try:
         with common.writing(options.out, options.scenario) as file:

@@ -13,6 +13,8 @@ from solver.core.verdict import Verdict
 if TYPE_CHECKING:
     import pandas
 
+GOOD, BAD = "#2e9e5b", "#e5484d"
+"""These colours mark a verdict, and show on both light and dark pages."""
 ROWS_SHOWN = 20
 """A notebook shows a table whole up to this many rows, and otherwise only half as many."""
 
@@ -96,7 +98,7 @@ class Tabular:
         """Return what a notebook shows: the verdict and its warnings, and then `_html_body`."""
         opening = ""
         if isinstance(verdict := getattr(self, "verdict", None), Verdict):
-            colour = "#2e9e5b" if verdict.is_equilibrium and not verdict.is_doubtful else "#e5484d"
+            colour = GOOD if verdict.is_equilibrium and not verdict.is_doubtful else BAD
             opening = html_note(verdict.message, colour) + "".join(html_note(f"Warning: {x}") for x in verdict.warnings)
         return f"<div>{opening}{self._html_body()}</div>"
 

@@ -1,18 +1,22 @@
 """What `fit` returns, and the judgement of how well the targets are met and pin the parameters down."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from solver.core.fields import Quantity
-from solver.core.frames import Tabular, html_note, html_table
+from solver.core.frames import BAD, GOOD, Tabular, html_note
 from solver.core.statistics import Meaning
 from solver.game.parameters import Parameters
 from solver.game.variants.generations import Demography
 from solver.game.variants.labour import Labour
 from solver.numerics import Array
+
+if TYPE_CHECKING:
+    import pandas
 
 Status = Literal["matched", "out_of_reach", "not_identified", "at_bound"]
 
@@ -97,10 +101,18 @@ class Fit(Tabular):
             rows.append({"name": name, "role": "target", **vars(x), **slopes})
         return {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
 
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return the table as a pandas DataFrame, with the verdict in its `attrs`. A fault also gives a warning."""
+        frame = super().to_frame()
+        frame.attrs["verdict"] = vars(self.verdict) | {"warnings": list(self.verdict.warnings)}
+        if self.verdict.status != "matched":
+            warnings.warn(self.verdict.message, stacklevel=2)
+        return frame
+
     def _html_body(self) -> str:
-        colour, columns = "#2e9e5b" if self.verdict.status == "matched" else "#e5484d", self.columns()
+        colour = GOOD if self.verdict.status == "matched" else BAD
         notes = html_note(self.verdict.message, colour) + "".join(map(html_note, self.verdict.warnings))
-        return notes + html_table(list(columns), zip(*columns.values(), strict=True))
+        return notes + super()._html_body()
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={each.value:.4g}" for name, each in self.free.items())
@@ -116,7 +128,7 @@ def unidentified(names: Iterable[str], elasticities: Array) -> list[str]:
 
 def judge(
     free: Mapping[str, FittedParameter], targets: Mapping[str, FittedTarget], loose: list[str],
-    fields: Mapping[str, Quantity], meanings: Mapping[str, Meaning], warnings: tuple[str, ...],
+    fields: Mapping[str, Quantity], meanings: Mapping[str, Meaning], caveats: tuple[str, ...],
 ) -> FitVerdict:  # fmt: skip
     """State each fault: targets that are missed, the `loose` parameters that are not identified, and bounds."""
     faults: dict[Status, str] = {}
@@ -145,10 +157,10 @@ def judge(
     if stuck:
         faults["at_bound"] = f"At a bound: {'; '.join(stuck)}. Errors and sensitivities take no account of that."
     if faults:
-        return FitVerdict(next(iter(faults)), " ".join(faults.values()), warnings)
+        return FitVerdict(next(iter(faults)), " ".join(faults.values()), caveats)
     sampled = " and two standard errors" if any(x.standard_error for x in targets.values()) else ""
     which = "the target is" if len(targets) == 1 else "every target is"
-    return FitVerdict("matched", f"Matched: {which} met, within the model's own error{sampled}.", warnings)
+    return FitVerdict("matched", f"Matched: {which} met, within the model's own error{sampled}.", caveats)
 
 
 def _listed(names: Iterable[str]) -> str:

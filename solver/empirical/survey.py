@@ -24,8 +24,12 @@ THRESHOLD = Quantity(
     follows="1% of mean income",
 )  # fmt: skip
 USUAL_THRESHOLD = 0.01
-FEWEST_FAMILIES = 20
-"""A figure that rests on fewer families than this is left undefined, since its standard error could not be trusted."""
+FEWEST_FAMILIES, FEWEST_TO_REGRESS = 20, 40
+"""A mean, or a regression, is undefined on fewer families than this, since its standard error could not be trusted."""
+TRIMMED = 0.01
+"""Regressions leave out this share of the richest donors. Their rare gifts to high earners would decide the outcome."""
+MOST_GROUPS = 1000
+"""The jackknife parts the families into at most this many groups."""
 YEARS_OF_INCOME = (1, 5, 10, 20)
 """Bands of wealth are parted at these multiples of the holder's mean income."""
 
@@ -137,10 +141,9 @@ def survey_rows(records: Mapping[str, Array], eq: Equilibrium, threshold: float 
         gift, everyone = records[f"{donor}_gift"] * gives, np.ones_like(gives)
         causes = [records[f"{whose}_{name}"] for name in ("income", "wealth") for whose in (donor, recipient)]
         found |= {receives: mean(gives, everyone), f"{donor}_mean_gift": mean(gift, gives)}
-        found |= {
-            f"{donor}_tid_all": contrast(gift, causes, everyone),
-            f"{donor}_tid_givers": contrast(gift, causes, gives),
-        }
+        kept = causes[2] <= np.quantile(causes[2], 1 - TRIMMED)
+        found[f"{donor}_tid_all"] = contrast(gift, causes, kept)
+        found[f"{donor}_tid_givers"] = contrast(gift, causes, kept & gives)
         for whose in (recipient, donor):
             breakdowns[f"{receives}_by_{whose}_income"] = _by_income(gives, records[f"{whose}_income"])
             breakdowns[f"{receives}_by_{whose}_wealth"] = _by_wealth(gives, records[f"{whose}_wealth"], means[whose])
@@ -160,34 +163,33 @@ def mean(values: Any, among: Any) -> Measured:
     if np.count_nonzero(counts) < FEWEST_FAMILIES:
         return None, None
     value = float(sums.sum() / counts.sum())
-    return value, _standard_error((sums - value * counts)[counts > 0] / counts.sum())
+    misses = (sums - value * counts)[counts > 0]
+    return value, float(np.std(misses, ddof=1) * np.sqrt(misses.size) / counts.sum())
 
 
 def contrast(outcome: Array, causes: Sequence[Array], among: Any) -> Measured:
     """Regress by least squares on a constant and the causes, and return the first one's coefficient less the second's.
 
-    It is undefined if the sample cannot tell those two apart from the rest, as when an income never varies in it.
+    It is undefined if the sample cannot tell those two apart from the rest, as when an income never varies in it. A few
+    families can decide it, so its standard error is the jackknife's, which leaves out each group of families in turn.
     """
     families = np.nonzero(among)[0]
-    if np.count_nonzero(np.bincount(families)) < FEWEST_FAMILIES:
+    ranks = np.cumsum(np.diff(families, prepend=-1) > 0) - 1
+    if not ranks.size or (count := ranks[-1] + 1) < FEWEST_TO_REGRESS:
         return None, None
-    x, y = np.stack([each[among] for each in causes]), outcome[among]
-    sizes = np.abs(x).max(axis=1, keepdims=True, initial=1e-300)
-    x -= x.mean(axis=1, keepdims=True)
-    x /= sizes
-    wanted, moments = np.r_[1, -1, np.zeros(len(x) - 2)] / sizes[:, 0], x @ x.T / y.size
-    inverse = np.linalg.pinv(moments, hermitian=True, rtol=1e-10)
-    if moments.diagonal()[:2].min() < 1e-12 or not np.allclose(
-        moments @ inverse @ wanted, wanted, atol=1e-6 * wanted[0]
-    ):
+    data = np.stack([*(each[among] for each in causes), np.ones(ranks.size), outcome[among]], axis=1)
+    sizes = np.abs(data).max(axis=0, initial=1e-300)
+    data /= sizes
+    groups = np.split(data, np.searchsorted(ranks, np.linspace(0, count, min(count, MOST_GROUPS) + 1)[1:-1]))
+    moments = np.array([each.T @ each for each in groups])
+    moments = moments.sum(axis=0) - np.r_[np.zeros_like(moments[:1]), moments]  # of all, and of all but each group
+    xx, xy = moments[:, :-1, :-1], moments[:, :-1, -1]
+    wanted = np.r_[1, -1, np.zeros(len(causes) - 1)] / sizes[:-1]
+    weights = np.linalg.pinv(xx, rtol=1e-12, hermitian=True) @ wanted
+    if not np.allclose(np.einsum("gij,gj->gi", xx, weights), wanted, atol=1e-5 * wanted[0]):
         return None, None
-    weights, residuals = wanted @ inverse @ x / y.size, y - y.mean() - inverse @ (x @ y) / y.size @ x
-    return float(weights @ y), _standard_error(np.bincount(families, weights * residuals)[np.bincount(families) > 0])
-
-
-def _standard_error(influences: Any) -> float:
-    """Each family's influence is what its luck adds to an estimate."""
-    return float(np.sqrt(influences @ influences * influences.size / (influences.size - 1)))
+    whole, *others = (weights * xy).sum(axis=1) * sizes[-1]
+    return float(whole), float(np.std(others) * np.sqrt(len(others) - 1))
 
 
 def _by_income(gives: Any, income: Array) -> Breakdown:

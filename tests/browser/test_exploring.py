@@ -152,3 +152,20 @@ def test_a_history_plays_on_as_a_slider_moves(visitor):
     visitor.after(lambda: visitor.page.get_by_role("slider", name="Her altruism").press("ArrowRight"))
     visitor.control("Pause").click()
     assert float(visitor.link["year"]) < 20
+
+
+def test_a_fit_can_be_cancelled_and_resumed_and_one_click_adopts_it(visitor):
+    page = visitor.page
+    visitor.open("view=fit&value=12%25&xi=0.11")
+    visitor.sees("activity", "Fitting…")
+    visitor.click("Cancel")
+    visitor.sees("activity", "Cancelled")
+    expect(page.locator("#adopt")).to_be_hidden()
+    visitor.click("Resume")
+    visitor.sees("caption", "Matched")
+    visitor.click("Use these values")
+    assert 0.35 < float(visitor.box("alpha")) < 0.45
+    visitor.after(lambda: page.select_option("#select-target", "both_broke"))
+    visitor.sees("figure", "Type the value")
+    visitor.sees("converged-label", "Converged")
+    assert float(visitor.text("converged-she_gives").rstrip("%")) == 12

@@ -1,0 +1,111 @@
+"""The commands `panel` and `fit`, the views of a survey and a fit, and the example notebook."""
+
+import json
+import sys
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pandas
+import pyarrow.parquet
+import pytest
+
+from dashboard.export import panel_file
+from solver import Parameters, panel, solve_generations
+from tests.replies import reply_to
+
+pytestmark = pytest.mark.slow
+READERS = {
+    "csv": lambda path: pandas.read_csv(path, float_precision="round_trip"),
+    "parquet": pandas.read_parquet,
+    "dta": pandas.read_stata,
+}
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return panel(solve_generations(gifts="any_time"), families=70, years=5, seed=3).to_frame()
+
+
+@pytest.mark.parametrize(("ending", "has_pyarrow"), [*((each, True) for each in READERS), ("csv", False)])
+def test_a_file_reads_back_whole(run, monkeypatch, expected, ending, has_pyarrow):
+    with monkeypatch.context() as patch:
+        patch.setattr(panel_file, "BATCH", 100)
+        if not has_pyarrow:
+            patch.setitem(sys.modules, "pyarrow", None)
+        status, out, _ = run(f"panel --model generations --families 70 --years 5 --seed 3 --out panel.{ending}")
+    assert (status, "350 rows" in out) == (0, True)
+    pandas.testing.assert_frame_equal(READERS[ending](f"panel.{ending}"), expected, check_dtype=False, check_exact=True)
+    if ending == "parquet":
+        assert json.loads(pyarrow.parquet.read_schema("panel.parquet").metadata[b"samaritan"])["seed"] == 3
+    if ending == "dta":
+        with pandas.read_stata("panel.dta", iterator=True) as reader:
+            assert reader.variable_labels()["her_wealth"] == "Her wealth at the start of the year"
+
+
+@pytest.mark.parametrize(
+    ("flags", "code", "words"),
+    [
+        ("--out panel.xlsx", 2, "must end in .csv, .parquet or .dta"),
+        ("--out panel.parquet", 2, "pip install pyarrow"),
+        ("--out panel.csv --sigma 1% --gifts when-broke", 1, "no equilibrium on the accurate grid"),
+        ("--out panel.csv --frisch 1", 2, "--model labour"),
+        ("--out panel.csv --start v=3", 2, "Unknown part of a state"),
+    ],
+)
+def test_a_panel_that_cannot_be_made_leaves_no_file(run, monkeypatch, flags, code, words):
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    status, _, error = run(f"panel {flags}")
+    assert (status, words in error, list(Path().glob("*panel*"))) == (code, True, [])
+
+
+def test_the_command_and_the_view_give_the_librarys_survey(run, service):
+    survey = panel(Parameters(alpha=0.4), families=1000).survey(1)
+    printed = json.loads(run("panel --alpha 0.4 --families 1000 --threshold 1 --json")[1])["survey"]
+    assert (printed["statistics"], printed["standard_errors"]) == (dict(survey.statistics), survey.standard_errors)
+    reply = reply_to(service, "view=survey&alpha=0.4&families=1000&threshold=1")
+    assert f"receives in {survey.statistics.he_receives:.1%} of years" in reply["html"]["caption"]
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("view=survey&alpha=1&alpha_prime=1", "indeterminate"),
+        ("view=survey&sigma=0.01&gifts=when_broke", "no equilibrium"),
+        ("view=fit&target=both_broke", "Type the value"),
+        ("view=fit&free_2=rho", "Not identified"),
+    ],
+)
+def test_a_view_with_nothing_to_show_says_why(service, query, words):
+    figure = reply_to(service, query)["figure"]
+    assert (figure["data"], words in figure["layout"]["annotations"][0]["text"].replace("<br>", " ")) == ([], True)
+
+
+def test_a_fitted_scenario_has_the_targeted_statistics(run):
+    Path("targets.csv").write_text("statistic;value;se\nhis_mean_wealth;200;10\n")
+    status, out, _ = run(
+        "fit --free alpha,rho --target she_gives=14% --targets targets.csv --a 0.5 --json --out fit.toml"
+    )
+    found = json.loads(out)
+    assert (status, found["parameters"]["rho"]) == (0, found["free"]["rho"]["value"])
+    assert found["free"]["rho"]["standard_error"] == pytest.approx(-10 * found["sensitivity"]["rho"]["his_mean_wealth"])
+    limits = json.loads(run("solve fit.toml --converged --json")[1])["converged"]
+    assert (limits["she_gives"]["value"], limits["his_mean_wealth"]["value"]) == pytest.approx((0.14, 200), rel=0.005)
+
+
+def test_a_fit_that_falls_short_fails_and_saves_nothing(run):
+    status, out, _ = run("fit --free alpha=0.28:0.32 --target she_gives=20% --out fit.toml")
+    assert (status, out.startswith("Out of reach"), "Nearest" in out, Path("fit.toml").exists()) == (
+        1,
+        True,
+        True,
+        False,
+    )
+
+
+def test_the_example_notebook_runs_from_targets_to_a_figure(tmp_path):
+    notebook = nbformat.read(Path(__file__).parents[2] / "examples/from-targets-to-a-figure.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert any("Matched" in each.get("text/html", "") for each in shown)
+    assert any("application/vnd.plotly.v1+json" in each for each in shown)

@@ -1,0 +1,147 @@
+"""Panels against budgets and converged statistics, and a survey's figures against other ways to work them out."""
+
+import functools
+
+import numpy as np
+import pytest
+
+from solver import InputError, Labour, Parameters, State, converge, panel, solve, solve_generations, solve_household
+from solver.empirical.families import MOST_RUN_IN, _from_the_grids_law
+from solver.empirical.survey import contrast, mean, survey_rows
+
+MODELS = {
+    "game": lambda: solve(grid="accurate"),
+    "early gifts": lambda: solve(Parameters(alpha=0.9, sigma=0.005), "accurate", gifts="any_time"),
+    "generations": solve_generations,
+    "labour": lambda: solve(labour=Labour()),
+    "three incomes": lambda: solve(Parameters(incomes=(20, 35, 60)), gifts="any_time"),
+}
+
+
+@functools.cache
+def simulated(model):
+    return panel(MODELS[model](), families=MOST_RUN_IN, years=10, seed=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", MODELS)
+def test_each_years_budget_holds_and_no_one_borrows(model):
+    x = simulated(model).records
+    ends = {
+        own: x[f"{own}_wealth"] + x[f"{own}_income"] + x[f"{own}_return"] + x[f"{other}_gift"]
+        - x[f"{own}_consumption"] - x[f"{own}_gift"] - x.get(f"{own}_gift_cost", 0)
+        for own, other in (("her", "his"), ("his", "her"))
+    }  # fmt: skip
+    dies = x.get("death", np.zeros_like(x["her_gift"])) == 1
+    assert dies.any() == (model == "generations")
+    assert ("her_gift_cost" in x and x["her_gift_cost"].any()) == (model == "early gifts")
+    assert np.allclose(x.get("bequest", 0), dies * ends["her"], atol=1e-8)
+    assert np.allclose(x["her_wealth"][:, 1:], (ends["her"] + dies * ends["his"])[:, :-1], atol=1e-8)
+    lives = ~dies[:, :-1]
+    assert np.allclose(x["his_wealth"][:, 1:][lives], ends["his"][:, :-1][lives], atol=1e-8)
+    assert set(x["his_wealth"][:, 1:][~lives]) <= {0, 50}
+    assert all(each.min() >= 0 for name, each in x.items() if "return" not in name)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["game", "generations", "labour"])
+def test_means_agree_with_converged_statistics_within_their_errors(model):
+    x, limits = simulated(model).records, converge(simulated(model).equilibrium).statistics
+    she_is_broke, he_is_broke = x["her_wealth"] == 0, x["his_wealth"] == 0
+    own = {
+        "her_mean_wealth": x["her_wealth"], "his_mean_wealth": x["his_wealth"], "mean_hours": x.get("her_hours"),
+        "only_he_broke": he_is_broke & ~she_is_broke, "only_she_broke": she_is_broke & ~he_is_broke,
+        "her_gifts": x["her_gift"], "his_gifts": x["his_gift"], "bequests": x.get("bequest"),
+    }  # fmt: skip
+    if model == "generations":  # a child enters at the start of a year, and so is seen before he has saved anything
+        del own["only_he_broke"]
+    for name in own.keys() & limits:
+        value, error = mean(own[name], np.ones_like(he_is_broke))
+        assert abs(value - limits[name].value) < limits[name].error + 2 * error, name
+
+
+@pytest.mark.slow
+def test_families_start_in_the_simulations_long_run_and_not_in_the_grids():
+    eq = simulated("game").equilibrium
+    long = panel(eq, families=2000, years=1500, start=State(w=260, w_prime=250)).records["his_wealth"][:, 500:]
+    first = panel(eq, families=4 * MOST_RUN_IN, years=1).records["his_wealth"]
+    error = 2 * np.sqrt(0.09 * 0.91 / MOST_RUN_IN)
+    assert np.mean(first == 0) == pytest.approx(np.mean(long == 0), abs=error)
+    assert eq.ergodic[:, 0].sum() > np.mean(long == 0) + 3 * error
+
+
+def test_draws_follow_the_grids_law(baseline):
+    drawn = _from_the_grids_law(baseline, 200_000, np.random.default_rng(0))
+    counts = np.zeros_like(baseline.ergodic)
+    np.add.at(counts, (*np.searchsorted(baseline.w, drawn.wealth).T, *drawn.levels.T), 1)
+    expected = 200_000 * baseline.ergodic
+    assert (np.abs(counts - expected) < 5 * np.sqrt(expected) + 3).all()
+
+
+@pytest.mark.slow
+def test_a_seed_fixes_the_panel_and_a_coarse_result_only_supplies_settings(baseline):
+    models = ((baseline, 3), (Parameters(), 3), (baseline, 4))
+    same, again, other = (panel(model, families=50, years=2, seed=seed).to_frame() for model, seed in models)
+    assert same.equals(again)
+    assert not same.equals(other)
+    assert same[["family", "year"]].values[:3].tolist() == [[1, 1], [1, 2], [2, 1]]
+
+
+@pytest.mark.slow
+def test_with_no_long_run_families_start_from_a_stated_state():
+    found = panel(Parameters(gamma=6), families=20, years=2)
+    assert (found.start, found.records["her_wealth"][:, 0].max()) == (State(), 0)
+    assert "no ergodic law" in found.notes[0]
+    assert "starts with her wealth at 0" in found.notes[0]
+    given = panel(found.equilibrium, families=20, start=State(w=300, y="high"))
+    assert set(given.records["her_wealth"][:, 0]) == {300}
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: panel(families=3_000_000), "at most 10,000,000 rows"),
+        (lambda: panel(years=2.5), "years must be a whole number"),
+        (lambda: panel(solve_household()), "got HouseholdSolution"),
+        (lambda: panel(Parameters(alpha=1, alpha_prime=1)), "perfect altruism"),
+        (lambda: panel(solve(Parameters(sigma=0.01))), "no equilibrium on the accurate grid"),
+        (lambda: panel(start=State(w=1e8)), "top of the grid"),
+    ],
+)
+def test_what_cannot_be_simulated_is_refused(call, words):
+    with pytest.raises(InputError, match=words):
+        call()
+
+
+@pytest.mark.slow
+def test_a_survey_agrees_with_pandas_and_with_plain_least_squares():
+    frame, survey = simulated("game").to_frame(), simulated("game").survey(threshold=1)
+    gives = frame.her_gift > 1
+    assert survey.statistics.he_receives == pytest.approx(gives.mean())
+    assert survey.statistics.her_mean_gift == pytest.approx(frame.her_gift[gives].mean())
+    assert survey.standard_errors["he_receives"] == pytest.approx(gives.groupby(frame.family).mean().sem())
+    assert survey.breakdowns["he_receives_by_his_wealth"].share[0] == pytest.approx(gives[frame.his_wealth == 0].mean())
+    kept = frame[gives & (frame.her_wealth <= frame.her_wealth.quantile(0.99))]
+    causes = kept[["her_income", "his_income", "her_wealth", "his_wealth"]].assign(constant=1)
+    slopes = np.linalg.lstsq(causes, kept.her_gift)[0]
+    assert survey.statistics.her_tid_givers == pytest.approx(slopes[0] - slopes[1])
+    assert survey.model_tid == pytest.approx({"her": 1, "his": 1}, abs=0.01)
+
+
+@pytest.mark.slow
+def test_standard_errors_match_the_spread_between_independent_samples():
+    whole = simulated("generations")
+    samples = [{name: each[first::25] for name, each in whole.records.items()} for first in range(25)]
+    surveys = [survey_rows(each, whole.equilibrium, None, ()) for each in samples]
+    for name in ("he_receives", "her_mean_gift", "her_tid_all", "her_tid_givers"):
+        spread = np.std([each.statistics[name] for each in surveys], ddof=1)
+        # The spread of 25 samples is itself known only to 14%, and this allows three times that.
+        assert spread == pytest.approx(np.mean([each.standard_errors[name] for each in surveys]), rel=0.42), name
+
+
+def test_a_regression_finds_a_planted_derivative_or_says_that_it_cannot():
+    hers, his, wealth = np.random.default_rng(0).uniform(25, 50, (3, 100, 4))
+    gift, everyone = 0.3 * hers - 0.7 * his + 0.01 * wealth, np.ones((100, 4), dtype=bool)
+    assert contrast(gift, [hers, his, wealth, 0 * wealth], everyone) == pytest.approx((1, 0), abs=1e-8)
+    assert contrast(gift, [hers, 25 + 0 * his, wealth], everyone) == (None, None)
+    assert contrast(gift, [hers, his, wealth], everyone & (np.arange(100) < 10)[:, None]) == (None, None)
