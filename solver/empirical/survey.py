@@ -78,6 +78,7 @@ class Survey(Tabular):
     statistics, standard_errors: by the same keys, with None for what rests on too few families.
     model_tid: the model's own transfer-income derivative, for "her" gifts and "his"; None where it is undefined.
     breakdowns: who receives, under keys such as "he_receives_by_his_income".
+    verdict, kind: those of the equilibrium that was simulated.
     """
 
     statistics: SurveyStatistics
@@ -88,6 +89,7 @@ class Survey(Tabular):
     families: int
     years: int
     verdict: Verdict
+    kind: str
     notes: tuple[str, ...]
 
     def columns(self) -> dict[str, Any]:
@@ -150,11 +152,11 @@ def survey_rows(records: Mapping[str, Array], eq: Equilibrium, threshold: float 
     own = {whose: transfer_income_derivative(eq, who) for who, whose in enumerate(means)}
     statistics = SurveyStatistics(**{key: value for key, (value, _) in found.items()})
     errors, (families, years) = {key: found[key][1] for key in statistics}, records["her_wealth"].shape
-    return Survey(statistics, errors, own, breakdowns, threshold, families, years, eq.verdict, tuple(notes))
+    return Survey(statistics, errors, own, breakdowns, threshold, families, years, eq.verdict, eq.kind, tuple(notes))
 
 
 def nothing_found(eq: Equilibrium, reason: str) -> Survey:
-    return Survey(SurveyStatistics(), dict.fromkeys(SURVEY_MEANINGS), {}, {}, 0.0, 0, 0, eq.verdict, (reason,))
+    return Survey(SurveyStatistics(), dict.fromkeys(SURVEY_MEANINGS), {}, {}, 0.0, 0, 0, eq.verdict, eq.kind, (reason,))
 
 
 def mean(values: Any, among: Any) -> Measured:

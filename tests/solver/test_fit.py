@@ -123,15 +123,12 @@ def read(tmp_path, content):
     [
         "statistic,value,standard_error\nshe_gives,0.14,0.005\nhis_mean_wealth,200,\n",
         "she_gives,14%,0.5%\rhis_mean_wealth,200",
-        "sep=;\r\nMy targets;;\r\n;;\r\nMoment;Target;S.E.\r\nShe gives;14 %;0,5 %\r\nHis mean wealth;200,0;NA\r\n".encode(
-            "utf-16"
-        ),
-        "\ufeffSource\tSE\tName\tEstimate\nHRS 1992\t(0.005)\tshe_gives\t.14\n\n# ours\nPSID\t\this-mean-wealth\t2e2\nNotes: none\n",
+        "sep=;\r\nMine;;\r\n;;\r\nMoment;Target;S.E.\r\nShe gives;14 %;0,5 %\r\nHis mean wealth;200,0;NA\r\n",
+        "\ufeffSource\tSE\tName\tEstimate\nHRS 1992\t(0.005)\tshe_gives\t.14\n\n# ours\n\t\this-mean-wealth\t2e2\nNote",
+        "she_gives,0.14,0.005\nhis_mean_wealth,200".encode("utf-16"),
         ",statistic,value,se\n0,she_gives,0.14,0.005\n1,his_mean_wealth,200.0,nan\n",
         ",she_gives,his_mean_wealth\nvalue,0.14,200\nse,0.005,\n",
-        'statistic,value,note\nshe_gives,14% ± 0.5%,"caf\xe9, 2nd wave"\nhis_mean_wealth,200,'.encode("cp1252").replace(
-            b"\xb1", b"+/-"
-        ),
+        b'statistic,value,note\nshe_gives,14% +/- 0.5%,"caf\xe9, 2nd wave"\nhis_mean_wealth,200,',
     ],
 )
 def test_targets_are_read_as_people_save_them(tmp_path, content):
