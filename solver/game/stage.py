@@ -135,7 +135,7 @@ def _act_with_wealth(model: DiscreteGame, stage: Stage, cash: Array, cash_felici
             saving, spending = still - load(wish, (i, j), lanes), at(wish, (i - 1, j), (i, j - 1), lanes) - still
             forward, backward = maximum(saving, 0.0), maximum(spending, 0.0) * -1.0
             u = if_positive(saving, load(wish_u, (i, j), lanes), still_u)
-            u = u + if_positive(spending, at(wish_u, (i - 1, j), (i, j - 1), lanes) - still_u, 0.0)
+            u = if_positive(spending, at(wish_u, (i - 1, j), (i, j - 1), lanes) + (u - still_u), u)
             store(stage.consumption, (i, j), still - forward - backward)
             store(stage.felicity, (i, j), u)
             _, per_above, per_below = spacing_at(table, i, j, lanes)

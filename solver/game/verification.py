@@ -63,7 +63,7 @@ class MotiveWatch:
     """This ends a search for the paper's equilibrium as soon as it is clear that a transfer motive will be positive."""
 
     def __init__(self, w: Array, up_to: float) -> None:
-        self._w, self._up_to, self._next_look = w[: max(np.count_nonzero(w <= up_to), 2) + 1], up_to, 0.02
+        self._w, self._up_to, self._next_look = w[: max(int(np.count_nonzero(w <= up_to)), 2) + 1], up_to, 0.02
 
     def __call__(self, v: Array, residual: float) -> None:
         if residual < self._next_look:

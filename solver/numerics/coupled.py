@@ -25,9 +25,10 @@ SMOOTHINGS = 2
 ABREAST = 4
 """So many rows are factorised at once, each a node behind the last, so that one's division overlaps the next one's."""
 
-# A level is an array [i, j, row, lane]. Each link takes two rows: the coefficient on the equation's own unknown, and
-# then that on the other's. A link to a neighbour is a rate, which multiplies x here less x there. DECAY multiplies
-# x here. From INVERSE on come the columns of the inverse of the node's block in the factorisation.
+# A level is an array [i, j, row, lane], in single precision because an inexact step needs no more. Each link takes two
+# rows: the coefficient on the equation's own unknown, and then that on the other's. A link to a neighbour is a rate,
+# which multiplies x here less x there. DECAY multiplies x here. From INVERSE on come the columns of the inverse of the
+# node's block in the factorisation.
 I_UP, I_DOWN, J_UP, J_DOWN, DECAY, INVERSE = range(0, 12, 2)
 
 
@@ -44,7 +45,7 @@ class CoupledMultigrid:
         count, rates = 2 * shape[2], np.array(switching)
         sizes = level_sizes(shape[0], shape[1], COARSEST)
         self._lanes = tuple(range(count))
-        self._levels = [np.zeros((*size, INVERSE + count, count), np.float32) for size in sizes]
+        self._levels: list[Any] = [np.zeros((*size, INVERSE + count, count), np.float32) for size in sizes]
         self._scratch = [np.zeros((*size, shape[2], 2)) for size in sizes]
         self._switching = np.ascontiguousarray(np.kron(np.diag(rates.sum(axis=1)) - rates, np.eye(2)).T)
         self.links = self._levels[0]

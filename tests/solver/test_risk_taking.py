@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import ndimage
 
 from solver import Grid, Parameters, solve
+from solver.game import pipeline
 
 FINE = Grid(nodes=91, w_max=4500, stretch=1.5)
 
@@ -51,3 +52,18 @@ def test_marching_reaches_the_same_equilibrium():
     fast, marched = (solve(Parameters(), Grid(nodes=31), method=m, risk_taking=True) for m in ("fast", "march"))
     assert_allclose(fast.his.risky_share, marched.his.risky_share, atol=1e-3)
     assert_allclose(fast.her.consumption, marched.her.consumption, rtol=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("alpha", [0.36, 0.37, 0.38, 0.39, 0.5])
+def test_stopping_at_a_positive_motive_agrees_with_the_finished_search(alpha, monkeypatch):
+    """The largest motive turns positive between the first two values and the last two."""
+    p, results, build = Parameters(alpha=alpha), [], pipeline.build_result
+    finished = solve(p, FINE, risk_taking=True)
+    assert finished.verdict.code in ("equilibrium", "positive_motive")
+    monkeypatch.setattr(pipeline, "build_result", lambda *given: results.append(build(*given)) or results[-1])
+    found = solve(p, FINE, risk_taking=True, gifts="any_time")
+    assert (found.top == "reflect") == finished.verdict.is_equilibrium
+    assert found.verdict.is_equilibrium
+    assert not found.gift_viscosity
+    assert len(results) == 1
