@@ -4,6 +4,7 @@ import resource
 import sys
 import timeit
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,22 @@ def seconds(nodes: int = NODES, method: str = "fast", gamma: float = 2, repeats:
         raise RuntimeError(f"The {method} method did not converge on {nodes} nodes.")
     solving = [run.seconds["solve"] for run in runs]
     return {"solve": min(solving), "rest": min(run.seconds["total"] - run.seconds["solve"] for run in runs)}
+
+
+def as_on_the_page() -> list[list[str]]:
+    """Whole solves with gifts at any time, as the page asks for them. The least of five finds its band remembered."""
+    gambles = {"grid": Grid(nodes=91, w_max=4500, stretch=1.5), "risk_taking": True}
+    games: dict[str, tuple[Parameters, dict[str, Any]]] = {
+        "baseline": (Parameters(), {}),
+        "sigma 6%": (Parameters(sigma=0.06), {}),
+        "sigma 1%": (Parameters(sigma=0.01), {}),
+        "risk-taking": (Parameters(), gambles),
+        "risk-taking, alpha 0.6": (Parameters(alpha=0.6), gambles),
+    }
+    rows = [["whole solves", "ms"]]
+    for name, (p, how) in games.items():
+        rows.append([name, f"{1000 * min(solve(p, gifts='any_time', **how).seconds['total'] for _ in range(5)):.0f}"])
+    return rows
 
 
 def least(work: Callable[[], object]) -> float:
@@ -65,7 +82,12 @@ def main() -> None:
         ["converged statistics, s", f"{min(converge().seconds for _ in range(3)):.2f}", "at most 1"],
         ["peak memory at 401 nodes, GB", f"{peak:.2f}", "under 1"],
     ]
-    for rows in ([["seconds", "solve", "analyses"], *times], [["", "measured", "target"], *targets], kernels()):
+    for rows in (
+        [["seconds", "solve", "analyses"], *times],
+        [["", "measured", "target"], *targets],
+        as_on_the_page(),
+        kernels(),
+    ):
         print(table(rows), end="\n\n")
 
 

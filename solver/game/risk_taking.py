@@ -62,7 +62,7 @@ def stakes(model: DiscreteGame, wish: Array) -> Array:
     with np.errstate(over="ignore"):
         np.exp(z, out=z)
     z += 1
-    return np.reciprocal(z, out=z)
+    return np.divide(1, z, out=z)
 
 
 @kernel
