@@ -21,11 +21,15 @@ NODES = 101
 
 def seconds(nodes: int = NODES, method: str = "fast", gamma: float = 2, repeats: int = 7) -> dict[str, float]:
     """The least of `repeats`, for the solve and for everything after it."""
-    runs = [solve(Parameters(gamma=gamma), Grid(nodes=nodes), method=method) for _ in range(repeats)]
-    if not all(run.verdict.is_solved for run in runs):
-        raise RuntimeError(f"The {method} method did not converge on {nodes} nodes.")
-    solving = [run.seconds["solve"] for run in runs]
-    return {"solve": min(solving), "rest": min(run.seconds["total"] - run.seconds["solve"] for run in runs)}
+
+    def once() -> tuple[float, float]:
+        run = solve(Parameters(gamma=gamma), Grid(nodes=nodes), method=method)
+        if not run.verdict.is_solved:
+            raise RuntimeError(f"The {method} method did not converge on {nodes} nodes.")
+        return run.seconds["solve"], run.seconds["total"] - run.seconds["solve"]
+
+    solving, rest = np.min([once() for _ in range(repeats)], axis=0)
+    return {"solve": solving, "rest": rest}
 
 
 def as_on_the_page() -> list[list[str]]:
@@ -67,7 +71,7 @@ def kernels() -> list[list[str]]:
 
 def main() -> None:
     warm_up()
-    fast = {nodes: seconds(nodes, repeats=7 if nodes < 400 else 2) for nodes in (51, 101, 201, 401)}
+    fast = {nodes: seconds(nodes) for nodes in (51, 101, 201, 401)}
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
     base, others = fast[NODES]["solve"], {m: seconds(method=m, repeats=1)["solve"] for m in ("march", "implicit")}
     times = [[f"fast, {n} nodes", f"{t['solve']:.3f}", f"{t['rest']:.3f}"] for n, t in fast.items()]

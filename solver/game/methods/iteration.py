@@ -97,38 +97,49 @@ ROUGHLY = 1e-3
 """A coarse solution is only a start, so this residual is enough."""
 
 
-FINE, REACT_BELOW = 128, 0.02
+FINE, NEWTON_BELOW = 128, 0.02
 """On more nodes than this, and below this residual, it pays for a step to allow for the other player's reaction."""
 
 
 def solve_fast(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
     """Run the default method: policy iteration by multigrid, with Anderson mixing, from coarse grids to fine.
 
-    On a fine grid it turns to Newton's steps near the solution, for as long as every other one halves the residual.
+    On a fine grid, Newton's steps are tried near the solution. Not so on one with viscosity, in whose very small cells
+    they cycle round the kinks of upwinding.
     """
     start = _from_a_coarser_grid(model, search) if start is None else start
-    mixer, inverse, last_kind = Anderson(start.size), Multigrid(model.shape, sides=2), (0.0, False)
-    # In the very fine cells of a grid with viscosity, Newton's steps cycle round the kinks of upwinding.
-    pays = model.w.size > FINE and search.tolerance < ROUGHLY and not model.viscosity
-    newton = NewtonStep(model) if pays else None
-    residuals = [math.inf, math.inf]
+    if model.w.size > FINE and search.tolerance < ROUGHLY and not model.viscosity:
+        near = search._replace(progress=lambda _: search.progress(0.0), tolerance=NEWTON_BELOW, patient=False)
+        if finished := _finish_by_newton(model, _iterate_policies(model, start, near), search):
+            return finished
+    return _iterate_policies(model, start, search)
+
+
+def _iterate_policies(model: DiscreteGame, start: Array, search: Search) -> Iterate:
+    mixer, inverse, last_dt = Anderson(start.size), Multigrid(model.shape, sides=2), 0.0
 
     def step(v: Array, stage: Stage, residual: float, dt: float) -> None:
-        nonlocal last_kind, newton
-        if residual > residuals[-2] / 2:
-            newton = None
-        reacts = newton is not None and (residual < REACT_BELOW or len(residuals) > 2)
-        if residual > MIX_BELOW or (dt, reacts) != last_kind:
+        nonlocal last_dt
+        if residual > MIX_BELOW or dt != last_dt:
             mixer.forget()
-        last_kind, discount = (dt, reacts), model.rho + 1 / dt
-        if newton and reacts:
-            residuals.append(residual)
-            change = newton(v, stage, discount)
-        else:
-            change = inverse.set_operator(stage.chain, discount).solve(stage.residual)
-        mixer.advance(v, change, stage.weight)
+        last_dt = dt
+        mixer.advance(v, inverse.set_operator(stage.chain, model.rho + 1 / dt).solve(stage.residual), stage.weight)
 
     return step_back(model, start, search, step)
+
+
+def _finish_by_newton(model: DiscreteGame, near: Iterate, search: Search) -> Iterate | None:
+    """Take Newton's steps for as long as every two of them halve the residual. Return None if they stop short."""
+    (v, stage, residual, steps), newton_step = near, NewtonStep(model)
+    earlier = [2 * NEWTON_BELOW, math.inf]
+    while residual < earlier[-2] / 2:
+        if residual < search.tolerance:
+            return Iterate(v, stage, residual, steps)
+        search.progress(digits_gained(min(residual, *earlier), search.tolerance))
+        earlier.append(residual)
+        v += newton_step(v, stage, model.rho + 1 / TIME_STEPS[0][0])
+        residual, steps = search.respond(model, v, stage), steps + 1
+    return None
 
 
 def _from_a_coarser_grid(model: DiscreteGame, search: Search) -> Array:
