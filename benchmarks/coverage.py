@@ -101,7 +101,7 @@ class Trial(NamedTuple):
     reference: Sequence[int]
     """The splits of the grids whose limit stands for the truth."""
     counts: Sequence[int] = (3,)
-    """The numbers of grids whose limits are put to the test. A precision calls for more than three."""
+    """The numbers of grids whose limits are put to the test. A first estimate has two, and a precision over three."""
     seconds: float = 300
     """A draw that takes longer than this, as one that keeps stalling does, is left out."""
 
@@ -110,7 +110,7 @@ TRIALS = {
     "household": Trial(household, 100, (64, 96, 128, 192, 256), (3, 4)),
     "huggett": Trial(huggett, 30, (32, 64, 96, 128)),
     "two-asset": Trial(two_asset, 14, (4, 8, 12, 16, 24), (3, 4)),
-    "game": Trial(game, 14, (2, 4, 6, 8), (3, 4), seconds=20),
+    "game": Trial(game, 14, (2, 4, 6, 8), (2, 3, 4), seconds=20),
     "risk-taking": Trial(risk_taking, 8, (2, 4, 6, 8)),
     "labour": Trial(labour, 10, (2, 4, 6), seconds=15),
     "generations": Trial(generations, 12, (2, 4, 6, 8)),
@@ -140,7 +140,7 @@ def _misses(trial: Trial, draw: int, deadline: float) -> dict[int, dict[str, flo
     if has_failed(solutions[-1].verdict):
         return {}
     reference, grids, found = finer.limits(solutions), trial.grids(draw, 0), {}
-    for solutions in grids.solutions(in_time, most_nodes=600):
+    for solutions in grids.solutions(in_time, most_nodes=600, first=trial.counts[0]):
         if not has_failed(solutions[-1].verdict):
             limits = {name: x for name, x in grids.limits(solutions).items() if name in reference}
             gaps = {name: abs(x.value - reference[name].value) for name, x in limits.items()}

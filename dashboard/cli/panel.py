@@ -32,6 +32,8 @@ from solver.empirical.survey import THRESHOLD, Survey
 from solver.numerics.progress import part
 
 SAMPLE = {"families": FAMILIES, "years": YEARS, "seed": SEED}
+SOLVED = ("parameters", "grid", "gifts", "gift_speed", "kind")
+"""These keys of a model's JSON say what was simulated."""
 
 
 def define(parser: argparse.ArgumentParser) -> None:
@@ -75,7 +77,8 @@ def run(options: argparse.Namespace) -> int:
         if not eq.verdict.is_equilibrium:
             raise common.UnverifiedError(why_no_panel(eq))
         found = panel(eq, **sample, start=start, progress=part(progress, 0.1, 0.7))
-        settings = {"model": scenario.model.name, **scenario.model.inputs_as_json(eq), **sample}
+        solved = scenario.model.inputs_as_json(eq)
+        settings = {"model": scenario.model.name, **{key: solved[key] for key in SOLVED}, **sample}
         settings["start"] = found.start and vars(found.start)
         if write and file:
             write(found, file, settings, part(progress, 0.7, 1))

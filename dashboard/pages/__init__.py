@@ -1,1 +1,1 @@
-"""The page: its layout, and the thin callbacks that connect it to the service."""
+"""The page: its layout, and the reply that connects it to the service."""

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import draws
 from solver import InputError, Parameters, converge, simulate
-from solver.core.convergence import Converged, extrapolate
+from solver.core.convergence import Converged, Target, extrapolate
 from solver.core.long_run import long_run
 from solver.core.statistics import Estimate
 from solver.core.storage import from_bytes, to_bytes
@@ -135,3 +135,11 @@ def test_finer_grids_find_a_positive_motive_that_the_paper_grid_hides(solved):
 
 def test_it_survives_storage(converged):
     assert from_bytes(Converged, to_bytes(converged)) == converged
+
+
+def test_a_first_estimate_covers_the_limit_and_claims_less(converged):
+    first = convergence.converge_game(Parameters(), Target(first_estimate=True))
+    assert first.nodes == converged.nodes[:2]
+    assert first.precision > converged.precision
+    for name, limit in converged.statistics.items():
+        assert abs(first.statistics[name].value - limit.value) <= first.statistics[name].error, name

@@ -32,8 +32,11 @@ MODELS = {
 
 @functools.cache
 def simulated(model):
-    start = State(w=5000, w_prime=1200) if model == "early gifts" else None  # only the very rich give early
-    return panel(MODELS[model](), families=MOST_RUN_IN, years=10, seed=1, start=start)
+    eq, start = MODELS[model](), None
+    if model == "early gifts":  # in the long run hardly anyone is rich enough
+        w, w_prime = eq.w[np.argwhere(eq.her.early_gift[:, 1:, 0, 0] > 1)[0] + [0, 1]]
+        start = State(w=w, w_prime=w_prime)
+    return panel(eq, families=MOST_RUN_IN, years=10, seed=1, start=start)
 
 
 @pytest.mark.slow
