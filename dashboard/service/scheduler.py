@@ -147,7 +147,8 @@ class Scheduler:
 
     def start_next(self, workers: int) -> Job | None:
         if len(self.running) >= workers:
-            if workers and self._has_late_job():
+            # One page alone can have more jobs than there are workers, and that is no crowd.
+            if workers and self._has_late_job() and sum(bool(claim.awaited) for claim in self.claims.values()) > 1:
                 self._crowded_until = time.monotonic() + CROWDED_FOR
             return None
         priorities = ("quick", "large", "later") if len(self._heavy()) < self._room(workers) else ("quick",)

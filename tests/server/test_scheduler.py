@@ -149,6 +149,14 @@ def test_an_optional_task_gives_way_to_a_late_slider_and_waits_until_the_crowd_h
     assert order(scheduler) == [1]
 
 
+def test_one_page_with_many_jobs_is_no_crowd(clock):
+    scheduler = Scheduler(Limits())
+    want(scheduler, "pinned", [task(1), task(2), task(3)])
+    start(scheduler, 2)
+    clock(0.5)
+    assert (start(scheduler, 2), scheduler.is_crowded) == ([], False)
+
+
 def test_an_optional_task_that_someone_waits_for_keeps_its_worker(clock):
     scheduler = Scheduler(Limits())
     want(scheduler, "resting", later=[task(1).optional()])
