@@ -71,7 +71,9 @@ def kernels() -> list[list[str]]:
 
 def main() -> None:
     warm_up()
-    fast = {nodes: seconds(nodes) for nodes in (51, 101, 201, 401)}
+    # The grids take turns, so that a slow spell of the machine does not fall on one of them alone.
+    rounds = [{nodes: seconds(nodes, repeats=2) for nodes in (51, 101, 201, 401)} for _ in range(3)]
+    fast = {n: {part: min(each[n][part] for each in rounds) for part in ("solve", "rest")} for n in rounds[0]}
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
     base, others = fast[NODES]["solve"], {m: seconds(method=m, repeats=1)["solve"] for m in ("march", "implicit")}
     times = [[f"fast, {n} nodes", f"{t['solve']:.3f}", f"{t['rest']:.3f}"] for n, t in fast.items()]

@@ -181,5 +181,6 @@ def _warn_of_unused(instance: Declared) -> None:
     while reasons and frame.f_back and package in ("solver", "dataclasses"):
         frame, level = frame.f_back, level + 1
         package = str(frame.f_globals.get("__name__")).partition(".")[0]
+    del frame  # or this frame would refer to itself, and keep its callers' arrays until the next garbage collection
     for name, why in reasons.items() if package != "dashboard" else ():
         warnings.warn(f"{name} has no effect {why}.", stacklevel=level)

@@ -1,7 +1,11 @@
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from solver import Grid, solve
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly
 from solver.numerics.chain import Chain, matrix
 from solver.numerics.crra import felicities, steady_consumption
@@ -53,3 +57,13 @@ def test_a_rich_household_consumes_as_merton_found_with_first_order_error(gamma)
         errors.append(abs(household.consumption[node, 0] / (rate * w[node]) - 1))
     assert errors[1] < 0.01
     assert errors[0] / errors[1] == pytest.approx(2, abs=0.15)
+
+
+def test_a_result_is_freed_without_a_garbage_collection():
+    solve(grid=Grid(nodes=9))  # loading a kernel leaves cycles of its own
+    gc.disable()
+    try:
+        result = weakref.ref(solve(grid=Grid(nodes=9)))
+        assert result() is None
+    finally:
+        gc.enable()
