@@ -136,7 +136,7 @@ def bounds(parameters: Parameters | None = None, *, neutral: bool = False) -> Ba
 
 
 class _Path:
-    """The largest motive as a function of sigma. Each solve starts from the nearest ones before it."""
+    """The largest motive as a function of sigma. Each solve starts from the nearest one before it."""
 
     def __init__(self, limit: Limit, nodes: int) -> None:
         self._limit, self._nodes = limit, nodes
@@ -144,12 +144,8 @@ class _Path:
 
     def __call__(self, sigma: float) -> float:
         limit = self._limit._replace(sigma=float(sigma))
-        if nearest := sorted(self._solved, key=lambda s: abs(math.log(s / sigma)))[:2]:
-            start, f = self._solved[nearest[0]], None
-            if len(nearest) == 2:  # on the line through two solutions, Newton's method takes about half the steps
-                share = (sigma**2 - nearest[0] ** 2) / (nearest[1] ** 2 - nearest[0] ** 2)
-                f = solve_limit(limit, start + share * (self._solved[nearest[1]] - start), steps=4)
-            f = solve_limit(limit, start) if f is None else f
+        if self._solved:
+            f = solve_limit(limit, self._solved[min(self._solved, key=lambda s: abs(math.log(s / sigma)))])
         else:
             f = solve_limit(limit, first_guess(limit, self._nodes), dt=4.0, steps=300)
         if f is None:
