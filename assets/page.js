@@ -25,6 +25,7 @@
   let onScreen = {}; // the reply whose figure is shown
   let slid = ""; // the key of the slider that the figure is following
   let isMoving = false;
+  let noted = {}; // the keys that have been set without asking the server, since the last request
   let stopped = "";
   let notice = "";
   let [serial, sent, inFlight, changed] = [0, { width: 0, height: 0 }, false, false];
@@ -33,7 +34,7 @@
   /* With `drawn`, ask only for what fills in later. Such a request holds nothing up: a newer one replaces it. */
   async function send(drawn = null) {
     clearTimeout(poll);
-    changed = false;
+    [changed, noted] = [false, {}];
     inFlight = drawn === null;
     const [own, screen] = [++serial, app.figure.screen()];
     if (inFlight) sent = screen;
@@ -98,6 +99,12 @@
     return ["width", "height"].some((side) => Math.abs(screen[side] - sent[side]) > 0.03 * sent[side]);
   }
 
+  function withNoted(query) {
+    const address = new URLSearchParams(query);
+    for (const [key, text] of Object.entries(noted)) address.set(key, text);
+    return Object.keys(noted).length ? `${address}` : query;
+  }
+
   /* Take the link as the server read it. Text that it refused stays in its box, to be mended. */
   function adopt(reply) {
     const refused = Object.keys(reply.messages).filter((key) => link.has(key)).map((key) => [key, link.get(key)]);
@@ -110,6 +117,7 @@
   }
 
   function replied(reply) {
+    reply.link = withNoted(reply.link);
     const before = last.modes;
     [inFlight, last, lastGood] = [false, reply, reply.link];
     const isOutdated = changed;
@@ -186,9 +194,8 @@
 
     /* Set a key that needs no new figure. The address follows once the value is `final`. */
     note(key, text, final) {
-      const address = new URLSearchParams(lastGood);
-      for (const each of [link, address]) each.set(key, text);
-      lastGood = `${address}`;
+      link.set(key, (noted[key] = text));
+      lastGood = withNoted(lastGood);
       if (final) app.address.write(lastGood, true);
     },
 

@@ -18,6 +18,7 @@ from dashboard.inputs.link import Link, Reader, read_link, scenario_texts
 from dashboard.inputs.scenario import read_scenario, switched
 from dashboard.inputs.tasks import LinkTasks, result_tasks
 from dashboard.service.pool import BusyError, SolverError
+from dashboard.service.scheduler import Outcome
 from dashboard.service.service import Service
 from dashboard.settings import Settings
 from dashboard.views.common.spec import Spec
@@ -102,10 +103,13 @@ def _distance(figure: Spec) -> float:
 
 
 def _subject(service: Service, settings: Settings, link: Link) -> Subject[Any]:
-    """A sweep is taken as far as it has come."""
+    """A sweep is taken as far as it has come, and a view's slow analysis is waited for."""
     tasks = LinkTasks(link, settings)
     if link.view.article or tasks.objection:
         raise InputError(tasks.objection or "This view has no figure and no numbers to download.")
+    if link.view.activity:
+        done = [Outcome("done", 1.0, each) for each in results_of(service, tasks.points)]
+        return tasks.subject(results_of(service, tasks.now), done)._replace(pinned=None)
     return tasks.subject(results_of(service, tasks.now), service.peek(tasks.points))
 
 

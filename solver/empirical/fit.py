@@ -128,7 +128,7 @@ def fit_moments(
 ) -> Fit:  # fmt: skip
     """Fit as `fit` does, with its input already read. First estimates lead the way, and converged figures finish."""
     started, parts = clock(), _parts(parameters, demography, labour)
-    free, moments = tuple(Free(*each) for each in free), tuple(Moment(*each) for each in moments)
+    free, moments = tuple(Free(*each) for each in free), tuple(Moment(*each) for each in moments)  # a task's are plain
     check_fit(free, moments, parts)
     threshold = None if threshold is None else THRESHOLD.check("threshold", threshold)
     model = _Model(parts, free, moments, gift_speed, threshold, progress)

@@ -1,5 +1,6 @@
 """The commands `panel` and `fit`, the views of a survey and a fit, and the example notebook."""
 
+import io
 import json
 import sys
 from pathlib import Path
@@ -10,7 +11,8 @@ import pandas
 import pyarrow.parquet
 import pytest
 
-from dashboard.export import panel_file
+from dashboard.export import panel_file, python_code
+from dashboard.inputs.link import valid_link
 from solver import Parameters, panel, solve_generations
 from tests.replies import reply_to
 
@@ -79,6 +81,24 @@ def test_the_command_and_the_view_give_the_librarys_survey(run, service):
 def test_a_view_with_nothing_to_show_says_why(service, query, words):
     figure = reply_to(service, query)["figure"]
     assert (figure["data"], words in figure["layout"]["annotations"][0]["text"].replace("<br>", " ")) == ([], True)
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("model=labour&free=frisch&target=mean_hours&value=0.9&se=0.01&pin=baseline", "Matched"),
+        ("target=she_broke_alone&value=0", "Not identified"),
+    ],
+)
+def test_the_fits_view_csv_and_python_agree(service, client, query, words):
+    reply = reply_to(service, query := f"view=fit&{query}", until=lambda reply: reply.get("drawn"), width=380)
+    assert words in reply["html"]["caption"]
+    rows = pandas.read_csv(io.BytesIO(client.get(f"/_files/view.csv?{query}").data)).set_index("name")
+    assert valid_link(reply["moves"]["adopt"]).scenario.values[rows.index[0]] == pytest.approx(
+        rows.fitted.iloc[0], 1e-4
+    )
+    exec(python_code.script(valid_link(query.removesuffix("&pin=baseline"))).replace("figure.show()", ""), names := {})
+    assert [trace["x"][0] for trace in reply["figure"]["data"]] == [trace.x[0] for trace in names["figure"].data]
 
 
 def test_a_fitted_scenario_has_the_targeted_statistics(run):

@@ -56,7 +56,7 @@ def queries(name):
 
 @pytest.mark.parametrize("case", CASES, ids=str)
 @pytest.mark.parametrize(
-    "name", [name for name in GAME.views if name not in ("existence", "sweep", "early-gifts", "model")]
+    "name", [name for name in GAME.views if name not in ("existence", "sweep", "early-gifts", "model", "survey", "fit")]
 )
 @pytest.mark.slow
 def test_every_view_draws_explains_and_lists_every_kind_of_result(solved, name, case):

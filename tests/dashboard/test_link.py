@@ -86,7 +86,7 @@ def test_a_key_given_twice_is_reported():
     )
 
 
-@pytest.mark.parametrize("name", [name for name in GAME.views if name != "model"])
+@pytest.mark.parametrize("name", [name for name in GAME.views if name not in ("model", "fit")])
 @pytest.mark.slow
 def test_the_python_code_and_the_csv_reproduce_each_view(service, name):
     query = f"view={name}&{STATE}&{OPTIONS.get(name, '')}"

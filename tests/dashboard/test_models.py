@@ -57,7 +57,7 @@ AWKWARD = {
 }
 SMALL = {"two-asset": "b_nodes=30&a_nodes=20", "welfare-endowment": ""}
 OTHERS = [name for name, model in MODELS.items() if not model.is_main]
-VIEWS = [(name, view.name) for name in OTHERS for view in MODELS[name].tabs]
+VIEWS = [(name, view.name) for name in OTHERS for view in MODELS[name].tabs if not view.activity]
 
 
 def link_of(query, last_good=""):
@@ -143,7 +143,7 @@ def test_every_view_is_drawn_listed_and_reproduced_by_its_python(service, client
 @pytest.mark.parametrize(("name", "query"), [(name, query) for name in OTHERS for query in AWKWARD[name]])
 @pytest.mark.slow
 def test_every_view_copes_with_awkward_results(service, client, name, query):
-    for view in (each.name for each in MODELS[name].tabs):
+    for view in (each.name for each in MODELS[name].tabs if not each.activity):
         link = f"model={name}&{SMALL.get(name, 'nodes=11')}&{query}&view={view}"
         reply = reply_to(service, link, width=380)
         assert (reply.get("error"), reply["ignored"]) == (None, [])

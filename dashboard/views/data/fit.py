@@ -72,7 +72,11 @@ def view_of(parts: Mapping[str, type]) -> View:
         free = read_free([used[key] for slot in SLOTS if (key := f"free{slot}") in used], fittable(given))
         targets = [(used[f"target{x}"], (used[f"value{x}"], used[f"se{x}"])) for x in SLOTS if f"target{x}" in used]
         check_fit(free, moments := read_moments(targets, meanings), given)
-        return {"free": free, "moments": moments, **given}
+        return {
+            "free": tuple(map(tuple, free)),
+            "moments": tuple(map(tuple, moments)),
+            **given,
+        }  # as JSON can carry them
 
     return View(
         "fit", "Fit", draw, explain, table, options, compares=True, analysis=fit_moments, inputs=inputs,
@@ -113,8 +117,6 @@ def explain(subject: Subject, **_: Any) -> str:
 
 
 def table(subject: Subject, **_: Any) -> Table:
-    if subject.analysis is None:
-        raise InputError("The fit has not finished.")
     return subject.analysis.columns()
 
 
