@@ -233,10 +233,12 @@ def _range(free: Free, field: Quantity, start: float) -> tuple[float, float, flo
 def _result(model: _Model, x: Array, jacobian: Array, started: float) -> Fit:
     """Work out errors from the sensitivity, which is the linear response of the weighted least-squares solution."""
     targets, found, parts = model.targets(x, is_rough=False), model.at(x, is_rough=False), model.parts_at(x)
-    loose = unidentified(model.names, jacobian * np.outer(model.weights / model.sizes, model.box.sizes(x)))
+    errors = np.array([each.error for each in targets.values()])
+    resolution = np.maximum(errors, CLOSELY * model.sizes)
+    loose = unidentified(model.names, jacobian * np.outer(model.weights / resolution, model.box.sizes(x)))
     slopes = np.linalg.pinv(jacobian) / model.weights
     sampling = np.linalg.norm(slopes * [each.standard_error or 0 for each in targets.values()], axis=1)
-    numerical = np.abs(slopes) @ [each.error for each in targets.values()]
+    numerical = np.abs(slopes) @ errors
     has_errors = any(each.standard_error for each in targets.values())
     free = {
         name: FittedParameter(value, sampled if has_errors and not loose else None, None if loose else own, *search)

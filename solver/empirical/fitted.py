@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 Status = Literal["matched", "out_of_reach", "not_identified", "at_bound"]
 
-FLAT = 0.1
-"""Parameters are not identified if some 10% change in them moves the targets by less than this times 10%."""
+LOOSE = 0.2
+"""Parameters are not identified if they can change by this share and move targets by less than the model's errors."""
 INVOLVED = 0.3
 """A parameter is named if it has more than this share in such a change."""
 NEAR_BOUND = 1e-3
@@ -119,10 +119,13 @@ class Fit(Tabular):
         return f"<Fit: {self.verdict.status}, {values}>"
 
 
-def unidentified(names: Iterable[str], elasticities: Array) -> list[str]:
-    """Name the parameters that can change, alone or together, with hardly any effect on the targets."""
-    _, strengths, directions = np.linalg.svd(elasticities)
-    flat = directions[np.count_nonzero(strengths >= FLAT) :]
+def unidentified(names: Iterable[str], responses: Array) -> list[str]:
+    """Name the parameters that can change, alone or together, with hardly any effect on the targets.
+
+    `responses[target, parameter]` is a slope, in the model's errors for a change of 100% in the parameter.
+    """
+    _, strengths, directions = np.linalg.svd(responses)
+    flat = directions[np.count_nonzero(LOOSE * strengths >= 1) :]
     return [name for name, share in zip(names, np.linalg.norm(flat, axis=0), strict=True) if share > INVOLVED]
 
 

@@ -87,7 +87,7 @@ def test_a_view_with_nothing_to_show_says_why(service, query, words):
     ("query", "words"),
     [
         ("model=labour&free=frisch&target=mean_hours&value=0.9&se=0.01&pin=baseline", "Matched"),
-        ("target=she_broke_alone&value=0", "Not identified"),
+        ("target=she_broke_alone&value=0.02&se=0.02", "Not identified"),
     ],
 )
 def test_the_fits_view_csv_and_python_agree(service, client, query, words):

@@ -76,7 +76,7 @@ def test_a_parameter_that_no_target_responds_to_is_not_identified():
     ],
 )
 def test_only_parameters_in_a_flat_direction_are_named(elasticities, names):
-    assert unidentified("ab", np.array(elasticities)) == names
+    assert unidentified("ab", np.array(elasticities) / 0.05) == names
 
 
 def test_the_search_goes_round_a_gap_and_out_of_a_flat_start():

@@ -117,7 +117,7 @@ def explain(subject: Subject, **_: Any) -> str:
 
 
 def table(subject: Subject, **_: Any) -> Table:
-    return subject.analysis.columns()
+    return {"status": subject.analysis.verdict.status, **subject.analysis.columns()}
 
 
 def _parts(found: Fit) -> dict[str, Any]:
