@@ -2,7 +2,8 @@
  *
  * The state is the query of a link, which only the server interprets. The page waits for one request at a time, and
  * changes made meanwhile go out together with the next. That one is sent before the last reply is drawn, so the server
- * solves while the browser draws. Each script adds its part to `window.samaritan`. */
+ * solves while the browser draws. A slider whose solves are slow may have a second request out. Each script
+ * adds its part to `window.samaritan`. */
 (() => {
   "use strict";
   const app = (window.samaritan ??= {});
@@ -10,6 +11,7 @@
   const SILENCE = 8000; // milliseconds without a reply before the server counts as lost
   const RETRY = 2000; // milliseconds until it is asked again
   const REST = 200; // milliseconds for which a slider that is still held must not move, to count as at rest
+  const SLOW = 60; // milliseconds for a reply, above which a moving slider is followed by two requests in turn
   const REPLY = new URL("../_reply", document.currentScript.src); // the page's own address may lack its last slash
   const element = (id) => document.getElementById(id);
   const page = Math.random().toString(36).slice(2);
@@ -25,6 +27,8 @@
   let onScreen = {}; // the reply whose figure is shown
   let slid = ""; // the key of the slider that the figure is following
   let isMoving = false;
+  let [sentAt, latency, accepted] = [0, 0, 0]; // of the latest request and reply; `accepted` is a serial
+  const lanes = [0, 0]; // the serial of the request for a figure that is out under each of the page's two names
   let noted = {}; // the keys that have been set without asking the server, since the last request
   let stopped = "";
   let notice = "";
@@ -37,18 +41,22 @@
     [changed, noted] = [false, {}];
     inFlight = drawn === null;
     const [own, screen] = [++serial, app.figure.screen()];
-    if (inFlight) sent = screen;
+    const [lane, began] = [isMoving && lanes[0] && !lanes[1] ? 1 : 0, performance.now()];
+    lanes[lane] = inFlight ? own : 0;
+    if (inFlight) [sent, sentAt] = [screen, began];
     showState();
-    const request = { page, link: `${link}`, last_good: lastGood, screen, drawn, seen: last.seen, is_moving: isMoving, stopped };
-    const body = JSON.stringify({ ...request, panel: last.modes?.model ?? "" });
+    const request = { page: page + lane, link: `${link}`, last_good: lastGood, screen, drawn, seen: last.seen, stopped };
+    const body = JSON.stringify({ ...request, is_moving: isMoving, panel: last.modes?.model ?? "" });
     clearTimeout(watchdog);
     watchdog = setTimeout(lost, SILENCE);
     const response = await fetch(REPLY, { method: "POST", headers: { "Content-Type": "application/json" }, body }).catch(() => null);
     const reply = response?.status === 200 && (await response.json().catch(() => null));
     if (own === serial) clearTimeout(watchdog);
+    if (reply?.figure) latency = performance.now() - began;
     while (drawing) await drawing;
-    if (own !== serial) return;
-    if (reply) replied(reply);
+    if (lanes[lane] === own) lanes[lane] = 0;
+    if (own !== serial && !(slid && reply?.figure && own > accepted)) return;
+    if (reply) replied(reply, (accepted = own) === serial);
     else if (response?.status === 204) send(changed ? null : drawn); // an earlier request reached the server after this one
     else lost(response?.status);
   }
@@ -91,7 +99,12 @@
 
   function refresh() {
     changed = true;
-    if (!inFlight) send();
+    if (!inFlight || mayOverlap()) send();
+  }
+
+  /* Half way through a slow solve, a server that has a worker to spare can start on the slider's next value. */
+  function mayOverlap() {
+    return isMoving && last.has_room && lanes.includes(0) && latency > SLOW && performance.now() - sentAt > latency / 2;
   }
 
   function isResized() {
@@ -116,12 +129,12 @@
     opened = unread = false;
   }
 
-  function replied(reply) {
+  function replied(reply, isLatest) {
     reply.link = withNoted(reply.link);
     const before = last.modes;
-    [inFlight, last, lastGood] = [false, reply, reply.link];
-    const isOutdated = changed;
-    if (isOutdated) send();
+    [inFlight, last, lastGood] = [!isLatest, reply, reply.link];
+    const isOutdated = changed || !isLatest;
+    if (changed) refresh();
     const focused = document.activeElement;
     const moved = ["model", "view", "lesson", "present"].some((mode) => before && before[mode] !== reply.modes[mode]);
     if (moved) app.teaching.showOpening(false);

@@ -1,6 +1,6 @@
 """One round trip: the page's script sends its link, and gets back what there is to show so far.
 
-The script (assets/page.js) waits for one request at a time, and repeats it for as long as the reply is pending.
+The script (assets/page.js) repeats a request for as long as the reply is pending.
 """
 
 from collections.abc import Mapping, Sequence
@@ -78,6 +78,8 @@ class Reply(controls.Controls, total=False):
     status: str
     refining: bool
     trouble: str
+    has_room: bool
+    """Whether the page may have two requests out while a slider moves."""
     band: summary.SliderBand
     drawn: int
     seen: int
@@ -113,6 +115,7 @@ def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], 
     swept = 0 if stopped else len(tasks.points)
     points, refinement = service.peek(tasks.points) if stopped else later[:swept], later[swept:]
     is_put_off = service.is_crowded and any(outcome.state == "waiting" for outcome in refinement)
+    reply["has_room"] = service.pool.size > 1 and service.patience == 1 and not service.is_crowded
     reply["seen"] = sum(outcome.finished for outcome in later)
     reply["refining"] = reply["seen"] < len(later)
     if reply["refining"]:

@@ -97,7 +97,7 @@ class Scheduler:
     @property
     def patience(self) -> float:
         """Return the factor on every wait. In a crowd, asking often and starting early would displace real work."""
-        crowd = sum(not claim.is_met for claim in self.claims.values())
+        crowd = sum(bool(claim.awaited) if claim.is_moving else not claim.is_met for claim in self.claims.values())
         return min(max(crowd / FEW, 1), MOST_PATIENCE)
 
     @property

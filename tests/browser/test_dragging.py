@@ -14,7 +14,10 @@ HOLD = """async (values) => {
     const [slider, frames] = [document.querySelector("#slider-alpha input"), []];
     window.holding ??= setInterval(() => samaritan.page.slide("alpha"), 20);
     for (const value of values) {
-        const drawn = new Promise((resolve) => document.addEventListener("figure-drawn", resolve, { once: true }));
+        const drawn = new Promise((resolve, reject) => {
+            document.addEventListener("figure-drawn", resolve, { once: true });
+            setTimeout(reject, 30_000, new Error(`${value} was never drawn.`));
+        });
         samaritan.page.slide("alpha");
         Object.assign(slider, { value }).dispatchEvent(new Event("input", { bubbles: true }));
         await drawn;
@@ -94,6 +97,28 @@ def test_each_frame_of_a_drag_is_the_solution_for_the_value_that_it_names(visito
         assert label == f"Drawn for α = {alpha}"
         assert gift == pytest.approx(solve(Parameters(alpha=float(alpha), xi=0.123)).her.gift[25, 0, 0, 0], rel=1e-6)
     expect(page.locator("#drawn-for")).to_be_empty()
+
+
+def test_a_reply_that_a_later_one_has_overtaken_is_never_drawn(visitor):
+    page, held = visitor.page, []
+    visitor.open("xi=0.125")
+
+    def hold_some(route):
+        return held.append(route) if "alpha=0.4" in route.request.post_data_json["link"] else route.continue_()
+
+    page.route("**/_reply", hold_some)
+    page.evaluate(f"void ({HOLD})([0.41])")
+    page.wait_for_timeout(300)  # so that this server counts as a slow one
+    held.pop().continue_()
+    expect(page.locator("#drawn-for")).to_have_text("Drawn for α = 0.41")
+    page.evaluate(f"void ({HOLD})([0.42])")
+    page.wait_for_timeout(2000)
+    page.evaluate(HOLD, [0.5])  # its request goes out beside the one that is held
+    held.pop().continue_()
+    page.wait_for_timeout(300)
+    assert visitor.text("drawn-for") == "Drawn for α = 0.5"
+    let_go(page)
+    assert visitor.link["alpha"] == "0.5"
 
 
 def test_a_zoom_and_a_hidden_line_outlast_a_drag(visitor):
