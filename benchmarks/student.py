@@ -61,5 +61,7 @@ class Student:
         }
         response = self._session.post(f"{self._address}/_reply", json=request, timeout=(TIMEOUT, seconds))
         response.raise_for_status()
+        if not response.content:  # a request that was given up reached the server after this one
+            return None
         self.reply = response.json()
         return self.reply.pop("figure", None)
