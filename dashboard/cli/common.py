@@ -85,7 +85,8 @@ def scenario_texts(options: argparse.Namespace, model: Model, file: tuple[Model,
 def plain_scenario(options: argparse.Namespace, model: Model, file: tuple[Model, dict[str, str]]) -> Scenario:
     """Read the scenario for a command that has none of the model's own flags."""
     texts = scenario_texts(options, model, file)
-    if unused := [key for key in texts if key in command_keys(model)]:
+    own = given_flags(options, command_keys(model))  # such as a panel's seed
+    if unused := [key for key in texts if key in command_keys(model) and key not in own]:
         print(f"Ignoring what only `samaritan solve` uses: {', '.join(unused)}.", file=sys.stderr)
     return read_scenario(model, texts)
 

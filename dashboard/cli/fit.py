@@ -104,8 +104,12 @@ def _as_text(found: Fit, inputs: dict[str, Any]) -> str:
     targets += [row(name, as_quantity(meanings[name]), (x.target, x.fitted), x) for name, x in found.targets.items()]
     tables = [table(parameters), table(targets)]
     if found.sensitivity:
-        slopes = [[name, *(f"{x:.3g}" for x in each.values())] for name, each in found.sensitivity.items()]
-        tables.append(table([["Change for a unit more of", *found.targets], *slopes]))
+        rises = {name: 0.1 * abs(each.fitted) for name, each in found.targets.items()}
+        changes = [
+            [name, *(brief(fields[name], slope * rises[key], digits=2) for key, slope in slopes.items())]
+            for name, slopes in found.sensitivity.items()
+        ]
+        tables.append(table([["Change if a tenth is added to", *found.targets], *changes]))
     opening = [found.verdict.message, *(f"Warning: {each}" for each in found.verdict.warnings)]
     opening += ["The equilibrium there has early gifts."] if found.kind == "early_gifts" else []
     return "\n\n".join(["\n".join(opening), *tables])

@@ -11,7 +11,7 @@ from solver.core.convergence import SMALL, Target
 from solver.core.declaration import Declared, or_default, quantities, unused
 from solver.core.fields import InputError, Quantity
 from solver.core.statistics import Estimate, Meaning, meanings
-from solver.empirical.fitted import Fit, FittedParameter, FittedTarget, judge, unidentified
+from solver.empirical.fitted import MOST_ERROR, Fit, FittedParameter, FittedTarget, judge, unidentified
 from solver.empirical.panel import survey_of
 from solver.empirical.search import Box, Problem
 from solver.empirical.survey import SURVEY_MEANINGS, THRESHOLD
@@ -236,6 +236,8 @@ def _result(model: _Model, x: Array, jacobian: Array, started: float) -> Fit:
     errors = np.array([each.error for each in targets.values()])
     resolution = np.maximum(errors, CLOSELY * model.sizes)
     loose = unidentified(model.names, jacobian * np.outer(model.weights / resolution, model.box.sizes(x)))
+    sizes = np.maximum(model.sizes, [abs(each.fitted) for each in targets.values()])
+    vague = [name for name, is_vague in zip(targets, errors > MOST_ERROR * sizes, strict=True) if is_vague]
     slopes = np.linalg.pinv(jacobian) / model.weights
     sampling = np.linalg.norm(slopes * [each.standard_error or 0 for each in targets.values()], axis=1)
     numerical = np.abs(slopes) @ errors
@@ -247,7 +249,7 @@ def _result(model: _Model, x: Array, jacobian: Array, started: float) -> Fit:
         )
     }
     sensitivity = {name: dict(zip(targets, row, strict=True)) for name, row in zip(free, slopes.tolist(), strict=True)}
-    verdict = judge(free, targets, loose, model.fields, model.meanings, found.warnings)
+    verdict = judge(free, targets, vague, loose, model.fields, model.meanings, found.warnings)
     return Fit(
         parts["parameters"], parts.get("demography"), parts.get("labour"), free, targets, {} if loose else sensitivity,
         verdict, found.kind, len(model.found), clock() - started,

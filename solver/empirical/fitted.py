@@ -18,12 +18,14 @@ from solver.numerics import Array
 if TYPE_CHECKING:
     import pandas
 
-Status = Literal["matched", "out_of_reach", "not_identified", "at_bound"]
+Status = Literal["matched", "imprecise", "out_of_reach", "not_identified", "at_bound"]
 
 LOOSE = 0.2
 """Parameters are not identified if they can change by this share and move targets by less than the model's errors."""
 INVOLVED = 0.3
 """A parameter is named if it has more than this share in such a change."""
+MOST_ERROR = 0.25
+"""The model has to know a statistic to this share of its size, or any value would pass for a match."""
 NEAR_BOUND = 1e-3
 """A parameter is at a bound if it is within this share of its size."""
 
@@ -130,11 +132,17 @@ def unidentified(names: Iterable[str], responses: Array) -> list[str]:
 
 
 def judge(
-    free: Mapping[str, FittedParameter], targets: Mapping[str, FittedTarget], loose: list[str],
+    free: Mapping[str, FittedParameter], targets: Mapping[str, FittedTarget], vague: list[str], loose: list[str],
     fields: Mapping[str, Quantity], meanings: Mapping[str, Meaning], caveats: tuple[str, ...],
 ) -> FitVerdict:  # fmt: skip
-    """State each fault: targets that are missed, the `loose` parameters that are not identified, and bounds."""
+    """State each fault: `vague` statistics, missed targets, `loose` or unidentified parameters, and bounds."""
     faults: dict[Status, str] = {}
+    if vague:
+        x, show = targets[name := vague[0]], meanings[name].show
+        faults["imprecise"] = (
+            f"Too imprecise: where the search ended, {name} is {show(x.fitted)} for a target of {show(x.target)}, but "
+            f"the model's own error in it is over {MOST_ERROR:.0%}. Rare events and very fat tails of wealth do that."
+        )
     missed = [
         f"{name} is {meanings[name].show(x.fitted)}, not {meanings[name].show(x.target)}"
         for name, x in targets.items()
@@ -145,11 +153,11 @@ def judge(
             f"Out of reach: the search found no {_listed(free)} within the bounds to match "
             f"{'the target' if len(targets) == 1 else 'every target'}. At the nearest, {'; '.join(missed)}."
         )
-    if loose:
+    if loose and not vague:
         how = "it can change" if len(loose) == 1 else "they can change"
         faults["not_identified"] = (
-            f"Not identified: the targets do not pin down {_listed(loose)}, since here {how} with hardly any effect on "
-            "them. Add a target that responds, or free fewer parameters."
+            f"Not identified: the targets do not pin down {_listed(loose)}, since here {how} and move them by less "
+            "than the model's errors. Add a target that responds, or free fewer parameters."
         )
     stuck = [
         f"{name} is at its {side} bound, {fields[name].show(end)}"

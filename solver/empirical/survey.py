@@ -20,8 +20,8 @@ from solver.game.result import Equilibrium
 from solver.numerics import Array
 
 THRESHOLD = Quantity(
-    "Threshold", "", "A survey counts only gifts above this, a year.", 0, MOST_WEALTH, (0, 5, 0.1),
-    follows="1% of mean income",
+    "Threshold", "", "A survey counts only gifts above this amount a year.", 0, MOST_WEALTH, (0, 5, 0.1),
+    follows="a hundredth of mean income",
 )  # fmt: skip
 USUAL_THRESHOLD = 0.01
 FEWEST_FAMILIES, FEWEST_TO_REGRESS = 20, 40
@@ -197,14 +197,17 @@ def contrast(outcome: Array, causes: Sequence[Array], among: Any) -> Measured:
 def _by_income(gives: Any, income: Array) -> Breakdown:
     """Part the range of yearly incomes into thirds."""
     borders = np.linspace(income.min(), income.max(), 4)
-    bands = [f"{amount(low)} to {amount(high)}" for low, high in itertools.pairwise(borders)]
-    return _breakdown(gives, np.digitize(income, borders[1:-1]), bands)
+    return _breakdown(gives, np.digitize(income, borders[1:-1]), _between(borders))
 
 
 def _by_wealth(gives: Any, wealth: Array, mean_income: float) -> Breakdown:
     borders = [0, *(float(f"{years * mean_income:.2g}") for years in YEARS_OF_INCOME)]
-    bands = ["0", *(f"to {amount(each)}" for each in borders[1:]), "more"]
+    bands = ["0", *_between(borders), f"over {amount(borders[-1])}"]
     return _breakdown(gives, np.digitize(wealth, borders, right=True), bands)
+
+
+def _between(borders: Any) -> list[str]:
+    return [f"{amount(low)} to {amount(high)}" for low, high in itertools.pairwise(borders)]
 
 
 def _breakdown(gives: Any, band: Any, bands: Sequence[str]) -> Breakdown:

@@ -9,6 +9,8 @@ from solver.core.plain import as_number, as_row
 from solver.core.statistics import Meaning
 
 LARGEST = 1e15
+LIKELY_ERROR = 0.05
+"""A share's standard error that exceeds both this and the share itself has lost its per cent sign."""
 
 
 class Moment(NamedTuple):
@@ -60,6 +62,9 @@ def read_moment(name: object, given: Any, known: Mapping[str, Meaning]) -> Momen
         raise InputError(f"The target for {key} is in per cent, so write its standard error with % too.", key)
     if (size := _number(quantity, f"The standard error of {key}", error)) <= 0:
         raise InputError(f"The standard error of {key} must be above 0. If it has none, leave it out.", key)
+    if quantity.kind == "percent" and size > max(abs(_number(quantity, key, value)), LIKELY_ERROR):
+        advice = f"For {size:g} per cent, write {size:g}%."
+        raise InputError(f"The standard error of {key} is {quantity.show(size)}, more than its value. {advice}", key)
     return Moment(key, _number(quantity, key, value), size)
 
 

@@ -35,8 +35,8 @@ def test_a_file_reads_back_whole(run, monkeypatch, expected, ending, has_pyarrow
         patch.setattr(panel_file, "BATCH", 100)
         if not has_pyarrow:
             patch.setitem(sys.modules, "pyarrow", None)
-        status, out, _ = run(f"panel --model generations --families 70 --years 5 --seed 3 --out panel.{ending}")
-    assert (status, "350 rows" in out) == (0, True)
+        status, out, error = run(f"panel --model generations --families 70 --years 5 --seed 3 --out panel.{ending}")
+    assert (status, "350 rows" in out, "Ignoring" in error) == (0, True, False)
     pandas.testing.assert_frame_equal(READERS[ending](f"panel.{ending}"), expected, check_dtype=False, check_exact=True)
     if ending == "parquet":
         assert json.loads(pyarrow.parquet.read_schema("panel.parquet").metadata[b"samaritan"])["seed"] == 3

@@ -61,6 +61,13 @@ def test_a_target_beyond_a_bound_is_out_of_reach_and_says_why():
 
 
 @pytest.mark.slow
+def test_a_statistic_that_the_model_hardly_knows_is_no_match():
+    found = fit({"r": (0.0329, 0.0332)}, {"her_mean_wealth": 700})  # mean wealth is infinite from r = 3.31%
+    assert found.verdict.status == "imprecise"
+    assert "Not identified" not in found.verdict.message
+
+
+@pytest.mark.slow
 def test_a_parameter_that_no_target_responds_to_is_not_identified():
     found = fit(["alpha"], {"she_broke_alone": (converge().statistics["she_broke_alone"].value, 0.001)})
     assert (found.verdict.status, found.sensitivity, found.free["alpha"].standard_error) == ("not_identified", {}, None)
@@ -102,6 +109,7 @@ def test_with_more_targets_than_parameters_the_search_ends_at_least_squares():
         ("alpha=0.6:0.1", {"she_gives": 0.1}, "a lower and a higher"),
         ("alpha", {"she_gives": 14}, "write 14%"),
         ("alpha", {"she_gives": "14% ± 0.5"}, "with % too"),
+        ("alpha", {"she_gives": (0.14, 0.5)}, "write 0.5%"),
         ("alpha", {"she_gives": (0.1, 0)}, "above 0"),
         ("alpha", {"bequests": 1}, "Unknown statistic"),
         ("alpha", [0.1], "must be a mapping"),

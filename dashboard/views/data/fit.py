@@ -1,5 +1,6 @@
 """Choose parameters so that the model matches targets, and show how each target bears on each parameter."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -98,8 +99,11 @@ def draw(subject: Subject, **_: Any) -> Spec:
     """`subject.analysis` is a Fit, or None until there is one."""
     if (found := subject.analysis) is None:
         return nothing_to_draw("The fit appears here once its search is over, which takes some seconds.")
-    panels = Panels(subject._replace(pinned=None), 3 if found.sensitivity else 2, 3, gap=(0.06, 0))
+    count = 3 if found.sensitivity else 2
+    panels = Panels(subject._replace(pinned=None), count, 3, gap=(0.06, 0))
     panels.layout["margin"]["l"] = 24
+    if subject.narrow:
+        panels.layout["height"] = 104 + count * (110 + 70 * max(len(found.targets), 2))
     _add_parameters(panels, found)
     _add_targets(panels, found)
     if found.sensitivity:
@@ -109,11 +113,16 @@ def draw(subject: Subject, **_: Any) -> Spec:
 
 def explain(subject: Subject, **_: Any) -> str:
     text = "The fit starts from the sliders, goes by converged statistics, and allows gifts at any time."
+    text += " The table below is for the sliders as they stand."
     if (found := subject.analysis) is None:
         return text
+    is_matched = found.verdict.status == "matched"
     early = " The equilibrium there has early gifts." if found.kind == "early_gifts" else ""
-    errors = " A parameter's ± is how far the model's own errors could move it." if found.sensitivity else ""
-    return " ".join([f"{found.verdict.message}{early} {text}{errors}", *found.verdict.warnings])
+    errors = " A parameter's ± is how far the model's own errors could move it." if is_matched else ""
+    message, meanings = found.verdict.message, targetable(_parts(found))
+    for name in found.targets:
+        message = re.sub(rf"\b{name}\b", f"“{meanings[name].label}”", message)
+    return " ".join([f"{message}{early} {text}{errors}", *found.verdict.warnings])
 
 
 def table(subject: Subject, **_: Any) -> Table:
@@ -150,8 +159,8 @@ def _add_parameters(panels: Panels, found: Fit) -> None:
         for place, end, anchor in ((0, low, "left"), (1, high, "right")):
             style = {"xref": "x", "yref": "y", "xanchor": anchor, "yanchor": "top", "yshift": -8}
             panels.note(0, brief(own, end), place, row, font={"color": spec.MUTED, "size": 12}, **style)
-        errors = "" if each.error is None else f" ± {brief(own, each.error, 2)}"
-        errors += f", s.e. {brief(own, each.standard_error, 2)}" if each.standard_error else ""
+        errors = f" ± {brief(own, each.error, 2)}" if is_matched else ""
+        errors += f", s.e. {brief(own, each.standard_error, 2)}" if is_matched and each.standard_error else ""
         _label(panels, 0, row, f"{own.label}<br><b>{own.symbol} = {brief(own, each.value)}</b>{errors}")
     title = "Parameters, within their bounds" if is_matched else "No fit: the nearest parameters"
     panels.axes(0, title, axis("", -0.04, 1.04, visible=False, fixedrange=True), _rows(len(found.free)))
@@ -162,9 +171,11 @@ def _add_targets(panels: Panels, found: Fit) -> None:
     for row, (name, each) in enumerate(found.targets.items()):
         own, size = as_quantity(meanings[name]), max(abs(each.target), abs(each.fitted)) or 1
         miss, allowed = (each.fitted - each.target) / size, (each.error + 2 * (each.standard_error or 0)) / size
-        whisker = {"array": [allowed], "color": COLOURS[row], "width": 5}
-        panels.markers(1, [miss], [row], spec.disc(COLOURS[row], 15), error_x=whisker, hover="%{x:+.2%}")
+        colour = COLOURS[row] if each.is_met else spec.ALERT
+        whisker = {"array": [allowed], "color": colour, "width": 5}
+        panels.markers(1, [miss], [row], spec.disc(colour, 15), error_x=whisker, hover="%{x:+.2%}")
         text = f"{own.label}<br><b>{brief(own, each.fitted)}</b>, for a target of {brief(own, each.target)}"
+        text += f" ± {brief(own, each.standard_error)}" if each.standard_error else ""
         _label(panels, 1, row, text, spec.INK if each.is_met else spec.ALERT)
         reach = max(reach, abs(miss) + allowed)
     reach = spec.round_up(1.05 * reach, 0.125)

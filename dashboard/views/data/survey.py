@@ -1,5 +1,6 @@
 """Show what a survey of simulated families would find: who receives gifts, and how gifts vary with income."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ OPTIONS: Options = {
     "donor": Choice("Gifts", {"her": "From her", "his": "From him"}, "her"),
     "families": Number("Families", USUAL["families"], 100, 20_000, whole=True),
     "years": Number("Years", USUAL["years"], 1, 50, whole=True),
-    "threshold": Number("Count gifts above", None, THRESHOLD.low, THRESHOLD.high, blank="auto", help=THRESHOLD.help),
+    "threshold": Number("Gifts above, a year", None, THRESHOLD.low, THRESHOLD.high, blank="auto", help=THRESHOLD.help),
     "seed": Number("Seed", USUAL["seed"], 0, 999_999, whole=True),
 }
 PUBLISHED_SHARE, PUBLISHED_TID = 0.14, 0.13
@@ -35,7 +36,11 @@ def draw(subject: Subject, donor: str, **_: Any) -> Spec:
         return nothing_to_draw(survey.notes[0])
     panels, (he, his) = Panels(subject, 3, 3, gap=(0.075, 0)), WORDS[donor]
     receives, colours = f"{he}_receives", {"her": spec.HER, "his": spec.HIS}
-    wealths = ["0", *(f"≤{years}" for years in YEARS_OF_INCOME), f">{YEARS_OF_INCOME[-1]}"]
+    wealths = [
+        "0",
+        *(f"{low}–{high}" for low, high in itertools.pairwise((0, *YEARS_OF_INCOME))),
+        f">{YEARS_OF_INCOME[-1]}",
+    ]
     for panel, (what, bands) in enumerate((("income", ["Low", "Middle", "High", "All"]), ("wealth", wealths))):
         highest = PUBLISHED_SHARE
         for of in (of for of in subject.both if of.analysis.families):
@@ -62,7 +67,7 @@ def explain(subject: Subject, donor: str, **_: Any) -> str:
         return ""
     (he, _his), s, errors = WORDS[donor], survey.statistics, survey.standard_errors
     share, gift = (s[key] for key in (f"{he}_receives", f"{donor}_mean_gift"))
-    text = f"A survey of {survey.sample}, on the accurate grid. Bars span two standard errors each way. "
+    text = f"A survey of {survey.sample}, on the accurate grid. Whiskers span two standard errors each way. "
     if share is not None and gift is not None:
         text += f"{he.title()} receives in {share:.1%} of years, and then {amount(gift)} on average "
         text += f"(standard error {SURVEY_MEANINGS['her_mean_gift'].show_roughly(errors[donor + '_mean_gift'] or 0)}). "
@@ -74,7 +79,7 @@ def explain(subject: Subject, donor: str, **_: Any) -> str:
             " The published figures differ in kind: McGarry's is of adult children who get cash from parents, "
             "and Altonji, Hayashi and Kotlikoff's derivative allows for families' unequal altruism."
         )
-    return " ".join([text, *survey.notes])
+    return " ".join([*survey.notes, text])
 
 
 def table(subject: Subject, **_: Any) -> Table:
