@@ -38,7 +38,8 @@ def test_a_history_plays_and_the_link_keeps_where_it_stopped(visitor):
     visitor.control("Play").click()
     visitor.page.wait_for_function(f"() => {PLOT}.data.at(-1).x[0] > 2 && {PLOT}.data.at(-1).x[0] < 20")
     visitor.control("Pause").click()
-    visitor.page.wait_for_function(f"() => {PLOT}.data.at(-1).x[0] == {visitor.link['year']}")
+    # The link has 2.8 for the frame at 2.8000000000000003.
+    visitor.page.wait_for_function(f"() => {PLOT}.data.at(-1).x[0].toPrecision(12) == {visitor.link['year']}")
     year = visitor.text("year")
     visitor.open(visitor.page.url.partition("?")[2])
     assert visitor.text("year") == year != "Year 20"
