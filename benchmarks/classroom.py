@@ -20,7 +20,7 @@ from dashboard.export.tables import table
 from dashboard.models import GAME
 
 STUDENTS, EVERY = 60, 3.0
-CLASSES = (30, 60, 100, 150, 200)
+CLASSES = (30, 60, 80, 100, 150)
 TARGETS = {60: "1", 100: "2"}
 """The seconds within which 95% of the changes are to be drawn, by the size of the class."""
 RANGES = {"alpha": (0.1, 0.5), "alpha_prime": (0, 0.3), "gamma": (1.5, 3), "sigma": (0.027, 0.045), "xi": (0.05, 0.3)}

@@ -29,7 +29,7 @@ RANGES = {"alpha": (0.2, 0.55), "alpha_prime": (0.12, 0.3), "gamma": (1.6, 2.6),
 
 
 def known_cases(seed: int) -> Iterator[tuple[dict[str, float], tuple[str, str]]]:
-    """Yield the true values of two parameters, and their targets. Some lie outside the band."""
+    """Yield the true values of two parameters, and their targets."""
     random = np.random.default_rng(seed)
     for free, targets in itertools.cycle(PAIRS):
         yield {name: random.uniform(*RANGES[name]) for name in free}, targets

@@ -135,6 +135,8 @@ class Scheduler:
         now, later = ([self._join(task, stored.get(task.key)) for task in each] for each in tasks)
         before = self.claims.get(page)
         self.claims[page] = Claim(client, now, later, time.monotonic() + wait + ABANDONED_AFTER, is_moving)
+        if before and any(job.outcome.state == "working" and not job.heavy and job not in now for job in before.now):
+            self.claims.move_to_end(page, last=False)  # its turn gave it nothing, and the next might come as late
         self._leave(before)
         return self.claims[page]
 

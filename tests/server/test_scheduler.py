@@ -149,6 +149,16 @@ def test_an_optional_task_gives_way_to_a_late_slider_and_waits_until_the_crowd_h
     assert order(scheduler) == [1]
 
 
+def test_a_page_that_moves_on_during_its_turn_does_not_go_to_the_back():
+    scheduler = Scheduler(Limits())
+    for n in (1, 2, 3):
+        want(scheduler, str(n), [task(n)])
+    assert start(scheduler, 1) == [1]
+    want(scheduler, "1", [task(4)])
+    scheduler.finish(scheduler.running[0], module.WAITING)
+    assert order(scheduler) == [4, 2, 3]
+
+
 def test_one_page_with_many_jobs_is_no_crowd(clock):
     scheduler = Scheduler(Limits())
     want(scheduler, "pinned", [task(1), task(2), task(3)])
