@@ -99,7 +99,8 @@ def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], 
     try:
         tasks = LinkTasks(link, settings)
         stopped = bool(tasks.points) and request.stopped == tasks.sweep_key
-        first, outcomes = [*tasks.now, *teaching.tasks], _outcomes(service, request, tasks, teaching.tasks, stopped)
+        first = [*tasks.now, *teaching.tasks]
+        outcomes = _outcomes(service, request, tasks, first, stopped)
     except InputError as error:
         service.release(request.page)
         return {**reply, "error": str(error)}
@@ -161,7 +162,7 @@ def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], 
 
 
 def _outcomes(
-    service: Service, request: Request, tasks: LinkTasks, further: Sequence[Task[Any]], stopped: bool
+    service: Service, request: Request, tasks: LinkTasks, first: Sequence[Task[Any]], stopped: bool
 ) -> list[Outcome]:
     """Ask for all that the link needs. A quiet server answers a page that has its figure as soon as there is more."""
     refinement = tasks.refinement
@@ -171,7 +172,7 @@ def _outcomes(
     is_kept_waiting = request.drawn is not None and patience == 1
     wait = max(WAIT * patience, LONG_WAIT if request.is_moving or is_kept_waiting else 0)
     seen = request.seen if is_kept_waiting else -1
-    return service.ask(request.page, [*tasks.now, *further], wait, later, is_moving=request.is_moving, seen=seen)
+    return service.ask(request.page, first, wait, later, is_moving=request.is_moving, seen=seen)
 
 
 def _progress(key: str, points: Sequence[Outcome], stopped: bool, activity: str) -> SweepProgress:

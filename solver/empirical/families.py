@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.game.analysis.dynamics import Dynamics, dynamics_of, longest_step, next_level, step
+from solver.game.analysis.dynamics import Deaths, Dynamics, deaths_of, dynamics_of, longest_step, next_level, step
 from solver.game.discretisation import HER, HIS
 from solver.game.result import Equilibrium
-from solver.game.variants.generations import Generations
 from solver.numerics import Array, Indices
 from solver.numerics.jit import kernel
 from solver.numerics.progress import Progress, part, silent
@@ -37,13 +36,6 @@ class Families(NamedTuple):
     levels: Indices
 
 
-class _Deaths(NamedTuple):
-    chance: float
-    """The chance that she dies at the end of a year. It equals the death rate, which keeps the mean length of life."""
-    first_incomes: Array
-    entry_wealth: Array
-
-
 def steps_a_year(eq: Equilibrium) -> int:
     return min(math.ceil(round(1 / longest_step(eq.parameters), 9)), MOST_STEPS)
 
@@ -53,9 +45,8 @@ def follow(
     steps: int = 0, records: Array | None = None,
 ) -> None:  # fmt: skip
     """Move the families on in place, by `steps` a year, and fill in any `records[RECORDED, family, year]`."""
-    steps, p, deaths = steps or steps_a_year(eq), eq.parameters, _Deaths(0.0, np.eye(1), np.zeros(1))
-    if isinstance(eq, Generations):
-        deaths = _Deaths(eq.demography.death_rate, eq.demography.first_incomes(p), eq.demography.entry_wealth(p))
+    # She dies only at the end of a year. A chance that equals the death rate keeps the mean length of life.
+    steps, deaths = steps or steps_a_year(eq), deaths_of(eq, lambda rate: rate)
     dynamics, count, block = dynamics_of(eq, 1 / steps), len(families.wealth), max(BLOCK // (years * steps), 1)
     records = np.zeros((0, 0, 0)) if records is None else records
     for first in range(0, count, block):
@@ -103,7 +94,7 @@ def _from_the_grids_law(eq: Equilibrium, count: int, random: np.random.Generator
 
 @kernel
 def _follow(
-    dynamics: Dynamics, deaths: _Deaths, families: Families, span: tuple[int, int], years: int,
+    dynamics: Dynamics, deaths: Deaths, families: Families, span: tuple[int, int], years: int,
     random: np.random.Generator, records: Array,
 ) -> None:  # fmt: skip
     dt, totals = dynamics.dt, np.empty(len(RECORDED))

@@ -74,7 +74,7 @@ def fit(
         raise InputError("Generations and labour supply are separate games; choose one.", "demography", "labour")
     if demography and parameters is None:
         parameters = Parameters(**calibration(demography.death_rate))
-    parts = _parts(or_default("parameters", Parameters, parameters), demography, labour)
+    parts = parts_of(or_default("parameters", Parameters, parameters), demography, labour)
     if isinstance(targets, str | os.PathLike):
         moments = read_target_file(targets, targetable(parts))
     elif hasattr(targets, "items"):
@@ -127,7 +127,7 @@ def fit_moments(
     threshold: float | None = None, progress: Progress = silent,
 ) -> Fit:  # fmt: skip
     """Fit as `fit` does, with its input already read. First estimates lead the way, and converged figures finish."""
-    started, parts = clock(), _parts(parameters, demography, labour)
+    started, parts = clock(), parts_of(parameters, demography, labour)
     free, moments = tuple(Free(*each) for each in free), tuple(Moment(*each) for each in moments)  # a task's are plain
     check_fit(free, moments, parts)
     threshold = None if threshold is None else THRESHOLD.check("threshold", threshold)
@@ -148,7 +148,8 @@ def fit_moments(
     raise InputError(f"The targets cannot be worked out at the start, nor where the search went. {problem}")
 
 
-def _parts(parameters: Parameters, demography: Demography | None, labour: Labour | None) -> dict[str, Any]:
+def parts_of(parameters: Parameters, demography: Demography | None, labour: Labour | None) -> dict[str, Any]:
+    """Return those of a model's classes of parameters that it has, by name."""
     return {name: x for name, x in {"parameters": parameters, "demography": demography, "labour": labour}.items() if x}
 
 

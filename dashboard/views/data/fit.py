@@ -16,7 +16,7 @@ from dashboard.views.data import without_the_grid
 from solver import InputError
 from solver.core.fields import Quantity
 from solver.core.statistics import Meaning
-from solver.empirical.fit import check_fit, fit_moments, fittable, targetable
+from solver.empirical.fit import check_fit, fit_moments, fittable, parts_of, targetable
 from solver.empirical.fitted import Fit
 from solver.empirical.targets import as_quantity, read_free, read_moments
 from solver.game.parameters import ANY_TIME
@@ -25,8 +25,7 @@ SLOTS = ("", "_2", "_3")
 """The page has room for three free parameters and three targets, whose options end in these."""
 EXAMPLE = "alpha", "she_gives", 0.1
 """The view opens on this parameter, statistic and target."""
-COLOURS = (spec.FAMILY, "#cf9200", "#46307e")
-EVERY_PART = ("parameters", "demography", "labour")
+COLOURS = (spec.FAMILY, *(line["color"] for line in spec.LEVEL_LINES))
 
 
 @dataclass(frozen=True)
@@ -130,11 +129,15 @@ def table(subject: Subject, **_: Any) -> Table:
 
 
 def _parts(found: Fit) -> dict[str, Any]:
-    return {name: part for name in EVERY_PART if (part := getattr(found, name))}
+    return parts_of(found.parameters, found.demography, found.labour)
 
 
 def _rows(count: int) -> Spec:
     return axis("", max(count, 2) - 0.5, -0.7, visible=False, fixedrange=True)
+
+
+def _about_zero(title: str, reach: float, style: str) -> Spec:
+    return axis(title, -reach, reach, tickformat=style, zeroline=True, zerolinecolor=spec.MUTED, showgrid=False)
 
 
 def _label(panels: Panels, panel: int, row: int, text: str, colour: str = spec.INK) -> None:
@@ -179,15 +182,7 @@ def _add_targets(panels: Panels, found: Fit) -> None:
         _label(panels, 1, row, text, spec.INK if each.is_met else spec.ALERT)
         reach = max(reach, abs(miss) + allowed)
     reach = spec.round_up(1.05 * reach, 0.125)
-    x = axis(
-        "Miss, with what errors allow",
-        -reach,
-        reach,
-        tickformat="+.0%",
-        zeroline=True,
-        zerolinecolor=spec.MUTED,
-        showgrid=False,
-    )
+    x = _about_zero("Miss, with what errors allow", reach, "+.0%")
     panels.axes(1, "Targets", x, _rows(len(found.targets)))
 
 
@@ -204,13 +199,5 @@ def _add_sensitivity(panels: Panels, found: Fit) -> None:
     for row, name in enumerate(found.free):
         _label(panels, 2, row, f"{fields[name].label}, {fields[name].symbol}")
     reach, panels.layout["barmode"] = spec.round_up(1.05 * reach, 0.0125), "overlay"
-    x = axis(
-        "Change if a target were 10% higher",
-        -reach,
-        reach,
-        tickformat="+~%",
-        zeroline=True,
-        zerolinecolor=spec.MUTED,
-        showgrid=False,
-    )
+    x = _about_zero("Change if a target were 10% higher", reach, "+~%")
     panels.axes(2, "Sensitivity", x, _rows(len(found.free)))

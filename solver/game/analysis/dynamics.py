@@ -1,6 +1,7 @@
 """The laws of motion (1) and (2) under the computed policies, one Euler-Maruyama step at a time."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.linalg import expm
 from solver.game.discretisation import HER, HIS
 from solver.game.parameters import Parameters
 from solver.game.result import Equilibrium
+from solver.game.variants.generations import Generations
 from solver.game.variants.labour import LabourEquilibrium
 from solver.numerics import Array
 from solver.numerics.jit import inline
@@ -42,6 +44,21 @@ def dynamics_of(eq: Equilibrium, dt: float) -> Dynamics:
     sides = [np.stack([x.consumption, x.gift, x.risky_share, x.early_gift, hours], axis=-1) for x, hours in players]
     moves = np.ascontiguousarray(expm(dt * hers.generator)), np.ascontiguousarray(expm(dt * his.generator))
     return Dynamics(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt, eq.gift_speed)
+
+
+class Deaths(NamedTuple):
+    chance: float
+    """The chance that she dies in one period."""
+    first_incomes: Array
+    entry_wealth: Array
+
+
+def deaths_of(eq: Equilibrium, chance_at: Callable[[float], float]) -> Deaths:
+    """Say how generations follow each other, if they do. `chance_at` turns a death rate into the chance in a period."""
+    if not isinstance(eq, Generations):
+        return Deaths(0.0, np.eye(1), np.zeros(1))
+    p, turnover = eq.parameters, eq.demography
+    return Deaths(chance_at(turnover.death_rate), turnover.first_incomes(p), turnover.entry_wealth(p))
 
 
 @inline

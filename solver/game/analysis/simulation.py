@@ -6,7 +6,6 @@ independent check: they are free of the noise that upwinding adds, and carry onl
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +17,9 @@ from solver.game.analysis.dynamics import (
     EARLY_GIFT,
     GIFT,
     RISKY_SHARE,
+    Deaths,
     Dynamics,
+    deaths_of,
     dynamics_of,
     early_gift_and_cost,
     longest_step,
@@ -30,7 +31,6 @@ from solver.game.analysis.dynamics import (
 from solver.game.analysis.state import State
 from solver.game.discretisation import HER, HIS
 from solver.game.result import Equilibrium
-from solver.game.variants.generations import Generations
 from solver.game.variants.labour import LabourEquilibrium
 from solver.numerics import Array
 from solver.numerics.errors import tolerant
@@ -127,13 +127,6 @@ MEASURED = (
 )  # fmt: skip
 
 
-class _Deaths(NamedTuple):
-    chance: float
-    """The chance that she dies in one step."""
-    first_incomes: Array
-    entry_wealth: Array
-
-
 _YEARS = Quantity("Years", "", "", low=1e3, high=1e9, slider=(1e3, 1e7, 1e3))
 
 
@@ -155,11 +148,8 @@ def simulate(equilibrium: Equilibrium, *, years: float = 1e6, seed: int = 0, pro
         raise InputError(f"simulate takes the game with fixed hours, or generations; got {type(equilibrium).__name__}.")
     if equilibrium.ergodic is None:
         return Estimates({}, equilibrium.verdict)
-    p, deaths = equilibrium.parameters, _Deaths(0.0, np.eye(1), np.zeros(1))
-    dt = longest_step(p)
-    if isinstance(equilibrium, Generations):
-        turnover = equilibrium.demography
-        deaths = _Deaths(-math.expm1(-turnover.death_rate * dt), turnover.first_incomes(p), turnover.entry_wealth(p))
+    dt = longest_step(equilibrium.parameters)
+    deaths = deaths_of(equilibrium, lambda rate: -math.expm1(-rate * dt))
     dynamics, random, averages = dynamics_of(equilibrium, dt), np.random.default_rng(whole), []
     for family in range(FAMILIES):
         progress(family / FAMILIES)
@@ -183,7 +173,7 @@ def _after_a_step(wealth: float, saving: float, sigma: float, dynamics: Dynamics
 
 @kernel
 def _family_averages(
-    dynamics: Dynamics, deaths: _Deaths, burn_in: int, steps: int, random: np.random.Generator
+    dynamics: Dynamics, deaths: Deaths, burn_in: int, steps: int, random: np.random.Generator
 ) -> Array:
     """Return one family's averages, in the order of MEASURED."""
     policies, totals = dynamics.policies, np.zeros(len(MEASURED))
