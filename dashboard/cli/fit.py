@@ -28,8 +28,8 @@ def define(parser: argparse.ArgumentParser) -> None:
         "the start, and all that is not free. Gifts are allowed at any time."
     )
     parser.epilog = (
-        "Exit status: 0 if the targets are matched; 1 if they are out of reach, do not identify the parameters, or put "
-        "one at a bound; 2 for bad input."
+        "Exit status: 0 if the targets are matched; 1 if they are out of reach or too imprecise, do not identify the "
+        "parameters, or put one at a bound; 2 for bad input."
     )
     parser.add_argument(
         "--free", action="append", required=True, metavar="NAMES",

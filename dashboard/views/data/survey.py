@@ -73,7 +73,7 @@ def explain(subject: Subject, donor: str, **_: Any) -> str:
         text += f"(standard error {SURVEY_MEANINGS['her_mean_gift'].show_roughly(errors[donor + '_mean_gift'] or 0)}). "
     else:
         text += "Too few families receive for every figure to be measured. "
-    text += "A regression misses the model's derivative, since income also decides whether and for how long gifts flow."
+    text += "A regression can miss the model's derivative, since income also decides whether and how long gifts flow."
     if donor == "her":
         text += (
             " The published figures differ in kind: McGarry's is of adult children who get cash from parents, "
