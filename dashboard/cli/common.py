@@ -3,7 +3,7 @@
 import argparse
 import contextlib
 import json
-import os
+import secrets
 import sys
 import time
 from collections.abc import Collection, Iterator, Mapping
@@ -128,7 +128,7 @@ def writing(name: str | Path, source: str | None = None) -> Iterator[IO[bytes]]:
         raise InputError(f"Cannot write {name}: it is {'a folder' if path.is_dir() else 'not an ordinary file'}.")
     if source and path == Path(source).resolve():
         raise InputError(f"Cannot write {name}: it is the scenario file.")
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(8)}.part")  # a name that no one else's file has
     try:
         with draft.open("wb") as file:
             yield file

@@ -4,7 +4,9 @@ import contextlib
 import hashlib
 import logging
 import os
+import re
 import shutil
+import stat
 import threading
 from abc import ABC, abstractmethod
 from pathlib import Path
@@ -18,6 +20,10 @@ log = logging.getLogger(__name__)
 DIGEST = hashlib.sha256().digest_size
 LEFT_FREE = 10_000_000
 """The cache leaves this many bytes of a disk free."""
+SIGNATURE = b"Samaritan's cache\n"
+_OURS = re.compile(rb"\0{4}(%s|.{%d}\[\"\{\\\")" % (SIGNATURE, DIGEST), re.DOTALL)
+"""The folder may hold other people's files, so only those that start like this are ever deleted. flask-caching writes
+four zeros first. The second form is that of entries with no signature: a digest, and then the header of a result."""
 
 
 class Store(ABC):
@@ -77,8 +83,16 @@ class Verbatim(BaseSerializer):
         return bvalue
 
 
+class _Signed(Verbatim):
+    def dump(self, value: Any, f: IO[bytes], protocol: int = 0) -> None:
+        f.writelines((SIGNATURE, value))
+
+    def load(self, f: IO[bytes]) -> bytes:
+        return f.read() if f.read(len(SIGNATURE)) == SIGNATURE else b""
+
+
 class _Folder(FileSystemCache):
-    serializer: Any = Verbatim()
+    serializer: Any = _Signed()
 
     def _run_safely(self, fn: Any, *args: Any, **kwargs: Any) -> Any:
         """cachelib would try a forbidden file for 16 s, and a volume that has changed hands is full of them."""
@@ -94,7 +108,7 @@ class FolderStore(Store):
         self._folder, self._lock = folder, threading.Lock()
         self._cache: Any = None
         self._note(self._open())
-        self._size = self._trim()
+        self._size = self._trim(self.limit)
 
     def _read(self, key: str) -> bytes | None:
         return self._cache.get(key) if self._cache else None
@@ -106,7 +120,7 @@ class FolderStore(Store):
             written = self._cache.set(key, entry)
             self._size += len(entry)
             if self._size > self.limit:
-                self._size = self._trim()
+                self._size = self._trim(self.limit)
             return "" if written else "the cache folder cannot be written to"
 
     def _open(self, needed: int = 0) -> str:
@@ -114,26 +128,40 @@ class FolderStore(Store):
         try:
             # flask-caching would evict by count, and results range from 2 kB to over 100 MB.
             self._cache = _Folder(str(self._folder), threshold=0, default_timeout=0)
-            if shutil.disk_usage(self._folder).free < needed + LEFT_FREE:
-                return "the cache folder's disk is full"
+            if (short := needed + LEFT_FREE - shutil.disk_usage(self._folder).free) > 0:
+                held = sum(size for _, size, _ in self._entries())
+                if held < short:
+                    return "the cache folder's disk is full"
+                self._size = self._trim(held - short)
         except OSError as error:
             self._cache = None
             return f"the cache folder cannot be made ({error.strerror})"
         return "" if os.access(self._folder, os.W_OK) else "the cache folder cannot be written to"
 
-    def _trim(self) -> int:
-        """Drop old entries until a tenth of the room is free, and return the bytes that remain."""
-        entries = []
-        with contextlib.suppress(OSError):
-            for path in self._folder.glob("*"):
-                with contextlib.suppress(OSError):
-                    status = path.stat()
-                    entries.append((status.st_mtime_ns, status.st_size, path))
+    def _trim(self, room: int) -> int:
+        """Drop old entries until a tenth of `room` bytes is free, and return the bytes that remain."""
+        entries = self._entries()
         total = sum(size for _, size, _ in entries)
         for _, size, path in sorted(entries):
-            if total <= 0.9 * self.limit:
+            if total <= 0.9 * room:
                 break
             with contextlib.suppress(OSError):
                 path.unlink()
                 total -= size
         return total
+
+    def _entries(self) -> list[tuple[int, int, Path]]:
+        """Return the time, size and path of each file that a store has written in the folder."""
+        entries = []
+        with contextlib.suppress(OSError):
+            for path in self._folder.iterdir():
+                with contextlib.suppress(OSError):
+                    status = path.lstat()
+                    if stat.S_ISREG(status.st_mode) and _is_ours(path):
+                        entries.append((status.st_mtime_ns, status.st_size, path))
+        return entries
+
+
+def _is_ours(path: Path) -> bool:
+    with path.open("rb") as file:
+        return bool(_OURS.match(file.read(2 * DIGEST)))

@@ -16,7 +16,6 @@ import hashlib
 import inspect
 import logging
 import os
-import re
 import shutil
 import sys
 import time
@@ -48,8 +47,9 @@ _ROOM = 50_000_000
 """Kernels are saved only if this many bytes are free. They take 2 MB."""
 KEPT_VERSIONS, KEPT_DAYS = 4, 30
 """Besides its current folder, a kernel keeps this many others, for this long after they were last used."""
-_FOLDER = re.compile(r"([\w.]+-)?[0-9a-f]{16}")
-"""Only folders with such a name are ever removed, since other programs may share NUMBA_CACHE_DIR."""
+_MARK, _STEM = "made-by-samaritan", "samaritan-kernel"
+"""Other programs may share NUMBA_CACHE_DIR. So a folder that is made here holds a file named _MARK, the files of its
+code are named after _STEM, and nothing else is ever removed."""
 _LIBRARIES = {"builtins", "math", "numpy", "types", "typing"}
 """These change only with the versions of Python and numpy, which are part of every digest."""
 _KERNELS: list[Any] = []
@@ -202,12 +202,13 @@ class _KernelCache(caching.NullCache):
         try:
             return self._files(folder)._load_overload(signature, context)
         except Exception:  # unpickling a damaged file fails in many ways, and a true fault will show when compiling
-            shutil.rmtree(folder, ignore_errors=True)
+            _remove(folder)
             return None
 
     def save_overload(self, signature: Any, code: Any) -> None:
         with contextlib.suppress(OSError):  # then each process compiles anew
             (folder := folder_of(self._compiled)).mkdir(parents=True, exist_ok=True)
+            (folder / _MARK).touch()
             if shutil.disk_usage(folder).free > _ROOM:
                 self._files(folder).save_overload(signature, code)
         _remove_old_folders()
@@ -221,7 +222,9 @@ class _KernelCache(caching.NullCache):
             from_function = classmethod(lambda cls, *_: cls())
 
         class Implementation(caching.CompileResultCacheImpl):
-            _locator_classes = (Locator,)
+            def __init__(self, _function: Any) -> None:
+                # numba would choose by NUMBA_CACHE_LOCATOR_CLASSES, and its own locators miss edits to other files.
+                self._locator, self._filename_base = Locator(), _STEM
 
         class Files(caching.FunctionCache):
             _impl_class = Implementation
@@ -246,11 +249,19 @@ def on_compiling(begins: bool) -> None:
 def _remove_old_folders() -> None:
     count, unwanted = collections.Counter[str](), []
     with contextlib.suppress(OSError):  # another process may be doing the same
-        folders = (each for each in _root().iterdir() if _FOLDER.fullmatch(each.name))
+        folders = (mark.parent for mark in _root().glob(f"*/{_MARK}"))
         for used, folder in sorted(((each.stat().st_mtime, each) for each in folders), reverse=True):
             count[name := folder.name.rpartition("-")[0]] += 1
             if count[name] > KEPT_VERSIONS + 1 or time.time() - used > KEPT_DAYS * 86400:
                 unwanted.append(folder)
     if unwanted:  # only then is it worth taking the digest of every kernel
         for folder in set(unwanted) - {folder_of(each) for each in _KERNELS}:
-            shutil.rmtree(folder, ignore_errors=True)
+            _remove(folder)
+
+
+def _remove(folder: Path) -> None:
+    """Delete the files that this module wrote in a kernel's folder, and the folder too if it then holds nothing."""
+    with contextlib.suppress(OSError):
+        for file in (*folder.glob(f"{_STEM}.*"), folder / _MARK):
+            file.unlink(missing_ok=True)
+        folder.rmdir()

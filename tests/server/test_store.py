@@ -1,3 +1,4 @@
+import os
 import pickle
 import resource
 import shutil
@@ -11,7 +12,9 @@ from hypothesis import strategies as st
 
 from dashboard.service import cluster as protocol
 from dashboard.service.redis_store import RESULTS, RedisStore
-from dashboard.service.store import FolderStore
+from dashboard.service.store import LEFT_FREE, SIGNATURE, FolderStore
+from solver.core.statistics import Estimate
+from solver.core.storage import to_bytes
 
 
 @pytest.fixture
@@ -37,7 +40,7 @@ def test_the_oldest_entries_are_dropped_beyond_the_limit(store):
     assert store.get("larger than the whole") is None
 
 
-@given(place=st.integers(4, 135), flip=st.integers(0, 255))
+@given(place=st.integers(4, 135 + len(SIGNATURE)), flip=st.integers(0, 255))
 def test_an_entry_that_is_altered_or_cut_short_anywhere_is_a_miss(tmp_path_factory, place, flip):
     store = FolderStore(folder := tmp_path_factory.mktemp("cache"), 3500)
     store.put("a", bytes(range(100)))
@@ -96,6 +99,34 @@ def test_a_full_disk_is_left_alone_and_reported_once(tmp_path, monkeypatch, capl
         store.put(key, b"data")
     assert [store.get(key) for key in "abc"] == [b"data", None, None]
     assert caplog.messages == ["Results are not being cached: the cache folder's disk is full."]
+
+
+def test_a_disk_that_is_smaller_than_the_limit_drops_the_oldest_entries(tmp_path, monkeypatch):
+    usage = shutil.disk_usage(tmp_path)
+
+    def small_disk(_):
+        return usage._replace(free=LEFT_FREE + 3600 - sum(each.stat().st_size for each in tmp_path.iterdir()))
+
+    monkeypatch.setattr(shutil, "disk_usage", small_disk)
+    store = FolderStore(tmp_path, 10**9)
+    for key in "abcde":
+        store.put(key, bytes(1000))
+        time.sleep(0.02)
+    assert ([store.get(key) for key in "abcde"], store.problem) == ([None, None, *[bytes(1000)] * 3], "")
+
+
+def test_only_the_caches_own_files_are_dropped(tmp_path):
+    foreign = {"table.csv": b"1,2\n" * 1000, "a" * 64: bytes(4) + pickle.dumps(bytes(4000)), "empty": b""}
+    unsigned = bytes(4) + os.urandom(32) + to_bytes(Estimate(1.0, 0.1))  # as the first releases wrote entries
+    for name, content in (foreign | {"b" * 64: unsigned}).items():
+        (tmp_path / name).write_bytes(content)
+        os.utime(tmp_path / name, (0, 0))
+    store = FolderStore(tmp_path, 3500)
+    for key in "abcde":
+        store.put(key, bytes(1000))
+    assert sum(store.get(key) is not None for key in "abcde") >= 2
+    FolderStore(tmp_path, 0)
+    assert {each.name: each.read_bytes() for each in tmp_path.iterdir()} == foreign
 
 
 def test_a_write_that_fails_halfway_leaves_no_entry(tmp_path):

@@ -190,14 +190,35 @@ def test_a_suspended_process_does_not_keep_others_from_compiling(call, monkeypat
 
 def test_old_folders_go_and_those_of_other_programs_stay(call, tmp_path):
     root = tmp_path / "kernels"
-    unused, foreign = root / "renamed.kernel-0123456789abcdef", root / "another_program"
-    for folder in (unused, foreign):
-        folder.mkdir(parents=True)
+    call(PARTS)
+    (made,) = root.glob("user.total-*")
+    unused, shared = (shutil.copytree(made, root / f"{name}-0123456789abcdef") for name in ("renamed", "shared"))
+    (foreign := root / "mydata-0123456789abcdef").mkdir()
+    kept = [shared / "notes.txt", foreign / "notes.txt", foreign / "module.function-1.py311.nbi"]
+    for file in kept:
+        file.touch()
+    for folder in (unused, shared, foreign):
         os.utime(folder, (0, 0))
     for scale in range(jit.KEPT_VERSIONS + 3):
         call(last := PARTS.replace("= 2, np", f"= {scale}, np"))
     assert len(list(root.glob("user.total-*"))) == jit.KEPT_VERSIONS + 1
-    assert (unused.exists(), foreign.exists(), call(last)[1]) == (False, True, False)
+    assert (unused.exists(), call(last)[1]) == (False, False)
+    assert {*shared.iterdir(), *foreign.iterdir()} == set(kept)
+
+
+def test_mending_a_damaged_kernel_spares_other_files_in_its_folder(call, tmp_path):
+    call(PARTS)
+    (code,) = tmp_path.rglob("*.nbc")
+    code.write_bytes(b"damaged")
+    (notes := code.with_name("notes.txt")).touch()
+    assert (call(PARTS), call(PARTS), notes.exists()) == ((2, True), (2, False), True)
+
+
+@pytest.mark.parametrize("locator", ["InTreeCacheLocator", "UserWideCacheLocator", "NoSuchLocator"])
+def test_numbas_choice_of_locator_brings_back_no_stale_kernel(call, monkeypatch, locator):
+    monkeypatch.setenv("NUMBA_CACHE_LOCATOR_CLASSES", locator)
+    monkeypatch.setattr("numba.core.config.CACHE_LOCATOR_CLASSES", locator, raising=False)
+    assert [call(PARTS), call(PARTS.replace("x + 0", "x + 1")), call(PARTS)] == [(2, True), (4, True), (2, False)]
 
 
 @pytest.mark.slow
