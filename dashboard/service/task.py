@@ -10,7 +10,7 @@ from typing import Any, Generic, Self, TypeVar
 from solver.core.declaration import Declared, stated
 from solver.core.storage import from_bytes, to_bytes
 from solver.numerics.progress import Progress, part, silent
-from solver.version import fingerprint
+from solver.version import fingerprint, fingerprint_of
 
 Result = TypeVar("Result")
 
@@ -37,7 +37,10 @@ class Task(Generic[Result]):
         self.is_optional = False
         # A result holds its parameters, so one that follows another must not share a key with one that is set.
         own = [list(stated(each)) for each in self.arguments.values() if isinstance(each, Declared)]
-        spelled = (fingerprint(), function.__module__, function.__qualname__, self.arguments, own)
+        classes = [type(each) for each in self.arguments.values() if dataclasses.is_dataclass(each)]
+        packages = {each.__module__.partition(".")[0] for each in (function, *classes)}
+        code = fingerprint(), *map(fingerprint_of, sorted(packages - {"solver"}))
+        spelled = (code, function.__module__, function.__qualname__, self.arguments, own)
         self.key = hashlib.sha256(repr(spelled).encode()).hexdigest()
 
     def __repr__(self) -> str:

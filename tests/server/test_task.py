@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -25,6 +28,22 @@ def test_keys_cover_parameters_grid_options_and_solver_version(monkeypatch):
     keys = {key(), key(Parameters(alpha=0.3 + 1e-15)), key(grid=Grid(nodes=52)), key(risk_taking=True)}
     monkeypatch.setattr(task_module, "fingerprint", lambda: "another")
     assert len(keys | {key()}) == 5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("package", ["", "mine"])
+def test_a_key_covers_the_code_of_a_model_that_lies_outside_the_solver(tmp_path, package):
+    (folder := tmp_path / package).mkdir(exist_ok=True)
+    prefix = package and f"{package}."
+    (folder / "cake.py").write_text(f"from {prefix}rates import RATE\ndef eat(progress) -> float: return RATE")
+    script = f"from dashboard.service.task import Task; from {prefix}cake import eat; print(Task(eat).key)"
+
+    def key(rate):
+        (folder / "rates.py").write_text(f"RATE = {rate}")
+        path = {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
+        return subprocess.check_output([sys.executable, "-B", "-c", script], env=os.environ | path)
+
+    assert key(1) == key(1) != key(2)
 
 
 @pytest.mark.parametrize("view", GAME.views)
