@@ -67,7 +67,7 @@ def _draw(
     model: Model, view: View, result: Any, keywords: Mapping[str, Any], analyse: Callable[[Context], Any] | None = None
 ) -> Figure:
     for key in keywords:
-        one_of("option", [*view.options, "pinned", *(["state"] if view.state else [])], key)
+        one_of("option", [*view.options, "pinned", *_further_keywords(view)], key)
     chosen = {
         key: each.check(key, keywords[key]) if key in keywords else each.initial for key, each in view.options.items()
     }
@@ -77,12 +77,18 @@ def _draw(
         state = state or usual_state(result.parameters)
 
     def subject_of(result: Any) -> Subject[Any]:
-        context = Context(_model_among([model], result).arguments_of(result), model.complete(result), state, chosen)
+        arguments = _model_among([model], result).arguments_of(result)
+        context = Context(arguments, model.complete(result), state, chosen, keywords.get("hold", ()))
         analysis = call(view.analysis, view.inputs(context)) if view.analysis else analyse and analyse(context)
         return Subject(context.result, analysis, state)
 
     pinned = None if keywords.get("pinned") is None else subject_of(keywords["pinned"])
     return as_figure(comparison.draw(view, subject_of(result)._replace(pinned=pinned), chosen))
+
+
+def _further_keywords(view: View) -> dict[str, Any]:
+    """Return the defaults of the keywords that a view takes beside its options and `pinned`."""
+    return {**({"state": None} if view.state else {}), **({"hold": ()} if view.holds else {})}
 
 
 def _model_among(models: Sequence[Model], result: Any) -> Model:
@@ -97,7 +103,7 @@ def _model_among(models: Sequence[Model], result: Any) -> Model:
 
 def _of_a_view(view: View) -> Callable[..., Figure]:
     """Make the function of one of the game's views."""
-    defaults = {key: each.initial for key, each in view.options.items()} | ({"state": None} if view.state else {})
+    defaults = {key: each.initial for key, each in view.options.items()} | _further_keywords(view)
 
     def draw(equilibrium: Any, **keywords: Any) -> Figure:
         return _draw(_model_among([GAME], equilibrium), view, equilibrium, keywords)
@@ -130,9 +136,8 @@ def _summary(view: View) -> str:
 
 
 def _describe(view: View) -> list[str]:
-    return [
-        f"{key}: {x.label[0].lower()}{x.label[1:]}, {x.allowed}. {x.help}".strip() for key, x in view.options.items()
-    ]
+    lines = [f"{key}: {x.label[0].lower()}{x.label[1:]}, {x.allowed}. {x.help}" for key, x in view.options.items()]
+    return [*map(str.strip, lines), *(["hold: what stays fixed, as in `samaritan.fit`."] if view.holds else [])]
 
 
 def _documentation(summary: str, lines: Sequence[str], query: str) -> str:

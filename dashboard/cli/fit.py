@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import dataclasses
+import sys
 from typing import Any
 
 from dashboard.cli import common
@@ -25,7 +26,8 @@ from solver.empirical.targets import as_quantity, read_free, read_moments
 def define(parser: argparse.ArgumentParser) -> None:
     parser.description = (
         "Choose parameters so that the model's converged statistics, or a survey's, match targets. The scenario gives "
-        "the start, and all that is not free. Gifts are allowed at any time."
+        "the start, and all that is not free. A generosity that is given stays fixed as gamma moves. Gifts are allowed "
+        "at any time."
     )
     parser.epilog = (
         "Exit status: 0 if the targets are matched; 1 if they are out of reach or too imprecise, do not identify the "
@@ -41,8 +43,9 @@ def define(parser: argparse.ArgumentParser) -> None:
         help="Such as she_gives=14%%, or with a standard error she_gives=14%%+-0.5%%. Repeat it for more.",
     )  # fmt: skip
     parser.add_argument(
-        "--targets", metavar="FILE.csv", help="Has the columns statistic, value and any standard_error."
-    )
+        "--targets", action="append", default=[], metavar="FILE.csv",
+        help="Has the columns statistic, value and any standard_error. Repeat it for more.",
+    )  # fmt: skip
     parser.add_argument("--out", metavar="FITTED.toml", help="Save the fitted scenario, if the targets are matched.")
     common.add_json(parser)
     common.add_fields(parser, {"threshold": THRESHOLD}, {})
@@ -61,8 +64,10 @@ def run(options: argparse.Namespace) -> int:
             hint = " For a file, write --targets." if "." in name else ""
             raise InputError(f'--target takes STATISTIC=VALUE, such as she_gives=14%; got "{name[:40]}".{hint}')
         pairs.append((name, value))
-    if options.targets:
-        pairs += [(name, given) for name, *given in read_target_file(options.targets, targetable(inputs))]
+    files = [read_target_file(path, targetable(inputs)) for path in options.targets]
+    pairs += [(name, given) for each in files for name, *given in each.moments]
+    for note in (notes := [note for each in files for note in each.notes]):
+        print(note, file=sys.stderr)
     free, moments = read_free(",".join(options.free), fittable(inputs)), read_moments(pairs, targetable(inputs))
     threshold = None if options.threshold is None else THRESHOLD.read("threshold", options.threshold)
     with (
@@ -70,7 +75,9 @@ def run(options: argparse.Namespace) -> int:
         common.writing(options.out, options.scenario) if options.out else contextlib.nullcontext() as file,
     ):
         with common.progress_line() as progress:
-            found = fit_moments(free, moments, **inputs, threshold=threshold, progress=progress)
+            found = fit_moments(
+                free, moments, **inputs, threshold=threshold, hold=scenario.held, notes=notes, progress=progress
+            )
         if found.verdict.status != "matched":
             raise common.UnverifiedError  # so that the file is not written
         if file:
@@ -112,4 +119,4 @@ def _as_text(found: Fit, inputs: dict[str, Any]) -> str:
         tables.append(table([["Change if a tenth is added to", *found.targets], *changes]))
     opening = [found.verdict.message, *(f"Warning: {each}" for each in found.verdict.warnings)]
     opening += ["The equilibrium there has early gifts."] if found.kind == "early_gifts" else []
-    return "\n\n".join(["\n".join(opening), *tables])
+    return "\n\n".join(["\n".join([*opening, *found.notes[:1]]), *tables])  # `run` has told of the other notes

@@ -59,7 +59,7 @@ class LinkTasks:
         self.points = [task for each in self.sweeps for task in each.tasks]
         if view.analysis and view.activity:
             try:
-                inputs = view.inputs(Context(link.solved[0], self.now[0], link.state, link.chosen))
+                inputs = view.inputs(Context(link.solved[0], self.now[0], link.state, link.chosen, link.scenario.held))
                 self.points = [Task(view.analysis, **inputs)]
             except InputError as error:
                 self.objection = str(error)

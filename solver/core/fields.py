@@ -20,6 +20,8 @@ from solver.numerics import Array
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,3})?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+_POINTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]+|\.[0-9]{3})")
+"""Points part thousands only before a decimal comma, or if there are several. A single one is a decimal point."""
 
 
 class InputError(ValueError):
@@ -86,13 +88,14 @@ class Quantity:
         return math.floor(number) if self.kind == "count" else float(number) + 0.0
 
     def read(self, name: str, text: str) -> float:
-        """Read what a person typed: `0.5`, `0,5`, `3%`, `1e-2` or `3 000`."""
+        """Read what a person typed: `0.5`, `0,5`, `3%`, `1e-2`, `3 000` or `1.250,5`."""
         typed = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip()
         if not typed:
             raise self._refuse(name, "it is blank")
         percent = typed.endswith("%") and self.kind in ("percent", "fraction")
         digits = typed[:-1].rstrip() if percent else typed
-        digits = re.sub(r"(?<=[0-9]) (?=[0-9]{3}\b)", "", digits)
+        digits = re.sub(r"(?<=[0-9])[ '’](?=[0-9]{3}\b)", "", digits)
+        digits = digits.replace(".", "") if _POINTED_THOUSANDS.fullmatch(digits) else digits
         spellings = [digits.replace(",", ".")]
         if _THOUSANDS.fullmatch(digits):
             spellings.append(digits.replace(",", ""))

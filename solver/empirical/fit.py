@@ -1,8 +1,8 @@
 """Choose parameters so that the model's converged statistics, or a survey's, match targets."""
 
 import dataclasses
-import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +15,8 @@ from solver.empirical.fitted import MOST_ERROR, Fit, FittedParameter, FittedTarg
 from solver.empirical.panel import survey_of
 from solver.empirical.search import Box, Problem
 from solver.empirical.survey import SURVEY_MEANINGS, THRESHOLD
-from solver.empirical.target_file import read_target_file
-from solver.empirical.targets import Free, Moment, read_free, read_moments
+from solver.empirical.target_file import read_targets
+from solver.empirical.targets import Free, Moment, as_read, holding, read_free, read_hold
 from solver.game.analysis.convergence import converge_game
 from solver.game.parameters import ANY_TIME, Gifts, Parameters
 from solver.game.result import Statistics
@@ -50,18 +50,21 @@ class _Found(NamedTuple):
 @tolerant
 def fit(
     free: Any, targets: Any, parameters: Parameters | None = None, *, demography: Demography | None = None,
-    labour: Labour | None = None, gift_speed: float = 1.0, threshold: float | None = None, progress: Progress = silent,
+    labour: Labour | None = None, gift_speed: float = 1.0, threshold: float | None = None, hold: Iterable[str] = (),
+    progress: Progress = silent,
 ) -> Fit:  # fmt: skip
     """Choose the `free` parameters so that statistics match `targets`, by weighted least squares.
 
     free: names, such as ["alpha", "rho"], or a mapping from each name to its bounds. By default a parameter keeps to
         the range of its slider.
-    targets: a mapping from statistics to values, or to pairs of a value and its standard error; or the path of a CSV
-        file of those. A statistic is any key of a result's `statistics`, or of a survey's.
+    targets: a mapping from statistics to values, or to pairs of a value and its standard error; or a DataFrame of
+        those, or the path of a CSV file. A statistic is any key of a result's `statistics`, or of a survey's.
     parameters: where the search starts, and the values of all that is not free.
     demography, labour: give one to fit that variant. Its fields may be free too.
     gift_speed: as in `solve`. Gifts are allowed at any time, so that the search may leave the band.
     threshold: as in `Panel.survey`, for a survey's statistics.
+    hold: what stays fixed although it would otherwise move, as in `sweep`: "a" or "a_prime" if gamma is free, or
+        "xi_prime" if xi is.
 
     >>> import samaritan
     >>> found = samaritan.fit(["alpha"], {"she_gives": 0.1})
@@ -75,16 +78,14 @@ def fit(
     if demography and parameters is None:
         parameters = Parameters(**calibration(demography.death_rate))
     parts = parts_of(or_default("parameters", Parameters, parameters), demography, labour)
-    if isinstance(targets, str | os.PathLike):
-        moments = read_target_file(targets, targetable(parts))
-    elif hasattr(targets, "items"):
-        moments = read_moments(targets.items(), targetable(parts))
-    else:
-        expected = 'targets must be a mapping such as {"she_gives": 0.14}, or the path of a CSV file'
-        raise InputError(f"{expected}; got {type(targets).__name__}.", "targets")
+    moments, notes = read_targets(targets, targetable(parts))
+    for note in notes:
+        warnings.warn(note, stacklevel=3)  # past `tolerant`
     how: dict[str, Any] = {
         "gift_speed": Gifts(gifts=ANY_TIME, gift_speed=gift_speed).gift_speed,
         "threshold": threshold,
+        "hold": hold,
+        "notes": notes,
     }
     return fit_moments(read_free(free, fittable(parts)), moments, **parts, **how, progress=progress)
 
@@ -124,14 +125,15 @@ def check_fit(free: tuple[Free, ...], moments: tuple[Moment, ...], parts: Parts)
 def fit_moments(
     free: tuple[Free, ...], moments: tuple[Moment, ...], parameters: Parameters, *,
     demography: Demography | None = None, labour: Labour | None = None, gift_speed: float = 1.0,
-    threshold: float | None = None, progress: Progress = silent,
+    threshold: float | None = None, hold: Iterable[str] = (), notes: Iterable[str] = (), progress: Progress = silent,
 ) -> Fit:  # fmt: skip
     """Fit as `fit` does, with its input already read. First estimates lead the way, and converged figures finish."""
     started, parts = clock(), parts_of(parameters, demography, labour)
     free, moments = tuple(Free(*each) for each in free), tuple(Moment(*each) for each in moments)  # a task's are plain
     check_fit(free, moments, parts)
     threshold = None if threshold is None else THRESHOLD.check("threshold", threshold)
-    model = _Model(parts, free, moments, gift_speed, threshold, progress)
+    model = _Model(parts, free, moments, read_hold(hold, free), gift_speed, threshold, progress)
+    notes = (as_read(moments, model.meanings, parameters, model.hold), *notes)
     rough = Problem(lambda x: model.misses(x, is_rough=True), model.box, ROUGHLY * model.sizes / model.weights)
     fine = Problem(lambda x: model.misses(x, is_rough=False), model.box, CLOSELY * model.sizes / model.weights)
     first = np.clip(model.start, model.box.low, model.box.high)
@@ -143,7 +145,7 @@ def fit_moments(
     # What two grids can solve, three sometimes cannot.
     for x in (near + share * (first - near) for share in (0, 0.1, 0.3, 1)):
         if fine.cost(x) < np.inf:
-            return _result(model, x := fine.descend(x), fine.jacobian(x), started)
+            return _result(model, x := fine.descend(x), fine.jacobian(x), notes, started)
     problem = model.at(first, is_rough=False).problem
     raise InputError(f"The targets cannot be worked out at the start, nor where the search went. {problem}")
 
@@ -157,10 +159,10 @@ class _Model:
     """The targeted statistics as a function of the free parameters."""
 
     def __init__(
-        self, parts: Parts, free: tuple[Free, ...], moments: tuple[Moment, ...], gift_speed: float,
-        threshold: float | None, progress: Progress,
+        self, parts: Parts, free: tuple[Free, ...], moments: tuple[Moment, ...], hold: tuple[str, ...],
+        gift_speed: float, threshold: float | None, progress: Progress,
     ) -> None:  # fmt: skip
-        self.names, self.moments = [each.name for each in free], moments
+        self.names, self.moments, self.hold = [each.name for each in free], moments, hold
         self.fields, self.meanings, self.found = fittable(parts), targetable(parts), dict[Any, _Found]()
         self._parts, self._gift_speed, self._threshold, self._progress = parts, gift_speed, threshold, progress
         p = parts["parameters"]
@@ -177,6 +179,7 @@ class _Model:
 
     def parts_at(self, x: Array) -> dict[str, Any]:
         values = dict(zip(self.names, x.tolist(), strict=True))
+        values |= holding(self._parts["parameters"], self.hold, values)
         changes = {
             key: {name: values[name] for name in quantities(part).keys() & values} for key, part in self._parts.items()
         }
@@ -231,7 +234,7 @@ def _range(free: Free, field: Quantity, start: float) -> tuple[float, float, flo
     return (low, high, high - low) if low <= start <= high else (field.low, field.high, abs(start))
 
 
-def _result(model: _Model, x: Array, jacobian: Array, started: float) -> Fit:
+def _result(model: _Model, x: Array, jacobian: Array, notes: tuple[str, ...], started: float) -> Fit:
     """Work out errors from the sensitivity, which is the linear response of the weighted least-squares solution."""
     targets, found, parts = model.targets(x, is_rough=False), model.at(x, is_rough=False), model.parts_at(x)
     errors = np.array([each.error for each in targets.values()])
@@ -253,5 +256,5 @@ def _result(model: _Model, x: Array, jacobian: Array, started: float) -> Fit:
     verdict = judge(free, targets, vague, loose, model.fields, model.meanings, found.warnings)
     return Fit(
         parts["parameters"], parts.get("demography"), parts.get("labour"), free, targets, {} if loose else sensitivity,
-        verdict, found.kind, len(model.found), clock() - started,
+        verdict, found.kind, len(model.found), clock() - started, notes,
     )  # fmt: skip

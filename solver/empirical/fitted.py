@@ -79,6 +79,7 @@ class Fit(Tabular):
         if the parameters are not identified.
     kind: that of the equilibrium at the fitted parameters. Gifts are allowed at any time.
     solves: how often the model's statistics were worked out.
+    notes: the targets as they were read, with anything that was held; and then what their table had that was not used.
     """
 
     parameters: Parameters
@@ -91,6 +92,7 @@ class Fit(Tabular):
     kind: str
     solves: int
     seconds: float
+    notes: tuple[str, ...] = ()
 
     def columns(self) -> dict[str, Any]:
         """Make a row for each free parameter and then each target. A target's row has the sensitivities to it."""
@@ -113,12 +115,12 @@ class Fit(Tabular):
 
     def _html_body(self) -> str:
         colour = GOOD if self.verdict.status == "matched" else BAD
-        notes = html_note(self.verdict.message, colour) + "".join(map(html_note, self.verdict.warnings))
+        notes = html_note(self.verdict.message, colour) + "".join(map(html_note, (*self.verdict.warnings, *self.notes)))
         return notes + super()._html_body()
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={each.value:.4g}" for name, each in self.free.items())
-        return f"<Fit: {self.verdict.status}, {values}>"
+        return f"<Fit: {self.verdict.status}, {values}. {' '.join(self.notes)}>"
 
 
 def unidentified(names: Iterable[str], responses: Array) -> list[str]:

@@ -1,7 +1,7 @@
-"""Targets from a CSV file, as spreadsheets and people save one.
+"""Targets from a CSV file, as spreadsheets and people save one, or from a data frame, which is read as its CSV is.
 
 Each row has a statistic, its value and any standard error, or each column has. A heading, titles above it, blank rows
-and columns of notes are allowed. No row that might hold a target is ever passed over in silence.
+and further columns are allowed. No number that might be a target or its error is ever passed over in silence.
 """
 
 import csv
@@ -10,122 +10,150 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solver.core.fields import InputError
 from solver.core.statistics import Meaning
 from solver.core.text import decode
-from solver.empirical.targets import Moment, key_of, read_moment, read_moments
+from solver.empirical.target_columns import EXPECTED, NUMBER, Columns, Row, find_columns, is_heading
+from solver.empirical.targets import PLUS_OR_MINUS, Moment, key_of, read_moment, read_moments
 
 MOST_BYTES = 100_000
-HEADINGS = (
-    ("statistic", "statistics", "name", "moment", "variable", "key", "target", "targets"),
-    ("value", "values", "estimate", "target", "targetvalue", "data"),
-    ("standarderror", "standarderrors", "se", "stderr", "stderror", "error", "sd", "std"),
-)
-"""What the columns of the statistic, its value and its standard error may be called, in letters alone."""
-EXPECTED = "The columns are statistic, value and, if you have it, standard_error."
 _NO_ERROR = ("", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "null", "none")
-_NUMBER = re.compile(r"[(+\-−]?\s*[.,]?[0-9]")
+_PER_CENT = r"(%|per ?cent(age)?s?\b|pct\b)"
+_OTHER_SCALES = re.compile(r"‰|mille|\b(bps?|basis|p\.?p|per (1|hundred|thousand)|logs?\b)|^[x×]? ?(10|0[.,]0)")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+"""This is a whole number in much of Europe, and has three decimal places elsewhere."""
 
 
-class _Row(NamedTuple):
-    place: str
-    cells: list[str]
+class Targets(NamedTuple):
+    """The targets in a table, and a sentence on each thing in it that was not used but might have been meant to be."""
 
-    def cell(self, column: int | None) -> str:
-        return self.cells[column] if column is not None and column < len(self.cells) else ""
+    moments: tuple[Moment, ...]
+    notes: tuple[str, ...] = ()
 
 
-def read_target_file(path: str | os.PathLike[str], known: Mapping[str, Meaning]) -> tuple[Moment, ...]:
+def read_targets(given: Any, known: Mapping[str, Meaning]) -> Targets:
+    """Read a mapping, the path of a CSV file, or a data frame of pandas or polars."""
+    if isinstance(given, str | os.PathLike):
+        return read_target_file(given, known)
+    is_pandas, is_polars = (hasattr(given, "columns") and hasattr(given, name) for name in ("to_csv", "write_csv"))
+    if is_pandas and len(given) == 1 and all(key_of(name, known) for name in given.columns):
+        return Targets(read_moments(given.iloc[0].items(), known))  # whatever its index calls the row
+    if hasattr(given, "items") and not is_pandas:
+        return Targets(read_moments(given.items(), known))
+    if not is_pandas and not is_polars:
+        expected = 'targets must be a mapping such as {"she_gives": 0.14}, a DataFrame, or the path of a CSV file'
+        raise InputError(f"{expected}; got {type(given).__name__}.", "targets")
+    if is_pandas:  # an index of whole numbers with no name only counts the rows
+        text = given.to_csv(index=given.index.name is not None or given.index.dtype.kind not in "iu")
+    else:
+        text = given.write_csv()
+    try:
+        rows = [row._replace(place=f"Row {n}" if n else "The heading") for n, row in enumerate(_rows(text, ","))]
+        return _targets(rows, known, has_semicolons=False)
+    except (InputError, csv.Error) as error:
+        raise InputError(f"targets: {error}", "targets") from None
+
+
+def read_target_file(path: str | os.PathLike[str], known: Mapping[str, Meaning]) -> Targets:
     try:
         with Path(path).open("rb") as file:
             data = file.read(MOST_BYTES + 1)
         if len(data) > MOST_BYTES:
             raise InputError(f"A file of targets may have at most {MOST_BYTES:,} bytes.")
-        return _moments(decode(data, "an Excel workbook, which has to be saved as CSV"), known)
+        text = decode(data, "an Excel workbook, which has to be saved as CSV")
+        delimiter = _delimiter(text, known)
+        moments, notes = _targets(_rows(text, delimiter), known, has_semicolons=delimiter == ";")
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.", "targets") from None
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}: {error}", "targets") from None
+    return Targets(moments, tuple(f"{path}: {note}" for note in notes))
 
 
-def _moments(text: str, known: Mapping[str, Meaning]) -> tuple[Moment, ...]:
-    def named(row: _Row) -> int:
-        return sum(key_of(cell, known) in known for cell in row.cells)
+def _delimiter(text: str, known: Mapping[str, Meaning]) -> str:
+    """Choose the one that sets apart the most names of statistics or, if none does, that parts the most rows."""
 
-    tables = {delimiter: _rows(text, delimiter) for delimiter in "\t;,|"}
-    delimiter = max(tables, key=lambda each: sum(named(row) for row in tables[each] if len(row.cells) > 1))
-    if not any(named(row) for row in tables[delimiter] if len(row.cells) > 1):  # then its errors are to be about a name
-        delimiter = max(tables, key=lambda each: sum(len(row.cells) > 1 for row in tables[each]))
-    rows = tables[delimiter]
-    if across := [index for index, row in enumerate(rows) if named(row) > 1 and not any(map(_NUMBER.match, row.cells))]:
-        rows = _transposed(rows[across[0] :])
-    rows, columns = _under_the_heading(rows, known)
-    found = []
-    for row in rows:
-        name, value, error = (row.cell(column) for column in columns)
-        if key_of(name, known) not in known and not any(map(_NUMBER.match, row.cells[columns[0] + 1 :])):
-            continue  # a note, or the heading again
-        try:
-            if delimiter == ";" and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", value):
-                raise InputError(f'"{value}" is ambiguous among semicolons. Write it with no mark for thousands.')
-            error = "" if error.lower() in _NO_ERROR else error.strip("()±")
-            found.append(read_moment(name, f"{value}±{error}" if error else value, known))
-        except InputError as fault:
-            raise InputError(f"{row.place}: {fault}") from None
-    if not found:
-        raise InputError(f"The file has no targets. {EXPECTED}")
-    return read_moments(((name, given) for name, *given in found), known)
+    def merit(delimiter: str) -> tuple[int, int]:
+        parted = [row for row in _rows(text, delimiter) if len(row.cells) > 1]
+        names = sum(row.names(known) for row in parted)
+        return names, 0 if names else len(parted)
+
+    return max("\t;,|", key=merit)
 
 
-def _rows(text: str, delimiter: str) -> list[_Row]:
+def _rows(text: str, delimiter: str) -> list[Row]:
+    """Leave out blank rows and comments. numpy writes its heading as a comment, and that is kept."""
     reader = csv.reader(io.StringIO(text.replace("\x1a", ""), newline=None), delimiter=delimiter, skipinitialspace=True)
-    rows = []
+    rows = list[Row]()
     for cells in reader:
         cells = [cell.strip().strip("'\"“”‘’\u200b").removeprefix('="').strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].startswith(("#", "sep=")):
-            rows.append(_Row(f"Line {reader.line_num}", cells))
+        row = Row(f"Line {reader.line_num}", cells)
+        if cells and (
+            not cells[0].startswith(("#", "sep=")) or (not any(x.has_numbers for x in rows) and is_heading(row))
+        ):
+            rows.append(row)
     return rows
 
 
-def _transposed(rows: list[_Row]) -> list[_Row]:
-    return [_Row(f"Column {n + 1}", [row.cell(n) for row in rows]) for n in range(max(len(row.cells) for row in rows))]
+def _targets(rows: list[Row], known: Mapping[str, Meaning], has_semicolons: bool) -> Targets:
+    columns, body, others, notes = find_columns(rows, known)
+    cells = [row.cell(column) for row in body for column in (columns.value, columns.error)]
+    may_group = _may_group_with_points([x for cell in cells for x in _numbers_in(cell)], has_semicolons)
+    moments = []
+    for row in body:
+        try:
+            moments.append(_moment(row, columns, known, may_group, notes))
+        except InputError as fault:
+            raise InputError(f"{row.place}: {fault}") from None
+    for row in others:
+        if (start := re.match(rf"(.+?)[\s,;:=|]+{NUMBER.pattern}", " ".join(row.cells))) and key_of(start[1], known):
+            raise InputError(f'{row.place}: "{row.shown}" looks like a target, but is not in the columns. {EXPECTED}')
+        if any(re.search(rf"(^|\bin |[(\[]){_PER_CENT}", cell.lower()) for cell in row.cells):
+            notes.append(f"{row.place} speaks of per cent, but only a % sign or a column of units is read as that.")
+    if not moments:
+        raise InputError(f"There are no targets. {EXPECTED}")
+    return Targets(read_moments(((name, given) for name, *given in moments), known), tuple(dict.fromkeys(notes)))
 
 
-def _under_the_heading(
-    rows: list[_Row], known: Mapping[str, Meaning]
-) -> tuple[list[_Row], tuple[int, int, int | None]]:
-    """Return the rows under any heading, and the columns of the statistic, its value and its standard error."""
-    for index, row in enumerate(rows):
-        if any(key_of(cell, known) in known for cell in row.cells):
-            break
-        words = [re.sub(r"[\s_.\-]", "", cell.lower()) for cell in row.cells]
-        name, _, error = (next((words.index(x) for x in each if x in words), None) for each in HEADINGS)
-        value = next((words.index(x) for x in HEADINGS[1] if x in words and words.index(x) != name), None)
-        if name is None and value and not words[value - 1]:  # pandas gives its index no heading
-            name = value - 1
-        if name is not None and value is not None:
-            for below in rows[index + 1 :]:
-                _refuse_stray_numbers(below, row, value, error is None)
-            return rows[index + 1 :], (name, value, error)
-    first = min((next(n for n, cell in enumerate(row.cells) if cell) for row in rows if len(row.cells) > 1), default=0)
-    for row in rows:
-        is_heading = len(row.cells) > first + 1 and not any(map(_NUMBER.match, row.cells))
-        if (is_heading and key_of(row.cell(first), known) not in known) or any(
-            map(_NUMBER.match, row.cells[first + 3 :])
-        ):
-            raise InputError(f'{row.place}: It is not clear what "{", ".join(row.cells)[:60]}" holds. {EXPECTED}')
-    return rows, (first, first + 1, first + 2)
+def _numbers_in(cell: str) -> list[str]:
+    return [each.strip("() ") for each in PLUS_OR_MINUS.split(cell)]
 
 
-def _refuse_stray_numbers(row: _Row, heading: _Row, value: int, lacks_errors: bool) -> None:
-    """A number beyond the heading is probably half of one with a decimal comma, and one beside the value an error."""
-    if any(map(_NUMBER.match, row.cells[len(heading.cells) :])):
-        raise InputError(f"{row.place} has more cells than the heading. Write a decimal point, or quote the number.")
-    if lacks_errors and re.fullmatch(r"\(?[0-9]*[.,][0-9]+ ?%?\)?", row.cell(value + 1)):
+def _may_group_with_points(numbers: list[str], has_semicolons: bool) -> bool:
+    """Say whether 4.000 might be four thousand: beside decimal commas, or among semicolons with no decimal point."""
+    plain = [each for each in numbers if not re.fullmatch(r"[1-9][0-9]{0,2}(([.,])[0-9]{3})(\2[0-9]{3})*", each)]
+    marks = {found[1] for each in plain if (found := re.search(r"([.,])[0-9][^.,]*$", each))}
+    return "," in marks or (has_semicolons and "." not in marks)
+
+
+def _moment(row: Row, columns: Columns, known: Mapping[str, Meaning], may_group: bool, notes: list[str]) -> Moment:
+    """Read one target, and add to `notes` if its unit is passed over."""
+    name, value, error = (row.cell(column) for column in (columns.name, columns.value, columns.error))
+    error = "" if error.lower() in _NO_ERROR else re.sub(rf"^({PLUS_OR_MINUS.pattern})", "", error.strip("()"))
+    for column, cell in ((columns.value, value), (columns.error, error)):
+        for number in filter(_GROUPED.fullmatch, _numbers_in(cell) if may_group else ()):
+            either = f"{number.replace('.', '')} or {number}0"
+            raise InputError(f'"{number}" in {columns.title(column)} is ambiguous. Write {either}.')
+    parts, key, unit = (
+        [*PLUS_OR_MINUS.split(value), *filter(None, [error])],
+        key_of(name, known),
+        row.cell(columns.unit),
+    )
+    is_share = bool(key) and known[key].kind == "share"
+    # A cell that says nothing but "per cent" is a unit, whatever its column is called.
+    signs = [n for n, cell in enumerate(row.cells) if re.fullmatch(rf"[(\[]?(in )?{_PER_CENT}[)\]]?", cell.lower())]
+    if re.search(_PER_CENT, unit.lower()) or signs:
+        if key and not is_share:
+            raise InputError(f"{key} is not a share, but {columns.title([*signs, columns.unit][0])} says per cent.")
+        parts = parts if "%" in parts[0] else [x if "%" in x or not x else f"{x}%" for x in parts]
+    elif is_share and _OTHER_SCALES.search(unit.lower()):
         raise InputError(
-            f'If the column "{heading.cell(value + 1)}" has standard errors, call it standard_error. If not, remove it.'
+            f'{columns.title(columns.unit).capitalize()} says "{unit}". Give {key} as a fraction, or in %.'
         )
+    elif unit.lower() not in _NO_ERROR and not re.match("share|fraction|proportion|ratio", unit.lower()):
+        notes.append(f'The unit "{unit}" is not applied: {key} is taken to be in the model\'s own units.')
+    return read_moment(name, "±".join(parts), known)

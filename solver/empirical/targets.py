@@ -1,16 +1,21 @@
 """What a fit is asked to do: the parameters that are free, and the targets, as people write them."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from solver.core.fields import InputError, Quantity, unknown
+from solver.core.fields import InputError, Quantity, one_of, unknown
 from solver.core.plain import as_number, as_row
 from solver.core.statistics import Meaning
+from solver.game.parameters import Parameters
 
 LARGEST = 1e15
 LIKELY_ERROR = 0.05
 """A share's standard error that exceeds both this and the share itself has lost its per cent sign."""
+PLUS_OR_MINUS = re.compile(r"±|\+/?-")
+HOLDABLE = {"a": ("gamma", "alpha"), "a_prime": ("gamma", "alpha_prime"), "xi_prime": ("xi", "xi_prime")}
+"""For each thing that may be held: the parameter that would move it, and the one that is set to keep it in place."""
 
 
 class Moment(NamedTuple):
@@ -52,7 +57,7 @@ def read_moment(name: object, given: Any, known: Mapping[str, Meaning]) -> Momen
         raise unknown("statistic", name, known)
     if hasattr(given, "error"):  # an Estimate's error is not a standard error
         given = given.value
-    parts = given.replace("+/-", "±").replace("+-", "±").split("±") if isinstance(given, str) else as_row(given)
+    parts = PLUS_OR_MINUS.split(given) if isinstance(given, str) else as_row(given)
     if not parts or len(parts) > 2:
         raise InputError(f"The target for {key} must be a number, or a number and its standard error.", key)
     quantity, (value, error) = as_quantity(known[key]), [*parts, None][:2]
@@ -89,6 +94,33 @@ def read_free(free: Any, known: Mapping[str, Quantity]) -> tuple[Free, ...]:
     found = tuple(_free(tidy(name), ends, known) for name, ends in pairs)
     _refuse_repeats([each.name for each in found], "is named twice as a free parameter")
     return found
+
+
+def read_hold(hold: Any, free: Iterable[Free]) -> tuple[str, ...]:
+    """Read the names of what is to stay fixed, and keep those that would otherwise move but are not free themselves."""
+    given = [one_of("field to hold", HOLDABLE, x) for x in ([hold] if isinstance(hold, str) else as_row(hold) or ())]
+    names = {each.name for each in free}
+    return tuple(key for key, (mover, own) in HOLDABLE.items() if key in given and mover in names and own not in names)
+
+
+def holding(start: Parameters, hold: Iterable[str], values: Mapping[str, float]) -> dict[str, float]:
+    """Return the further parameters that keep `hold` as at the `start`, when the free ones have these `values`."""
+    return {
+        HOLDABLE[name][1]: start.xi_prime if name == "xi_prime" else getattr(start, name) ** values["gamma"]
+        for name in hold
+    }
+
+
+def as_read(moments: Iterable[Moment], known: Mapping[str, Meaning], start: Parameters, hold: Iterable[str]) -> str:
+    """State the targets in full, so that one that was misread can be seen, and then what is held."""
+    listed = []
+    for name, value, error in moments:
+        show = as_quantity(known[name]).show
+        listed.append(
+            f"{name} = {show(value)}, with {f'a standard error of {show(error)}' if error else 'no standard error'}"
+        )
+    held = " and ".join(f"{name} = {getattr(start, name):.6g}" for name in hold)
+    return f"Targets, as read: {'; '.join(listed)}.{f' Held fixed: {held}.' if held else ''}"
 
 
 def _free(name: str, ends: Any, known: Mapping[str, Quantity]) -> Free:

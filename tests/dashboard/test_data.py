@@ -11,9 +11,10 @@ import pandas
 import pyarrow.parquet
 import pytest
 
+from dashboard import figures
 from dashboard.export import panel_file, python_code
 from dashboard.inputs.link import valid_link
-from solver import Parameters, panel, solve_generations
+from solver import Parameters, panel, solve, solve_generations
 from tests.replies import reply_to
 
 pytestmark = pytest.mark.slow
@@ -111,6 +112,35 @@ def test_a_fitted_scenario_has_the_targeted_statistics(run):
     assert found["free"]["rho"]["standard_error"] == pytest.approx(-10 * found["sensitivity"]["rho"]["his_mean_wealth"])
     limits = json.loads(run("solve fit.toml --converged --json")[1])["converged"]
     assert (limits["she_gives"]["value"], limits["his_mean_wealth"]["value"]) == pytest.approx((0.14, 200), rel=0.005)
+
+
+def test_a_fit_holds_a_generosity_that_is_given_as_a_sweep_does(run):
+    status, out, _ = run("fit --a 0.55 --a-prime 0.45 --free gamma --target his_mean_wealth=280 --out fit.toml")
+    assert status == 0
+    assert "his_mean_wealth = 280, with no standard error. Held fixed: a = 0.55 and a_prime = 0.45." in out
+    solved = json.loads(run("solve fit.toml --converged --json")[1])
+    p = Parameters(**{name: solved["parameters"][name] for name in ("alpha", "alpha_prime", "gamma")})
+    assert (p.a, p.a_prime, p.gamma) == (pytest.approx(0.55), pytest.approx(0.45), pytest.approx(2.24, abs=0.01))
+    assert solved["converged"]["his_mean_wealth"]["value"] == pytest.approx(280, rel=0.005)
+
+
+def test_the_fits_view_holds_generosity_and_states_its_targets(service):
+    query = "view=fit&a=0.55&a_prime=0.45&free=gamma&target=his_mean_wealth&value=280&se=4"
+    reply = reply_to(service, query, until=lambda reply: reply.get("drawn"))
+    assert "= 280, with a standard error of 4. Held fixed: a = 0.55 and a′ = 0.45." in reply["html"]["caption"]
+    given = valid_link(reply["moves"]["adopt"]).scenario.given
+    assert (given["a"], given["a_prime"], given["gamma"]) == (0.55, 0.45, pytest.approx(2.24, abs=0.01))
+    start = solve(Parameters(alpha=0.55**2, alpha_prime=0.45**2))
+    figure = figures.fit(start, free="gamma", target="his_mean_wealth", value=280, se=4, hold=["a", "a_prime"])
+    assert [trace.x[0] for trace in figure.data] == pytest.approx([trace["x"][0] for trace in reply["figure"]["data"]])
+
+
+def test_every_file_of_targets_counts_and_the_command_tells_what_it_leaves(run):
+    Path("one.csv").write_text("statistic,value,year\nshe_gives,0.1,1992\n")
+    Path("two.csv").write_text("she_gives,0.2\n")
+    status, _, error = run("fit --free alpha --targets one.csv --targets two.csv")
+    assert (status, "she_gives has two targets" in error) == (2, True)
+    assert 'one.csv: The numbers in the column "year" are not used' in error
 
 
 def test_a_fit_that_falls_short_fails_and_saves_nothing(run):

@@ -3,15 +3,15 @@
 import itertools
 
 import numpy as np
+import pandas
 import pytest
 
 from benchmarks.data import known_cases, recovery
 from solver import Demography, InputError, Parameters, converge, fit, panel
-from solver.empirical.fit import SURVEYS, targetable
+from solver.empirical.fit import SURVEYS
 from solver.empirical.fitted import unidentified
 from solver.empirical.search import Box, Problem
-from solver.empirical.target_file import read_target_file
-from solver.empirical.targets import Moment
+from solver.empirical.targets import Free, holding, read_hold
 
 BOX = Box(np.array([-2.0, -2.0]), np.array([2.0, 2.0]), np.array([4.0, 4.0]), np.zeros(2))
 
@@ -34,6 +34,31 @@ def test_the_sensitivity_foretells_another_fit_and_gives_the_standard_error():
     limit = converge(found.parameters, gifts="any_time").statistics["she_gives"]
     assert (found.targets["she_gives"].fitted, found.targets["she_gives"].error) == (limit.value, limit.error)
     assert found.to_frame().set_index("name").sensitivity_of_alpha["she_gives"] > 0
+
+
+@pytest.mark.parametrize(
+    ("free", "set_"),
+    [
+        ({"gamma": 3}, {"alpha": 0.5**3, "alpha_prime": 0.4**3}),
+        ({"gamma": 3, "alpha": 0.1}, {"alpha_prime": 0.4**3}),
+        ({"xi": 0.2}, {"xi_prime": 0.1}),
+        ({"rho": 0.04}, {}),
+    ],
+)
+def test_what_is_held_stays_unless_it_is_free(free, set_):
+    hold = read_hold(["a", "a_prime", "xi_prime"], map(Free, free))
+    assert holding(Parameters(alpha=0.25, alpha_prime=0.16), hold, free) == pytest.approx(set_)
+
+
+@pytest.mark.slow
+def test_a_fit_to_a_frame_states_its_targets_and_warns_of_numbers_that_it_leaves():
+    frame = pandas.DataFrame({"statistic": ["she_gives"], "value": [0.0712345], "robust_se": [0.004], "year": [1992]})
+    with pytest.warns(UserWarning, match='the column "year" are not used') as caught:
+        found = fit("alpha", frame)
+    assert caught[0].filename == __file__
+    for shown in (repr(found), found._repr_html_()):
+        assert "she_gives = 7.12345%, with a standard error of 0.4%" in shown
+    assert found.targets["she_gives"].fitted == pytest.approx(0.0712345, rel=0.002)
 
 
 @pytest.mark.slow
@@ -119,45 +144,3 @@ def test_with_more_targets_than_parameters_the_search_ends_at_least_squares():
 def test_a_futile_fit_is_refused_at_once(free, targets, words):
     with pytest.raises(InputError, match=words):
         fit(free, targets)
-
-
-def read(tmp_path, content):
-    (path := tmp_path / "targets.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_target_file(path, targetable({}))
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "statistic,value,standard_error\nshe_gives,0.14,0.005\nhis_mean_wealth,200,\n",
-        "she_gives,14%,0.5%\rhis_mean_wealth,200",
-        "sep=;\r\nMine;;\r\n;;\r\nMoment;Target;S.E.\r\nShe gives;14 %;0,5 %\r\nHis mean wealth;200,0;NA\r\n",
-        "\ufeffSource\tSE\tName\tEstimate\nHRS 1992\t(0.005)\tshe_gives\t.14\n\n# ours\n\t\this-mean-wealth\t2e2\nNote",
-        "she_gives,0.14,0.005\nhis_mean_wealth,200".encode("utf-16"),
-        ",statistic,value,se\n0,she_gives,0.14,0.005\n1,his_mean_wealth,200.0,nan\n",
-        ",she_gives,his_mean_wealth\nvalue,0.14,200\nse,0.005,\n",
-        b'statistic,value,note\nshe_gives,14% +/- 0.5%,"caf\xe9, 2nd wave"\nhis_mean_wealth,200,',
-    ],
-)
-def test_targets_are_read_as_people_save_them(tmp_path, content):
-    assert read(tmp_path, content) == (Moment("she_gives", 0.14, 0.005), Moment("his_mean_wealth", 200))
-
-
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [
-        ("statistic,value\nshe_givs,0.14\nhe_gives,0.01", 'Line 2: Unknown statistic "she_givs"'),
-        ("she_givs,0.14", 'Line 1: Unknown statistic "she_givs"'),
-        ("statistic,value\nhis_mean_wealth,200,5", "Line 2 has more cells"),
-        ("statistic,value (%)\nhe_gives,0.5", "not clear what"),
-        ("statistic,value,spread\nhe_gives,0.02,0.004", "call it standard_error"),
-        ("his_mean_wealth;1.200", "ambiguous"),
-        ("he_gives,\nshe_gives,0.1", "Line 1: he_gives must be"),
-        ("he_gives,0.1\nhe_gives,0.2", "two targets"),
-        ("", "no targets"),
-        (b"PK\x03\x04", "Excel workbook"),
-    ],
-)
-def test_a_doubtful_file_is_refused_with_its_line(tmp_path, content, words):
-    with pytest.raises(InputError, match=words):
-        read(tmp_path, content)

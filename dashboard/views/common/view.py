@@ -58,6 +58,8 @@ class Context(NamedTuple):
     result: Any
     state: State | None
     chosen: Chosen
+    held: Collection[str] = ()
+    """These fields stay fixed although others would move them, as a generosity that is given does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,8 @@ class View:
     progress, and lets the visitor cancel it. It is of the current scenario only, and is None until it is done."""
     adopts: Callable[[Any], Mapping[str, Any]] | None = None
     """This takes the result of `analysis`, and gives new values of fields that one click then sets."""
+    holds: bool = False
+    """If true, `analysis` varies parameters but keeps the context's `held` fields, which Python calls `hold`."""
     solves: Callable[[Arguments, Collection[str]], Arguments] = lambda arguments, given: arguments
     """For a view of a variant, this changes the arguments of the model's `solve`, but not the fields that are given."""
     article: str = ""

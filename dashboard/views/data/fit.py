@@ -18,7 +18,7 @@ from solver.core.fields import Quantity
 from solver.core.statistics import Meaning
 from solver.empirical.fit import check_fit, fit_moments, fittable, parts_of, targetable
 from solver.empirical.fitted import Fit
-from solver.empirical.targets import as_quantity, read_free, read_moments
+from solver.empirical.targets import as_quantity, read_free, read_hold, read_moments
 from solver.game.parameters import ANY_TIME
 
 SLOTS = ("", "_2", "_3")
@@ -75,19 +75,21 @@ def view_of(parts: Mapping[str, type]) -> View:
         return {
             "free": tuple(map(tuple, free)),
             "moments": tuple(map(tuple, moments)),
+            "hold": read_hold(context.held, free),
             **given,
         }  # as JSON can carry them
 
     return View(
         "fit", "Fit", draw, explain, table, options, compares=True, analysis=fit_moments, inputs=inputs,
-        activity="Fitting", adopts=adopted,
+        activity="Fitting", adopts=adopted, holds=True,
     )  # fmt: skip
 
 
 def adopted(found: Fit) -> dict[str, Any]:
-    """Return the fields of a scenario that are to be set. Altruism always is, or a given generosity could move it."""
-    held = {name: getattr(found.parameters, name) for name in ("alpha", "alpha_prime")}
-    return held | {name: float(f"{each.value:.5g}") for name, each in found.free.items()} | {"gifts": ANY_TIME}
+    """Return the fields of a scenario that are to be set. If either altruism is, both are, as the page pairs them."""
+    pair = {name: getattr(found.parameters, name) for name in ("alpha", "alpha_prime")}
+    pair = pair if pair.keys() & found.free else {}
+    return pair | {name: float(f"{each.value:.5g}") for name, each in found.free.items()} | {"gifts": ANY_TIME}
 
 
 def brief(quantity: Quantity, value: float | None, digits: int = 4) -> str:
@@ -118,7 +120,8 @@ def explain(subject: Subject, **_: Any) -> str:
     is_matched = found.verdict.status == "matched"
     early = " The equilibrium there has early gifts." if found.kind == "early_gifts" else ""
     errors = " A parameter's ± is how far the model's own errors could move it." if is_matched else ""
-    message, meanings = found.verdict.message, targetable(_parts(found))
+    message, meanings = " ".join([found.verdict.message, *found.notes]), targetable(_parts(found))
+    message = message.replace("xi_prime =", "ξ′ =").replace("a_prime =", "a′ =")
     for name in found.targets:
         message = re.sub(rf"\b{name}\b", f"“{meanings[name].label}”", message)
     return " ".join([f"{message}{early} {text}{errors}", *found.verdict.warnings])
