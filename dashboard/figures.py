@@ -14,21 +14,28 @@ from typing import Any
 
 from plotly.graph_objects import Figure
 
+from dashboard.export import picture
+from dashboard.export.description import describe_view, scenario_behind
 from dashboard.export.figure_set import as_figure
 from dashboard.export.python_code import script
-from dashboard.inputs.link import valid_link
+from dashboard.inputs.link import title_of, valid_link
 from dashboard.models import GAME, MODELS, model_of
 from dashboard.models.base import Model
 from dashboard.service.task import call
 from dashboard.sweeping import planner, solve_points
 from dashboard.views.common import comparison
-from dashboard.views.common.view import Context, Subject, View
+from dashboard.views.common.view import USUAL_HEIGHT, Context, Subject, View
 from solver import InputError, State
 from solver.core.fields import one_of
 from solver.game.analysis.state import usual_state
 from solver.numerics.errors import tolerant
 
-_PINNED = "pinned: a second result of the same model, to compare with."
+FOOT_WIDTH = 700
+"""A figure follows the width of its notebook, so its description is broken to fit plotly's default width."""
+_SHARED = (
+    "pinned: a second result of the same model, to compare with.",
+    "credit: whether the lines under the figure name the source, the parameters and the grid.",
+)
 _STATE = {
     "shown": "state: a State to ring on the maps.",
     "needed": "state: the State that the figure is of, or starts from.",
@@ -37,7 +44,7 @@ _STATE = {
 
 def sweep(
     equilibrium: Any, *, vary: Mapping[str, Iterable[float]], statistic: str = "she_gives", hold: Iterable[str] = (),
-    pinned: Any = None,
+    pinned: Any = None, credit: bool = True,
 ) -> Figure:  # fmt: skip
     """Solve at each combination of the values in `vary`, as `samaritan.sweep` does, and plot a statistic.
 
@@ -47,6 +54,7 @@ def sweep(
     hold: what stays fixed although it would otherwise move: "a" or "a_prime" as gamma varies, or "xi_prime" as xi
         does if it was left out.
     pinned: a second result of the same model, to compare with.
+    credit: whether the lines under the figure name the source, the parameters and the grid.
 
     >>> import samaritan
     >>> figure = samaritan.figures.sweep(samaritan.solve(), vary={"alpha": [0.2, 0.3]}, statistic="both_broke")
@@ -59,7 +67,7 @@ def sweep(
     def solved(context: Context) -> Any:
         return solve_points(plan(context.arguments))
 
-    return _draw(model, model.sweep, equilibrium, {"statistic": statistic, "pinned": pinned}, solved)
+    return _draw(model, model.sweep, equilibrium, {"statistic": statistic, "pinned": pinned, "credit": credit}, solved)
 
 
 @tolerant
@@ -67,7 +75,7 @@ def _draw(
     model: Model, view: View, result: Any, keywords: Mapping[str, Any], analyse: Callable[[Context], Any] | None = None
 ) -> Figure:
     for key in keywords:
-        one_of("option", [*view.options, "pinned", *_further_keywords(view)], key)
+        one_of("option", [*view.options, "pinned", "credit", *_further_keywords(view)], key)
     chosen = {
         key: each.check(key, keywords[key]) if key in keywords else each.initial for key, each in view.options.items()
     }
@@ -83,11 +91,18 @@ def _draw(
         return Subject(context.result, analysis, state)
 
     pinned = None if keywords.get("pinned") is None else subject_of(keywords["pinned"])
-    return as_figure(comparison.draw(view, subject_of(result)._replace(pinned=pinned), chosen))
+    subject = subject_of(result)._replace(pinned=pinned)
+    scenarios = [scenario_behind(model, of.result) for of in reversed(subject.both)]
+    subject = subject._replace(pinned=pinned and pinned._replace(name=title_of(scenarios[-1])))
+    figure, about = comparison.draw(view, subject, chosen), describe_view(scenarios, view, subject, chosen)
+    lines = picture.foot_lines(about, keywords.get("credit", True), FOOT_WIDTH)
+    picture.add_foot(figure["layout"], lines)
+    figure["layout"]["height"] = USUAL_HEIGHT + picture.foot_height(lines)
+    return as_figure(figure)
 
 
 def _further_keywords(view: View) -> dict[str, Any]:
-    """Return the defaults of the keywords that a view takes beside its options and `pinned`."""
+    """Return the defaults of the keywords that a view takes beside its options, `pinned` and `credit`."""
     return {**({"state": None} if view.state else {}), **({"hold": ()} if view.holds else {})}
 
 
@@ -110,7 +125,7 @@ def _of_a_view(view: View) -> Callable[..., Figure]:
 
     lines = ["equilibrium: what `solve` returns.", *_describe(view), *([_STATE[view.state]] if view.state else [])]
     draw.__doc__ = _documentation(_summary(view), lines, f"view={view.name}&gifts=when_broke")
-    return _with_signature(draw, "equilibrium", defaults | {"pinned": None})
+    return _with_signature(draw, "equilibrium", defaults | {"pinned": None, "credit": True})
 
 
 def _of_models(models: Sequence[Model]) -> Callable[..., Figure]:
@@ -142,7 +157,7 @@ def _describe(view: View) -> list[str]:
 
 def _documentation(summary: str, lines: Sequence[str], query: str) -> str:
     example = textwrap.indent(script(valid_link(query)), "    ")
-    return "\n".join([summary, "", *lines, _PINNED, "", "For example:", "", example])
+    return "\n".join([summary, "", *lines, *_SHARED, "", "For example:", "", example])
 
 
 def _with_signature(function: Any, first: str, keywords: Mapping[str, Any], rest: str = "") -> Callable[..., Figure]:

@@ -1,17 +1,20 @@
 """Solve a sweep outside the page, through the cache and on all cores: for the command, and for Python."""
 
 import contextlib
+import dataclasses
 import multiprocessing
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from dashboard.inputs.scenario import scenario_for
+from dashboard.export.description import Description, scenario_behind
+from dashboard.inputs.scenario import Scenario, scenario_for
 from dashboard.inputs.sweeps import PlannedSweep, plan
 from dashboard.models import model_of
 from dashboard.models.base import Arguments, Model
 from dashboard.service.scheduler import Outcome
 from dashboard.views.common.sweep import Sweep
+from dashboard.views.common.view import Basis
 from solver import InputError
 from solver.core.plain import as_row
 
@@ -36,7 +39,13 @@ def sweep(result: Any, *, vary: Mapping[str, Iterable[float]], hold: Iterable[st
         raise InputError('vary must give the values of one or more parameters, such as {"alpha": [0.2, 0.3]}.', "vary")
     planned = planner(model, vary, hold)(model.arguments_of(result))
     planned.check_some_valid()
-    return solve_points(planned)
+    found = solve_points(planned)
+    return dataclasses.replace(found, description=describe_sweep(scenario_behind(model, result), found).text)
+
+
+def describe_sweep(scenario: Scenario, found: Sweep) -> Description:
+    """Describe a sweep around that scenario. Its table gives the grid and the verdict of each point."""
+    return Description(scenario, Basis(kinds=found.kinds, varied=found.axes))
 
 
 def planner(model: Model, vary: Mapping[str, Any], hold: Iterable[str]) -> Callable[[Arguments], PlannedSweep]:

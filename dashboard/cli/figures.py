@@ -31,7 +31,9 @@ def define(parser: argparse.ArgumentParser) -> None:
         help="By default colour. In print, figures are grey, and lines differ in dash and weight.",
     )
     parser.add_argument(
-        "--no-credit", action="store_true", help="Leave out the line that names the source, the scenario and the grid."
+        "--no-credit",
+        action="store_true",
+        help="Leave out the source, the scenario and the grid. A figure still says which incomes it shows.",
     )
     common.add_scenario(parser, GAME)
     parser.set_defaults(run=run)
@@ -42,25 +44,22 @@ def run(options: argparse.Namespace) -> int:
 
     size = picture.Size() if options.size is None else picture.read_size(options.size)
     scenario, folder = common.plain_scenario(options, GAME, common.read_file(options, GAME)), Path(options.out)
-    if options.format in PICTURES:
+    if is_still := options.format in PICTURES:
         figure_set.check_for_pictures()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
     with common.progress_line() as progress:
-        drawings = figure_set.draw_all(scenario, size, options.style, not options.no_credit, progress)
-    files = (
-        figure_set.as_html(drawings, scenario, size)
-        if options.format == "html"
-        else figure_set.as_pictures(drawings, options.format, size)
-    )
+        drawings = figure_set.draw_all(scenario, size, options.style, not options.no_credit, is_still, progress)
+    files = figure_set.as_pictures(drawings, options.format, size) if is_still else figure_set.as_html(drawings, size)
     for name, content in files.items():
         with common.writing(folder / name) as file:
             file.write(content)
     opening = f" Open {folder / 'index.html'}." if options.format == "html" else ""
     print(f"Wrote {len(drawings)} figures to {folder}.{opening}")
-    objections = dict.fromkeys(drawing.verdict.message for drawing in drawings if not drawing.verdict.is_equilibrium)
+    verdicts = [drawing.about.verdict for drawing in drawings]
+    objections = dict.fromkeys(each.message for each in verdicts if each and not each.is_equilibrium)
     for message in objections:
         print(message)
     return NOT_VERIFIED if objections else DONE

@@ -62,9 +62,9 @@ def run(model: Model, options: argparse.Namespace) -> int:
     if options.json:
         common.print_json(report.as_json(findings) | {"notes": notes})
     elif options.table:
-        _print_table(statistics.write(findings, scenario, options.table), options.table)
+        _print_table(statistics.write([findings], [scenario], options.table), options.table)
     else:
-        print(report.as_text(findings))
+        print(report.as_text(findings, scenario))
     verified = all(each.verdict.is_equilibrium for each in (findings.result, findings.converged) if each)
     is_precise = not (findings.converged and findings.converged.verdict.warning("precision_not_reached"))
     return DONE if verified and is_precise else NOT_VERIFIED

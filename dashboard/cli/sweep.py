@@ -9,7 +9,7 @@ from dashboard.export.tables import as_csv
 from dashboard.inputs.sweeps import plan, read_axis
 from dashboard.models import MODELS
 from dashboard.service.pool import BusyError
-from dashboard.sweeping import solve_points
+from dashboard.sweeping import describe_sweep, solve_points
 
 
 def define(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +46,8 @@ def run(options: argparse.Namespace) -> int:
         with common.writing(options.out, options.scenario) as file:
             sweep = solve_points(planned, tell_cached=True)
             encoding = "utf-8-sig" if options.decimal_comma else "utf-8"  # Excel needs the mark; other programs do not
-            file.write(as_csv([sweep.columns()], options.decimal_comma).encode(encoding))
+            table = describe_sweep(scenario, sweep).labelled(sweep.columns())
+            file.write(as_csv([table], options.decimal_comma).encode(encoding))
     except BusyError as error:
         print(f"samaritan: {error} The same command will go on from the points in the cache.", file=sys.stderr)
         return NOT_VERIFIED

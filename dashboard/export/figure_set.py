@@ -10,8 +10,9 @@ from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 from dashboard.export import picture
+from dashboard.export.description import Description, describe_view
 from dashboard.export.picture import Size, Style
-from dashboard.inputs.link import title_of, valid_link
+from dashboard.inputs.link import valid_link
 from dashboard.inputs.scenario import Scenario
 from dashboard.inputs.tasks import LinkTasks
 from dashboard.markup import render
@@ -19,7 +20,6 @@ from dashboard.service.task import compute_all
 from dashboard.views.common.spec import Spec
 from dashboard.views.common.view import USUAL_HEIGHT
 from solver import InputError
-from solver.core.verdict import Verdict
 from solver.numerics.progress import Progress, part
 
 FILES = {
@@ -45,7 +45,7 @@ class Drawing(NamedTuple):
     name: str
     title: str
     caption: str
-    verdict: Verdict
+    about: Description
     spec: dict[str, Any]
 
 
@@ -76,7 +76,9 @@ def _with_player(figure: Spec) -> Spec:
     return figure | {"layout": layout | controls}
 
 
-def draw_all(scenario: Scenario, size: Size, style: Style, credit: bool, progress: Progress) -> list[Drawing]:
+def draw_all(
+    scenario: Scenario, size: Size, style: Style, credit: bool, is_still: bool, progress: Progress
+) -> list[Drawing]:
     """Solve what each of `FILES` needs, and draw it."""
     drawings, known = [], dict[str, Any]()
     for index, (name, query) in enumerate(FILES.items()):
@@ -84,18 +86,20 @@ def draw_all(scenario: Scenario, size: Size, style: Style, credit: bool, progres
         tasks, view = LinkTasks(link), link.view
         results = compute_all(tasks.now, part(progress, index / len(FILES), (index + 1) / len(FILES)), known)
         subject = tasks.subject(results)
-        spec = picture.draw(link, subject, size, style, credit)
+        about = describe_view([scenario], view, subject, link.chosen)
+        spec = picture.draw(link, subject, about, size, style, credit, is_still)
         caption = link.model.in_symbols(view.explain(subject, **link.chosen))
-        drawings.append(Drawing(name, f"{view.paper}: {view.title}", caption, subject.result.verdict, spec))
+        drawings.append(Drawing(name, f"{view.paper}: {view.title}", caption, about, spec))
     return drawings
 
 
-def as_html(drawings: Sequence[Drawing], scenario: Scenario, size: Size) -> dict[str, bytes]:
+def as_html(drawings: Sequence[Drawing], size: Size) -> dict[str, bytes]:
     """A page for each figure, one with all of them, and the script that they share."""
 
     def page(shown: Sequence[Drawing]) -> bytes:
         parts = [(drawing, _division(drawing, size)) for drawing in shown]
-        return render("figure_set", parts=parts, scenario=title_of(scenario)).encode()
+        about = max((drawing.about for drawing in shown), key=lambda each: each.has_early_gifts)
+        return render("figure_set", parts=parts, about=about).encode()
 
     pages = {f"{drawing.name}.html": page([drawing]) for drawing in drawings}
     return pages | {"index.html": page(drawings), "plotly.min.js": get_plotlyjs().encode()}

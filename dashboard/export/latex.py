@@ -1,65 +1,58 @@
-"""Write text and tables as LaTeX that needs no package but booktabs."""
+"""Write a table as LaTeX that needs no package but booktabs, and that fits the text of an article."""
 
-import re
-import unicodedata
+import textwrap
 from collections.abc import Sequence
 
-_TEXT = {
-    **{sign: f"\\{sign}" for sign in "#$%&_{}"},
-    **{sign: f"{{{sign}}}" for sign in "[]"},  # after the end of a row, a bracket would open an argument
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}",
-    '"': "''", "“": "``", "”": "''", "„": ",,", "‘": "`", "’": "'", "–": "--", "—": "---", "…": r"\dots{}",
-    "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}", "ł": r"\l{}", "Ł": r"\L{}",
+from dashboard.export.latex_text import advice, escaped
+
+TEXT_WIDTH = 35.5
+"""In the standard article at 10, 11 and 12 points, the text is at least this many ems of small type wide."""
+GAP = 1.0
+"""Columns stand this many ems apart."""
+_EMS = {
+    **dict.fromkeys(" .,:;'!ijl", 0.34), **dict.fromkeys("()frstI", 0.41), **dict.fromkeys("0123456789acegoz*", 0.5),
+    **dict.fromkeys("bdhknpquvxy", 0.56), **dict.fromkeys("MW", 1.05),
 }  # fmt: skip
-_MATHS = {
-    "±": r"\pm", "×": r"\times", "·": r"\cdot", "−": "-", "<": "<", ">": ">", "≤": r"\le", "≥": r"\ge",
-    "′": "{}'", "*": "{}^*", "ᵃ": "{}^a", "ᵇ": "{}^b", "₊": "{}_+", "₋": "{}_-",
-    **{chr(0x2080 + digit): f"{{}}_{digit}" for digit in range(10)},
-    **{
-        letter: "\\" + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-        for letter in "αβγδεζηθικλμνξπρστυφχψω"
-    },
-    **{
-        letter: "\\" + unicodedata.name(letter).split()[-1].title().replace("Lamda", "Lambda")
-        for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"
-    },
-}  # fmt: skip
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030a\u030c\u0327\u0332", "`'^~=\"rvcb", strict=True))
-_MATHS_ACCENTS = {"\u0304": "bar", "\u0332": "underline"}
+"""In Computer Modern no character is wider than this, or than 0.84 if it is not listed."""
 
 
-def escaped(text: str) -> str:
-    """Return ASCII that typesets as `text`, with Greek and signs as maths. A letter that TeX lacks becomes "?"."""
-    text = re.sub(r"(?<![\w%)])-(?=\d)", "−", unicodedata.normalize("NFD", " ".join(text.split())))
-    pieces, was_maths = list[str](), False
-    for letter, accents in re.findall("(.)([\u0300-\u036f]*)", text):
-        if is_maths := letter in _MATHS:
-            piece = _MATHS[letter]
-            for accent in (_MATHS_ACCENTS[each] for each in accents if each in _MATHS_ACCENTS):
-                piece = f"\\{accent}{{{piece}}}"
-            piece = f"{pieces.pop()[:-1] if was_maths else '$'}{piece}$"
-        else:
-            piece = _TEXT.get(letter, letter if letter.isascii() and letter.isprintable() else "?")
-            for accent in (_ACCENTS[each] for each in accents if each in _ACCENTS):
-                piece = f"\\{accent}{{{piece}}}"
-        pieces.append(piece)
-        was_maths = is_maths
-    return "".join(pieces)
+def table(rows: Sequence[Sequence[str]], caption: str, notes: str, comments: Sequence[str] = ()) -> str:
+    """Write a floating table whose first row is its head. A column with no head holds the errors of the one before.
 
+    If the table would be too wide, its heads are broken into lines, and its labels wrap in the room that is left.
+    """
+    (labels, *columns), heads = zip(*rows, strict=True), [[each] for each in rows[0][1:]]
 
-def table(rows: Sequence[Sequence[str]], caption: str, notes: str) -> str:
-    """Write a floating table whose first row is its head. A column with no head holds the errors of the one before."""
-    head, *body = (" & ".join(map(escaped, row)).strip() + r" \\" for row in rows)
-    columns = "l" + "".join("r" if title else r"@{\,}l" for title in rows[0][1:])
+    def numbers_width() -> float:
+        return sum(max(map(_width, (*x, *y[1:]))) + (GAP if y[0] else 0.2) for x, y in zip(heads, columns, strict=True))
+
+    first, start = "l", ""
+    if max(map(_width, labels)) + numbers_width() > TEXT_WIDTH:
+        heads = [textwrap.wrap(each, 9, break_long_words=False) or [""] for each in rows[0][1:]]
+    if max(map(_width, labels)) + numbers_width() > TEXT_WIDTH:
+        first, start = rf"p{{\dimexpr\linewidth-{numbers_width():.1f}em\relax}}", r"\raggedright\hangindent1em "
+    head = " & ".join(["", *map(_stacked, heads)]).strip() + r" \\"
+    body = [start + " & ".join(map(escaped, row)).strip() + r" \\" for row in rows[1:]]
+    aligned = "".join("r" if title else r"@{\,}l" for title in rows[0][1:])
+    remarks = [r"This table needs \usepackage{booktabs}.", *advice(f"{caption} {notes}"), *comments]
     lines = [
-        r"% This table needs \usepackage{booktabs}.",
+        *(f"% {line}" for remark in remarks for line in textwrap.wrap(remark, 118)),
         r"\begin{table}",
-        r"\centering\small",
+        rf"\centering\small\setlength{{\tabcolsep}}{{{GAP / 2}em}}",
         rf"\caption{{{escaped(caption)}}}\smallskip",
-        rf"\begin{{tabular}}{{{columns}}}",
+        rf"\begin{{tabular}}{{@{{}}{first}{aligned}@{{}}}}",
         *(r"\toprule", head, r"\midrule", *body, r"\bottomrule"),
         r"\end{tabular}",
-        rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {escaped(notes)}}}",
+        rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize\raggedright {escaped(notes)}}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _width(text: str) -> float:
+    return sum(_EMS.get(each, 0.84) for each in text)
+
+
+def _stacked(lines: Sequence[str]) -> str:
+    text = r"\\".join(map(escaped, lines))
+    return rf"\begin{{tabular}}[b]{{@{{}}r@{{}}}}{text}\end{{tabular}}" if len(lines) > 1 else text

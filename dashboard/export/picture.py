@@ -1,13 +1,15 @@
-"""Draw a view for use outside the page: at a chosen size, in colour or for print, and over a line of credit."""
+"""Draw a view for use outside the page: at a chosen size, in colour or for print, and over its description."""
 
 import re
 import textwrap
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
+from dashboard.export.description import Description
 from dashboard.export.greyscale import in_greyscale
 from dashboard.inputs.link import Link
-from dashboard.inputs.scenario import Scenario
 from dashboard.views.common import comparison
+from dashboard.views.common.options import YEAR
 from dashboard.views.common.panels import as_text
 from dashboard.views.common.spec import MUTED, Spec
 from dashboard.views.common.view import USUAL_HEIGHT, USUAL_WIDTH, Subject
@@ -58,35 +60,46 @@ def read_size(text: str) -> Size:
     return Size(width / scale, height / scale, scale, scale)
 
 
-def draw(link: Link, subject: Subject[Any], size: Size, style: Style, credit: bool) -> Spec:
-    """Lay the link's view out for that size, of which the credit takes the foot."""
-    lines = textwrap.wrap(_credit(link, subject), int((size.width - 12) / (0.5 * CREDIT_TYPE))) if credit else []
-    foot = CREDIT_ROW * len(lines) + 8 if lines else 0
-    if size.height - foot < LEAST[1] * 0.7:
-        raise InputError("The credit line leaves no room for the figure. Choose a larger size, or no credit.")
-    frame: dict[str, Any] = {"width": size.width, "height": size.height - foot, "is_fixed": True}
-    subject = subject._replace(**frame, pinned=subject.pinned and subject.pinned._replace(**frame))
-    figure = comparison.draw(link.view, subject, link.chosen)
-    layout = figure["layout"]
-    layout.pop("height", None)
-    if lines:
-        margin = layout["margin"]
-        margin["b"] += foot
-        layout["annotations"].append({
-            "text": "<br>".join(map(as_text, lines)), "font": {"size": CREDIT_TYPE, "color": MUTED}, "align": "left",
-            "x": 0, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom",
-            "xshift": 6 - margin["l"], "yshift": 3 - margin["b"], "showarrow": False,
-        })  # fmt: skip
-    layout["font"]["family"] = "Helvetica, Arial, sans-serif"  # a picture cannot load the page's typeface
+def draw(
+    link: Link, subject: Subject[Any], about: Description, size: Size, style: Style, credit: bool, is_still: bool = True
+) -> Spec:
+    """Lay the link's view out for that size, of which its description takes the foot."""
+
+    def laid_out(height: float) -> Spec:
+        frame: dict[str, Any] = {"width": size.width, "height": height, "is_fixed": True}
+        framed = subject._replace(**frame, pinned=subject.pinned and subject.pinned._replace(**frame))
+        return comparison.draw(link.view, framed, link.chosen)
+
+    if is_still and YEAR in link.view.options.values():
+        player = laid_out(size.height)["layout"].get("meta", {}).get("player")
+        about = about.at_year(player["years"][player["frame"]]) if player else about
+    lines = foot_lines(about, credit, size.width)
+    if size.height - foot_height(lines) < LEAST[1] * 0.7:
+        raise InputError("The lines under the figure leave it no room. Choose a larger size, or no credit.")
+    figure = laid_out(size.height - foot_height(lines))
+    figure["layout"].pop("height", None)
+    add_foot(figure["layout"], lines)
+    figure["layout"]["font"]["family"] = "Helvetica, Arial, sans-serif"  # a picture cannot load the page's typeface
     return in_greyscale(figure) if style == "print" else figure
 
 
-def _credit(link: Link, subject: Subject[Any]) -> str:
-    """Name the source, and each scenario with the grid that it was solved on."""
+def foot_lines(about: Description, credit: bool, width: float) -> list[str]:
+    """Break the description, or with no `credit` its essentials, into lines for a figure of that width."""
+    return textwrap.wrap(about.text if credit else about.essentials, int((width - 12) / (0.5 * CREDIT_TYPE)))
 
-    def described(scenario: Scenario, of: Subject[Any]) -> str:
-        title = f"{scenario.name} ({scenario.changes})" if scenario.name else scenario.changes
-        return f"{title}, on the {link.model.describe_grid(of.result)}."
 
-    pinned = f" Pinned: {described(link.pinned, subject.pinned)}" if link.pinned and subject.pinned else ""
-    return f"Samaritan, after {link.model.source}. Scenario: {described(link.scenario, subject)}{pinned}"
+def foot_height(lines: Sequence[str]) -> int:
+    return CREDIT_ROW * len(lines) + 8 if lines else 0
+
+
+def add_foot(layout: Spec, lines: Sequence[str]) -> None:
+    """Deepen the bottom margin, and write the lines in it."""
+    if not lines:
+        return
+    margin = layout["margin"]
+    margin["b"] += foot_height(lines)
+    layout["annotations"].append({
+        "text": "<br>".join(map(as_text, lines)), "font": {"size": CREDIT_TYPE, "color": MUTED}, "align": "left",
+        "x": 0, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom",
+        "xshift": 6 - margin["l"], "yshift": 3 - margin["b"], "showarrow": False, "name": "description",
+    })  # fmt: skip

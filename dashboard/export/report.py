@@ -6,8 +6,11 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from dashboard.export.description import Description
 from dashboard.export.tables import table
+from dashboard.inputs.scenario import Scenario
 from dashboard.models.base import Model
+from dashboard.views.common.view import Basis
 from solver import Equilibrium
 from solver.core.convergence import Converged
 from solver.core.statistics import Estimate
@@ -50,13 +53,16 @@ def as_json(findings: Findings) -> dict[str, Any]:
     return content if simulated is None else content | {"simulated": listed(simulated)}
 
 
-def as_text(findings: Findings) -> str:
+def as_text(findings: Findings, scenario: Scenario) -> str:
     model, result, converged, _ = findings
     verdict, news = result.verdict, news_from_finer_grids(result, converged) if converged else []
+    about = Description(scenario, Basis(result), converged)
     paragraphs = [*str(verdict).splitlines(), *first_century_notes(model, result), *news]
+    title = f"{about.title}, {scenario.name}" if scenario.name else about.title
     lines = [
-        *textwrap.wrap(model.describe_inputs(result), 100, subsequent_indent="  "),
-        f"On the {model.describe_grid(result)}; residual {verdict.residual:.1e}, {result.seconds['total']:.2f} s.",
+        *textwrap.wrap(f"{title}: {about.parameters}", 100, subsequent_indent="  "),
+        f"On the {about.grid}; residual {verdict.residual:.1e}, {result.seconds['total']:.2f} s.",
+        *textwrap.wrap(about.credit, 100),
         "",
         *(line for paragraph in paragraphs for line in textwrap.wrap(paragraph, 100)),
     ]
@@ -114,14 +120,21 @@ def _verdict(verdict: Verdict) -> dict[str, Any]:
     return content | {"code": verdict.code, "warning_codes": verdict.warning_codes}
 
 
-def table_rows(findings: Findings) -> list[list[str]]:
-    """Return the head of the table of statistics, and a row for each. Errors have columns of their own."""
+def table_rows(findings: Findings, pinned: Any = None) -> list[list[str]]:
+    """Return the head of the table of statistics, and a row for each. Errors have columns of their own.
+
+    `pinned` is a second result, whose own statistics come last.
+    """
     model, result, converged, simulated = findings
     plain = {own_label(model, result) if result.verdict.is_equilibrium else "Candidate only": result.statistics}
     if instead := model.first_century(result):
         plain[FIRST_CENTURY] = instead.statistics
-    last = instead.statistics if instead else result.statistics
-    rows = {name: each for name, each in model.meanings.items() if not each.optional or last[name] is not None}
+    last, theirs = instead.statistics if instead else result.statistics, dict[str, Any]()
+    if pinned is not None and pinned.verdict.is_solved:
+        title, century = "Pinned" if pinned.verdict.is_equilibrium else "Pinned candidate", model.first_century(pinned)
+        theirs = {f"{title}, 100 years": century.statistics} if century else {title: pinned.statistics}
+    defined = {name for values in (last, *theirs.values()) for name, x in values.items() if x is not None}
+    rows = {name: each for name, each in model.meanings.items() if not each.optional or name in defined}
     columns = [["", *(each.label for each in rows.values())]]
     columns += [[title, *(each.show(plain[title][name]) for name, each in rows.items())] for title in plain]
     checks = {"Simulated": simulated}
@@ -133,4 +146,5 @@ def table_rows(findings: Findings) -> list[list[str]]:
             columns += map(list, zip(*pairs, strict=True))
     if printed := model.published(result):
         columns.append(["Published", *(printed.get(name, "") for name in rows)])
+    columns += [[title, *(each.show(theirs[title][name]) for name, each in rows.items())] for title in theirs]
     return [list(row) for row in zip(*columns, strict=True)]

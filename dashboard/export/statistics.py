@@ -1,35 +1,33 @@
 """Write any model's statistics as a table for a spreadsheet or for a paper."""
 
+import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 from dashboard.export import latex, report
+from dashboard.export.description import Description
 from dashboard.export.report import Findings
 from dashboard.export.tables import as_csv
-from dashboard.inputs.link import title_of
 from dashboard.inputs.scenario import Scenario
-from solver.core.verdict import Verdict
+from dashboard.views.common.status import status_of
+from dashboard.views.common.view import Basis
 
 FORMS = ("csv", "csv-decimal-comma", "latex")
 
 
-def write(findings: Findings, scenario: Scenario, form: str) -> str:
-    """Write the table in one of `FORMS`."""
+def write(findings: Sequence[Findings], scenarios: Sequence[Scenario], form: str) -> str:
+    """Write the table of a scenario, and of any pinned one after it, in one of `FORMS`."""
+    about, *pinned = (Description(y, Basis(x.result), x.converged) for x, y in zip(findings, scenarios, strict=True))
+    about = dataclasses.replace(about, pinned=pinned[0] if pinned else None)
     if form == "latex":
-        return _as_latex(findings, scenario)
-    return as_csv([_columns(findings, scenario)], decimal_comma=form == "csv-decimal-comma")
+        return _as_latex(findings[0], about)
+    return as_csv(about.tables([_columns(each) for each in findings]), decimal_comma=form == "csv-decimal-comma")
 
 
-def status_of(verdict: Verdict) -> str:
-    """Return what the `status` column of a CSV says of a result."""
-    return "on_this_grid_only" if verdict.is_doubtful else verdict.status
-
-
-def _columns(findings: Findings, scenario: Scenario) -> dict[str, Any]:
+def _columns(findings: Findings) -> dict[str, Any]:
     model, result, converged, simulated = findings
     names = list(model.meanings)
-    columns = {
-        "scenario": title_of(scenario),
-        "status": status_of(result.verdict),
+    columns: dict[str, Any] = {
         "statistic": names,
         "label": [each.label for each in model.meanings.values()],
         "value": [result.statistics[name] for name in names],
@@ -52,15 +50,10 @@ def _number(printed: str) -> float:
     return float(printed.removesuffix("%")) / (100 if printed.endswith("%") else 1)
 
 
-def _as_latex(findings: Findings, scenario: Scenario) -> str:
+def _as_latex(findings: Findings, about: Description) -> str:
     model, result, converged, simulated = findings
-    verdict, mark = result.verdict, ""
-    if not verdict.is_equilibrium:
-        mark = " Candidate only: not an equilibrium." if verdict.is_solved else " Not converged."
-    elif verdict.is_doubtful:
-        mark = " On this grid only."
+    verdict, pinned = result.verdict, about.pinned and about.pinned.result
     notes = [
-        f"Samaritan, after {model.source}. Scenario: {scenario.changes}, on the {model.describe_grid(result)}.",
         *([] if verdict.is_equilibrium else [verdict.message]),
         *(f"On this grid: {each}" if converged else each for each in verdict.warnings),
         *report.first_century_notes(model, result),
@@ -73,6 +66,12 @@ def _as_latex(findings: Findings, scenario: Scenario) -> str:
         notes.append("These figures belong to that grid, and the model's own may differ by much. Cite converged ones.")
     if (converged and converged.statistics) or simulated:
         notes.append("Each ± covers the true figure about 19 times in 20, and is in points for a percentage.")
-    rows = report.table_rows(findings)
-    caption = f"{model.title}: {title_of(scenario).removeprefix(f'{model.title}, ')}.{mark}"
-    return latex.table(rows if verdict.is_solved else [rows[0]], caption, model.in_symbols(" ".join(notes)))
+    if pinned:
+        objection = [] if pinned.verdict.is_equilibrium else [pinned.verdict.message]
+        doubts = [*objection, *pinned.verdict.warnings, *report.first_century_notes(model, pinned)]
+        notes += [f"Pinned: {each}" for each in doubts]
+        notes += ["The pinned figures belong to their grid."] if model.converger and pinned.verdict.is_solved else []
+    rows = report.table_rows(findings, pinned)
+    text = f"{about.text} {model.in_symbols(' '.join(notes))}"  # a scenario's name is to keep its own words
+    comments = [f"{title}: {each.parameters}" for title, each in zip((about.title, "Pinned"), about.both, strict=False)]
+    return latex.table(rows if verdict.is_solved else [rows[0]], about.heading, text, comments)

@@ -1,8 +1,10 @@
 """Tables as text: aligned for a terminal, or as CSV that a spreadsheet opens safely."""
 
 import csv
+import functools
 import io
 import math
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,6 +12,11 @@ import numpy as np
 
 from dashboard.inputs.scenario import exactly
 from dashboard.views.common.view import Table
+
+_SIGN = "[-=+@－＝＋＠]"
+_OPENS_A_CELL = re.compile(rf"^(?=\s*{_SIGN})")
+_OPENS_A_PIECE = re.compile(rf'((?:^\s*"|[,;\t\r\n])[\s"]*)(?={_SIGN})')
+_NUMBERS = re.compile(r"[-+\d.e,; \[\]]*")
 
 
 def table(rows: list[list[str]]) -> str:
@@ -47,8 +54,19 @@ def _column(values: Any, decimal_comma: bool) -> Any:
 
 
 def _cell(value: Any, decimal_comma: bool) -> str:
-    """What is undefined is blank, and text that a spreadsheet would run as a formula gets an apostrophe."""
+    """What is undefined is blank."""
     if isinstance(value, str):
-        return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        return _inert(value)
     text = "" if value is None or math.isnan(value) else f"{value:.10g}"
     return text.replace(".", ",") if decimal_comma else text
+
+
+@functools.lru_cache(maxsize=64)
+def _inert(text: str) -> str:
+    """Put an apostrophe wherever a spreadsheet could find the start of a formula.
+
+    One that expects another separator pays no heed to the quotation marks round a cell, and starts a new cell at each
+    comma, semicolon, tab or line end inside it. A list of numbers can run nothing, and keeps its signs.
+    """
+    guarded = text if _NUMBERS.fullmatch(text) else _OPENS_A_PIECE.sub(r"\1'", text)
+    return _OPENS_A_CELL.sub("'", guarded)

@@ -213,13 +213,13 @@ class Model:
         held = {key: x for name in self.parts if name != "grid" for key, x in vars(getattr(result, name)).items()}
         return {"model": self.name, "parameters": {key: x for key, x in held.items() if key not in grid}, "grid": grid}
 
-    def describe_inputs(self, result: Any) -> str:
-        """Write the line that opens the printed report."""
-        content = self.inputs_as_json(result)
-        own = {key for name in self.parts if name != "grid" for key in declared(self.parts[name])}
-        values = content["parameters"] | {key: x for key, x in content.items() if key in own}
-        listed = (f"{key}={self.fields[key].show(x)}" for key, x in values.items() if x is not None)
-        return f"{self.title}: {', '.join(listed)}"
+    def title_for(self, result: Any) -> str:
+        """Name the model, or the variant of it that the result is of."""
+        return self.title
+
+    def unusual_scheme(self, result: Any) -> dict[str, str]:
+        """Return each way of solving that is no field of a scenario, and that was not the usual one."""
+        return {}
 
     def footnote(self, result: Any, converged: bool) -> str:
         """Write what follows the printed table."""

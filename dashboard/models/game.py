@@ -6,10 +6,10 @@ from typing import Any
 
 from dashboard.models import measures
 from dashboard.models.base import Flag, Preset, is_on
-from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, GRID_CONTROLS, PARAMETERS, RISKS, WEALTH, GameFamily
+from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, GRID_CONTROLS, WEALTH, GameFamily, fit_view
 from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments, View
-from dashboard.views.data import fit, survey
+from dashboard.views.data import survey
 from dashboard.views.game import (
     consumption,
     decision,
@@ -115,8 +115,11 @@ class Game(GameFamily):
     def inputs_as_json(self, result: Any) -> dict[str, Any]:
         return as_solve_reports(super().inputs_as_json(result), result)
 
-    def describe_inputs(self, result: Any) -> str:
-        return describe_game("Risk-taking game" if result.risk_taking else "Game", result)
+    def title_for(self, result: Any) -> str:
+        return "Risk-taking game" if result.risk_taking else self.title
+
+    def unusual_scheme(self, result: Any) -> dict[str, str]:
+        return unusual_scheme(result)
 
     def footnote(self, result: Any, converged: bool) -> str:
         is_usual = not result.risk_taking and result.differences == "upwind"
@@ -132,7 +135,7 @@ class Game(GameFamily):
         return published.STATISTICS if result.parameters == Parameters() and not result.risk_taking else {}
 
 
-FIT = fit.view_of(Game.parts)
+FIT = fit_view(Game.parts)
 EQUATIONS = View("model", "Equations and symbols", article="equations")
 
 
@@ -153,14 +156,10 @@ def as_solve_reports(inputs: dict[str, Any], result: Any, labour: bool = False) 
     )
 
 
-def describe_game(title: str, result: Any, *further: str) -> str:
-    """Write the line that opens the report of `samaritan solve`."""
-    values = vars(result.parameters)
-    given = [
-        f"{name}={each.show(values[name])}" for name, each in (PARAMETERS | RISKS).items() if values[name] is not None
-    ]
-    speed = [f"gift_speed={result.gift_speed:g}"] if result.kind == "early_gifts" else []
-    return f"{title}: {', '.join([*given, *further, *speed])}"
+def unusual_scheme(result: Any) -> dict[str, str]:
+    """The game with early gifts opens the top of its grid unasked, and so that is not listed."""
+    chosen = {name: getattr(result, name) for name in SCHEME}
+    return {name: x for name, x in chosen.items() if x in list(SCHEME[name].labels)[1:]}
 
 
 def _is_on_the_paper_grid(result: Any) -> bool:

@@ -1,12 +1,13 @@
 """What the game and its variants share: their parameters, their grid, when gifts may be made, and their limits."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from dashboard.models.base import QUICK_NODES, Model, ServerLimits, Values, describe_nodes
 from dashboard.service.task import Task
-from dashboard.views.common.view import Arguments, View
+from dashboard.views.common.view import Arguments, Basis, Subject, View
+from dashboard.views.data import fit
 from solver import Equilibrium, Grid, InputError, Parameters
 from solver.core.convergence import Target
 from solver.core.declaration import declared, quantities, unused
@@ -42,6 +43,15 @@ WEALTH = {"Mean wealth": {"her_mean_wealth": "Hers", "his_mean_wealth": "His"}}
 def borrowed(view: View) -> View:
     """Fit a view of the game to a variant, which has no inspector and is not what the paper's figure shows."""
     return dataclasses.replace(view, paper="", state="")
+
+
+def fit_view(parts: Mapping[str, type]) -> View:
+    """Declare the fit of a model. It goes by converged statistics at other parameters, and not by the page's result."""
+
+    def basis(subject: Subject) -> Basis:
+        return Basis(kinds=[subject.analysis.kind], varied=subject.analysis.free)
+
+    return dataclasses.replace(fit.view_of(parts), basis=basis)
 
 
 class GameFamily(Model):

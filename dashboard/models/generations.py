@@ -1,8 +1,8 @@
 """The game between a parent who dies and the child who inherits."""
 
 from dashboard.models.base import Preset, Values
-from dashboard.models.game_family import ALTRUISM, GIVES, WEALTH, GameFamily, borrowed
-from dashboard.views.data import fit, survey
+from dashboard.models.game_family import ALTRUISM, GIVES, WEALTH, GameFamily, borrowed, fit_view
+from dashboard.views.data import survey
 from dashboard.views.game import early_gifts, ergodic, transfers
 from dashboard.views.variants import bequests
 from solver import Demography, solve_generations
@@ -29,7 +29,7 @@ class GenerationsModel(GameFamily):
     tabs = (
         bequests.VIEW,
         *(borrowed(each.VIEW) for each in (transfers, early_gifts, ergodic, survey)),
-        fit.view_of(parts),
+        fit_view(parts),
     )
     controls = {
         "The family": ("death_rate", "inheritance"),

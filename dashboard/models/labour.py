@@ -5,10 +5,10 @@ from typing import Any
 
 from dashboard.models import game
 from dashboard.models.base import Preset, is_on
-from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, WEALTH, GameFamily, borrowed
+from dashboard.models.game_family import ALTRUISM, BROKE, GIVES, WEALTH, GameFamily, borrowed, fit_view
 from dashboard.service.task import Task
 from dashboard.views.common.view import Arguments
-from dashboard.views.data import fit, survey
+from dashboard.views.data import survey
 from dashboard.views.game import consumption, early_gifts, ergodic, transfers
 from dashboard.views.variants import hours
 from solver import InputError, Labour
@@ -31,7 +31,7 @@ class LabourModel(GameFamily):
     tabs = (
         hours.VIEW,
         *(borrowed(each.VIEW) for each in (transfers, consumption, early_gifts, ergodic, survey)),
-        fit.view_of(parts),
+        fit_view(parts),
     )
     controls = {"Work": ("frisch",), "The game": (*ALTRUISM, "gifts", "xi")}
     presets = {
@@ -64,5 +64,8 @@ class LabourModel(GameFamily):
     def inputs_as_json(self, result: Any) -> dict[str, Any]:
         return game.as_solve_reports(super().inputs_as_json(result), result, labour=True)
 
-    def describe_inputs(self, result: Any) -> str:
-        return game.describe_game("Game with labour supply", result, f"frisch={result.labour.frisch:g}")
+    def title_for(self, result: Any) -> str:
+        return "Game with labour supply"
+
+    def unusual_scheme(self, result: Any) -> dict[str, str]:
+        return game.unusual_scheme(result)

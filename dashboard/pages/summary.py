@@ -9,6 +9,7 @@ from dashboard.export.report import FIRST_CENTURY, first_century_notes, news_fro
 from dashboard.markup import render
 from dashboard.models.base import Model
 from dashboard.service.scheduler import Outcome
+from dashboard.views.common.status import ON_THIS_GRID_ONLY, status_of
 from solver.core.convergence import Converged
 from solver.core.statistics import Meaning
 
@@ -57,12 +58,8 @@ def band(model: Model, result: Any) -> SliderBand:
 
 def status(result: Any, refined: Outcome | None) -> str:
     """Give the verdict's status, or "doubtful" for an equilibrium that a finer grid rejects or is likely to."""
-    rejected = refined and refined.result and refined.result.verdict.code in ("positive_motive", "outside_band")
-    return (
-        "doubtful"
-        if result.verdict.is_doubtful or (result.verdict.is_equilibrium and rejected)
-        else result.verdict.status
-    )
+    found = status_of(result.verdict, refined.result.verdict if refined and refined.result else None)
+    return "doubtful" if found == ON_THIS_GRID_ONLY else found
 
 
 def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str:

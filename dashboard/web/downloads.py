@@ -11,6 +11,7 @@ from plotly.io.json import to_json_plotly
 from pydantic import BaseModel, Field
 
 from dashboard.export import picture, python_code, statistics
+from dashboard.export.description import Description, describe_view
 from dashboard.export.report import Findings
 from dashboard.export.tables import as_csv
 from dashboard.inputs import scenario_file
@@ -22,7 +23,7 @@ from dashboard.service.scheduler import Outcome
 from dashboard.service.service import Service
 from dashboard.settings import Settings
 from dashboard.views.common.spec import Spec
-from dashboard.views.common.view import Subject, Table
+from dashboard.views.common.view import Subject
 from dashboard.web.api import results_of
 from solver import InputError, save
 
@@ -68,11 +69,11 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
         on_screen = picture.Size(max(asked.width, 280), max(asked.height, 280))
         size = picture.read_size(asked.size) if asked.size.strip() else on_screen
         link = read_link(Reader(asked.link))
-        subject = _subject(service, settings, link)
-        figure = picture.draw(link, subject, size, asked.style, asked.credit)
+        subject, about = _subject(service, settings, link)
+        figure = picture.draw(link, subject, about, size, asked.style, asked.credit)
         content = {"data": figure["data"], "layout": figure["layout"], "options": size.options(asked.format)}
         if "scene" in figure["layout"]:  # a view stands its camera further back in a taller frame
-            before = picture.draw(link, subject, on_screen, "colour", credit=False)
+            before = picture.draw(link, subject, about, on_screen, "colour", credit=False)
             content["retreat"] = _distance(figure) / _distance(before)
         return flask.Response(to_json_plotly(content), content_type="application/json")
 
@@ -102,37 +103,35 @@ def _distance(figure: Spec) -> float:
     return math.hypot(*figure["layout"]["scene"]["camera"]["eye"].values())
 
 
-def _subject(service: Service, settings: Settings, link: Link) -> Subject[Any]:
-    """A sweep is taken as far as it has come, and a view's slow analysis is waited for."""
+def _subject(service: Service, settings: Settings, link: Link) -> tuple[Subject[Any], Description]:
+    """A sweep and the verdict of finer grids are taken as far as they have come, and a slow analysis is waited for."""
     tasks = LinkTasks(link, settings)
     if link.view.article or tasks.objection:
         raise InputError(tasks.objection or "This view has no figure and no numbers to download.")
     if link.view.activity:
         done = [Outcome("done", 1.0, each) for each in results_of(service, tasks.points)]
-        return tasks.subject(results_of(service, tasks.now), done)._replace(pinned=None)
-    return tasks.subject(results_of(service, tasks.now), service.peek(tasks.points))
+        subject = tasks.subject(results_of(service, tasks.now), done)._replace(pinned=None)
+    else:
+        subject = tasks.subject(results_of(service, tasks.now), service.peek(tasks.points))
+    converged = next((each.result for each in service.peek(tasks.refinement[-1:])), None)
+    return subject, describe_view(link.scenarios, link.view, subject, link.chosen, converged)
 
 
 def _statistics(service: Service, settings: Settings, link: Link, form: str) -> str:
     """Wait for the converged statistics. If the finer grids fail, the table does without them, as the page's does."""
     tasks, converged = LinkTasks(link, settings), None
-    [result] = results_of(service, tasks.now[:1])
+    result, *pinned = results_of(service, result_tasks(link))
     if tasks.refinement:
         with contextlib.suppress(SolverError):
             [converged] = results_of(service, tasks.refinement[-1:])
-    return statistics.write(Findings(link.model, result, converged), link.scenario, form)
+    findings = [Findings(link.model, result, converged), *(Findings(link.model, each) for each in pinned)]
+    return statistics.write(findings, link.scenarios, form)
 
 
 def _csv(service: Service, settings: Settings, link: Link, decimal_comma: bool = False) -> bytes:
-    subject = _subject(service, settings, link)
-    tables = [_labelled(of, subject, link.view.table(of, **link.chosen)) for of in reversed(subject.both)]
+    subject, about = _subject(service, settings, link)
+    tables = about.tables([link.view.table(of, **link.chosen) for of in reversed(subject.both)])
     return as_csv(tables, decimal_comma).encode("utf-8-sig")  # the mark tells Excel that the Greek is UTF-8
-
-
-def _labelled(of: Subject[Any], subject: Subject[Any], table: Table) -> Table:
-    """Every row says whose it is, and whether it is of an equilibrium."""
-    role = {"role": "current" if of is subject else "pinned"} if subject.pinned else {}
-    return {"scenario": of.name, **role, "status": statistics.status_of(of.result.verdict), **table}
 
 
 def _result(service: Service, settings: Settings, link: Link) -> bytes:

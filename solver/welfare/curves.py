@@ -31,6 +31,7 @@ class Curve:
     status: tuple[str, ...]
     warnings: tuple[str, ...]
     figures: dict[str, Array]
+    has_early_gifts: tuple[bool, ...]
 
     @property
     def verified(self) -> NDArray[np.bool_]:
@@ -47,7 +48,8 @@ def _trace(
     names = {name: None for _, figures in found for name, value in figures.items() if value is not None}
     columns = {name: np.array([figures.get(name) for _, figures in found], dtype=float) for name in names}
     status, warnings = zip(*((verdict.status, " ".join(verdict.warnings)) for verdict, _ in found), strict=True)
-    return Curve(np.array(thetas, dtype=float), status, warnings, columns)
+    early = tuple(verdict.code == "early_gifts" for verdict, _ in found)
+    return Curve(np.array(thetas, dtype=float), status, warnings, columns, early)
 
 
 def theta_curve(parameters: Endowment | Huggett, criterion: Criterion, *, progress: Progress = silent) -> Curve:

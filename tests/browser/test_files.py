@@ -22,7 +22,7 @@ def test_a_view_downloads_as_png_svg_and_csv(visitor, view):
     assert struct.unpack(">I", png[16:20])[0] == pytest.approx(2 * visitor.plot("_fullLayout.width"), abs=2)
     words = "".join(ElementTree.fromstring(visitor.download("SVG")[1]).itertext())
     assert "not an equilibrium" in words
-    assert "Scenario: σ = 1%, on the paper grid, 51 equal nodes" in words
+    assert "Game: σ = 1%, on the paper grid, 51 equal nodes" in words
     rows = list(csv.DictReader(io.StringIO(visitor.download("CSV")[1].decode("utf-8-sig"))))
     assert {(row["scenario"], row["status"]) for row in rows} == {("Too little noise", "no_equilibrium")}
 
@@ -84,7 +84,8 @@ def test_the_statistics_download_with_the_converged_ones(visitor):
 def test_a_view_downloads_with_decimal_commas(visitor):
     visitor.open("view=transfers")
     (_, plain), (name, commas) = visitor.download("CSV"), visitor.download("CSV, decimal comma")
-    assert (name, commas) == ("samaritan-transfers-decimal-comma.csv", plain.translate(bytes.maketrans(b",.", b";,")))
+    points, commas = (text.splitlines()[2:] for text in (plain.translate(bytes.maketrans(b",.", b";,")), commas))
+    assert (name, commas) == ("samaritan-transfers-decimal-comma.csv", points)
 
 
 def test_a_scenario_and_a_result_are_saved_and_load_again(visitor, solved):

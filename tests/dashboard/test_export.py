@@ -5,7 +5,7 @@ import copy
 import numpy as np
 
 from dashboard.export.greyscale import in_greyscale
-from dashboard.export.latex import escaped
+from dashboard.export.latex_text import escaped
 from dashboard.models import MODELS
 from dashboard.views.common import comparison, spec
 

@@ -1,4 +1,5 @@
 import contextlib
+import csv
 from pathlib import Path
 
 import pytest
@@ -89,6 +90,20 @@ def test_a_name_keeps_its_joiners_and_loses_its_control_characters():
 def test_text_in_a_csv_cannot_run_as_a_formula():
     table = {"name": ["=1+1", " @x", "-a,b", "plain"], "x": [-1.5, None, float("nan"), 2]}
     assert as_csv([table]).splitlines() == ["name,x", "'=1+1,-1.5", "' @x,", '"\'-a,b",', "plain,2"]
+
+
+@pytest.mark.parametrize("name", ["a;=1+1;", "a,=1+1,", 'a;"@x', "a;-1,5+x", "a\t +x", "a\n＝1", '"=1', "=1;=2"])
+@pytest.mark.parametrize("decimal_comma", [False, True])
+def test_no_formula_appears_whichever_separator_a_spreadsheet_splits_on(name, decimal_comma):
+    text = as_csv([{"x": 1, "name": name, "y": 2}], decimal_comma)
+    for separator in ",;\t":
+        cells = [cell for row in csv.reader(text.splitlines(), delimiter=separator) for cell in row]
+        assert [cell for cell in cells if cell.lstrip(' "').startswith(tuple("=+-@＝"))] == []
+    assert name.replace('"', '""') in text.replace("'", "")
+
+
+def test_a_list_of_numbers_keeps_its_signs():
+    assert as_csv([{"rates": [((1, -0.5), (-2, 3))]}]).splitlines()[1] == '"1,-0.5;-2,3"'
 
 
 def test_decimal_commas_change_numbers_only_and_a_list_cannot_pass_for_one():

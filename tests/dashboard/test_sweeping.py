@@ -43,7 +43,7 @@ def test_it_gives_the_commands_table_and_fills_the_commands_cache(run, solved):
     assert frame.she_gives[1] == pytest.approx(solved(Grid(nodes=21), sigma=0.04).statistics.she_gives)
     assert "2 of 2 points are in the cache" in run("sweep --nodes 21 --vary sigma=0.01:0.04:2 --out s.csv")[2]
     written = pandas.read_csv("s.csv")
-    assert list(written) == list(frame)
+    assert list(written) == [*frame, "model", "description"]
     numbers = list(frame.select_dtypes("number"))
     assert {"sigma", *eq.statistics} < set(numbers)
     np.testing.assert_allclose(frame[numbers], written[numbers], rtol=1e-9)

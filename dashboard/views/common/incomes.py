@@ -21,7 +21,7 @@ def choice(default: str, titles: dict[str, str] = TITLES, **first: str) -> Choic
     """Declare the option that picks a pair of incomes. `first` gives the labels of further choices, such as "all"."""
     labels = first | {state: title.replace(" incomes", "") for state, title in titles.items()}
     order = "The first is hers." if titles is TITLES else "The donor comes first."
-    return Choice("Incomes", labels, default, help=order)
+    return Choice("Incomes", labels, default, help=order, evident=["all"])
 
 
 def level_of(end: str) -> int:

@@ -1,6 +1,6 @@
 """An option is a reader's choice about a figure. One declaration serves its control, link key and Python argument."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,6 +26,8 @@ class Option:
 class Choice(Option):
     labels: dict[str, str]
     initial: str
+    evident: Collection[str] = field(default=(), kw_only=True)
+    """The figure itself makes these values plain, so a saved picture does not name them."""
 
     @property
     def allowed(self) -> str:
@@ -43,6 +45,11 @@ class Choice(Option):
     def show(self, value: str, chosen: Chosen) -> str:
         return value
 
+    def in_words(self, value: str, chosen: Chosen) -> str:
+        """Say what was chosen, for someone who sees the figure without its controls."""
+        label = self.labels[value]
+        return "" if value in self.evident else f"{self.label}: {label[0].lower()}{label[1:]}"
+
 
 @dataclass(frozen=True)
 class Switch(Choice):
@@ -50,6 +57,7 @@ class Switch(Choice):
 
     labels: dict[str, str] = field(default_factory=lambda: {"off": "Off", "on": "On"})
     initial: str = "off"
+    evident: Collection[str] = field(default=("off", "on"), kw_only=True)
     is_switch = True
 
     def check(self, name: str, value: Any) -> str:
@@ -88,6 +96,9 @@ class Number(Option):
 
     def show(self, value: float | None, chosen: Chosen) -> str:
         return "" if value is None else self.quantity(chosen).show(value)
+
+    def in_words(self, value: float | None, chosen: Chosen) -> str:
+        return "" if value is None else f"{self.label}: {self.show(value, chosen)}"
 
 
 @dataclass(frozen=True)

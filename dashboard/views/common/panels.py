@@ -13,6 +13,7 @@ import numpy as np
 from dashboard.views.common import arrangement, spec
 from dashboard.views.common.arrangement import Arrangement, Domain
 from dashboard.views.common.spec import ALERT, CAUTION, HER_WEALTH, HIS_WEALTH, INK, MUTED, Spec, axis
+from dashboard.views.common.status import mark_of
 from dashboard.views.common.view import Subject
 
 LEGEND_ROW = 22
@@ -251,14 +252,12 @@ class Panels:
         return rows
 
 
-def _verdict_mark(subject: Subject[Any], prefix: str = "") -> str:
+def _verdict_mark(subject: Subject[Any]) -> str:
     """Say what is wrong with the scenario's result, or else with the pinned one's, if anything is."""
-    verdict = subject.result.verdict
-    if not verdict.is_equilibrium:
-        return (prefix or "Candidate only: ") + "not an equilibrium" if verdict.is_solved else prefix + "Not converged"
-    if verdict.is_doubtful:
-        return prefix + "On this grid only"
-    return _verdict_mark(subject.pinned, "Pinned: ") if subject.pinned else ""
+    if mark := mark_of(subject.result.verdict):
+        return mark
+    theirs = mark_of(subject.pinned.result.verdict) if subject.pinned else ""
+    return theirs and f"Pinned: {theirs.removeprefix('Candidate only: ')}"
 
 
 def _names(panel: int) -> tuple[str, str]:

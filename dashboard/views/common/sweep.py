@@ -4,6 +4,7 @@ Every model has this view. `dashboard.inputs.sweeps` plans the points.
 """
 
 import collections
+import html
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,7 +16,8 @@ from dashboard.views.common import comparison, spec
 from dashboard.views.common.options import Choice, Number, RangeEnd
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis
-from dashboard.views.common.view import Subject, Table, View
+from dashboard.views.common.status import ON_THIS_GRID_ONLY, status_of
+from dashboard.views.common.view import Basis, Subject, Table, View
 from solver.core.fields import Quantity
 from solver.core.frames import Tabular, html_columns, html_note
 from solver.core.statistics import Meaning
@@ -51,10 +53,15 @@ class Point(NamedTuple):
 
     @property
     def status(self) -> str:
-        """Return the verdict's status, or else "invalid", "failed" or "not_computed"."""
+        """Return the status as every table gives it, or else "invalid", "failed" or "not_computed"."""
         if self.found:
-            return self.found.verdict.status
+            return status_of(self.found.verdict)
         return "invalid" if self.values is None else "failed" if self.problem else "not_computed"
+
+    @property
+    def equilibrium(self) -> Summary | None:
+        """Return what was found if it is an equilibrium, be it only on this grid."""
+        return self.found if self.found and self.found.verdict.is_equilibrium else None
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,6 +78,12 @@ class Sweep(Tabular):
     """These fields have a column in the table."""
     nouns: tuple[str, str]
     """These are the model's words for one verified result, and for several."""
+    description: str = ""
+    """This says what was swept, and whom to credit."""
+
+    @property
+    def kinds(self) -> set[str]:
+        return {point.found.kind for point in self.points if point.found}
 
     @property
     def done(self) -> int:
@@ -87,16 +100,17 @@ class Sweep(Tabular):
 
     @property
     def _unverified(self) -> str:
-        """Say how many points are not verified, or return an empty string."""
-        if not (count := sum(point.status != "equilibrium" for point in self.points)):
-            return ""
-        return (
-            f"There is no verified {self.nouns[0]} at {count:,} of {len(self.points):,} points. See the column status."
-        )
+        """Say how many points are not verified, or only on this grid, or else return an empty string."""
+        absent, count = sum(not point.equilibrium for point in self.points), len(self.points)
+        doubtful = sum(point.status == ON_THIS_GRID_ONLY for point in self.points)
+        said = [f"There is no verified {self.nouns[0]} at {absent:,} of {count:,} points."] if absent else []
+        said += [f"{doubtful:,} of {count:,} points are {self.nouns[1]} on this grid only."] if doubtful else []
+        return " ".join([*said, "See the column status."]) if said else ""
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return the table that `samaritan sweep` writes. A `UserWarning` tells of points that are not verified."""
         frame = super().to_frame()
+        frame.attrs["description"] = self.description
         if self._unverified:
             warnings.warn(self._unverified, stacklevel=2)
         numbers = [name for name in frame if name.removeprefix("first_century_") in (*self.meanings, "residual")]
@@ -110,7 +124,7 @@ class Sweep(Tabular):
         for name, meaning in self.meanings.items():
             if any(value is not None for value in columns[name]):
                 shown[name] = [meaning.show(value) for value in columns[name]]
-        return "".join(map(html_note, notes)) + html_columns(shown)
+        return "".join(map(html_note, notes)) + html_columns(shown) + f"<p>{html.escape(self.description)}</p>"
 
     def columns(self) -> dict[str, list[Any]]:
         """Make one row a point, under the names that `--json` uses."""
@@ -126,7 +140,7 @@ class Sweep(Tabular):
         if "gifts" in self.start:
             # A family's assessment has a statistic that is called "gifts".
             columns["gift_rule" if "gifts" in self.meanings else "gifts"] = [each.get("gifts") for each in values]
-            columns["kind"] = [each.kind if each and each.verdict.is_equilibrium else None for each in found]
+            columns["kind"] = [point.equilibrium and point.equilibrium.kind for point in self.points]
         for name in self.meanings if any(each and each.first_century for each in found) else ():
             columns[f"first_century_{name}"] = [each and each.first_century.get(name) for each in found]
         for name in columns.keys() & LAST_COLUMNS:
@@ -148,7 +162,11 @@ def view_of(fields: Mapping[str, Quantity], meanings: Mapping[str, Meaning], acr
             f"{key}_to": RangeEnd("to", None, 0, 1, of=key, end=1, fields=fields, when=when),
             f"{key}_points": Number("points", points, 2, MOST_POINTS, whole=True, when=when),
         }
-    return View(NAME, "Sweep", draw, explain, table, options, compares=True)
+    return View(NAME, "Sweep", draw, explain, table, options, compares=True, basis=_basis)
+
+
+def _basis(subject: Subject) -> Basis:
+    return Basis(subject.result, subject.analysis.kinds, subject.analysis.axes)
 
 
 def draw(subject: Subject, statistic: str, **_: Any) -> Spec:
@@ -172,14 +190,16 @@ def explain(subject: Subject, statistic: str, **_: Any) -> str:
     if absent := np.count_nonzero(statuses == "no_equilibrium"):
         points = "points" if sweep.done == statuses.size else "points solved"
         text += f" At {absent} of the {sweep.done} {points} there is no equilibrium."
+    if doubtful := np.count_nonzero(statuses == ON_THIS_GRID_ONLY):
+        text += f" At {doubtful} a finer grid would probably reject the equilibrium."
     early, instead = _kinds(sweep, statistic)
     if early.any():
         text += f" At {early.sum()} the rich sometimes give early."
     if instead.any():
         text += f" At {instead.sum()} there is no long run, and the value is that of a family's first 100 years."
-    if undefined := np.count_nonzero((statuses == "equilibrium") & np.isnan(values)):
+    if undefined := np.count_nonzero(_undefined(sweep, statistic)):
         text += f" At {undefined} the statistic is undefined."
-    if warned := sum(bool(point.found.verdict.warnings) for point in sweep.points if point.status == "equilibrium"):
+    if warned := sum(bool(point.found.verdict.warnings) for point in sweep.points if point.equilibrium):
         text += f" A warning comes with {warned} of the {sweep.nouns[1]}."
     text += " Click a point to go there."
     return text + comparison.HOW_TO_READ if subject.pinned and len(sweep.axes) > 1 else text
@@ -196,24 +216,31 @@ def table(subject: Subject, **_: Any) -> Table:
 
 def _values(sweep: Sweep, statistic: str) -> Array:
     """Return the statistic at each point, with NaN at every point but the equilibria."""
-    found = [each.found if each.status == "equilibrium" else None for each in sweep.points]
+    found = [point.equilibrium for point in sweep.points]
     return np.array([each and (each.first_century or each.statistics)[statistic] for each in found], dtype=float)
+
+
+def _undefined(sweep: Sweep, statistic: str) -> Any:
+    """Find the equilibria at which the statistic has no value."""
+    return np.array([bool(point.equilibrium) for point in sweep.points]) & np.isnan(_values(sweep, statistic))
 
 
 def _kinds(sweep: Sweep, statistic: str) -> tuple[Any, Any]:
     """Find which points are equilibria with early gifts, and at which the first 100 years stand in for the long run."""
-    found = [each.found if each.status == "equilibrium" else None for each in sweep.points]
+    found = [point.equilibrium for point in sweep.points]
     early = np.array([bool(each and each.kind == "early_gifts") for each in found])
     instead = np.array([bool(each and each.first_century and each.statistics[statistic] is None) for each in found])
     return early, instead & np.isfinite(_values(sweep, statistic))
 
 
 def _add_kinds(panels: Panels, sweep: Sweep, statistic: str, x: Array, y: Array) -> None:
-    """A white dot marks an equilibrium with early gifts, and a square frames a value of the first 100 years."""
+    """A white dot marks early gifts, a square a value of the first 100 years, and a ring a doubtful equilibrium."""
     early = {"color": "white", "size": 5, "line": spec.solid(spec.FAMILY, 1)}
     instead = {"symbol": "square-open", "color": spec.INK, "size": 12, "line": {"width": 1}}
-    names = "With early gifts", "First 100 years: no long run"
-    for marked, marker, name in zip(_kinds(sweep, statistic), (early, instead), names, strict=True):
+    ring = {"symbol": "circle-open", "color": spec.CAUTION, "size": 17, "line": {"width": 2}}
+    names = "With early gifts", "First 100 years: no long run", "On this grid only"
+    doubtful = np.array([point.status == ON_THIS_GRID_ONLY for point in sweep.points])
+    for marked, marker, name in zip((*_kinds(sweep, statistic), doubtful), (early, instead, ring), names, strict=True):
         if marked.any():
             panels.markers(0, x[marked], y[marked], marker, name)
 
@@ -272,7 +299,7 @@ def _add_map(panels: Panels, subject: Subject, statistic: str, style: str) -> No
 def _add_failures(panels: Panels, sweep: Sweep, statistic: str, x: Array, y: Array) -> None:
     """Mark each point at which the statistic has no value, with a symbol that says why."""
     statuses = np.array([point.status for point in sweep.points])
-    statuses[(statuses == "equilibrium") & np.isnan(_values(sweep, statistic))] = "undefined"
+    statuses[_undefined(sweep, statistic)] = "undefined"
     for status, (name, symbol, colour) in FAILURE_MARKERS.items():
         if (marked := statuses == status).any():
             marker = {"symbol": symbol, "color": colour, "size": 7, "line": {"width": 1.5}}

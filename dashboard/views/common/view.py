@@ -51,6 +51,22 @@ class Subject(NamedTuple, Generic[Result]):
         return [self.pinned, self] if self.pinned else [self]
 
 
+class Basis(NamedTuple):
+    """A saved figure or table has to say what it is drawn from, which need not be the scenario's own result."""
+
+    result: Any = None
+    kinds: Collection[str] = ()
+    """These are the kinds of any other equilibria that are shown."""
+    varied: Collection[str] = ()
+    """If the figure is of many results, each with its own verdict, these fields vary among them."""
+    is_solved_on_its_grid: bool = True
+    """If false, the figure takes only the parameters from `result`."""
+
+
+def parameters_only(subject: Subject[Any]) -> Basis:
+    return Basis(subject.result, is_solved_on_its_grid=False)
+
+
 class Context(NamedTuple):
     """A view's analysis may depend on its context. `result` may be a Task, so it can be passed on but not read."""
 
@@ -97,5 +113,6 @@ class View:
     """If true, `analysis` varies parameters but keeps the context's `held` fields, which Python calls `hold`."""
     solves: Callable[[Arguments, Collection[str]], Arguments] = lambda arguments, given: arguments
     """For a view of a variant, this changes the arguments of the model's `solve`, but not the fields that are given."""
+    basis: Callable[[Subject[Any]], Basis] = lambda subject: Basis(subject.result)
     article: str = ""
     """A view that has text in place of a figure names its template here."""

@@ -22,11 +22,12 @@ from solver.game.analysis.state import efficient_consumption
 from solver.numerics import Array
 
 BENCHMARKS = {"none": "Nothing", "income": "Income", "alone": "No altruism", "efficient": "Efficient plan"}
+STYLES = {"map": "Maps", "slice": "Slices", "surface": "Surfaces"}
 OPTIONS: Options = {
     "incomes": choice("low-low"),
-    "style": Choice("Show", {"map": "Maps", "slice": "Slices", "surface": "Surfaces"}, "map"),
+    "style": Choice("Show", STYLES, "map", evident=STYLES),
     "regions": dataclasses.replace(REGIONS, when={"style": ("map",)}),
-    "benchmark": Choice("Against", BENCHMARKS, "efficient", when={"style": ("slice",)}),
+    "benchmark": Choice("Against", BENCHMARKS, "efficient", when={"style": ("slice",)}, evident=BENCHMARKS),
 }
 THREE_ABREAST = 900
 """In a figure of fewer pixels across, the maps leave no room for the slices."""

@@ -7,7 +7,7 @@ from dashboard.views.common.incomes import TITLES, at, by_state, choice, each_pl
 from dashboard.views.common.maps import outline
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec, axis
-from dashboard.views.common.view import Arguments, Context, Subject, Table, View
+from dashboard.views.common.view import Arguments, Basis, Context, Subject, Table, View
 from solver import Equilibrium
 from solver.core.statistics import amount
 from solver.game.analysis.wide_view import WideView, wide_view
@@ -126,6 +126,13 @@ def _inputs(context: Context) -> Arguments:
     return {name: x for name, x in context.arguments.items() if name not in ("grid", "gifts")}
 
 
+def _basis(subject: Subject) -> Basis:
+    """The no-income limit may have early gifts where the wide grid has none."""
+    limit = subject.analysis.limit
+    return Basis(subject.analysis.equilibrium, ["early_gifts"] if limit and (limit.hers or limit.his) else [])
+
+
 VIEW = View(
-    "early-gifts", "Early gifts", draw, explain, table, OPTIONS, compares=True, analysis=wide_view, inputs=_inputs
-)
+    "early-gifts", "Early gifts", draw, explain, table, OPTIONS,
+    compares=True, analysis=wide_view, inputs=_inputs, basis=_basis,
+)  # fmt: skip

@@ -8,17 +8,17 @@ from dashboard.views.common import spec
 from dashboard.views.common.options import Choice
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis
-from dashboard.views.common.view import Arguments, Context, Subject, Table, View
+from dashboard.views.common.view import Arguments, Context, Subject, Table, View, parameters_only
 from solver import Parameters
 from solver.game.analysis import published
 from solver.game.existence.band import band_curve, what_matters
 
-OPTIONS = {"vary": Choice("Altruism", {"hers": "Hers", "his": "His", "both": "Both"}, "hers")}
 ACROSS = {
     "hers": "Her generosity, <i>a</i> = α<sup>1/γ</sup>",
     "his": "His generosity, <i>a</i>′ = α′<sup>1/γ</sup>",
     "both": "Generosity of both, <i>a</i> = <i>a</i>′ = α<sup>1/γ</sup>",
 }
+OPTIONS = {"vary": Choice("Altruism", {"hers": "Hers", "his": "His", "both": "Both"}, "hers", evident=ACROSS)}
 
 
 def draw(subject: Subject, vary: str) -> Spec:
@@ -98,5 +98,5 @@ def _inputs(context: Context) -> Arguments:
 
 VIEW = View(
     "existence", "Existence", draw, explain, table, OPTIONS, "Tables 2 and 3",
-    compares=True, analysis=band_curve, inputs=_inputs,
+    compares=True, analysis=band_curve, inputs=_inputs, basis=parameters_only,
 )  # fmt: skip

@@ -8,7 +8,7 @@ from dashboard.views.common import spec
 from dashboard.views.common.options import Number
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import Spec, axis
-from dashboard.views.common.view import Subject, Table, View
+from dashboard.views.common.view import Subject, Table, View, parameters_only
 from solver.core.statistics import amount
 from solver.household.means_tested import MeansTest
 from solver.numerics import Array
@@ -91,4 +91,7 @@ def _path(test: MeansTest, level: float, years: float) -> tuple[Array, Array, Ar
     return time, *test.path(level, time)
 
 
-VIEW = View("means-tested", "Means-tested benefit", draw, explain, table, OPTIONS, "Figure 7", compares=True)
+VIEW = View(
+    "means-tested", "Means-tested benefit", draw, explain, table, OPTIONS, "Figure 7",
+    compares=True, basis=parameters_only,
+)  # fmt: skip

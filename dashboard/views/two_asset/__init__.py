@@ -22,7 +22,8 @@ HELD = 0.99
 
 
 def window_choice(initial: str) -> Choice:
-    return Choice("Show", {"households": "Where households are", "grid": "Most of the grid"}, initial)
+    labels = {"households": "Where households are", "grid": "Most of the grid"}
+    return Choice("Show", labels, initial, evident=labels)
 
 
 def plane_of(found: TwoAssetSolution, window: str, most: float = TRUSTED) -> Plane:

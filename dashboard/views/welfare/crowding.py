@@ -56,4 +56,6 @@ def _inputs(context: Context) -> Arguments:
     return game | {"step": context.arguments["insurance"].step}
 
 
-VIEW = View("crowding", "Crowding out", draw, explain, curves.table, analysis=crowding_curve, inputs=_inputs)
+VIEW = View(
+    "crowding", "Crowding out", draw, explain, curves.table, analysis=crowding_curve, inputs=_inputs, basis=curves.basis
+)

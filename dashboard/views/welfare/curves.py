@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.views.common.panels import Panels
 from dashboard.views.common.spec import ALERT, CAUTION, Spec, axis, solid, tint
-from dashboard.views.common.view import Table
+from dashboard.views.common.view import Basis, Table
 from dashboard.views.welfare import WelfareSubject
 from solver.numerics import Array
 from solver.welfare.curves import Curve
@@ -72,4 +72,13 @@ def describe_failures(curve: Curve) -> str:
 
 def table(subject: WelfareSubject) -> Table:
     curve: Curve = subject.analysis
-    return {"theta": curve.theta, "status": list(curve.status), **curve.figures, "warnings": list(curve.warnings)}
+    columns = {"theta": curve.theta, "status": list(curve.status), **curve.figures, "warnings": list(curve.warnings)}
+    return columns | ({"kind": _kinds(curve)} if isinstance(subject.result, FamilyAssessment) else {})
+
+
+def basis(subject: WelfareSubject) -> Basis:
+    return Basis(subject.result, [*_kinds(subject.analysis), getattr(subject.result, "kind", "")], ["theta"])
+
+
+def _kinds(curve: Curve) -> list[str]:
+    return np.where(curve.verified, np.where(curve.has_early_gifts, "early_gifts", "when_broke"), "").tolist()

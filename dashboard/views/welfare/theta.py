@@ -58,4 +58,6 @@ def _inputs(context: Context) -> Arguments:
     return welfare.with_policy(context.arguments, theta=0)
 
 
-VIEW = View("theta", "How far to go", draw, explain, curves.table, analysis=theta_curve, inputs=_inputs)
+VIEW = View(
+    "theta", "How far to go", draw, explain, curves.table, analysis=theta_curve, inputs=_inputs, basis=curves.basis
+)
