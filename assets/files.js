@@ -6,6 +6,8 @@
   const POINTS = 72 / 96; // in a pixel
   const PDF = new URL("pdf/", document.currentScript.src);
   const FACES = { normal: "Regular", bold: "Bold", italic: "Italic", bolditalic: "Bold" };
+  const FINENESS = 6; // the pixels, along one of the figure's, in an image of letters that the PDF's typeface lacks
+  const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;
   const FILES = new URL("../_files/", document.currentScript.src); // the page's own address may lack its last slash
   const element = (id) => document.getElementById(id);
   let pdfTools;
@@ -79,33 +81,70 @@
   }
 
   /* svg2pdf.js drops nested spans, such as exponents. So each run of text is put, on its own, where the browser set it. */
-  function placeText(svg) {
+  function placeText(svg, hasGlyph) {
     const stage = document.body.appendChild(document.createElement("div"));
     stage.style.cssText = "position: fixed; top: 0; opacity: 0; pointer-events: none";
     stage.append(svg);
-    const placed = [...svg.querySelectorAll("text")].map((label) => [label, runsOf(label)]);
+    const placed = [...svg.querySelectorAll("text")].map((label) => [label, runsOf(label, hasGlyph)]);
     stage.remove();
     for (const [label, runs] of placed) label.replaceWith(...runs);
   }
 
-  function runsOf(label) {
+  function runsOf(label, hasGlyph) {
     const [walker, halos, runs] = [document.createTreeWalker(label, NodeFilter.SHOW_TEXT), [], []];
     for (let node, start = 0; (node = walker.nextNode()); start += node.length) {
-      const first = start + node.data.search(/[^\s\u200b]/);
-      if (first < start || first >= label.getNumberOfChars()) continue;
-      const [{ x, y }, style] = [label.getStartPositionOfChar(first), getComputedStyle(node.parentNode)];
-      const run = document.createElementNS(label.namespaceURI, "text");
-      for (const [name, value] of Object.entries({ x, y, transform: label.getAttribute("transform") ?? "" })) run.setAttribute(name, value);
-      const { fill, fillOpacity, fontSize, fontStyle } = style;
-      const face = { fontFamily: "LiberationSans", fontWeight: style.fontWeight >= 600 ? "bold" : "normal", fontSize, fontStyle };
-      Object.assign(run.style, face, { fill, fillOpacity, opacity: label.style.opacity, whiteSpace: "pre" });
-      run.textContent = node.data.replaceAll("\u200b", "").trim();
-      runs.push(run);
-      if (style.textShadow === "none") continue;
-      halos.push(run.cloneNode(true)); // a PDF has no shadows, so a white outline stands in
-      Object.assign(halos.at(-1).style, { fill: "white", stroke: "white", strokeWidth: "2.5px", strokeLinejoin: "round" });
+      const style = getComputedStyle(node.parentNode);
+      for (const { text, index, isSet } of piecesOf(node.data, hasGlyph)) {
+        const first = start + index + text.search(/[^\s\u200b]/);
+        if (first < start + index || first >= label.getNumberOfChars()) continue;
+        const words = text.replaceAll("\u200b", "").trim();
+        const run = isSet ? asText(label, first, words, style) : asImage(label, first, words, style);
+        run.setAttribute("transform", label.getAttribute("transform") ?? "");
+        runs.push(run);
+        if (style.textShadow === "none" || !isSet) continue;
+        halos.push(run.cloneNode(true)); // a PDF has no shadows, so a white outline stands in
+        Object.assign(halos.at(-1).style, { fill: "white", stroke: "white", strokeWidth: "2.5px", strokeLinejoin: "round" });
+      }
     }
     return [...halos, ...runs];
+  }
+
+  /* Split text into the stretches that the typeface can set, and the rest. A line that runs both ways stays whole. */
+  function piecesOf(text, hasGlyph) {
+    if (RIGHT_TO_LEFT.test(text)) return [{ text, index: 0, isSet: false }];
+    const pieces = [];
+    for (const { 0: letter, index } of text.matchAll(/.(?:\p{M}|\u200d.)*/gsu)) {
+      const isSet = [...letter].every((each) => /[\s\u200b]/.test(each) || hasGlyph(each));
+      if (pieces.at(-1)?.isSet === isSet) pieces.at(-1).text += letter;
+      else pieces.push({ text: letter, index, isSet });
+    }
+    return pieces;
+  }
+
+  function svgElement(tag, attributes) {
+    const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+    return made;
+  }
+
+  function asText(label, first, words, { fill, fillOpacity, fontSize, fontStyle, fontWeight }) {
+    const { x, y } = label.getStartPositionOfChar(first);
+    const run = Object.assign(svgElement("text", { x, y }), { textContent: words });
+    const face = { fontFamily: "LiberationSans", fontWeight: fontWeight >= 600 ? "bold" : "normal", fontSize, fontStyle };
+    Object.assign(run.style, face, { fill, fillOpacity, opacity: label.style.opacity, whiteSpace: "pre" });
+    return run;
+  }
+
+  /* What the typeface lacks is drawn as the browser draws it, with an em to spare on every side. */
+  function asImage(label, first, words, { fill, fontFamily, fontSize, fontStyle, fontWeight }) {
+    const [em, count] = [parseFloat(fontSize), Math.min(words.length, label.getNumberOfChars() - first)];
+    const left = Math.min(...Array.from({ length: count }, (_, k) => label.getExtentOfChar(first + k).x));
+    const [width, height] = [label.getSubStringLength(first, count) + 2 * em, 3 * em];
+    const canvas = Object.assign(document.createElement("canvas"), { width: FINENESS * width, height: FINENESS * height });
+    const pen = Object.assign(canvas.getContext("2d"), { font: `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`, fillStyle: fill });
+    pen.scale(FINENESS, FINENESS);
+    pen.fillText(words, em, 2 * em);
+    return svgElement("image", { x: left - em, y: label.getStartPositionOfChar(first).y - 2 * em, width, height, href: canvas.toDataURL() });
   }
 
   /* Convert plotly's SVG, given as a data address, to a PDF of the same size whose lines and text stay vectors. */
@@ -124,9 +163,7 @@
       pdf.addFont(`${style}.ttf`, "LiberationSans", style);
     }
     const { metadata } = pdf.setFont("LiberationSans", "normal").getFont();
-    placeText(svg);
-    const missing = [...svg.textContent].find((letter) => letter.trim() && !metadata.characterToGlyph(letter.codePointAt(0)));
-    if (missing) throw new Error(`The PDF's typeface has no “${missing}”. Change the scenario's name, or save an SVG or a PNG.`);
+    placeText(svg, (letter) => metadata.characterToGlyph(letter.codePointAt(0)));
     await pdf.svg(svg, { width, height });
     return pdf.output("blob");
   }

@@ -116,8 +116,12 @@ def as_pictures(drawings: Sequence[Drawing], kind: str, size: Size) -> dict[str,
 
     stills = [as_figure({"data": drawing.spec["data"], "layout": drawing.spec["layout"]}) for drawing in drawings]
 
+    page = kaleido.PageGenerator(mathjax=False)  # MathJax would come from the network
+    # kaleido prints a PDF with margins on a page of the figure's own size, which would shrink it and cut off its foot.
+    page.header += "<style>@page { margin: 0 } img { display: block }</style>"
+
     async def take() -> list[bytes]:
-        async with kaleido.Kaleido(mathjax=False) as camera:  # MathJax would come from the network
+        async with kaleido.Kaleido(page_generator=page) as camera:
             return [await camera.calc_fig(still, opts=size.options(kind)) for still in stills]
 
     try:

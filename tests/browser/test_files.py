@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.models import MODELS
 from solver import load
 
 HOSTILE = '=1+1 <img src="x"> <b>$a$ %{x}'
@@ -51,6 +52,13 @@ def test_a_picture_is_laid_out_for_its_size_and_keeps_the_zoom(visitor):
     visitor.sees("notice", "No picture was saved. A size is a width and a height")
 
 
+def words_of(pdf):
+    streams = [zlib.decompressobj().decompress(each) for each in re.split(rb"\nstream\n", pdf)[1:] if each[:1] == b"x"]
+    letters = dict(re.findall(r"<(\w{4})><(\w{4})>", b"".join(streams).decode("latin-1")))
+    runs = re.findall(r"<(\w+)> Tj", streams[0].decode("latin-1"))
+    return ["".join(chr(int(letters[glyph], 16)) for glyph in re.findall("....", run)) for run in runs]
+
+
 def test_a_pdf_is_of_vectors_at_its_size_and_its_tools_load_only_when_asked_for(visitor):
     visitor.open("view=ergodic&sigma=0.01&gifts=when_broke")
     assert not [address for address in visitor.requests if "/pdf/" in address]
@@ -59,15 +67,20 @@ def test_a_pdf_is_of_vectors_at_its_size_and_its_tools_load_only_when_asked_for(
     sides = [float(side) * 2.54 / 72 for side in re.search(rb"/MediaBox \[0 0 (\S+) (\S+)\]", pdf).groups()]
     assert (name, sides) == ("samaritan-ergodic.pdf", pytest.approx([16, 10], abs=0.02))
     assert b"/Subtype /Image" not in pdf
-    streams = [zlib.decompressobj().decompress(each) for each in re.split(rb"\nstream\n", pdf)[1:] if each[:1] == b"x"]
-    letters = dict(re.findall(r"<(\w{4})><(\w{4})>", b"".join(streams).decode("latin-1")))
-    runs = re.findall(r"<(\w+)> Tj", streams[0].decode("latin-1"))
-    words = ["".join(chr(int(letters[glyph], 16)) for glyph in re.findall("....", run)) for run in runs]
-    assert {"Candidate only: not an equilibrium", "−6"} <= set(words)  # the second is an exponent
-    visitor.open("name=家")
-    visitor.control("Save and share").click()
-    visitor.control("PDF").click()
-    visitor.sees("notice", "typeface has no “家”")
+    assert {"Candidate only: not an equilibrium", "−6"} <= set(words_of(pdf))  # the second is an exponent
+
+
+def test_a_pdf_sets_every_symbol_of_every_model_and_draws_what_its_typeface_lacks(visitor):
+    labels = [text for model in MODELS.values() for each in model.fields.values() for text in (each.label, each.symbol)]
+    labels += [each.label for model in MODELS.values() for each in model.meanings.values()]
+    symbols = "".join(dict.fromkeys(each for each in "".join(labels) if not each.isascii()))
+    visitor.open(f"name={symbols}")
+    pdf = visitor.download("PDF")[1]
+    assert b"/Subtype /Image" not in pdf
+    assert set(symbols.replace("₊", "+").replace("₋", "−")) <= set("".join(words_of(pdf)))
+    visitor.open("name=Ana 家 Bo")
+    pdf = visitor.download("PDF")[1]
+    assert (b"/Subtype /Image" in pdf, {"Ana", "Bo"} <= set(words_of(pdf))) == (True, True)
 
 
 def test_the_statistics_download_with_the_converged_ones(visitor):

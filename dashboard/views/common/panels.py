@@ -271,8 +271,12 @@ def packed(trace: Spec) -> Spec:
 
 
 def as_text(typed: str) -> str:
-    """Escape what a person typed, so that plotly sees no tag, template or formula in it."""
-    return html.escape(typed, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+    """Escape what a person typed, so that plotly sees no tag, template or formula in it.
+
+    Few typefaces have subscript signs, so those become ordinary ones that are set low.
+    """
+    escaped = html.escape(typed, quote=False).replace("%", "&#37;").replace("$", "&#36;")
+    return escaped.replace("₊", "<sub>+</sub>").replace("₋", "<sub>−</sub>")
 
 
 def nothing_to_draw(reason: str) -> Spec:

@@ -14,7 +14,7 @@ import numpy as np
 
 from dashboard.views.common import comparison, spec
 from dashboard.views.common.options import Choice, Number, RangeEnd
-from dashboard.views.common.panels import Panels
+from dashboard.views.common.panels import Panels, as_text
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.status import ON_THIS_GRID_ONLY, status_of
 from dashboard.views.common.view import Basis, Subject, Table, View
@@ -253,7 +253,7 @@ def _axis(sweep: Sweep, name: str, **extra: Any) -> Spec:
     quantity, values = sweep.fields[name], sweep.axes[name]
     pad = (np.ptp(values) / (len(values) - 1) if len(values) > 1 else abs(values[0]) or 1) / 2
     ticks = ".3~%" if quantity.kind == "percent" else "~g"
-    return axis(_label(quantity), min(values) - pad, max(values) + pad, tickformat=ticks, nticks=11, **extra)
+    return axis(as_text(_label(quantity)), min(values) - pad, max(values) + pad, tickformat=ticks, nticks=11, **extra)
 
 
 def _add_line(panels: Panels, subject: Subject, statistic: str, style: str) -> None:
