@@ -1,14 +1,22 @@
 """Track who wants which job, and whose turn it is. There are no threads here: the service locks around each call.
 
-Clients take turns. Quick jobs go first, then large ones, then those that no one is waiting for. The last two kinds
-are heavy, as is any job that turns out to be slow, and heavy jobs leave a worker free for the sliders. When even that
-is not enough, optional tasks are interrupted and put off.
+Clients take turns, and any free worker takes the next job. A job cannot be paused, so one that gives way to another
+loses its work and starts again later. That happens in two cases:
+
+- An optional job, which no one asked for, gives way to any other.
+- When every worker has a long job, the latest of those gives way to a page that has no worker, once it has run twice as
+  long as that page's job has ever run.
+
+Nothing tells beforehand how long a job will take. By the doubling, jobs that compete for the last worker find out
+which is the shortest, and each loses no more than a fixed multiple of its own time. The earlier long jobs are never
+interrupted, so every job finishes in the end.
 """
 
+import itertools
 import math
 import time
 from collections import OrderedDict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -17,25 +25,21 @@ from dashboard.service.task import Task
 
 ABANDONED_AFTER = 10.0
 """A page's request stands for this many seconds unless it is repeated."""
-LATE_AFTER = 0.1
-"""A quick job is late once it has waited this many seconds for a worker. An optional task then gives way to it."""
-CROWDED_FOR = 3.0
-"""A server counts as crowded for this many seconds after a quick job was late. It then starts no optional task."""
 FEW, MOST_PATIENCE = 3, 8
 """`patience` rises above 1 once more than FEW pages have work outstanding, and no further than MOST_PATIENCE."""
-SLOW_AFTER = 1.0
-"""After this many seconds a job no longer counts as quick."""
+LONG_AFTER = 0.75
+"""A job that has run for this many seconds counts as long. No job waits longer than this for a long one."""
 QUICK_SHARE, LARGE_SHARE = 0.9, 0.5
 """A client that holds these shares of the queue is refused a further quick job, and a further large one."""
 
 
 class Limits(NamedTuple):
-    """`queue` counts the requests that wait for a result, and `spare` the workers that heavy jobs leave free."""
+    """`queue` counts the requests that wait for a result, and `spare` the workers that are left to other programs."""
 
     seconds: float = math.inf
     queue: float = math.inf
     client_jobs: float = math.inf
-    spare: int = 1
+    spare: int = 0
 
 
 class Outcome(NamedTuple):
@@ -57,11 +61,25 @@ class Job:
     task: Task[Any]
     outcome: Outcome
     claims: int = 0
-    heavy: bool = False
+    awaiters: int = 0
+    """This counts the claims that want the job now."""
     losses: int = 0
     """This counts how often the job's process has died."""
     asked: float = field(default_factory=time.monotonic)
     started: float = 0.0
+    serial: int = 0
+    """Jobs are numbered from 1 as they first start."""
+    ran: float = 0.0
+    """The seconds of the job's longest run, which is the least that it needs."""
+    is_stopping: bool = False
+
+    @property
+    def is_long(self) -> bool:
+        return self.ran >= LONG_AFTER
+
+    @property
+    def is_asked_for(self) -> bool:
+        return bool(self.awaiters or (self.claims and not self.task.is_optional))
 
 
 @dataclass(eq=False)
@@ -85,6 +103,17 @@ class Claim:
     def is_met(self) -> bool:
         return not self.awaited and all(job.outcome.finished for job in reversed(self.later))
 
+    def next_job(self, is_asked_for: bool) -> Job | None:
+        jobs = self.now if self.is_moving else itertools.chain(self.now, self.later)
+        return next((job for job in jobs if job.outcome.state == "waiting" and job.is_asked_for == is_asked_for), None)
+
+
+class Turn(NamedTuple):
+    page: str
+    job: Job
+    has_worker: bool
+    """Whether a job that the page wants as soon as this one is running already."""
+
 
 class Scheduler:
     def __init__(self, limits: Limits) -> None:
@@ -92,7 +121,7 @@ class Scheduler:
         self.jobs: dict[str, Job] = {}
         self.claims: OrderedDict[str, Claim] = OrderedDict()  # by page, the one served longest ago first
         self.running: list[Job] = []  # oldest first; one that is no longer wanted stays until it has stopped
-        self._crowded_until = 0.0
+        self._serials = itertools.count(1)
 
     @property
     def patience(self) -> float:
@@ -100,9 +129,9 @@ class Scheduler:
         crowd = sum(bool(claim.awaited) if claim.is_moving else not claim.is_met for claim in self.claims.values())
         return min(max(crowd / FEW, 1), MOST_PATIENCE)
 
-    @property
-    def is_crowded(self) -> bool:
-        return time.monotonic() < self._crowded_until
+    def is_crowded(self, workers: int) -> bool:
+        """Say whether every worker has a job that someone asked for, so that optional jobs must wait."""
+        return sum(job.is_asked_for for job in self.running) >= max(workers, 1)
 
     def admit(self, page: str, client: str, tasks: Sequence[Task[Any]]) -> None:
         """Refuse a request that would have to wait for these tasks, if that is past a limit.
@@ -113,7 +142,7 @@ class Scheduler:
             return  # it is only asking again, and keeps its place whoever has come since
         others = [claim for name, claim in self.claims.items() if name != page and claim.awaited]
         own = [claim for claim in others if claim.client == client]
-        held = {key for claim in own for key in claim.awaited if self.jobs[key].heavy}
+        held = {key for claim in own for key in claim.awaited if self.jobs[key].is_long or self.jobs[key].task.is_large}
         heavy = {task.key for task in tasks if task.is_large}
         if len(held) >= self._limits.client_jobs and not heavy <= held:
             raise TooManyError(f"You have as many long jobs under way as this server allows ({len(held)}).")
@@ -133,9 +162,11 @@ class Scheduler:
     ) -> Claim:
         """Replace whatever the page wanted with the tasks for now and for later. It keeps its place in the queue."""
         now, later = ([self._join(task, stored.get(task.key)) for task in each] for each in tasks)
+        for job in now:
+            job.awaiters += 1
         before = self.claims.get(page)
         self.claims[page] = Claim(client, now, later, time.monotonic() + wait + ABANDONED_AFTER, is_moving)
-        if before and any(job.outcome.state == "working" and not job.heavy and job not in now for job in before.now):
+        if before and any(job.outcome.state == "working" and not job.is_long and job not in now for job in before.now):
             self.claims.move_to_end(page, last=False)  # its turn gave it nothing, and the next might come as late
         self._leave(before)
         return self.claims[page]
@@ -148,33 +179,34 @@ class Scheduler:
             self.release(page)
 
     def start_next(self, workers: int) -> Job | None:
-        if len(self.running) >= workers:
-            # One page alone can have more jobs than there are workers, and that is no crowd.
-            if workers and self._has_late_job() and sum(bool(claim.awaited) for claim in self.claims.values()) > 1:
-                self._crowded_until = time.monotonic() + CROWDED_FOR
+        if len(self.running) >= min(max(workers - self._limits.spare, 1), workers):
             return None
-        priorities = ("quick", "large", "later") if len(self._heavy()) < self._room(workers) else ("quick",)
-        for priority in priorities:
-            for page, job in self._waiting(priority):
-                job.outcome, job.started, job.heavy = Outcome("working"), time.monotonic(), priority != "quick"
-                self.running.append(job)
-                client = self.claims[page].client
-                for name in [*(name for name, claim in self.claims.items() if claim.client == client), page]:
-                    self.claims.move_to_end(name)
-                return job
-        return None
+        turns = self._turns(is_asked_for=True) or self._turns(is_asked_for=False)
+        turn = next((each for each in turns if not self._is_overtaken(each.job, turns, workers)), None)
+        if turn is None:
+            return None
+        job, client = turn.job, self.claims[turn.page].client
+        job.outcome, job.started, job.is_stopping = Outcome("working"), time.monotonic(), False
+        job.serial = job.serial or next(self._serials)
+        self.running.append(job)
+        for name in [*(name for name, claim in self.claims.items() if claim.client == client), turn.page]:
+            self.claims.move_to_end(name)
+        return job
 
     def must_give_way(self, job: Job, workers: int) -> bool:
-        """Say whether an optional job, or one that has turned out to be slow, holds a worker that a quick one needs."""
-        job.heavy |= time.monotonic() - job.started > SLOW_AFTER
-        if not job.heavy or len(self.running) < workers:
-            return False
-        if job.task.is_optional and not any(job in claim.now for claim in self.claims.values()):
-            return self._has_late_job()
-        return job in self._heavy()[self._room(workers) :] and any(self._waiting("quick"))
-
-    def puts_off(self, task: Task[Any]) -> bool:
-        return task.is_optional and self.is_crowded
+        """Say whether a running job is to be interrupted, so that a waiting one can have its worker."""
+        for each in self.running:
+            each.ran = max(each.ran, time.monotonic() - each.started)
+        if job.is_stopping or len(self.running) < workers or (job.is_asked_for and not job.is_long):
+            return job.is_stopping
+        turns = self._turns(is_asked_for=True)
+        if job.is_asked_for:
+            job.is_stopping = self._is_overtaken(job, turns, workers)
+        else:  # no more give way than there are jobs waiting, and the one that loses least goes first
+            optional = [each for each in self.running if each.claims and not (each.is_asked_for or each.is_stopping)]
+            leaving = sum(each.is_stopping or not each.claims for each in self.running)
+            job.is_stopping = optional[-1:] == [job] and len({turn.job for turn in turns}) > leaving
+        return job.is_stopping
 
     def vacate(self, job: Job) -> None:
         """Free a job's worker for the next job, although the outcome is not yet known."""
@@ -185,31 +217,33 @@ class Scheduler:
         self.vacate(job)
         job.outcome = outcome
 
-    def _has_late_job(self) -> bool:
-        return any(time.monotonic() - job.asked > LATE_AFTER for _, job in self._waiting("quick"))
-
-    def _heavy(self) -> list[Job]:
-        return [job for job in self.running if job.heavy]
-
-    def _room(self, workers: int) -> int:
-        return max(workers - self._limits.spare, 1)
-
-    def _waiting(self, priority: str) -> Iterator[tuple[str, Job]]:
+    def _turns(self, is_asked_for: bool) -> list[Turn]:
+        """List each page's next job in the order of their turns, with the pages that have a worker last."""
+        turns, working = [], [job for job in self.running if job.is_asked_for]
         for page, claim in self.claims.items():
-            if priority != "later":
-                jobs = [job for job in claim.now if job.heavy == (priority == "large")]
-            else:
-                jobs = [] if claim.is_moving else [job for job in claim.later if not self.puts_off(job.task)]
-            yield from ((page, job) for job in jobs if job.outcome.state == "waiting")
+            if job := claim.next_job(is_asked_for):
+                peers = claim.now if job in claim.now else [*claim.now, *claim.later]
+                turns.append(Turn(page, job, any(each in peers for each in working)))
+        return sorted(turns, key=lambda turn: turn.has_worker)
+
+    def _is_overtaken(self, job: Job, turns: Sequence[Turn], workers: int) -> bool:
+        """Say whether a long job has, or would take, the last worker from a job that may be much shorter."""
+        earlier = sum(each.is_long and each.is_asked_for and each.serial < job.serial for each in self.running)
+        is_last = job.is_long and earlier >= max(workers - 1, 1)
+        return is_last and any(not turn.has_worker and 2 * turn.job.ran <= job.ran for turn in turns)
 
     def _join(self, task: Task[Any], stored: Outcome | None) -> Job:
         if task.key not in self.jobs:
-            self.jobs[task.key] = Job(task, stored or WAITING, heavy=task.is_large)
+            self.jobs[task.key] = Job(task, stored or WAITING)
         self.jobs[task.key].claims += 1
         return self.jobs[task.key]
 
     def _leave(self, claim: Claim | None) -> None:
-        for job in (*claim.now, *claim.later) if claim else ():
+        if claim is None:
+            return
+        for job in claim.now:
+            job.awaiters -= 1
+        for job in (*claim.now, *claim.later):
             job.claims -= 1
             if not job.claims:
                 del self.jobs[job.task.key]

@@ -10,7 +10,7 @@ from typing import Any
 
 from dashboard.service.local_pool import LocalPool
 from dashboard.service.pool import BusyError, LostError, Pool, SolverError, StoppedError
-from dashboard.service.scheduler import WAITING, Job, Limits, Outcome, Scheduler
+from dashboard.service.scheduler import LONG_AFTER, WAITING, Job, Limits, Outcome, Scheduler
 from dashboard.service.store import FolderStore, Store
 from dashboard.service.task import Task
 from dashboard.settings import Settings
@@ -64,7 +64,7 @@ class Service:
     @property
     def is_crowded(self) -> bool:
         """Whether optional tasks are being put off."""
-        return self._scheduler.is_crowded
+        return self._scheduler.is_crowded(self.pool.size)
 
     @property
     def waiting(self) -> int:
@@ -224,8 +224,8 @@ class Service:
 
     def _goes_on(self, job: Job, share: float | None) -> bool:
         with self._changed:
-            if share is None:  # compiling counts against no limit of time, but must leave a worker for the sliders
-                job.started, job.heavy = time.monotonic(), True
+            if share is None:  # compiling counts against no limit of time, but holds a worker as a long job does
+                job.started, job.ran = time.monotonic(), max(job.ran, LONG_AFTER)
             job.outcome = Outcome("compiling" if share is None else "working", max(share or 0, job.outcome.progress))
             unwanted = self._closed or not job.claims or self._is_overdue(job)
             return not (unwanted or self._scheduler.must_give_way(job, self.pool.size))
@@ -257,8 +257,8 @@ def for_a_server(settings: Settings) -> Service:
 def for_a_batch(settings: Settings, tasks: int) -> Service:
     """Make a service with no limits, which uses every worker unless those also serve a dashboard."""
     if settings.redis_url:
-        return _through_redis(settings, Limits(), urgent=False)
-    return Service(_folder(settings), LocalPool(min(settings.workers or cores(), tasks)), Limits(spare=0))
+        return _through_redis(settings, Limits(spare=1), urgent=False)
+    return Service(_folder(settings), LocalPool(min(settings.workers or cores(), tasks)))
 
 
 def start_log(quiet: bool = False) -> None:

@@ -56,7 +56,7 @@ class Task(Generic[Result]):
         return self
 
     def optional(self) -> Self:
-        """Say that a page is of use without this task's result, so that a crowded server puts it off."""
+        """Say that a page is of use without this task's result, so that it gives way to any task that is asked for."""
         self.is_optional = True
         return self
 

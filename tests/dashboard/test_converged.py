@@ -5,7 +5,7 @@ import json
 import pytest
 
 from dashboard.models import MODELS
-from dashboard.service.scheduler import Scheduler
+from dashboard.service.scheduler import Claim, Scheduler
 from tests.replies import reply_to
 
 
@@ -58,7 +58,9 @@ def test_the_page_warns_and_shows_the_limit(service, query, name, value):
 
 
 def test_a_crowded_server_draws_the_figure_and_says_that_the_limit_waits(service, monkeypatch):
-    monkeypatch.setattr(Scheduler, "is_crowded", True)
+    next_job = Claim.next_job
+    monkeypatch.setattr(Scheduler, "is_crowded", lambda *_: True)
+    monkeypatch.setattr(Claim, "next_job", lambda claim, is_asked_for: next_job(claim, True))
     reply = reply_to(service, "alpha=0.3456")
     assert "figure" in reply
     assert "server busy" in reply["html"]["statistics"]

@@ -78,13 +78,26 @@ def test_a_newer_request_stops_the_older_unless_another_page_wants_it(service, g
     until(lambda: events(tmp_path / "a") == ["started", "stopped"])
 
 
-def test_slow_jobs_on_every_worker_give_way_to_a_slider_and_then_finish(service, gated, tmp_path):
-    until(lambda: all(each.progress for each in service.ask("one", [gated("a"), gated("b")], 0)))
-    (outcome,) = service.ask("page", [Task(solve, Parameters(alpha=0.31), Grid(nodes=11))], LONG)
-    assert outcome.state == "done"
-    assert (events(tmp_path / "a"), events(tmp_path / "b")) == (["started"], ["started", "stopped"])
+@pytest.mark.parametrize(("kind", "alpha"), [("slider", 0.301), ("large", 0.302), ("sweep", 0.303)])
+def test_of_two_users_long_jobs_the_later_gives_way_and_then_finishes(service, gated, tmp_path, kind, alpha):
+    for page in "ab":
+        until(lambda page=page: service.ask(page, [gated(page).costing(is_large=True)], 0)[0].progress)
+    short = [Task(solve, Parameters(alpha=alpha), Grid(nodes=11)).costing(is_large=kind == "large")]
+    now, later = ([], short) if kind == "sweep" else (short, [])
+    assert service.ask("page", now, LONG, later, seen=0)[0].state == "done"
+    until(lambda: events(tmp_path / "b") == ["started", "stopped", "started"])
     (tmp_path / "open").touch()
-    assert [each.result.name for each in service.ask("one", [gated("a"), gated("b")], LONG)] == ["a", "b"]
+    assert [service.ask(page, [gated(page)], LONG)[0].result.name for page in "ab"] == ["a", "b"]
+    assert events(tmp_path / "a") == ["started"]
+
+
+def test_work_that_no_one_asked_for_gives_way_to_a_sweep(service, gated, tmp_path):
+    for page in "ab":
+        until(lambda page=page: service.ask(page, [], 0, [gated(page).optional()])[0].progress)
+    until(lambda: all(each.progress for each in service.ask("page", [], 0, [gated("first"), gated("second")])))
+    assert events(tmp_path / "a") == events(tmp_path / "b") == ["started", "stopped"]
+    (tmp_path / "open").touch()
+    assert [service.ask(page, [], LONG, [gated(page).optional()], seen=0)[0].result.name for page in "ab"] == ["a", "b"]
 
 
 def test_a_request_ends_as_soon_as_its_page_makes_another(service, gated, tmp_path):
