@@ -77,12 +77,16 @@ class LinkTasks:
         """A key that is the same for any two links that sweep the same points."""
         return hashlib.sha256("".join(task.key for task in self.points).encode()).hexdigest()
 
+    def objection_given(self, points: Sequence[Outcome]) -> str:
+        """Say why the view cannot be drawn, now that the outcomes of `points` are known."""
+        return points[0].error if self._link.view.activity and points else self.objection
+
     def subject(self, results: Sequence[Any], points: Sequence[Outcome] = ()) -> Subject[Any]:
         """Make the subject from the results of `now`, and the outcomes of `points`."""
         link, count = self._link, len(self._link.scenarios)
         analyses = list(results[count:])
         if link.view.activity and points:
-            analyses, self.objection = [points[0].result, None], points[0].error
+            analyses = [points[0].result, None]
         for each in self.sweeps:
             analyses.append(each.filled(points[: len(each.tasks)]))
             points = points[len(each.tasks) :]

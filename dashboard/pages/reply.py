@@ -1,26 +1,31 @@
 """One round trip: the page's script sends its link, and gets back what there is to show so far.
 
-The script (assets/page.js) repeats a request for as long as the reply is pending.
+The script (assets/page.js) repeats a request for as long as the reply is pending. What a reply shows is a
+function of the link and of which results are in, and is cached under those. Only the figure also depends on the screen.
 """
 
+import copy
+import functools
+import hashlib
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
 from pydantic import BaseModel, Field
 
-from dashboard.inputs.link import Reader
 from dashboard.inputs.tasks import LinkTasks
 from dashboard.lessons.lesson import Lesson
 from dashboard.markup import render
 from dashboard.pages import controls, stage, summary
-from dashboard.pages.teaching import lesson_panel, read_address
+from dashboard.pages.address import Address, address_of
+from dashboard.pages.teaching import lesson_panel
+from dashboard.service.memory import MemoryCache
 from dashboard.service.pool import BusyError
 from dashboard.service.scheduler import Outcome
 from dashboard.service.service import Service
 from dashboard.service.task import Task
 from dashboard.settings import Settings
 from dashboard.views.common.spec import Spec
-from solver import InputError
+from dashboard.views.common.view import Subject
 
 WAIT = 0.3
 """Seconds that a request waits for its solve. After that the page shows progress, and may change its mind."""
@@ -90,20 +95,26 @@ class Reply(controls.Controls, total=False):
     player: dict[str, Any] | None
 
 
-def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], request: Request) -> Reply:
-    teaching, link = read_address(reader := Reader(request.link, request.last_good), lessons)
-    reply: Reply = {**controls.controls(link, teaching, reader)}
-    model = link.model
-    html = reply["html"] = {**({} if request.panel == model.name else controls.panel(model)), **reply["html"]}
-    html["lesson"] = lesson_panel(teaching, link, [], lessons)
-    try:
-        tasks = LinkTasks(link, settings)
-        stopped = bool(tasks.points) and request.stopped == tasks.sweep_key
-        first = [*tasks.now, *teaching.tasks]
-        outcomes = _outcomes(service, request, tasks, first, stopped)
-    except InputError as error:
+def answer(
+    service: Service, settings: Settings, lessons: Mapping[str, Lesson], cache: MemoryCache, request: Request
+) -> Reply:
+    address = address_of(request.link, request.last_good, settings, lessons, cache)
+    reply, model = _answer(service, lessons, cache, request, address), address.link.model
+    return reply if request.panel == model.name else {**reply, "html": controls.panel(model) | reply["html"]}
+
+
+def _answer(
+    service: Service, lessons: Mapping[str, Lesson], cache: MemoryCache, request: Request, address: Address
+) -> Reply:
+    reply: Reply = {**address.controls}
+    link, tasks, first = address.link, address.tasks, address.first
+    if tasks is None:
         service.release(request.page)
-        return {**reply, "error": str(error)}
+        return {**reply, "error": address.error}
+    stopped = bool(tasks.points) and request.stopped == tasks.sweep_key
+    patience = service.patience
+    try:
+        outcomes = _outcomes(service, request, tasks, first, stopped, patience)
     except BusyError as error:
         return {**reply, "error": f"{error} This page will keep trying.", "again_in": RETRY}
     needed, later = outcomes[: len(first)], outcomes[len(first) :]
@@ -116,59 +127,88 @@ def answer(service: Service, settings: Settings, lessons: Mapping[str, Lesson], 
     swept = 0 if stopped else len(tasks.points)
     points, refinement = service.peek(tasks.points) if stopped else later[:swept], later[swept:]
     is_put_off = service.is_crowded and any(outcome.state == "waiting" for outcome in refinement)
-    reply["has_room"] = service.pool.size > 1 and service.patience == 1 and not service.is_crowded
+    results = [each.result for each in needed]
+    subject = functools.cache(lambda: tasks.subject(results[: len(tasks.now)], points))
+    reply = {
+        **cache.remember(
+            repr(("summary", address.key, _states([*points, *refinement]), is_put_off)),
+            lambda: _summary(address, subject(), results[len(tasks.now) :], refinement, is_put_off, lessons),
+        )
+    }
+    reply["has_room"] = service.pool.size > 1 and patience == 1 and not service.is_crowded
     reply["seen"] = sum(outcome.finished for outcome in later)
     reply["refining"] = reply["seen"] < len(later)
     if reply["refining"]:
-        reply["again_in"] = _pause(service, all(point.finished for point in later[:swept]), is_put_off)
+        reply["again_in"] = _pause(service, patience, all(point.finished for point in later[:swept]), is_put_off)
         if service.trouble:
             reply["trouble"] = f"{service.trouble} This page will keep trying."
-    results, refined = [each.result for each in needed], refinement[-1] if refinement else None
-    subject = tasks.subject(results[: len(tasks.now)], points)
+    reply["drawn"] = sum(point.finished for point in points)
+    reply["sweep"] = _progress(tasks.sweep_key, points, stopped, link.view.activity)
+    if request.drawn == reply["drawn"]:
+        return reply
+    if link.view.article:
+        return {**reply, "player": None}
+    figure, height, caption = cache.remember(
+        repr(("figure", address.figure_key, _states(points), request.screen)),
+        lambda: _figure(address, subject(), tasks.objection_given(points), request.screen),
+    )
+    player = figure["layout"].get("meta", {}).get("player")
+    return {**reply, "html": reply["html"] | {"caption": caption}, "figure": figure, "height": height, "player": player}
+
+
+def _states(outcomes: Sequence[Outcome]) -> str:
+    """Make a short key that says which of the outcomes are in, and which of those are failures."""
+    return hashlib.sha256(repr([each.error or each.finished for each in outcomes]).encode()).hexdigest()
+
+
+def _summary(
+    address: Address, subject: Subject[Any], measured: Sequence[Any], refinement: Sequence[Outcome], is_put_off: bool,
+    lessons: Mapping[str, Lesson],
+) -> Reply:  # fmt: skip
+    """Add to the controls all that the results say apart from the figure. `measured` holds those of the lesson."""
+    reply: Reply = {**copy.deepcopy(address.controls)}
+    teaching, link, model, fix = address.teaching, address.link, address.link.model, ""
+    refined = refinement[-1] if refinement else None
     controls.show_grid(reply, link, subject.result)
-    fix = ""
     if model.has_band:
         reply["band"] = summary.band(model, subject.result)
         if fix := reply["band"]["fix"]:
             reply["moves"]["fix"] = controls.query_with(
                 link, teaching, {"sigma": model.sliders["sigma"].read("sigma", fix)}
             )
-    html |= {
-        "lesson": lesson_panel(teaching, link, results[len(tasks.now) :], lessons),
+    reply["html"] |= {
+        "lesson": lesson_panel(teaching, link, measured, lessons),
         "verdict": summary.verdict(model, subject.result, refined, fix),
         "statistics": summary.statistics(
             model, subject.result, refinement, is_put_off, subject.pinned and subject.pinned.result
         ),
         "facts": stage.facts(subject) if link.inspected else "",
     }
-    reply["status"], reply["drawn"] = summary.status(subject.result, refined), sum(point.finished for point in points)
-    reply["sweep"] = _progress(tasks.sweep_key, points, stopped, link.view.activity)
+    reply["status"] = summary.status(subject.result, refined)
     if link.view.adopts and subject.analysis:
         reply["moves"]["adopt"] = controls.query_with(link, teaching, link.view.adopts(subject.analysis))
         reply["shown"].append("adopt")
-    if request.drawn == reply["drawn"]:
-        return reply
     if link.view.article:
-        html["model"] = render(link.view.article, fields=model.sliders, values=link.scenario.values)
-        return {**reply, "player": None}
-    figure, html["caption"] = stage.draw(link, subject, tasks.objection, request.screen, teaching.present is not None)
-    layout = figure["layout"]
-    return {
-        **reply,
-        "figure": figure,
-        "height": layout.pop("height", None),
-        "player": layout.get("meta", {}).get("player"),
-    }
+        reply["html"]["model"] = render(link.view.article, fields=model.sliders, values=link.scenario.values)
+    return reply
+
+
+def _figure(
+    address: Address, subject: Subject[Any], objection: str, screen: stage.Screen
+) -> tuple[Spec, float | None, str]:
+    """Return the figure, the height that it asks for, and its caption."""
+    figure, caption = stage.draw(address.link, subject, objection, screen, address.teaching.present is not None)
+    return figure, figure["layout"].pop("height", None), caption
 
 
 def _outcomes(
-    service: Service, request: Request, tasks: LinkTasks, first: Sequence[Task[Any]], stopped: bool
+    service: Service, request: Request, tasks: LinkTasks, first: Sequence[Task[Any]], stopped: bool, patience: float
 ) -> list[Outcome]:
     """Ask for all that the link needs. A quiet server answers a page that has its figure as soon as there is more."""
     refinement = tasks.refinement
     if refinement and service.peek(refinement[-1:])[0].state == "done":
         refinement = refinement[-1:]  # no one needs a first estimate then
-    later, patience = [*([] if stopped else tasks.points), *refinement], service.patience
+    later = [*([] if stopped else tasks.points), *refinement]
     is_kept_waiting = request.drawn is not None and patience == 1
     wait = max(WAIT * patience, LONG_WAIT if request.is_moving or is_kept_waiting else 0)
     seen = request.seen if is_kept_waiting else -1
@@ -184,8 +224,8 @@ def _progress(key: str, points: Sequence[Outcome], stopped: bool, activity: str)
     return {"key": key, "done": done, "of": count, "stopped": stopped, "share": share, "text": text}
 
 
-def _pause(service: Service, has_its_sweep: bool, is_put_off: bool) -> float:
+def _pause(service: Service, patience: float, has_its_sweep: bool, is_put_off: bool) -> float:
     """Return the seconds until a page is to ask for what fills in later."""
     if service.trouble or (is_put_off and has_its_sweep):
         return RETRY
-    return 0 if has_its_sweep and service.patience == 1 else POLL * service.patience
+    return 0 if has_its_sweep and patience == 1 else POLL * patience

@@ -100,8 +100,12 @@ class Claim:
         return {job.task.key for job in self.now if not job.outcome.finished}
 
     @property
+    def is_waiting(self) -> bool:
+        return any(not job.outcome.finished for job in self.now)
+
+    @property
     def is_met(self) -> bool:
-        return not self.awaited and all(job.outcome.finished for job in reversed(self.later))
+        return not self.is_waiting and all(job.outcome.finished for job in reversed(self.later))
 
     def next_job(self, is_asked_for: bool) -> Job | None:
         jobs = self.now if self.is_moving else itertools.chain(self.now, self.later)
@@ -126,7 +130,7 @@ class Scheduler:
     @property
     def patience(self) -> float:
         """Return the factor on every wait. In a crowd, asking often and starting early would displace real work."""
-        crowd = sum(bool(claim.awaited) if claim.is_moving else not claim.is_met for claim in self.claims.values())
+        crowd = sum(claim.is_waiting if claim.is_moving else not claim.is_met for claim in self.claims.values())
         return min(max(crowd / FEW, 1), MOST_PATIENCE)
 
     def is_crowded(self, workers: int) -> bool:
@@ -140,7 +144,7 @@ class Scheduler:
         """
         if page in self.claims and {task.key for task in tasks} <= self.claims[page].awaited:
             return  # it is only asking again, and keeps its place whoever has come since
-        others = [claim for name, claim in self.claims.items() if name != page and claim.awaited]
+        others = [claim for name, claim in self.claims.items() if name != page and claim.is_waiting]
         own = [claim for claim in others if claim.client == client]
         held = {key for claim in own for key in claim.awaited if self.jobs[key].is_long or self.jobs[key].task.is_large}
         heavy = {task.key for task in tasks if task.is_large}
@@ -218,13 +222,16 @@ class Scheduler:
         job.outcome = outcome
 
     def _turns(self, is_asked_for: bool) -> list[Turn]:
-        """List each page's next job in the order of their turns, with the pages that have a worker last."""
+        """List each page's next job in the order of their turns.
+
+        Pages that have a worker go last. Before them go those whose slider moves, which will soon want another job.
+        """
         turns, working = [], [job for job in self.running if job.is_asked_for]
         for page, claim in self.claims.items():
             if job := claim.next_job(is_asked_for):
                 peers = claim.now if job in claim.now else [*claim.now, *claim.later]
                 turns.append(Turn(page, job, any(each in peers for each in working)))
-        return sorted(turns, key=lambda turn: turn.has_worker)
+        return sorted(turns, key=lambda turn: (turn.has_worker, self.claims[turn.page].is_moving))
 
     def _is_overtaken(self, job: Job, turns: Sequence[Turn], workers: int) -> bool:
         """Say whether a long job has, or would take, the last worker from a job that may be much shorter."""

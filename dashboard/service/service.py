@@ -6,9 +6,10 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from dashboard.service.local_pool import LocalPool
+from dashboard.service.memory import MemoryCache
 from dashboard.service.pool import BusyError, LostError, Pool, SolverError, StoppedError
 from dashboard.service.scheduler import LONG_AFTER, WAITING, Job, Limits, Outcome, Scheduler
 from dashboard.service.store import FolderStore, Store
@@ -21,6 +22,10 @@ TICK = 0.1
 """What only the clock changes is checked at this interval, in seconds."""
 AHEAD = 32
 """Of a long list of tasks, this many are queued for each worker."""
+MEMORY_BYTES = 200_000_000
+"""The latest results are also kept decoded, up to this size. One on 101 nodes has 7 MB, and is slow to read again."""
+OBJECT_BYTES = 20_000
+"""A decoded result holds about this much besides its arrays."""
 LOST = "The solver's process died twice on this job, perhaps for lack of memory. Try fewer nodes."
 
 
@@ -28,10 +33,16 @@ class SupersededError(Exception):
     """A page has made a newer request, and will not read the answer to this one."""
 
 
+class _Decoded(NamedTuple):
+    result: Any
+    size: int
+
+
 class Service:
     def __init__(self, store: Store, pool: Pool, limits: Limits | None = None) -> None:
         self.store, self.pool, self._limits = store, pool, limits or Limits()
         self._scheduler = Scheduler(self._limits)
+        self._memory = MemoryCache(min(MEMORY_BYTES, store.limit), lambda kept: kept.size + OBJECT_BYTES)
         self._changed = threading.Condition()
         self._waits: dict[Callable[[], bool], threading.Event] = {}
         self._started = self._closed = False
@@ -70,7 +81,7 @@ class Service:
     def waiting(self) -> int:
         """Count the requests that are in the queue."""
         with self._changed:
-            return sum(bool(claim.awaited) for claim in self._scheduler.claims.values())
+            return sum(claim.is_waiting for claim in self._scheduler.claims.values())
 
     def ask(
         self, page: str, tasks: Sequence[Task[Any]], wait: float, later: Sequence[Task[Any]] = (), client: str = "",
@@ -97,7 +108,7 @@ class Service:
         def has_news() -> bool:
             if scheduler.claims.get(page) is not claim or claim.is_met:
                 return True
-            return not claim.awaited and (seen < 0 or sum(job.outcome.finished for job in claim.later) > seen)
+            return not claim.is_waiting and (seen < 0 or sum(job.outcome.finished for job in claim.later) > seen)
 
         self._wait_for(has_news, wait)
         with self._changed:
@@ -136,8 +147,11 @@ class Service:
         return [job.outcome if job else self._stored(task) or WAITING for task, job in zip(tasks, jobs, strict=True)]
 
     def _stored(self, task: Task[Any]) -> Outcome | None:
-        data = self.store.get(task.key)
-        return None if data is None else Outcome("done", 1.0, task.decode(data))
+        def read() -> _Decoded | None:
+            return None if (data := self.store.get(task.key)) is None else _Decoded(task.decode(data), len(data))
+
+        found = self._memory.remember(task.key, read)
+        return Outcome("done", 1.0, found.result) if found else None
 
     def _known(self, task: Task[Any], stored: Mapping[str, Outcome | None]) -> Outcome | None:
         job = self._scheduler.jobs.get(task.key)
@@ -201,6 +215,7 @@ class Service:
                     self._scheduler.vacate(job)
                     self._announce()
                 found = Outcome("done", 1.0, job.task.decode(data))
+                self._memory.set(job.task.key, _Decoded(found.result, len(data)))
                 self.store.put(job.task.key, data)
             outcome, end = found, "done"
         except BusyError:

@@ -47,6 +47,10 @@ class Task(Generic[Result]):
         return f"<Task {self.key}>"
 
     def __str__(self) -> str:
+        return self._description
+
+    @functools.cached_property
+    def _description(self) -> str:
         """Describe the task for the log, as in `solve alpha=0.3 ... nodes=51 ...`."""
         return " ".join([self.function.__name__, *(f"{name}={x}".replace(" ", "") for name, x in self._settings())])
 

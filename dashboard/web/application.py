@@ -11,6 +11,7 @@ from plotly.io.json import to_json_plotly
 from dashboard.lessons import load_lessons
 from dashboard.lessons.lesson import Lesson
 from dashboard.pages import reply
+from dashboard.pages.address import page_cache
 from dashboard.pages.layout import layout
 from dashboard.service.service import Service, SupersededError
 from dashboard.settings import Settings, drop_variables
@@ -42,14 +43,17 @@ def create_app(service: Service, settings: Settings, lessons: Mapping[str, Lesso
     app.layout = layout(lessons)
     app.clientside_callback(ClientsideFunction("samaritan", "start"), Input("settings", "data"))
 
+    cache = page_cache()
+
     @app.server.post("/_reply")
     def respond() -> flask.Response:
         """This is a plain route, since with a Dash callback a page cannot ask for one figure while it draws another."""
         request = reply.Request.model_validate(flask.request.get_json())
         try:
-            return flask.Response(to_json_plotly(reply.answer(service, settings, lessons, request)), mimetype=JSON)
+            content = reply.answer(service, settings, lessons, cache, request)
         except SupersededError:
             return flask.Response(status=204)
+        return flask.Response(to_json_plotly(content), mimetype=JSON)
 
     downloads.register(app.server, service, settings)
     api.register(app.server, service, settings)

@@ -209,6 +209,13 @@ def test_a_full_queue_refuses_newcomers_alone_and_no_client_fills_over_half_with
     want(scheduler, "d", [task(3)])
 
 
+def test_a_slider_that_has_been_let_go_goes_before_one_that_moves():
+    scheduler = Scheduler(Limits())
+    scheduler.claim("moving", "moving", ([task(1)], []), {}, 0, is_moving=True)
+    want(scheduler, "resting", [task(2)])
+    assert order(scheduler) == [2, 1]
+
+
 def test_work_for_later_waits_until_the_slider_rests():
     scheduler = Scheduler(Limits())
     scheduler.claim("page", "page", ([task(1)], [task(2)]), {}, 0, is_moving=True)
