@@ -94,11 +94,24 @@ def worker(url: str, command: Sequence[str] = SAMARITAN, **settings: Any) -> Ite
 
 
 @contextlib.contextmanager
-def redis_server(port: int) -> Iterator[Running]:
-    with running(["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]) as server:
+def redis_server(port: int, *options: str) -> Iterator[Running]:
+    with running(["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", "", *options]) as server:
         server.says("Ready to accept")
         server.address = f"redis://127.0.0.1:{port}/0"
         yield server
+
+
+@contextlib.contextmanager
+def site(through_redis: bool) -> Iterator[list[Running]]:
+    """A dashboard whose two workers are ready, and then any Redis and Celery worker that it uses."""
+    with contextlib.ExitStack() as stack:
+        others, url = [], ""
+        if through_redis:
+            others.append(stack.enter_context(redis_server(free_port())))
+            others.append(stack.enter_context(worker(url := others[0].address)))
+        server = stack.enter_context(dashboard(redis_url=url))
+        server.has_workers()
+        yield [server, *others]
 
 
 def free_port() -> int:

@@ -56,6 +56,8 @@ class MemoryCache(BaseCache):
         with self._lock:
             making = self._making.setdefault(key, threading.Lock())
         with making:
-            if (value := self.get(key)) is None and (value := make()) is not None:
-                self.set(key, value)
-        return value
+            if (value := self.get(key)) is not None:
+                return value
+            if (made := make()) is not None:
+                self.set(key, made)
+            return made
