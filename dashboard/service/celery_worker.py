@@ -7,6 +7,7 @@ import secrets
 import signal
 import threading
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,6 +53,7 @@ class _Process:
         self._running: _RunningJob | None = None
         self._name = secrets.token_hex(8)
         self._left = threading.Event()
+        self._complaints: set[str] = set()
 
     def join(self) -> None:
         threading.Thread(target=self._send_heartbeats, daemon=True).start()
@@ -63,13 +65,26 @@ class _Process:
             self._redis.zrem(cluster.HEARTBEATS, self._name)
 
     def run(self, ticket: str, task: Task[Any]) -> None:
-        with contextlib.suppress(redis.RedisError):  # the server sends the job again
+        with self._trying():
             if self._report(ticket, pool.progress_report(0)):
                 self._running = running = _RunningJob(ticket)
                 try:
                     self._report(ticket, pool.final_report(task, running.progress))
+                except redis.RedisError as error:  # it may refuse a large result, and yet take a line
+                    cause = cluster.cause_of(error)
+                    self._report(ticket, pool.failure_report(f"The result cannot be sent, because {cause}."))
                 finally:
                     self._running = None
+
+    @contextlib.contextmanager
+    def _trying(self) -> Iterator[None]:
+        """Go on if Redis fails, and log each kind of refusal once. Celery logs a lost connection."""
+        try:
+            yield
+        except redis.RedisError as error:
+            if isinstance(error, redis.ResponseError) and (cause := cluster.cause_of(error)) not in self._complaints:
+                self._complaints.add(cause)
+                print(f"A worker cannot report, because {cause}.", flush=True)
 
     def _report(self, ticket: str, report: bytes) -> bool:
         """Send a report, and return whether the job is still wanted."""
@@ -87,13 +102,13 @@ class _Process:
                     os._exit(1)  # Celery starts another
                 continue
             wanted = False
-            with contextlib.suppress(redis.RedisError):
+            with self._trying():
                 wanted = self._report(running.ticket, pool.progress_report(running.share))
             running.unwanted_since = None if wanted else time.monotonic()
 
     def _send_heartbeats(self) -> None:
         while not self._left.is_set():
-            with contextlib.suppress(redis.RedisError):
+            with self._trying():
                 now = cluster.clock(self._redis)
                 steps = self._redis.pipeline().zadd(cluster.HEARTBEATS, {self._name: now})
                 steps.zremrangebyscore(cluster.HEARTBEATS, 0, now - cluster.SILENCE)
@@ -107,14 +122,28 @@ class _Consumer(Consumer):
         stop_on_hangup()  # Celery has set its own handlers by now
         said = set()
 
-        def complain(error: Exception, _interval: float) -> None:
+        def complain(error: Exception | str, _interval: float) -> None:
             if str(error) not in said:
                 print(f"Waiting for Redis: {error}", flush=True)
             said.add(str(error))
 
         conn.ensure_connection(complain, interval_start=1, interval_step=0, callback=maybe_shutdown)
+        with cluster.connect(self.app.conf.samaritan_url) as client:
+            while cause := _refusal(client):
+                complain(cause, 1)
+                maybe_shutdown()
+                time.sleep(1)
         print("Connected to Redis, and taking jobs.", flush=True)
         return conn
+
+
+def _refusal(client: redis.Redis) -> str:
+    """Say why Redis would not carry a job, or return an empty string."""
+    try:
+        cluster.rehearse(client)
+    except redis.RedisError as error:
+        return f"{cluster.cause_of(error)}."
+    return ""
 
 
 @celery.shared_task(name=cluster.JOB)

@@ -5,6 +5,7 @@ the server keeps alive for as long as it wants the result.
 """
 
 import dataclasses
+import ssl
 from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import quote, urlsplit
@@ -20,22 +21,27 @@ from dashboard.settings import REDIS_TUNING, drop_variables
 from solver.core.declaration import Declared, left_out, restore
 from solver.version import fingerprint
 
+PREFIX = "samaritan:"
+"""Every key starts with this, Celery's own included, so that a Redis can be shared with other programs."""
 JOB = "samaritan.job"
-QUEUE = f"samaritan:{fingerprint()}:jobs"
-HEARTBEATS = f"samaritan:{fingerprint()}:workers"
+QUEUE = f"{fingerprint()}:jobs"
+HEARTBEATS = f"{PREFIX}{fingerprint()}:workers"
 """This key lists each worker process, with the time by Redis's clock at which it last sent a heartbeat."""
 SILENCE = 5
 """A worker, or the server that sent a job, counts as gone after this many seconds without a sign of life."""
 TIMEOUT = 2.0
 """Redis has this many seconds to answer."""
+_TOO_OLD = ("unknown command `HELLO`", "unknown command 'HELLO'", "timeout is not an integer")
+"""Redis before version 6 answers so to the greeting, or else to a wait of under a second."""
+_UNABLE = (redis.ResponseError, redis.BusyLoadingError, redis.exceptions.MaxClientsReachedError)
 
 
 def wanted(ticket: str) -> str:
-    return f"samaritan:wanted:{ticket}"
+    return f"{PREFIX}wanted:{ticket}"
 
 
 def reports(ticket: str) -> str:
-    return f"samaritan:reports:{ticket}"
+    return f"{PREFIX}reports:{ticket}"
 
 
 def connect(url: str, timeout: float = TIMEOUT) -> redis.Redis:
@@ -47,6 +53,34 @@ def connect(url: str, timeout: float = TIMEOUT) -> redis.Redis:
 def clock(client: redis.Redis) -> float:
     seconds, microseconds = client.time()
     return seconds + microseconds / 1e6
+
+
+def rehearse(client: redis.Redis) -> None:
+    """Try on scratch keys each command that a job needs. Redis may answer reads while it refuses some of these."""
+    steps, flag, line, ranks = client.pipeline(), wanted("rehearsal"), reports("rehearsal"), f"{HEARTBEATS}:rehearsal"
+    steps.set(flag, 1).expire(flag, SILENCE).exists(flag)
+    steps.rpush(line, 1).lpush(line, 1).blpop([line], 0.01).brpop([line], 0.01)
+    steps.zadd(ranks, {"worker": 1}).zrem(ranks, "worker").zremrangebyscore(ranks, 0, 1)
+    steps.delete(flag, line, ranks).hset(flag, "job", "1").hdel(flag, "job")
+    steps.execute()
+
+
+def cause_of(error: BaseException) -> str:
+    """Say why Redis failed, in words that can follow "because". They name no host, since anyone may read them."""
+    while not isinstance(error, redis.RedisError) and error.__cause__:  # kombu wraps redis-py's errors
+        error = error.__cause__
+    said = str(error).rpartition("caused error: ")[2].rstrip(".")  # a pipeline's error first quotes the command
+    if isinstance(error, redis.AuthenticationError):
+        return "Redis refuses its password"
+    if isinstance(error, redis.OutOfMemoryError):
+        return "Redis is full"
+    if any(sign in said for sign in _TOO_OLD):
+        return "Redis is older than version 6"
+    if isinstance(error, _UNABLE):
+        return f'Redis answers "{said[:200]}"'
+    if isinstance(error.__context__, ssl.SSLError):
+        return f"TLS to Redis fails with {error.__context__.reason}"
+    return "Redis does not answer"
 
 
 def celery_app(url: str) -> celery.Celery:
@@ -69,7 +103,11 @@ def celery_app(url: str) -> celery.Celery:
         worker_enable_prefetch_count_reduction=False,
         worker_enable_remote_control=False,
         worker_cancel_long_running_tasks_on_connection_loss=True,
-        broker_transport_options={"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT} | tuning,
+        broker_channel_error_retry=True,  # or a worker would exit at the first refusal, as from a full Redis
+        broker_transport_options={"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT}
+        | tuning
+        # Without it, workers would share the list of unfinished jobs with any other Celery, and requeue its jobs.
+        | {"global_keyprefix": f"{PREFIX}celery:"},
     )
     if parts.scheme == "rediss":
         checks = {"ssl_cert_reqs": "required", "ssl_check_hostname": True}  # or Celery would take any certificate

@@ -62,6 +62,10 @@ def progress_report(share: float) -> bytes:
     return _SHARE + str(float(share)).encode()
 
 
+def failure_report(message: str) -> bytes:
+    return _FAILED + message.encode()
+
+
 def final_report(task: Task[Any], progress: Progress) -> bytes:
     """Run a task in its worker, and return the report of how it ended."""
     try:
@@ -69,12 +73,12 @@ def final_report(task: Task[Any], progress: Progress) -> bytes:
     except StoppedError:
         return _STOPPED
     except InputError as error:  # what only the solver can tell is too large
-        return _FAILED + str(error).encode()
+        return failure_report(str(error))
     except MemoryError:
-        return _FAILED + b"The solver ran out of memory. Try fewer nodes."
+        return failure_report("The solver ran out of memory. Try fewer nodes.")
     except Exception as error:
         log.exception("Failed: %s", task)
-        return _FAILED + f"The solver failed with {type(error).__name__}: {error}".encode()
+        return failure_report(f"The solver failed with {type(error).__name__}: {error}")
 
 
 def read_report(report: bytes) -> float | bytes:

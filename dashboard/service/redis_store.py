@@ -1,15 +1,20 @@
 """Keep finished results in Redis, where every server and sweep that uses it finds them."""
 
+import contextlib
 import time
 from typing import Any
 
 import redis
 from flask_caching.backends import RedisCache
 
+from dashboard.service.cluster import PREFIX, cause_of
 from dashboard.service.store import Store, Verbatim
 
-RESULTS, LEDGER, TOTAL = "samaritan:result:", "samaritan:ledger", "samaritan:bytes"
-"""The ledger lists each entry's size and key, oldest first. Redis's own eviction would not spare the jobs' keys."""
+RESULTS, LEDGER, TOTAL = f"{PREFIX}result:", f"{PREFIX}ledger", f"{PREFIX}bytes"
+"""The ledger lists each entry's size and key, oldest first. Redis's own eviction would not spare the jobs' keys.
+
+Only keys under RESULTS that the ledger lists are ever deleted.
+"""
 SKIPPED_FOR = 1.0
 """After Redis fails to answer, reads are skipped for this many seconds, or a sweep would time out at every point."""
 
@@ -34,11 +39,21 @@ class RedisStore(Store):
 
     def _write(self, key: str, entry: bytes) -> str:
         try:
+            self._cache.get("absent")  # writing is of no use if reading is refused
+            if len(entry) > (room := self._room()):
+                return "Redis has too little memory for a result"
             total = self._redis.pipeline().rpush(LEDGER, f"{len(entry)} {key}").incrby(TOTAL, len(entry)).execute()[1]
-            while total > self.limit and (oldest := self._redis.lpop(LEDGER)):
+            while total > room and (oldest := self._redis.lpop(LEDGER)):
                 size, old = oldest.decode().split()
                 total = self._redis.pipeline().delete(RESULTS + old).decrby(TOTAL, int(size)).execute()[1]
             self._cache.set(key, entry)
         except redis.RedisError as error:
-            return "Redis is full" if isinstance(error, redis.OutOfMemoryError) else "Redis does not take them"
+            return cause_of(error)
         return ""
+
+    def _room(self) -> int:
+        """Return the bytes that results may take. They leave half of Redis's own limit to the jobs under way."""
+        with contextlib.suppress(redis.ResponseError):  # many hosts forbid INFO
+            if most := self._redis.info("memory").get("maxmemory"):
+                return min(self.limit, most // 2)
+        return self.limit

@@ -294,4 +294,6 @@ def _through_redis(settings: Settings, limits: Limits, urgent: bool) -> Service:
     from dashboard.service.redis_store import RedisStore
 
     store = RedisStore(connect(settings.redis_url), settings.cache_bytes)
-    return Service(store, CeleryPool(settings.redis_url, HIGH_PRIORITY if urgent else LOW_PRIORITY), limits)
+    # A dashboard's long jobs may take every worker, and a batch then waits for one of them to end.
+    priority, longest_wait = (HIGH_PRIORITY, 0.0) if urgent else (LOW_PRIORITY, settings.max_seconds)
+    return Service(store, CeleryPool(settings.redis_url, priority, longest_wait), limits)

@@ -10,11 +10,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks import servers
 from dashboard.service import cluster as protocol
 from dashboard.service.redis_store import RESULTS, RedisStore
 from dashboard.service.store import LEFT_FREE, SIGNATURE, FolderStore
 from solver.core.statistics import Estimate
 from solver.core.storage import to_bytes
+from tests.programs import need
 
 
 @pytest.fixture
@@ -55,6 +57,21 @@ def test_an_entry_under_another_key_is_a_miss(redis):
     store.put("a", b"hers")
     redis.copy(RESULTS + "a", RESULTS + "b")
     assert (store.get("a"), store.get("b")) == (b"hers", None)
+
+
+def test_results_leave_half_of_a_small_redis_free_and_other_programs_keys_alone():
+    need("redis-server", "redis-server")
+    with servers.redis_server(servers.free_port(), "--maxmemory", "8mb") as server:
+        client = protocol.connect(server.address)
+        client.mset(theirs := {"0": b"theirs", "result:0": b"theirs", "samaritan-notes": b"theirs"})
+        store = RedisStore(client, 10**9)
+        for key in range(12):
+            store.put(str(key), bytes(10**6))
+        assert ([key for key in range(12) if store.get(str(key))], store.problem) == ([8, 9, 10, 11], "")
+        assert client.mget(theirs) == list(theirs.values())
+        client.execute_command("ACL", "SETUSER", "default", "-get")
+        store.put("a", b"data")
+        assert "no permissions to run the 'get' command" in store.problem
 
 
 class Witness:
