@@ -15,7 +15,7 @@
   /* The server's refusals come as JSON with an `error`. */
   async function ask(path, options) {
     const response = await fetch(FILES + path, options).catch(() => null);
-    const content = response?.headers.get("Content-Type") === "application/json" ? await response.json() : response;
+    const content = response?.headers.get("Content-Type")?.startsWith("application/json") ? await response.json() : response;
     if (content?.error || !response?.ok) throw new Error(content?.error ?? "The server did not answer.");
     return content;
   }

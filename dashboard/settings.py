@@ -112,9 +112,11 @@ def _check_redis_options(url: str) -> None:
 def as_prefix(text: str) -> str:
     """Return a path percent-encoded, with one slash in front and none behind. Raise ValueError if it is no path."""
     path = f"/{text.strip('/')}".rstrip("/")
-    if not re.fullmatch(r"(/([\w.~@+=-]|%[0-9A-Fa-f]{2})+)*", path) or {".", ".."} & set(unquote(path).split("/")):
+    if not re.fullmatch(r"(/([\w.~@+=:-]|%[0-9A-Fa-f]{2})+)*", path) or {".", ".."} & set(unquote(path).split("/")):
         raise ValueError
-    return quote(path, safe="/%@+=")
+    if re.match("[^/]*:", text):  # it starts with a scheme, a host or a drive
+        raise ValueError
+    return quote(path, safe="/%@+=:")
 
 
 def variable(field: str) -> str:

@@ -58,6 +58,8 @@ def guard(app: Dash, settings: Settings) -> None:
             return {"error": "This server needs its password. Any user name will do."}, 401, challenge
         if (request.content_length or 0) > settings.max_request_bytes:
             flask.abort(413)
+        if len(request.query_string) > settings.max_request_bytes:
+            flask.abort(414)
         if request.url_rule and request.url_rule.rule == "/<path:path>":  # Dash would answer with the page
             flask.abort(404)
         return None
@@ -70,7 +72,11 @@ def guard(app: Dash, settings: Settings) -> None:
     @server.errorhandler(HTTPException)
     def refuse_the_request(error: HTTPException) -> Refusal:
         most = f"{settings.max_request_bytes:,} bytes ({variable('max_request_bytes')})"
-        words = {404: "There is nothing at this address.", 413: f"This server takes requests of at most {most}."}
+        words = {
+            404: "There is nothing at this address.",
+            413: f"This server takes requests of at most {most}.",
+            414: f"This address is too long. This server takes at most {most}.",
+        }
         allowed = {name: value for name, value in error.get_headers() if name == "Allow"}
         return {"error": words.get(error.code or 0, str(error.description))}, error.code or 500, allowed
 
@@ -103,12 +109,19 @@ _one_at_a_time = threading.Lock()
 def compress(server: flask.Flask) -> None:
     """Compress replies quickly, and Dash's large scripts once: a whole class asks for those in the same few seconds."""
     server.config.update(COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=QUICK, COMPRESS_ZSTD_LEVEL=QUICK)
+    # flask-compress changes a file's ETag, and checks a browser's copy against the new one only at these endpoints.
+    server.config["COMPRESS_STREAMING_ENDPOINT_CONDITIONAL"] = [
+        x for x in server.view_functions if x.endswith("static")
+    ]
     Compress(server)
 
     @server.after_request  # runs ahead of flask-compress, which leaves what is compressed alone
     def compress_script(response: flask.Response) -> flask.Response:
         request = flask.request
-        if request.path.startswith(SCRIPTS) and response.status_code == 200 and request.accept_encodings["gzip"]:
+        if not request.path.startswith(SCRIPTS) or response.status_code != 200:
+            return response
+        response.make_conditional(request)  # Dash would not know its ETag once a proxy has made that weak
+        if response.status_code == 200 and request.accept_encodings["gzip"]:
             with _one_at_a_time:
                 response.set_data(_compressed(response.get_data()))
             response.content_encoding = "gzip"

@@ -14,6 +14,8 @@ from dashboard.service.hangup import stop_on_hangup
 
 FREE_THREADS = 32
 """Each request in the queue holds a web thread. There are this many more, so that a refusal is always quick."""
+LONGEST_HEAD = 2**22
+"""This is more bytes than any browser sends, so that the application is the one to refuse an address, in its words."""
 
 
 class Site(NamedTuple):
@@ -43,6 +45,8 @@ def gunicorn_settings(queue: int) -> dict[str, Any]:
         "graceful_timeout": 3,
         "timeout": 120,
         "keepalive": 75,  # at the default of 2 s, connections close just as a page's next request goes out
+        # A link can have 35 kB, and gunicorn's only limit above 8 kB is none. The application refuses what is too long.
+        "limit_request_line": 0,
         "control_socket_disable": True,
     }
 
@@ -89,6 +93,7 @@ def _with_waitress(site: Site) -> None:
         sockets=[site.listener],
         threads=site.queue + FREE_THREADS,
         connection_limit=500,  # Windows can watch 512 sockets
+        max_request_header_size=LONGEST_HEAD,
         channel_request_lookahead=1,  # to notice a client that hangs up
         clear_untrusted_proxy_headers=False,  # the application knows how many proxies to trust
     )

@@ -9,7 +9,7 @@ from benchmarks import servers
 from benchmarks.servers import ROOT, until
 from tests.browser.visitor import Visitor
 from tests.programs import need
-from tests.server.test_serve import ENDLESS, has_waiting, waiting_on
+from tests.server.test_serve import ENDLESS, check_long_addresses, has_waiting, longest_link, waiting_on
 
 NGINX = """
 daemon off;
@@ -22,12 +22,16 @@ http {{
     server {{ listen 127.0.0.1:{port}; {location} }}
 }}
 """
-HUB = "/user/a@b.edu/proxy/8050"
+HUB = "/user/a@b.edu/proxy/node12:8050"
 COURSE = """
+charset utf-8; charset_types application/json;
 location {hub} {{ rewrite ^{hub}/?(.*) /$1 break; proxy_pass http://127.0.0.1:8050; proxy_set_header X-Forwarded-Prefix {hub}; }}
 location /course {{ default_type text/html; return 200 '<iframe src="{page}" width="1200" height="700"></iframe>'; }}
 """  # noqa: E501
-"""A course's page with a frame, and a proxy that strips a prefix and names it in a header, as JupyterHub's does."""
+"""A course's page with a frame, and a proxy that strips a prefix and names it in a header, as JupyterHub's does.
+
+It also adds a charset to the type of JSON.
+"""
 
 
 @contextlib.contextmanager
@@ -64,6 +68,11 @@ def test_the_page_and_the_api_work_behind_nginx_under_a_prefix_with_a_password(b
         assert requests.get(solve, auth=("", "sesame"), timeout=90).json()["parameters"]["alpha"] == 0.35
         assert requests.get(f"{address}/healthz", timeout=90).json()["status"] == "ok"
 
+        check_long_addresses(address, auth=("", "sesame"))
+        visitor.page.goto(f"{address}/?{longest_link()}")
+        visitor.sees("verdict", "Solved")
+        assert b"rates = " in visitor.download("Save (.toml)")[1]
+
 
 def test_the_page_works_under_a_forwarded_prefix_in_a_frame_of_a_listed_site_and_of_no_other(browser, tmp_path):
     port = servers.free_port()
@@ -83,6 +92,9 @@ def test_the_page_works_under_a_forwarded_prefix_in_a_frame_of_a_listed_site_and
             frame.get_by_text("Save (.toml)").click()
         assert b"alpha = 0.35" in download.value.path().read_bytes()
         expect(frame.locator("#verdict")).to_contain_text("Equilibrium")
+        (tmp_path / "ours.toml").write_bytes(download.value.path().read_bytes().replace(b"0.35", b"0.25"))
+        frame.locator("#scenario-file").set_input_files(tmp_path / "ours.toml")
+        expect(frame.locator("#text-alpha")).to_have_value("0.25")
 
         with page.expect_console_message(lambda message: "frame-ancestors" in message.text):
             page.goto(f"http://unlisted.localhost:{port}/course")

@@ -7,6 +7,7 @@ import re
 
 import pytest
 
+from benchmarks.student import PLOTLY
 from dashboard.cli import main
 from dashboard.service.service import for_a_server
 from dashboard.settings import Settings
@@ -113,6 +114,7 @@ def test_a_proxy_may_pass_the_prefix_on_or_strip_it(client):
         ({}, "/stranger", "."),
         ({"proxies": 1}, "", "."),
         ({"proxies": 2}, "/user/a@b.edu/proxy/8050/", "/user/a@b.edu/proxy/8050"),
+        ({"proxies": 1}, "/user/ann/proxy/node12:8050", "/user/ann/proxy/node12:8050"),
         ({"proxies": 2}, "/econ, /lab", "/econ/lab"),
         ({"proxies": 1, "url_prefix": "/user/zoë"}, "/other", "/user/zo%C3%AB"),
     ],
@@ -162,6 +164,17 @@ def test_replies_are_compressed_for_those_who_accept_it(client, path):
         {"accept-encoding"},
     )
     assert len(gzip.decompress(packed.data)) == len(plain.data) > 1.5 * len(packed.data)
+
+
+@pytest.mark.parametrize("encodings", ["identity", "gzip, deflate", "gzip, deflate, br, zstd", "zstd"])
+@pytest.mark.parametrize("path", ["/assets/page.js", "/assets/base.css", f"/{PLOTLY}"])
+def test_a_file_that_the_browser_has_is_not_sent_again(client, path, encodings):
+    web, headers = client(), {"Accept-Encoding": encodings}
+    with web.get(path, headers=headers) as first:
+        assert bool(first.content_encoding) == (encodings != "identity")
+    for tag, status in ((first.headers["ETag"], 304), (f"W/{first.headers['ETag']}", 304), ('"older"', 200)):
+        with web.get(path, headers=headers | {"If-None-Match": tag}) as again:
+            assert (again.status_code, bool(again.data)) == (status, status == 200)
 
 
 def test_a_fault_shows_no_traceback_even_if_the_environment_asks_for_debugging(client, service, monkeypatch):

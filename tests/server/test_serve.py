@@ -3,10 +3,12 @@
 import contextlib
 import http.client
 import os
+import random
 import re
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlencode
 
 import psutil
 import pytest
@@ -15,6 +17,9 @@ import requests
 from benchmarks import servers
 from benchmarks.servers import until
 from benchmarks.student import Student
+from dashboard.inputs.link import valid_link
+from dashboard.inputs.scenario import exactly
+from solver.household.parameters import MOST_LEVELS
 
 FULL = "The server is busy: its queue of 2 is full."
 ENDLESS = "method=march&nodes=201"
@@ -31,6 +36,34 @@ WITHOUT_GUNICORN = patched("import sys; sys.modules['gunicorn'] = None")
 
 def get(server, query):
     return requests.get(f"{server.address}/api/v1/solve?{query}", timeout=90)
+
+
+def longest_link():
+    """A household with the most incomes, every number to the last digit, and another such pinned."""
+    draw, levels = random.Random(0), range(MOST_LEVELS)
+
+    def household():
+        rates = tuple(tuple(draw.uniform(1e-5, 1e-4) * (to != start) for to in levels) for start in levels)
+        return {
+            "nodes": "21",
+            "incomes": exactly(tuple(20 + n + draw.random() for n in levels)),
+            "rates": exactly(rates),
+        }
+
+    pin = ",".join(map(":".join, household().items()))
+    return urlencode({"model": "household", **household(), "pin": pin})
+
+
+def check_long_addresses(address, **options):
+    link = longest_link()
+    own = link.removeprefix("model=household&").partition("&pin=")[0]
+    assert (len(link) > 30_000, len(valid_link(link).scenarios)) == (True, 2)
+    for path in (f"?{link}", f"_files/view.csv?{link}", f"api/v1/household?{own}"):
+        response = requests.get(f"{address}/{path}", timeout=90, **options)
+        assert (response.status_code, response.text.startswith('{"error"')) == (200, False)
+    for length in (130_000, 1_000_000):
+        response = requests.get(f"{address}/?name={'x' * length}", timeout=90, **options)
+        assert (response.status_code, "address is too long" in response.json()["error"]) == (414, True)
 
 
 def ends(server, alpha):
@@ -105,7 +138,9 @@ def test_killing_every_solver_mid_solve_costs_only_time(server, solved):
 def test_a_full_server_refuses_then_drops_abandoned_jobs_and_ends_cleanly(name, command):
     with servers.dashboard(command=command, max_queue=2, max_client_jobs=1, proxies=1) as server:
         assert name in get(server, "").headers["Server"]
+        check_long_addresses(server.address)
         student = Student(server.address)
+        assert student.visit(longest_link())
         with waiting_on(server, f"alpha=0.11&{ENDLESS}"):
             has_waiting(server, 1)
             assert get(server, "alpha=0.22").status_code == 200
