@@ -55,7 +55,7 @@ def clock(client: redis.Redis) -> float:
     return seconds + microseconds / 1e6
 
 
-def rehearse(client: redis.Redis) -> None:
+def rehearse(client: Any) -> None:
     """Try on scratch keys each command that a job needs. Redis may answer reads while it refuses some of these."""
     steps, flag, line, ranks = client.pipeline(), wanted("rehearsal"), reports("rehearsal"), f"{HEARTBEATS}:rehearsal"
     steps.set(flag, 1).expire(flag, SILENCE).exists(flag)
