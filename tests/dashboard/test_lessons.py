@@ -1,6 +1,8 @@
 import itertools
 import re
+import tomllib
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
@@ -179,6 +181,23 @@ def test_a_lesson_of_format_1_keeps_its_answers():
     shown = result_tasks(last)[0].compute()
     assert shown.verdict.status == "no_equilibrium"
     assert shown.largest_motive == solve(last.scenario.arguments["parameters"], "accurate").largest_motive
+
+
+def test_a_lesson_of_format_2_opens_whole():
+    data = (Path(__file__).parents[1] / "saved" / "lesson-format-2.toml").read_bytes()
+    lesson, written = read_lesson(data), tomllib.loads(data.decode())
+    assert (lesson.title, lesson.summary, list(lesson.recap)) == (
+        written["title"],
+        written["summary"],
+        written["recap"],
+    )
+    assert (lesson.controls, [step.hide for step in lesson.steps]) == (("sigma", "alpha"), [False, True, False, False])
+    for step, own in zip(lesson.steps, written["steps"], strict=True):
+        texts = {name: getattr(step, name) for name in ("text", "question", "first", "answer")} | step.choices
+        assert texts == {name: own[name] for name in own.keys() - {"state", "then", "hide"}}
+        assert dict(parse_qsl(own["state"])).items() <= step.before.texts.items()
+        assert step.after.texts == step.before.texts | dict(parse_qsl(own["then"]))
+        assert step.before.scenario.values["gifts"] == step.after.scenario.values["gifts"] == "any_time"
 
 
 @pytest.mark.parametrize(
