@@ -15,6 +15,8 @@ from solver.empirical.targets import key_of
 EXPECTED = "The columns are statistic, value and, if you have it, standard_error."
 NUMBER = re.compile(r"(±|\+/?-)?[(\[+\-−$€£]*\s*[.,]?[0-9]")
 """A cell that starts like this holds a number."""
+WORD = re.compile(r"[^\W\d_]{2}")
+"""One that also has a word, such as "1992 wave", is more likely to be a note."""
 
 # Each pattern is matched against the whole of a heading, which is in lower case with one space between its words.
 _NAME = "statistics?|name|moment|variable|key|targets?"
@@ -79,6 +81,7 @@ def find_columns(rows: list[Row], known: Mapping[str, Meaning]) -> tuple[Columns
     if across is not None:
         width = max(len(row.cells) for row in rows[across:])
         rows = [Row(f"Column {n + 1}", [row.cell(n) for row in rows[across:]]) for n in range(width)]
+        rows.sort(key=lambda row: row.has_numbers or not _headed(row, _ANY_VALUE))  # the labels may stand anywhere
     first = next((n for n, row in enumerate(rows) if row.names(known)), len(rows))
     headings = [n for n, row in enumerate(rows[:first]) if is_heading(row)]
     # The names may have any heading, or none, as pandas writes its index. A title in the first column is no heading.
@@ -129,11 +132,12 @@ def _under(heading: Row, noun: str, name: int, body: list[Row]) -> tuple[Columns
     for row in (row for row in body if any(map(NUMBER.match, row.cells[len(heading.cells) :]))):
         raise InputError(f"{row.place} has more cells than the heading. Write a decimal point, or quote the number.")
     numeric = [n for n in range(len(heading.cells)) if n != name and any(NUMBER.match(row.cell(n)) for row in body)]
+    plain = [n for n in numeric if any(NUMBER.match(x := row.cell(n)) and not WORD.search(x) for row in body)]
 
     def only(what: str, patterns: Sequence[str]) -> int | None:
         """Return the one column of numbers that has such a heading, or else the first column that has one."""
         kinds = [[n for n in _headed(heading, each) if n != name] for each in patterns]
-        for first, *rest in filter(None, ([n for n in each if n in numeric] for each in kinds)):
+        for first, *rest in filter(None, ([n for n in each if n in plain] for each in kinds)):
             for other in (n for n in rest if any(row.cell(n) != row.cell(first) for row in body)):
                 both = f"{_title(heading, noun, first)} and {_title(heading, noun, other)}"
                 raise InputError(f"Both {both} could hold the {what}. Rename or remove one.")

@@ -15,13 +15,16 @@ from typing import Any, NamedTuple
 from solver.core.fields import InputError
 from solver.core.statistics import Meaning
 from solver.core.text import decode
-from solver.empirical.target_columns import EXPECTED, NUMBER, Columns, Row, find_columns, is_heading
+from solver.empirical.target_columns import EXPECTED, NUMBER, WORD, Columns, Row, find_columns, is_heading
 from solver.empirical.targets import PLUS_OR_MINUS, Moment, key_of, read_moment, read_moments
 
 MOST_BYTES = 100_000
 _NO_ERROR = ("", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "null", "none")
 _PER_CENT = r"(%|per ?cent(age)?s?\b|pct\b)"
-_OTHER_SCALES = re.compile(r"‰|mille|\b(bps?|basis|p\.?p|per (1|hundred|thousand)|logs?\b)|^[x×]? ?(10|0[.,]0)")
+_OTHER_SCALES = re.compile(
+    rf"^(?!fraction|proportion).*{_PER_CENT}|‰|mille|"
+    r"\b(bps?|basis|p\.?p|per (1|hundred|thousand)|logs?\b)|^[x×]? ?(10|0[.,]0)"
+)
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 """This is a whole number in much of Europe, and has three decimal places elsewhere."""
 
@@ -111,7 +114,10 @@ def _targets(rows: list[Row], known: Mapping[str, Meaning], has_semicolons: bool
             raise InputError(f"{row.place}: {fault}") from None
     for row in others:
         if (start := re.match(rf"(.+?)[\s,;:=|]+{NUMBER.pattern}", " ".join(row.cells))) and key_of(start[1], known):
-            raise InputError(f'{row.place}: "{row.shown}" looks like a target, but is not in the columns. {EXPECTED}')
+            doubt = f'{row.place}: "{row.shown}" looks like a target, but is not in the columns.'
+            if not WORD.search(start.string, start.end()):
+                raise InputError(f"{doubt} {EXPECTED}")
+            notes.append(f"{doubt} It is not used.")
         if any(re.search(rf"(^|\bin |[(\[]){_PER_CENT}", cell.lower()) for cell in row.cells):
             notes.append(f"{row.place} speaks of per cent, but only a % sign or a column of units is read as that.")
     if not moments:
@@ -146,10 +152,10 @@ def _moment(row: Row, columns: Columns, known: Mapping[str, Meaning], may_group:
     is_share = bool(key) and known[key].kind == "share"
     # A cell that says nothing but "per cent" is a unit, whatever its column is called.
     signs = [n for n, cell in enumerate(row.cells) if re.fullmatch(rf"[(\[]?(in )?{_PER_CENT}[)\]]?", cell.lower())]
-    if re.search(_PER_CENT, unit.lower()) or signs:
+    if re.match(rf"(share,? )?[(\[]?(in )?{_PER_CENT}", unit.lower()) or signs:
         if key and not is_share:
             raise InputError(f"{key} is not a share, but {columns.title([*signs, columns.unit][0])} says per cent.")
-        parts = parts if "%" in parts[0] else [x if "%" in x or not x else f"{x}%" for x in parts]
+        parts = parts if "%" in parts[0] else [f"{x}%" if x.strip()[-1:].isdigit() else x for x in parts]
     elif is_share and _OTHER_SCALES.search(unit.lower()):
         raise InputError(
             f'{columns.title(columns.unit).capitalize()} says "{unit}". Give {key} as a fraction, or in %.'
