@@ -1,6 +1,7 @@
-"""Panels and fits against their targets: time and memory for each format, and the recovery of known parameters."""
+"""Panels and fits against their targets: time, memory, how often intervals hold, and recovery of known parameters."""
 
 import argparse
+import collections
 import itertools
 import os
 import statistics
@@ -16,7 +17,8 @@ import numpy as np
 
 from benchmarks.servers import ROOT, SAMARITAN
 from dashboard.export.tables import table
-from solver import Parameters, converge, fit
+from solver import Parameters, converge, fit, panel
+from solver.empirical.survey import Survey
 from solver.warm_up import warm_up
 
 PAIRS = (
@@ -26,6 +28,13 @@ PAIRS = (
 )
 """Each has two free parameters, and the two statistics that are to pin them down."""
 RANGES = {"alpha": (0.2, 0.55), "alpha_prime": (0.12, 0.3), "gamma": (1.6, 2.6), "rho": (0.0325, 0.038)}
+FAMILIES = 50, 100, 200, 1000
+"""Intervals are tried on samples of these sizes."""
+LARGEST_SURVEYS = (
+    "--families 2000000",
+    "--families 10000000 --years 1",
+    "--families 10000000 --years 1 --model generations --out FILE",
+)
 
 
 def known_cases(seed: int) -> Iterator[tuple[dict[str, float], tuple[str, str]]]:
@@ -59,6 +68,32 @@ def panels() -> list[list[str]]:
         for families, years, ending in [*sizes, (1_000_000, 1, "parquet"), (800_000, 5, "parquet")]:
             flags = f"--families={families}", f"--years={years}", f"--out={Path(folder) / f'panel.{ending}'}"
             rows.append([f"{families:,} families, {years} years, .{ending}", *whole_command("panel", *flags)])
+        for line in LARGEST_SURVEYS:
+            words = line.replace("FILE", str(Path(folder) / "panel.dta")).split()
+            rows.append([f"--survey {line}", *whole_command("panel", "--survey", *words)])
+    return rows
+
+
+def intervals(samples: int) -> list[list[str]]:
+    """Say how often each interval holds the figure of a million families, among the samples in which it is defined."""
+
+    def figures(survey: Survey) -> dict[tuple[str, str], tuple[float, ...]]:
+        names, bands, *numbers = survey.columns().values()
+        return dict(zip(zip(names, bands, strict=True), zip(*numbers, strict=True), strict=True))
+
+    whole = panel(families=1_000_000)
+    truth, held = figures(whole.survey()), collections.defaultdict[tuple[str, int], list[bool]](list)
+    for families, seed in itertools.product(FAMILIES, range(1, samples + 1)):
+        survey = panel(whole.equilibrium, families=families, seed=seed).survey()
+        for (name, band), (value, error, low, high) in figures(survey).items():
+            if np.isfinite(low) and (name, band) in truth:
+                true = truth[name, band][0]
+                held[f"{name}, {band}" if band else name, families].append(low <= true <= high)
+                if name in ("he_receives", "she_receives"):
+                    held[f"{name}, two standard errors", families].append(abs(value - true) <= 2 * error)
+    rows = [["Intervals that hold, of how many (target: 95%)", *(f"{each:,} families" for each in FAMILIES)]]
+    for name in sorted({name for name, _ in held}):
+        rows.append([name, *(f"{np.mean(x):.1%} of {len(x)}" if (x := held[name, n]) else "" for n in FAMILIES)])
     return rows
 
 
@@ -74,14 +109,19 @@ def fits(count: int) -> list[list[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=("panels", "fits"), help="Run only this; by default both.")
+    parser.add_argument(
+        "part", nargs="?", choices=("panels", "intervals", "fits"), help="Run only this; by default all."
+    )
+    parser.add_argument("--samples", type=int, default=500, help="How many panels of each size to try intervals on.")
     parser.add_argument("--draws", type=int, default=12, help="How many known cases to fit.")
     options = parser.parse_args()
     # A child's peak memory starts from its parent's, so the kernels are compiled elsewhere until the panels are done.
     subprocess.run([sys.executable, "-c", "from solver.warm_up import warm_up; warm_up()"], cwd=ROOT, check=True)
-    if options.part != "fits":
+    if options.part in (None, "panels"):
         print(table(panels()), flush=True)
-    if options.part != "panels":
+    if options.part in (None, "intervals"):
+        print(table(intervals(options.samples)), flush=True)
+    if options.part in (None, "fits"):
         warm_up()
         print(table(fits(options.draws)))
 

@@ -38,7 +38,7 @@ def warm_up() -> None:
     history(solve(p, Grid(nodes=9), risk_taking=True), State(), years=1, kind="random")
     solve(Parameters(sigma=0.01), Grid(nodes=9), risk_taking=True, gifts="any_time")
     eq = solve(p, Grid(nodes=5), labour=Labour())
-    follow(eq, Families(np.zeros((1, 2)), np.zeros((1, 2), dtype=int)), 1, np.random.default_rng(0), silent)
+    follow(eq, Families(np.zeros((1, 2)), np.zeros((1, 2), dtype=np.int8)), 1, np.random.default_rng(0), silent)
     solve_finite_horizon(p, Grid(nodes=5), Lifetime(horizon=1, terminal="annuity", snapshots=2))
     solve_two_asset(grid=TwoAssetGrid(b_nodes=10, a_nodes=10))
 

@@ -17,6 +17,7 @@ from dashboard.views.data import without_the_grid
 from solver import InputError, State
 from solver.core.declaration import quantities
 from solver.core.fields import one_of
+from solver.empirical.families import RECORDED, SURVEYED
 from solver.empirical.panel import (
     FAMILIES,
     MOST_ROWS,
@@ -24,11 +25,11 @@ from solver.empirical.panel import (
     USUAL,
     YEARS,
     check_size,
-    panel,
+    simulate_panel,
     solve_accurately,
     why_no_panel,
 )
-from solver.empirical.survey import THRESHOLD, Survey
+from solver.empirical.survey import HEADINGS, THRESHOLD, Survey
 from solver.numerics.progress import part
 
 SAMPLE = {"families": FAMILIES, "years": YEARS, "seed": SEED}
@@ -76,7 +77,8 @@ def run(options: argparse.Namespace) -> int:
         eq = solve_accurately(**inputs, progress=part(progress, 0, 0.1))
         if not eq.verdict.is_equilibrium:
             raise common.UnverifiedError(why_no_panel(eq))
-        found = panel(eq, **sample, start=start, progress=part(progress, 0.1, 0.7))
+        columns = RECORDED if write else SURVEYED
+        found = simulate_panel(eq, columns, **sample, start=start, progress=part(progress, 0.1, 0.7))
         solved = scenario.model.inputs_as_json(eq)
         settings = {"model": scenario.model.name, **{key: solved[key] for key in SOLVED}, **sample}
         settings["start"] = found.start and vars(found.start)
@@ -108,13 +110,16 @@ def _state(text: str | None) -> State | None:
 
 
 def _as_text(survey: Survey) -> str:
-    tables = [table([["", "Value", "Standard error"], *survey.rows()])]
+    tables = [table([["", *HEADINGS], *survey.rows()])]
     for key, each in survey.breakdowns.items():
-        shares, errors = (
-            [f"{x:.1%}" if np.isfinite(x) else "–" for x in row] for row in (each.share, each.standard_error)
-        )
+        figures = each.share, each.standard_error, each.low, each.high
+        labels = "Share of years", "Standard error", "95% interval, from", "95% interval, to"
+        rows = [
+            [label, *(f"{x:.1%}" if np.isfinite(x) else "–" for x in row)]
+            for label, row in zip(labels, figures, strict=True)
+        ]
         title = key.replace("_by", ", by").replace("_", " ").capitalize()
-        tables.append(table([[title, *each.bands], ["Share of years", *shares], ["Standard error", *errors]]))
+        tables.append(table([[title, *each.bands], *rows]))
     return "\n\n".join(tables)
 
 
@@ -123,8 +128,8 @@ def _as_json(survey: Survey) -> dict[str, Any]:
         return [x if np.isfinite(x) else None for x in values.tolist()]
 
     breakdowns = {
-        key: {"bands": each.bands, "share": defined(each.share), "standard_error": defined(each.standard_error)}
+        key: {name: x if name == "bands" else defined(x) for name, x in vars(each).items()}
         for key, each in survey.breakdowns.items()
     }
-    own = {name: getattr(survey, name) for name in ("threshold", "standard_errors", "model_tid")}
+    own = {name: getattr(survey, name) for name in ("threshold", "standard_errors", "intervals", "model_tid")}
     return {"statistics": dict(survey.statistics), **own, "breakdowns": breakdowns}

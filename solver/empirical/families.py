@@ -1,20 +1,23 @@
 """Follow many independent families year by year, and draw their starts from the simulated process's long run."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.game.analysis.dynamics import Deaths, Dynamics, deaths_of, dynamics_of, longest_step, next_level, step
 from solver.game.discretisation import HER, HIS
 from solver.game.result import Equilibrium
-from solver.numerics import Array, Indices
+from solver.numerics import Array
 from solver.numerics.jit import kernel
 from solver.numerics.progress import Progress, part, silent
 
-EACH_PLAYER = ("wealth", "income", "consumption", "gift", "return", "gift_cost")
+EACH_PLAYER = ("wealth", "income", "gift", "consumption", "return", "gift_cost")
 RECORDED = (*(f"{whose}_{name}" for name in EACH_PLAYER for whose in ("her", "his")), "her_hours", "bequest", "death")
 """What is recorded of each family and year, in the order in which `_follow` writes it."""
+SURVEYED = RECORDED[:6]
+"""A survey needs only these, which come first so that the others can be left out."""
 MOST_STEPS = 50
 """A year has at most this many steps, however fast incomes switch."""
 BLOCK = 1_000_000
@@ -30,10 +33,10 @@ MOST_RUN_IN, POOLED_YEARS = 10_000, 50
 
 
 class Families(NamedTuple):
-    """Each family's wealths and levels of income, as `[family, player]`."""
+    """Each family's wealths and levels of income, as `[family, player]`. A level takes one byte."""
 
     wealth: Array
-    levels: Indices
+    levels: NDArray[np.int8]
 
 
 def steps_a_year(eq: Equilibrium) -> int:
@@ -44,7 +47,10 @@ def follow(
     eq: Equilibrium, families: Families, years: int, random: np.random.Generator, progress: Progress, *,
     steps: int = 0, records: Array | None = None,
 ) -> None:  # fmt: skip
-    """Move the families on in place, by `steps` a year, and fill in any `records[RECORDED, family, year]`."""
+    """Move the families on in place, by `steps` a year, and fill in any `records[column, family, year]`.
+
+    Their columns are the first so many of `RECORDED`.
+    """
     # She dies only at the end of a year. A chance that equals the death rate keeps the mean length of life.
     steps, deaths = steps or steps_a_year(eq), deaths_of(eq, lambda rate: rate)
     dynamics, count, block = dynamics_of(eq, 1 / steps), len(families.wealth), max(BLOCK // (years * steps), 1)
@@ -89,7 +95,7 @@ def _from_the_grids_law(eq: Equilibrium, count: int, random: np.random.Generator
         found = np.clip(np.searchsorted(below, place, side="right") - 1, first, first + size - 1)
         first, size = found - found % smaller, smaller
     y, y_prime, i, j = np.unravel_index(first, mass.shape)
-    return Families(np.stack([eq.w[i], eq.w[j]], axis=1), np.stack([y, y_prime], axis=1))
+    return Families(np.stack([eq.w[i], eq.w[j]], axis=1), np.stack([y, y_prime], axis=1).astype(np.int8))
 
 
 @kernel
@@ -100,7 +106,8 @@ def _follow(
     dt, totals = dynamics.dt, np.empty(len(RECORDED))
     for family in range(*span):
         w, w_prime = families.wealth[family]
-        y, y_prime = families.levels[family]
+        levels: Any = np.intp(families.levels[family, HER]), np.intp(families.levels[family, HIS])
+        y, y_prime = levels
         nodes = 0, 0
         for year in range(years):
             totals[:] = 0
@@ -110,7 +117,7 @@ def _follow(
                 (her, his), nodes = step(dynamics, (w, w_prime), (y, y_prime), noise, nodes)
                 if len(records):
                     for who, own, wealth in ((HER, her, w), (HIS, his, w_prime)):
-                        flows = own.income, own.consumption, own.gift, dynamics.r * wealth + own.shock / dt, own.cost
+                        flows = own.income, own.gift, own.consumption, dynamics.r * wealth + own.shock / dt, own.cost
                         for kind in range(len(flows)):
                             totals[2 + 2 * kind + who] += flows[kind] * dt
                     totals[-3] += her.income / dynamics.incomes[HER][y] * dt

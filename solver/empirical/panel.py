@@ -9,7 +9,7 @@ from solver.core.fields import InputError, Quantity
 from solver.core.frames import Tabular, html_note
 from solver.core.statistics import amount
 from solver.core.verdict import Verdict
-from solver.empirical.families import MOST_RUN_IN, RECORDED, Families, follow, in_the_long_run
+from solver.empirical.families import MOST_RUN_IN, RECORDED, SURVEYED, Families, follow, in_the_long_run
 from solver.empirical.survey import Survey, nothing_found, survey_rows
 from solver.game.analysis.state import State
 from solver.game.grid import NAMED
@@ -90,7 +90,6 @@ class Panel(Tabular):
         return "<Panel of {:,} families over {:,} years>".format(*self.records["her_wealth"].shape)
 
 
-@tolerant
 def panel(
     model: Parameters | Equilibrium | None = None, *, families: int = USUAL["families"], years: int = USUAL["years"],
     seed: int = USUAL["seed"], start: State | None = None, progress: Progress = silent,
@@ -106,6 +105,15 @@ def panel(
     >>> samaritan.panel(families=100, years=3).records["her_gift"].shape
     (100, 3)
     """
+    return simulate_panel(model, RECORDED, families=families, years=years, seed=seed, start=start, progress=progress)
+
+
+@tolerant
+def simulate_panel(
+    model: Parameters | Equilibrium | None, columns: tuple[str, ...], *, families: int, years: int, seed: int,
+    start: State | None = None, progress: Progress = silent,
+) -> Panel:  # fmt: skip
+    """Simulate as `panel` does. The `columns` are `RECORDED`, or to save memory only `SURVEYED`."""
     families, years = check_size(families, years)
     seed = int(SEED.check("seed", seed))
     if start is not None and not isinstance(start, State):
@@ -126,12 +134,12 @@ def panel(
             f"Beyond {MOST_RUN_IN:,} families, starts are drawn from one fixed simulation of the long run. Its own "
             "error, about that of a panel of that size, is not in any standard error."
         )
-    records = np.zeros((len(RECORDED), families, years))
+    records = np.zeros((len(columns), families, years))
     follow(eq, first, years, random, part(progress, 0.1 + 0.9 * share, 1), records=records)
     if at_the_top := np.count_nonzero((records[:2] > 2 / 3 * eq.w[-1]).any(axis=(0, 2))):
         top = f"the top of the grid, {amount(eq.w[-1])}, which bends policies and caps wealth"
         notes.append(f"{at_the_top:,} of the {families:,} families come within a third of {top}.")
-    return Panel(eq, _relevant(eq, dict(zip(RECORDED, records, strict=True))), seed, start, tuple(notes))
+    return Panel(eq, _relevant(eq, dict(zip(columns, records, strict=True))), seed, start, tuple(notes))
 
 
 def check_size(families: object, years: object) -> tuple[int, int]:
@@ -172,7 +180,8 @@ def survey_of(
     eq = solve_accurately(parameters, **how, progress=part(progress, 0, 0.4))
     if obstacle := why_no_panel(eq):
         return nothing_found(eq, obstacle)
-    return panel(eq, families=families, years=years, seed=seed, progress=part(progress, 0.4, 1)).survey(threshold)
+    found = simulate_panel(eq, SURVEYED, families=families, years=years, seed=seed, progress=part(progress, 0.4, 1))
+    return found.survey(threshold)
 
 
 def _on_the_accurate_grid(model: Any, progress: Progress) -> Equilibrium:
@@ -192,7 +201,7 @@ def _on_the_accurate_grid(model: Any, progress: Progress) -> Equilibrium:
 def _all_at(eq: Equilibrium, start: State, count: int) -> Families:
     if max(start.w, start.w_prime) > eq.w[-1]:
         raise InputError(f"A family must start with no more than the top of the grid, {amount(eq.w[-1])}.", "start")
-    levels = np.mod(start.incomes, [each.levels.size for each in eq.parameters.processes])
+    levels = np.mod(start.incomes, [each.levels.size for each in eq.parameters.processes]).astype(np.int8)
     return Families(np.tile([start.w, start.w_prime], (count, 1)), np.tile(levels, (count, 1)))
 
 
@@ -202,11 +211,11 @@ def _in_words(start: State) -> str:
 
 
 def _relevant(eq: Equilibrium, records: dict[str, Array]) -> dict[str, Array]:
-    """Leave out the columns that this model does not have."""
+    """Leave out the columns that this model does not have, and put the rest in the order of `LABELS`."""
     absent = [
         *(() if eq.kind == "early_gifts" else ("her_gift_cost", "his_gift_cost")),
         *(() if isinstance(eq, LabourEquilibrium) else ("her_hours",)),
         *(() if isinstance(eq, Generations) else ("bequest", "death")),
     ]
-    kept = {name: each for name, each in records.items() if name not in absent}
+    kept = {name: records[name] for name in LABELS if name in records and name not in absent}
     return kept | ({"death": kept["death"].astype(np.int8)} if "death" in kept else {})

@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from solver import (
     Demography,
@@ -18,8 +19,9 @@ from solver import (
     solve_generations,
     solve_household,
 )
+from solver.empirical.estimators import contrast, mean, share
 from solver.empirical.families import MOST_RUN_IN, _from_the_grids_law
-from solver.empirical.survey import contrast, mean, survey_rows
+from solver.empirical.survey import survey_rows
 
 MODELS = {
     "game": lambda: solve(grid="accurate"),
@@ -75,7 +77,7 @@ def test_means_agree_with_converged_statistics_within_their_errors(model):
         same = simulate(simulated(model).equilibrium)["her_mean_wealth"]
         limits = limits | {"her_mean_wealth": same, "bequests": same.over(1 / Demography.death_rate)}
     for name in own.keys() & limits:
-        value, error = mean(own[name], np.ones_like(he_is_broke))
+        value, error, *_ = mean(own[name], np.ones_like(he_is_broke))
         assert abs(value - limits[name].value) < limits[name].error + 2 * error, name
 
 
@@ -161,6 +163,42 @@ def test_standard_errors_match_the_spread_between_independent_samples():
 def test_a_regression_finds_a_planted_derivative_or_says_that_it_cannot():
     hers, his, wealth = np.random.default_rng(0).uniform(25, 50, (3, 100, 4))
     gift, everyone = 0.3 * hers - 0.7 * his + 0.01 * wealth, np.ones((100, 4), dtype=bool)
-    assert contrast(gift, [hers, his, wealth, 0 * wealth], everyone) == pytest.approx((1, 0), abs=1e-8)
-    assert contrast(gift, [hers, 25 + 0 * his, wealth], everyone) == (None, None)
-    assert contrast(gift, [hers, his, wealth], everyone & (np.arange(100) < 10)[:, None]) == (None, None)
+    assert contrast(gift, [hers, his, wealth, 0 * wealth], everyone) == pytest.approx((1, 0, 1, 1), abs=1e-8)
+    few = everyone & (np.arange(100) < 10)[:, None]
+    assert np.isnan(contrast(gift, [hers, 25 + 0 * his, wealth], everyone)).all()
+    assert np.isnan(contrast(gift, [hers, his, wealth], few)).all()
+    assert np.isnan(contrast(gift * few, [hers, his, wealth], everyone)).all()
+
+
+@pytest.mark.parametrize("years", [1, 5])
+@pytest.mark.parametrize("events", [0, 1, 7, 50, 100])
+def test_where_a_familys_years_are_all_alike_a_shares_interval_is_the_exact_binomial_one(events, years):
+    happens = np.tile((np.arange(100) < events)[:, None], years)
+    found = share(happens, np.ones_like(happens))
+    assert (found.value, found.low, found.high) == pytest.approx(
+        (events / 100, *stats.binomtest(events, 100).proportion_ci())
+    )
+    reach = max(found.high - found.value, found.value - found.low)
+    assert found.standard_error == pytest.approx(0.5 / np.sqrt(99) if events == 50 else reach / 2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("families", [50, 100, 200])
+def test_intervals_and_standard_errors_hold_for_a_rare_gift(families):
+    gives = simulated("game").records["his_gift"][:, :5] > 0.375
+    samples = gives[np.random.default_rng(0).integers(len(gives), size=(1000, families))]
+    value, error, low, high = np.array([share(each, np.ones_like(each)) for each in samples]).T
+    assert (value == 0).any()
+    assert np.mean((low <= gives.mean()) & (gives.mean() <= high)) >= 0.95
+    assert np.mean(np.abs(value - gives.mean()) <= 2 * error) >= 0.95
+
+
+def test_a_means_interval_is_students_for_an_even_sample_and_reaches_towards_a_long_tail():
+    def found(values):
+        return mean(values[:, None], np.ones((values.size, 1), dtype=bool))
+
+    places = (np.arange(25) + 0.5) / 25
+    even, skewed = found(places), found(stats.expon.ppf(places))
+    assert (even.low, even.high) == pytest.approx(stats.ttest_1samp(places, 0).confidence_interval())
+    student = stats.ttest_1samp(stats.expon.ppf(places), 0).confidence_interval()
+    assert skewed.high - student.high > student.low - skewed.low > 0

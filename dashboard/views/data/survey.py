@@ -46,14 +46,14 @@ def draw(subject: Subject, donor: str, **_: Any) -> Spec:
         for of in (of for of in subject.both if of.analysis.families):
             for whose, shift in ((his, -0.2), (donor, 0.2)):
                 by = of.analysis.breakdowns[f"{receives}_by_{whose}_{what}"]
-                highest = np.fmax.reduce(by.share + 2 * by.standard_error, initial=highest)
+                highest = np.fmax.reduce(by.high, initial=highest)
                 name, places = f"By {whose} income or wealth", np.arange(by.share.size) + shift
-                _add_bars(panels, panel, places, by.share, by.standard_error, colours[whose], name, of is subject)
+                figures = by.share, by.standard_error, by.low, by.high
+                _add_bars(panels, panel, places, figures, colours[whose], name, of is subject)
         x = spec.category_axis(bands) | {"title": axis(("Third of the range", "Years of income")[panel], 0, 1)["title"]}
         y = spec.share_axis("" if panel else f"Years in which {he} receives", min(spec.round_up(highest, 0.25), 1.01))
         panels.axes(panel, f"Who receives, by {what}", x, y | {"range": [0, y["range"][1]]})
-    share, error = np.array([[survey.statistics[receives]], [survey.standard_errors[receives]]], dtype=float)
-    _add_bars(panels, 0, np.array([2.8]), share, error, spec.MUTED, "", True)
+    _add_bars(panels, 0, np.array([2.8]), np.array([survey.measured(receives)]).T, spec.MUTED, "", True)
     if donor == "her":
         panels.markers(0, [3.2], [PUBLISHED_SHARE], PUBLISHED, "Published, for US parents", hover="McGarry: %{y:.0%}")
     _add_derivatives(panels, subject, donor, colours[donor])
@@ -67,7 +67,7 @@ def explain(subject: Subject, donor: str, **_: Any) -> str:
         return ""
     (he, _his), s, errors = WORDS[donor], survey.statistics, survey.standard_errors
     share, gift = (s[key] for key in (f"{he}_receives", f"{donor}_mean_gift"))
-    text = f"A survey of {survey.sample}, on the accurate grid. Whiskers span two standard errors each way. "
+    text = f"A survey of {survey.sample}, on the accurate grid. Whiskers span 95% intervals. "
     if share is not None and gift is not None:
         text += f"{he.title()} receives in {share:.1%} of years, and then {amount(gift)} on average "
         text += f"(standard error {SURVEY_MEANINGS['her_mean_gift'].show_roughly(errors[donor + '_mean_gift'] or 0)}). "
@@ -86,18 +86,27 @@ def table(subject: Subject, **_: Any) -> Table:
     return subject.analysis.columns()
 
 
-def _whiskers(errors: Any) -> Spec:
-    return {"array": (2 * np.nan_to_num(errors)).tolist(), "color": spec.INK, "thickness": 1.2, "width": 3}
+def _whiskers(figures: Any) -> Spec:
+    values, _, low, high = np.nan_to_num(figures)
+    return {
+        "array": (high - values).tolist(),
+        "arrayminus": (values - low).tolist(),
+        "color": spec.INK,
+        "thickness": 1.2,
+        "width": 3,
+    }
 
 
-def _add_bars(panels: Panels, panel: int, x: Any, y: Any, errors: Any, colour: str, name: str, is_now: bool) -> None:
+def _add_bars(panels: Panels, panel: int, x: Any, figures: Any, colour: str, name: str, is_now: bool) -> None:
+    """`figures` are the values, their standard errors, and the low and the high ends of their intervals."""
+    y, errors, *_ = figures
     if not is_now:
         dash = {"symbol": "line-ew-open", "size": 16, "color": spec.tint(spec.INK, 0.45), "line": {"width": 4}}
         panels.markers(panel, x, y, dash)
         return
     legend = {"name": name, "legendgroup": name, "showlegend": bool(name) and not panels.lists(name)}
     panels.add(panel, {
-        "type": "bar", "x": x, "y": y, "width": 0.38, "marker": {"color": colour}, "error_y": _whiskers(errors),
+        "type": "bar", "x": x, "y": y, "width": 0.38, "marker": {"color": colour}, "error_y": _whiskers(figures),
         "customdata": errors, "hover": "%{y:.1%}, with a standard error of %{customdata:.2%}", **legend,
     })  # fmt: skip
 
@@ -110,13 +119,13 @@ def _add_derivatives(panels: Panels, subject: Subject, donor: str, colour: str) 
     ends = [-0.1, 1.2]
     for of in (of for of in subject.both if of.analysis.families):
         survey = of.analysis
-        values = np.array([survey.model_tid[donor], *(survey.statistics[key] for key in keys)], dtype=float)
-        errors = np.array([0, *(survey.standard_errors[key] for key in keys)], dtype=float)
-        ends += [x for x in (*(values - 2 * errors - 0.1), *(values + 2 * errors + 0.1)) if np.isfinite(x)]
+        own = survey.model_tid[donor]
+        values, _, low, high = figures = np.array([(own, 0, own, own), *map(survey.measured, keys)], dtype=float).T
+        ends += [x for x in (*(low - 0.1), *(high + 0.1)) if np.isfinite(x)]
         if of is not subject:
-            _add_bars(panels, 2, np.arange(3), values, errors, colour, "", False)
+            _add_bars(panels, 2, np.arange(3), figures, colour, "", False)
             continue
-        panels.markers(2, np.arange(3), values, spec.disc(colour, 13), error_y=_whiskers(errors), hover="%{y:.3f}")
+        panels.markers(2, np.arange(3), values, spec.disc(colour, 13), error_y=_whiskers(figures), hover="%{y:.3f}")
         for place, value in enumerate(values):
             text, y = (f"{value:z.2f}", value) if np.isfinite(value) else ("undefined", 0.5)
             panels.note(
