@@ -56,14 +56,31 @@ def _as_arrow(batch: dict[str, Any]) -> Any:
     return pyarrow.Table.from_arrays([column(each) for each in batch.values()], list(batch))
 
 
+def _with_points(table: Any) -> Any:
+    """Turn each column of floats into text. pyarrow writes 0.0 as 0, so a reader would take the column for integers."""
+    import pyarrow
+    from pyarrow import compute
+
+    def column(values: Any) -> Any:
+        if not pyarrow.types.is_floating(values.type):
+            return values
+        text = compute.cast(values, pyarrow.string())
+        is_whole = compute.ascii_is_decimal(compute.ascii_ltrim(text, "-"))
+        end = sys.maxsize // 2
+        return compute.if_else(is_whole, compute.binary_replace_slice(text, end, end, ".0"), text)
+
+    return pyarrow.Table.from_arrays([column(each) for each in table.columns], table.column_names)
+
+
 def _csv(panel: Panel, file: IO[bytes], settings: dict[str, Any], progress: Progress) -> None:
-    """Every number reads back exactly. pyarrow is several times as fast as Python's own writer."""
+    """Every number reads back exactly, and as its own type. pyarrow is several times as fast as Python's own writer."""
     file.write(",".join(["family", "year", *panel.records]).encode() + b"\n")
     for batch in _batches(panel, progress):
         if importlib.util.find_spec("pyarrow"):
             import pyarrow.csv
 
-            pyarrow.csv.write_csv(_as_arrow(batch), file, pyarrow.csv.WriteOptions(include_header=False))
+            options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+            pyarrow.csv.write_csv(_with_points(_as_arrow(batch)), file, options)
         else:
             rows, text = zip(*(each.tolist() for each in batch.values()), strict=True), io.StringIO()
             csv.writer(text, lineterminator="\n").writerows(rows)

@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
-from dashboard.inputs.scenario import Scenario, exactly, read_name, scenario_of
+from dashboard.inputs.scenario import Scenario, read_name, scenario_of
 from dashboard.models import GAME, MODELS
 from dashboard.models.base import Model, Values
 from dashboard.views.common.options import Chosen
@@ -21,6 +21,7 @@ from dashboard.views.common.view import Arguments, View
 from solver import InputError, State
 from solver.core.declaration import quantities
 from solver.core.fields import one_of, suggestion, unknown
+from solver.core.plain import exactly
 from solver.game.analysis.state import LEVELS, usual_state
 
 Value = TypeVar("Value")

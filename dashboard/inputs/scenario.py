@@ -10,6 +10,7 @@ from dashboard.models.base import Model, Values, is_on
 from dashboard.views.common.view import Arguments
 from solver import InputError
 from solver.core.fields import Quantity, unknown
+from solver.core.plain import exactly
 
 LONGEST_NAME = 60
 _JOINERS = "\u200c\u200d"
@@ -141,10 +142,3 @@ def read_name(text: str) -> str:
     if len(tidy) > LONGEST_NAME:
         raise InputError(f"name must be at most {LONGEST_NAME} characters long; got {len(tidy)}.", "name")
     return tidy
-
-
-def exactly(value: Any) -> str:
-    """Write text that reads back as the very same value."""
-    if isinstance(value, tuple):
-        return (";" if isinstance(value[0], tuple) else ",").join(map(exactly, value))
-    return value if isinstance(value, str) else repr(value).removesuffix(".0")

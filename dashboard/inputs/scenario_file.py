@@ -8,11 +8,12 @@ from typing import Any
 import tomli_w
 
 from dashboard.inputs import loose_toml
-from dashboard.inputs.scenario import Scenario, command_keys, exactly, read_scenario
+from dashboard.inputs.scenario import Scenario, command_keys, read_scenario
 from dashboard.models import GAME, MODELS
 from dashboard.models.base import Model
 from solver import InputError
 from solver.core.fields import Numbers, one_of, unknown
+from solver.core.plain import exactly
 
 FORMAT = 1
 MOST_BYTES = 64_000

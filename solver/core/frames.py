@@ -8,6 +8,7 @@ from html import escape
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from solver.core.plain import exactly
 from solver.core.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -36,7 +37,19 @@ def require(module: str, purpose: str) -> ModuleType:
 
 def as_frame(columns: Mapping[str, Any]) -> "pandas.DataFrame":
     """Return a DataFrame that holds a copy of each column, in order."""
-    return require("pandas", "A data frame").DataFrame(dict(columns))
+    return require("pandas", "A data frame").DataFrame({name: _of_one_type(x) for name, x in columns.items()})
+
+
+def _of_one_type(column: Any) -> Any:
+    """Return numbers or text, since Stata can hold nothing else.
+
+    A column of nothing but None becomes NaN. A tuple, such as a list of incomes, becomes the text that its flag takes.
+    """
+    if not isinstance(column, list):
+        return column
+    if all(cell is None for cell in column):
+        return [math.nan] * len(column)
+    return [exactly(cell) if isinstance(cell, tuple) else cell for cell in column]
 
 
 def html_table(heads: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

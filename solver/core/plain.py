@@ -52,6 +52,13 @@ def aligned(matrix: Any) -> Any:
     return matrix[rows] if rows != columns and len(rows) == len(columns) and set(rows) == set(columns) else matrix
 
 
+def exactly(value: Any) -> str:
+    """Write text that reads back as the very same value."""
+    if isinstance(value, tuple):
+        return (";" if isinstance(value[0], tuple) else ",").join(map(exactly, value))
+    return value if isinstance(value, str) else repr(value).removesuffix(".0")
+
+
 def _unwrapped(value: Any) -> Any:
     """Turn any array into lists. Iterating a DataFrame would give its labels. A masked entry becomes None."""
     if hasattr(value, "toarray"):  # a sparse matrix

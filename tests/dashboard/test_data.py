@@ -14,7 +14,8 @@ import pytest
 from dashboard import figures
 from dashboard.export import panel_file, python_code
 from dashboard.inputs.link import valid_link
-from solver import Parameters, panel, solve, solve_generations
+from dashboard.sweeping import sweep
+from solver import Grid, HouseholdParameters, Parameters, fit, panel, solve, solve_generations, solve_household
 from tests.replies import reply_to
 
 pytestmark = pytest.mark.slow
@@ -39,6 +40,10 @@ def test_a_file_reads_back_whole(run, monkeypatch, expected, ending, has_pyarrow
         status, out, error = run(f"panel --model generations --families 70 --years 5 --seed 3 --out panel.{ending}")
     assert (status, "350 rows" in out, "Ignoring" in error) == (0, True, False)
     pandas.testing.assert_frame_equal(READERS[ending](f"panel.{ending}"), expected, check_dtype=False, check_exact=True)
+    if ending == "csv":  # polars, among others, tells a column's type from its first rows
+        cells = pandas.read_csv("panel.csv", dtype=str)
+        is_whole = cells.apply(lambda column: column.str.fullmatch(r"-?[0-9]+"))
+        assert list(cells.columns[is_whole.any()]) == ["family", "year", "death"]
     if ending == "parquet":
         assert json.loads(pyarrow.parquet.read_schema("panel.parquet").metadata[b"samaritan"])["seed"] == 3
     if ending == "dta":
@@ -66,6 +71,8 @@ def test_the_command_and_the_view_give_the_librarys_survey(run, service):
     survey = panel(Parameters(alpha=0.4), families=1000).survey(1)
     printed = json.loads(run("panel --alpha 0.4 --families 1000 --threshold 1 --json")[1])["survey"]
     assert (printed["statistics"], printed["standard_errors"]) == (dict(survey.statistics), survey.standard_errors)
+    assert printed["intervals"]["she_receives"] == list(ends := survey.intervals["she_receives"])
+    assert tuple(survey.to_frame().set_index("statistic").loc["she_receives", ["low", "high"]]) == ends
     reply = reply_to(service, "view=survey&alpha=0.4&families=1000&threshold=1")
     assert f"receives in {survey.statistics.he_receives:.1%} of years" in reply["html"]["caption"]
 
@@ -153,9 +160,31 @@ def test_a_fit_that_falls_short_fails_and_saves_nothing(run):
     )
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: fit("alpha", {"she_gives": 0.1}),
+        lambda: panel(families=50).survey(),
+        lambda: solve(grid=Grid(nodes=21)).statistics,
+        lambda: sweep(solve(grid=Grid(nodes=21)), vary={"sigma": [0.001]}),
+        lambda: sweep(solve_household(HouseholdParameters(incomes=(20, 35.5, 60))), vary={"r": [0.02]}),
+    ],
+    ids=["no standard errors", "undefined figures", "Greek labels", "no equilibrium", "lists of incomes"],
+)
+def test_a_frame_goes_to_stata_and_to_parquet_and_comes_back(tmp_path, make):
+    frame = make().to_frame()
+    frame.to_stata(tmp_path / "frame.dta", version=118, write_index=False)
+    frame.to_parquet(tmp_path / "frame.parquet")
+    for ending in ("dta", "parquet"):
+        pandas.testing.assert_frame_equal(READERS[ending](tmp_path / f"frame.{ending}"), frame, check_dtype=False)
+    assert "incomes" not in frame or frame.incomes[0] == "20,35.5,60"
+
+
 def test_the_example_notebook_runs_from_targets_to_a_figure(tmp_path):
     notebook = nbformat.read(Path(__file__).parents[2] / "examples/from-targets-to-a-figure.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
     assert any("Matched" in each.get("text/html", "") for each in shown)
-    assert any("application/vnd.plotly.v1+json" in each for each in shown)
+    (figure,) = (each for each in shown if "application/vnd.plotly.v1+json" in each)
+    assert "Plotly.newPlot" in figure["text/html"]  # which is all that an export to HTML keeps
