@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
     with common.progress_line() as progress:
         drawings = figure_set.draw_all(scenario, size, options.style, not options.no_credit, is_still, progress)
-    files = figure_set.as_pictures(drawings, options.format, size) if is_still else figure_set.as_html(drawings, size)
+    files = figure_set.as_pictures(drawings, options.format) if is_still else figure_set.as_html(drawings)
     for name, content in files.items():
         with common.writing(folder / name) as file:
             file.write(content)

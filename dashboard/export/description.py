@@ -127,9 +127,13 @@ class Description:
     @property
     def text(self) -> str:
         """The whole description, with the parameters that differ from their defaults."""
-        pinned = f"Pinned: {self.pinned._setting}" if self.pinned else ""
+        return self.with_notes("", "")
+
+    def with_notes(self, own: str, pinned: str) -> str:
+        """Write `text` with further sentences on this scenario, and on the pinned one, each after its description."""
         varied = self.model.in_symbols(f"Varied: {', '.join(self.basis.varied)}") if self.basis.varied else ""
-        return _sentences(self.credit, f"{self.title}: {self._setting}", varied, self.shown, pinned)
+        theirs = [f"Pinned: {self.pinned._setting}", pinned] if self.pinned else []
+        return _sentences(self.credit, f"{self.title}: {self._setting}", varied, self.shown, own, *theirs)
 
     def at_year(self, year: float) -> "Description":
         """Describe the one frame of an animation that a picture shows."""

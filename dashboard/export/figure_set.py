@@ -47,6 +47,7 @@ class Drawing(NamedTuple):
     caption: str
     about: Description
     spec: dict[str, Any]
+    size: Size
 
 
 def as_figure(spec: Spec) -> Figure:
@@ -87,17 +88,17 @@ def draw_all(
         results = compute_all(tasks.now, part(progress, index / len(FILES), (index + 1) / len(FILES)), known)
         subject = tasks.subject(results)
         about = describe_view([scenario], view, subject, link.chosen)
-        spec = picture.draw(link, subject, about, size, style, credit, is_still)
+        drawn = picture.draw(link, subject, about, size, style, credit, is_still)
         caption = link.model.in_symbols(view.explain(subject, **link.chosen))
-        drawings.append(Drawing(name, f"{view.paper}: {view.title}", caption, about, spec))
+        drawings.append(Drawing(name, f"{view.paper}: {view.title}", caption, about, *drawn))
     return drawings
 
 
-def as_html(drawings: Sequence[Drawing], size: Size) -> dict[str, bytes]:
+def as_html(drawings: Sequence[Drawing]) -> dict[str, bytes]:
     """A page for each figure, one with all of them, and the script that they share."""
 
     def page(shown: Sequence[Drawing]) -> bytes:
-        parts = [(drawing, _division(drawing, size)) for drawing in shown]
+        parts = [(drawing, _division(drawing)) for drawing in shown]
         about = max((drawing.about for drawing in shown), key=lambda each: each.has_early_gifts)
         return render("figure_set", parts=parts, about=about).encode()
 
@@ -110,7 +111,7 @@ def check_for_pictures() -> None:
         raise InputError('Pictures need the optional extra. In the source folder, run: pip install ".[pictures]"')
 
 
-def as_pictures(drawings: Sequence[Drawing], kind: str, size: Size) -> dict[str, bytes]:
+def as_pictures(drawings: Sequence[Drawing], kind: str) -> dict[str, bytes]:
     import kaleido
     from kaleido.errors import ChromeNotFoundError
 
@@ -122,7 +123,8 @@ def as_pictures(drawings: Sequence[Drawing], kind: str, size: Size) -> dict[str,
 
     async def take() -> list[bytes]:
         async with kaleido.Kaleido(page_generator=page) as camera:
-            return [await camera.calc_fig(still, opts=size.options(kind)) for still in stills]
+            pairs = zip(stills, drawings, strict=True)
+            return [await camera.calc_fig(still, opts=each.size.options(kind)) for still, each in pairs]
 
     try:
         return {f"{each.name}.{kind}": file for each, file in zip(drawings, asyncio.run(take()), strict=True)}
@@ -130,9 +132,9 @@ def as_pictures(drawings: Sequence[Drawing], kind: str, size: Size) -> dict[str,
         raise InputError("Pictures need Chrome or Chromium. Install one, or name it in BROWSER_PATH.") from None
 
 
-def _division(drawing: Drawing, size: Size) -> str:
+def _division(drawing: Drawing) -> str:
     """A figure of the usual size follows the width of its page."""
-    figure = as_figure(drawing.spec)
+    figure, size = as_figure(drawing.spec), drawing.size
     figure.update_layout(height=size.height, width=None if size == Size() else size.width)
     height = size.height + 90 * bool(figure.frames)
     return figure.to_html(

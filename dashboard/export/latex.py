@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 from dashboard.export.latex_text import advice, escaped
 
-TEXT_WIDTH = 35.5
-"""In the standard article at 10, 11 and 12 points, the text is at least this many ems of small type wide."""
-GAP = 1.0
+SMALL_EMS, FOOTNOTE_EMS = 35.5, 38.8
+"""In the standard article at 10, 11 and 12 points, the text is at least this many ems of those sizes of type wide."""
+SMALL_ROWS = 24
+"""So many rows of small type leave room on a page for long notes."""
+GAP = 0.8
 """Columns stand this many ems apart."""
 _EMS = {
     **dict.fromkeys(" .,:;'!ijl", 0.34), **dict.fromkeys("()frstI", 0.41), **dict.fromkeys("0123456789acegoz*", 0.5),
@@ -19,26 +21,28 @@ _EMS = {
 def table(rows: Sequence[Sequence[str]], caption: str, notes: str, comments: Sequence[str] = ()) -> str:
     """Write a floating table whose first row is its head. A column with no head holds the errors of the one before.
 
-    If the table would be too wide, its heads are broken into lines, and its labels wrap in the room that is left.
+    A table that is too large takes smaller type. If it is still too wide, its labels wrap in the room that is left.
     """
-    (labels, *columns), heads = zip(*rows, strict=True), [[each] for each in rows[0][1:]]
-
-    def numbers_width() -> float:
-        return sum(max(map(_width, (*x, *y[1:]))) + (GAP if y[0] else 0.2) for x, y in zip(heads, columns, strict=True))
-
+    labels, *columns = zip(*rows, strict=True)
+    groups: list[list[Sequence[str]]] = []
+    for column in columns:
+        groups += [[column]] if column[0] else [[*groups.pop(), column]]
+    heads = [textwrap.wrap(group[0][0], 10, break_long_words=False) for group in groups]
+    widths = [sum(max(map(_width, column[1:]), default=0) + 0.2 for column in group) for group in groups]
+    numbers = sum(GAP + max(width, *map(_width, head)) for width, head in zip(widths, heads, strict=True))
+    whole = max(map(_width, labels)) + numbers
+    size = r"\small" if whole <= SMALL_EMS and len(rows) <= SMALL_ROWS else r"\footnotesize"
     first, start = "l", ""
-    if max(map(_width, labels)) + numbers_width() > TEXT_WIDTH:
-        heads = [textwrap.wrap(each, 9, break_long_words=False) or [""] for each in rows[0][1:]]
-    if max(map(_width, labels)) + numbers_width() > TEXT_WIDTH:
-        first, start = rf"p{{\dimexpr\linewidth-{numbers_width():.1f}em\relax}}", r"\raggedright\hangindent1em "
-    head = " & ".join(["", *map(_stacked, heads)]).strip() + r" \\"
+    if whole > FOOTNOTE_EMS:
+        first, start = rf"p{{\dimexpr\linewidth-{numbers:.1f}em\relax}}", r"\raggedright\hangindent1em "
+    head = "".join(f"& {_head(x, len(y), y is groups[-1])} " for x, y in zip(heads, groups, strict=True)) + r"\\"
     body = [start + " & ".join(map(escaped, row)).strip() + r" \\" for row in rows[1:]]
     aligned = "".join("r" if title else r"@{\,}l" for title in rows[0][1:])
     remarks = [r"This table needs \usepackage{booktabs}.", *advice(f"{caption} {notes}"), *comments]
     lines = [
         *(f"% {line}" for remark in remarks for line in textwrap.wrap(remark, 118)),
         r"\begin{table}",
-        rf"\centering\small\setlength{{\tabcolsep}}{{{GAP / 2}em}}",
+        rf"\centering{size}\setlength{{\tabcolsep}}{{{GAP / 2}em}}",
         rf"\caption{{{escaped(caption)}}}\smallskip",
         rf"\begin{{tabular}}{{@{{}}{first}{aligned}@{{}}}}",
         *(r"\toprule", head, r"\midrule", *body, r"\bottomrule"),
@@ -53,6 +57,7 @@ def _width(text: str) -> float:
     return sum(_EMS.get(each, 0.84) for each in text)
 
 
-def _stacked(lines: Sequence[str]) -> str:
+def _head(lines: Sequence[str], span: int, is_last: bool) -> str:
     text = r"\\".join(map(escaped, lines))
-    return rf"\begin{{tabular}}[b]{{@{{}}r@{{}}}}{text}\end{{tabular}}" if len(lines) > 1 else text
+    text = rf"\begin{{tabular}}[b]{{@{{}}r@{{}}}}{text}\end{{tabular}}" if len(lines) > 1 else text
+    return rf"\multicolumn{{{span}}}{{c{'@{}' * is_last}}}{{{text}}}" if span > 1 else text

@@ -39,7 +39,7 @@ _MATHS = {
     },
 }  # fmt: skip
 _ABOVE = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c", "`'^~=u.\"rHv", strict=True))
-_BELOW = dict(zip("\u0323\u0327\u0328\u0331\u0332", "dckbb", strict=True))
+_BELOW = dict(zip("\u0323\u0327\u0328\u0331\u0332", "dckbb", strict=True)) | {"\u0326": "textcommabelow"}
 _MATHS_ACCENTS = {"\u0301": "acute", "\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0332": "underline"}
 _SCRIPTS = {"<sub>": "_", "<super>": "^"}
 _CYRILLIC = re.compile("[Ё-ЌЎ-яё-ќўџҐґ]")

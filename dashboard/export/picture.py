@@ -22,6 +22,10 @@ LAYOUT_DPI, PNG_DPI, CSS_DPI = 126, 300, 96
 """Laid out at 126 pixels an inch, a figure's usual type is printed at 8 points."""
 LEAST, MOST = (360, 280), 4000
 """These bound a size, in pixels."""
+LEAST_HEIGHT = 150
+"""A figure needs this many pixels above its description."""
+REDUCTIONS = (1, 1.125, 1.25, 1.5, 1.75, 2)
+"""A figure is reduced by the first of these factors at which its text fits."""
 CREDIT_TYPE, CREDIT_ROW = 11, 15
 """The credit's type and each of its rows are this many pixels high."""
 
@@ -33,6 +37,11 @@ class Size(NamedTuple):
     height: float = USUAL_HEIGHT
     raster_scale: float = 2.0
     vector_scale: float = 1.0
+
+    def reduced(self, factor: float) -> "Size":
+        """Return the same size of file, for a figure that is laid out `factor` times as large."""
+        scale = (1 + 1e-12) / factor if factor > 1 else 1  # or rounding down could lose a pixel of a PNG
+        return Size(factor * self.width, factor * self.height, scale * self.raster_scale, scale * self.vector_scale)
 
     def options(self, kind: str) -> dict[str, Any]:
         """Return the options with which plotly writes a file of that kind."""
@@ -60,27 +69,47 @@ def read_size(text: str) -> Size:
     return Size(width / scale, height / scale, scale, scale)
 
 
+class Picture(NamedTuple):
+    """A figure, and the size that it is laid out for."""
+
+    figure: Spec
+    size: Size
+
+
 def draw(
     link: Link, subject: Subject[Any], about: Description, size: Size, style: Style, credit: bool, is_still: bool = True
-) -> Spec:
-    """Lay the link's view out for that size, of which its description takes the foot."""
+) -> Picture:
+    """Lay the link's view out for that size, of which its description takes the foot.
 
-    def laid_out(height: float) -> Spec:
-        frame: dict[str, Any] = {"width": size.width, "height": height, "is_fixed": True}
+    If its text would not fit, a still is laid out larger and then reduced, so that its type is smaller.
+    """
+
+    def laid_out(size: Size, lines: Sequence[str]) -> Picture:
+        frame: dict[str, Any] = {"width": size.width, "height": size.height - foot_height(lines), "is_fixed": True}
         framed = subject._replace(**frame, pinned=subject.pinned and subject.pinned._replace(**frame))
-        return comparison.draw(link.view, framed, link.chosen)
+        figure = comparison.draw(link.view, framed, link.chosen)
+        add_foot(figure["layout"], lines)
+        return Picture(figure, size)
 
     if is_still and YEAR in link.view.options.values():
-        player = laid_out(size.height)["layout"].get("meta", {}).get("player")
+        player = laid_out(size, []).figure["layout"].get("meta", {}).get("player")
         about = about.at_year(player["years"][player["frame"]]) if player else about
-    lines = foot_lines(about, credit, size.width)
-    if size.height - foot_height(lines) < LEAST[1] * 0.7:
+    tried = []
+    for each in map(size.reduced, REDUCTIONS if is_still else REDUCTIONS[:1]):
+        if each.height - foot_height(lines := foot_lines(about, credit, each.width)) >= LEAST_HEIGHT:
+            tried.append(laid_out(each, lines))
+            if _crowding(tried[-1]) <= 1:
+                break
+    if not tried:
         raise InputError("The lines under the figure leave it no room. Choose a larger size, or no credit.")
-    figure = laid_out(size.height - foot_height(lines))
+    figure, size = min(tried, key=_crowding)
     figure["layout"].pop("height", None)
-    add_foot(figure["layout"], lines)
     figure["layout"]["font"]["family"] = "Helvetica, Arial, sans-serif"  # a picture cannot load the page's typeface
-    return in_greyscale(figure) if style == "print" else figure
+    return Picture(in_greyscale(figure) if style == "print" else figure, size)
+
+
+def _crowding(picture: Picture) -> float:
+    return picture.figure["layout"].get("meta", {}).get("crowding", 0)
 
 
 def foot_lines(about: Description, credit: bool, width: float) -> list[str]:

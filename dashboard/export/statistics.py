@@ -66,12 +66,14 @@ def _as_latex(findings: Findings, about: Description) -> str:
         notes.append("These figures belong to that grid, and the model's own may differ by much. Cite converged ones.")
     if (converged and converged.statistics) or simulated:
         notes.append("Each ± covers the true figure about 19 times in 20, and is in points for a percentage.")
+    theirs = []
     if pinned:
-        objection = [] if pinned.verdict.is_equilibrium else [pinned.verdict.message]
-        doubts = [*objection, *pinned.verdict.warnings, *report.first_century_notes(model, pinned)]
-        notes += [f"Pinned: {each}" for each in doubts]
-        notes += ["The pinned figures belong to their grid."] if model.converger and pinned.verdict.is_solved else []
+        theirs = [] if pinned.verdict.is_equilibrium else [pinned.verdict.message]
+        warnings = [*pinned.verdict.warnings, *report.first_century_notes(model, pinned)]
+        theirs += (new := [each for each in warnings if each not in notes])
+        theirs += ["It shares warnings with the current scenario."] if new != warnings else []
+        theirs += ["Its figures belong to its grid."] if model.converger and pinned.verdict.is_solved else []
     rows = report.table_rows(findings, pinned)
-    text = f"{about.text} {model.in_symbols(' '.join(notes))}"  # a scenario's name is to keep its own words
+    text = about.with_notes(*(model.in_symbols(" ".join(filter(None, each))) for each in (notes, theirs)))
     comments = [f"{title}: {each.parameters}" for title, each in zip((about.title, "Pinned"), about.both, strict=False)]
     return latex.table(rows if verdict.is_solved else [rows[0]], about.heading, text, comments)

@@ -70,10 +70,10 @@ def register(server: flask.Flask, service: Service, settings: Settings) -> None:
         size = picture.read_size(asked.size) if asked.size.strip() else on_screen
         link = read_link(Reader(asked.link))
         subject, about = _subject(service, settings, link)
-        figure = picture.draw(link, subject, about, size, asked.style, asked.credit)
+        figure, size = picture.draw(link, subject, about, size, asked.style, asked.credit)
         content = {"data": figure["data"], "layout": figure["layout"], "options": size.options(asked.format)}
         if "scene" in figure["layout"]:  # a view stands its camera further back in a taller frame
-            before = picture.draw(link, subject, about, on_screen, "colour", credit=False)
+            before = picture.draw(link, subject, about, on_screen, "colour", credit=False).figure
             content["retreat"] = _distance(figure) / _distance(before)
         return flask.Response(to_json_plotly(content), content_type="application/json")
 

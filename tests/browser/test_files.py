@@ -86,7 +86,10 @@ def test_a_pdf_sets_every_symbol_of_every_model_and_draws_what_its_typeface_lack
 def test_the_statistics_download_with_the_converged_ones(visitor):
     visitor.open()
     name, table = visitor.download("LaTeX")
-    assert (name, b"& This grid & Converged &  & Published" in table) == ("samaritan-statistics.tex", True)
+    assert (name, rb"& This grid & \multicolumn{2}{c}{Converged} & Published" in table) == (
+        "samaritan-statistics.tex",
+        True,
+    )
     visitor.control("Save and share").click()
     with visitor.page.expect_download() as download:
         visitor.page.get_by_role("group", name="The statistics").get_by_text("CSV, decimal comma").click()

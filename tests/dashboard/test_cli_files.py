@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+import zlib
 from pathlib import Path
 
 import pytest
@@ -130,6 +131,10 @@ def test_figures_are_written_as_pdf(run):
     sides = re.search(rb"/MediaBox \[0 0 (\S+) (\S+)\]", Path("set/figure-04-drift.pdf").read_bytes()).groups()
     assert [float(side) / 72 for side in sides] == pytest.approx([6, 4], abs=0.03)
     assert [path.read_bytes()[:4] for path in Path("set").iterdir()] == [b"%PDF"] * 13
+    # The page is clipped from its very corner, so no margin has pushed the figure's foot off it.
+    streams = re.split(rb"stream\n", Path("set/figure-02-transfers.pdf").read_bytes())
+    content = zlib.decompressobj().decompress(next(each for each in streams if each[:1] == b"x"))
+    assert re.search(rb"(\S+ \S+) \S+ \S+ re\nW\* n", content)[1] == b"0 0"
 
 
 def test_pictures_without_the_extra_say_how_to_get_it(run, monkeypatch):

@@ -12,6 +12,7 @@ import numpy as np
 
 from dashboard.views.common import arrangement, spec
 from dashboard.views.common.arrangement import Arrangement, Domain
+from dashboard.views.common.crowding import crowding, room_below, text_width
 from dashboard.views.common.spec import ALERT, CAUTION, HER_WEALTH, HIS_WEALTH, INK, MUTED, Spec, axis
 from dashboard.views.common.status import mark_of
 from dashboard.views.common.view import Subject
@@ -35,7 +36,7 @@ class Panels:
         self._subject, narrow = subject, subject.narrow
         # Gaps hold text, so they shrink less than the figure does.
         gap = gap[0] * 1100 / min(subject.width, 1300), 0.3 / count if narrow else gap[1]
-        self._even = arrangement.evenly(count, 1 if narrow else min(columns, count), gap)
+        self._gap, self._even = gap, arrangement.evenly(count, 1 if narrow else min(columns, count), gap)
         self._panels = [arrangement.Panel() for _ in range(count)]
         self.places: dict[int, Domain] = {}
         self.data: list[Spec] = []
@@ -172,7 +173,9 @@ class Panels:
                 self.key(" ", line={"color": "rgba(0, 0, 0, 0)"})  # plotly draws no legend that has only a title
         # Inside the figure, so that a saved picture cannot pass for an equilibrium.
         mark = _verdict_mark(subject) if marked else ""
-        self._place(self._arrange(is_marked=bool(mark)))
+        self._place(found := self._arrange(is_marked=bool(mark)))
+        if subject.is_fixed:
+            self.layout["meta"]["crowding"] = self._crowding(found)
         if mark:
             self.layout["annotations"].append({
                 "text": f"<b>{mark}</b>", "name": "mark", "showarrow": False,
@@ -190,6 +193,13 @@ class Panels:
         margin["t"] = bare + LEGEND_ROW * rows
         has_squares = any(each.square for each in panels)
         width, ends = subject.width - margin["l"] - margin["r"], margin["t"] + margin["b"]
+        if subject.is_fixed and not has_squares and all(each.x for each in panels):
+            # A picture may be far lower than the page would make it, and the gaps between rows still hold their text.
+            below = max(room_below(each, self.layout["font"]["size"]) for each in panels) / max(
+                subject.height - ends, 1
+            )
+            gap = self._gap[0], min(below, 0.9 / max(math.ceil(len(panels) / self._even.columns) - 1, 1))
+            self._even = arrangement.evenly(len(panels), self._even.columns, gap)
         if subject.narrow and has_squares and not subject.is_fixed:
             self.layout["height"] = ends + (height := arrangement.stacked_height(panels, width))
             return arrangement.in_columns(panels, 1, width, height)
@@ -240,6 +250,14 @@ class Panels:
                 del y["title"]
                 y["showticklabels"] = False
             self.layout["xaxis" + x_name[1:]], self.layout["yaxis" + y_name[1:]] = x, y
+
+    def _crowding(self, found: Arrangement) -> float:
+        """Return how many times as much room as it has the worst placed text needs, in the panels or the legend."""
+        subject, margin, size = self._subject, self.layout["margin"], self.layout["font"]["size"]
+        width, height = subject.width - margin["l"] - margin["r"], subject.height - margin["t"] - margin["b"]
+        names = [subject.label, *(trace["name"] for trace in self.data if trace.get("showlegend"))]
+        legend = (48 + 1.1 * max(text_width(name, size) for name in names)) / subject.width
+        return max(legend, crowding(self._panels, found.domains, width, max(height, 1), size))
 
     def _legend_rows(self) -> int:
         """Count the rows of the legend, which plotly wraps at the width of the plotting area."""

@@ -134,7 +134,8 @@ def wealth_span(found: Assessed, beyond: float = -np.inf) -> tuple[float, float]
 def own_axis(found: Assessed, beyond: float = -np.inf) -> Spec:
     """Make the axis of own wealth, or of the two incomes where there is no wealth."""
     if found.wealth.size == 1:
-        return axis("", -0.7, 1.7, tickvals=[0, 1], ticktext=INCOMES, showgrid=False, ticks="")
+        labels = [each.replace(" ", "<br>") for each in INCOMES]
+        return axis("", -0.7, 1.7, tickvals=[0, 1], ticktext=labels, showgrid=False, ticks="")
     return axis("Own wealth" if isinstance(found, FamilyAssessment) else "Wealth", *wealth_span(found, beyond))
 
 
