@@ -1,7 +1,6 @@
 """Draw a view for use outside the page: at a chosen size, in colour or for print, and over its description."""
 
 import re
-import textwrap
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -9,6 +8,7 @@ from dashboard.export.description import Description
 from dashboard.export.greyscale import in_greyscale
 from dashboard.inputs.link import Link
 from dashboard.views.common import comparison
+from dashboard.views.common.crowding import wrapped
 from dashboard.views.common.options import YEAR
 from dashboard.views.common.panels import as_text
 from dashboard.views.common.spec import MUTED, Spec
@@ -22,6 +22,8 @@ LAYOUT_DPI, PNG_DPI, CSS_DPI = 126, 300, 96
 """Laid out at 126 pixels an inch, a figure's usual type is printed at 8 points."""
 LEAST, MOST = (360, 280), 4000
 """These bound a size, in pixels."""
+TYPEFACE = "Helvetica, Arial, sans-serif"
+"""A picture cannot load the page's own."""
 LEAST_HEIGHT = 150
 """A figure needs this many pixels above its description."""
 REDUCTIONS = (1, 1.125, 1.25, 1.5, 1.75, 2)
@@ -104,7 +106,7 @@ def draw(
         raise InputError("The lines under the figure leave it no room. Choose a larger size, or no credit.")
     figure, size = min(tried, key=_crowding)
     figure["layout"].pop("height", None)
-    figure["layout"]["font"]["family"] = "Helvetica, Arial, sans-serif"  # a picture cannot load the page's typeface
+    figure["layout"]["font"]["family"] = TYPEFACE
     return Picture(in_greyscale(figure) if style == "print" else figure, size)
 
 
@@ -114,7 +116,7 @@ def _crowding(picture: Picture) -> float:
 
 def foot_lines(about: Description, credit: bool, width: float) -> list[str]:
     """Break the description, or with no `credit` its essentials, into lines for a figure of that width."""
-    return textwrap.wrap(about.text if credit else about.essentials, int((width - 12) / (0.5 * CREDIT_TYPE)))
+    return wrapped(about.text if credit else about.essentials, CREDIT_TYPE, width - 20)
 
 
 def foot_height(lines: Sequence[str]) -> int:
@@ -128,7 +130,8 @@ def add_foot(layout: Spec, lines: Sequence[str]) -> None:
     margin = layout["margin"]
     margin["b"] += foot_height(lines)
     layout["annotations"].append({
-        "text": "<br>".join(map(as_text, lines)), "font": {"size": CREDIT_TYPE, "color": MUTED}, "align": "left",
+        "text": "<br>".join(map(as_text, lines)), "align": "left",
+        "font": {"size": CREDIT_TYPE, "color": MUTED, "family": TYPEFACE},
         "x": 0, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom",
         "xshift": 6 - margin["l"], "yshift": 3 - margin["b"], "showarrow": False, "name": "description",
     })  # fmt: skip

@@ -17,6 +17,8 @@ from dashboard.export.latex_text import advice, escaped
 from dashboard.inputs.link import valid_link
 from dashboard.models import MODELS
 from dashboard.views.common import comparison, spec
+from dashboard.views.common.crowding import text_width
+from dashboard.views.common.panels import SIDE_LEGEND
 from dashboard.views.common.view import Subject
 
 
@@ -88,6 +90,18 @@ def test_a_wide_table_wraps_its_labels_and_compiles_within_an_articles_text(tmp_
         (tmp_path / "a.tex").write_text(f"{start}\n{table}\\end{{document}}", "utf-8")
         done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "a"], cwd=tmp_path, capture_output=True)
         assert (done.returncode, b"Overfull" in done.stdout) == (0, False)
+
+
+@pytest.mark.parametrize("name", ["A long name that someone might type, of sixty letters or so.", "家" * 60])
+def test_a_long_name_is_broken_to_fit_the_legend_and_the_description(baseline, name):
+    link = valid_link(f"view=ergodic&name={name}&pin=baseline&pin_name={name}")
+    subject = Subject(baseline, label=name, pinned=Subject(baseline, name=name))
+    about = describe_view(link.scenarios, link.view, subject, link.chosen)
+    figure, size = picture.draw(link, subject, about, picture.read_size("16x10cm"), "colour", credit=True)
+    title, foot = figure["layout"]["legend"]["title"]["text"], figure["layout"]["annotations"][-1]["text"]
+    assert re.sub("<.*?>| ", "", title) == name.replace(" ", "")
+    assert max(text_width(text, 14) for text in (title, figure["data"][-1]["name"])) < SIDE_LEGEND
+    assert max(line.count("家") for line in foot.split("<br>")) * picture.CREDIT_TYPE < size.width
 
 
 def test_a_picture_that_is_too_small_for_its_text_takes_smaller_type_at_the_same_size(baseline):

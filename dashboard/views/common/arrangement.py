@@ -25,6 +25,8 @@ class Panel:
     y: Spec = field(default_factory=dict)
     shared: bool = False
     square: bool = False
+    least: float = 75
+    """With fewer pixels a side, the panel has no room for its ticks and what is written inside it."""
     keys: list[tuple[Spec, tuple[float, float]]] = field(default_factory=list)
 
 
@@ -84,4 +86,5 @@ def in_columns(panels: Sequence[Panel], columns: int, width: float, height: floa
 
 
 def _shares(start: float, stop: float, whole: float) -> list[float]:
+    whole = max(whole, 1)  # in a small picture, the margins may take all the room
     return [min(max(start / whole, 0.0), 0.99), min(max(stop / whole, 0.01), 1.0)]

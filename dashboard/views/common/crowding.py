@@ -3,15 +3,16 @@
 import html
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 from dashboard.views.common.arrangement import Domain, Panel
 from dashboard.views.common.spec import Spec
 
-LETTER, LINE = 0.5, 1.3
-"""An average letter is this wide and a line this high, as multiples of the type's size."""
-LEAST_SIDE = 75
-"""A panel of fewer pixels has no room for its ticks."""
+LINE = 1.3
+"""A line is this high, as a multiple of the type's size."""
+_EMS = {**dict.fromkeys(" .,:;'!ijlftr()", 0.3), **dict.fromkeys("mwMW%@", 0.9)}
+"""In Helvetica these are about so wide. `_ems` gives the rest."""
 
 
 def room_below(panel: Panel, size: float) -> float:
@@ -33,7 +34,7 @@ def crowding(panels: Sequence[Panel], domains: Sequence[Domain], width: float, h
         yield 1.1 * text_width(panel.title, size), min([*beside, width + 20]) - across[0]
         if not panel.x:
             return
-        yield LEAST_SIDE, min(wide, high)
+        yield panel.least, min(wide, high)
         yield text_width(_title(panel.x), 14), wide + 24
         yield text_width(_title(panel.y), 14), high + 40
         if (places := panel.x.get("tickvals")) is not None:
@@ -54,7 +55,24 @@ def crowding(panels: Sequence[Panel], domains: Sequence[Domain], width: float, h
 
 def text_width(text: str, size: float) -> float:
     """Estimate the pixels across plotly's text, which may have tags and several lines."""
-    return LETTER * size * max(len(html.unescape(re.sub("<.*?>", "", line))) for line in text.split("<br>"))
+    return size * max(sum(map(_ems, html.unescape(re.sub("<.*?>", "", line)))) for line in text.split("<br>"))
+
+
+def wrapped(text: str, size: float, width: float) -> list[str]:
+    """Break plain text into lines of at most so many pixels. Unlike `textwrap`, this allows for wide letters."""
+    lines, room = [], width / size
+    while text:
+        fits = max(sum(used <= room for used in itertools.accumulate(map(_ems, text))), 1)
+        end = space if fits < len(text) and (space := text.rfind(" ", 0, fits + 1)) > 0 else fits
+        lines.append(text[:end])
+        text = text[end:].lstrip()
+    return lines
+
+
+def _ems(letter: str) -> float:
+    if unicodedata.east_asian_width(letter) in "WF":
+        return 1.2  # an emoji is wider than an ideograph
+    return _EMS.get(letter, 0.74 if letter.isupper() else 0.55 if letter.isascii() else 0.62)
 
 
 def _title(axis: Spec) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 
 from dashboard.views.common import arrangement, spec
 from dashboard.views.common.arrangement import Arrangement, Domain
-from dashboard.views.common.crowding import crowding, room_below, text_width
+from dashboard.views.common.crowding import crowding, room_below, text_width, wrapped
 from dashboard.views.common.spec import ALERT, CAUTION, HER_WEALTH, HIS_WEALTH, INK, MUTED, Spec, axis
 from dashboard.views.common.status import mark_of
 from dashboard.views.common.view import Subject
@@ -59,6 +59,10 @@ class Panels:
     def axes(self, panel: int, title: str, x: Spec, y: Spec, *, shared: bool = False, square: bool = False) -> None:
         """Give a panel its title and axes. `shared` axes zoom together, and only the outer ones are titled."""
         vars(self._panels[panel]).update(title=title, x=dict(x), y=dict(y), shared=shared, square=square)
+
+    def reserve(self, panel: int, pixels: float) -> None:
+        """Say how large a panel has to be for its notes. A smaller picture then takes smaller type."""
+        self._panels[panel].least = pixels
 
     def scene(self, panel: int, title: str, scene: Spec) -> str:
         """Make a panel a three-dimensional scene, and return the name by which its traces refer to it."""
@@ -165,12 +169,10 @@ class Panels:
         top = spec.reach(subject.result) if isinstance(subject.result, spec.OneAsset) else ""
         self.layout["uirevision"] = f"{revision} {top}"
         if pinned:
-            name = textwrap.shorten(f"Pinned: {pinned.name}", 44, placeholder="…") if pinned.name else "Pinned"
-            self.key(as_text(name), **(pinned_key or spec.pale({"color": INK})))
-        if subject.label:
-            self.layout["legend"]["title"] = {"text": f"<b>{as_text(subject.label)}</b>  "}
-            if not any(trace["showlegend"] for trace in self.data):
-                self.key(" ", line={"color": "rgba(0, 0, 0, 0)"})  # plotly draws no legend that has only a title
+            self.key("Pinned", **(pinned_key or spec.pale({"color": INK})))
+        if subject.label and not any(trace["showlegend"] for trace in self.data):
+            self.key(" ", line={"color": "rgba(0, 0, 0, 0)"})  # plotly draws no legend that has only a title
+        self._name_scenarios(subject.width - 16)
         # Inside the figure, so that a saved picture cannot pass for an equilibrium.
         mark = _verdict_mark(subject) if marked else ""
         self._place(found := self._arrange(is_marked=bool(mark)))
@@ -185,6 +187,16 @@ class Panels:
             })  # fmt: skip
             self.layout["plot_bgcolor"] = "white" if subject.result.verdict.is_equilibrium else "#fdf6f7"
         return {"data": self.data, "layout": self.layout}
+
+    def _name_scenarios(self, width: float) -> None:
+        """Head the legend with the scenario's name and end it with the pinned one's, within so many pixels."""
+        subject, size = self._subject, self.layout["font"]["size"]
+        if subject.label:
+            text = "<br>".join(map(as_text, wrapped(subject.label, 1.15 * size, width)))
+            self.layout["legend"]["title"] = {"text": f"<b>{text}</b>", "side": "top", "font": {"size": size}}
+        if subject.pinned and subject.pinned.name:
+            first, *rest = wrapped(f"Pinned: {subject.pinned.name}", 1.1 * size, min(width - 60, 23 * size))
+            self.data[-1]["name"] = as_text(first + "…" * bool(rest))
 
     def _arrange(self, is_marked: bool) -> Arrangement:
         """Set the margins and the legend's place, and return the places of the panels."""
@@ -216,6 +228,7 @@ class Panels:
         (_, right), (_, top) = beside.domains[beside.columns - 1]
         x = right + (12 + arrangement.KEY * any(each.keys for each in panels)) / (width - SIDE_LEGEND)
         self.layout["legend"] |= {"orientation": "v", "x": x, "y": top, "xref": "paper", "yref": "paper"}
+        self._name_scenarios(SIDE_LEGEND)
         return beside
 
     def _place(self, found: Arrangement) -> None:
@@ -255,16 +268,16 @@ class Panels:
         """Return how many times as much room as it has the worst placed text needs, in the panels or the legend."""
         subject, margin, size = self._subject, self.layout["margin"], self.layout["font"]["size"]
         width, height = subject.width - margin["l"] - margin["r"], subject.height - margin["t"] - margin["b"]
-        names = [subject.label, *(trace["name"] for trace in self.data if trace.get("showlegend"))]
-        legend = (48 + 1.1 * max(text_width(name, size) for name in names)) / subject.width
+        names = [trace["name"] for trace in self.data if trace.get("showlegend")]
+        legend = (48 + max((text_width(name, size) for name in names), default=0)) / subject.width
         return max(legend, crowding(self._panels, found.domains, width, max(height, 1), size))
 
     def _legend_rows(self) -> int:
         """Count the rows of the legend, which plotly wraps at the width of the plotting area."""
         margin, letter = self.layout["margin"], 0.53 * self.layout["font"]["size"]
-        room, rows, used = self._subject.width - margin["l"] - margin["r"], 0, math.inf
-        names = [self._subject.label, *(trace["name"] for trace in self.data if trace.get("showlegend"))]
-        for name in filter(None, names):
+        room, used = self._subject.width - margin["l"] - margin["r"], math.inf
+        rows = self.layout["legend"]["title"]["text"].count("<br>") + 1 if self._subject.label else 0
+        for name in (trace["name"] for trace in self.data if trace.get("showlegend") and trace["name"]):
             width = 48 + letter * len(html.unescape(name))
             rows, used = (rows + 1, width) if used + width > room else (rows, used + width)
         return rows

@@ -64,6 +64,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
             border = outline(pinned.result.w[1:], np.log(theirs[1:, 1:] + 1e-300), np.log(levels))
             panels.curve(panel, pinned, *border, spec.solid(spec.INK, 0))
         _add_masses(panels, panel, [_mass(of.result, state) for of in reversed(with_law)], named=len(states) == 1)
+        panels.reserve(panel, (170 if len(states) == 1 else 100) + 70 * (len(with_law) - 1))
     return panels.finish(f"ergodic {incomes}")
 
 
