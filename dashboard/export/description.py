@@ -16,6 +16,7 @@ from dashboard.views.common.status import mark_of, status_of
 from dashboard.views.common.view import Basis, Subject, Table, View
 from solver import Grid
 from solver.core.convergence import Converged
+from solver.core.declaration import stated
 from solver.core.verdict import Verdict
 
 EARLY = "early_gifts"
@@ -98,14 +99,16 @@ class Description:
     @property
     def parameters(self) -> str:
         """Every value that has an effect, in full and by name."""
-        model, values, idle = self.model, self.scenario.values, self.scenario.idle
+        model, values, idle, given = self.model, self.scenario.values, self.scenario.idle, self.scenario.given
         if self.result is not None:
             arguments = model.arguments_of(self.result)
-            values = {**model.values(arguments), **model.grid_as_json(self.result), "grid": None}
+            given = {key: x for part in model.parts for key, x in stated(arguments[part]).items() if x is not None}
+            values = {**model.values(arguments), **given, **model.grid_as_json(self.result), "grid": None}
             idle = model.idle(arguments)
-        left_out = {*idle, *model.stands_for, *self.basis.varied}
-        stated = {name: x for name in model.fields if (x := values.get(name)) is not None and name not in left_out}
-        return ", ".join([*(f"{name}={model.fields[name].show(x)}" for name, x in stated.items()), *self._scheme("=")])
+        follow_in_vain = [name for name, leader in model.follows.items() if leader in idle and name not in given]
+        left_out = {*idle, *follow_in_vain, *model.stands_for, *self.basis.varied}
+        listed = {name: x for name in model.fields if (x := values.get(name)) is not None and name not in left_out}
+        return ", ".join([*(f"{name}={model.fields[name].show(x)}" for name, x in listed.items()), *self._scheme("=")])
 
     @property
     def heading(self) -> str:
@@ -163,7 +166,9 @@ class Description:
 
     @property
     def _setting(self) -> str:
-        changes = ", ".join([self._without_model(self.scenario.changes), *self._scheme(" = ")])
+        changes = self._without_model(self.scenario.changes)
+        changes = changes.removesuffix(self.grid.partition(",")[0]).removesuffix(", ")  # so that a grid is named once
+        changes = ", ".join([changes or "baseline", *self._scheme(" = ")])
         named = f"{self.scenario.name} ({changes})" if self.scenario.name else changes
         return _sentences(f"{named}, on the {self.grid}" if self.grid else named, self.standing)
 
@@ -183,8 +188,8 @@ def describe_view(
     `converged` belongs to the first scenario's result. An animation's year is not named, since only a still has one.
     """
     basis = view.basis(subject)
-    stated = {key: x for key, x in view.options.items() if not basis.varied and x is not YEAR and x.matters(chosen)}
-    first, *rest = [text for key, x in stated.items() if (text := x.in_words(chosen[key], chosen))] or [""]
+    options = {key: x for key, x in view.options.items() if not basis.varied and x is not YEAR and x.matters(chosen)}
+    first, *rest = [text for key, x in options.items() if (text := x.in_words(chosen[key], chosen))] or [""]
     shown = ["; ".join([first, *(text[0].lower() + text[1:] for text in rest)])]
     if view.state and (state := subject.selected):
         shown.append(f"State: her wealth {state.w:,.6g} and his {state.w_prime:,.6g}, with {in_words(state)}")

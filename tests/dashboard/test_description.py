@@ -137,6 +137,12 @@ def test_what_a_finer_grid_finds_changes_the_status_and_the_credit(baseline):
     assert (early.status, early.credit) == ("equilibrium", OURS)
 
 
+def test_a_report_lists_the_parameters_that_were_solved(run):
+    assert "theta=0.2, theta_to=0.7, delta=0.2" in run("welfare endowment --theta 0.2 --theta-to 0.7")[1]
+    report = run("solve --nodes 11 --a 0.5 --xi-prime 0.2")[1]
+    assert report.startswith("Game: alpha=0.25, alpha_prime=0.2, gamma=2, sigma=3%, xi=0.1, xi_prime=0.2, rho=3.4%")
+
+
 def test_another_scheme_is_named(run):
     table = run("solve --nodes 11 --method implicit --table csv")[1]
     assert "n = 11, method = implicit, on the" in next(csv.DictReader(table.splitlines()))["description"]

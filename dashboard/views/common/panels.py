@@ -188,15 +188,18 @@ class Panels:
             self.layout["plot_bgcolor"] = "white" if subject.result.verdict.is_equilibrium else "#fdf6f7"
         return {"data": self.data, "layout": self.layout}
 
-    def _name_scenarios(self, width: float) -> None:
-        """Head the legend with the scenario's name and end it with the pinned one's, within so many pixels."""
+    def _name_scenarios(self, width: float, lines: int = 1) -> None:
+        """Head the legend with the scenario's name and end it with the pinned one's, within so many pixels.
+
+        The pinned one's name is cut short after `lines` lines.
+        """
         subject, size = self._subject, self.layout["font"]["size"]
         if subject.label:
             text = "<br>".join(map(as_text, wrapped(subject.label, 1.15 * size, width)))
             self.layout["legend"]["title"] = {"text": f"<b>{text}</b>", "side": "top", "font": {"size": size}}
         if subject.pinned and subject.pinned.name:
-            first, *rest = wrapped(f"Pinned: {subject.pinned.name}", 1.1 * size, min(width - 60, 23 * size))
-            self.data[-1]["name"] = as_text(first + "…" * bool(rest))
+            name = wrapped(f"Pinned: {subject.pinned.name}", 1.1 * size, min(width - 60, 23 * size))
+            self.data[-1]["name"] = "<br>".join(map(as_text, name[:lines])) + "…" * (len(name) > lines)
 
     def _arrange(self, is_marked: bool) -> Arrangement:
         """Set the margins and the legend's place, and return the places of the panels."""
@@ -228,7 +231,7 @@ class Panels:
         (_, right), (_, top) = beside.domains[beside.columns - 1]
         x = right + (12 + arrangement.KEY * any(each.keys for each in panels)) / (width - SIDE_LEGEND)
         self.layout["legend"] |= {"orientation": "v", "x": x, "y": top, "xref": "paper", "yref": "paper"}
-        self._name_scenarios(SIDE_LEGEND)
+        self._name_scenarios(SIDE_LEGEND, lines=2)
         return beside
 
     def _place(self, found: Arrangement) -> None:
