@@ -13,7 +13,7 @@ from dashboard.models.base import Model
 from dashboard.views.common.incomes import in_words
 from dashboard.views.common.options import YEAR, Chosen
 from dashboard.views.common.status import mark_of, status_of
-from dashboard.views.common.view import Basis, Subject, Table, View
+from dashboard.views.common.view import Arguments, Basis, Subject, Table, View
 from solver import Grid
 from solver.core.convergence import Converged
 from solver.core.declaration import stated
@@ -101,7 +101,8 @@ class Description:
         """Every value that has an effect, in full and by name."""
         model, values, idle, given = self.model, self.scenario.values, self.scenario.idle, self.scenario.given
         if self.result is not None:
-            arguments = model.arguments_of(self.result)
+            # A view's own solution of a variant comes back from the cache as a plain game, without the variant's part.
+            arguments: Arguments = {name: getattr(self.result, name, x) for name, x in self.scenario.arguments.items()}
             given = {key: x for part in model.parts for key, x in stated(arguments[part]).items() if x is not None}
             values = {**model.values(arguments), **given, **model.grid_as_json(self.result), "grid": None}
             idle = model.idle(arguments)

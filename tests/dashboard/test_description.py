@@ -110,7 +110,7 @@ def test_a_saved_table_has_the_pinned_scenario(client, solved, unrefined):
     assert [now["role"], pinned["role"], pinned["scenario"]] == ["current", "pinned", "Calm"]
     assert (pinned["status"], float(pinned["value"])) == ("no_equilibrium", pytest.approx(before))
     table = client.get(f"/_files/statistics.tex?{query}").text
-    assert ("Pinned candidate" in table, f"{100 * before:.2f}\\%" in table, "Pinned: Calm (" in table) == (True,) * 3
+    assert (r"Pinned\\candidate" in table, f"{100 * before:.2f}\\%" in table, "Pinned: Calm (" in table) == (True,) * 3
 
 
 @pytest.mark.slow

@@ -43,8 +43,8 @@ def crowding(panels: Sequence[Panel], domains: Sequence[Domain], width: float, h
             ticks = [(x, text_width(text, size) + 4) for x, text in labels if low <= x <= top]
             for (left, one), (right, other) in itertools.pairwise(ticks):
                 yield (one + other) / 2, wide * (right - left) / (top - low)
-        if labels := panel.y.get("ticktext"):
-            yield LINE * size * max(map(_lines, labels)), high / len(labels)
+        if rows := panel.y.get("ticktext"):
+            yield LINE * size * max(map(_lines, rows)), high / len(rows)
         for x, y in boxes:
             if y[1] < up[0] and x[0] < across[1] and across[0] < x[1] and not panel.square:
                 yield room_below(panel, size) - 2, up[0] - y[1]
