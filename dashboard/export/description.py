@@ -16,7 +16,7 @@ from dashboard.views.common.status import mark_of, status_of
 from dashboard.views.common.view import Arguments, Basis, Subject, Table, View
 from solver import Grid
 from solver.core.convergence import Converged
-from solver.core.declaration import stated
+from solver.core.declaration import declared, stated
 from solver.core.verdict import Verdict
 
 EARLY = "early_gifts"
@@ -108,6 +108,7 @@ class Description:
             idle = model.idle(arguments)
         follow_in_vain = [name for name, leader in model.follows.items() if leader in idle and name not in given]
         left_out = {*idle, *follow_in_vain, *model.stands_for, *self.basis.varied}
+        left_out |= set() if self.basis.is_solved_on_its_grid else {"grid", *declared(Grid)}
         listed = {name: x for name in model.fields if (x := values.get(name)) is not None and name not in left_out}
         return ", ".join([*(f"{name}={model.fields[name].show(x)}" for name, x in listed.items()), *self._scheme("=")])
 
@@ -157,7 +158,7 @@ class Description:
         description = np.full(shape, "", dtype=object)
         alone = dataclasses.replace(self, pinned=None)
         description.flat[:1] = _sentences(alone.text, f"Parameters: {self.parameters}")
-        kind = {"kind": self.kind} if "gifts" in self.model.fields else {}
+        kind = {"kind": self.kind} if "gifts" in self.model.fields and self.verdict else {}
         added = {"model": self.title, **kind, "description": description}
         return {**table, **{name: x for name, x in added.items() if name not in table}}
 

@@ -49,7 +49,7 @@ def fit_view(parts: Mapping[str, type]) -> View:
     """Declare the fit of a model. It goes by converged statistics at other parameters, and not by the page's result."""
 
     def basis(subject: Subject) -> Basis:
-        return Basis(kinds=[subject.analysis.kind], varied=subject.analysis.free)
+        return Basis(kinds=[subject.analysis.kind], varied=subject.analysis.free, is_solved_on_its_grid=False)
 
     return dataclasses.replace(fit.view_of(parts), basis=basis)
 

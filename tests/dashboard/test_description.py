@@ -96,6 +96,7 @@ def test_a_picture_says_what_it_shows_even_with_no_credit(client, link, said):
 @pytest.mark.slow
 def test_a_view_names_the_grid_that_it_is_drawn_on_and_not_the_pages(client):
     assert "101 equal nodes" in picture(client, "nodes=21&view=early-gifts")
+    assert "nodes" not in rows(client, "view.csv?view=means-tested")[0]["description"]
     assert (
         picture(client, "sigma=0.01&view=means-tested")
         == f"{PAPERS} Game: σ = 1%. Wealth, in years of the benefit: 12."

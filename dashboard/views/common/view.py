@@ -60,7 +60,7 @@ class Basis(NamedTuple):
     varied: Collection[str] = ()
     """If the figure is of many results, each with its own verdict, these fields vary among them."""
     is_solved_on_its_grid: bool = True
-    """If false, the figure takes only the parameters from `result`."""
+    """If false, the scenario's grid plays no part, and only its parameters do."""
 
 
 def parameters_only(subject: Subject[Any]) -> Basis:
