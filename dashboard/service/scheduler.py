@@ -28,7 +28,7 @@ ABANDONED_AFTER = 10.0
 FEW, MOST_PATIENCE = 3, 8
 """`patience` rises above 1 once more than FEW pages have work outstanding, and no further than MOST_PATIENCE."""
 LONG_AFTER = 0.75
-"""A job that has run for this many seconds counts as long. No job waits longer than this for a long one."""
+"""A job that has run for this many seconds counts as long, and may have to give way."""
 QUICK_SHARE, LARGE_SHARE = 0.9, 0.5
 """A client that holds these shares of the queue is refused a further quick job, and a further large one."""
 
@@ -119,6 +119,10 @@ class Turn(NamedTuple):
     """Whether a job that the page wants as soon as this one is running already."""
 
 
+def _patience(crowd: int) -> float:
+    return min(max(crowd / FEW, 1), MOST_PATIENCE)
+
+
 class Scheduler:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
@@ -131,7 +135,7 @@ class Scheduler:
     def patience(self) -> float:
         """Return the factor on every wait. In a crowd, asking often and starting early would displace real work."""
         crowd = sum(claim.is_waiting if claim.is_moving else not claim.is_met for claim in self.claims.values())
-        return min(max(crowd / FEW, 1), MOST_PATIENCE)
+        return _patience(crowd)
 
     def is_crowded(self, workers: int) -> bool:
         """Say whether every worker has a job that someone asked for, so that optional jobs must wait."""
@@ -236,8 +240,9 @@ class Scheduler:
     def _is_overtaken(self, job: Job, turns: Sequence[Turn], workers: int) -> bool:
         """Say whether a long job has, or would take, the last worker from a job that may be much shorter."""
         earlier = sum(each.is_long and each.is_asked_for and each.serial < job.serial for each in self.running)
-        is_last = job.is_long and earlier >= max(workers - 1, 1)
-        return is_last and any(not turn.has_worker and 2 * turn.job.ran <= job.ran for turn in turns)
+        rivals = {turn.job for turn in turns if not turn.has_worker and 2 * turn.job.ran <= job.ran}
+        # A crowd slows every job down, and work that is thrown away would lengthen its queue.
+        return earlier >= max(workers - 1, 1) and bool(rivals) and job.ran >= LONG_AFTER * _patience(len(rivals))
 
     def _join(self, task: Task[Any], stored: Outcome | None) -> Job:
         if task.key not in self.jobs:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from dashboard.service.local_pool import LocalPool
 from dashboard.service.memory import MemoryCache
+from dashboard.service.pace import Pace
 from dashboard.service.pool import BusyError, LostError, Pool, SolverError, StoppedError
 from dashboard.service.scheduler import LONG_AFTER, WAITING, Job, Limits, Outcome, Scheduler
 from dashboard.service.store import FolderStore, Store
@@ -43,6 +44,7 @@ class Service:
         self.store, self.pool, self._limits = store, pool, limits or Limits()
         self._scheduler = Scheduler(self._limits)
         self._memory = MemoryCache(min(MEMORY_BYTES, store.limit), lambda kept: kept.size + OBJECT_BYTES)
+        self._pace = Pace()
         self._changed = threading.Condition()
         self._waits: dict[Callable[[], bool], threading.Event] = {}
         self._started = self._closed = False
@@ -90,9 +92,10 @@ class Service:
         """Return the outcome of each task, then of each `later` one, within `wait` seconds. Ask again to go on waiting.
 
         `later` tasks are not waited for, except until more than `seen` of them have finished, and do not start while
-        the page's slider `is_moving`. Whatever this page asked for before and does not ask for now is dropped, unless
-        another page wants it. A page is a client of its own unless one is named. Raises BusyError if a task has to be
-        solved and cannot be taken, and SupersededError if the page asks again meanwhile.
+        the page's slider `is_moving`. When many sliders move, their answers are also held back to a common pace.
+        Whatever this page asked for before and does not ask for now is dropped, unless another page wants it. A page
+        is a client of its own unless one is named. Raises BusyError if a task has to be solved and cannot be taken, and
+        SupersededError if the page asks again meanwhile.
         """
         self.start()
         scheduler, began = self._scheduler, time.monotonic()
@@ -105,12 +108,17 @@ class Service:
         for task, how in reused:
             log.info("%s cache=%s seconds=%.3f", task, how, time.monotonic() - began)
 
+        def is_superseded() -> bool:
+            return scheduler.claims.get(page) is not claim
+
         def has_news() -> bool:
-            if scheduler.claims.get(page) is not claim or claim.is_met:
+            if is_superseded() or claim.is_met:
                 return True
             return not claim.is_waiting and (seen < 0 or sum(job.outcome.finished for job in claim.later) > seen)
 
         self._wait_for(has_news, wait)
+        if is_moving and (delay := self._pace.next_delay()):
+            self._wait_for(is_superseded, delay)
         with self._changed:
             if scheduler.claims.get(page, claim) is not claim:
                 raise SupersededError

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dashboard.service import pace
 from dashboard.service import scheduler as module
 from dashboard.service.pool import BusyError, TooManyError
 from dashboard.service.scheduler import Limits, Outcome, Scheduler
@@ -134,6 +135,28 @@ def test_long_jobs_finish_amid_more_short_ones_than_the_workers_can_do(clock):
 def test_many_long_jobs_each_start_only_a_few_times(clock):
     took, starts = play(clock, [(0, 12)] * 4)
     assert (took[0], starts[0], max(starts) <= 5) == (12, 1, True)
+
+
+def test_jobs_that_a_crowd_has_slowed_down_are_not_interrupted_but_long_ones_are(clock):
+    scheduler = Scheduler(Limits())
+    for n in range(14):
+        want(scheduler, str(n), [task(n)])
+    start(scheduler, 2)
+    clock(2)
+    assert settle(scheduler, 2) == [0, 1]
+    clock(2)
+    assert settle(scheduler, 2) == [0, 2]
+
+
+def test_one_slider_is_never_held_back_and_many_share_the_frames(monkeypatch):
+    now = types.SimpleNamespace(seconds=1000.0)
+    monkeypatch.setattr(pace, "time", types.SimpleNamespace(monotonic=lambda: now.seconds))
+    frames = pace.Pace()
+    for _ in range(100):
+        now.seconds += 1 / 40
+        assert frames.next_delay() == 0
+    delays = [frames.next_delay() for _ in range(200)]
+    assert (delays[0], delays[60] - delays[50], delays[-1]) == pytest.approx((0, 10 / pace.FRAMES, pace.LONGEST_DELAY))
 
 
 def test_the_points_of_one_sweep_do_not_interrupt_each_other(clock):
