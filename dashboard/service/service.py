@@ -24,7 +24,7 @@ TICK = 0.1
 AHEAD = 32
 """Of a long list of tasks, this many are queued for each worker."""
 MEMORY_BYTES = 200_000_000
-"""The latest results are also kept decoded, up to this size. One on 101 nodes has 7 MB, and is slow to read again."""
+"""Results that are asked for again are also kept decoded, up to this size. One on 101 nodes has 7 MB."""
 OBJECT_BYTES = 20_000
 """A decoded result holds about this much besides its arrays."""
 LOST = "The solver's process died twice on this job, perhaps for lack of memory. Try fewer nodes."
@@ -223,7 +223,6 @@ class Service:
                     self._scheduler.vacate(job)
                     self._announce()
                 found = Outcome("done", 1.0, job.task.decode(data))
-                self._memory.set(job.task.key, _Decoded(found.result, len(data)))
                 self.store.put(job.task.key, data)
             outcome, end = found, "done"
         except BusyError:

@@ -63,9 +63,10 @@ def reply_to(service, cache, link, width=1000, last_good="", is_moving=True, **m
     return reply
 
 
-def test_a_second_student_costs_no_reading_or_drawing_but_for_another_screen(service):
+def test_a_further_student_costs_no_reading_or_drawing_but_for_another_screen(service):
     cache = page_cache()
-    reply_to(service, cache, STEP)
+    for _ in ("solved", "read from the store"):
+        reply_to(service, cache, STEP)
     with (
         mock.patch.object(service.store, "get", wraps=service.store.get) as read,
         mock.patch.object(address, "controls", wraps=address.controls) as controls,
