@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from benchmarks.plain_two_asset import Plain
 from solver import InputError, TwoAssetGrid, TwoAssetParameters, solve_two_asset
 from solver.household import bewley
+from solver.household.two_asset.convergence import smooth_shares
 from solver.household.two_asset.iteration import first_guess, is_increasing, iterate
 from solver.household.two_asset.policy import Node, _deposit_at_rest, cash_left, new_policy, problem_of, respond
 
@@ -247,3 +248,21 @@ def test_the_deposit_at_rest_is_found_even_where_newtons_steps_crawl():
     node, marginal_value = Node(income=1.0, resting=0.0, depth=1e4, chi0=0.03, gamma=20.0), 1e-4
     d = _deposit_at_rest(node, marginal_value)
     assert marginal_value * cash_left(node, d) ** node.gamma == pytest.approx(1 - node.chi0 + d / node.depth)
+
+
+@pytest.mark.parametrize("b_min", [-2, -1e-3, 0])
+def test_crowded_nodes_span_the_grid_and_are_closest_at_zero(b_min):
+    b = TwoAssetGrid(b_nodes=40, zero="crowd").liquid(TwoAssetParameters(b_min=b_min))
+    assert (b.size, b[0], b[-1], (b == 0).sum()) == (40, b_min, pytest.approx(50), 1)
+    assert np.diff(b).min() > 0
+    assert np.diff(b[b >= 0]).argmin() == 0
+
+
+@pytest.mark.slow
+def test_borders_placed_within_cells_leave_the_shares_of_a_fine_grid_as_they_are():
+    p = TwoAssetParameters(xi=0.01, ra=0.045, rb_pos=0.01, chi1=0.5)
+    found = solve_two_asset(p, TwoAssetGrid(b_nodes=120, a_nodes=200, b_max=10, zero="crowd"))
+    shares = smooth_shares(found)
+    assert shares == pytest.approx({name: found.statistics[name] for name in shares}, abs=0.005)
+    assert shares["depositing"] + shares["inactive"] + shares["withdrawing"] == pytest.approx(1)
+    assert min(shares["depositing"], shares["inactive"]) > 0.05

@@ -13,9 +13,12 @@ from solver.core.parameters import check_bounded, unscaled
 from solver.core.verdict import Caveat
 from solver.household.parameters import HouseholdParameters
 from solver.numerics import Array
+from solver.numerics.grids import quadratic
 
 NEAR_ZERO = 0.01
 """A node within this share of a cell from zero liquid wealth stands for it."""
+DEBT_SHARE = 0.3
+"""Where nodes crowd at zero, this share of them is in debt."""
 _FALL_RATE = replace(
     SWITCH_RATE,
     label="Falling rate",
@@ -134,7 +137,8 @@ class TwoAssetGrid(Declared):
     """The nodes of both accounts follow a quarter of a cosine, so they crowd at the lower end.
 
     b_nodes, b_max: the liquid nodes and their top. a_nodes, a_min, a_max: the illiquid ones, and their range.
-    zero: "snap" moves the nearest node to zero liquid wealth, and "free" does not. Wealth is in the wage's units.
+    zero: "snap" moves the nearest node to zero liquid wealth, and "free" does not. "crowd" gathers the liquid nodes on
+        both sides of zero as well, which is far more accurate. Wealth is in the wage's units.
 
     >>> import samaritan
     >>> samaritan.TwoAssetGrid(a_nodes=30).illiquid().shape
@@ -154,8 +158,8 @@ class TwoAssetGrid(Declared):
         Menu(
             "Node at zero",
             "Households gather at zero liquid wealth. Snapping moves the nearest node there, unless it is within "
-            f"{NEAR_ZERO:.0%} of a cell already.",
-            {"snap": "Snap", "free": "Free"},
+            f"{NEAR_ZERO:.0%} of a cell already. Crowding gathers nodes on both sides of it, and is the most accurate.",
+            {"snap": "Snap", "free": "Free", "crowd": "Crowd"},
         ),
     )
 
@@ -165,6 +169,9 @@ class TwoAssetGrid(Declared):
             raise InputError(f"a_max must be at least twice a_min; got {self.a_max:g}.", "a_max", "a_min")
 
     def liquid(self, p: TwoAssetParameters) -> Array:
+        if self.zero == "crowd":
+            in_debt = round(DEBT_SHARE * self.b_nodes) if p.b_min else 0
+            return crowded_at_zero(p.b_min, self.b_max, in_debt, self.b_nodes - 1 - in_debt)
         b = _cosine(self.b_nodes, p.b_min, self.b_max)
         if self.zero == "snap" and misses_zero(b):
             b[1 + np.abs(b[1:-1]).argmin()] = 0
@@ -178,6 +185,12 @@ def unscaled_wealth(p: TwoAssetParameters, grid: TwoAssetGrid) -> list[Caveat]:
     """Warn if the borrowing limit or the grid was left at a default that was meant for other earnings."""
     factor = p.earnings.mean / TwoAssetParameters().earnings.mean
     return unscaled(factor, (p, "b_min"), (grid, "b_max"), (grid, "a_max"))
+
+
+def crowded_at_zero(b_min: float, b_max: float, debt_cells: int, saving_cells: int) -> Array:
+    """Return liquid nodes that crowd at the budget's kinks: the borrowing limit, and both sides of zero."""
+    debt = b_min * (1 + np.cos(np.linspace(0, math.pi, debt_cells + 1)[:-1])) / 2
+    return np.append(debt if b_min else [], quadratic(np.linspace(0, 1, saving_cells + 1), b_max, bend=4.0))
 
 
 def misses_zero(b: Array) -> bool:

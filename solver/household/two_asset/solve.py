@@ -35,4 +35,4 @@ def solve_two_asset(
     p, grid = or_default("parameters", TwoAssetParameters, parameters), or_default("grid", TwoAssetGrid, grid)
     started, found = clock(), solve_discretised(p, grid, problem_of(p, grid), progress)
     found = dataclasses.replace(found, verdict=found.verdict.warned(*unscaled_wealth(p, grid)))
-    return checked(found, lambda: TwoAssetGrids(p, grid.a_min, splits=(1, 2, 4)), HEADLINES, started)
+    return checked(found, lambda: TwoAssetGrids(p, grid.a_min, splits=(1, 2, 3)), HEADLINES, started)
