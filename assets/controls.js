@@ -18,11 +18,18 @@
   const modelName = () => (Object.hasOwn(app.settings.models, app.page.get("model")) ? app.page.get("model") : "game");
   const model = () => app.settings.models[modelName()];
 
+  /* A link that sets any part of the grid leaves the rest at the command's defaults, so the rest is spelled out first. */
+  function gridKeptBy(key) {
+    const { grid_keys: keys, grids, first_view: first } = model();
+    const isFirstSet = keys.includes(key) && keys.every((each) => app.page.get(each) === null);
+    return isFirstSet ? grids[app.page.get("view") ?? first] : {};
+  }
+
   function enter(key, text, clears = "") {
     const cleared = [...clears.split(" "), ...(model().displaced[key] ?? [])].filter(Boolean);
     for (const box of all(`[type=text][data-key="${key}"]`)) if (box.value !== (text ?? "")) box.value = text ?? "";
     spelled[key] = { text: text ?? "" };
-    app.page.set({ ...Object.fromEntries(cleared.map((each) => [each, null])), [key]: text });
+    app.page.set({ ...gridKeptBy(key), ...Object.fromEntries(cleared.map((each) => [each, null])), [key]: text });
   }
 
   function openView(view) {

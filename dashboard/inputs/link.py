@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
-from dashboard.inputs.scenario import Scenario, read_name, scenario_of
+from dashboard.inputs.scenario import Scenario, link_defaults, read_name, scenario_of
 from dashboard.models import GAME, MODELS
 from dashboard.models.base import Model, Values
 from dashboard.views.common.options import Chosen
@@ -67,21 +67,23 @@ class Link:
     @property
     def texts(self) -> dict[str, str]:
         """The keys that are not at their defaults."""
-        texts, options = scenario_texts(self.scenario), self.view.options
+        texts, options = scenario_texts(self.scenario, self.view), self.view.options
         if self.view is not self.model.tabs[0]:
             texts["view"] = self.view.name
         texts |= {name: exactly(x) for name, x in self.chosen.items() if x != options[name].default(self.chosen)}
         if self.selected:
             texts |= {key: exactly(x) for key in STATE_KEYS if (x := getattr(self.selected, key)) != "low"}
         if self.pinned:
-            texts["pin"] = ",".join(f"{name}:{text}" for name, text in self.pinned.texts.items()) or "baseline"
+            pinned = self.pinned.texts_on(self.view).items()
+            texts["pin"] = ",".join(f"{name}:{text}" for name, text in pinned) or "baseline"
             texts |= {"pin_name": self.pinned.name} if self.pinned.name else {}
         return texts
 
 
-def scenario_texts(scenario: Scenario) -> dict[str, str]:
+def scenario_texts(scenario: Scenario, view: View | None = None) -> dict[str, str]:
     model = {} if scenario.model.is_main else {"model": scenario.model.name}
-    return model | scenario.texts | ({"name": scenario.name} if scenario.name else {})
+    own = scenario.texts_on(view) if view else scenario.texts
+    return model | own | ({"name": scenario.name} if scenario.name else {})
 
 
 def as_query(texts: Mapping[str, str]) -> str:
@@ -130,11 +132,11 @@ class Reader:
 
 def read_link(reader: Reader) -> Link:
     model = MODELS[reader.choose("model", MODELS, GAME.name)]
-    scenario = _scenario(reader, model)
     view, chosen = model.views[reader.choose("view", model.views, model.tabs[0].name)], dict[str, Any]()
+    scenario = _scenario(reader, model, view)
     for key, option in view.options.items():
         chosen[key] = reader.take(key, partial(option.read, key, chosen=chosen), option.default(chosen))
-    pinned = reader.take("pin", partial(_pinned, model), None)
+    pinned = reader.take("pin", partial(_pinned, model, view), None)
     if pinned:
         pinned = dataclasses.replace(pinned, name=reader.take("pin_name", read_name, ""))
     link = Link(scenario, view, chosen, None, pinned)
@@ -154,10 +156,17 @@ def presets_of(model: Model) -> dict[str, Link]:
     return {key: valid_link(f"model={model.name}&{preset.query}") for key, preset in model.presets.items()}
 
 
+@functools.cache
+def _scenarios_of(model: Model, key: str) -> set[Scenario]:
+    """Return the scenarios that a preset has on the model's views."""
+    return {presets_of(model)[key].scenario.suited_to(view) for view in model.tabs}
+
+
 def preset_of(scenario: Scenario) -> str:
     """Find the key of the preset with the same parameters and grid, or else an empty string."""
-    parts, presets = scenario.model.parts, presets_of(scenario.model)
-    same = (key for key in presets if all(presets[key].scenario.arguments[x] == scenario.arguments[x] for x in parts))
+    model = scenario.model
+    presets = ((key, each) for key in model.presets for each in _scenarios_of(model, key))
+    same = (key for key, each in presets if all(each.arguments[x] == scenario.arguments[x] for x in model.parts))
     return next(same, "")
 
 
@@ -167,7 +176,9 @@ def title_of(scenario: Scenario) -> str:
     return scenario.name or (scenario.model.presets[key].title if key else scenario.changes)
 
 
-def read_boxes(model: Model, texts: Mapping[str, str], last_good: Values) -> tuple[Scenario, dict[str, str]]:
+def read_boxes(
+    model: Model, texts: Mapping[str, str], last_good: Values, view: View | None = None
+) -> tuple[Scenario, dict[str, str]]:
     """Read the page's boxes. A bad one gets a message and keeps its last good value, and the others still work."""
     values, messages = {}, {}
     for name in (name for name in model.page_fields if name in texts):
@@ -176,9 +187,11 @@ def read_boxes(model: Model, texts: Mapping[str, str], last_good: Values) -> tup
         except InputError as error:
             messages[name] = str(error)
             values |= {name: last_good[name]} if name in last_good else {}
+    if messages.keys() & model.grid_fields:  # the last good grid stays whole
+        values = {name: x for name, x in last_good.items() if name in model.grid_fields} | values
     while True:
         try:
-            return scenario_of(model, {**model.link_defaults, **values}), messages
+            return scenario_of(model, {**link_defaults(model, view or model.tabs[0], values), **values}), messages
         except InputError as error:  # changes that are fine alone but not together, such as y_low above y_high
             changed = [name for name in error.names if values.get(name) != last_good.get(name)]
             if not changed:  # even the last good values are bad, so fall back on the defaults
@@ -189,10 +202,10 @@ def read_boxes(model: Model, texts: Mapping[str, str], last_good: Values) -> tup
             values |= {culprit: last_good[culprit]} if culprit in last_good else {}
 
 
-def _scenario(reader: Reader, model: Model) -> Scenario:
+def _scenario(reader: Reader, model: Model, view: View) -> Scenario:
     before = reader.last_good if reader.last_good.get("model", GAME.name) == model.name else {}
     texts = {name: reader.left.pop(name) for name in model.page_fields if name in reader.left}
-    scenario, messages = read_boxes(model, texts, read_boxes(model, before, {})[0].given)
+    scenario, messages = read_boxes(model, texts, read_boxes(model, before, {}, view)[0].given, view)
     reader.known |= model.page_fields.keys()
     reader.problems |= messages
     reader.given |= {name: texts.get(name, "") for name in messages}
@@ -206,15 +219,15 @@ def _selected(reader: Reader, usual: State) -> State | None:
     return State(w=w, w_prime=w_prime, y=y, y_prime=y_prime) if asked - reader.problems.keys() else None
 
 
-def _pinned(model: Model, text: str) -> Scenario | None:
+def _pinned(model: Model, view: View, text: str) -> Scenario | None:
     if text in model.presets:
-        return presets_of(model)[text].scenario
+        return presets_of(model)[text].scenario.suited_to(view)
     # A comma that no key follows belongs to a list of numbers.
     texts = dict(part.partition(":")[::2] for part in re.split(r",(?=[A-Za-z])", text))
     for key in texts.keys() - model.page_fields.keys():
         raise unknown("parameter", key, model.page_fields if ":" in text else model.presets)
     values = {name: model.fields[name].read(name, each) for name, each in texts.items()}
-    return scenario_of(model, {**model.link_defaults, **values})
+    return scenario_of(model, {**link_defaults(model, view, values), **values})
 
 
 def _why_spare(key: str, model: Model, known: Iterable[str]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from dashboard.models import MODELS
 from dashboard.models.base import Model, Values, is_on
-from dashboard.views.common.view import Arguments
+from dashboard.views.common.view import Arguments, View
 from solver import InputError
 from solver.core.fields import Quantity, unknown
 from solver.core.plain import exactly
@@ -38,12 +38,34 @@ class Scenario:
         held = self.model.values(self.arguments)
         return {name: held.get(name) for name in self.model.fields} | dict(self.given)
 
+    @property
+    def own_grid(self) -> Values:
+        """Those of the model's `grid_fields` that were given."""
+        return {name: value for name, value in self.given.items() if name in self.model.grid_fields}
+
+    @property
+    def is_on_opening_grid(self) -> bool:
+        """Whether the model's page opens on a grid other than the default, and the scenario has just that one."""
+        return bool(self.own_grid) and self.own_grid == self.model.link_defaults
+
     @functools.cached_property
     def texts(self) -> dict[str, str]:
         """The keys of a link to this scenario, but for its model and its name."""
-        usual = self.model.link_defaults
+        return self.texts_on(self.model.tabs[0])
+
+    def texts_on(self, view: View) -> dict[str, str]:
+        """Return those keys for a link that has this view."""
+        usual = link_defaults(self.model, view)
+        if self.own_grid and self.own_grid != usual:
+            usual = {}
         stated = {**self.given, **{name: self.values[name] for name in usual}}
+        if self.model.grid_fields and not self.own_grid:  # the default grid is spelled out whole, or not at all
+            usual = {}
         return {name: exactly(value) for name, value in stated.items() if value != usual.get(name)}
+
+    def suited_to(self, view: View) -> "Scenario":
+        """Put the default grid in place of the page's opening one, if the view needs a coarse grid."""
+        return self.but(dict.fromkeys(self.own_grid)) if view.coarse and self.is_on_opening_grid else self
 
     @functools.cached_property
     def changes(self) -> str:
@@ -51,13 +73,12 @@ class Scenario:
         model, grid = self.model, self.values.get("grid", "paper")
         # A field that equals its leader still makes a difference if the leader is idle, as xi is beside rates.
         alike = {name: None if leader in self.idle else self.values[leader] for name, leader in model.follows.items()}
-        usual = _defaults(model, grid) | alike
+        usual = _defaults(model, grid) | alike | dict(self.own_grid if self.is_on_opening_grid else {})
+        unlisted = model.link_defaults.keys() - model.grid_fields
         parts = [] if model.is_main else [model.title]
         for name, value in self.given.items():
             if not isinstance(each := model.fields[name], Quantity):
-                parts += (
-                    [f"{name} = {each.show(value)}"] if value != usual[name] and name not in model.link_defaults else []
-                )
+                parts += [f"{name} = {each.show(value)}"] if value != usual[name] and name not in unlisted else []
             elif usual[name] is None or abs(value - usual[name]) > 1e-11:
                 parts.append(f"{each.symbol} = {each.show(float(f'{value:.4g}'))}")
         return ", ".join(parts if grid == "paper" else [*parts, f"{grid} grid"]) or "baseline"
@@ -94,6 +115,11 @@ def scenario_of(model: Model, values: Values, name: str = "") -> Scenario:
     given |= {key: x for key, x in model.calibration(given).items() if key not in {*given, *model.displaced(given)}}
     given = {key: given[key] for key in model.fields if key in given}
     return Scenario(model, given, model.arguments(given), read_name(name))
+
+
+def link_defaults(model: Model, view: View, named: Collection[str] = ()) -> Values:
+    """Return what a link means by the fields that it leaves out, if it has this view and the `named` fields."""
+    return {} if view.coarse or any(name in named for name in model.grid_fields) else model.link_defaults
 
 
 @functools.cache

@@ -96,7 +96,8 @@ def plan(
     if limits:
         for each in reversed(valid):  # the last is likeliest to be the largest
             model.check_limits(each.arguments, limits)
-    stated = [name for name, x in scenario.values.items() if x is not None and name not in model.link_defaults]
+    unlisted = model.link_defaults.keys() - model.grid_fields
+    stated = [name for name, x in scenario.values.items() if x is not None and name not in unlisted]
     listed = list(dict.fromkeys([*names, *model.sliders, *stated]))
     nouns = ("solution", "solutions") if model.one_household else ("equilibrium", "equilibria")
     varied = {name: _quantity(model, name) for name in names}

@@ -122,6 +122,11 @@ class Model:
     """The fields that have no control and no key in a link."""
     link_defaults: Values = {}
     """What a link means by leaving out each of these fields. Elsewhere its default may be another."""
+    grid_fields: Collection[str] = ()
+    """If `link_defaults` are the grid that the page opens on, these are all the fields that describe a grid.
+
+    A link that has any of them describes a grid of its own, and means by the others what the command does.
+    """
     measures: Collection[str] = ()
     """The numbers other than statistics that a lesson may ask about, and that `measure` finds."""
 

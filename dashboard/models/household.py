@@ -6,6 +6,7 @@ from dashboard.models.base import QUICK_NODES, Model, Preset, Values, describe_n
 from dashboard.views.common.view import Arguments
 from dashboard.views.household import jumps, law, marching, policies, spreading
 from solver import HouseholdParameters, Scheme, solve_household
+from solver.core.declaration import declared
 from solver.household.solve import check_household
 
 
@@ -19,13 +20,15 @@ class HouseholdModel(Model):
     solve = staticmethod(solve_household)
     parts = {"parameters": HouseholdParameters, "scheme": Scheme}
     one_household = True
+    link_defaults = {"nodes": 501, "stretch": 5.0}
+    grid_fields = tuple(declared(Scheme))
 
     tabs = (policies.VIEW, law.VIEW, spreading.VIEW, jumps.VIEW, marching.VIEW)
     controls = {"The household": ("gamma", "rho", "xi"), "Its savings": ("r", "sigma", "shock")}
     presets = {
         "baseline": Preset("Default"),
         "additive": Preset("Shocks of one size", "risk=additive"),
-        "three-incomes": Preset("Three incomes", "incomes=15,35,70&w_max=9000&nodes=301"),
+        "three-incomes": Preset("Three incomes", "incomes=15,35,70&w_max=9000&nodes=501&stretch=5"),
         "centred": Preset("Negative probabilities", "view=jumps&differences=centred&sigma=0.01&w=900"),
         "past-cfl": Preset(
             "Too long a time step", "view=marching&risk=additive&shock=40&top=extrapolate&method=march&courant=1.1"

@@ -6,6 +6,7 @@ from dashboard.models.base import QUICK_NODES, Model, Preset, ServerLimits, Valu
 from dashboard.views.common.view import Arguments
 from dashboard.views.two_asset import consumption, deposits, drift, hand_to_mouth, law
 from solver import InputError, TwoAssetGrid, TwoAssetParameters, solve_two_asset
+from solver.core.declaration import declared
 from solver.household.two_asset.policy import problem_of
 
 
@@ -21,6 +22,8 @@ class TwoAssetModel(Model):
     solve = staticmethod(solve_two_asset)
     parts = {"parameters": TwoAssetParameters, "grid": TwoAssetGrid}
     one_household = True
+    link_defaults = {"a_nodes": 120, "zero": "crowd"}
+    grid_fields = tuple(declared(TwoAssetGrid))
 
     tabs = (consumption.VIEW, deposits.VIEW, drift.VIEW, law.VIEW, hand_to_mouth.VIEW)
     controls = {

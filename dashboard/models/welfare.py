@@ -125,6 +125,8 @@ class HuggettModel(WelfareModel):
     note = "The interest rate is taken to jump at once to its new long-run value."
     solve = staticmethod(assess_huggett)
     parts = {"parameters": Huggett, "criterion": Criterion}
+    link_defaults = {"nodes": 257, "stretch": 5.0}
+    grid_fields = ("nodes", "a_max", "stretch")
 
     tabs = _tabs(assess_huggett, OF_A_SAVER)
     controls = {**_POLICY, "The economy": (*_ECONOMY, "a_min")}
@@ -140,7 +142,7 @@ class HuggettModel(WelfareModel):
         return arguments["parameters"].nodes > QUICK_NODES
 
     def grid_as_json(self, result: Any) -> dict[str, Any]:
-        return {name: getattr(result.parameters, name) for name in ("nodes", "a_max", "stretch")}
+        return {name: getattr(result.parameters, name) for name in self.grid_fields}
 
     def describe_grid(self, result: Any) -> str:
         return f"grid of {describe_nodes(result.a)}"

@@ -203,6 +203,7 @@ def _moves(link: Link, values: Values) -> dict[str, Link]:
         offered = _offered(preset.scenario, values.get("gifts"), _by_generosity(scenario))
         # A preset that names no view leaves the visitor on this one.
         shown = link if preset.view is model.tabs[0] else preset
+        offered = offered.suited_to(shown.view)
         moves[f"preset-{key}"] = dataclasses.replace(link, scenario=offered, view=shown.view, chosen=shown.chosen)
     return moves | {
         "pin": dataclasses.replace(link, scenario=dataclasses.replace(scenario, name=""), pinned=scenario),

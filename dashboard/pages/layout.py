@@ -6,11 +6,13 @@ from typing import Any
 from dash import dcc, html
 
 from dashboard.inputs.link import WEALTHS
+from dashboard.inputs.scenario import link_defaults
 from dashboard.inputs.scenario_file import MOST_BYTES
 from dashboard.lessons.lesson import Lesson
 from dashboard.markup import render
 from dashboard.models import GAME, MODELS
 from solver import Parameters
+from solver.core.plain import exactly
 from solver.core.statistics import amount
 
 
@@ -63,6 +65,11 @@ def _settings(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
         name: {
             "displaced": {key: sorted(others) for key in model.page_fields if (others := model.displaced([key]))},
             "scenario_keys": [*model.page_fields, "name"],
+            "grid_keys": list(model.grid_fields),
+            "grids": {
+                view.name: {key: exactly(x) for key, x in link_defaults(model, view).items()}
+                for view in (model.views.values() if model.grid_fields else ())
+            },
             "options": {view.name: list(view.options) for view in model.views.values()},
             "first_view": model.tabs[0].name,
         }

@@ -60,6 +60,17 @@ def test_a_list_is_typed_refused_mended_and_left_out(visitor):
     assert (visitor.link, visitor.text("message-incomes")) == ({"model": "household"}, "")
 
 
+def test_changing_one_part_of_the_opening_grid_keeps_the_rest(visitor):
+    visitor.open("model=household")
+    visitor.page.locator("#more summary").click()
+    visitor.enter("nodes", "201")
+    assert visitor.link == {"model": "household", "nodes": "201", "stretch": "5"}
+    visitor.click("Default")
+    visitor.click("Marching and the CFL limit")
+    visitor.enter("courant", "0.5")
+    assert (visitor.box("nodes"), visitor.box("stretch")) == ("101", "0")
+
+
 def test_breaking_the_cfl_limit_shows_negative_chances_and_a_failed_march(visitor):
     visitor.open("model=household")
     expect(visitor.page.locator("#text-courant")).to_be_hidden()
@@ -92,7 +103,7 @@ def test_the_kinked_cost_widens_the_region_of_inaction(visitor):
         return visitor.page.evaluate(f"{PLOT}._fullData[1].z.flatMap((row) => [...row]).filter((z) => z === 1).length")
 
     visitor.open("model=two-asset&view=deposits")
-    visitor.sees("computed-mean_liquid", "0.972")
+    visitor.sees("computed-mean_liquid", "0.899")
     before = inactive()
     visitor.enter("chi0", "15%")
     assert inactive() > before > 0

@@ -48,7 +48,7 @@ def test_a_precision_is_met_or_the_command_fails_and_says_so(run):
 
 @pytest.mark.parametrize(
     ("query", "name", "value"),
-    [("model=household&nodes=21", "mean_wealth", "31"), ("model=welfare-huggett", "r", "1.21")],
+    [("model=household&nodes=21", "mean_wealth", "31"), ("model=welfare-huggett&nodes=129", "r", "1.21")],
 )
 def test_the_page_warns_and_shows_the_limit(service, query, name, value):
     html = reply_to(service, query, until=lambda reply: reply.get("refining") is False)["html"]

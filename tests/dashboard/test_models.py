@@ -234,7 +234,7 @@ def test_any_link_gives_a_valid_scenario(data):
     pairs = st.dictionaries(st.sampled_from(list(model.page_fields)), texts, max_size=6)
     query, before = (as_query({"model": model.name} | data.draw(pairs)) for _ in range(2))
     scenario = link_of(query, before)[0].scenario
-    assert read_scenario(model, {"gifts": "any_time"} | scenario.texts).arguments == scenario.arguments
+    assert valid_link(as_query({"model": model.name} | scenario.texts)).scenario.arguments == scenario.arguments
 
 
 def test_with_no_death_the_command_gives_the_baseline(run, baseline):

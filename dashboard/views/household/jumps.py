@@ -93,5 +93,5 @@ def _chances(subject: Subject[HouseholdSolution]) -> dict[str, Array]:
 
 VIEW = View(
     "jumps", "Jump probabilities", draw, explain, table, OPTIONS, "Section S.1.4",
-    analysis=solve_household, inputs=solved_implicitly,
+    analysis=solve_household, inputs=solved_implicitly, coarse=True,
 )  # fmt: skip

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dashboard.views.common.density import peak
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import FAMILY, Spec, axis, round_up, solid
 from dashboard.views.common.view import Subject, Table, View
@@ -24,7 +25,8 @@ def draw(subject: Subject[HouseholdSolution]) -> Spec:
         return nothing_to_draw(found.verdict.why_no_law if found.verdict.is_solved else UNSOLVED)
     panels.layout["margin"]["l"] += 14
     w, edge, density = found.w, extent(found), (found.ergodic / cell_widths(found.w)[:, np.newaxis])[1:]
-    y = axis("Density", 0, round_up(1.05 * density.max(), 2 / edge), exponentformat="power")
+    highest = peak(w, found.ergodic * (w > 0)[:, np.newaxis], (0, edge))
+    y = axis("Density", 0, round_up(1.05 * highest, 2 / edge), exponentformat="power")
     panels.axes(0, "Among those with wealth", wealth_axis(edge), y)
     panels.axes(1, "Share with at most this wealth", wealth_axis(edge), axis("Share", 0, 1.01, tickformat=".0%"))
     for level, (name, line) in enumerate(lines(found)):

@@ -85,5 +85,5 @@ def _inputs(context: Context) -> Arguments:
 
 VIEW = View(
     "marching", "Marching and the CFL limit", draw, explain, table, OPTIONS, "Section S.1.3",
-    analysis=march, inputs=_inputs,
+    analysis=march, inputs=_inputs, coarse=True,
 )  # fmt: skip

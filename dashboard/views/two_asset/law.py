@@ -3,6 +3,7 @@
 import numpy as np
 
 from dashboard.views import two_asset
+from dashboard.views.common.density import peak
 from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import FAMILY_SCALE, INK, LEVEL_LINES, Spec, axis, round_up, solid
 from dashboard.views.common.view import Table, View
@@ -45,7 +46,8 @@ def draw(subject: TwoAssetSubject) -> Spec:
     for panel, (nodes, marginal, title, span, kinks) in enumerate((liquid, illiquid), 1):
         atoms = [node for node in kinks if marginal[node].sum() > ATOM]
         spread = np.delete(marginal / cell_widths(nodes)[:, np.newaxis], atoms, axis=0)
-        top = round_up(1.05 * spread.max(), 1 / (span[1] - span[0]))
+        without_atoms = marginal * ~np.isin(np.arange(nodes.size), atoms)[:, np.newaxis]
+        top = round_up(1.05 * peak(nodes, without_atoms, span), 1 / (span[1] - span[0]))
         panels.axes(panel, title.partition(",")[0], axis(title, *span), axis("Density", 0, top, nticks=4))
         for level, (name, line) in enumerate(zip(two_asset.LEVELS, LEVEL_LINES, strict=True)):
             panels.curve(
