@@ -17,6 +17,8 @@ NUMBER = re.compile(r"(±|\+/?-)?[(\[+\-−$€£]*\s*[.,]?[0-9]")
 """A cell that starts like this holds a number."""
 WORD = re.compile(r"[^\W\d_]{2}")
 """One that also has a word, such as "1992 wave", is more likely to be a note."""
+_LONE_ERROR = re.compile(r"[(\[][0-9.,]+ ?%?[)\]]|(±|\+/?-) ?[0-9.,]+ ?%?")
+"""A journal's table prints a standard error like this, on the line under its value."""
 
 # Each pattern is matched against the whole of a heading, which is in lower case with one space between its words.
 _NAME = "statistics?|name|moment|variable|key|targets?"
@@ -98,7 +100,11 @@ def find_columns(rows: list[Row], known: Mapping[str, Meaning]) -> tuple[Columns
     others = [row for row in rows if row not in body]
     for row in (row for row in others if is_heading(row) and _words(row) != _words(columns.heading)):
         raise InputError(f'{row.place}: "{row.shown}" starts another table. Put all the targets under one heading.')
-    notes += [f'{row.place}, "{row.shown}", is not used.' for row in titles if any(map(NUMBER.match, row.cells[1:]))]
+    for row in (row for row in others if _LONE_ERROR.fullmatch("".join(row.cells))):
+        raise InputError(f'{row.place}: If "{row.shown}" is a standard error, put it beside its value. {EXPECTED}')
+    unused = [row for row in titles if any(map(NUMBER.match, row.cells[1:]))]
+    unused += [row for row in others if any(NUMBER.match(x) and not WORD.search(x) for x in row.cells)]
+    notes += [f'{row.place}, "{row.shown}", is not used.' for row in unused]
     return columns, body, titles + others, notes
 
 

@@ -54,7 +54,7 @@ def read_targets(given: Any, known: Mapping[str, Meaning]) -> Targets:
         text = given.write_csv()
     try:
         rows = [row._replace(place=f"Row {n}" if n else "The heading") for n, row in enumerate(_rows(text, ","))]
-        return _targets(rows, known, has_semicolons=False)
+        return _targets(rows, known, delimiter="")
     except (InputError, csv.Error) as error:
         raise InputError(f"targets: {error}", "targets") from None
 
@@ -67,7 +67,7 @@ def read_target_file(path: str | os.PathLike[str], known: Mapping[str, Meaning])
             raise InputError(f"A file of targets may have at most {MOST_BYTES:,} bytes.")
         text = decode(data, "an Excel workbook, which has to be saved as CSV")
         delimiter = _delimiter(text, known)
-        moments, notes = _targets(_rows(text, delimiter), known, has_semicolons=delimiter == ";")
+        moments, notes = _targets(_rows(text, delimiter), known, delimiter)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.", "targets") from None
     except (InputError, csv.Error) as error:
@@ -102,14 +102,17 @@ def _rows(text: str, delimiter: str) -> list[Row]:
     return rows
 
 
-def _targets(rows: list[Row], known: Mapping[str, Meaning], has_semicolons: bool) -> Targets:
+def _targets(rows: list[Row], known: Mapping[str, Meaning], delimiter: str) -> Targets:
+    """A data frame has no `delimiter`."""
     columns, body, others, notes = find_columns(rows, known)
     cells = [row.cell(column) for row in body for column in (columns.value, columns.error)]
-    may_group = _may_group_with_points([x for cell in cells for x in _numbers_in(cell)], has_semicolons)
+    may_group = _may_group_with_points([x for cell in cells for x in _numbers_in(cell)], delimiter)
     moments = []
     for row in body:
         try:
-            moments.append(_moment(row, columns, known, may_group, notes))
+            moments.append(moment := _moment(row, columns, known, may_group, notes))
+            if delimiter == "," and columns.noun == "column":
+                _refuse_a_split_number(row, columns, moment)
         except InputError as fault:
             raise InputError(f"{row.place}: {fault}") from None
     for row in others:
@@ -129,11 +132,23 @@ def _numbers_in(cell: str) -> list[str]:
     return [each.strip("() ") for each in PLUS_OR_MINUS.split(cell)]
 
 
-def _may_group_with_points(numbers: list[str], has_semicolons: bool) -> bool:
-    """Say whether 4.000 might be four thousand: beside decimal commas, or among semicolons with no decimal point."""
+def _may_group_with_points(numbers: list[str], delimiter: str) -> bool:
+    """Say whether 4.000 might be four thousand.
+
+    It might beside decimal commas. With no decimal point in sight, it also might among semicolons or tabs, which
+    spreadsheets write where a half is 0,5.
+    """
     plain = [each for each in numbers if not re.fullmatch(r"[1-9][0-9]{0,2}(([.,])[0-9]{3})(\2[0-9]{3})*", each)]
     marks = {found[1] for each in plain if (found := re.search(r"([.,])[0-9][^.,]*$", each))}
-    return "," in marks or (has_semicolons and "." not in marks)
+    return "," in marks or (delimiter in (";", "\t") and "." not in marks)
+
+
+def _refuse_a_split_number(row: Row, columns: Columns, moment: Moment) -> None:
+    """Among commas, 1,250 without quotation marks would pass for a value of 1 with a standard error of 250."""
+    value, error = row.cell(columns.value), row.cell(columns.error)
+    is_whole = columns.error == columns.value + 1 and re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", f"{value},{error}")
+    if is_whole and (moment.standard_error or 0) > moment.value:
+        raise InputError(f'"{value},{error}" is ambiguous. Write {value}{error}, or {value}.0 and then its error.')
 
 
 def _moment(row: Row, columns: Columns, known: Mapping[str, Meaning], may_group: bool, notes: list[str]) -> Moment:
