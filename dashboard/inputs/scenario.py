@@ -13,6 +13,8 @@ from solver.core.fields import Quantity, unknown
 from solver.core.plain import exactly
 
 LONGEST_NAME = 60
+LONGEST_LIST = 160
+"""A scenario's title spells out a list or a matrix of up to this many characters."""
 _JOINERS = "\u200c\u200d"
 """These characters are unseen, but are part of Persian words and of emoji."""
 
@@ -78,7 +80,8 @@ class Scenario:
         parts = [] if model.is_main else [model.title]
         for name, value in self.given.items():
             if not isinstance(each := model.fields[name], Quantity):
-                parts += [f"{name} = {each.show(value)}"] if value != usual[name] and name not in unlisted else []
+                if value != usual[name] and name not in unlisted:
+                    parts.append(_briefly(name, each.show(value), value))
             elif usual[name] is None or abs(value - usual[name]) > 1e-11:
                 parts.append(f"{each.symbol} = {each.show(float(f'{value:.4g}'))}")
         return ", ".join(parts if grid == "paper" else [*parts, f"{grid} grid"]) or "baseline"
@@ -168,3 +171,12 @@ def read_name(text: str) -> str:
     if len(tidy) > LONGEST_NAME:
         raise InputError(f"name must be at most {LONGEST_NAME} characters long; got {len(tidy)}.", "name")
     return tidy
+
+
+def _briefly(name: str, shown: str, value: Any) -> str:
+    """A title stands under a picture and in every row of a CSV, where hundreds of rates would crowd out the rest."""
+    if len(shown) <= LONGEST_LIST:
+        return f"{name} = {shown}"
+    if isinstance(value[0], tuple):
+        return f"{name} = a {len(value)} × {len(value)} matrix"
+    return f"{name} = {len(value)} numbers from {value[0]:.4g} to {value[-1]:.4g}"

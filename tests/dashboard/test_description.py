@@ -104,6 +104,16 @@ def test_a_view_names_the_grid_that_it_is_drawn_on_and_not_the_pages(client):
 
 
 @pytest.mark.slow
+def test_a_household_with_many_incomes_has_a_picture_and_lists_its_rates_once(client):
+    incomes = ",".join(f"{20 + n / 3}" for n in range(25))
+    rates = ";".join(",".join("0.0123456789" if to != start else "0" for to in range(25)) for start in range(25))
+    query = f"model=household&nodes=21&incomes={incomes}&rates={rates}"
+    assert "incomes = 25 numbers from 20 to 28, rates = a 25 × 25 matrix" in picture(client, query)
+    assert client.get(f"/_files/view.csv?{query}").text.count("0.0123456789") == 25 * 24
+    assert "incomes = 20, 35.5, 60" in picture(client, "model=household&nodes=21&incomes=20,35.5,60")
+
+
+@pytest.mark.slow
 def test_a_saved_table_has_the_pinned_scenario(client, solved, unrefined):
     query = "nodes=21&pin=sigma:0.01,nodes:21,gifts:when_broke&pin_name=Calm"
     before = solved(Grid(nodes=21), sigma=0.01).statistics.she_gives
