@@ -1,6 +1,7 @@
 """Are the errors of converged statistics honest? Compare them with the limit of much finer, wider grids.
 
-`python -m benchmarks.coverage [MODEL ...]` takes about twenty minutes for all models. It exits with 1 if any of them
+`python -m benchmarks.coverage [MODEL ...]` takes about twenty minutes for all models but the game, which has
+`benchmarks.scheme`. It exits with 1 if any of them
 covers fewer than 95% of its comparisons.
 """
 
@@ -44,31 +45,19 @@ def _nth(stream: Iterator[Any], draw: int) -> Any:
     return next(itertools.islice(stream, draw, None))
 
 
-def _calm(grids: GameGrids, wider: int) -> GameGrids:
-    """Give a reference the most of the vanishing noise at once. Its limit is the same, and stalls take minutes."""
-    grids.viscosities = grids.viscosities[-1:] if wider else grids.viscosities
-    return grids
-
-
-def game(draw: int, wider: int) -> GameGrids:
-    return _calm(GameGrids(specification(_nth(games(4), draw)), wider), wider)
-
-
 def risk_taking(draw: int, wider: int) -> GameGrids:
-    return GameGrids(specification(_nth(games(5), draw), risk_taking=True), wider)
+    return GameGrids(specification(_nth(games(5), draw), risk_taking=True))
 
 
 def labour(draw: int, wider: int) -> GameGrids:
     p, (frisch,) = _nth((p for p in games(6) if long_run(p, p.sigma).tail_index > 3), draw), _uniform(draw, (0.1, 1.5))
-    return _calm(GameGrids(specification(p, variant=LabourSupply(frisch, p.processes[0].mean)), wider), wider)
+    return GameGrids(specification(p, variant=LabourSupply(frisch, p.processes[0].mean)))
 
 
 def generations(draw: int, wider: int) -> GameGrids:
     death, inheritance, alpha, his, xi = _uniform(draw, (0.01, 0.04), (0, 0.8), (0.04, 0.12), (0.03, 0.08), (0.05, 0.4))
     p = dataclasses.replace(Parameters(**calibration(death)), alpha=alpha, alpha_prime=his, xi=xi)
-    return GameGrids(
-        specification(p, variant=Turnover(p, Demography(death_rate=death, inheritance=inheritance))), wider
-    )
+    return GameGrids(specification(p, variant=Turnover(p, Demography(death_rate=death, inheritance=inheritance))))
 
 
 def finite_horizon(draw: int, wider: int) -> HorizonGrids:
@@ -79,7 +68,7 @@ def finite_horizon(draw: int, wider: int) -> HorizonGrids:
 
 def family(draw: int, wider: int) -> FamilyGrids:
     p = _nth((p for p in games(8) if long_run(p, p.sigma).has_mean), draw)
-    return FamilyGrids(p, Insurance(theta=_uniform(draw, (0, 0.6))[0]), Criterion(), Gifts(), wider)
+    return FamilyGrids(p, Insurance(theta=_uniform(draw, (0, 0.6))[0]), Criterion(), Gifts())
 
 
 def household(draw: int, wider: int) -> HouseholdGrids:
@@ -96,12 +85,12 @@ def huggett(draw: int, wider: int) -> HuggettGrids:
 
 class Trial(NamedTuple):
     grids: Callable[[int, int], Refinement[Any]]
-    """This takes the number of a draw, and how many more times the top of its grids is to be doubled."""
+    """This takes the number of a draw, and how many more times the top of its grids is to be doubled, if it can be."""
     draws: int
     reference: Sequence[int]
     """The splits of the grids whose limit stands for the truth."""
     counts: Sequence[int] = (3,)
-    """The numbers of grids whose limits are put to the test. A first estimate has two, and a precision over three."""
+    """The numbers of grids whose limits are put to the test. A precision can take more than three."""
     seconds: float = 300
     """A draw that takes longer than this, as one that keeps stalling does, is left out."""
 
@@ -110,12 +99,11 @@ TRIALS = {
     "household": Trial(household, 100, (64, 96, 128, 192, 256), (3, 4)),
     "huggett": Trial(huggett, 30, (32, 64, 96, 128)),
     "two-asset": Trial(two_asset, 14, (4, 8, 12, 16, 24), (3, 4)),
-    "game": Trial(game, 14, (2, 4, 6, 8), (2, 3, 4), seconds=20),
-    "risk-taking": Trial(risk_taking, 8, (2, 4, 6, 8)),
-    "labour": Trial(labour, 10, (2, 4, 6), seconds=15),
-    "generations": Trial(generations, 12, (2, 4, 6, 8)),
+    "risk-taking": Trial(risk_taking, 8, (14, 20, 28), seconds=30),
+    "labour": Trial(labour, 10, (14, 20, 28), seconds=30),
+    "generations": Trial(generations, 12, (14, 20, 28), seconds=30),
     "finite-horizon": Trial(finite_horizon, 8, (2, 4, 6, 8)),
-    "family": Trial(family, 6, (2, 3, 4, 6)),
+    "family": Trial(family, 6, (12, 14, 16)),
 }
 
 
@@ -140,7 +128,7 @@ def _misses(trial: Trial, draw: int, deadline: float) -> dict[int, dict[str, flo
     if has_failed(solutions[-1].verdict):
         return {}
     reference, grids, found = finer.limits(solutions), trial.grids(draw, 0), {}
-    for solutions in grids.solutions(in_time, most_nodes=600, first=trial.counts[0]):
+    for solutions in grids.solutions(in_time, most_nodes=600):
         if not has_failed(solutions[-1].verdict):
             limits = {name: x for name, x in grids.limits(solutions).items() if name in reference}
             gaps = {name: abs(x.value - reference[name].value) for name, x in limits.items()}

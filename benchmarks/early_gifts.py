@@ -22,12 +22,11 @@ from dashboard.views.game.risk_taking import with_gambles
 from solver import Equilibrium, Grid, Labour, Parameters, assess_family, bounds, solve, solve_generations
 from solver.core.long_run import long_run
 from solver.game.result import MEANINGS
-from solver.game.verification import ADDED_NOISE
 from solver.warm_up import warm_up
 from solver.welfare.family import FamilyAssessment
 
 DRAWS = 400
-LEAST_SHARE = {"paper": 0.98, "accurate": 0.90}
+LEAST_SHARE = {"paper": 0.98, "accurate": 0.98}
 """The share of draws that must give an equilibrium. The variants' shares are reported, and have no target."""
 MOST_TIME = {"median": 4.0, "95th percentile": 10.0}
 """As multiples of the time of a baseline `solve()`."""
@@ -84,7 +83,7 @@ def survey(name: str, run: Callable[[Parameters], Result], settings: Iterable[Pa
         finally:
             seconds.append(time.perf_counter() - started)
         verdict = result.verdict
-        counts["added noise"] += verdict.is_equilibrium and ADDED_NOISE in verdict.warnings
+        counts["added noise"] += verdict.is_equilibrium and bool(verdict.warning("added_noise", "first_order"))
         if verdict.is_equilibrium:
             counts.update(["equilibrium", result.kind])
         else:

@@ -15,7 +15,7 @@ from dashboard.export.tables import table
 SHORT = {
     "A slider's solve": "nodes=51",
     "A solve on 251 nodes": "nodes=251",
-    "A sweep of 9 points on 101 nodes": "grid=accurate&view=sweep&across=gamma&across_points=9",
+    "A sweep of 9 points on 101 nodes": "nodes=101&view=sweep&across=gamma&across_points=9",
 }
 OTHERS = {"two family assessments": "model=welfare-family", "two pages' converged values": "view=risk-taking"}
 HEAD_START = 1.5

@@ -31,6 +31,7 @@ class Drag(NamedTuple):
 MAIN_VIEWS = ("transfers", "consumption", "drift", "ergodic", "inefficiency")
 DRAGS = {
     **{view: Drag(f"view={view}", "alpha", 0.05, 0.8, 12) for view in MAIN_VIEWS},
+    **{f"accurate {view}": Drag(f"view={view}&grid=accurate", "alpha", 0.05, 0.8, 6) for view in MAIN_VIEWS},
     "risk-taking": Drag("view=risk-taking", "alpha", 0.05, 0.8, 4),
     "gamma, above the band": Drag("", "gamma", 4, 8, 6),
     "sigma, below the band": Drag("", "sigma", 0.024, 0, 6),
@@ -42,7 +43,6 @@ RECORDER = """() => {
     document.addEventListener("pointerup", ({ timeStamp }) => (times.released = timeStamp), { capture: true });
     new MutationObserver(() => {
         const label = document.getElementById("converged-label").textContent;
-        if (times.released && ["First estimate", "Converged"].includes(label)) times.estimate ??= performance.now();
         if (times.released && label === "Converged") times.converged ??= performance.now();
     }).observe(document.getElementById("statistics"), { childList: true, characterData: true, subtree: true });
 }"""
@@ -75,15 +75,15 @@ def figures_a_second(page: Page, first: float, last: float, y: float) -> float:
     return page.evaluate("times.drawn.filter((time) => time < times.released).length") / (time.monotonic() - start)
 
 
-def seconds_after_a_drag(page: Page, first: float, last: float, y: float) -> tuple[float, float]:
-    """Time the first estimate and the converged statistics, from when a short drag lets go at the last value."""
+def seconds_after_a_drag(page: Page, first: float, last: float, y: float) -> float:
+    """Time the converged statistics, from when a short drag lets go at the last value."""
     page.mouse.down()
     page.mouse.move(last, y, steps=10)
     page.wait_for_timeout(100)
     page.mouse.up()
     page.wait_for_function("() => times.converged", polling=500)
     times = page.evaluate("times")
-    return (times["estimate"] - times["released"]) / 1000, (times["converged"] - times["released"]) / 1000
+    return (times["converged"] - times["released"]) / 1000
 
 
 def main() -> None:
@@ -99,9 +99,8 @@ def main() -> None:
             rows.append([name, f"{statistics.median(rates):.1f}", f"{min(rates):.1f}", str(drag.target)])
         drags = (Drag("", "alpha", 0.3, 0.36 + 0.02 * step, 0) for step in range(5))
         laps = [seconds_after_a_drag(page, *open_at(page, server.address, drag, next(incomes))) for drag in drags]
-    first, converged = (statistics.median(each) for each in zip(*laps, strict=True))
     print(table(rows))
-    print(f"From letting go: a first estimate in {first:.2f} s (target 0.15), and converged in {converged:.2f} s.")
+    print(f"From letting go: converged in {statistics.median(laps):.2f} s.")
 
 
 if __name__ == "__main__":

@@ -1,14 +1,14 @@
 """The entry point to converged statistics, for any model that has a grid."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from solver.core.convergence import Converged, Target
+from solver.core.convergence import Converged, Target, chosen_statistics
 from solver.core.fields import InputError
 from solver.game.analysis.convergence import converge_finite_horizon, converge_game
 from solver.game.parameters import WHEN_BROKE, Parameters
-from solver.game.result import Equilibrium
+from solver.game.result import MEANINGS, Equilibrium
 from solver.game.variants.finite_horizon import FiniteHorizon
 from solver.household.convergence import converge_household
 from solver.household.solution import HouseholdSolution
@@ -47,6 +47,7 @@ def converge(
     gifts: str = WHEN_BROKE,
     gift_speed: float = 1.0,
     precision: float | None = None,
+    statistics: Collection[str] = (),
     progress: Progress = silent,
 ) -> Converged:
     """Solve on ever finer grids that are chosen for the problem, and extrapolate each statistic to an Estimate.
@@ -54,7 +55,8 @@ def converge(
     parameters: the game's Parameters, with `gifts` and `gift_speed` as in `solve`. Or else the result of any model
         that has a grid, which then supplies every setting.
     precision: refine until each error is at most this share of its figure. A warning says if the limit on grids came
-        first. Left out, three grids are solved.
+        first. Left out, three grids are solved, and for the game a fourth if its main figures are not yet within 1%.
+    statistics: the names of those that are to have that precision. By default, all are.
 
     >>> import samaritan
     >>> round(samaritan.converge().statistics["she_gives"].value, 2)
@@ -62,12 +64,13 @@ def converge(
     >>> samaritan.converge(samaritan.solve_household(), precision=0.002).precision < 0.002
     True
     """
-    target = Target(precision=precision)
     if parameters is None or isinstance(parameters, Parameters):
+        target = Target(precision=precision, statistics=chosen_statistics(statistics, MEANINGS))
         return converge_game(parameters or Parameters(), target, gifts=gifts, gift_speed=gift_speed, progress=progress)
     if (converger := converger_of(type(parameters))) is None:
         expected = "parameters must be a Parameters, or the result of a model that has a grid"
         raise InputError(f"{expected}, such as solve_household(); got {type(parameters).__name__}.", "parameters")
     if (gifts, gift_speed) != (WHEN_BROKE, 1.0):
         raise InputError("A result supplies its own gifts and gift_speed; give them when you solve it.", "gifts")
+    target = Target(precision=precision, statistics=chosen_statistics(statistics, parameters.statistics))
     return converger(**inputs_for(converger, vars(parameters)), target=target, progress=progress)

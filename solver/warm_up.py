@@ -35,6 +35,7 @@ def warm_up() -> None:
     warm_up_baseline()
     p = Parameters(alpha=0.25, alpha_prime=0.24)
     solve(Parameters(sigma=0.06), Grid(nodes=9), gifts="any_time")
+    solve(Parameters(sigma=0.01), Grid(nodes=9, widens=True), gifts="any_time")
     history(solve(p, Grid(nodes=9), risk_taking=True), State(), years=1, kind="random")
     solve(Parameters(sigma=0.01), Grid(nodes=9), risk_taking=True, gifts="any_time")
     eq = solve(p, Grid(nodes=5), labour=Labour())

@@ -41,7 +41,11 @@ def paths(content, prefix=""):
 
 def assert_holds(found, recorded, path=""):
     """Everything that is recorded is found, with the same value."""
-    if isinstance(recorded, dict):
+    if ".converged." in path and isinstance(recorded, dict):  # it may have become more accurate
+        assert found["value"] == pytest.approx(recorded["value"], abs=recorded["error"] + 1e-9), path
+    elif path in (".converged_nodes", ".converged_precision"):
+        assert type(found) is type(recorded), path
+    elif isinstance(recorded, dict):
         for key, value in recorded.items():
             assert_holds(found[key], value, f"{path}.{key}")
     elif path.endswith(".warnings"):  # a result may have gained warnings of errors that it always had

@@ -18,8 +18,6 @@ from solver.core.verdict import Verdict
 from solver.game.verification import how_often
 
 FIRST_CENTURY = "First 100 years"
-ROUGH = 0.15
-"""Converged statistics whose largest relative error is above this come with advice."""
 
 
 class Findings(NamedTuple):
@@ -68,11 +66,6 @@ def as_text(findings: Findings, scenario: Scenario) -> str:
     ]
     if verdict.is_solved:
         lines += ["", table(table_rows(findings))]
-        if converged and (converged.precision or 0) > ROUGH:
-            lines += [
-                "",
-                f"The largest error is {converged.precision:.0%} of its figure. --precision 2% refines further.",
-            ]
         if footnote := model.footnote(result, converged=bool(converged)):
             lines += ["", footnote]
     return "\n".join(lines)

@@ -66,11 +66,9 @@ class LinkTasks:
 
     @functools.cached_property
     def refinement(self) -> list[Task[Any]]:
-        """The tasks of any first estimate and of the converged statistics, if the page is to show any."""
-        model = self._link.model
-        targets = [Target(first_estimate=True), Target()] if model.has_first_estimate else [Target()]
-        found = (model.converged_row(self._link.solved[0], target) for target in targets)
-        return [task.optional() for task in found if task]
+        """The task of the converged statistics, if the page is to show any."""
+        task = self._link.model.converged_row(self._link.solved[0], Target())
+        return [task.optional()] if task else []
 
     @functools.cached_property
     def sweep_key(self) -> str:

@@ -11,9 +11,9 @@ from dashboard.service.task import Task
 from dashboard.views.common import sweep
 from dashboard.views.common.view import Arguments, View
 from solver.convergence import converger_of, inputs_for
-from solver.core.convergence import PRECISION, Target
+from solver.core.convergence import PRECISION, Target, chosen_statistics
 from solver.core.declaration import declared, leaders, replacements, stated, unused
-from solver.core.fields import Field, Quantity, one_of
+from solver.core.fields import Field, InputError, Quantity, one_of
 from solver.core.statistics import Meaning, meanings
 from solver.game.result import FirstCentury
 
@@ -100,8 +100,6 @@ class Model:
     """Whether this is the model that is meant where none is named."""
     has_band = False
     """Whether a result has the `band` of sigma in which gifts always wait."""
-    has_first_estimate = False
-    """Whether two grids give errors that hold, so that the page can show their limit while it waits for the third."""
     group = ""
     """The command of which the model's is a subcommand. The model's name begins with it."""
     group_summary = ""
@@ -187,9 +185,13 @@ class Model:
     ) -> dict[str, Task[Any]]:
         """Make the tasks of the command and the route, under the names of the fields of a `Findings`."""
         tasks = {"result": self.complete(self.task(arguments))}
+        chosen = chosen_statistics(flags.get("statistics", ()), self.meanings)
         if "precision" in flags:
-            target = Target(precision=PRECISION.read("precision", flags["precision"]), most_nodes=most_nodes)
+            precision = PRECISION.read("precision", flags["precision"])
+            target = Target(precision=precision, most_nodes=most_nodes, statistics=chosen)
             tasks["converged"] = self.convergence(arguments, target).costing(is_large=True)
+        elif chosen:
+            raise InputError("statistics says which figures a precision is for. Give precision too, such as 1%.")
         elif is_on("converged", flags):
             tasks["converged"] = self.convergence(arguments, Target())
         return tasks
@@ -226,12 +228,19 @@ class Model:
         """Return each way of solving that is no field of a scenario, and that was not the usual one."""
         return {}
 
+    def is_accurate(self, result: Any) -> bool:
+        """Say whether the result's own statistics are close enough to their limits to be shown alone."""
+        return False
+
     def footnote(self, result: Any, converged: bool) -> str:
         """Write what follows the printed table."""
-        return textwrap.fill(f"{self.note} {ON_A_GRID if self.converger and not converged else ''}".strip(), 100)
+        advice = "--converged adds an error to each figure." if self.is_accurate(result) else ON_A_GRID
+        return textwrap.fill(f"{self.note} {advice if self.converger and not converged else ''}".strip(), 100)
 
     def grid_note(self, result: Any) -> str:
         """Write what the page says under a verdict that has no warnings, while it has converged statistics."""
+        if self.is_accurate(result):
+            return "Each ± says how far a number can be from its limit on ever finer grids."
         return f"The figure is drawn on the {self.describe_grid(result)}. The converged row is free of that grid."
 
     def grid_use(self, result: Any) -> str:
@@ -281,6 +290,9 @@ class Model:
         limit: dict[str, Flag | Field] = {
             "converged": Flag("Add each statistic's limit as the grid is refined."),
             "precision": PRECISION,
+            "statistics": Flag(
+                "The statistics that the precision is for, with commas between; by default all.", "NAMES"
+            ),
         }
         return {**self.own_flags, **limit} if self.converger else self.own_flags
 

@@ -35,7 +35,7 @@ from solver.game.analysis import published
 from solver.game.analysis.transitions import with_first_century
 from solver.game.methods import METHODS, check_method
 
-COARSE = "The paper grid is coarse: at baseline it doubles the shares. --converged gives the model's own figures."
+COARSE = "The paper grid is coarse: at baseline it doubles the shares. --grid accurate gives the model's own."
 PAPERS_GRID = "The published shares are about twice the model's own at baseline, because the paper's grid is coarse."
 METHOD = Menu(
     "Method",
@@ -54,7 +54,7 @@ class Game(GameFamily):
     title = "Game"
     summary = "Solve the game, and print the verdict and statistics."
     solve = staticmethod(solve)
-    is_main = has_band = has_first_estimate = True
+    is_main = has_band = True
     own_flags = {**SCHEME, **SWITCHES, "seed": Flag("The simulation's seed; by default 0.", "N")}
     analyses = (with_first_century, simulate)
     measure = staticmethod(measures.measure)
@@ -83,6 +83,7 @@ class Game(GameFamily):
         **GIVES,
         "Broke": {**BROKE, "she_broke_alone": "No family"},
         "Inefficiency": {"inefficiency": "Mean γ*", "inefficiency_alone": "No altruism"},
+        "Gifts a year": {"her_gifts": "Hers", "his_gifts": "His"},
         **WEALTH,
         "Transfer–wealth derivative": {"her_twd": "Hers", "his_twd": "His"},
     }

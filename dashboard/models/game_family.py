@@ -147,6 +147,10 @@ class GameFamily(Model):
     def first_century(self, result: Any) -> FirstCentury | None:
         return result.first_century if isinstance(result, Equilibrium) else None
 
+    def is_accurate(self, result: Any) -> bool:
+        """A finite horizon, which takes no gifts at any time, is solved upwind on every grid."""
+        return self.takes_gifts and result.grid.name(result.parameters) == "accurate"
+
     def grid_as_json(self, result: Any) -> dict[str, Any]:
         extent = {"nodes": result.w.size, "w_max": float(result.w[-1])}
         return {"name": result.grid.name(result.parameters), **extent, "stretch": result.grid.stretch}

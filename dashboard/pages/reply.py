@@ -205,10 +205,7 @@ def _outcomes(
     service: Service, request: Request, tasks: LinkTasks, first: Sequence[Task[Any]], stopped: bool, patience: float
 ) -> list[Outcome]:
     """Ask for all that the link needs. A quiet server answers a page that has its figure as soon as there is more."""
-    refinement = tasks.refinement
-    if refinement and service.peek(refinement[-1:])[0].state == "done":
-        refinement = refinement[-1:]  # no one needs a first estimate then
-    later = [*([] if stopped else tasks.points), *refinement]
+    later = [*([] if stopped else tasks.points), *tasks.refinement]
     is_kept_waiting = request.drawn is not None and patience == 1
     wait = max(WAIT * patience, LONG_WAIT if request.is_moving or is_kept_waiting else 0)
     seen = request.seen if is_kept_waiting else -1

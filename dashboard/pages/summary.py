@@ -1,5 +1,6 @@
 """What stands under the figure: the verdict, the headline statistics, and the band of sigma in which gifts wait."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypedDict
 
@@ -11,7 +12,7 @@ from dashboard.models.base import Model
 from dashboard.service.scheduler import Outcome
 from dashboard.views.common.status import ON_THIS_GRID_ONLY, status_of
 from solver.core.convergence import Converged
-from solver.core.statistics import Meaning
+from solver.core.statistics import Estimate, Meaning
 
 OWNERS = {"She": "hers", "Only she": "hers", "Hers": "hers", "He": "his", "Only he": "his", "His": "his"}
 LABELS = {
@@ -88,10 +89,13 @@ def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str
 
 
 def statistics(model: Model, result: Any, refinement: Sequence[Outcome], is_put_off: bool, pinned: Any) -> str:
-    """Render the table. `refinement` holds the outcomes of any first estimate and of the converged statistics."""
+    """Render the table. `refinement` holds the outcome of any converged statistics."""
     own = _row(model, result, own_label(model, result), "Candidate only", FIRST_CENTURY)
-    rows = {"converged": _refined_row(model, result, refinement, is_put_off)} if model.converger else {}
-    rows["computed"] = own._replace(use=model.grid_use(result) if own.label == "This grid" else "")
+    if model.is_accurate(result) and own.label == "This grid":
+        rows = {"computed": _accurate_row(model, result, own, refinement)}
+    else:
+        rows = {"converged": _refined_row(model, result, refinement, is_put_off)} if model.converger else {}
+        rows["computed"] = own._replace(use=model.grid_use(result) if own.label == "This grid" else "")
     if pinned:
         rows["before"] = _row(model, pinned, "Pinned", "Pinned candidate", "Pinned, 100 years")
         rows["change"] = _change_row(model, result, pinned)
@@ -101,7 +105,7 @@ def statistics(model: Model, result: Any, refinement: Sequence[Outcome], is_put_
             rows[prefix] = TableRow(label, {column: own.cells[name] for column, name in names.items()})
     heading = "From no wealth" if model.first_century(result) else model.heading
     leads = "converged" if "converged" in rows and rows["converged"].label else "computed"
-    published = model.published(result)
+    published = model.published(result) if "converged" in rows else {}
     return render(
         "statistics", model=model, owners=OWNERS, rows=rows, heading=heading, leads=leads, published=published
     )
@@ -139,11 +143,24 @@ def _change(meaning: Meaning, now: float | None, before: float | None) -> str:
     return "0" if not text.strip("0. pte+") else ("+" if now > before else "−") + text
 
 
+def _accurate_row(model: Model, result: Any, own: TableRow, refinement: Sequence[Outcome]) -> TableRow:
+    """Keep the figure's own numbers. Converged statistics, once they are in, only say how far off each can be."""
+    fine, errors = refinement[-1].result if refinement else None, {}
+    for name, limit in fine.statistics.items() if fine and fine.verdict.is_equilibrium else ():
+        if result.statistics[name] is not None:
+            errors[name] = _error_of(own.cells[name], limit.over(model.unit(name, result)))
+    return TableRow("Accurate", own.cells, errors, "as in the figure")
+
+
+def _error_of(shown: str, limit: Estimate) -> str:
+    """Say how far a number that is shown can be from the truth, rounded up to its own last digit."""
+    number, scale = shown.removesuffix("%").replace(",", ""), 100 if shown.endswith("%") else 1
+    places, error = len(number.partition(".")[2]), abs(float(number) - scale * limit.value) + scale * limit.error
+    return f"±{math.ceil(error * 10**places) / 10**places:,.{places}f}"
+
+
 def _refined_row(model: Model, result: Any, refinement: Sequence[Outcome], is_put_off: bool) -> TableRow:
     if refinement and not refinement[-1].finished:
-        first = refinement[0].result
-        if first and first.statistics and first.verdict.is_equilibrium:
-            return _with_errors(model, result, first, "First estimate", "server busy" if is_put_off else "refining…")
         return (
             TableRow("", {}, use="Converged figures wait: server busy") if is_put_off else TableRow("Converging…", {})
         )

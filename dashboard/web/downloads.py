@@ -113,7 +113,7 @@ def _subject(service: Service, settings: Settings, link: Link) -> tuple[Subject[
         subject = tasks.subject(results_of(service, tasks.now), done)._replace(pinned=None)
     else:
         subject = tasks.subject(results_of(service, tasks.now), service.peek(tasks.points))
-    converged = next((each.result for each in service.peek(tasks.refinement[-1:])), None)
+    converged = next((each.result for each in service.peek(tasks.refinement)), None)
     return subject, describe_view(link.scenarios, link.view, subject, link.chosen, converged)
 
 
@@ -123,7 +123,7 @@ def _statistics(service: Service, settings: Settings, link: Link, form: str) -> 
     result, *pinned = results_of(service, result_tasks(link))
     if tasks.refinement:
         with contextlib.suppress(SolverError):
-            [converged] = results_of(service, tasks.refinement[-1:])
+            [converged] = results_of(service, tasks.refinement)
     findings = [Findings(link.model, result, converged), *(Findings(link.model, each) for each in pinned)]
     return statistics.write(findings, link.scenarios, form)
 

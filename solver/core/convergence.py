@@ -1,18 +1,18 @@
 """The statistics of a model itself: their limit as its grid is refined, each with an estimate of its error.
 
-A model supplies a `Refinement`, which is a sequence of grids chosen for its parameters. Every error on them is of
-first order in the spacing, so Richardson extrapolation applies.
+A model supplies a `Refinement`, which is a sequence of grids chosen for its parameters. Richardson extrapolation then
+removes the leading error, which is of first order in the spacing for upwind differences and of third for the game's.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from solver.core.declaration import Declared, declare, validate
-from solver.core.fields import Quantity
+from solver.core.fields import InputError, Quantity, one_of
 from solver.core.frames import Tabular
 from solver.core.statistics import Estimate, Estimates, Meaning, meanings
 from solver.core.verdict import Caveat, Verdict
@@ -27,17 +27,19 @@ PRECISION = Quantity(
     high=0.5,
     slider=(0.001, 0.1, 0.001),
     kind="percent",
-    follows="that of three grids",
+    follows="the model's own aim",
 )
 FIRST_GRIDS = 3
 SMALL = 0.01
 """An error or a change is measured against at least this share or rate, or this many years of the lowest income."""
 SMALL_EFFECT = 0.1
 """That of a welfare effect is measured against at least this share of the total."""
+USELESS = 0.25
+"""An error of more than this share of its figure gets a warning."""
 MOVED = 0.25
 """A headline statistic that better grids change by more than this share gets a warning."""
 
-_OF_ONE_GRID = ("crowded_top", "fat_tail", "coarse_grid", "few_cells_of_wealth", "few_nodes_in_debt", "added_noise")
+_OF_ONE_GRID = ("crowded_top", "fat_tail", "coarse_grid", "few_cells_of_wealth", "few_nodes_in_debt")
 """These warnings do not apply to a limit, whose error already allows for them."""
 _NO_LIMIT = Caveat("no_limit", "Wealth reaches the top of even the widest grid, so there are no converged figures.")
 
@@ -46,15 +48,23 @@ _NO_LIMIT = Caveat("no_limit", "Wealth reaches the top of even the widest grid, 
 class Target(Declared):
     """How far to refine. No grid beyond the first three has more states than the game has on `most_nodes` a side.
 
-    A `first_estimate` stops at two grids. It takes a fifth of the time, and its errors are larger.
+    The precision is that of the `statistics` that are named, or else of all.
     """
 
     precision: float | None = declare(None, PRECISION)
     most_nodes: int = 501
-    first_estimate: bool = False
+    statistics: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         validate(self)
+
+
+def chosen_statistics(given: object, known: Collection[str]) -> tuple[str, ...]:
+    """Read the names of some statistics, from a list or from a text with commas. Raise InputError for a bad one."""
+    names = [x.strip() for x in given.split(",")] if isinstance(given, str) else given
+    if not isinstance(names, Collection):
+        raise InputError(f'statistics must be a list of names, such as ["{next(iter(known))}"].', "statistics")
+    return tuple(one_of("statistic", known, name) for name in names)
 
 
 @dataclass(frozen=True)
@@ -65,7 +75,8 @@ class Converged(Tabular):
     statistics: by the keys of the model's statistics. Those that are undefined or unknown are left out.
     nodes: the sizes of the grids that were solved, along their first axis of wealth.
     kind: that of the finest grid's equilibrium; None for a model that has no early gifts.
-    precision: the largest error as a share of its figure; None if there are no figures.
+    precision: the largest error as a share of its figure, among any statistics that were chosen or else among all;
+        None if there are no figures.
     """
 
     verdict: Verdict
@@ -106,10 +117,14 @@ class Refinement(Generic[Result]):
     splits: Sequence[int] = (1, 2, 4, 6, 8, 10, 12)
     income: float = 1.0
     """The lowest yearly income, beside which an amount of wealth can be negligible."""
+    rare_events = 0.006
+    """No share is claimed more closely than this over the number of cells, since rare events converge late."""
     bounds_the_tail = False
     """Whether `unresolved` covers whatever the top of the grid cuts off. Otherwise a crowded top leaves no limit."""
     of_the_scheme: Sequence[str] = ()
     """The statistics that describe the computation and not the model, and so have no limit."""
+    aims: Mapping[str, float] = {}
+    """If no precision is asked for, a fourth grid is solved unless these statistics have these relative errors."""
 
     def solve(self, split: int, progress: Progress) -> Result:
         raise NotImplementedError
@@ -118,9 +133,8 @@ class Refinement(Generic[Result]):
         """Return the number of nodes on each axis of wealth, and then the number of income states."""
         raise NotImplementedError
 
-    def falls_back(self, last: Result) -> bool:
-        """Change to another scheme if `last` calls for that, and say so. Extrapolation then starts afresh."""
-        return False
+    def extrapolate(self, values: Sequence[float], cells: Sequence[int]) -> Estimate:
+        return extrapolate(values, cells)
 
     def unresolved(self, finest: Result, name: str, value: float) -> float:
         """Return any error that refinement cannot show, such as what lies beyond the top of the grid."""
@@ -130,32 +144,28 @@ class Refinement(Generic[Result]):
         """Return the warnings that only a sequence of grids can give."""
         return []
 
-    def solutions(
-        self, progress: Progress = silent, most_nodes: int = 0, first: int = FIRST_GRIDS
-    ) -> Iterator[list[Result]]:
-        """Yield the solutions so far, after the `first` grids and after each further one. A failure is the last."""
-        solved = list[Result]()
-        while len(solved) < len(splits := self.within(most_nodes)):
-            work = np.cumsum([0, *(math.prod(self.shape(split)) for split in splits)])
-            step = len(solved)
-            solved = [*solved, self.solve(splits[step], part(progress, *work[step : step + 2] / work[-1]))]
-            failed = has_failed(solved[-1].verdict)
-            if (failed or len(solved) >= first) and self.falls_back(solved[-1]):
-                solved = []
-            elif failed or len(solved) >= first:
+    def solutions(self, progress: Progress = silent, most_nodes: int = 0) -> Iterator[list[Result]]:
+        """Yield the solutions so far, after the first three grids and after each further one. A failure is the last."""
+        solved, splits = list[Result](), self.within(most_nodes)
+        work = np.cumsum([0, *(math.prod(self.shape(split)) for split in splits)])
+        for step, split in enumerate(splits):
+            solved = [*solved, self.solve(split, part(progress, *work[step : step + 2] / work[-1]))]
+            if (failed := has_failed(solved[-1].verdict)) or len(solved) >= FIRST_GRIDS:
                 yield solved
-                if failed:
-                    return
+            if failed:
+                return
 
     def within(self, most_nodes: int) -> list[int]:
-        further = (split for split in self.splits[FIRST_GRIDS:] if math.prod(self.shape(split)) <= 4 * most_nodes**2)
-        return [*self.splits[:FIRST_GRIDS], *further]
+        """Return the splits that may be solved. With no `most_nodes`, they are those that are solved unasked."""
+        usual = FIRST_GRIDS + bool(self.aims)
+        further = (split for split in self.splits[usual:] if math.prod(self.shape(split)) <= 4 * most_nodes**2)
+        return [*self.splits[:usual], *further]
 
     def limit_of(self, solutions: Sequence[Result], figure: Callable[[Result], float | None]) -> Estimate | None:
         """Return the limit of any figure; None unless it is defined on every grid."""
         values = [value for value in map(figure, solutions) if value is not None]
         cells = [self.cells * split for split in self.splits[: len(values)]]
-        return extrapolate(values, cells) if len(values) == len(solutions) else None
+        return self.extrapolate(values, cells) if len(values) == len(solutions) else None
 
     def limits(self, solutions: Sequence[Result]) -> dict[str, Estimate]:
         found, finest, cells = {}, solutions[-1], self.cells * self.splits[len(solutions) - 1]
@@ -164,7 +174,7 @@ class Refinement(Generic[Result]):
             if estimate and name not in self.of_the_scheme:
                 value = min(max(estimate.value, meaning.bounds[0]), meaning.bounds[1])
                 error = estimate.error + self.unresolved(finest, name, value)
-                found[name] = Estimate(value, max(error, RARE_EVENTS / cells) if meaning.kind == "share" else error)
+                found[name] = Estimate(value, max(error, self.rare_events / cells * (meaning.kind == "share")))
         return found
 
     def sizes(self, limits: Mapping[str, Estimate], described: Mapping[str, Meaning]) -> dict[str, float]:
@@ -180,22 +190,16 @@ class Refinement(Generic[Result]):
 
 KINKS = 0.24
 """Kinks that cross nodes leave a relative error of about this over the number of cells."""
-RARE_EVENTS = 0.006
-"""No share is claimed more closely than this over the number of cells. Rare events fool a first-order error."""
 
 
 def extrapolate(values: Sequence[float], cells: Sequence[int]) -> Estimate:
-    """Return the limit of a first-order scheme, from its values on two or more grids with so many cells.
+    """Return the limit of a first-order scheme, from its values on three or more grids with so many cells.
 
     A line in the spacing gives one limit, and a parabola a better one. The main part of the error is how far rival
     limits lie from that. This can be small by luck, so a share of the step from the finest grid to the limit is added.
     The share starts at a quarter, and halves with the fourth grid and the fifth, which leave less to luck.
-    Two grids give only the line, which has no rival, so the whole step counts as its error.
     """
     kinks = KINKS / cells[-1] * abs(values[-1])
-    if len(values) == 2:
-        line = _fit(values, cells, 1)
-        return Estimate(line, abs(line - values[-1]) + kinks)
     if len(values) == FIRST_GRIDS:
         line, parabola = _fit(values[1:], cells[1:], 1), _fit(values, cells, 2)
         gap = abs(line - _fit(values[:-1], cells[:-1], 1))
@@ -207,6 +211,17 @@ def extrapolate(values: Sequence[float], cells: Sequence[int]) -> Estimate:
     return Estimate(limit, gap + step / min(2 ** (len(values) - 1), 16) + kinks)
 
 
+def extrapolate_third_order(values: Sequence[float], cells: Sequence[int]) -> Estimate:
+    """Return the limit of a scheme of third order, from its values on three or more grids with so many cells.
+
+    The last two grids give the limit. Its error is the whole step to it from the finest grid, and a quarter more. That
+    can be small by luck, so a share of the change between the two grids before is added, and a little for kinks.
+    """
+    step = (values[-1] - values[-2]) / ((cells[-1] / cells[-2]) ** 3 - 1)
+    luck = 0.2 * abs(values[-2] - values[-3]) + KINKS / 2 / cells[-1] * abs(values[-1])
+    return Estimate(values[-1] + step, 1.25 * abs(step) + luck)
+
+
 def _fit(values: Sequence[float], cells: Sequence[int], degree: int) -> float:
     """Return the value at zero spacing of a polynomial that is fitted with more weight on the finer grids."""
     spacing, changes = cells[-1] / np.array(cells), np.subtract(values, values[-1])
@@ -214,24 +229,34 @@ def _fit(values: Sequence[float], cells: Sequence[int], degree: int) -> float:
 
 
 def converge_by(refinement: Refinement[Any], target: Target, progress: Progress = silent) -> Converged:
-    """Solve on three grids, and on more for as long as the errors exceed the target's precision."""
-    started, found, wanted = clock(), list[Converged](), target.precision or math.inf
-    first = 2 if target.first_estimate else FIRST_GRIDS
-    for solutions in refinement.solutions(progress, target.most_nodes if target.precision else 0, first):
-        if (stalled := has_failed(solutions[-1].verdict)) and found:
+    """Solve on three grids, and on more for as long as the errors exceed the target's precision or the model's aims."""
+    started, best = clock(), None
+    for solutions in refinement.solutions(progress, target.most_nodes if target.precision else 0):
+        if (stalled := has_failed(solutions[-1].verdict)) and best:
             break
-        found.append(_limit(refinement, solutions))
-        if (found[-1].precision or 0) <= wanted:
-            return replace(found[-1], seconds=clock() - started)
-    best, described = found[-1], meanings(solutions[-1].statistics)
-    worst = max((error, name) for name, error in refinement.relative_errors(best.statistics, described).items())[1]
-    cause = "the solver stalled on the next grid" if stalled else "that is the limit"
-    text = (
-        f"A precision of {PRECISION.show(wanted)} was not reached: refining stopped at {best.nodes[-1]:,} nodes, "
-        f'because {cause}. Least precise is "{described[worst].label}", at {100 * (best.precision or 0):.3g}%.'
-    )
-    verdict = best.verdict.warned(Caveat("precision_not_reached", text))
-    return replace(best, verdict=verdict, seconds=clock() - started)
+        best, described = _limit(refinement, solutions), meanings(solutions[-1].statistics)
+        errors = refinement.relative_errors(best.statistics, described)
+        errors = {name: errors[name] for name in target.statistics or errors if name in errors}
+        aims = dict.fromkeys(errors, target.precision) if target.precision else refinement.aims
+        if not (short := [name for name, error in errors.items() if error > aims.get(name, math.inf)]):
+            break
+    assert best
+    verdict, judged = best.verdict, [name for name in errors if name in aims or target.statistics or not aims]
+    if short and target.precision:
+        worst, cause = max(short, key=errors.__getitem__), "the solver stalled on the next grid" * stalled
+        text = (
+            f"A precision of {PRECISION.show(target.precision)} was not reached: refining stopped at "
+            f"{best.nodes[-1]:,} nodes, because {cause or 'that is the limit'}. Least precise is "
+            f'"{described[worst].label}", at {100 * errors[worst]:.3g}%.'
+        )
+        advice = "" if target.statistics else " To ask it of some figures only, name them as statistics."
+        verdict = verdict.warned(Caveat("precision_not_reached", text + advice))
+    elif useless := [f'"{described[name].label}" ({errors[name]:.0%})' for name in judged if errors[name] > USELESS]:
+        text = (
+            f"The error is too large a share of the figure to cite {', '.join(useless)}. A precision refines further."
+        )
+        verdict = verdict.warned(Caveat("imprecise", text))
+    return replace(best, verdict=verdict, seconds=clock() - started, precision=max(errors.values(), default=None))
 
 
 def _limit(refinement: Refinement[Any], solutions: Sequence[Solved]) -> Converged:
@@ -242,9 +267,7 @@ def _limit(refinement: Refinement[Any], solutions: Sequence[Solved]) -> Converge
     caveats = [*(each for each in verdict.caveats if each.code not in _OF_ONE_GRID), *refinement.caveats(solutions)]
     if verdict.warning("crowded_top") and not refinement.bounds_the_tail:
         return Converged(verdict.with_caveats([*caveats, _NO_LIMIT]), {}, nodes, 0.0, kind)
-    statistics = refinement.limits(solutions)
-    precision = max(refinement.relative_errors(statistics, meanings(finest.statistics)).values(), default=None)
-    return Converged(verdict.with_caveats(caveats), statistics, nodes, 0.0, kind, precision)
+    return Converged(verdict.with_caveats(caveats), refinement.limits(solutions), nodes, 0.0, kind)
 
 
 def checked(result: Any, better: Callable[[], Refinement[Any]], headlines: Mapping[str, str], started: float) -> Any:

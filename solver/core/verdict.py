@@ -32,9 +32,9 @@ WarningCode = Literal[
     "unscaled",
     # The grid
     "crowded_top", "fat_tail", "coarse_grid", "no_node_at_zero", "few_nodes_in_debt", "few_cells_of_wealth",
-    "depends_on_the_grid", "grid_unchecked", "no_limit", "precision_not_reached",
+    "depends_on_the_grid", "grid_unchecked", "no_limit", "precision_not_reached", "imprecise",
     # The scheme
-    "negative_rates", "upwind_benchmarks", "added_noise", "open_top", "few_snapshots",
+    "negative_rates", "upwind_benchmarks", "added_noise", "first_order", "open_top", "few_snapshots",
     "candidate_not_converged", "efficiency_not_converged",
     # Existence
     "selfish_player", "limit_unchecked", "gifts_to_the_broke", "motive_rising", "motive_far_up",

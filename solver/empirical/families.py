@@ -1,4 +1,4 @@
-"""Follow many independent families year by year, and draw their starts from the simulated process's long run."""
+"""Follow many independent families year by year, and draw their starts from the long run."""
 
 import math
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from solver.game.discretisation import HER, HIS
 from solver.game.result import Equilibrium
 from solver.numerics import Array
 from solver.numerics.jit import kernel
-from solver.numerics.progress import Progress, part, silent
+from solver.numerics.progress import Progress
 
 EACH_PLAYER = ("wealth", "income", "gift", "consumption", "return", "gift_cost")
 RECORDED = (*(f"{whose}_{name}" for name in EACH_PLAYER for whose in ("her", "his")), "her_hours", "bequest", "death")
@@ -22,14 +22,6 @@ MOST_STEPS = 50
 """A year has at most this many steps, however fast incomes switch."""
 BLOCK = 1_000_000
 """Progress is reported after about this many steps."""
-
-ROUGH_YEARS, FINE_YEARS = 150, 30
-"""From a draw of the grid's law, a family lives this long in steps four times the usual, and then in the usual ones.
-
-The grid's law overstates gifts by a tenth at baseline, and families forget it at about 1.5% a year.
-"""
-MOST_RUN_IN, POOLED_YEARS = 10_000, 50
-"""Beyond this many families, starts are drawn from a pool: the states of so many families in so many further years."""
 
 
 class Families(NamedTuple):
@@ -45,14 +37,14 @@ def steps_a_year(eq: Equilibrium) -> int:
 
 def follow(
     eq: Equilibrium, families: Families, years: int, random: np.random.Generator, progress: Progress, *,
-    steps: int = 0, records: Array | None = None,
+    records: Array | None = None,
 ) -> None:  # fmt: skip
-    """Move the families on in place, by `steps` a year, and fill in any `records[column, family, year]`.
+    """Move the families on in place, and fill in any `records[column, family, year]`.
 
     Their columns are the first so many of `RECORDED`.
     """
     # She dies only at the end of a year. A chance that equals the death rate keeps the mean length of life.
-    steps, deaths = steps or steps_a_year(eq), deaths_of(eq, lambda rate: rate)
+    steps, deaths = steps_a_year(eq), deaths_of(eq, lambda rate: rate)
     dynamics, count, block = dynamics_of(eq, 1 / steps), len(families.wealth), max(BLOCK // (years * steps), 1)
     records = np.zeros((0, 0, 0)) if records is None else records
     for first in range(0, count, block):
@@ -60,33 +52,11 @@ def follow(
         _follow(dynamics, deaths, families, (first, min(first + block, count)), years, random, records)
 
 
-def in_the_long_run(eq: Equilibrium, count: int, random: np.random.Generator, progress: Progress) -> Families:
-    """Draw independent families from the long run of the simulated process, which is not quite the grid's.
+def in_the_long_run(eq: Equilibrium, count: int, random: np.random.Generator) -> Families:
+    """Draw incomes, then her wealth, then his. One seed then gives nearly the same families at nearby parameters.
 
-    The pool has a seed of its own. It is then one fixed law, and families that are drawn from it are independent.
+    Anyone who is not broke is then placed within the cell of their node, evenly in the root of wealth.
     """
-    if count <= MOST_RUN_IN:
-        return _run_in(eq, count, random, progress)
-    own = np.random.default_rng(0)
-    pool, families = [], _run_in(eq, MOST_RUN_IN, own, part(progress, 0, 0.6))
-    for year in range(0, POOLED_YEARS, 2):
-        progress(0.6 + 0.4 * year / POOLED_YEARS)
-        follow(eq, families, 2, own, silent)
-        pool.append((families.wealth.copy(), families.levels.copy()))
-    drawn = random.integers(len(pool) * MOST_RUN_IN, size=count)
-    wealth, levels = (np.concatenate(each)[drawn] for each in zip(*pool, strict=True))
-    return Families(wealth, levels)
-
-
-def _run_in(eq: Equilibrium, count: int, random: np.random.Generator, progress: Progress) -> Families:
-    families = _from_the_grids_law(eq, count, random)
-    follow(eq, families, ROUGH_YEARS, random, part(progress, 0, 0.6), steps=math.ceil(steps_a_year(eq) / 4))
-    follow(eq, families, FINE_YEARS, random, part(progress, 0.6, 1))
-    return families
-
-
-def _from_the_grids_law(eq: Equilibrium, count: int, random: np.random.Generator) -> Families:
-    """Draw incomes, then her wealth, then his. One seed then gives nearly the same families at nearby parameters."""
     assert eq.ergodic is not None
     mass = np.maximum(eq.ergodic, 0).transpose(2, 3, 0, 1)
     below, first, size = np.r_[0, mass.cumsum()], np.zeros(count, dtype=int), mass.size
@@ -95,7 +65,9 @@ def _from_the_grids_law(eq: Equilibrium, count: int, random: np.random.Generator
         found = np.clip(np.searchsorted(below, place, side="right") - 1, first, first + size - 1)
         first, size = found - found % smaller, smaller
     y, y_prime, i, j = np.unravel_index(first, mass.shape)
-    return Families(np.stack([eq.w[i], eq.w[j]], axis=1), np.stack([y, y_prime], axis=1).astype(np.int8))
+    nodes = np.stack([i, j], axis=1)
+    roots = np.interp(nodes + (nodes > 0) * (random.random(nodes.shape) - 0.5), np.arange(eq.w.size), np.sqrt(eq.w))
+    return Families(np.minimum(roots**2, eq.w[-1]), np.stack([y, y_prime], axis=1).astype(np.int8))
 
 
 @kernel

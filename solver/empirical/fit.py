@@ -2,7 +2,7 @@
 
 import dataclasses
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from solver.core.declaration import Declared, or_default, quantities, unused
 from solver.core.fields import InputError, Quantity
 from solver.core.statistics import Estimate, Meaning, meanings
 from solver.empirical.fitted import MOST_ERROR, Fit, FittedParameter, FittedTarget, judge, unidentified
-from solver.empirical.panel import survey_of
+from solver.empirical.panel import solve_accurately, survey_of
 from solver.empirical.search import Box, Problem
 from solver.empirical.survey import SURVEY_MEANINGS, THRESHOLD
 from solver.empirical.target_file import read_targets
@@ -30,7 +30,13 @@ from solver.numerics.progress import Progress, silent
 UNSTATED_ERROR = 0.01
 """A target that has no standard error is weighted as if it had one of this share of its size."""
 ROUGHLY, CLOSELY = 0.01, 0.001
-"""The search on first estimates, and then that on converged figures, stops within these shares of each target."""
+"""The first search, and then the second, stops within these shares of each target."""
+MOST_CORRECTIONS = 3
+"""The second search is repeated at most so often, each time with the grid's bias where the last one ended."""
+PRECISION, MOST_NODES = 0.01, 100
+"""Each targeted statistic is refined to this share of its size, on grids of at most so many nodes."""
+GRID_ERROR = 0.02
+"""The first search takes this as the relative error of the `accurate` grid."""
 SURVEYS: tuple[dict[str, Any], ...] = {"families": 2_500, "years": 20}, {"families": 10_000, "years": 20}
 """The samples of those two searches. Each has one seed throughout, so that its figures move smoothly."""
 
@@ -127,7 +133,10 @@ def fit_moments(
     demography: Demography | None = None, labour: Labour | None = None, gift_speed: float = 1.0,
     threshold: float | None = None, hold: Iterable[str] = (), notes: Iterable[str] = (), progress: Progress = silent,
 ) -> Fit:  # fmt: skip
-    """Fit as `fit` does, with its input already read. First estimates lead the way, and converged figures finish."""
+    """Fit as `fit` does, with its input already read.
+
+    The search is on the `accurate` grid. Near its end, converged figures give that grid's bias, which is taken off.
+    """
     started, parts = clock(), parts_of(parameters, demography, labour)
     free, moments = tuple(Free(*each) for each in free), tuple(Moment(*each) for each in moments)  # a task's are plain
     check_fit(free, moments, parts)
@@ -135,19 +144,25 @@ def fit_moments(
     model = _Model(parts, free, moments, read_hold(hold, free), gift_speed, threshold, progress)
     notes = (as_read(moments, model.meanings, parameters, model.hold), *notes)
     rough = Problem(lambda x: model.misses(x, is_rough=True), model.box, ROUGHLY * model.sizes / model.weights)
-    fine = Problem(lambda x: model.misses(x, is_rough=False), model.box, CLOSELY * model.sizes / model.weights)
     first = np.clip(model.start, model.box.low, model.box.high)
 
     def is_close(x: Array) -> bool:
         return rough.is_matched(x) or all(each.is_met for each in model.targets(x, is_rough=True).values())
 
     near = rough.search(first, is_close)
-    # What two grids can solve, three sometimes cannot.
+    # What one grid can solve, finer ones sometimes cannot.
     for x in (near + share * (first - near) for share in (0, 0.1, 0.3, 1)):
-        if fine.cost(x) < np.inf:
-            return _result(model, x := fine.descend(x), fine.jacobian(x), notes, started)
-    problem = model.at(first, is_rough=False).problem
-    raise InputError(f"The targets cannot be worked out at the start, nor where the search went. {problem}")
+        if not (problem := model.correct_at(x)):
+            break
+    else:
+        raise InputError(f"The targets cannot be worked out at the start, nor where the search went. {problem}")
+    for left in reversed(range(MOST_CORRECTIONS)):
+        fine = Problem(lambda x: model.misses(x, is_rough=False), model.box, CLOSELY * model.sizes / model.weights)
+        fine.slopes = [] if model.has_survey else rough.slopes
+        before, x = x, fine.descend(x)
+        if model.box.is_near(x, before) or not left or model.correct_at(x):
+            break
+    return _result(model, x, fine.jacobian(x), notes, started)
 
 
 def parts_of(parameters: Parameters, demography: Demography | None, labour: Labour | None) -> dict[str, Any]:
@@ -165,6 +180,8 @@ class _Model:
         self.names, self.moments, self.hold = [each.name for each in free], moments, hold
         self.fields, self.meanings, self.found = fittable(parts), targetable(parts), dict[Any, _Found]()
         self._parts, self._gift_speed, self._threshold, self._progress = parts, gift_speed, threshold, progress
+        self._own = tuple(each.name for each in moments if each.name not in SURVEY_MEANINGS)
+        self.has_survey, self._bias = len(self._own) < len(moments), _Found({})
         p = parts["parameters"]
         values = {key: x for part in parts.values() for key, x in vars(part).items()} | {"sigma_prime": p.sigmas[1]}
         self.start = np.array([values[name] for name in self.names])
@@ -199,31 +216,66 @@ class _Model:
         }
 
     def at(self, x: Array, is_rough: bool) -> _Found:
-        if (key := (is_rough, *x.tolist())) not in self.found:
+        """Return the targeted statistics. Unless they may be rough, the grid's bias is taken off."""
+        grid = self._solved(self._on_the_grid, x) if self._own else None
+        survey = self._solved(self._surveyed, x, is_rough) if self.has_survey else None
+        if problem := next((each.problem for each in (grid, survey) if each and each.problem), ""):
+            return _Found({}, problem)
+        statistics, main = dict(survey.statistics if survey else {}), grid or survey
+        assert main
+        for name in self._own:
+            bias = Estimate(0.0, main.statistics[name].error) if is_rough else self._bias.statistics[name]
+            statistics[name] = Estimate(main.statistics[name].value - bias.value, bias.error)
+        return (self._bias if grid and not is_rough else main)._replace(statistics=statistics)
+
+    def correct_at(self, x: Array) -> str:
+        """Measure the grid's bias at `x`. If the targets cannot be worked out there, keep the old one and say why."""
+        if not self._own:
+            return self.at(x, is_rough=False).problem
+        grid, limit = self._solved(self._on_the_grid, x), self._solved(self._converged, x)
+        if problem := grid.problem or limit.problem or self.at(x, is_rough=True).problem:
+            return problem
+        bias = {name: Estimate(grid.statistics[name].value - x.value, x.error) for name, x in limit.statistics.items()}
+        self._bias = limit._replace(statistics=bias)
+        return ""
+
+    def _solved(self, solver: Callable[..., _Found], x: Array, *how: bool) -> _Found:
+        if (key := (solver.__name__, *how, *x.tolist())) not in self.found:
             # No one knows how many solves a search will take, so the share only approaches 1.
-            work = sum(1 if rough else 4 for rough, *_ in self.found) / (16 + 14 * len(self.names))
-            self.found[key] = self._solve(x, is_rough, lambda _: self._progress(0.99 * float(np.tanh(work))))
+            share = 0.99 * float(np.tanh(len(self.found) / (6 + 10 * len(self.names))))
+            self._progress(share)
+            try:
+                arguments = {**self.parts_at(x), "gifts": ANY_TIME, "gift_speed": self._gift_speed}
+                self.found[key] = solver(*how, **arguments, progress=lambda _: self._progress(share))
+            except InputError as error:  # values that do not go together, such as y_low above y_high
+                self.found[key] = _Found({}, str(error))
         return self.found[key]
 
-    def _solve(self, x: Array, is_rough: bool, progress: Progress) -> _Found:
-        progress(0)
-        names, statistics, results = {each.name for each in self.moments}, dict[str, Estimate](), list[Any]()
-        try:
-            how = {**self.parts_at(x), "gifts": ANY_TIME, "gift_speed": self._gift_speed, "progress": progress}
-            if names - SURVEY_MEANINGS.keys():
-                results.append(limit := converge_game(target=Target(first_estimate=is_rough), **how))
-                statistics |= limit.statistics
-            if names & SURVEY_MEANINGS.keys():
-                results.append(survey := survey_of(**how, **SURVEYS[not is_rough], threshold=self._threshold))
-                # With no long run, a survey describes only where its families happened to start.
-                statistics |= {} if survey.verdict.why_no_law else survey.estimates()
-        except InputError as error:  # values that do not go together, such as y_low above y_high
-            return _Found({}, str(error))
-        for verdict in (each.verdict for each in results if not each.verdict.is_equilibrium):
-            return _Found({}, verdict.message)
-        verdict, missing = results[0].verdict, sorted(names - statistics.keys())
-        problem = f"{missing[0]} is undefined there. {verdict.why_no_law}".strip() if missing else ""
-        return _Found(statistics, problem, results[0].kind, verdict.warnings)
+    def _on_the_grid(self, **arguments: Any) -> _Found:
+        eq = solve_accurately(**arguments)
+        values = {name: Estimate(x, GRID_ERROR * abs(x)) for name, x in eq.statistics.items() if x is not None}
+        return _picked(self._own, values, eq)
+
+    def _converged(self, **arguments: Any) -> _Found:
+        limit = converge_game(
+            target=Target(precision=PRECISION, most_nodes=MOST_NODES, statistics=self._own), **arguments
+        )
+        return _picked(self._own, limit.statistics, limit)
+
+    def _surveyed(self, is_rough: bool, **arguments: Any) -> _Found:
+        survey = survey_of(**arguments, **SURVEYS[not is_rough], threshold=self._threshold)
+        # With no long run, a survey describes only where its families happened to start.
+        names = [each.name for each in self.moments if each.name not in self._own]
+        return _picked(names, {} if survey.verdict.why_no_law else survey.estimates(), survey)
+
+
+def _picked(names: Collection[str], statistics: Mapping[str, Estimate], result: Any) -> _Found:
+    """Pick out the named statistics of a result, or else say why one cannot be had."""
+    if not (verdict := result.verdict).is_equilibrium:
+        return _Found({}, verdict.message)
+    if missing := sorted(set(names) - statistics.keys()):
+        return _Found({}, f"{missing[0]} is undefined there. {verdict.why_no_law}".strip())
+    return _Found({name: statistics[name] for name in names}, "", result.kind, verdict.warnings)
 
 
 def _range(free: Free, field: Quantity, start: float) -> tuple[float, float, float]:

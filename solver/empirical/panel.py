@@ -9,7 +9,7 @@ from solver.core.fields import InputError, Quantity
 from solver.core.frames import Tabular, html_note
 from solver.core.statistics import amount
 from solver.core.verdict import Verdict
-from solver.empirical.families import MOST_RUN_IN, RECORDED, SURVEYED, Families, follow, in_the_long_run
+from solver.empirical.families import RECORDED, SURVEYED, Families, follow, in_the_long_run
 from solver.empirical.survey import Survey, nothing_found, survey_rows
 from solver.game.analysis.state import State
 from solver.game.grid import NAMED
@@ -123,19 +123,13 @@ def simulate_panel(
         raise InputError(obstacle)
     random, notes = np.random.default_rng(seed), []
     if start is None and eq.ergodic is not None:
-        share = 1 / (1 + families * years / (70 * min(families, MOST_RUN_IN)))  # a start costs about 70 years
-        first = in_the_long_run(eq, families, random, part(progress, 0.1, 0.1 + 0.9 * share))
+        first = in_the_long_run(eq, families, random)
     else:
-        reason, start, share = "" if start else f"{eq.verdict.why_no_law.partition('. ')[0]}. ", start or State(), 0
+        reason, start = "" if start else f"{eq.verdict.why_no_law.partition('. ')[0]}. ", start or State()
         first = _all_at(eq, start, families)
         notes.append(f"{reason}Every family starts with {_in_words(start)}.")
-    if start is None and families > MOST_RUN_IN:
-        notes.append(
-            f"Beyond {MOST_RUN_IN:,} families, starts are drawn from one fixed simulation of the long run. Its own "
-            "error, about that of a panel of that size, is not in any standard error."
-        )
     records = np.zeros((len(columns), families, years))
-    follow(eq, first, years, random, part(progress, 0.1 + 0.9 * share, 1), records=records)
+    follow(eq, first, years, random, part(progress, 0.1, 1), records=records)
     if at_the_top := np.count_nonzero((records[:2] > 2 / 3 * eq.w[-1]).any(axis=(0, 2))):
         top = f"the top of the grid, {amount(eq.w[-1])}, which bends policies and caps wealth"
         notes.append(f"{at_the_top:,} of the {families:,} families come within a third of {top}.")

@@ -30,6 +30,10 @@ class Box(NamedTuple):
     def sizes(self, x: Array) -> Array:
         return np.maximum(np.abs(x - self.origin), LEAST_SIZE * self.width)
 
+    def is_near(self, x: Array, other: Array) -> bool:
+        """Return whether slopes that were taken at one point will serve at the other."""
+        return bool((np.abs(other - x) <= 2 * STEP * self.sizes(x)).all())
+
 
 class _MatchedError(Exception):
     """Every miss is small enough, so the search can stop."""
@@ -44,7 +48,7 @@ class Problem:
     def __init__(self, misses: Callable[[Array], Array], box: Box, enough: Array) -> None:
         self._remembered = functools.cache(lambda x: misses(np.array(x)))
         self._box, self._enough = box, enough
-        self._slopes: list[tuple[Array, Array]] = []
+        self.slopes: list[tuple[Array, Array]] = []
 
     def misses(self, x: Array) -> Array:
         return self._remembered(tuple(x.tolist()))
@@ -58,8 +62,8 @@ class Problem:
     def jacobian(self, x: Array) -> Array:
         """Take central differences, or one-sided ones beside a bound or a gap. Any from near `x` serve again."""
         steps = STEP * self._box.sizes(x)
-        for at, slopes in self._slopes:
-            if (np.abs(at - x) <= 2 * steps).all():
+        for at, slopes in self.slopes:
+            if self._box.is_near(x, at):
                 return slopes
         slopes = np.zeros((self._enough.size, x.size))
         for k, step in enumerate(np.diag(steps)):
@@ -67,7 +71,7 @@ class Problem:
             below, above = (end if self.cost(end) < np.inf else x for end in ends)
             if above[k] > below[k]:
                 slopes[:, k] = (self.misses(above) - self.misses(below)) / (above[k] - below[k])
-        self._slopes.append((x, slopes))
+        self.slopes.append((x, slopes))
         return slopes
 
     def descend(self, start: Array) -> Array:

@@ -1,32 +1,36 @@
-"""The discretised game in the form that kernels take, each player alone on its grid, and how wide that must be.
+"""The discretised game in the form that kernels take, its artificial viscosity, and each player alone on its grid.
 
 Every array over the state space is laid out `[i, j, s, player]`: her wealth is w[i] and his is w[j], s is
 the pair of incomes (his varies fastest, from the lowest up), and the player is HER or HIS.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from solver.core.choice import earnings_at
-from solver.core.long_run import long_run
-from solver.game.grid import Grid, usual_top
 from solver.game.parameters import Parameters
-from solver.household.bewley import Household, Problem, describe, proportional, solve_implicitly
+from solver.household import bewley, third_order
+from solver.household.bewley import CLOSELY, Household, Problem, describe, proportional, solve_implicitly
 from solver.numerics import Array
 from solver.numerics.chain import Switching
 from solver.numerics.crra import felicities
 from solver.numerics.grids import cell_widths, spacings
 
 HER, HIS = 0, 1
-VISCOSITIES = (0.1, 0.3, 0.9)
-"""The strengths of `variance_near_zero`. All lead to the same limit, so the next is tried after a stall."""
+NOISE_NEAR_ZERO, FADE = 0.3, 0.075
+"""`noise_near_zero` is what upwinding adds at so many mean incomes a year, and fades over this share of the savings."""
+FAR_DAMPING, FAR_DAMPING_FROM = 10.0, 6.0
+"""`dissipation` rises with wealth by so many mean incomes a year, and is half way at this multiple of the savings."""
 GIFT_VISCOSITIES = (0.0, 1.0, 3.0)
 """The strengths of `variance_from_the_other`. The next is tried when Newton's method fails."""
 LEAST_SIGMA = 0.03
 """`variance_from_the_other` takes at least this volatility, so that it also serves a game with almost no noise."""
+
+MOST_VISCOSITY = 10.0
+"""Under the scheme of third order, that variance is at most this times the cell's width times the other's wealth."""
 
 
 class DiscreteGame(NamedTuple):
@@ -46,10 +50,6 @@ class DiscreteGame(NamedTuple):
     """The rate of discount, death included."""
     r: float
     sigma: tuple[float, float]
-    viscosity: float = 0.0
-    """The strength of `variance_near_zero`."""
-    tail: float = math.inf
-    """The wealth beyond which the long-run law is of second order; see `solver.numerics.chain`."""
     centred: bool = False
     """Whether differences are centred, and not upwind."""
     elasticity: tuple[float, float] = (0.0, 0.0)
@@ -63,6 +63,18 @@ class DiscreteGame(NamedTuple):
     """The strength of `variance_from_the_other`."""
     human_wealth: float = 0.0
     """A rough present value of both players' incomes, on a grid with the ghost nodes of an open top."""
+    is_third_order: bool = False
+    """Whether slopes are of third order, as `solver.game.slopes` takes them. The top of the grid is then open."""
+    upwind_above: float = math.inf
+    """Under that scheme, slopes along a player's wealth fall back to first order where the other has more than this."""
+    damping: float = 0.0
+    """The strength of that scheme's `dissipation` at zero wealth, in mean incomes a year."""
+    saving_scale: float = 1.0
+    """See the function of that name."""
+
+    @property
+    def has_open_top(self) -> bool:
+        return self.is_third_order or self.gift_speed > 0
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -87,12 +99,21 @@ def discretise(p: Parameters, w: Array) -> DiscreteGame:
         rho=p.rho,
         r=p.r,
         sigma=p.sigmas,
+        saving_scale=saving_scale(p),
     )
 
 
-def discretise_finely(p: Parameters, w: Array, viscosity: float = VISCOSITIES[0]) -> DiscreteGame:
-    """Discretise with the two additions that grids need when they are very fine at the bottom and very wide."""
-    return discretise(p, w)._replace(viscosity=viscosity, tail=10 * p.income_scale)
+def saving_scale(p: Parameters) -> float:
+    """Return about what is saved in one spell of high income: four standard deviations of income's present value.
+
+    It is kept between a month and eight years of mean income.
+    """
+    spreads = []
+    for each in p.processes:
+        worth = np.linalg.solve(p.rho * np.eye(each.levels.size) - each.generator, each.levels)
+        spreads.append(math.sqrt(each.shares @ (worth - each.shares @ worth) ** 2))
+    mean = sum(each.mean for each in p.processes) / 2
+    return min(max(4 * min((x for x in spreads if x > 1e-9 * mean), default=mean), mean / 12), 8 * mean)
 
 
 def on_nodes(model: DiscreteGame, w: Array) -> DiscreteGame:
@@ -108,22 +129,41 @@ def coarser(model: DiscreteGame) -> DiscreteGame:
 
 def wealth(model: DiscreteGame) -> Array:
     """Return each player's wealth, as `[i, j, 1, player]`."""
-    return _for_each_player(model.w)
+    return for_each_player(model.w)
 
 
-def _for_each_player(by_node: Array) -> Array:
+def for_each_player(by_node: Array) -> Array:
     return np.stack(np.meshgrid(by_node, by_node, indexing="ij"), axis=-1)[:, :, np.newaxis]
 
 
-def wealth_variance(model: DiscreteGame) -> Array:
-    """Return (sigma w)^2, plus the vanishing noises."""
-    variance = (np.array(model.sigma) * wealth(model)) ** 2 + variance_on_high_incomes(model)
-    return variance + variance_from_the_other(model) if model.gift_viscosity else variance
+def noise_near_zero(model: DiscreteGame) -> Array:
+    """Return a variance that the scheme of third order adds to the values' equations, and not to the law's.
+
+    Someone with a high income and little wealth switches from saving to spending as the other grows rich. At the
+    switch both the drift and (sigma w)^2 are nil, the other's value has a step, and the choice in small cells flips
+    for ever. This noise widens the step. It is confined to the first few cells, and vanishes with their width.
+    """
+    speed = (
+        NOISE_NEAR_ZERO * model.is_third_order * model.income.mean() * np.exp(-model.w / (FADE * model.saving_scale))
+    )
+    is_high = np.array(list(np.ndindex(model.levels))) > 0
+    return is_high * for_each_player(speed * cell_widths(model.w) * (model.w > 0))
 
 
-def variance_on_high_incomes(model: DiscreteGame) -> Array:
-    """Return `variance_near_zero` for each player whose income is not the lowest."""
-    return (np.array(list(np.ndindex(model.levels))) > 0) * _for_each_player(variance_near_zero(model))
+def dissipation(model: DiscreteGame) -> Array:
+    """Return a variance that enters through the gap between the forward slope and the backward one.
+
+    Upwind, that gap is the second difference, and this is plain noise. With slopes of third order the gap is a fourth
+    difference, as in a Lax-Friedrichs scheme, so it damps ripples from node to node where the drift is nil. It is
+    weak near zero wealth, where it would cost accuracy, and strong where values are smooth.
+    """
+    variance = variance_from_the_other(model) if model.gift_viscosity else np.zeros(1)
+    if model.is_third_order:
+        w = wealth(model)
+        rise = w**2 / (w**2 + (FAR_DAMPING_FROM * model.saving_scale) ** 2) * (w[..., ::-1] <= model.upwind_above)
+        speed = (model.damping + FAR_DAMPING * rise) * model.income.mean() + 0.05 * model.rho * w
+        variance = variance + speed * for_each_player(cell_widths(model.w) * (model.w > 0))
+    return variance
 
 
 def variance_from_the_other(model: DiscreteGame) -> Array:
@@ -131,21 +171,15 @@ def variance_from_the_other(model: DiscreteGame) -> Array:
 
     Far outside the band, a rich donor's early gifts stop abruptly where the recipient is too poor. His value then
     has a step that is thinner than a cell, and no steady state holds it in place. This noise widens the step to a
-    few cells. It vanishes with the spacing, like the rest of the scheme's error.
+    few cells. It vanishes with the spacing. The scheme of third order has it only where it falls back to first order,
+    and caps it in the smallest cells, where its rounding error would exceed the tolerance.
     """
-    noise = np.maximum(model.sigma, LEAST_SIGMA) ** 2 * _for_each_player(model.w * cell_widths(model.w))
-    return model.gift_viscosity * noise[..., ::-1] * (wealth(model) > 0)
-
-
-def variance_near_zero(model: DiscreteGame) -> Array:
-    """Return what upwinding would add at a drift of `viscosity` mean incomes, fading out over two years' income.
-
-    Someone with a high income and little wealth switches from saving to spending as the other grows rich. At
-    the switch both the drift and (sigma w)^2 are nil, and cells far below a year's income chatter. The term
-    vanishes with the spacing, like the rest of the scheme's error.
-    """
-    mean, spacing = model.income.mean(), cell_widths(model.w)
-    return model.viscosity * mean * spacing * np.exp(-model.w / (2 * mean)) * (model.w > 0)
+    w, widths = wealth(model), for_each_player(cell_widths(model.w))
+    noise = model.gift_viscosity * np.maximum(model.sigma, LEAST_SIGMA) ** 2 * widths
+    if not model.is_third_order:
+        return (noise * w)[..., ::-1] * (w > 0)
+    beyond = np.maximum(w - model.upwind_above, 0)
+    return np.minimum(noise[..., ::-1], MOST_VISCOSITY * widths) * beyond[..., ::-1] * (w > 0)
 
 
 def by_income(model: DiscreteGame, array: Array) -> Array:
@@ -192,68 +226,32 @@ Sigmas = tuple[float, float]
 
 def each_alone(model: DiscreteGame, sigmas: Sigmas) -> tuple[Household, Household]:
     hers, his = (problem_alone(model, who, sigmas[who]) for who in (HER, HIS))
-    she = describe(hers, solve_implicitly(hers))
-    alike = all(np.array_equal(np.asarray(one), np.asarray(other)) for one, other in zip(hers, his, strict=True))
-    return she, she if alike else describe(his, solve_implicitly(his))
+    she = solve_alone(model, hers)[0]
+    return she, she if are_alike(hers, his) else solve_alone(model, his)[0]
+
+
+def are_alike(hers: Problem, his: Problem) -> bool:
+    return all(np.array_equal(np.asarray(one), np.asarray(other)) for one, other in zip(hers, his, strict=True))
+
+
+def solve_alone(model: DiscreteGame, problem: Problem) -> tuple[Household, Array]:
+    """Solve one household by the scheme of the game. Return its value without `crra.offset` too, which can be huge."""
+    if model.is_third_order:
+        return third_order.household(problem)
+    return describe(problem, found := solve_implicitly(problem)), found.v
+
+
+def alone_with_generator(model: DiscreteGame, problem: Problem) -> tuple[Household, sparse.csr_array]:
+    """Solve one household closely enough to take differences of two solutions, and return its generator too."""
+    if model.is_third_order:
+        return third_order.with_generator(problem, CLOSELY / 100)
+    household, policy = bewley.solve_closely(problem)
+    return household, bewley.generator(problem.switching, policy)
 
 
 def problem_alone(model: DiscreteGame, who: int, sigma: float) -> Problem:
     # The joint states in which the other's income is the lowest.
     states = np.arange(model.levels[who]) * (model.levels[HIS] if who == HER else 1)
     income, switching = model.income[states, who], np.array(model.switching)[np.ix_(states, states)]
-    variance = proportional(model.w, sigma, states.size) + np.outer(variance_near_zero(model), states > 0)
-    rates = model.gamma, model.rho, model.r
-    return Problem(model.w, income, switching, variance, *rates, model.tail, elasticity=model.elasticity[who])
-
-
-DOUBLINGS = 6
-"""A grid that widens doubles its top at most this many times."""
-UNMOVED = 2e-3
-"""The relative change that counts as none."""
-FLARE = 6
-"""Strides above the first top lengthen at this rate, which makes six doublings cost 55% more nodes."""
-
-
-def widened(p: Parameters, grid: Grid, sigmas: Sigmas) -> Array:
-    """Return the grid's nodes, and if it widens, as many more above them as it needs."""
-    if not grid.is_open_ended:
-        return grid.levels(p)
-
-    def curve(x: Array) -> Array:
-        return grid.top(p) * (np.sinh(grid.stretch * x) / math.sinh(grid.stretch) if grid.stretch > 1e-8 else x)
-
-    cells = grid.nodes - 1
-    return continued(curve, cells, doublings_needed(p, lambda doublings: continued(curve, cells, doublings), sigmas))
-
-
-def continued(curve: Callable[[Array], Array], cells: int, doublings: int, split: int = 1) -> Array:
-    """Cut `curve` on [0, 1] into `cells`, and go on in ever longer strides until the top has doubled so often.
-
-    With `split`, each of those cells is cut into so many again.
-    """
-    x = np.arange(2 * cells * split + 1) / (cells * split)
-    w = curve(x) * np.exp(FLARE * np.maximum(x - 1, 0) ** 2)
-    return w[: split * np.searchsorted(w[::split], 0.95 * 2**doublings * w[cells * split]) + 1]
-
-
-def doublings_needed(p: Parameters, nodes: Callable[[int], Array], sigmas: Sigmas) -> int:
-    """Return how often the top must double: at least once, to keep it away from where the motive is checked.
-
-    Far up, each player is a household alone, which is solved in milliseconds. So the grid stops at the first doubling
-    where that household is as it would be on the widest one. `nodes` gives the grid for so many doublings.
-    """
-    widest = _probe(p, nodes(DOUBLINGS), sigmas)
-    for doublings in range(1, DOUBLINGS):
-        if np.allclose(_probe(p, nodes(doublings), sigmas), widest, rtol=UNMOVED, atol=1e-7):
-            return doublings
-    return DOUBLINGS
-
-
-def _probe(p: Parameters, w: Array, sigmas: Sigmas) -> Array:
-    """Return lone households' consumption where plots show it, and such long-run figures as exist."""
-    run, figures = long_run(p, max(sigmas)), []
-    for household in each_alone(discretise_finely(p, w), sigmas):
-        figures += [*household.consumption[w <= 2 / 3 * usual_top(p)].ravel()]
-        figures += [household.mass[0].sum()] if run.has_law else []
-        figures += [w @ household.mass.sum(axis=1)] if run.has_mean else []
-    return np.array(figures)
+    variance, rates = proportional(model.w, sigma, states.size), (model.gamma, model.rho, model.r)
+    return Problem(model.w, income, switching, variance, *rates, elasticity=model.elasticity[who])

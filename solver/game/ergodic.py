@@ -1,51 +1,73 @@
 """The game's long-run law, and the headline statistics that are measured on it."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from solver.core.long_run import LongRun
-from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, earnings, wealth
-from solver.game.result import Efficiency, Player, Statistics
-from solver.game.stage import Stage, early_drift
+from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, for_each_player, noise_near_zero
+from solver.game.result import Efficiency, Equilibrium, Player, Statistics
+from solver.game.stage import Stage
 from solver.numerics import Array
-from solver.numerics.chain import Chain, blend_second_order, centred_consumption, make_positive
-from solver.numerics.forward_equation import Renewal, lattice_law
-from solver.numerics.grids import cell_borders
-from solver.numerics.progress import Progress
+from solver.numerics.chain import Chain, make_positive
+from solver.numerics.differences import LAW_REACH, extra_rates, interpolation
+from solver.numerics.forward_equation import Motion, not_negative
+
+FAR_UP = 80
+"""Where the other holds more than this many years of mean income and gives early, the law is upwind along one's own
+wealth. Such gifts are so fast that it would not settle otherwise."""
 
 
-def ergodic_law(model: DiscreteGame, stage: Stage, progress: Progress, renewal: Renewal | None = None) -> Array:
-    """Return the long-run mass at each state `[w, w', y, y']`."""
-    return by_income(model, lattice_law(forward_chain(model, stage), progress, renewal))
-
-
-def forward_chain(model: DiscreteGame, stage: Stage) -> Chain:
-    """Return the chain that moves families."""
-    if math.isinf(model.tail) and not model.centred:
-        return stage.chain
+def motion_of(model: DiscreteGame, stage: Stage) -> Motion:
+    """Return the generator that moves families, but for any variant's own jumps."""
+    if model.is_third_order:
+        return _of_higher_order(model, stage)
+    if not model.centred:
+        return Motion(stage.chain)
     chain = stage.chain._replace(up=stage.chain.up.copy(), down=stage.chain.down.copy())
-    cash = model.r * wealth(model) + earnings(model, stage.consumption)
-    if model.gift_speed:
-        cash += early_drift(model, stage.early_gift)
-    arrays = chain.up, chain.down, cash, stage.wish, stage.consumption, stage.gift
     for player in (HER, HIS):
-        # Views with the player's own wealth first.
-        up, down, cash, wish, c, gift, variance = (
-            a[..., player].swapaxes(0, player) for a in (*arrays, stage.variance)
-        )
-        if model.centred:
-            make_positive(model.w, up, down)
-            continue
-        centred = centred_consumption(model.w, wish, model.gamma)
-        gift = gift[1:-1] + (gift[1:-1] > 0) * model.generosity[player] * (centred - c[1:-1])
-        blend_second_order(model.w, up, down, cash[1:-1] - centred - gift, variance[1:-1], model.tail)
-        if model.gift_speed:
-            # Upwinding over the last long stride can leave the rich at rest under an open top, which would trap them.
-            np.maximum(down[-1], down[-2] * model.below[-2] / model.below[-1], out=down[-1])
-    return chain
+        make_positive(model.w, *(rates[..., player].swapaxes(0, player) for rates in (chain.up, chain.down)))
+    return Motion(chain)
+
+
+def _of_higher_order(model: DiscreteGame, stage: Stage) -> Motion:
+    """Move families by the stage's drifts and the true shocks alone, with none of the artificial viscosity."""
+    above, below = for_each_player(model.above), for_each_player(model.below)
+    added, noise = stage.variance / (above + below), (stage.diffusion - noise_near_zero(model)) / (above + below)
+    drifts = stage.chain.up * above - added, stage.chain.down * below - added
+    forward, backward = (np.where(drift > 1e-12 * added, drift, 0) for drift in drifts)
+    up, down = (np.maximum(noise, 0) + forward) / above, (np.maximum(noise, 0) + backward) / below
+    up[-1, :, :, HER] = up[:, -1, :, HIS] = 0
+    far_up = for_each_player(model.w > min(FAR_UP * model.income.mean(), model.upwind_above))
+    kept = ~(far_up & (stage.early_gift > 0))[..., ::-1]
+    forward, backward, rates, offsets = forward * kept, backward * kept, [], []
+    for who, stride in ((HER, math.prod(model.shape[1:3])), (HIS, model.shape[2])):
+        rates.append(extra_rates(model.w, forward[..., who], -backward[..., who], who))
+        offsets.append(np.arange(LAW_REACH, -LAW_REACH - 1, -1) * stride)
+    rates[HER][LAW_REACH] += rates[HIS][LAW_REACH]  # both have the main diagonal
+    data, where = (np.concatenate([x[HER], np.delete(x[HIS], LAW_REACH, axis=0)]) for x in (rates, offsets))
+    far = sparse.dia_array((data.reshape(where.size, -1), where), shape=(data[0].size,) * 2)
+    return Motion(Chain(up, down, model.switching), far, is_signed=True)
+
+
+def as_shown(model: DiscreteGame, motion: Motion, mass: Array) -> Array:
+    """Return the masses `[i, j, s]` that a motion gives as a law over `[w, w', y, y']`.
+
+    Under the scheme of higher order, someone who saves at zero wealth is only passing through node 0, and is counted
+    at node 1. The few negative masses are removed in a way that keeps the shares who are broke.
+    """
+    if motion.is_signed:
+        mass = mass.copy()
+        for who in (HER, HIS):
+            own, saves = mass.swapaxes(0, who), motion.chain.up[..., who].swapaxes(0, who)[0] > 0
+            own[1] += own[0] * saves
+            own[0] *= ~saves
+        mass = not_negative(mass, *itertools.product((np.s_[:1], np.s_[1:]), repeat=2))
+    return by_income(model, mass)
 
 
 class Giving(NamedTuple):
@@ -55,41 +77,47 @@ class Giving(NamedTuple):
     """How much of each node's cell lies where gifts flow."""
 
 
-Onset = Callable[[Array, Array], Giving]
-
-
 def at_nodes(w: Array, gift: Array) -> Giving:
     """Find where gifts flow, node by node. `gift` is `[donor's wealth, donor's income, broke recipient's income]`."""
     return Giving(first_giving_node(w, gift[:, 0, 0]), (gift > 0).astype(float))
 
 
+def onset(eq: Equilibrium, gifts: Array) -> float | None:
+    """Return the wealth from which a result's `gifts` flow, as its table and its figures both report it."""
+    return (first_gift if eq.order == 3 else first_giving_node)(eq.w, gifts)
+
+
 def first_giving_node(w: Array, gifts: Array) -> float | None:
-    """Return where giving starts on this grid, as tables and figures both report it; None if there are no gifts."""
+    """Return the first node at which there is a gift; None if there is none."""
     giving = gifts > 0
     return float(w[giving.argmax()]) if giving.any() else None
 
 
 def between_nodes(w: Array, gift: Array) -> Giving:
-    """Follow the gift down to zero within its cell, so that statistics move smoothly as the grid is refined."""
-    share, borders = (gift > 0).astype(float), cell_borders(w)
+    """Follow the gift down to zero within its cell, so that statistics move smoothly as the grid is refined.
+
+    The masses near that point are values of a smooth density. Each gets its share of the integral, from there up, of
+    the cubic (Catmull-Rom) curve through them.
+    """
+    share, nodes = (gift > 0).astype(float), np.arange(w.size)
     for incomes in np.ndindex(gift.shape[1:]):
-        gifts = gift[:, *incomes]
-        if start := first_gift(w, gifts):
-            first = int((gifts > 0).argmax())
-            near = slice(first - 1, first + 1)
-            share[near, *incomes] = np.clip((borders[1:] - start) / np.diff(borders), 0, 1)[near]
+        if start := first_gift(w, gift[:, *incomes]):
+            ahead = nodes - np.interp(math.sqrt(start), np.sqrt(w), nodes)
+            t, near = np.abs(ahead), (np.abs(ahead) < 2) & (nodes > 0)  # node 0 is an atom
+            inner, outer = t - 5 / 6 * t**3 + 3 / 8 * t**4, 2 * t - 2 * t**2 + 5 / 6 * t**3 - t**4 / 8 - 1 / 6
+            share[near, *incomes] = (0.5 + np.sign(ahead) * np.where(t < 1, inner, outer))[near]
     return Giving(first_gift(w, gift[:, 0, 0]), share)
 
 
 def first_gift(w: Array, gifts: Array) -> float | None:
-    """Return the wealth at which the line through the first two gifts meets zero; None if there are no gifts."""
+    """Return the wealth at which the parabola through the first three gifts meets zero; None if there are no gifts."""
     first = int((gifts > 0).argmax())
     if gifts[first] <= 0:
         return None
-    if first in (0, w.size - 1) or gifts[first + 1] <= gifts[first]:
+    if first == 0 or first + 3 > w.size or np.diff(gifts[first : first + 3]).min() <= 0:
         return float(w[first])
-    slope = (gifts[first + 1] - gifts[first]) / (w[first + 1] - w[first])
-    return float(max(w[first] - gifts[first] / slope, w[first - 1]))
+    nodes, shares = interpolation(gifts[first : first + 3], np.zeros(()), 3)
+    return float(np.clip(shares @ w[first + nodes], w[max(first - 2, 0)], w[first]))
 
 
 def mirrored(array: Array) -> Array:
@@ -99,20 +127,21 @@ def mirrored(array: Array) -> Array:
 
 def measure(
     w: Array, earned: Array, her: Player, his: Player, mass: Array | None, efficiency: Efficiency | None, run: LongRun,
-    onset: Onset,
+    is_third_order: bool,
 ) -> Statistics:  # fmt: skip
     """Compute the headline statistics from the policies and a law. `earned` is `[w, w', y, y', player]`."""
-    found: dict[str, float | None] = {}
+    found, giving = dict[str, float | None](), between_nodes if is_third_order else at_nodes
     for who, donor, other in ((HER, her, his), (HIS, his, her)):
         she, hers, he = ("she", "her", "he") if who == HER else ("he", "his", "she")
         # Arrays as the donor sees them: [own wealth, other's wealth, own income, other's income].
         view: Callable[[Array], Array] = mirrored if who == HIS else np.asarray
         gift = view(donor.gift)[:, 0]
-        found[f"{hers}_threshold"], share = onset(w, gift)
+        found[f"{hers}_threshold"], share = giving(w, gift)
         if mass is None:
             continue
         law, running_down = view(mass), view(other.consumption - earned[..., 1 - who])[:, 1]
-        found[f"{she}_gives"] = gives = float((law[:, 0] * share).sum())
+        found[f"{she}_gives"] = gives = max(float((law[:, 0] * share).sum()), 0.0)
+        found[f"{hers}_gifts"] = float((mass * (donor.gift + donor.early_gift)).sum())
         found[f"{she}_gives_early"] = float(mass[donor.early_gift > 0].sum())
         found[f"only_{he}_broke"] = float(law[1:, 0].sum())
         found[f"{she}_broke_alone"] = float(donor.alone.mass[0].sum())

@@ -1,5 +1,6 @@
 """The wealth grid, which both players share."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
@@ -29,7 +30,7 @@ class Grid(Declared):
     """A grid of wealth for both players. `Grid()` is the `paper` grid: 51 equal nodes up to 40 (y_low + y_high).
 
     The authors do not state their grid; this one lands within 12% of their ergodic figures.
-    `Grid.named("accurate")` is stretched, and widens itself until its top no longer matters.
+    `Grid.named("accurate")` is fitted to the game, and is solved by a scheme of third order.
 
     nodes: how many each player has. w_max: the top, in the units of income.
     stretch: nodes follow sinh(stretch x), and 0 spaces them equally. `widens` and `points` are described below.
@@ -45,9 +46,10 @@ class Grid(Declared):
     w_max: float | None = declare(None, GRID_TOP)
     stretch: float = declare(0.0, STRETCH)
     widens: bool = False
-    """Unless `w_max` is given, start with twice the usual top, and add nodes above it for as long as it matters.
+    """Fit the nodes to the game, as `solver.game.fitted_grid` does, and solve by the scheme of third order.
 
-    Such a grid also gets the additions of `solver.game.discretisation.discretise_finely`.
+    The nodes follow cosh(stretch x) - 1, and a stretch of 0 is chosen for the game. Unless `w_max` is given, they reach
+    twice the usual top, and more are added above it if the rich hold much of the wealth.
     """
     points: tuple[float, ...] | None = None
     """The nodes themselves, for a grid made by `Grid.through`."""
@@ -89,8 +91,7 @@ class Grid(Declared):
     def judged_up_to(self, parameters: Parameters) -> float:
         """Return the wealth up to which the transfer motive is judged.
 
-        The reflecting top turns the motive positive near it. So, far up a stretched grid, does the noise that
-        upwinding adds; the no-income limit speaks for that part.
+        The top of the grid can turn the motive positive near it. The no-income limit speaks for higher wealth.
         """
         return usual_top(parameters) if self.is_open_ended else self.top(parameters) / 2
 
@@ -99,7 +100,7 @@ class Grid(Declared):
         return (1 + self.widens) * usual_top(parameters) if self.w_max is None else self.w_max
 
     def levels(self, parameters: Parameters) -> Array:
-        """Return the wealth at each node, before any widening."""
+        """Return the wealth at each node of a grid that does not fit itself to the game."""
         if self.points is not None:
             return np.array(self.points, dtype=float)
         return stretched(self.nodes, self.top(parameters), self.stretch)
@@ -107,7 +108,7 @@ class Grid(Declared):
     def name(self, parameters: Parameters) -> str:
         """Return the grid's name, which is "paper", "accurate" or "custom"."""
         if self.is_open_ended:
-            return "accurate" if self == NAMED["accurate"] else "custom"
+            return "accurate" if self in (NAMED["accurate"], _RELEASED_ACCURATE) else "custom"
         return "paper" if np.array_equal(self.levels(parameters), Grid().levels(parameters)) else "custom"
 
 
@@ -118,7 +119,9 @@ def _as_points(points: object) -> tuple[float, ...]:
     return tuple(np.array(numbers, dtype=float).tolist())
 
 
-NAMED = {"paper": Grid(), "accurate": Grid(nodes=101, stretch=4, widens=True)}
+NAMED = {"paper": Grid(), "accurate": Grid(nodes=41, widens=True)}
+_RELEASED_ACCURATE = Grid(nodes=101, stretch=4, widens=True)
+"""Results that were saved under the upwind scheme have this as their `accurate` grid."""
 
 
 def as_grid(grid: Grid | str) -> Grid:
@@ -129,17 +132,34 @@ def usual_top(parameters: Parameters) -> float:
     return YEARS_OF_INCOME * parameters.income_scale
 
 
-def coarseness(p: Parameters, w: Array, alone: Iterable[Household] = ()) -> list[Caveat]:
+def most_nodes_for(pairs: int) -> int:
+    """Return the most nodes that need no more memory than the largest grid with four pairs of incomes, about 2 GB."""
+    return int(MOST_NODES * math.sqrt(4 * (4 + 82) / (pairs * (pairs + 82))))
+
+
+def check_size(w: Array, pairs: int) -> None:
+    if pairs > 4 and w.size > (most := most_nodes_for(pairs)):
+        message = f"With {pairs} pairs of incomes, nodes must be at most {most}; this grid has {w.size}."
+        raise InputError(message, "nodes")
+
+
+def coarseness(p: Parameters, w: Array, alone: Iterable[Household] = (), is_third_order: bool = False) -> list[Caveat]:
     """Return a warning if the grid is coarser than the `paper` grid, or too coarse for what people would save `alone`.
 
     These checks cost nothing. Only converged statistics measure the error.
     """
-    paper, years = Grid().levels(p), w[1] / (p.income_scale / 2)
+    paper, years = Grid().levels(p), w[1] / (sum(each.mean for each in p.processes) / 2)
     reach = min(w[-1], paper[-1] / 2) * (1 + 1e-9)
     cells = min((float(np.arange(w.size) @ each.mass.sum(axis=1)) for each in alone), default=np.inf)
     if years > VERY_COARSE:
         text = f"The grid is very coarse: its first step of wealth is {years:,.3g} years of mean income, so the "
         return [Caveat("coarse_grid", f"{text}statistics are rough at best. Use more nodes.")]
+    if is_third_order:
+        text = "This grid has fewer nodes than the accurate one. Use that, or the converged figures."
+        return [Caveat("coarse_grid", text)] if w.size < NAMED["accurate"].nodes else []
+    if years > 1 and max(each.levels.size for each in p.processes) > 2:  # the paper has no such figures to match
+        text = f"The grid's first step of wealth is {years:.2g} years of mean income, which can double the shares"
+        return [Caveat("coarse_grid", f"{text} of time. Use the accurate grid, or the converged figures.")]
     if w[1] > paper[1] * (1 + 1e-9) or np.count_nonzero(w <= reach) < np.count_nonzero(paper <= reach):
         text = "This grid is coarser than the paper's, which itself doubles the shares of time at baseline."
         return [Caveat("coarse_grid", f"{text} Use more nodes, or the converged figures.")]

@@ -22,7 +22,7 @@ from solver.core.parameters import (
     check_bounded,
 )
 
-MOST_LEVELS = 5
+MOST_LEVELS = 7
 """Each player's income has at most this many levels. Work and memory grow with the square of the number of pairs."""
 
 

@@ -2,29 +2,27 @@
 
 import contextlib
 import dataclasses
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.fields import InputError
 from solver.core.long_run import grid_warnings
 from solver.core.parameters import CENTRED
 from solver.core.verdict import TOLERANCE, Caveat
 from solver.game.discretisation import (
     GIFT_VISCOSITIES,
-    VISCOSITIES,
     DiscreteGame,
     by_income,
     discretise,
-    discretise_finely,
     each_alone,
     earnings,
     lasting_weights,
     wealth,
-    widened,
 )
-from solver.game.ergodic import Onset, at_nodes, ergodic_law, measure
-from solver.game.grid import MOST_NODES, coarseness
+from solver.game.ergodic import as_shown, measure, motion_of
+from solver.game.fitted_grid import nodes_of
+from solver.game.grid import check_size, coarseness
 from solver.game.methods import find_equilibrium
 from solver.game.methods.iteration import Search, Watch
 from solver.game.methods.top import OPEN
@@ -38,6 +36,8 @@ from solver.game.verification import (
     ONE_HOUSEHOLD,
     MotiveWatch,
     PositiveMotiveError,
+    fallback_warning,
+    motives_from_slopes,
     objection_from_the_limit,
     peak,
     transfer_motives,
@@ -48,10 +48,14 @@ from solver.household.bewley import Household
 from solver.numerics import Array
 from solver.numerics.clock import clock
 from solver.numerics.crra import offset
+from solver.numerics.forward_equation import lattice_law
 from solver.numerics.progress import Progress, part
 
 SMALL = 61
 """Up to this many nodes, even a search with poor prospects is cheap enough to carry on with patience."""
+FALLBACKS = ((math.inf, 0.1), (20, 0.1), (10, 0.3), (0, 2.0))
+"""The scheme of third order tries these in turn until it converges. Each is `DiscreteGame.upwind_above`, in years of
+mean income, and `DiscreteGame.damping`."""
 _UPWIND_BENCHMARKS = Caveat(
     "upwind_benchmarks", "The planner and the players with no family are still solved upwind, which biases comparisons."
 )
@@ -89,14 +93,14 @@ class SolvedGame(NamedTuple):
 
 def discretisations(spec: Specification) -> list[DiscreteGame]:
     """Return the discretised game, and then those to try if it stalls."""
-    p, grid = spec.parameters, spec.grid
-    w = widened(p, grid, spec.noise)
-    models = [discretise_finely(p, w, each) for each in VISCOSITIES] if grid.widens else [discretise(p, w)]
-    if (states := len(models[0].switching)) > 4 and w.size > (most := int(MOST_NODES * 4 / states)):
-        raise InputError(
-            f"With {states} pairs of incomes, nodes must be at most {most}; this grid has {w.size}.", "nodes"
-        )
-    return [spec.variant.adapt(each._replace(centred=spec.differences == "centred")) for each in models]
+    p, is_usual = spec.parameters, (spec.differences, spec.top) == ("upwind", "reflect")
+    model = discretise(p, nodes_of(spec))._replace(centred=spec.differences == "centred")
+    check_size(model.w, len(model.switching))
+    if not (spec.grid.widens and is_usual):
+        return [spec.variant.adapt(model)]
+    model = spec.variant.adapt(model._replace(is_third_order=True))
+    first, *fallbacks = (model._replace(upwind_above=x * p.income_scale / 2, damping=y) for x, y in FALLBACKS)
+    return [first, *(each._replace(gift_viscosity=GIFT_VISCOSITIES[-1]) for each in fallbacks)]
 
 
 def solve_game(spec: Specification, progress: Progress) -> Equilibrium:
@@ -107,9 +111,7 @@ def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: 
     """Find the paper's equilibrium. If there is none and gifts may be made at any time, solve with early gifts."""
     seconds, any_time = 0.0, spec.gifts.any_time and not spec.as_one
     if not (any_time and _objection(spec)):
-        # Where more noise remains to be tried, a motive that is positive without it settles nothing.
-        watches = any_time and len(models) == 1
-        watch = MotiveWatch(models[0].w, spec.grid.judged_up_to(spec.parameters)) if watches else None
+        watch = MotiveWatch(models[0].w, spec.grid.judged_up_to(spec.parameters)) if any_time else None
         started = clock()
         with contextlib.suppress(PositiveMotiveError):
             model, found = _first_candidate(spec, models, part(progress, 0, 0.5 if any_time else 1), watch)
@@ -123,10 +125,9 @@ def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: 
 
 def with_early_gifts(models: list[DiscreteGame], gift_speed: float) -> list[DiscreteGame]:
     """Return the same game with early gifts, and then those to try if it stalls."""
-    return [
-        models[min(attempt, len(models) - 1)]._replace(gift_speed=gift_speed, gift_viscosity=viscosity)
-        for attempt, viscosity in enumerate(GIFT_VISCOSITIES)
-    ]
+    if models[0].is_third_order:
+        return [each._replace(gift_speed=gift_speed) for each in models]
+    return [models[0]._replace(gift_speed=gift_speed, gift_viscosity=each) for each in GIFT_VISCOSITIES]
 
 
 def _first_candidate(
@@ -135,9 +136,11 @@ def _first_candidate(
     """Return the first of `models` that can be solved, or else the last."""
     seconds = 0.0
     for model in models:
-        found = find_candidate(spec, model, progress, watch=watch)
+        is_worth_it = model is models[-1] and (model.gift_speed > 0 or not _objection(spec))
+        patient = is_worth_it or (model.w.size <= SMALL and not model.is_third_order)
+        found = find_candidate(spec, model, progress, patient, watch)
         seconds += found.seconds
-        if found.residual < TOLERANCE or (_objection(spec) and not model.gift_speed):
+        if found.residual < TOLERANCE:
             break
     return model, found._replace(seconds=seconds)
 
@@ -148,27 +151,27 @@ def _objection(spec: Specification) -> str:
 
 
 def find_candidate(
-    spec: Specification, model: DiscreteGame, progress: Progress, start: Array | None = None, patient: bool = True,
-    watch: Watch | None = None,
-) -> Candidate:  # fmt: skip
+    spec: Specification, model: DiscreteGame, progress: Progress, patient: bool, watch: Watch | None
+) -> Candidate:
     if spec.as_one:
         return _as_one(model, spec.risk_taking)
-    promising = model.gift_viscosity == GIFT_VISCOSITIES[-1] if model.gift_speed else not _objection(spec)
-    variant, patient = spec.variant, (patient and promising) or model.w.size <= SMALL
+    variant = spec.variant
     search = Search(variant.play, part(progress, 0, 0.8), patient=patient, far_terms=variant.far_terms, watch=watch)
     started, mass, efficiency, efficiency_residual = clock(), None, None, 0.0
-    solution = find_equilibrium(model, spec, start, search)
+    solution = find_equilibrium(model, spec, None, search)
     seconds, (v, stage, residual, _) = clock() - started, solution
     if solution.converged and spec.long_run.has_law:
-        mass = ergodic_law(model, stage, part(progress, 0.8, 1), variant.renewal(model))
+        motion = variant.move(model, motion_of(model, stage))
+        mass = as_shown(model, motion, lattice_law(motion, part(progress, 0.8, 1)))
     if solution.converged and variant.has_planner:
         efficiency, efficiency_residual = measure_efficiency(model, v, stage, not spec.risk_taking)
-    risky_share = stakes(model, stage.wish) if spec.risk_taking else np.ones_like(v)
-    policies = stage.consumption, stage.gift, stage.early_gift, transfer_motives(model.w, v), risky_share
+    risky_share = stakes(model, v, stage) if spec.risk_taking else np.ones_like(v)
+    motives = motives_from_slopes(stage.slopes) if model.is_third_order else transfer_motives(model.w, v)
+    policies = stage.consumption, stage.gift, stage.early_gift, motives, risky_share
     return Candidate(v, *policies, residual, mass, efficiency, seconds, efficiency_residual)
 
 
-def build_result(spec: Specification, model: DiscreteGame, found: Candidate, onset: Onset = at_nodes) -> Equilibrium:
+def build_result(spec: Specification, model: DiscreteGame, found: Candidate) -> Equilibrium:
     p, run, earned = spec.parameters, spec.long_run, earnings(model, found.consumption)
     her, his = (
         _player(model, found, earned, who, household) for who, household in enumerate(each_alone(model, spec.noise))
@@ -186,7 +189,7 @@ def build_result(spec: Specification, model: DiscreteGame, found: Candidate, ons
         caveats.append(Caveat("one_household", ONE_HOUSEHOLD))
     elif residual < TOLERANCE:
         by_level = earned.reshape(*her.value.shape, 2)
-        statistics = measure(model.w, by_level, her, his, mass, efficiency, run, onset)
+        statistics = measure(model.w, by_level, her, his, mass, efficiency, run, model.is_third_order)
         if model.centred:
             caveats += CENTRED, _UPWIND_BENCHMARKS
     if efficiency and run.has_law:
@@ -194,7 +197,8 @@ def build_result(spec: Specification, model: DiscreteGame, found: Candidate, ons
         statistics = dataclasses.replace(statistics, inefficiency_alone=alone)
     caveats += (
         *grid_warnings(model.w, mass, run),
-        *coarseness(p, model.w, (her.alone, his.alone) if run.has_mean else ()),
+        *coarseness(p, model.w, (her.alone, his.alone) if run.has_mean else (), model.is_third_order),
+        *(fallback_warning(model, mass) if residual < TOLERANCE else ()),
     )
     largest = peak(model.w, found.motive, spec.grid.judged_up_to(p))
     kind: Kind = "when_broke"
@@ -216,7 +220,7 @@ def build_result(spec: Specification, model: DiscreteGame, found: Candidate, ons
         efficiency=efficiency,
         largest_motive=largest.motive,
         band=spec.band,
-        viscosity=model.viscosity,
+        viscosity=model.damping,
         seconds={"solve": found.seconds, "total": clock() - spec.started},
         differences=spec.differences,
         top=OPEN if model.gift_speed else spec.top,
@@ -224,6 +228,8 @@ def build_result(spec: Specification, model: DiscreteGame, found: Candidate, ons
         gift_speed=spec.gifts.gift_speed,
         kind=kind,
         gift_viscosity=model.gift_viscosity,
+        order=3 if model.is_third_order else 1,
+        upwind_above=model.upwind_above if model.upwind_above < np.inf else None,
     )
 
 

@@ -6,13 +6,15 @@ With perfect altruism, alpha = alpha' = 1, the game is itself the planner's prob
 import math
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
-from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, wealth, with_altruism
+from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, solve_alone, wealth, with_altruism
 from solver.game.result import Efficiency
 from solver.game.stage import Stage
-from solver.household.bewley import Household, Problem, describe, proportional, solve_implicitly
+from solver.household.bewley import Household, Problem, proportional
 from solver.numerics import Array
 from solver.numerics.crra import felicities, offset, steady_consumption
+from solver.numerics.differences import interpolation
 from solver.numerics.grids import doubled
 from solver.numerics.multigrid import discounted
 
@@ -25,12 +27,17 @@ def planner_problem(model: DiscreteGame, background_noise: bool) -> Problem:
 
     It declines any gamble. Its grid has the game's spacing on twice the range, so that discretisation errors
     largely cancel in comparisons. Where the game's top is open, it goes on far enough for its own top not to matter.
+    Under the scheme of third order it has a node between each two of the game's, since its values are interpolated.
     """
     w, income, switching = doubled(model.w), model.income.sum(axis=1), np.array(model.switching)
-    if model.gift_speed:
+    if model.is_third_order:
+        ratio = model.w[-1] / model.w[-2]
+        z = np.sqrt(np.append(model.w, model.w[-1] * ratio ** np.arange(1, math.log(2, ratio) + 1)))
+        w = PchipInterpolator(np.arange(z.size), z)(np.arange(2 * z.size - 1) / 2) ** 2
+    elif model.gift_speed:
         w = np.append(w, w[-1] + (w[-1] - w[-2]) * np.cumsum(GROWTH ** np.arange(1, BEYOND)))
     variance = proportional(w, pooled_sigma(model.sigma) * background_noise, income.size)
-    return Problem(w, income, switching, variance, model.gamma, model.rho, model.r, model.tail)
+    return Problem(w, income, switching, variance, model.gamma, model.rho, model.r)
 
 
 def pooled_sigma(sigmas: tuple[float, float]) -> float:
@@ -41,6 +48,9 @@ def pooled_sigma(sigmas: tuple[float, float]) -> float:
 def at_family_wealth(model: DiscreteGame, w: Array, values: Array) -> Array:
     """Carry the planner's `values[W, s]`, on the nodes `w`, to the game's states `[i, j, s]`."""
     family = wealth(model).sum(axis=-1)[..., 0]
+    if model.is_third_order:
+        nodes, shares = interpolation(np.sqrt(w), np.sqrt(family), 4)
+        return np.einsum("ijk,ijks->ijs", shares, values[nodes])
     return np.stack([np.interp(family, w, column) for column in values.T], axis=-1)
 
 
@@ -50,9 +60,8 @@ def measure_efficiency(model: DiscreteGame, v: Array, stage: Stage, background_n
     gamma* needs no root search, because CRRA felicity is homogeneous. A constant share of the planner's consumption
     would give each player their equilibrium felicity. What the two shares leave of the whole is the waste.
     """
-    problem = planner_problem(model, background_noise)
-    planner = solve_implicitly(problem)
-    whole = at_family_wealth(model, problem.w, steady_consumption(model.rho * planner.v, model.gamma))
+    planner, value = solve_alone(model, planner_problem(model, background_noise))
+    whole = at_family_wealth(model, planner.w, steady_consumption(model.rho * value, model.gamma))
     felicity, residual = _own_felicity(model, v, stage)
     own = steady_consumption(model.rho * felicity, model.gamma)
     alpha, alpha_prime = model.altruism
@@ -60,7 +69,7 @@ def measure_efficiency(model: DiscreteGame, v: Array, stage: Stage, background_n
     efficiency = Efficiency(
         inefficiency=by_income(model, whole / own.sum(axis=-1) - 1),
         her_weight=by_income(model, (ratio - alpha_prime) / (1 - alpha_prime + ratio * (1 - alpha))),
-        planner=describe(problem, planner),
+        planner=planner,
     )
     return efficiency, residual
 
@@ -83,7 +92,7 @@ def _own_felicity(model: DiscreteGame, v: Array, stage: Stage) -> tuple[Array, f
         own, residual = discounted(stage.chain, model.rho, stage.felicity)
         # That chain turns back at an open top. The sum of the two values says what this costs.
         missing = (v - with_altruism(model, own)).sum(axis=-1, keepdims=True) / (2 + altruism.sum())
-        return own + missing if model.gift_speed else own, residual
+        return own + missing if model.has_open_top else own, residual
     return (v - altruism * v[..., ::-1]) / determinant, 0.0
 
 
@@ -93,16 +102,15 @@ def solve_as_one(model: DiscreteGame, background_noise: bool) -> tuple[Array, Ar
     Each consumes half of what the planner would. Who holds the wealth makes no difference to either, so gifts are
     indeterminate; those reported are the smallest that work, made only to someone who is broke.
     """
-    problem = planner_problem(model, background_noise)
-    planner = solve_implicitly(problem)
-    steady = at_family_wealth(model, problem.w, steady_consumption(model.rho * planner.v, model.gamma))
+    planner, value = solve_alone(model, planner_problem(model, background_noise))
+    steady = at_family_wealth(model, planner.w, steady_consumption(model.rho * value, model.gamma))
     v = 2 * felicities(steady / 2, model.gamma) / model.rho
-    half = at_family_wealth(model, problem.w, planner.policy.consumption) / 2
+    half = at_family_wealth(model, planner.w, planner.consumption) / 2
     consumption = np.stack([half, half], axis=-1)
     received = np.where(wealth(model) == 0, np.maximum(consumption - model.income, 0), 0)
     efficiency = Efficiency(
         inefficiency=by_income(model, np.zeros_like(v)),
         her_weight=by_income(model, np.full_like(v, np.nan)),  # every weight gives the same allocation
-        planner=describe(problem, planner),
+        planner=planner,
     )
     return np.stack([v, v], axis=-1), consumption, received[..., ::-1].copy(), efficiency

@@ -52,10 +52,10 @@ class Statistics(StatisticsMapping):
         "His transfer-wealth derivative", "ratio", "Mean fall in his gifts when a unit of his wealth passes to her."
     )
     her_threshold: float | None = statistic(
-        "She starts giving at wealth", "wealth", "The first node at which she gives, when both incomes are low."
+        "She starts giving at wealth", "wealth", "The wealth from which she gives, when both incomes are low."
     )
     his_threshold: float | None = statistic(
-        "He starts giving at wealth", "wealth", "The first node at which he gives, when both incomes are low."
+        "He starts giving at wealth", "wealth", "The wealth from which he gives, when both incomes are low."
     )
     she_gives_early: float | None = statistic(
         "She gives early", "share", "Share of time in which she gives into his savings.", optional=True
@@ -69,6 +69,12 @@ class Statistics(StatisticsMapping):
         "The same loss for two strangers, which is all from uninsured risk.",
         optional=True,
         signed=True,
+    )
+    her_gifts: float | None = statistic(
+        "Her gifts a year", "wealth", "What she gives him in a year, on average.", optional=True
+    )
+    his_gifts: float | None = statistic(
+        "His gifts a year", "wealth", "What he gives her in a year, on average.", optional=True
     )
 
 
@@ -173,7 +179,10 @@ class Equilibrium(ModelResult):
     efficiency: None if the solver did not converge, and in the appendix's variants, which have no one planner.
     largest_motive: the largest transfer motive of either player, over the part of the grid that is judged.
     band: the values of sigma for which the equilibrium exists; None if that could not be determined.
-    viscosity: the strength of the vanishing noise near zero wealth; 0 unless the grid widens itself.
+    viscosity: the strength of the artificial dissipation near zero wealth; 0 under the upwind scheme.
+    order: that of the scheme: 3 on the `accurate` grid, whose top is always open, and 1 for upwind differences.
+    upwind_above: None unless the scheme of third order had to fall back. Slopes along one player's wealth are then of
+        first order wherever the other has more than this, and a warning says how much mass lies there.
     seconds: time spent computing, on the equilibrium ("solve") and on everything ("total").
     gifts, gift_speed: as they were asked for.
     kind: "when_broke" for the paper's kind of equilibrium, and "early_gifts" for one in which a player sometimes
@@ -208,6 +217,8 @@ class Equilibrium(ModelResult):
     gift_speed: float = field(default=1.0, kw_only=True)
     kind: Kind = field(default="when_broke", kw_only=True)
     gift_viscosity: float = field(default=0.0, kw_only=True)
+    order: int = field(default=1, kw_only=True)
+    upwind_above: float | None = field(default=None, kw_only=True)
     first_century: FirstCentury | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:

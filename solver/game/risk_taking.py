@@ -11,24 +11,9 @@ import math
 
 import numpy as np
 
-from solver.game.discretisation import (
-    HER,
-    HIS,
-    VISCOSITIES,
-    DiscreteGame,
-    variance_from_the_other,
-    variance_on_high_incomes,
-)
-from solver.game.stage import (
-    Stage,
-    find_wishes,
-    follow_wishes,
-    lanes_of,
-    marginal_values,
-    slopes_at,
-    spacing_at,
-    spacing_table,
-)
+from solver.game.discretisation import HER, HIS, DiscreteGame, dissipation, noise_near_zero
+from solver.game.slopes import lanes_of, slopes_at, spacing_at, spacing_table
+from solver.game.stage import Stage, find_wishes, follow_wishes, marginal_values, wishes_on_edges
 from solver.numerics import Array
 from solver.numerics.acceleration import Operator
 from solver.numerics.jit import kernel
@@ -41,24 +26,34 @@ VISCOSITY = 0.25
 """The richer player's safe wealth keeps the variance VISCOSITY rho w h, which vanishes with the spacing h.
 
 It is what upwinding adds at a drift of a quarter of consumption. Where the drift is nil, upwinding adds none,
-and the noiseless game then breaks into a chequerboard that no smoothing of z removes.
+and the noiseless game then breaks into a chequerboard that no smoothing of z removes. Under the scheme of
+third order it is part of the dissipation, and so vanishes with the cube of the spacing.
 """
 
 
 def play_with_portfolios(model: DiscreteGame, v: Array, stage: Stage) -> float:
     """Play the stage game as `stage.play` does, with the variance of each player's wealth chosen as well."""
-    find_wishes(model, v, stage.wish, stage.wish_felicity)
-    _set_variance(model, stakes(model, stage.wish), stage.variance, lanes_of(model))
-    if model.viscosity > VISCOSITIES[0]:  # VISCOSITY alone serves until cells are very fine
-        np.add(stage.variance, variance_on_high_incomes(model), out=stage.variance)
-    if model.gift_viscosity:
-        np.add(stage.variance, variance_from_the_other(model), out=stage.variance)
+    find_wishes(model, v, stage)
+    _set_variance(model, stakes(model, v, stage), stage, lanes_of(model))
+    if model.is_third_order:
+        np.add(stage.diffusion, noise := noise_near_zero(model), out=stage.diffusion)
+        np.add(stage.variance, noise, out=stage.variance)
+    if model.is_third_order or model.gift_viscosity:
+        np.add(stage.variance, dissipation(model), out=stage.variance)
     return follow_wishes(model, v, stage)
 
 
-def stakes(model: DiscreteGame, wish: Array) -> Array:
+def _edge_wishes(model: DiscreteGame, v: Array, stage: Stage) -> Array:
+    """Return the wishes between nodes, which are the stage's own under the upwind scheme."""
+    if not model.is_third_order:
+        return stage.wish
+    wishes_on_edges(model, v, wish := np.empty_like(v), np.empty_like(v))
+    return wish
+
+
+def stakes(model: DiscreteGame, v: Array, stage: Stage) -> Array:
     """Return the share z that each player stakes at each state."""
-    _log_odds(model, wish, math.inf, z := np.empty_like(wish), lanes_of(model))
+    _log_odds(model, _edge_wishes(model, v, stage), math.inf, z := np.empty_like(v), lanes_of(model))
     with np.errstate(over="ignore"):
         np.exp(z, out=z)
     z += 1
@@ -86,14 +81,14 @@ def _log_odds(model: DiscreteGame, wish: Array, barred: float, odds: Array, lane
 
 
 @kernel
-def _set_variance(model: DiscreteGame, z: Array, variance: Array, lanes: Count) -> None:
+def _set_variance(model: DiscreteGame, z: Array, stage: Stage, lanes: Count) -> None:
     w, safe = model.w, VISCOSITY * model.rho * model.w * (model.above + model.below) / 2
     for i in range(w.size):
         for j in range(w.size):
             stake = load(z, (i, j), lanes)
-            hers = stake * stake * (model.sigma[HER] * w[i]) ** 2 + (i >= j) * safe[i]
-            his = stake * stake * (model.sigma[HIS] * w[j]) ** 2 + (j >= i) * safe[j]
-            store(variance, (i, j), alternate(hers, his))
+            hers, his = stake * stake * (model.sigma[HER] * w[i]) ** 2, stake * stake * (model.sigma[HIS] * w[j]) ** 2
+            store(stage.diffusion, (i, j), alternate(hers, his))
+            store(stage.variance, (i, j), alternate(hers + (i >= j) * safe[i], his + (j >= i) * safe[j]))
 
 
 def linearise_portfolios(model: DiscreteGame, v: Array, stage: Stage) -> Operator:
@@ -103,28 +98,27 @@ def linearise_portfolios(model: DiscreteGame, v: Array, stage: Stage) -> Operato
     """
     lanes, (by_slope, wishes, odds) = lanes_of(model), (np.empty_like(v) for _ in range(3))
     marginal_values(model, v, by_slope, lanes)
-    np.divide(stage.wish, -model.gamma * by_slope, out=by_slope)
-    z = stakes(model, stage.wish)
+    np.divide(_edge_wishes(model, v, stage), -model.gamma * by_slope, out=by_slope)
+    z = stakes(model, v, stage)
 
     def respond(change: Array) -> Array:
         marginal_values(model, change, wishes, lanes)
         _log_odds(model, np.multiply(wishes, by_slope, out=wishes), 0.0, odds, lanes)
-        _price_risk(model, v, z, odds, lanes)
+        _price_risk(model, stage.slopes, z, odds, lanes)
         return odds
 
     return respond
 
 
 @kernel
-def _price_risk(model: DiscreteGame, v: Array, z: Array, odds: Array, lanes: Count) -> None:
+def _price_risk(model: DiscreteGame, slopes: Array, z: Array, odds: Array, lanes: Count) -> None:
     """Overwrite a change in the log odds with what it adds to both residuals, through the variance of wealth."""
     table, (her_sigma, his_sigma) = spacing_table(model, lanes), model.sigma
-    for i in range(len(v)):
-        for j in range(len(v)):
+    for i in range(len(z)):
+        for j in range(len(z)):
             w, per_above, per_below = spacing_at(table, i, j, lanes)
-            slopes, stake = slopes_at(v, i, j, per_above, per_below, lanes), load(z, (i, j), lanes)
+            bends, stake = slopes_at(slopes, i, j, lanes), load(z, (i, j), lanes)
             risk = stake * alternate(w * her_sigma, w * his_sigma)
             variance = 2.0 * risk * risk * (stake - 1.0) * load(odds, (i, j), lanes)
             noise = variance * per_above * per_below / (per_above + per_below)
-            own, others = slopes.own_up - slopes.own_down, slopes.other_up - slopes.other_down
-            store(odds, (i, j), noise * own + swap_pairs(noise) * others)
+            store(odds, (i, j), noise * bends.own_bend + swap_pairs(noise) * bends.other_bend)

@@ -11,7 +11,7 @@ from solver.game.planner import pooled_sigma
 from solver.game.result import Equilibrium, Statistics
 from solver.game.stage import Linearise, Stage, play
 from solver.numerics import Array
-from solver.numerics.forward_equation import Renewal
+from solver.numerics.forward_equation import Motion
 
 
 class Variant:
@@ -29,9 +29,9 @@ class Variant:
         """Play the stage game, as `stage.play` does. The methods call this on coarser grids too."""
         return play(model, v, stage)
 
-    def renewal(self, model: DiscreteGame) -> Renewal | None:
-        """Return the jumps of the state that are not to a neighbouring node."""
-        return None
+    def move(self, model: DiscreteGame, motion: Motion) -> Motion:
+        """Add to the motion of families any jumps that are not to a neighbouring node."""
+        return motion
 
     def long_run(self, p: Parameters, sigma: float) -> LongRun:
         return long_run(p, sigma)

@@ -11,7 +11,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.core.choice import Chooser, Recipient, Wish, best_response, receive
-from solver.game.discretisation import HER, HIS, DiscreteGame, wealth, wealth_variance
+from solver.game.discretisation import HER, HIS, DiscreteGame, dissipation, noise_near_zero, wealth
+from solver.game.slopes import (
+    OWN_DOWN,
+    OWN_UP,
+    Slopes,
+    at,
+    fill_slopes,
+    lanes_of,
+    moves,
+    new_slopes,
+    slopes_at,
+    spacing_at,
+    spacing_table,
+)
 from solver.numerics import Array
 from solver.numerics.acceleration import Operator
 from solver.numerics.chain import Chain, centred_rates, jump_rates, neighbours
@@ -39,17 +52,24 @@ MOST_MOTIVE = 100.0
 class Stage(NamedTuple):
     """Everything that follows from a pair of value functions. `play` fills these arrays in place."""
 
+    slopes: Array
+    """The slopes of the values. They are filled in only for early gifts and for the scheme of third order."""
     wish: Array
-    """The consumption that the marginal value of own wealth calls for, between a node and the next one up."""
+    """The consumption that the forward slope in own wealth calls for."""
     wish_felicity: Array
+    wish_down: Array
+    """The same for the backward slope. Upwind, that is the wish of the node below, and this is `wish` itself."""
+    wish_down_felicity: Array
     consumption: Array
     gift: Array
     early_gift: Array
     """What the other's savings receive. It costs the donor a little more; see `give_early`."""
     felicity: Array
     """The felicity of the player's own consumption."""
+    diffusion: Array
+    """The variance of the shocks to each player's wealth, plus `noise_near_zero`. Only a portfolio changes it."""
     variance: Array
-    """The variance of each player's wealth. It is an input: `wealth_variance`, unless players choose a portfolio."""
+    """The same, plus the `dissipation`."""
     chain: Chain
     residual: Array
     """What is left of the HJB equation (7): u + alpha u' + A v - rho v."""
@@ -68,19 +88,18 @@ def new_stage(model: DiscreteGame) -> Stage:
         return np.zeros(model.shape)
 
     chain = Chain(blank(), blank(), model.switching)
-    chosen = blank(), blank(), blank(), blank(), blank(), blank()
-    return Stage(*chosen, wealth_variance(model), chain, blank(), blank())
-
-
-def lanes_of(model: DiscreteGame) -> Count:
-    """Return the lanes of a vector that holds a node's `[s, player]`."""
-    return tuple(range(2 * len(model.switching)))
+    wishes = blank(), blank()
+    wishes_down = (blank(), blank()) if model.is_third_order else wishes
+    chosen = blank(), blank(), blank(), blank()
+    diffusion = blank() + (np.array(model.sigma) * wealth(model)) ** 2 + noise_near_zero(model)
+    variances = diffusion, diffusion + dissipation(model)
+    return Stage(new_slopes(model), *wishes, *wishes_down, *chosen, *variances, chain, blank(), blank())
 
 
 @inline
-def at(array: Array, hers: Any, his: Any, lanes: Count) -> Vector:
-    """Return her lanes of an array at one index, and his at another."""
-    return alternate(load(array, hers, lanes), load(array, his, lanes))
+def spending_shift(model: DiscreteGame) -> int:
+    """Return how many nodes below its own a state finds its entry in `wish_down`."""
+    return 0 if model.centred or model.is_third_order else 1
 
 
 @inline
@@ -104,9 +123,28 @@ def marginal_values(model: DiscreteGame, v: Array, slope: Array, lanes: Count) -
             store(slope, (i, j), alternate(hers, his))
 
 
-def find_wishes(model: DiscreteGame, v: Array, wish: Array, wish_felicity: Array) -> None:
-    """Solve the first-order condition u_c(c) = v_w on every edge of the lattice (equation 13)."""
+def find_wishes(model: DiscreteGame, v: Array, stage: Stage) -> None:
+    """Solve the first-order condition u_c(c) = v_w for both slopes at every node (equation 13)."""
+    if not model.is_third_order:
+        return wishes_on_edges(model, v, stage.wish, stage.wish_felicity)
+    fill_slopes(model, v, stage.slopes)
+    stage.wish_felicity[:], stage.wish_down_felicity[:] = stage.slopes[:, :, OWN_UP], stage.slopes[:, :, OWN_DOWN]
+    for who, nodes in ((HER, np.s_[0, :]), (HIS, np.s_[:, 0])):  # no slope leads down from zero wealth
+        stage.wish_down_felicity[*nodes, :, who] = stage.wish_felicity[*nodes, :, who]
+    for who, nodes in ((HER, np.s_[-1, :]), (HIS, np.s_[:, -1])):
+        stage.wish_felicity[*nodes, :, who] = stage.wish_down_felicity[*nodes, :, who]
+    _capped_wishes(model, stage.wish, stage.wish_felicity)
+    return _capped_wishes(model, stage.wish_down, stage.wish_down_felicity)
+
+
+def wishes_on_edges(model: DiscreteGame, v: Array, wish: Array, wish_felicity: Array) -> None:
+    """Fill in the wishes that go with the plain quotients between each node and the next one up."""
     marginal_values(model, v, wish_felicity, lanes_of(model))
+    _capped_wishes(model, wish, wish_felicity)
+
+
+def _capped_wishes(model: DiscreteGame, wish: Array, wish_felicity: Array) -> None:
+    """Fill in the wishes and their felicities, given the marginal values in `wish_felicity`."""
     wish_for(wish_felicity, model.gamma, wish)
     incomes, yields = 2 * model.income.max(), max(model.r, model.rho, 1 / model.years_left)
     if not wish.max() < CAP * incomes:
@@ -128,14 +166,15 @@ def act(model: DiscreteGame, stage: Stage) -> None:
 def _act_with_wealth(model: DiscreteGame, stage: Stage, cash: Array, cash_felicity: Array, lanes: Count) -> None:
     """Make the choice of `best_response` at the inner nodes, where no one is broke and so there are no such gifts."""
     wish, wish_u, up, down = stage.wish, stage.wish_felicity, stage.chain.up, stage.chain.down
-    table = spacing_table(model, lanes)
+    table, shift = spacing_table(model, lanes), spending_shift(model)
     for i in range(1, model.w.size - 1):
         for j in range(1, model.w.size - 1):
+            hers, his = (i - shift, j), (i, j - shift)
             still, still_u = at(cash, (i,), (j,), lanes), at(cash_felicity, (i,), (j,), lanes)
-            saving, spending = still - load(wish, (i, j), lanes), at(wish, (i - 1, j), (i, j - 1), lanes) - still
+            saving, spending = still - load(wish, (i, j), lanes), at(stage.wish_down, hers, his, lanes) - still
             forward, backward = maximum(saving, 0.0), maximum(spending, 0.0) * -1.0
             u = if_positive(saving, load(wish_u, (i, j), lanes), still_u)
-            u = if_positive(spending, at(wish_u, (i - 1, j), (i, j - 1), lanes) + (u - still_u), u)
+            u = if_positive(spending, at(stage.wish_down_felicity, hers, his, lanes) + (u - still_u), u)
             store(stage.consumption, (i, j), still - forward - backward)
             store(stage.felicity, (i, j), u)
             _, per_above, per_below = spacing_at(table, i, j, lanes)
@@ -150,19 +189,20 @@ def _act(model: DiscreteGame, stage: Stage, everywhere: bool) -> None:
     centred, elasticity = model.centred, model.elasticity[HER]
     n, wish, wish_u = model.w.size, stage.wish, stage.wish_felicity
     w, r, (a, a_prime) = model.w, model.r, model.generosity
-    up, down, _ = stage.chain
+    (up, down, _), shifts = stage.chain, spending_shift(model)
+    wish_down, wish_down_u = stage.wish_down, stage.wish_down_felicity
     for row in range(n):
         i, _, i_down = neighbours(row, n)
-        i_down = i if centred else i_down  # then one wish serves both ways
+        i_down = i_down if shifts else i
         for column in range(0, n, 1 if everywhere or row in (0, n - 1) else n - 1):
             j, _, j_down = neighbours(column, n)
-            j_down = j if centred else j_down
+            j_down = j_down if shifts else j
             for s in range(len(model.switching)):
                 y, y_prime = model.income[s, HER], model.income[s, HIS]
                 her_up = Wish(wish[i, j, s, HER], wish_u[i, j, s, HER])
-                her_down = Wish(wish[i_down, j, s, HER], wish_u[i_down, j, s, HER])
+                her_down = Wish(wish_down[i_down, j, s, HER], wish_down_u[i_down, j, s, HER])
                 his_up = Wish(wish[i, j, s, HIS], wish_u[i, j, s, HIS])
-                his_down = Wish(wish[i, j_down, s, HIS], wish_u[i, j_down, s, HIS])
+                his_down = Wish(wish_down[i, j_down, s, HIS], wish_down_u[i, j_down, s, HIS])
                 she = Chooser(r * w[i] + y, a, her_up, her_down, row == 0, row == n - 1, y, elasticity)
                 he = Chooser(r * w[j] + y_prime, a_prime, his_up, his_down, column == 0, column == n - 1, y_prime, 0.0)
                 hers = best_response(she, Recipient(y_prime, he.broke * he.up.consumption, 0.0), model.gamma)
@@ -183,46 +223,6 @@ def _act(model: DiscreteGame, stage: Stage, everywhere: bool) -> None:
                     down[i, j, s, player] = rates[1]
 
 
-class Slopes(NamedTuple):
-    """The slopes of each player's value at a node, from the node below and towards the one above."""
-
-    own_down: Vector
-    own_up: Vector
-    other_down: Vector
-    """This and the next are along the other's wealth."""
-    other_up: Vector
-
-
-@inline
-def slopes_at(v: Array, row: int, column: int, per_above: Vector, per_below: Vector, lanes: Count) -> Slopes:
-    """Return the slopes at a node, given one over the distances to its neighbours along each player's own wealth."""
-    (i, i_up, i_down), (j, j_up, j_down) = neighbours(row, len(v)), neighbours(column, len(v))
-    here = load(v, (i, j), lanes)
-    return Slopes(
-        (here - at(v, (i_down, j), (i, j_down), lanes)) * per_below,
-        (at(v, (i_up, j), (i, j_up), lanes) - here) * per_above,
-        (here - at(v, (i, j_down), (i_down, j), lanes)) * swap_pairs(per_below),
-        (at(v, (i, j_up), (i_up, j), lanes) - here) * swap_pairs(per_above),
-    )
-
-
-@inline
-def spacing_table(model: DiscreteGame, lanes: Count) -> Array:
-    """Return what `spacing_at` reads."""
-    table = np.empty((model.w.size, 3, len(lanes)))
-    for node in range(model.w.size):
-        for t in range(len(lanes)):
-            table[node, 0, t] = model.w[node]
-            table[node, 1, t], table[node, 2, t] = 1 / model.above[node], 1 / model.below[node]
-    return table
-
-
-@inline
-def spacing_at(table: Array, i: int, j: int, lanes: Count) -> tuple[Vector, Vector, Vector]:
-    """Return each player's wealth, and one over its distance to the node above and to the one below."""
-    return at(table, (i, 0), (j, 0), lanes), at(table, (i, 1), (j, 1), lanes), at(table, (i, 2), (j, 2), lanes)
-
-
 @inline
 def transfer_motive(slopes: Slopes) -> Vector:
     """Return each player's transfer motive. Slopes are read the way that a gift moves the state."""
@@ -231,7 +231,7 @@ def transfer_motive(slopes: Slopes) -> Vector:
 
 
 @kernel
-def give_early(model: DiscreteGame, v: Array, stage: Stage, lanes: Count) -> None:
+def give_early(model: DiscreteGame, stage: Stage, lanes: Count) -> None:
     """Add gifts into the other's savings to the chain.
 
     Giving at the rate e costs a donor with wealth w the amount e + e^2 / (2 kappa w), so with the transfer motive m
@@ -241,7 +241,7 @@ def give_early(model: DiscreteGame, v: Array, stage: Stage, lanes: Count) -> Non
     for i in range(model.w.size - 1):
         for j in range(model.w.size - 1):
             w, per_above, per_below = spacing_at(table, i, j, lanes)
-            slopes = slopes_at(v, i, j, per_above, per_below, lanes)
+            slopes = slopes_at(stage.slopes, i, j, lanes)
             # Trial values may fall with own wealth.
             motive = if_positive(slopes.own_down, transfer_motive(slopes), MOST_MOTIVE)
             motive = if_positive(slopes.other_up - maximum(slopes.own_down, 0.0), motive, 0.0)
@@ -279,16 +279,23 @@ def _find_residual(model: DiscreteGame, v: Array, stage: Stage, lanes: Count) ->
             mixing[2 * s + k % 2, k] = switching[k // 2][s]
     altruism = load(mixing, (len(lanes),), lanes)
     largest = total = altruism * 0.0
+    table = spacing_table(model, lanes)
     for row in range(n):
         i, i_up, i_down = neighbours(row, n)
         for column in range(n):
             j, j_up, j_down = neighbours(column, n)
             here, u = load(v, (i, j), lanes), load(stage.felicity, (i, j), lanes)
             residual = u + altruism * swap_pairs(u) - model.rho * here
-            for rates, i_next, j_next in ((up, i_up, j_up), (down, i_down, j_down)):
-                rate = load(rates, (i, j), lanes)
-                residual = residual + alternate(rate, swap_pairs(rate)) * (load(v, (i_next, j), lanes) - here)
-                residual = residual + alternate(swap_pairs(rate), rate) * (load(v, (i, j_next), lanes) - here)
+            if model.is_third_order:
+                _, per_above, per_below = spacing_at(table, row, column, lanes)
+                speeds = load(up, (i, j), lanes) / per_above, load(down, (i, j), lanes) / per_below
+                noise = load(stage.diffusion, (i, j), lanes) * per_above * per_below / (per_above + per_below)
+                residual = residual + moves(slopes_at(stage.slopes, row, column, lanes), *speeds, noise)
+            else:
+                for rates, i_next, j_next in ((up, i_up, j_up), (down, i_down, j_down)):
+                    rate = load(rates, (i, j), lanes)
+                    residual = residual + alternate(rate, swap_pairs(rate)) * (load(v, (i_next, j), lanes) - here)
+                    residual = residual + alternate(swap_pairs(rate), rate) * (load(v, (i, j_next), lanes) - here)
             for t in range(len(lanes)):
                 residual = residual + load(mixing, (t,), lanes) * (lane(here, t) - here)
             weight = unit_weight(u, model.gamma)
@@ -301,7 +308,7 @@ def _find_residual(model: DiscreteGame, v: Array, stage: Stage, lanes: Count) ->
 
 def play(model: DiscreteGame, v: Array, stage: Stage) -> float:
     """Fill `stage` with the play that the values `v` call for, and return the residual of `v`."""
-    find_wishes(model, v, stage.wish, stage.wish_felicity)
+    find_wishes(model, v, stage)
     return follow_wishes(model, v, stage)
 
 
@@ -309,7 +316,9 @@ def follow_wishes(model: DiscreteGame, v: Array, stage: Stage) -> float:
     """Do the rest of `play`, once the wishes and the variances are in `stage`."""
     act(model, stage)
     if model.gift_speed:
-        give_early(model, v, stage, lanes_of(model))
+        if not model.is_third_order:
+            fill_slopes(model, v, stage.slopes)
+        give_early(model, stage, lanes_of(model))
     return find_residual(model, v, stage)
 
 

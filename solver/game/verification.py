@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.core.parameters import not_monotone
+from solver.core.statistics import amount
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
 from solver.game.discretisation import HER, HIS, DiscreteGame
 from solver.game.existence.band import Band
 from solver.game.existence.early_gifts import ROUGH, limit_gifts
 from solver.game.parameters import Kind, Parameters
+from solver.game.slopes import OTHER_UP, OWN_DOWN
 from solver.game.specification import Specification
 from solver.numerics import Array
 
@@ -41,6 +43,15 @@ def transfer_motives(w: Array, v: Array) -> Array:
         other = np.diff(value[1:, :, :, player], axis=1) / gaps[:, np.newaxis]
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             motive[1:, :-1, :, player] = (other - own) / np.abs(own)
+    return motives
+
+
+def motives_from_slopes(slopes: Array) -> Array:
+    """Return what `transfer_motives` does, from the slopes of the scheme of third order."""
+    own = slopes[:, :, OWN_DOWN]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        motives = (slopes[:, :, OTHER_UP] - own) / np.abs(own)
+    motives[0, :, :, HER] = motives[:, -1, :, HER] = motives[:, 0, :, HIS] = motives[-1, :, :, HIS] = np.nan
     return motives
 
 
@@ -156,7 +167,7 @@ def verify_early_gifts(
         return "early_gifts", Verdict.of("early_gifts_not_converged", reason, residual, caveats)
     ruled_out, giving = bool(objection_from_the_limit(p, band, spec.risk_taking)), early_gift > 0
     caveats, limit = caveats + _notes(band), None
-    if model.gift_viscosity:
+    if model.gift_viscosity and not model.is_third_order:
         caveats.append(Caveat("added_noise", ADDED_NOISE))
     if giving[:, 0, :, HER].any() or giving[0, :, :, HIS].any():
         caveats.append(_TO_THE_BROKE)
@@ -181,6 +192,22 @@ def verify_early_gifts(
         share = float(mass.ravel() @ giving.any(axis=-1).ravel())
         sentences.append(f"In the long run, someone gives early {how_often(share)}.")
     return "early_gifts", Verdict.of("early_gifts", " ".join(sentences), residual, caveats)
+
+
+def fallback_warning(model: DiscreteGame, mass: Array | None) -> list[Caveat]:
+    """Say where the scheme of third order fell back to first order, if it did, and how much mass lies there."""
+    if model.upwind_above == np.inf:
+        return []
+    where = f"where the other has a wealth above {amount(model.upwind_above)}" if model.upwind_above else "everywhere"
+    text = f"To converge, the scheme fell back to first order in each player's wealth {where}, and added noise there."
+    if mass is not None and model.upwind_above:
+        text += f" Families are there {how_often(share_above(model.w, mass, model.upwind_above))}."
+    return [Caveat("first_order", text)]
+
+
+def share_above(w: Array, mass: Array, wealth: float) -> float:
+    """Return the share of time in which either player has more than this wealth."""
+    return float(mass[np.maximum.outer(w, w) > wealth].sum())
 
 
 def how_often(share: float) -> str:

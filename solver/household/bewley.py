@@ -22,6 +22,7 @@ from solver.core.verdict import TOLERANCE
 from solver.numerics import Array
 from solver.numerics.chain import blend_second_order, centred_consumption, centred_rates, jump_rates, make_positive
 from solver.numerics.crra import felicities, offset, unit_weight, wished_consumption
+from solver.numerics.differences import BEND, DOWN, UP
 from solver.numerics.forward_equation import banded_law
 from solver.numerics.grids import spacings
 from solver.numerics.jit import kernel
@@ -33,6 +34,7 @@ TIME_STEPS = ((math.inf, 100), (10.0, 300), (1.0, 1500))
 """Each implicit step's length in years, and how many of them may be taken."""
 CAP = 1e4
 """Trial consumption is held below this many times yearly resources."""
+QUOTIENTS = np.zeros((0, 0, 0))
 
 
 class Problem(NamedTuple):
@@ -99,8 +101,11 @@ def first_guess(problem: Problem) -> tuple[Array, Policy]:
 
 
 @kernel
-def respond(problem: Problem, v: Array, policy: Policy) -> float:
-    """Fill in the policy that `v` calls for, and return the residual free of units (infinite if any is NaN)."""
+def respond(problem: Problem, v: Array, policy: Policy, slopes: Array) -> float:
+    """Fill in the policy that `v` calls for, and return the residual free of units (infinite if any is NaN).
+
+    `slopes` is QUOTIENTS, or else holds the differences of a scheme of higher order as `[row, w, income state]`.
+    """
     w, gamma, n, reflects = problem.w, problem.gamma, problem.w.size, problem.beyond.size == 0
     no_one, largest, total, richest = Recipient(1.0, 0.0, 0.0), 0.0, 0.0, problem.income.max()
     for s in range(problem.income.size):
@@ -116,6 +121,9 @@ def respond(problem: Problem, v: Array, policy: Policy) -> float:
             cap = CAP * (max(problem.r, problem.rho) * (w[i] + above) + richest)
             up = Wish(*wished_consumption(slope, cap, gamma))
             down = up if problem.centred or i == 0 else down
+            if slopes.size and 0 < i < n - 1:
+                up = Wish(*wished_consumption(slopes[UP, i, s], cap, gamma))
+                down = Wish(*wished_consumption(slopes[DOWN, i, s], cap, gamma))
             me = Chooser(problem.r * w[i] + y, 0.0, up, down, i == 0, at_top, y, problem.elasticity)
             plan, down = best_response(me, no_one, gamma), up
 
@@ -125,7 +133,11 @@ def respond(problem: Problem, v: Array, policy: Policy) -> float:
             else:
                 rates = jump_rates(plan.forward, plan.backward, variance, above, below)
             error = plan.felicity - disutility(plan.consumption, y, problem.elasticity, gamma) - problem.rho * v[i, s]
-            error += rates[0] * rise + rates[1] * fall
+            if slopes.size and 0 < i < n - 1:
+                error += plan.forward * slopes[UP, i, s] + plan.backward * slopes[DOWN, i, s]
+                error += variance / (above + below) * slopes[BEND, i, s]
+            else:
+                error += rates[0] * rise + rates[1] * fall
             for other in range(problem.income.size):
                 error += problem.switching[s, other] * (v[i, other] - v[i, s])
             policy.consumption[i, s], policy.drift[i, s], policy.wish[i, s] = plan.consumption, drift, up.consumption
@@ -142,7 +154,7 @@ def solve_implicitly(problem: Problem) -> HouseholdIterate:
         v, policy = first_guess(problem)
         residual = math.inf
         for _ in range(most):
-            before, residual = residual, respond(problem, v, policy)
+            before, residual = residual, respond(problem, v, policy, QUOTIENTS)
             # On a very fine grid, rounding sets a floor that is above CLOSELY.
             if not CLOSELY <= residual < math.inf or before / 2 < residual < TOLERANCE:
                 break
@@ -168,7 +180,7 @@ def solve_closely(problem: Problem) -> tuple[Household, Policy]:
     """Solve with one more step, which leaves only rounding. A finite difference of two solutions needs that."""
     v, policy, _, steps = solve_implicitly(problem)
     v = v + change(problem, policy)
-    return describe(problem, HouseholdIterate(v, policy, respond(problem, v, policy), steps + 1)), policy
+    return describe(problem, HouseholdIterate(v, policy, respond(problem, v, policy, QUOTIENTS), steps + 1)), policy
 
 
 def describe(problem: Problem, solution: HouseholdIterate) -> Household:
@@ -251,7 +263,7 @@ def marching(problem: Problem, courant: float, progress: Progress) -> Iterator[M
     # Past the limit, a step that shrank as errors raised the rates would hold them in check, and hide the failure.
     settled = solve_implicitly(problem).policy if courant > 1 else None
     while True:
-        residual = respond(problem, v, policy)
+        residual = respond(problem, v, policy, QUOTIENTS)
         yield Moment(years, HouseholdIterate(v, policy, residual, steps))
         dt = courant * longest_step(problem, settled or policy)
         if not rule.goes_on(residual, dt) or steps > most:

@@ -97,7 +97,7 @@ class CoupledMultigrid:
 
 
 @inline
-def _times(level: Array, i: Any, j: Any, link: int, x: Vector, lanes: Count) -> Vector:
+def link_times(level: Array, i: Any, j: Any, link: int, x: Vector, lanes: Count) -> Vector:
     return load(level, (i, j, link), lanes) * x + load(level, (i, j, link + 1), lanes) * swap_pairs(x)
 
 
@@ -116,10 +116,10 @@ def _inflow(links: Array, x: Array, row: int, column: int, lanes: Count) -> Vect
     (i, i_up, i_down), (j, j_up, j_down) = neighbours(row, x.shape[0]), neighbours(column, x.shape[1])
     here = load(x, (i, j), lanes)
     return (
-        _times(links, i, j, I_UP, load(x, (i_up, j), lanes) - here, lanes)
-        + _times(links, i, j, I_DOWN, load(x, (i_down, j), lanes) - here, lanes)
-        + _times(links, i, j, J_UP, load(x, (i, j_up), lanes) - here, lanes)
-        + _times(links, i, j, J_DOWN, load(x, (i, j_down), lanes) - here, lanes)
+        link_times(links, i, j, I_UP, load(x, (i_up, j), lanes) - here, lanes)
+        + link_times(links, i, j, I_DOWN, load(x, (i_down, j), lanes) - here, lanes)
+        + link_times(links, i, j, J_UP, load(x, (i, j_up), lanes) - here, lanes)
+        + link_times(links, i, j, J_DOWN, load(x, (i, j_down), lanes) - here, lanes)
     )
 
 
@@ -127,7 +127,7 @@ def _inflow(links: Array, x: Array, row: int, column: int, lanes: Count) -> Vect
 def _left_over(level: Array, switching: Array, flow: Array, x: Array, i: int, j: int, lanes: Count) -> Vector:
     """Return what x leaves of the equations at one node."""
     here = load(x, (i, j), lanes)
-    total = load(flow, (i, j), lanes) + _inflow(level, x, i, j, lanes) - _times(level, i, j, DECAY, here, lanes)
+    total = load(flow, (i, j), lanes) + _inflow(level, x, i, j, lanes) - link_times(level, i, j, DECAY, here, lanes)
     for t in range(len(lanes)):
         total = total - load(switching, (t,), lanes) * lane(here, t)
     return total
@@ -179,11 +179,11 @@ def _fill_block(
         one = load(unit, (t,), lanes)
         entries = load(switching, (t,), lanes) + own * one + other * swap_pairs(one)
         if i:
-            entries = entries - _times(
+            entries = entries - link_times(
                 level, i, j, I_DOWN, _through(level, np.uint64(i - 1), np.uint64(j), I_UP, t, lanes), lanes
             )
         if j:
-            entries = entries - _times(
+            entries = entries - link_times(
                 level, i, j, J_DOWN, _through(level, np.uint64(i), np.uint64(j - 1), J_UP, t, lanes), lanes
             )
         store(blocks, (0, slot, t), entries)
@@ -199,15 +199,15 @@ def _smooth(level: Array, switching: Array, flow: Array, x: Array, step: Array, 
         for column in range(columns):
             j, _, j_down = neighbours(column, columns)
             total = _left_over(level, switching, flow, x, row, column, lanes)
-            total = total + _times(level, i, j, I_DOWN, load(step, (i_down, j), lanes), lanes)
-            total = total + _times(level, i, j, J_DOWN, load(step, (i, j_down), lanes), lanes)
+            total = total + link_times(level, i, j, I_DOWN, load(step, (i_down, j), lanes), lanes)
+            total = total + link_times(level, i, j, J_DOWN, load(step, (i, j_down), lanes), lanes)
             store(step, (i, j), _block_times(level, i, j, total, lanes))
     for row in range(rows - 1, -1, -1):
         i, i_up, _ = neighbours(row, rows)
         for column in range(columns - 1, -1, -1):
             j, j_up, _ = neighbours(column, columns)
-            total = _times(level, i, j, I_UP, load(step, (i_up, j), lanes), lanes)
-            total = total + _times(level, i, j, J_UP, load(step, (i, j_up), lanes), lanes)
+            total = link_times(level, i, j, I_UP, load(step, (i_up, j), lanes), lanes)
+            total = total + link_times(level, i, j, J_UP, load(step, (i, j_up), lanes), lanes)
             change = load(step, (i, j), lanes) + _block_times(level, i, j, total, lanes)
             store(step, (i, j), change)
             store(x, (i, j), load(x, (i, j), lanes) + change)

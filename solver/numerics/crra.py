@@ -86,3 +86,10 @@ def steady_consumption(u: Array, gamma: float) -> Array:
     if abs(1 - gamma) < NEAR_LOG:
         return np.exp(np.log1p((1 - gamma) * u) / (1 - gamma))
     return ((1 - gamma) * u) ** (1 / (1 - gamma))
+
+
+def equivalents(v: Array, weight: Array | float, gamma: float) -> tuple[Array, Array]:
+    """Return the consumption x at which a value is `weight` u(x), and the derivative of the value with respect to x."""
+    with np.errstate(all="ignore"):  # x is NaN where a trial value is beyond the range of u
+        x = steady_consumption(v / weight, gamma)
+        return x, ((1 - gamma) * v + weight * (abs(1 - gamma) < NEAR_LOG)) / x

@@ -113,51 +113,82 @@ def _inverse_iteration(solve: Callable[[Array], Array], size: int) -> Array:
     return mass
 
 
-class Renewal(NamedTuple):
-    """At `rate`, every state jumps to others that may be far away, with the chances in its row of `chances`."""
+class Motion(NamedTuple):
+    """A generator is that of a lattice `chain`, plus `far`, less `leaving` on the diagonal.
 
-    rate: float
-    chances: sparse.csr_array
+    `far` holds the moves to states other than neighbours, as `[to, from]`. They are those at a death, which every
+    state meets at the rate `leaving`, and the corrections of a scheme of higher order, which have either sign.
+    """
 
-    def inflow(self, mass: Array) -> Array:
-        return self.rate * (mass.ravel() @ self.chances).reshape(mass.shape)
+    chain: Chain
+    far: Any = None
+    leaving: float = 0.0
+    is_signed: bool = False
+    """Whether some rates are negative. A law is then a rule of quadrature, in which a few small masses are too."""
+
+    def scaled(self, mass: Array) -> Array:
+        return mass / mass.sum() if self.is_signed else normalised(mass)
+
+    def with_jumps(self, rate: float, chances: sparse.csr_array) -> "Motion":
+        """Add that every state jumps at `rate`, with the chances in its row of `chances`."""
+        far = rate * chances.T if self.far is None else sparse.csr_array(rate * chances.T + self.far)
+        return self._replace(far=far, leaving=self.leaving + rate)
+
+    def generator(self) -> sparse.csr_array:
+        near = matrix(self.chain)
+        if self.far is None:
+            return near
+        return sparse.csr_array(near + self.far.T - self.leaving * sparse.eye_array(near.shape[0]))
 
 
-def _implicit_step(chain: Chain, rate: float, renewal: Renewal | None) -> Multigrid:
-    equations = Multigrid(chain.up.shape[:3], sides=1, transposed=True)
-    return equations.set_operator(chain, rate + (renewal.rate if renewal else 0))
+class _ImplicitStep:
+    """The equations (rate I - A') m = flow. Multigrid inverts the chain's part, and iteration makes up for the rest."""
+
+    def __init__(self, motion: Motion, rate: float) -> None:
+        self.rate, self._far, self.scaled = rate, motion.far, motion.scaled
+        self._near = Multigrid(motion.chain.up.shape[:3], sides=1, transposed=True)
+        self.solve = self._near.set_operator(motion.chain, rate + motion.leaving).solve
+
+    def left_over(self, before: Array, after: Array) -> Array:
+        """Return what the masses `after` leave of the equations of a step from those `before`."""
+        error = self.rate * before - self._near.apply(after)
+        return error if self._far is None else error + (self._far @ after.ravel()).reshape(after.shape)
 
 
-def lattice_law(chain: Chain, progress: Progress = silent, renewal: Renewal | None = None) -> Array:
+def lattice_law(motion: Motion, progress: Progress = silent) -> Array:
     """Find the stationary masses `[i, j, s]` of those who start at the first node."""
-    mass = _settled(chain, progress, renewal)
-    return mass if renewal and renewal.rate else _within(mass, _reached(chain))
+    mass = _settled(motion, progress)
+    return mass if motion.leaving or motion.is_signed else _within(mass, _reached(motion.chain))
 
 
-def _settled(chain: Chain, progress: Progress, renewal: Renewal | None) -> Array:
+def _settled(motion: Motion, progress: Progress) -> Array:
     """Take long implicit steps, and turn to LU if those do not settle."""
-    shape = chain.up.shape[:3]
-    implicit = _implicit_step(chain, 1 / TIME_STEP, renewal)
+    shape, implicit = motion.chain.up.shape[:3], _ImplicitStep(motion, 1 / TIME_STEP)
     mass, weight = np.ones((*shape, 1)), np.ones((*shape, 1))
+    if motion.is_signed:
+        mass[1:] = mass[:, 1:] = 0
     mixer = Anderson(mass.size)
     for _ in range(STEPS):
-        inflow = mass / TIME_STEP - implicit.apply(mass)
-        if renewal:
-            inflow += renewal.inflow(mass)
+        inflow = implicit.left_over(mass, mass)
         unrest = float(np.abs(inflow).sum() / np.abs(mass).sum())
         if unrest < AT_REST:
-            return normalised(mass).reshape(shape)
+            return motion.scaled(mass).reshape(shape)
         progress(digits_gained(unrest, AT_REST))
         mixer.advance(mass, implicit.solve(inflow), weight)
-    generator = matrix(chain)
-    if renewal:
-        generator += renewal.rate * (renewal.chances - sparse.eye_array(mass.size))
-    return law_by_factorisation(generator).reshape(shape)
+    return law_by_factorisation(motion.generator()).reshape(shape)
 
 
 def normalised(mass: Array) -> Array:
     mass = np.maximum(mass / mass.sum(), 0)  # rounding leaves specks of negative mass
     return mass / mass.sum()
+
+
+def not_negative(mass: Array, *blocks: Any) -> Array:
+    """Set negative masses to 0, and scale the rest of each block of states so that the block keeps its total."""
+    kept = np.maximum(mass, 0)
+    for block in blocks:
+        kept[block] *= max(mass[block].sum(), 0) / (kept[block].sum() or 1)
+    return kept / kept.sum()
 
 
 YEARS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250, 300, 400, 500, 1000)
@@ -170,37 +201,32 @@ TOLERANCE = 1e-5
 MOST_CYCLES = 200
 
 
-def evolve(chain: Chain, mass: Array, times: Array) -> Iterator[Array]:
+def evolve(motion: Motion, mass: Array, times: Array) -> Iterator[Array]:
     """Yield the masses `[i, j, s]` at each of `times`, given those at the first.
 
     Steps are implicit, so they keep mass positive and may be long on any grid. They are of first order.
     """
-    equations = Multigrid(mass.shape, sides=1, transposed=True)
     yield mass
     for earlier, later in itertools.pairwise(times):
-        rate = SUBSTEPS / (later - earlier)
-        equations.set_operator(chain, rate)
+        implicit = _ImplicitStep(motion, SUBSTEPS / (later - earlier))
         for _ in range(SUBSTEPS):
-            mass = _step(equations, rate, mass[..., np.newaxis])[..., 0]
-        yield mass
+            mass = _step(implicit, mass[..., np.newaxis])[..., 0]
+        yield normalised(mass) if motion.is_signed else mass
 
 
-def mean_over_time(
-    chain: Chain, mass: Array, years: float, renewal: Renewal | None = None, progress: Progress = silent
-) -> Array:
+def mean_over_time(motion: Motion, mass: Array, years: float, progress: Progress = silent) -> Array:
     """Return the mean of the masses `[i, j, s]` over so many years, given those at the start.
 
     An implicit step lasts a random time, so the mean of the steps is that up to a random date. Weighting the last
     two steps as below takes off, to second order, what the variance of that date adds.
     """
-    rate, masses = MEAN_STEPS / years, [mass[..., np.newaxis]]
-    equations = _implicit_step(chain, rate, renewal)
+    implicit, masses = _ImplicitStep(motion, MEAN_STEPS / years), [mass[..., np.newaxis]]
     total = np.zeros_like(masses[0])
     for step in range(MEAN_STEPS):
         progress(step / MEAN_STEPS)
-        masses = [masses[-1], _step(equations, rate, masses[-1], renewal)]
+        masses = [masses[-1], _step(implicit, masses[-1])]
         total += masses[-1] / MEAN_STEPS
-    return normalised(total - (masses[1] - masses[0]) / 2)[..., 0]
+    return motion.scaled(total - (masses[1] - masses[0]) / 2)[..., 0]
 
 
 def evolve_banded(bands: Array, mass: Array, times: Array) -> Iterator[Array]:
@@ -214,13 +240,11 @@ def evolve_banded(bands: Array, mass: Array, times: Array) -> Iterator[Array]:
         yield mass
 
 
-def _step(equations: Multigrid, rate: float, before: Array, renewal: Renewal | None = None) -> Array:
+def _step(implicit: _ImplicitStep, before: Array) -> Array:
     after, weight, mixer = before.copy(), np.ones(before.shape), Anderson(before.size)
     for _ in range(MOST_CYCLES):
-        error = rate * before - equations.apply(after)
-        if renewal:
-            error += renewal.inflow(after)
-        if (misplaced := np.abs(error).sum() / rate) < TOLERANCE:
-            return normalised(after)
-        mixer.advance(after, equations.solve(error), weight)
+        error = implicit.left_over(before, after)
+        if (misplaced := np.abs(error).sum() / implicit.rate) < TOLERANCE:
+            return implicit.scaled(after)
+        mixer.advance(after, implicit.solve(error), weight)
     raise ArithmeticError(f"A step of the forward equation stalled at {misplaced:.1e}; it needs {TOLERANCE:.0e}.")

@@ -39,6 +39,7 @@ class SteadyState(Generic[Detail]):
     verdict: Verdict
     detail: Detail
     """Whatever else its model needs of it."""
+    is_signed: bool = False
 
 
 class Accuracy(NamedTuple):
@@ -101,6 +102,7 @@ def economy_of(model: Application[Detail], margin: Margin[Detail], form: str) ->
         marginal_felicity=at.consumption**-model.gamma,
         d_consumption=(above.consumption - below.consumption) / width,
         d_generator=moves if moves.nnz else None,
+        is_signed=at.is_signed,
     )
 
 

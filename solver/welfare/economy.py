@@ -1,5 +1,6 @@
 """What a model must supply to be assessed, and the weights on one person's dates and states."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -43,6 +44,7 @@ class Economy:
     mass: the law in year 0, which the policy does not change.
     felicity, marginal_felicity: u(c) and u'(c).
     d_consumption, d_generator: derivatives with respect to theta. Leave out the second if theta moves no one.
+    is_signed: whether the generator is that of a scheme of higher order, in which some rates are negative.
 
     >>> import samaritan
     >>> c = np.array([0.8, 1.2])
@@ -59,6 +61,7 @@ class Economy:
     marginal_felicity: Array
     d_consumption: Array
     d_generator: sparse.csr_array | None = None
+    is_signed: bool = False
 
     @tolerant
     def __post_init__(self) -> None:
@@ -73,9 +76,10 @@ class Economy:
         checked = {"mass": mass, "rho": _RHO.check("rho", self.rho), "consumption": consumption}
         for name in ("felicity", "marginal_felicity", "d_consumption"):
             checked[name] = as_array(name, getattr(self, name), consumption.shape)
-        checked["generator"] = _as_generator(self.generator, mass.size)
+        as_generator = functools.partial(_with_zero_sums, "generator") if self.is_signed else _as_generator
+        checked["generator"] = as_generator(self.generator, mass.size)
         if self.d_generator is not None:
-            checked["d_generator"] = _as_derivative(self.d_generator, mass.size)
+            checked["d_generator"] = _with_zero_sums("d_generator", self.d_generator, mass.size)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         if self.marginal_felicity.min() <= 0:
@@ -130,17 +134,17 @@ def _as_generator(given: Any, size: int) -> sparse.csr_array:
     trial = matrix.copy()  # scipy sorts a matrix in place, which would change the order of every later sum
     rates = jump_rates("generator", trial, first_row=0)
     exact = sparse.csr_array(rates - sparse.diags_array(rates.sum(axis=1)))
-    is_signed = (trial - sparse.diags_array(trial.diagonal())).min() >= 0
-    return matrix if is_signed and abs(exact - trial).max() <= ROUNDING * abs(trial).max() else exact
+    has_rates = (trial - sparse.diags_array(trial.diagonal())).min() >= 0
+    return matrix if has_rates and abs(exact - trial).max() <= ROUNDING * abs(trial).max() else exact
 
 
-def _as_derivative(given: Any, size: int) -> sparse.csr_array:
-    matrix = _as_square("d_generator", given, size)
+def _with_zero_sums(name: str, given: Any, size: int) -> sparse.csr_array:
+    matrix = _as_square(name, given, size)
     # A derivative taken by differences carries their rounding.
     sums, allowed = matrix.sum(axis=1), 1e-6 * (1 + np.abs(matrix.data).max(initial=0))
     if np.abs(sums).max() > allowed:
         row = np.abs(sums).argmax()
         hint = " It may be transposed." if np.abs(matrix.sum(axis=0)).max() <= allowed else ""
-        message = f"Each row of d_generator must sum to 0; row {row} sums to {sums[row]:.3g}.{hint}"
-        raise InputError(message, "d_generator")
+        message = f"Each row of {name} must sum to 0; row {row} sums to {sums[row]:.3g}.{hint}"
+        raise InputError(message, name)
     return matrix

@@ -21,8 +21,8 @@ from solver.core.statistics import statistic
 from solver.core.storage import saved_as
 from solver.core.verdict import TOLERANCE, Caveat, Verdict, stalled
 from solver.game import pipeline as game
-from solver.game.discretisation import HER, HIS, DiscreteGame, problem_alone
-from solver.game.ergodic import ergodic_law, mirrored
+from solver.game.discretisation import HER, HIS, DiscreteGame, alone_with_generator, problem_alone
+from solver.game.ergodic import as_shown, mirrored, motion_of
 from solver.game.grid import Grid, as_grid
 from solver.game.methods import find_equilibrium
 from solver.game.methods.iteration import Search
@@ -30,11 +30,10 @@ from solver.game.parameters import WHEN_BROKE, Gifts, Kind, Parameters, or_basel
 from solver.game.result import family_states
 from solver.game.specification import Specification, Variant
 from solver.game.verification import RARE
-from solver.household import bewley
 from solver.numerics import Array
-from solver.numerics.chain import matrix
 from solver.numerics.clock import clock
 from solver.numerics.errors import tolerant
+from solver.numerics.forward_equation import lattice_law
 from solver.numerics.progress import Progress, part, silent
 from solver.welfare.assessment import (
     STEP,
@@ -106,7 +105,8 @@ class Family:
         search = Search(progress=part(progress, 0.6, 0.8), tolerance=goal)
         v, stage, residual, _ = find_equilibrium(model, self.spec, v, search)
         solved = verdict.is_solved and residual < TOLERANCE
-        mass = ergodic_law(model, stage, part(progress, 0.8, 1)).ravel() if solved else np.zeros(0)
+        motion = motion_of(model, stage)
+        mass = as_shown(model, motion, lattice_law(motion, part(progress, 0.8, 1))).ravel() if solved else np.zeros(0)
         if verdict.is_equilibrium and not solved:
             verdict = Verdict.of("not_converged", f"{stalled(residual)}. Try another grid.", residual, verdict.caveats)
         elif verdict.is_solved:
@@ -114,7 +114,7 @@ class Family:
         if solved and not near and not verdict.warning("few_cells_of_wealth"):
             verdict = verdict.warned(*_unresolved(model, mass))
         play = GameDetail(base, v, (stage.gift + stage.early_gift).reshape(-1, 2), kind)
-        return SteadyState(matrix(stage.chain), stage.consumption.reshape(-1, 2), mass, verdict, play)
+        return SteadyState(motion.generator(), stage.consumption.reshape(-1, 2), mass, verdict, play, motion.is_signed)
 
 
 def _unresolved(model: DiscreteGame, mass: Array) -> list[Caveat]:
@@ -142,8 +142,8 @@ class NoAltruism:
         progress(0.0)
         model, generators, households = Insured(theta, self._mean).adapt(self._model), [], []
         for problem in (problem_alone(model, who, model.sigma[who]) for who in (HER, HIS)):
-            household, policy = bewley.solve_closely(problem)
-            generators.append(bewley.generator(problem.switching, policy))
+            household, generator = alone_with_generator(model, problem)
+            generators.append(generator)
             households.append(household)
         residual = max(each.residual for each in households)
         verdict = Verdict("equilibrium", "Solved.", (), residual, code="solved")
@@ -153,6 +153,7 @@ class NoAltruism:
             np.concatenate([each.mass.ravel() for each in households]) / 2,
             verdict if verdict.is_solved else Verdict("not_converged", f"{stalled(residual)}.", (), residual),
             None,
+            model.is_third_order,
         )
 
 

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from solver.core.convergence import Converged, Target
+from solver.core.statistics import Estimate
 from solver.core.verdict import Caveat
 from solver.game.analysis.convergence import GameGrids, specification
 from solver.game.parameters import WHEN_BROKE, Gifts, Parameters
@@ -11,28 +14,35 @@ from solver.numerics.clock import clock
 from solver.numerics.progress import Progress, silent
 from solver.welfare.assessment import Criterion
 from solver.welfare.decomposition import PARTS
-from solver.welfare.family import MOST_NODES, Family, Insurance, Insured, appraise, mean_income
+from solver.welfare.family import LEVELS, MOST_NODES, Family, Insurance, appraise
 
 
 class FamilyGrids(GameGrids):
-    cells, bounds_the_tail, of_the_scheme = 20, False, ("error", "reform_error")
+    """A derivative jumps as each node starts to give. That scatter outweighs the scheme's own error on these grids."""
 
-    def __init__(self, p: Parameters, insurance: Insurance, criterion: Criterion, gifts: Gifts, wider: int = 0) -> None:
-        super().__init__(specification(p, gifts, Insured(insurance.theta, mean_income(p))), wider)
+    splits, bounds_the_tail, of_the_scheme, aims = (5, 7, 10, 14, 20), False, ("error", "reform_error"), {}
+
+    def __init__(self, p: Parameters, insurance: Insurance, criterion: Criterion, gifts: Gifts) -> None:
+        super().__init__(specification(p, gifts))
         self._insurance, self._criterion = insurance, criterion
 
     def within(self, most_nodes: int) -> list[int]:
-        return super().within(min(most_nodes, MOST_NODES))
+        return super().within(min(most_nodes, MOST_NODES // 2))
 
     def solve(self, split: int, progress: Progress) -> Any:
-        """Assess the policy. The discretised game already says whether gifts may be early, so no other is tried."""
-        spec = self.spec._replace(gifts=Gifts(), started=clock())
-        return appraise(Family(spec, [self.model(split)], self._insurance), self._insurance, self._criterion, progress)
+        family = Family(self.spec._replace(started=clock()), self.models(split), self._insurance)
+        family.accuracy = family.accuracy._replace(levels=LEVELS + 1)
+        return appraise(family, self._insurance, self._criterion, progress)
+
+    def extrapolate(self, values: Sequence[float], cells: Sequence[int]) -> Estimate:
+        """Return the mean of the last three grids, weighted towards the finest, and their scatter around it."""
+        mean = float(np.average(values[-3:], weights=np.square(cells[-3:])))
+        return Estimate(mean, max(abs(value - mean) for value in values[-3:]))
 
     def unresolved(self, finest: Any, name: str, value: float) -> float:
-        """Add the error of integrating over dates, and the jump in a derivative as each node starts to give."""
+        """Add the error of integrating over dates, and an allowance for scatter that three grids miss by luck."""
         integration = finest.statistics["reform_error" if "reform" in name else "error"] if name.endswith(PARTS) else 0
-        return (integration or 0.0) + abs(value) * (4 if name.startswith("crowding") else 1.5) / finest.w.size
+        return (integration or 0.0) + abs(value) * (0.8 if name.startswith("crowding") else 0.3) / finest.w.size
 
     def caveats(self, solutions: Sequence[Any]) -> list[Caveat]:
         return []

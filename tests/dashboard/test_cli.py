@@ -46,7 +46,7 @@ def test_checks_are_added_to_the_json_and_the_table(run):
     for check in ("converged", "simulated"):
         assert abs(result[check]["she_gives"]["value"] - 0.0595) < result[check]["she_gives"]["error"] < 0.005
     assert result["simulated"]["her_twd"] is None
-    assert "261 ±" in run("solve --converged")[1]
+    assert "261.3 ±" in run("solve --converged")[1]
 
 
 def test_an_equilibrium_that_finer_grids_reject_exits_with_1(run):
@@ -84,7 +84,7 @@ def test_bounds_says_when_early_gifts_cannot_be_found(run):
 def test_replicate_sets_three_columns_side_by_side(run):
     status, out, _ = run("replicate")
     assert status == 0
-    assert ["Her", "transfer-wealth", "derivative", "0.33", "0.316", "0.302"] in [
+    assert ["Her", "transfer-wealth", "derivative", "0.33", "0.316", "0.303"] in [
         x.split()[:6] for x in out.split("\n")
     ]
     assert "none / 7.3%" in out

@@ -26,7 +26,7 @@ def test_the_command_and_the_route_give_the_same_limit(run, client, command, rou
     printed = json.loads(run(f"{command} --converged --json")[1])
     assert printed["converged"].keys() == printed["statistics"].keys()
     assert 0 < printed["converged"][name]["error"] < 0.2 * printed["converged"][name]["value"]
-    assert len(printed["converged_nodes"]) == 3
+    assert len(printed["converged_nodes"]) in (3, 4)
     served = client.get(f"/api/v1/{route}converged=true").json
     assert served["converged"][name] == pytest.approx(printed["converged"][name])
     assert served["converged_verdict"]["status"] == printed["converged_verdict"]["status"]

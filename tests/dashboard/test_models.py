@@ -113,7 +113,7 @@ def test_a_scenario_and_a_result_of_format_1_open_whole(name):
     assert MODELS[name].arguments_of(result) == scenario.arguments
     with np.load(sample.with_suffix(".npz")) as plain:
         saved = json.loads(str(plain["header"]))["statistics"]
-        unsaved = {key: None if key == "inefficiency_alone" else 0 for key in result.statistics}
+        unsaved = {key: 0 if "early" in key else None for key in result.statistics}
         assert dict(result.statistics) == unsaved | saved  # it has no early gifts
         for key in set(plain) - {"format", "model", "header"}:
             np.testing.assert_array_equal(to_arrays(result)[key], plain[key])
@@ -223,7 +223,8 @@ def test_the_command_sweeps_any_model(run):
 
 def test_a_refused_value_keeps_the_last_good_one_and_the_rest_of_the_link():
     link, reader = link_of("model=household&incomes=1,2,3&rates=0,1;1,0&gamma=3", "model=household&rates=0,1;1,0")
-    assert (link.scenario.given, list(reader.problems)) == ({"gamma": 3, "rates": ((0, 1), (1, 0))}, ["incomes"])
+    kept = {"gamma": 3, "rates": ((0, 1), (1, 0)), **link.model.link_defaults}
+    assert (link.scenario.given, list(reader.problems)) == (kept, ["incomes"])
 
 
 @settings(max_examples=150)

@@ -24,7 +24,7 @@ def test_a_file_of_format_1_opens_whole():
     scenario = read((Path(__file__).parents[1] / "saved" / "scenario-format-1.toml").read_bytes())
     assert scenario.arguments["parameters"] == Parameters(alpha=0.216, gamma=3, xi_prime=0.2)
     assert (scenario.arguments["grid"], scenario.name, scenario.given["a"]) == (
-        Grid(nodes=41, stretch=4, widens=True),
+        Grid(nodes=41, widens=True),
         "Café",
         0.6,
     )

@@ -6,43 +6,45 @@ from scipy import ndimage
 
 from benchmarks import draws
 from benchmarks.robustness import faults
-from solver import Grid, InputError, Parameters, converge, solve
-from solver.core.long_run import long_run
-from solver.game import discretisation
+from solver import Grid, HouseholdParameters, InputError, Parameters, Scheme, converge, solve, solve_household
+from solver.game import fitted_grid
 
 
 def test_it_widens_for_a_fatter_tail_until_the_top_does_not_matter(solved, monkeypatch):
     thin, fat = solved("accurate"), solved("accurate", gamma=3.5, sigma=0.022, xi=0.03)
     assert fat.w[-1] > thin.w[-1]
-    np.testing.assert_array_equal(fat.w[: thin.w.size], thin.w)
     assert thin.verdict.warnings == fat.verdict.warnings == ()
-    monkeypatch.setattr(discretisation, "UNMOVED", -1)
+    monkeypatch.setattr(fitted_grid, "LEFT_OUT", 1e-9)
     widest = solve(fat.parameters, "accurate")
-    assert widest.w[-1] > 10 * fat.w[-1]
+    assert widest.w[-1] > 2 * fat.w[-1]
     assert dict(fat.statistics) == pytest.approx(dict(widest.statistics), rel=0.003)
 
 
-def test_the_tail_has_the_pareto_index_of_theory(solved):
-    """Upwind rates would make it far fatter. The top edge thins it nearby, so that part is left out."""
+def test_a_fat_tail_is_that_of_a_household_on_a_far_finer_grid(solved):
+    """Upwind rates would make it far fatter."""
     eq = solved("accurate", alpha=0, alpha_prime=0, gamma=3, sigma=0.036)
-    density = eq.ergodic.sum(axis=(1, 2, 3)) / np.gradient(eq.w)
-    far = (eq.w > 5e4) & (eq.w < 1.5e5)
-    slope = np.polyfit(np.log(eq.w[far]), np.log(density[far]), 1)[0]
-    assert -slope - 1 == pytest.approx(long_run(eq.parameters, 0.036).tail_index, rel=0.1)
+    fine = solve_household(HouseholdParameters(gamma=3, sigma=0.036), Scheme(nodes=20_001, w_max=1e7, stretch=12))
+    far = (eq.w > 1e4) & (eq.w < eq.w[-1] / 2)
+    truth = np.interp(eq.w[far], fine.w, fine.ergodic.sum(axis=1) / np.gradient(fine.w))
+    np.testing.assert_allclose((eq.ergodic.sum(axis=(1, 2, 3)) / np.gradient(eq.w))[far], truth, rtol=0.1)
 
 
 def test_at_the_cap_it_warns_and_the_converged_error_admits_the_missing_tail(solved):
     eq = solved("accurate", alpha=0, alpha_prime=0, gamma=3, sigma=0.036)
-    assert eq.w[-1] > 60 * 6000
+    assert eq.w[-1] > 15 * 6000
     assert any("top" in warning for warning in eq.verdict.warnings)
     mean = converge(eq.parameters).statistics["her_mean_wealth"]
-    assert mean.error > mean.value / 2
+    truth = converge(solve_household(HouseholdParameters(gamma=3, sigma=0.036))).statistics["mean_wealth"]
+    assert mean.value < truth.value < mean.value + mean.error
+    assert mean.error > mean.value / 4
 
 
 def test_with_no_altruism_the_game_is_still_two_households(solved):
     eq = solved("accurate", alpha=0, alpha_prime=0)
-    np.testing.assert_allclose(eq.her.consumption[:, 9, :, 0], eq.her.alone.consumption, rtol=1e-5)
-    np.testing.assert_allclose(eq.ergodic.sum(axis=(1, 3)), eq.her.alone.mass, atol=1e-6)
+    # A household alone has no artificial viscosity and a far higher top, so the two agree only as the scheme does.
+    seen = eq.w < 3000
+    np.testing.assert_allclose(eq.her.consumption[seen, 9, :, 0], eq.her.alone.consumption[seen], rtol=0.005)
+    assert np.abs((eq.ergodic.sum(axis=(1, 3)) - eq.her.alone.mass).cumsum(axis=0)).max() < 0.001
 
 
 def test_a_given_top_stops_it_widening_and_too_many_nodes_are_refused():

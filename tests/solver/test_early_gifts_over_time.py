@@ -25,9 +25,8 @@ from solver import (
     solve_generations,
 )
 from solver.game.analysis.simulation import history
-from solver.game.analysis.transitions import chain_of
+from solver.game.analysis.transitions import replayed_motion
 from solver.numerics import forward_equation
-from solver.numerics.chain import matrix
 
 CLOSE = Parameters(alpha=0.9, alpha_prime=0.8)
 QUIET = Parameters(alpha=0.7, alpha_prime=0.6, sigma=0.01)
@@ -55,7 +54,7 @@ def game(name):
 
 def generator(eq):
     """The replayed chain, with deaths added here from their definition."""
-    rates = matrix(chain_of(eq))
+    rates = replayed_motion(eq).generator()
     if not hasattr(eq, "demography"):
         return rates
     w, turnover = eq.w, eq.demography
@@ -78,7 +77,7 @@ def test_the_ergodic_law_is_stationary_for_a_chain_with_the_reported_drift(name)
     eq = game(name)
     assert eq.ergodic.sum() == pytest.approx(1)
     assert np.abs(eq.ergodic.ravel() @ generator(eq)).sum() < 1e-7
-    moves, wealth = matrix(chain_of(eq)), np.meshgrid(eq.w, eq.w, [0, 1], [0, 1], indexing="ij")
+    moves, wealth = replayed_motion(eq).generator(), np.meshgrid(eq.w, eq.w, [0, 1], [0, 1], indexing="ij")
     for player, own in zip((eq.her, eq.his), wealth, strict=False):
         assert_allclose((moves @ own.ravel()).reshape(own.shape)[:-1, :-1], player.drift[:-1, :-1], atol=1e-6)
     assert eq.statistics.she_gives_early == pytest.approx(eq.ergodic[eq.her.early_gift > 0].sum(), rel=1e-6)
@@ -191,7 +190,7 @@ def test_the_familys_welfare_outside_the_band_is_that_of_two_nearby_games():
         [(getattr(eq[1e-3], who).value - getattr(eq[-1e-3], who).value).ravel() for who in ("her", "his")]
     )
     d_utility = np.linalg.solve([[1, 0.9], [0.8, 1]], d_values / 2e-3).T
-    discount = (CLOSE.rho * sparse.eye_array(economy.mass.size) - matrix(chain_of(at))).tocsc()
+    discount = (CLOSE.rho * sparse.eye_array(economy.mass.size) - replayed_motion(at).generator()).tocsc()
     marginal = np.stack([at.her.consumption.ravel(), at.his.consumption.ravel()], axis=-1) ** -2.0
     gain = d_utility / sparse.linalg.spsolve(discount, marginal)
     statistics = found.statistics

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from solver import Grid, InputError, State
 from solver.game.analysis.simulation import history
 from solver.game.analysis.state import expected_paths, snapshot, usual_state
-from solver.game.analysis.transitions import chain_of, spreading
-from solver.numerics.chain import matrix
+from solver.game.analysis.transitions import replayed_motion, spreading
 
 GAMES = [
     {},
@@ -57,7 +56,7 @@ def test_luck_has_the_stated_volatility_and_switching_rates(solved):
 
 def test_a_fan_and_the_forward_equation_agree_on_mean_wealth(solved):
     eq = solved(Grid.named("accurate"))
-    start = State(w=eq.w[60], w_prime=eq.w[30])
+    start = State(w=eq.w[22], w_prime=eq.w[12])
     law, ends = spreading(eq, start), history(eq, start, years=20, kind="fan").wealth[:, -1]
     mass = law.mass[list(law.years).index(20)]
     error = ends.std(axis=0) / len(ends) ** 0.5
@@ -69,7 +68,7 @@ def test_spreading_matches_the_matrix_exponential(solved):
     eq, start = solved(Grid(nodes=11)), State(w=900, w_prime=300, y="high")
     law, first = spreading(eq, start), np.zeros(eq.ergodic.shape)
     first[start.index(eq.w)] = 1
-    generator = matrix(chain_of(eq)).toarray()
+    generator = replayed_motion(eq).generator().toarray()
     for year, mass in list(zip(law.years, law.mass, strict=True))[::4]:
         exact = (first.ravel() @ scipy.linalg.expm(year * generator)).reshape(first.shape).sum(axis=(2, 3))
         assert np.abs(mass - exact).sum() / 2 < 0.01
@@ -82,7 +81,9 @@ def test_the_distribution_keeps_its_mass_and_approaches_the_ergodic_law(solved, 
     assert law.mass.min() >= 0
     np.testing.assert_allclose(law.mass.sum(axis=(1, 2)), 1)
     assert (np.diff(law.distance) < 0).all()
-    assert np.abs(eq.ergodic.ravel() @ matrix(chain_of(eq))).sum() < 1e-6
+    assert law.distance[-1] < 0.01
+    if eq.order == 1:  # a law of higher order is tidied after it is found
+        assert np.abs(eq.ergodic.ravel() @ replayed_motion(eq).generator()).sum() < 1e-6
 
 
 def test_savings_are_never_rounded_to_broke_and_regions_are_named(baseline):

@@ -7,7 +7,7 @@ import pandas
 import pytest
 
 from benchmarks.data import known_cases, recovery
-from solver import Demography, InputError, Parameters, converge, fit, panel
+from solver import Demography, Grid, InputError, Parameters, converge, fit, panel, solve
 from solver.empirical.fit import SURVEYS
 from solver.empirical.fitted import unidentified
 from solver.empirical.search import Box, Problem
@@ -32,8 +32,18 @@ def test_the_sensitivity_foretells_another_fit_and_gives_the_standard_error():
     assert found.free["alpha"].standard_error == pytest.approx(0.005 * found.sensitivity["alpha"]["she_gives"])
     assert other.free["alpha"].standard_error is None
     limit = converge(found.parameters, gifts="any_time").statistics["she_gives"]
-    assert (found.targets["she_gives"].fitted, found.targets["she_gives"].error) == (limit.value, limit.error)
+    assert found.targets["she_gives"].fitted == pytest.approx(limit.value, abs=limit.error / 2)
+    assert 0 < found.targets["she_gives"].error < 0.01 * limit.value
     assert found.to_frame().set_index("name").sensitivity_of_alpha["she_gives"] > 0
+
+
+@pytest.mark.slow
+def test_a_fit_at_high_altruism_is_good_to_one_per_cent():
+    found = fit("alpha", {"she_gives": 0.199}, Parameters(alpha_prime=0.55))
+    assert found.verdict.status == "matched"
+    assert found.targets["she_gives"].error < 0.01 * 0.199
+    finer = solve(found.parameters, Grid(nodes=81, widens=True), gifts="any_time")
+    assert finer.statistics.she_gives == pytest.approx(0.199, rel=0.005)
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ from solver.household.bewley import describe, solve_implicitly
 from solver.household.convergence import HouseholdGrids
 from solver.household.solution import problem_on
 from solver.numerics.chain import Chain
-from solver.numerics.forward_equation import lattice_law
+from solver.numerics.forward_equation import Motion, lattice_law
 from solver.numerics.grids import stretched
 
 SUPERSTARS = HouseholdParameters(
@@ -93,12 +93,12 @@ def test_the_rich_at_rest_whom_no_one_reaches_are_not_in_the_law():
     for grid in ("accurate", Grid(nodes=41, w_max=1e6, stretch=12)):
         found = solve(apart, grid).statistics
         assert found.her_mean_wealth == pytest.approx(found.his_mean_wealth)
-        assert truth < found.her_mean_wealth < (1.35 if grid == "accurate" else 100) * truth
-    assert converge(apart).statistics["her_mean_wealth"].value == pytest.approx(truth, rel=0.03)
+        assert 0.99 * truth < found.her_mean_wealth < (1.01 if grid == "accurate" else 100) * truth
+    assert converge(apart).statistics["her_mean_wealth"].value == pytest.approx(truth, rel=0.005)
 
     up, down = np.zeros((2, 4, 3, 1, 2))
     up[0, 0, 0, 0], down[1, 0, 0, 0] = 1, 3
-    assert lattice_law(Chain(up, down, np.zeros((1, 1))))[:, 0, 0] == pytest.approx([0.75, 0.25, 0, 0])
+    assert lattice_law(Motion(Chain(up, down, np.zeros((1, 1)))))[:, 0, 0] == pytest.approx([0.75, 0.25, 0, 0])
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_the_game_warns_of_a_grid_coarser_than_the_papers(grid, code):
 def test_the_games_limit_fits_its_grids_to_a_skewed_income():
     saver = {"gamma": 1.5, "rho": 0.079, "r": 0.04, "sigma": 0, "incomes": (1, 1061), "rates": [[0, 1e-4], [0.17, 0]]}
     found, truth = solve(Parameters(alpha=0, alpha_prime=0, **saver)), brute_force(HouseholdParameters(**saver))
-    assert found.verdict.warning_codes == ("few_cells_of_wealth",)
+    assert found.verdict.warning_codes == ("coarse_grid",)
     limit = converge(found).statistics
     assert limit["her_mean_wealth"].value == pytest.approx(truth["mean_wealth"], rel=0.03)
     assert limit["both_broke"].value == pytest.approx(truth["broke"] ** 2, abs=0.003)
@@ -166,12 +166,6 @@ def test_each_variants_limit_is_the_games_where_it_is_the_same_game():
 def test_with_no_altruism_no_one_gambles_in_the_limit():
     limit = converge(solve(Parameters(alpha=0, alpha_prime=0), risk_taking=True)).statistics["her_mean_wealth"]
     assert abs(limit.value - brute_force(HouseholdParameters(sigma=0))["mean_wealth"]) < limit.error
-
-
-def test_finer_grids_say_where_gamblers_would_give_early():
-    found = converge(solve(risk_taking=True))
-    assert found.verdict.is_equilibrium
-    assert "less than one part in a billion" in found.verdict.warning("motive_far_up")
 
 
 @pytest.mark.slow

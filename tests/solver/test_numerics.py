@@ -9,7 +9,7 @@ from solver import Grid, solve
 from solver.household.bewley import Problem, describe, proportional, solve_implicitly
 from solver.numerics.chain import Chain, matrix
 from solver.numerics.crra import felicities, steady_consumption
-from solver.numerics.forward_equation import lattice_law, law_by_factorisation
+from solver.numerics.forward_equation import Motion, lattice_law, law_by_factorisation
 from solver.numerics.grids import stretched
 from solver.numerics.multigrid import discounted
 
@@ -35,7 +35,7 @@ def test_multigrid_agrees_with_dense_algebra(shape):
     assert residual < 1e-10
 
     law = np.linalg.svd(generator.T)[2][-1]
-    assert_allclose(lattice_law(chain).ravel(), law / law.sum(), atol=1e-9)
+    assert_allclose(lattice_law(Motion(chain)).ravel(), law / law.sum(), atol=1e-9)
     assert_allclose(law_by_factorisation(matrix(chain)), law / law.sum(), atol=1e-9)
 
 

@@ -7,20 +7,18 @@ import pytest
 from scipy import stats
 
 from solver import (
-    Demography,
     InputError,
     Labour,
     Parameters,
     State,
     converge,
     panel,
-    simulate,
     solve,
     solve_generations,
     solve_household,
 )
 from solver.empirical.estimators import contrast, mean, share
-from solver.empirical.families import MOST_RUN_IN, _from_the_grids_law
+from solver.empirical.families import in_the_long_run
 from solver.empirical.survey import survey_rows
 
 MODELS = {
@@ -38,7 +36,7 @@ def simulated(model):
     if model == "early gifts":  # in the long run hardly anyone is rich enough
         w, w_prime = eq.w[np.argwhere(eq.her.early_gift[:, 1:, 0, 0] > 1)[0] + [0, 1]]
         start = State(w=w, w_prime=w_prime)
-    return panel(eq, families=MOST_RUN_IN, years=10, seed=1, start=start)
+    return panel(eq, families=10_000, years=10, seed=1, start=start)
 
 
 @pytest.mark.slow
@@ -73,28 +71,27 @@ def test_means_agree_with_converged_statistics_within_their_errors(model):
     }  # fmt: skip
     if model == "generations":  # a child enters at the start of a year, and so is seen before he has saved anything
         del own["only_he_broke"]
-        # The accurate grid's policies leave a parent 3% too rich, so here the reference is their other simulation.
-        same = simulate(simulated(model).equilibrium)["her_mean_wealth"]
-        limits = limits | {"her_mean_wealth": same, "bequests": same.over(1 / Demography.death_rate)}
     for name in own.keys() & limits:
         value, error, *_ = mean(own[name], np.ones_like(he_is_broke))
         assert abs(value - limits[name].value) < limits[name].error + 2 * error, name
 
 
 @pytest.mark.slow
-def test_families_start_in_the_simulations_long_run_and_not_in_the_grids():
+def test_families_start_in_the_long_run_of_the_simulation():
     eq = simulated("game").equilibrium
     long = panel(eq, families=2000, years=1500, start=State(w=260, w_prime=250)).records["his_wealth"][:, 500:]
-    first = panel(eq, families=4 * MOST_RUN_IN, years=1).records["his_wealth"]
-    error = 2 * np.sqrt(0.09 * 0.91 / MOST_RUN_IN)
-    assert np.mean(first == 0) == pytest.approx(np.mean(long == 0), abs=error)
-    assert eq.ergodic[:, 0].sum() > np.mean(long == 0) + 3 * error
+    first = panel(eq, families=40_000, years=1).records["his_wealth"]
+    assert np.mean(first == 0) == pytest.approx(np.mean(long == 0), abs=3 * np.sqrt(0.09 * 0.91 / first.size))
+    assert first.mean() == pytest.approx(long.mean(), rel=0.02)
+    assert np.unique(first).size > 30_000  # they do not sit on the nodes
 
 
 def test_draws_follow_the_grids_law(baseline):
-    drawn = _from_the_grids_law(baseline, 200_000, np.random.default_rng(0))
+    drawn = in_the_long_run(baseline, 200_000, np.random.default_rng(0))
     counts = np.zeros_like(baseline.ergodic)
-    np.add.at(counts, (*np.searchsorted(baseline.w, drawn.wealth).T, *drawn.levels.T), 1)
+    np.add.at(
+        counts, (*np.rint(np.interp(drawn.wealth**0.5, baseline.w**0.5, range(51))).astype(int).T, *drawn.levels.T), 1
+    )
     expected = 200_000 * baseline.ergodic
     assert (np.abs(counts - expected) < 5 * np.sqrt(expected) + 3).all()
 

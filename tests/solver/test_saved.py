@@ -27,7 +27,10 @@ def test_a_file_of_format_1_opens_whole_here_and_in_plain_numpy():
     assert (eq.parameters, eq.grid) == (Parameters(alpha=0.4), Grid(nodes=7))
     with np.load(FORMAT_1) as plain:
         saved, added_since = json.loads(str(plain["header"]))["statistics"], {"she_gives_early": 0, "he_gives_early": 0}
-        assert (plain["format"], saved | added_since | {"inefficiency_alone": None}) == (1, dict(eq.statistics))
+        assert (
+            plain["format"],
+            saved | added_since | dict.fromkeys(("inefficiency_alone", "her_gifts", "his_gifts")),
+        ) == (1, dict(eq.statistics))
         for name in set(plain) - {"format", "model", "header"}:
             np.testing.assert_array_equal(to_arrays(eq)[name], plain[name])
 

@@ -83,9 +83,9 @@ def test_wishes_are_those_of_the_scalar_rule_and_its_cap(played):
 
 def test_choices_at_the_inner_nodes_are_the_best_responses(played):
     model, _, stage, _ = played
-    general = stages.new_stage(model)._replace(wish=stage.wish, wish_felicity=stage.wish_felicity)
+    general = stages.new_stage(model)._replace(**{name: x for name, x in stage._asdict().items() if "wish" in name})
     stages._act(model, general, True)
-    for found, expected in zip((*stage[2:6], *stage.chain[:2]), (*general[2:6], *general.chain[:2]), strict=True):
+    for found, expected in zip((*stage[5:9], *stage.chain[:2]), (*general[5:9], *general.chain[:2]), strict=True):
         assert_allclose(found, expected, rtol=1e-10)
 
 

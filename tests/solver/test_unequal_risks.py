@@ -111,8 +111,8 @@ def test_lists_are_read_as_people_write_them(name, text, value):
     [
         ({"incomes": [50, 25]}, "from the lowest up"),
         ({"incomes": [0, 25]}, "nothing to eat"),
-        ({"incomes": range(1, 9)}, "up to 5 numbers.*got 8"),
-        ({"incomes": "25, 50"}, "up to 5 numbers"),
+        ({"incomes": range(1, 9)}, "up to 7 numbers.*got 8"),
+        ({"incomes": "25, 50"}, "up to 7 numbers"),
         ({"incomes": [20, 30], "y_low": 10}, "not both"),
         ({"rates": [[0.9, 0.1], [0.1, 0.9]]}, "probabilities, not rates"),
         ({"rates": [[0, -1], [1, 0]]}, "negative off the diagonal"),
@@ -126,5 +126,5 @@ def test_a_bad_process_is_refused(parameters, cause):
 
 
 def test_many_states_on_many_nodes_are_refused(solved):
-    with pytest.raises(InputError, match="25 pairs of incomes, nodes must be at most 80"):
+    with pytest.raises(InputError, match="25 pairs of incomes, nodes must be at most 179"):
         solved(Grid(nodes=201), incomes=(1, 2, 3, 4, 5))

@@ -10,7 +10,7 @@ from dashboard.views.common.panels import Panels
 from dashboard.views.common.view import Subject
 from solver import Equilibrium
 from solver.game.analysis.state import DISTORTED, euler_distortions
-from solver.game.ergodic import first_giving_node
+from solver.game.ergodic import onset
 from solver.numerics import Array
 
 REGIONS = Switch("Regions", help="Lay the paper's three regions over the maps.")
@@ -52,7 +52,7 @@ def _add_gifts(panels: Panels, panel: int, of: Subject, incomes: str, edge: floa
                 fill = {"fillcolor": spec.tint(line["color"], 0.5), "line": {"width": 0}, "hoverinfo": "skip"}
                 panels.add(panel, contour(eq.w, giving.astype(float), spec.map_nodes(eq.w), above(0.5), **fill))
             panels.curve(panel, of, *around, spec.solid(line["color"], 1.5), f"{who} gives early", hoverinfo="skip")
-        start = first_giving_node(eq.w, gift)
+        start = onset(eq, gift)
         along = [None, None] if start is None else [start, float(eq.w[gift > 0][-1])]
         x, y = (along, [beside] * 2) if who == "She" else ([beside] * 2, along)
         panels.curve(

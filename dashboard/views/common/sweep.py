@@ -27,8 +27,9 @@ from solver.summary import Summary
 if TYPE_CHECKING:
     import pandas
 
-LAST_COLUMNS = {"inefficiency_alone"}
-"""These statistics come last in a table, so that the columns of earlier releases keep their places."""
+GIFTS = ("her_gifts", "his_gifts")
+LAST_COLUMNS = ("inefficiency_alone", *GIFTS, *(f"first_century_{name}" for name in GIFTS))
+"""These come last in a table, so that released columns keep their places. Generations has its gifts after bequests."""
 NAME = "sweep"
 AXES = ("across", "against")
 """These options name the parameters to vary."""
@@ -129,10 +130,14 @@ class Sweep(Tabular):
     def columns(self) -> dict[str, list[Any]]:
         """Make one row a point, under the names that `--json` uses."""
         values, found = [point.values or point.at for point in self.points], [point.found for point in self.points]
+        names, last = list(self.meanings), LAST_COLUMNS
+        if "bequests" in names:
+            names, last = [name for name in names if name not in GIFTS], LAST_COLUMNS[:1]
+            names[(after := names.index("bequests") + 1) : after] = GIFTS
         columns: dict[str, list[Any]] = {
             **{name: [each.get(name) for each in values] for name in self.listed},
             "status": [point.status for point in self.points],
-            **{name: [each and each.statistics[name] for each in found] for name in self.meanings},
+            **{name: [each and each.statistics[name] for each in found] for name in names},
             "residual": [each and each.verdict.residual for each in found],
             "message": [point.found.verdict.message if point.found else point.problem for point in self.points],
             "warnings": [" ".join(each.verdict.warnings) if each else "" for each in found],
@@ -141,9 +146,9 @@ class Sweep(Tabular):
             # A family's assessment has a statistic that is called "gifts".
             columns["gift_rule" if "gifts" in self.meanings else "gifts"] = [each.get("gifts") for each in values]
             columns["kind"] = [point.equilibrium and point.equilibrium.kind for point in self.points]
-        for name in self.meanings if any(each and each.first_century for each in found) else ():
+        for name in names if any(each and each.first_century for each in found) else ():
             columns[f"first_century_{name}"] = [each and each.first_century.get(name) for each in found]
-        for name in columns.keys() & LAST_COLUMNS:
+        for name in filter(columns.__contains__, last):
             columns[name] = columns.pop(name)
         return columns
 

@@ -85,11 +85,15 @@ def view_of(parts: Mapping[str, type]) -> View:
     )  # fmt: skip
 
 
+_AS_FITTED = {"gifts": ANY_TIME, "grid": "accurate", "nodes": None, "w_max": None, "stretch": None}
+"""A scenario reproduces its fit only with these."""
+
+
 def adopted(found: Fit) -> dict[str, Any]:
     """Return the fields of a scenario that are to be set. If either altruism is, both are, as the page pairs them."""
     pair = {name: getattr(found.parameters, name) for name in ("alpha", "alpha_prime")}
     pair = pair if pair.keys() & found.free else {}
-    return pair | {name: float(f"{each.value:.5g}") for name, each in found.free.items()} | {"gifts": ANY_TIME}
+    return pair | {name: float(f"{each.value:.5g}") for name, each in found.free.items()} | _AS_FITTED
 
 
 def brief(quantity: Quantity, value: float | None, digits: int = 4) -> str:

@@ -8,7 +8,7 @@ from dashboard.views.common.spec import LINES, Spec, axis, plot_edge, round_up
 from dashboard.views.common.view import Subject, Table, View
 from solver import Equilibrium
 from solver.core.statistics import amount
-from solver.game.ergodic import first_giving_node
+from solver.game.ergodic import onset
 from solver.numerics import Array
 
 TITLES = {
@@ -71,7 +71,7 @@ def _gifts(eq: Equilibrium, state: str) -> tuple[Array, Array]:
 
 
 def _start(eq: Equilibrium, gift: Array) -> str:
-    start = first_giving_node(eq.w, gift)
+    start = onset(eq, gift)
     if start is None or start > plot_edge(eq):
         return "gives nothing at any wealth shown"
     return f"first gives at a wealth of {amount(start)}" if start else "gives even with no wealth"

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from solver.game.discretisation import HER, HIS
+from solver.game.ergodic import first_gift, mirrored
 from solver.game.parameters import Parameters
 from solver.game.result import Equilibrium
 from solver.game.variants.generations import Generations
@@ -30,6 +31,8 @@ class Dynamics(NamedTuple):
     sigma: tuple[float, float]
     dt: float
     gift_speed: float
+    roots: Array
+    """The square root of each node if policies are interpolated in that, as on the `accurate` grid; else empty."""
 
 
 def longest_step(p: Parameters) -> float:
@@ -39,11 +42,27 @@ def longest_step(p: Parameters) -> float:
 
 def dynamics_of(eq: Equilibrium, dt: float) -> Dynamics:
     p, (hers, his) = eq.parameters, eq.parameters.processes
-    fixed = np.ones_like(eq.her.gift)
-    players = (eq.her, eq.hours if isinstance(eq, LabourEquilibrium) else fixed), (eq.his, fixed)
-    sides = [np.stack([x.consumption, x.gift, x.risky_share, x.early_gift, hours], axis=-1) for x, hours in players]
+    fixed, gifts = np.ones_like(eq.her.gift), (eq.her.gift, eq.his.gift)
+    if eq.order == 3:
+        gifts = _unclipped(eq.w, eq.her.gift), mirrored(_unclipped(eq.w, mirrored(eq.his.gift)))
+    players = zip(
+        (eq.her, eq.his), gifts, (eq.hours if isinstance(eq, LabourEquilibrium) else fixed, fixed), strict=True
+    )
+    sides = [np.stack([x.consumption, gift, x.risky_share, x.early_gift, hours], axis=-1) for x, gift, hours in players]
     moves = np.ascontiguousarray(expm(dt * hers.generator)), np.ascontiguousarray(expm(dt * his.generator))
-    return Dynamics(eq.w, np.stack(sides, axis=-1), (hers.levels, his.levels), moves, p.r, p.sigmas, dt, eq.gift_speed)
+    policies, roots = np.ascontiguousarray(np.stack(sides, axis=-1)), np.sqrt(eq.w[: eq.w.size * (eq.order == 3)])
+    return Dynamics(eq.w, policies, (hers.levels, his.levels), moves, p.r, p.sigmas, dt, eq.gift_speed, roots)
+
+
+def _unclipped(w: Array, gift: Array) -> Array:
+    """Give a donor's last node without a gift a negative one, so that interpolation finds where gifts begin."""
+    gift = gift.copy()
+    for incomes in np.ndindex(gift.shape[2:]):
+        line = gift[:, 0, *incomes]
+        if (first := int((line > 0).argmax())) > 1:
+            below, start, above = np.sqrt([w[first - 1], max(first_gift(w, line) or 0, w[first - 1]), w[first]])
+            line[first - 1] = -line[first] * (start - below) / max(above - start, 1e-3 * (above - below))
+    return gift
 
 
 class Deaths(NamedTuple):
@@ -82,15 +101,21 @@ def early_gift_and_cost(dynamics: Dynamics, wished: float, wealth: float) -> tup
 
 
 @inline
-def place(w: Array, wealth: float, node: int, nearest: bool) -> tuple[int, float]:
+def place(dynamics: Dynamics, wealth: float, node: int, nearest: bool) -> tuple[int, float]:
     """Return the node below `wealth`, sought from `node`, and the weight of the one above.
 
-    Policies jump at zero wealth, so any wealth within the first cell counts as its upper node.
+    Policies jump at zero wealth, so node 0 is only for the broke. On an upwind grid, any wealth within the first cell
+    counts as its upper node. Where policies are linear in the root of wealth, it counts as half that root: someone who
+    runs wealth down then crosses the cell in the right time.
     """
+    w, z = dynamics.w, dynamics.roots
     while node > 0 and w[node] > wealth:
         node -= 1
     while node < w.size - 2 and w[node + 1] <= wealth:
         node += 1
+    if z.size and wealth > 0:
+        root, node = math.sqrt(wealth) if node else z[1] / 2, max(node, 1)
+        return node, (root - z[node]) / (z[node + 1] - z[node])
     share = (wealth - w[node]) / (w[node + 1] - w[node]) if node else 1.0 * (wealth > 0)
     return node, 1.0 * (share > 0.5) if nearest else share
 
@@ -99,7 +124,7 @@ def place(w: Array, wealth: float, node: int, nearest: bool) -> tuple[int, float
 def read(policies: Array, i: int, a: float, j: int, b: float, y: int, y_prime: int, policy: int, who: int) -> float:
     below = (1 - b) * policies[i, j, y, y_prime, policy, who] + b * policies[i, j + 1, y, y_prime, policy, who]
     above = (1 - b) * policies[i + 1, j, y, y_prime, policy, who] + b * policies[i + 1, j + 1, y, y_prime, policy, who]
-    return (1 - a) * below + a * above
+    return max((1 - a) * below + a * above, 0.0)
 
 
 class Flows(NamedTuple):
@@ -128,8 +153,8 @@ def step(
     nodes: tuple[int, int],
 ) -> tuple[tuple[Flows, Flows], tuple[int, int]]:  # fmt: skip
     """Return her flows and his, and the nodes below their wealths. Those are sought from `nodes`."""
-    i, a = place(dynamics.w, wealth[HER], nodes[HER], False)
-    j, b = place(dynamics.w, wealth[HIS], nodes[HIS], False)
+    i, a = place(dynamics, wealth[HER], nodes[HER], False)
+    j, b = place(dynamics, wealth[HIS], nodes[HIS], False)
     at = (dynamics.policies, i, a, j, b, levels[HER], levels[HIS])
     hers, his = (
         _planned(dynamics, at, HER, wealth[HER], noise[HER]),

@@ -180,9 +180,9 @@ def _family_averages(
     w = w_prime = 0.0
     i = j = y = y_prime = 0
     for count in range(burn_in + steps):
-        # Whether a gift flows is a yes or no, which interpolation would tilt towards yes.
-        i, a = place(dynamics.w, w, i, w_prime == 0)
-        j, b = place(dynamics.w, w_prime, j, w == 0)
+        # Whether a gift flows is a yes or no, which interpolation on an upwind grid would tilt towards yes.
+        i, a = place(dynamics, w, i, w_prime == 0)
+        j, b = place(dynamics, w_prime, j, w == 0)
         at = (policies, i, a, j, b, y, y_prime)
         g, g_prime = read(*at, GIFT, HER), read(*at, GIFT, HIS)
         e, cost = early_gift_and_cost(dynamics, read(*at, EARLY_GIFT, HER), w)

@@ -14,8 +14,9 @@ from solver.core.long_run import Savers
 from solver.game.ergodic import mirrored
 from solver.game.parameters import Parameters
 from solver.game.result import Equilibrium
-from solver.numerics import Array
+from solver.numerics import Array, differences
 from solver.numerics.crra import felicities, steady_consumption
+from solver.numerics.differences import DOWN, UP, VALUE_REACH
 from solver.numerics.grids import locate
 
 
@@ -250,7 +251,11 @@ def decision(eq: Equilibrium, state: State, donor: str) -> Decision:
         arrays = [mirrored(a) for a in (eq.his.value, eq.her.value, eq.his.consumption, eq.his.gift, eq.her.gift)]
         i, y, y_prime = j, y_prime, y
     own, others, consumption, gift, received = (array[:, :2, y, y_prime] for array in arrays)
-    slopes, incomes = np.diff(own[:, 0]) / np.diff(w), [each.levels for each in p.processes]
+    table, incomes = (
+        (differences.weights if eq.order == 3 else differences.quotients)(w, VALUE_REACH),
+        [each.levels for each in p.processes],
+    )
+    slopes = table[i] @ (own[np.clip(np.arange(-VALUE_REACH, VALUE_REACH + 1) + i, 0, w.size - 1), 0] - own[i, 0])
     own_incomes, others_incomes = incomes[::-1] if donor == "he" else incomes
     marginal = (others[i, 1] - others[i, 0]) / w[1]
     return Decision(
@@ -258,8 +263,8 @@ def decision(eq: Equilibrium, state: State, donor: str) -> Decision:
         cash=float(p.r * w[i] + own_incomes[y] + received[i, 0]),
         altruism=p.alpha_prime if donor == "he" else p.alpha,
         gamma=p.gamma,
-        saving_worth=float(slopes[min(i, w.size - 2)]),
-        spending_cost=float(slopes[max(i - 1, 0)]),
+        saving_worth=float(slopes[UP if i < w.size - 1 else DOWN]),
+        spending_cost=float(slopes[DOWN if i else UP]),
         others_worth=float((own[i, 1] - own[i, 0]) / w[1]),
         others_income=float(others_incomes[y_prime]),
         others_wish=float(marginal ** (-1 / p.gamma)) if marginal > 0 else np.inf,

@@ -17,14 +17,13 @@ from solver.game.discretisation import (
     HER,
     HIS,
     DiscreteGame,
-    by_income,
+    alone_with_generator,
     discretise,
-    discretise_finely,
     earnings,
     lasting_weights,
     problem_alone,
 )
-from solver.game.ergodic import at_nodes, forward_chain, measure
+from solver.game.ergodic import as_shown, measure, motion_of
 from solver.game.methods.top import OPEN, OpenTop, stage_inside, with_ghosts
 from solver.game.parameters import Parameters
 from solver.game.result import Equilibrium, FirstCentury
@@ -33,12 +32,11 @@ from solver.game.specification import Variant
 from solver.game.stage import new_stage, play
 from solver.game.variants.generations import Generations, Turnover
 from solver.game.variants.labour import LabourEquilibrium, LabourSupply
-from solver.household import bewley
+from solver.household import third_order
 from solver.numerics import Array
-from solver.numerics.chain import Chain
 from solver.numerics.crra import offset
 from solver.numerics.errors import tolerant
-from solver.numerics.forward_equation import YEARS, evolve, mean_over_time, resolvent
+from solver.numerics.forward_equation import YEARS, Motion, evolve, mean_over_time, resolvent
 from solver.numerics.progress import Progress, silent
 
 
@@ -53,25 +51,29 @@ def variant_of(eq: Equilibrium) -> Variant:
 
 def game_of(eq: Equilibrium) -> DiscreteGame:
     """Return the discretised game that was solved."""
-    p = eq.parameters
-    model = discretise_finely(p, eq.w, eq.viscosity) if eq.viscosity else discretise(p, eq.w)
-    speed = eq.gift_speed if eq.top == OPEN else 0.0
-    model = model._replace(centred=eq.differences == "centred", gift_speed=speed, gift_viscosity=eq.gift_viscosity)
+    model = discretise(eq.parameters, eq.w)._replace(
+        centred=eq.differences == "centred",
+        gift_speed=eq.gift_speed if eq.top == OPEN else 0.0,
+        gift_viscosity=eq.gift_viscosity,
+        is_third_order=eq.order == 3,
+        damping=eq.viscosity,
+        upwind_above=np.inf if eq.upwind_above is None else float(eq.upwind_above),
+    )
     return variant_of(eq).adapt(model)
 
 
-def chain_of(eq: Equilibrium) -> Chain:
-    """Return the chain that a solution's ergodic law belongs to, replayed from its values."""
+def replayed_motion(eq: Equilibrium) -> Motion:
+    """Return how families move under a solution, but for any deaths. It is replayed from the values."""
     model, respond = game_of(eq), play_with_portfolios if eq.risk_taking else play
     constants = np.array(lasting_weights(model.altruism, model.rho, model.death)) * offset(model.gamma)
     v = (np.stack([eq.her.value, eq.his.value], axis=-1) - constants).reshape(model.shape)
-    if eq.top != OPEN:
+    if not model.has_open_top:
         respond(model, v, stage := new_stage(model))
-        return forward_chain(model, stage)
+        return motion_of(model, stage)
     top, v = OpenTop(model), with_ghosts(v)
     top.close(v)
     respond(top.wider, v, stage := new_stage(top.wider))
-    return forward_chain(model, stage_inside(stage))
+    return motion_of(model, stage_inside(stage))
 
 
 Result = TypeVar("Result")
@@ -101,14 +103,15 @@ def first_century(equilibrium: Equilibrium, *, progress: Progress = silent) -> F
     shares = [each.shares for each in eq.parameters.processes]
     start = np.zeros(model.shape[:3])
     start[0, 0] = np.outer(*shares).ravel()
-    mass = by_income(model, mean_over_time(chain_of(eq), start, CENTURY, variant.renewal(model), progress))
+    motion = variant.move(model, replayed_motion(eq))
+    mass = as_shown(model, motion, mean_over_time(motion, start, CENTURY, progress))
     her, his = (
         dataclasses.replace(one, alone=dataclasses.replace(one.alone, mass=_alone(eq, model, who, shares[who])))
         for who, one in ((HER, eq.her), (HIS, eq.his))
     )
     consumption = np.stack([her.consumption, his.consumption], axis=-1)
     earned = earnings(model, consumption.reshape(model.shape)).reshape(consumption.shape)
-    statistics = measure(eq.w, earned, her, his, mass, eq.efficiency, LongRun(True, True), at_nodes)
+    statistics = measure(eq.w, earned, her, his, mass, eq.efficiency, LongRun(True, True), model.is_third_order)
     statistics = variant.measure(dataclasses.replace(eq, her=her, his=his, ergodic=mass, statistics=statistics))
     return FirstCentury(mass, dict(statistics), _reaching_the_top(eq.w, mass), eq)
 
@@ -138,11 +141,12 @@ def _alone(eq: Equilibrium, model: DiscreteGame, who: int, shares: Array) -> Arr
     """Return the mean mass `[w, y]` over the first century of one player with no family."""
     problem = problem_alone(model, who, 0.0 if eq.risk_taking else model.sigma[who])
     rate, mass = _STEPS_ALONE / CENTURY, np.outer(eq.w == 0, shares).ravel()
-    step = resolvent(bewley.generator(problem.switching, bewley.solve_implicitly(problem).policy).T.tocsr(), rate)
+    step = resolvent(alone_with_generator(model, problem)[1].T.tocsr(), rate)
     total = mass / 2  # by the trapezium rule
     for _ in range(_STEPS_ALONE):
         total += (mass := step.solve(rate * mass))
-    return (total - mass / 2).reshape(eq.w.size, -1) / _STEPS_ALONE
+    mean = (total - mass / 2).reshape(eq.w.size, -1) / _STEPS_ALONE
+    return third_order.as_shown(mean, (eq.her, eq.his)[who].alone.drift) if model.is_third_order else mean
 
 
 def _reaching_the_top(w: Array, mass: Array) -> tuple[str, ...]:
@@ -173,7 +177,7 @@ def spreading(eq: Equilibrium, start: State, *, progress: Progress = silent) -> 
     first[start.index(eq.w)] = 1
     years = np.array(YEARS if eq.verdict.is_solved and not eq.parameters.perfect_altruism else [0], dtype=float)
     masses, distances = [], []
-    for step, mass in enumerate(evolve(chain_of(eq), first.reshape(*first.shape[:2], -1), years)):
+    for step, mass in enumerate(evolve(replayed_motion(eq), first.reshape(*first.shape[:2], -1), years)):
         progress(step / years.size)
         masses.append(mass.sum(axis=2))
         distances.append(np.nan if eq.ergodic is None else np.abs(mass.ravel() - eq.ergodic.ravel()).sum() / 2)

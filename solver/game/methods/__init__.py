@@ -18,7 +18,7 @@ from solver.numerics.progress import part
 Method = Callable[[DiscreteGame, Array | None, Search], Iterate]
 
 METHODS: dict[str, Method] = {"fast": solve_fast, "march": solve_marching, "implicit": solve_implicit}
-WITH_EARLY_GIFTS: dict[str, Method] = {
+WITH_AN_OPEN_TOP: dict[str, Method] = {
     "fast": solve_newton,
     "march": march_with_open_top,
     "implicit": partial(solve_newton, inverse=by_factorisation),
@@ -26,10 +26,10 @@ WITH_EARLY_GIFTS: dict[str, Method] = {
 
 
 def find_equilibrium(model: DiscreteGame, spec: Specification, start: Array | None, search: Search) -> Iterate:
-    method = (WITH_EARLY_GIFTS if model.gift_speed else METHODS)[spec.method]
+    method = (WITH_AN_OPEN_TOP if model.has_open_top else METHODS)[spec.method]
     if spec.top == "extrapolate":
         method = march_with_extrapolation
-    if spec.risk_taking and not model.gift_speed:
+    if spec.risk_taking and not model.has_open_top:
         # The game with background noise has its seams in about the right place, which a smooth guess has not.
         rough = Search(progress=part(search.progress, 0, 0), tolerance=1e-3, patient=False)
         search = search._replace(guess=lambda game: method(game, None, rough).v)

@@ -104,11 +104,10 @@ FINE, NEWTON_BELOW = 128, 0.02
 def solve_fast(model: DiscreteGame, start: Array | None, search: Search) -> Iterate:
     """Run the default method: policy iteration by multigrid, with Anderson mixing, from coarse grids to fine.
 
-    On a fine grid, Newton's steps are tried near the solution. Not so on one with viscosity, in whose very small cells
-    they cycle round the kinks of upwinding.
+    On a fine grid, Newton's steps are tried near the solution.
     """
     start = _from_a_coarser_grid(model, search) if start is None else start
-    if model.w.size > FINE and search.tolerance < ROUGHLY and not model.viscosity:
+    if model.w.size > FINE and search.tolerance < ROUGHLY:
         near = search._replace(progress=lambda _: search.progress(0.0), tolerance=NEWTON_BELOW, patient=False)
         if finished := _finish_by_newton(model, _iterate_policies(model, start, near), search):
             return finished
@@ -177,7 +176,8 @@ COURANT = 0.9
 def time_step(model: DiscreteGame, stage: Stage) -> float:
     up, down, switching = stage.chain
     chain = Chain(np.abs(up), np.abs(down), switching) if model.centred else stage.chain
-    return COURANT / (model.rho + float(exit_rates(chain).max()) + _gift_response(model, stage))
+    courant = COURANT / 2 if model.is_third_order else COURANT  # it damps the shortest ripples less
+    return courant / (model.rho + float(exit_rates(chain).max()) + _gift_response(model, stage))
 
 
 def _gift_response(model: DiscreteGame, stage: Stage) -> float:

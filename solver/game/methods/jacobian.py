@@ -8,21 +8,39 @@ between neighbours, so it has the form of a jump rate, of either sign.
 With early gifts, values and stages include the ghost nodes of `solver.game.methods.top`. Links and early gifts do not.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.core.choice import extra_earnings
 from solver.game.discretisation import HER, HIS, DiscreteGame
-from solver.game.stage import Stage, at, lanes_of, slopes_at, spacing_at, spacing_table, transfer_motive
+from solver.game.slopes import (
+    OTHER_DOWN,
+    OTHER_UP,
+    OWN_DOWN,
+    OWN_UP,
+    WORTH,
+    at,
+    fill_change,
+    fill_slopes,
+    lanes_of,
+    moves,
+    new_slopes,
+    slopes_at,
+    spacing_at,
+    spacing_table,
+)
+from solver.game.stage import Stage, spending_shift, transfer_motive
 from solver.numerics import Array
-from solver.numerics.coupled import DECAY, I_DOWN, I_UP, J_DOWN, J_UP, CoupledMultigrid, link_row
+from solver.numerics.acceleration import Operator
+from solver.numerics.coupled import DECAY, I_DOWN, I_UP, J_DOWN, J_UP, CoupledMultigrid, link_row, link_times
 from solver.numerics.jit import inline, kernel
 from solver.numerics.simd import (
     Count,
     Vector,
     alternate,
     if_positive,
+    lane,
     largest_root,
     load,
     maximum,
@@ -48,23 +66,14 @@ class TrialGifts(NamedTuple):
     slack: Array
 
 
-@inline
-def _slope(gaps: Array, v: Array, i: int, j: int, s: int, whose: int, axis: int, backward: bool) -> float:
-    """Return the slope of one player's value along her wealth or his, towards the node above or from the one below."""
-    i, j = i - backward * (axis == HER), j - backward * (axis == HIS)
-    low: Any = np.uint64(i), np.uint64(j)
-    high: Any = np.uint64(i + (axis == HER)), np.uint64(j + (axis == HIS))
-    return (v[high[0], high[1], s, whose] - v[low[0], low[1], s, whose]) / gaps[low[axis]]
-
-
 @kernel
-def centre_gifts(model: DiscreteGame, v: Array, barrier: float, gifts: TrialGifts, lanes: Count) -> None:
+def centre_gifts(model: DiscreteGame, slopes: Array, barrier: float, gifts: TrialGifts, lanes: Count) -> None:
     """Set the gifts that these values call for at this barrier. At 0 they are those of the game itself."""
     kappa, table = model.gift_speed, spacing_table(model, lanes)
-    for i in range(len(v) - 1):
-        for j in range(len(v) - 1):
-            w, per_above, per_below = spacing_at(table, i, j, lanes)
-            motive = transfer_motive(slopes_at(v, i, j, per_above, per_below, lanes))
+    for i in range(len(slopes) - 1):
+        for j in range(len(slopes) - 1):
+            w = spacing_at(table, i, j, lanes)[0]
+            motive = transfer_motive(slopes_at(slopes, i, j, lanes))
             larger = (sqrt(motive * motive + 4 * barrier / kappa) + maximum(motive * -1.0, motive)) * 0.5 + 1e-300
             smaller = barrier / kappa / larger
             store(gifts.rate, (i, j), if_positive(w, kappa * if_positive(motive, larger, smaller), 0.0))
@@ -73,16 +82,16 @@ def centre_gifts(model: DiscreteGame, v: Array, barrier: float, gifts: TrialGift
 
 @kernel
 def move_gifts(
-    model: DiscreteGame, v: Array, change: Array, share: float, barrier: float, gifts: TrialGifts, lanes: Count
+    model: DiscreteGame, slopes: Array, change: Array, share: float, barrier: float, gifts: TrialGifts, lanes: Count
 ) -> None:
-    """Take this share of the step in the gifts that goes with a change in the values."""
+    """Take this share of the step in the gifts that goes with a change in the slopes."""
     per_kappa, table = 1 / model.gift_speed, spacing_table(model, lanes)
-    for i in range(len(v) - 1):
-        for j in range(len(v) - 1):
-            w, per_above, per_below = spacing_at(table, i, j, lanes)
+    for i in range(len(slopes) - 1):
+        for j in range(len(slopes) - 1):
+            w = spacing_at(table, i, j, lanes)[0]
             rate, slack = load(gifts.rate, (i, j), lanes), load(gifts.slack, (i, j), lanes)
-            own, _, _, others = slopes_at(v, i, j, per_above, per_below, lanes)
-            own_change, _, _, others_change = slopes_at(change, i, j, per_above, per_below, lanes)
+            own, others = load(slopes, (i, j, OWN_DOWN), lanes), load(slopes, (i, j, OTHER_UP), lanes)
+            own_change, others_change = load(change, (i, j, OWN_DOWN), lanes), load(change, (i, j, OTHER_UP), lanes)
             motive = (others + others_change - others / own * own_change) / own - 1.0
             more = (barrier + rate * (motive - rate * per_kappa)) / (slack + rate * per_kappa)
             looser = (rate + more) * per_kappa - motive - slack
@@ -91,26 +100,93 @@ def move_gifts(
 
 
 def linearise(
-    model: DiscreteGame, v: Array, stage: Stage, gifts: TrialGifts, barrier: float, discount: float, links: Array
+    model: DiscreteGame, stage: Stage, gifts: TrialGifts, barrier: float, discount: float, links: Array
 ) -> Array:
-    """Write the links, given a stage without early gifts. Return the residual with the trial gifts."""
+    """Write the links, given a stage with slopes and no early gifts. Return the residual with the trial gifts."""
     flow, everywhere = np.empty_like(gifts.rate), bool(model.elasticity[HER])
     cash = model.r * model.w[:, np.newaxis, np.newaxis] + model.income
-    _linearise(model, v, stage, gifts, barrier, discount, cash, not everywhere, links, flow, lanes_of(model))
-    _add_reactions(model, v, stage, everywhere, links)
+    model = model._replace(gift_speed=model.gift_speed or 1.0)  # with no trial gifts, any speed will do
+    _linearise(model, stage, gifts, barrier, discount, cash, not everywhere, links, flow, lanes_of(model))
+    _add_reactions(model, stage, everywhere, links)
     return flow
+
+
+def third_order_product(model: DiscreteGame, stage: Stage, links: Array) -> Operator:
+    """Return the left-hand side of the linearised equations, in which the links multiply slopes of third order.
+
+    `links` is then changed into the equations of first order in the consumption equivalent, which precondition these.
+    """
+    exact, moved, lanes, switching = (
+        links[:, :, : DECAY + 1].copy(),
+        new_slopes(model),
+        lanes_of(model),
+        np.array(model.switching),
+    )
+    mixing = np.ascontiguousarray(np.kron(np.diag(switching.sum(axis=1)) - switching, np.eye(2)).T)
+    _rescale(model, stage.diffusion, stage.slopes, links, lanes)
+
+    def product(change: Array) -> Array:
+        fill_change(model, stage.slopes, change, moved)
+        return _multiply(model, exact, mixing, stage.diffusion, moved, change, lanes)
+
+    return product
+
+
+@kernel
+def _multiply(
+    model: DiscreteGame, links: Array, mixing: Array, diffusion: Array, moved: Array, change: Array, lanes: Count
+) -> Array:
+    table, product = spacing_table(model, lanes), np.empty((len(links), len(links), *change.shape[2:]))
+    for i in range(len(links)):
+        for j in range(len(links)):
+            slopes, here = slopes_at(moved, i, j, lanes), load(change, (i, j), lanes)
+            _, per_above, per_below = spacing_at(table, i, j, lanes)
+            noise = load(diffusion, (i, j), lanes) * per_above * per_below / (per_above + per_below)
+            total = load(links, (i, j, DECAY), lanes) * here - moves(slopes, here * 0.0, here * 0.0, noise)
+            for link, step in (
+                (I_UP, alternate(slopes.own_up, slopes.other_up) * model.above[i]),
+                (I_DOWN, alternate(slopes.own_down, slopes.other_down) * -model.below[i]),
+                (J_UP, alternate(slopes.other_up, slopes.own_up) * model.above[j]),
+                (J_DOWN, alternate(slopes.other_down, slopes.own_down) * -model.below[j]),
+            ):
+                total = total - link_times(links, i, j, link, step, lanes)
+            for t in range(len(lanes)):
+                total = total + load(mixing, (t,), lanes) * lane(here, t)
+            store(product, (i, j), total)
+    return product
+
+
+@kernel
+def _rescale(model: DiscreteGame, diffusion: Array, slopes: Array, links: Array, lanes: Count) -> None:
+    """Multiply each link, but for the part that is due to shocks, by the worth here over that at its neighbour."""
+    table = spacing_table(model, lanes)
+    for i in range(len(links)):
+        for j in range(len(links)):
+            _, per_above, per_below = spacing_at(table, i, j, lanes)
+            noise = load(diffusion, (i, j), lanes) * per_above * per_below / (per_above + per_below)
+            hers, his = alternate(noise, swap_pairs(noise)), alternate(swap_pairs(noise), noise)
+            for link, there, kept in (
+                (I_UP, (i + 1, j), hers * (1 / model.above[i])),
+                (I_DOWN, (max(i - 1, 0), j), hers * (1 / model.below[i])),
+                (J_UP, (i, j + 1), his * (1 / model.above[j])),
+                (J_DOWN, (i, max(j - 1, 0)), his * (1 / model.below[j])),
+            ):
+                ratio = load(slopes, (i, j, WORTH), lanes) / load(slopes, (*there, WORTH), lanes)
+                store(links, (i, j, link), kept + (load(links, (i, j, link), lanes) - kept) * ratio)
+                store(links, (i, j, link + 1), load(links, (i, j, link + 1), lanes) * swap_pairs(ratio))
 
 
 class NewtonStep:
     """This solves for a Newton step roughly, by one multigrid cycle, in a game with no early gifts or ghost nodes."""
 
     def __init__(self, model: DiscreteGame) -> None:
-        self._model = model._replace(gift_speed=1.0)  # any speed will do, with no gifts
+        self._model = model
         self._no_gifts = TrialGifts(np.zeros(model.shape), np.ones(model.shape))
         self._equations = CoupledMultigrid(model.shape, model.switching)
 
     def __call__(self, v: Array, stage: Stage, discount: float) -> Array:
-        flow = linearise(self._model, v, stage, self._no_gifts, 0.0, discount, self._equations.links)
+        fill_slopes(self._model, v, stage.slopes)
+        flow = linearise(self._model, stage, self._no_gifts, 0.0, discount, self._equations.links)
         self._equations.factorise()
         return self._equations.solve(flow)
 
@@ -124,7 +200,7 @@ def _store_link(links: Array, i: int, j: int, hers: int, his: int, own_wealth: V
 
 @kernel
 def _linearise(
-    model: DiscreteGame, v: Array, stage: Stage, gifts: TrialGifts, barrier: float, discount: float, cash: Array,
+    model: DiscreteGame, stage: Stage, gifts: TrialGifts, barrier: float, discount: float, cash: Array,
     reacts: bool, links: Array, flow: Array, lanes: Count,
 ) -> None:  # fmt: skip
     """Write the links of the chain and of early gifts. If `reacts`, add `_add_reactions` where no one is broke.
@@ -136,11 +212,11 @@ def _linearise(
     for t in range(len(lanes)):
         cared_for[0, t] = model.altruism[1 - t % 2]
     altruism = load(cared_for, (0,), lanes)
-    zero = altruism * 0.0
+    zero, back = altruism * 0.0, spending_shift(model)
     for i in range(links.shape[0]):
         for j in range(links.shape[1]):
             w, per_above, per_below = spacing_at(table, i, j, lanes)
-            slopes = slopes_at(v, i, j, per_above, per_below, lanes)
+            slopes = slopes_at(stage.slopes, i, j, lanes)
             rate, slack = load(gifts.rate, (i, j), lanes), load(gifts.slack, (i, j), lanes)
             own, others = slopes.own_down, slopes.other_up
             lost, gained = swap_pairs(slopes.other_down), swap_pairs(slopes.own_up)  # by the other player
@@ -167,7 +243,7 @@ def _linearise(
             saves = spends = zero
             if reacts and i and j:
                 still, falls = at(cash, (i,), (j,), lanes), per_own * (1 / model.gamma)
-                c_up, c_down = load(stage.wish, (i, j), lanes), at(stage.wish, (i - 1, j), (i, j - 1), lanes)
+                c_up, c_down = load(stage.wish, (i, j), lanes), at(stage.wish_down, (i - back, j), (i, j - back), lanes)
                 effect = (swap_pairs(slopes.other_up) / slopes.own_up - altruism) * (1 / model.gamma)
                 saves = if_positive(c_up - still, 0.0, if_positive(slopes.own_up, effect * c_up * per_above, 0.0))
                 spends = if_positive(c_down - still, (altruism * own - lost) * falls * c_down * per_below, 0.0)
@@ -187,14 +263,14 @@ def _net_spending(c: float, income: float, elasticity: float) -> tuple[float, fl
 
 
 @kernel
-def _add_reactions(model: DiscreteGame, v: Array, stage: Stage, everywhere: bool, links: Array) -> None:
+def _add_reactions(model: DiscreteGame, stage: Stage, everywhere: bool, links: Array) -> None:
     """Add to `links` each player's stake in what the other spends, where someone is broke or else everywhere.
 
     The cases are those of `best_response`. A wish c falls by c / gamma for each unit by which the log
     of the slope that sets it rises. `own` and `others` are what the player's money is worth to each of the two.
     """
     gamma, w, gaps, income = model.gamma, model.w, model.above, model.income
-    wishes, consumption, gifts = stage.wish, stage.consumption, stage.gift
+    wishes, consumption, gifts, back = stage.wish, stage.consumption, stage.gift, spending_shift(model)
     for i, j in np.ndindex(links.shape[:2]):
         for t in range(links.shape[3] if everywhere or not (i and j) else 0):
             s, me = divmod(t, 2)
@@ -204,9 +280,13 @@ def _add_reactions(model: DiscreteGame, v: Array, stage: Stage, everywhere: bool
                 continue
             wish, y_other = wishes[i, j, s, other] if (i, j)[other] == 0 else 0.0, income[s, other]
             moves, capped, cost_to_me, cost_to_other = False, 0, 0.0, 0.0
-            for side in range(int(node == len(v) - 1), 2 if node else 1):
+            for side in range(int(node == w.size - 1), 2 if node else 1):
                 backward = side == 1
-                c = wishes[i - backward * (me == HER), j - backward * (me == HIS), s, me]
+                c = (
+                    stage.wish_down[i - back * (me == HER), j - back * (me == HIS), s, me]
+                    if side
+                    else wishes[i, j, s, me]
+                )
                 supports = min(a * c, wish) > y_other
                 spending, per_c = _net_spending(c, income[s, me], model.elasticity[me])
                 gift, per_lift = (0.0, 0.0)
@@ -214,8 +294,8 @@ def _add_reactions(model: DiscreteGame, v: Array, stage: Stage, everywhere: bool
                     gift, per_lift = _net_spending(min(a * c, wish), y_other, model.elasticity[other])
                 if (model.r * w[node] < spending + gift) != backward:
                     continue
-                own = _slope(gaps, v, i, j, s, me, me, backward)
-                others = _slope(gaps, v, i, j, s, other, me, backward)
+                own = stage.slopes[i, j, OWN_DOWN if backward else OWN_UP, s, me]
+                others = stage.slopes[i, j, OTHER_DOWN if backward else OTHER_UP, s, other]
                 effect, moves = per_c * (model.altruism[other] * own - others), True
                 if supports and a * c < wish:
                     effect += a * per_lift * (own / model.altruism[me] - others)

@@ -24,7 +24,8 @@ from solver.game.methods import jacobian
 from solver.game.methods.iteration import Iterate, Search
 from solver.game.methods.jacobian import TrialGifts
 from solver.game.methods.top import OpenTop, residual_inside, with_ghosts, without_ghosts
-from solver.game.stage import lanes_of, new_stage
+from solver.game.slopes import fill_change, fill_slopes, lanes_of, new_slopes
+from solver.game.stage import new_stage
 from solver.numerics import Array
 from solver.numerics.acceleration import Gmres, Operator
 from solver.numerics.coupled import DECAY, I_DOWN, I_UP, J_DOWN, J_UP, CoupledMultigrid
@@ -52,6 +53,8 @@ PLAIN_STEPS = 8
 """Beyond this many plain steps, each must be under half the one before."""
 MOST_STEPS, FEW_STEPS = 200, 50
 """The limit on steps on one grid, for a patient search and for any other."""
+BEFORE_FALLING_BACK = 30
+"""That limit for the scheme of third order, while it can still fall back on more states."""
 
 Preconditioner = Callable[[CoupledMultigrid], Operator]
 
@@ -60,6 +63,10 @@ class _Start(NamedTuple):
     v: Array
     most_rate: Array | float = np.inf
     """The bound on the first trial gifts, as `TrialGifts.rate`."""
+
+
+class _StalledError(Exception):
+    """The scheme of third order stalled on a coarser grid. It would on a finer one too, so its fallback is due."""
 
 
 def by_multigrid(equations: CoupledMultigrid) -> Operator:
@@ -85,7 +92,10 @@ def solve_newton(
         slower = solve_newton(model._replace(gift_speed=max(model.gift_speed / 3, 1.0)), None, search, inverse)
         start = slower.v if slower.converged else None
     with np.errstate(all="ignore"):  # a step that overflows is not taken
-        first = _from_a_coarser_grid(model, search, inverse) if start is None else _Start(start)
+        try:
+            first = _from_a_coarser_grid(model, search, inverse) if start is None else _Start(start)
+        except _StalledError:
+            return Iterate(first_guess(model), new_stage(model), np.inf, 0)
         newton, barrier, last = _Newton(model, first, search, inverse), FIRST_BARRIER, LAST_BARRIER
         solved = start is not None and newton.residual() <= max(NEAR, search.tolerance) and newton.finish()
         while not solved and newton.lower_barrier(barrier, last):
@@ -103,12 +113,15 @@ def _from_a_coarser_grid(model: DiscreteGame, search: Search, inverse: Precondit
     coarse, quiet = coarser(model), search._replace(progress=lambda _: search.progress(0.0))
     newton = _Newton(coarse, _from_a_coarser_grid(coarse, quiet, inverse), quiet, inverse)
     if not newton.lower_barrier(FIRST_BARRIER, FIRST_BARRIER):
+        if model.is_third_order and not search.patient and coarse.w.size > COARSEST:
+            raise _StalledError
         return None
     weights = np.array(lasting_weights(model.altruism, model.rho, model.death))
     steady = steady_consumption(newton.v[:-1, :-1] / weights, model.gamma)
     if not np.isfinite(steady).all():
         return None
-    smooth = CubicSpline(coarse.w, CubicSpline(coarse.w, steady)(model.w), axis=1)(model.w)
+    old, new = (np.sqrt(w) if model.is_third_order else w for w in (coarse.w, model.w))
+    smooth = CubicSpline(old, CubicSpline(old, steady)(new), axis=1)(new)
     rises = np.diff(smooth[..., HER], axis=0).min() > 0 and np.diff(smooth[..., HIS], axis=1).min() > 0
     steady = smooth if rises else interpolate_square(steady, coarse.w, model.w)
     rate = np.log(np.maximum(newton.gifts.rate, FIRST_BARRIER))
@@ -126,8 +139,9 @@ class _Newton:
         self._most_rate = np.inf if start is None else start.most_rate
         self.stage, self.steps = new_stage(self._model), 0
         self._top.close(self.v)
-        self.gifts = TrialGifts(np.zeros(model.shape), np.zeros(model.shape))
+        self.gifts = TrialGifts(np.zeros(model.shape), np.ones(model.shape))
         self._equations, self._gmres = CoupledMultigrid(model.shape, model.switching), Gmres(model.shape, MOST_CYCLES)
+        self._moved = new_slopes(self._model)
         self._lanes, self._trust = lanes_of(model), search.trust_region
         self._dt = SHORT_DT if start is None else LONG_DT
         self._weight, self._last_change, self._last_share = np.ones(model.shape), np.zeros(self.gifts.rate.size), 1.0
@@ -139,18 +153,21 @@ class _Newton:
 
     def lower_barrier(self, barrier: float, last: float) -> bool:
         """Follow the solution from one barrier down to another. Returns whether it got there in time."""
-        jacobian.centre_gifts(self._model, self.v, barrier, self.gifts, self._lanes)
+        self._centre_gifts(barrier)
         if not self.steps:
             np.minimum(self.gifts.rate, self._most_rate, out=self.gifts.rate)
             np.divide(barrier, self.gifts.rate, out=self.gifts.slack, where=self.gifts.rate > 0)
-        while self.steps < (MOST_STEPS if self._search.patient else FEW_STEPS):
+        few = BEFORE_FALLING_BACK if self._model.is_third_order else FEW_STEPS
+        while self.steps < (MOST_STEPS if self._search.patient else few):
             self._search.progress(digits_gained(barrier, TOLERANCE / 100))
             change, size = self._step(barrier, self._dt)
             if not size < WILD:
                 self._dt = min(self._dt, LONG_DT) / 4
                 continue
             share = self._relaxed(change, self._trust / max(size, self._trust))
-            jacobian.move_gifts(self._model, self.v, change, share, barrier, self.gifts, self._lanes)
+            if self._model.gift_speed:
+                moved = fill_change(self._model, self.stage.slopes, change, self._moved)
+                jacobian.move_gifts(self._model, self.stage.slopes, moved, share, barrier, self.gifts, self._lanes)
             self.v += share * change
             if size > self._trust or share < 0.3:
                 self._dt = min(self._dt, LONG_DT) * max(share, 0.25)
@@ -169,7 +186,7 @@ class _Newton:
         for taken in range(FEW_STEPS):
             if self.residual() <= self._search.tolerance:
                 return True
-            jacobian.centre_gifts(self._model, self.v, 0.0, self.gifts, self._lanes)
+            self._centre_gifts(0.0)
             most = self._trust if taken < PLAIN_STEPS else size / 2
             change, size = self._step(0.0, np.inf)
             if not size < most:
@@ -179,6 +196,11 @@ class _Newton:
             return True
         self.v = before
         return False
+
+    def _centre_gifts(self, barrier: float) -> None:
+        if self._model.gift_speed:
+            slopes = fill_slopes(self._model, self.v, self.stage.slopes)
+            jacobian.centre_gifts(self._model, slopes, barrier, self.gifts, self._lanes)
 
     def _relaxed(self, change: Array, most: float) -> float:
         """Return the share of a step to take: Aitken's if it points back along the last, or else twice the last."""
@@ -196,18 +218,31 @@ class _Newton:
         model, v, stage, equations = self._model, self.v, self.stage, self._equations
         self._search.respond(self._without_gifts, v, stage)
         self._weight = stage.weight[:-1, :-1].copy()
-        flow = jacobian.linearise(model, v, stage, self.gifts, barrier, model.rho + 1 / dt, equations.links)
+        if not model.is_third_order:
+            fill_slopes(model, v, stage.slopes)
+        barrier *= bool(model.gift_speed)
+        flow = jacobian.linearise(model, stage, self.gifts, barrier, model.rho + 1 / dt, equations.links)
+        product = self._product()
         self._fold_ghosts(equations.links)
-        inside, left = self._gmres.solve(self._product(), self._inverse(equations), flow, self._weight, FORCING)
+        inside, left = self._gmres.solve(product, self._inverse(equations), flow, self._weight, FORCING)
         change = self._with_ghosts(inside)
         return change, jacobian.largest_relative_change(v, change, self._lanes) if left < 0.5 else np.inf
 
     def _product(self) -> Operator:
         """Return the left-hand side of the linearised equations, with the terms that are not links to neighbours."""
-        if self._search.far_terms is None:
-            return self._equations.apply
-        far = self._search.far_terms(self._model, self.v, self.stage)
-        return lambda inside: self._equations.apply(inside) - far(self._with_ghosts(inside))[:-1, :-1]
+        model, equations, far_terms = self._model, self._equations, self._search.far_terms
+        if not (far_terms or model.is_third_order):
+            return equations.apply
+        far = far_terms and far_terms(model, self.v, self.stage)
+        if model.is_third_order:
+            near = jacobian.third_order_product(model, self.stage, equations.links)
+
+        def product(inside: Array) -> Array:
+            change = self._with_ghosts(inside)
+            total = near(change) if model.is_third_order else equations.apply(inside)
+            return total - far(change)[:-1, :-1] if far else total
+
+        return product
 
     def _with_ghosts(self, inside: Array) -> Array:
         change = with_ghosts(inside)

@@ -18,7 +18,6 @@ from solver.game.ergodic import at_nodes
 from solver.game.grid import Grid, as_grid, coarseness
 from solver.game.methods.iteration import time_step
 from solver.game.parameters import Parameters, or_baseline, refuse_perfect_altruism
-from solver.game.pipeline import discretisations
 from solver.game.result import family_states
 from solver.game.specification import Specification
 from solver.game.stage import Stage, new_stage, play
@@ -27,6 +26,7 @@ from solver.numerics import Array
 from solver.numerics.clock import clock
 from solver.numerics.crra import felicities, offset
 from solver.numerics.errors import tolerant
+from solver.numerics.grids import stretched
 from solver.numerics.progress import Progress, silent
 
 
@@ -222,7 +222,7 @@ def solve_finite_horizon(
     p, grid, lifetime = or_baseline(parameters), as_grid(grid), or_default("lifetime", Lifetime, lifetime)
     check_finite_horizon(p, grid, lifetime)
     spec = Specification(p, grid, "march", False, clock())
-    model = discretisations(spec)[0]
+    model = discretise(p, _nodes(p, grid))
     budget = _check_work(model, lifetime)
     fitting = max(int(MOST_BYTES / (16 * math.prod(model.shape))), 2)
     dates, w = lifetime.dates(min(lifetime.snapshots, fitting)), model.w
@@ -255,9 +255,16 @@ def solve_finite_horizon(
     return FiniteHorizon(p, grid, lifetime, verdict, statistics, w, dates[slot + 1 :], her, his, seconds)
 
 
+def _nodes(p: Parameters, grid: Grid) -> Array:
+    """Explicit steps are upwind on any grid. In place of the `accurate` one they get at least 101 stretched nodes."""
+    if not grid.is_open_ended:
+        return grid.levels(p)
+    return stretched(max(grid.nodes, 101), grid.top(p), grid.stretch or 4)
+
+
 def check_finite_horizon(parameters: Parameters, grid: Grid, lifetime: Lifetime) -> None:
     refuse_perfect_altruism(parameters, "A finite horizon")
-    _check_work(discretise(parameters, grid.levels(parameters)), lifetime)
+    _check_work(discretise(parameters, _nodes(parameters, grid)), lifetime)
 
 
 def _backward(model: DiscreteGame, lifetime: Lifetime, dates: Array) -> Iterator[_Step]:

@@ -32,9 +32,9 @@ from solver.game.stage import Stage, add_flow, play
 from solver.numerics import Array
 from solver.numerics.clock import clock
 from solver.numerics.crra import NEAR_LOG, felicities
+from solver.numerics.differences import interpolation
 from solver.numerics.errors import tolerant
-from solver.numerics.forward_equation import Renewal
-from solver.numerics.grids import locate
+from solver.numerics.forward_equation import Motion
 from solver.numerics.progress import Progress, silent
 
 
@@ -98,8 +98,6 @@ class Demography(Declared):
 @dataclass(frozen=True, kw_only=True)
 class GenerationStatistics(Statistics):
     bequests: float | None = statistic("Bequests a year", "wealth", "The flow of bequests, per family.")
-    her_gifts: float | None = statistic("Her gifts a year", "wealth", "The flow of gifts from parent to child.")
-    his_gifts: float | None = statistic("His gifts a year", "wealth", "The flow of gifts from child to parent.")
     gift_share: float | None = statistic(
         "Given while alive", "share", "Her gifts, as a share of all that passes from parent to child."
     )
@@ -144,11 +142,11 @@ class Turnover(Variant):
         flow = self.death * as_parent[..., np.newaxis] * (model.altruism[HER], 1)
         return np.broadcast_to(flow, (len(v), len(v), *model.levels, 2)).reshape(v.shape)
 
-    def renewal(self, model: DiscreteGame) -> Renewal | None:
-        """Return the jumps at her death. The top of the grid turns back a larger estate, as it does other wealth."""
+    def move(self, model: DiscreteGame, motion: Motion) -> Motion:
+        """Add the jumps at her death. The top of the grid turns back a larger estate, as it does other wealth."""
         count = len(self._entry)
         rows = np.arange(model.w.size**2 * count).reshape(-1, 1, count).repeat(count, axis=1)
-        return Renewal(self.death, self._successors(model, np.ones((model.w.size,) * 2))[rows.ravel()])
+        return motion.with_jumps(self.death, self._successors(model, np.ones((model.w.size,) * 2))[rows.ravel()])
 
     def long_run(self, p: Parameters, sigma: float) -> LongRun:
         """Decide on the long run. A rich parent discounts by the part of her estate that she does not care about."""
@@ -176,14 +174,14 @@ class Turnover(Variant):
 
     def _successors(self, model: DiscreteGame, times: Array) -> sparse.csr_array:
         """Return the chances of the new family's states, from `[i, j, y']`. Entry wealth is divided by `times`."""
-        w, count = model.w, len(self._entry)
-        # Axes: i, j, his level, the child's level, and the node below or above for each of the two wealths.
-        i, a = (x[:, :, None, None, None, None] for x in locate(w, np.minimum(np.add.outer(w, w), w[-1])))
-        j, b = (x[:, :, None, :, None, None] for x in locate(w, self._entry / times[..., np.newaxis]))
-        his, child, step_i, step_j = np.ix_(range(count), range(count), (0, 1), (0, 1))
-        states = (((i + step_i) * w.size + j + step_j) * count + his) * count + child
-        chances = self._chances[his, child] * np.where(step_i, a, 1 - a) * np.where(step_j, b, 1 - b)
-        starts = np.arange(0, states.size + 1, 4 * count)
+        w, count, near = model.w, len(self._entry), 4 if model.is_third_order else 2
+        # Axes: i, j, his level, the child's level, and the nodes that are interpolated between for each of the wealths.
+        estates = np.minimum(np.add.outer(w, w), w[-1])
+        i, a = (x[:, :, None, None, :, None] for x in interpolation(w, estates, near))
+        j, b = (x[:, :, None, :, None, :] for x in interpolation(w, self._entry / times[..., np.newaxis], near))
+        his, child = (x[..., None, None] for x in np.ix_(range(count), range(count)))
+        states, chances = ((i * w.size + j) * count + his) * count + child, self._chances[his, child] * a * b
+        starts = np.arange(0, states.size + 1, near**2 * count)
         matrix = sparse.csr_array((chances.ravel(), states.ravel(), starts), (starts.size - 1, (w.size * count) ** 2))
         matrix.eliminate_zeros()
         return matrix
@@ -248,8 +246,7 @@ def _unscaled(p: Parameters, demography: Demography) -> list[Caveat]:
 def _measure(eq: Equilibrium, death: float) -> dict[str, float]:
     if eq.ergodic is None:
         return {}
-    hers, his = (float((eq.ergodic * (player.gift + player.early_gift)).sum()) for player in (eq.her, eq.his))
-    found = {"her_gifts": hers, "his_gifts": his, "her_early_gifts": float((eq.ergodic * eq.her.early_gift).sum())}
+    hers, found = eq.statistics.her_gifts or 0.0, {"her_early_gifts": float((eq.ergodic * eq.her.early_gift).sum())}
     found |= {"no_bequest": float(eq.ergodic[0].sum())} if death else {}
     if eq.statistics.her_mean_wealth is not None:
         found["bequests"] = bequests = death * eq.statistics.her_mean_wealth

@@ -24,7 +24,7 @@ from solver.numerics import Array
 from solver.numerics.chain import matrix
 from solver.numerics.clock import clock
 from solver.numerics.crra import offset
-from solver.numerics.forward_equation import closed_classes, lattice_law
+from solver.numerics.forward_equation import Motion, closed_classes, lattice_law
 from solver.numerics.progress import Progress, part
 
 POOR_BELOW = 1 / 12
@@ -159,7 +159,7 @@ def solve_discretised(
     if solution.residual < TOLERANCE and closed_classes(matrix(policy.chain)) > 1:
         caveats.insert(0, NOT_UNIQUE)
     elif solution.residual < TOLERANCE:
-        mass = lattice_law(policy.chain, part(progress, 0.7, 1))
+        mass = lattice_law(Motion(policy.chain), part(progress, 0.7, 1))
         caveats += crowded_top(problem.b, mass.sum(axis=1), "b_max")
         caveats += crowded_top(problem.a, mass.sum(axis=0), "a_max")
     return TwoAssetSolution(
