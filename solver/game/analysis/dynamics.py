@@ -57,8 +57,8 @@ def dynamics_of(eq: Equilibrium, dt: float) -> Dynamics:
 def _unclipped(w: Array, gift: Array) -> Array:
     """Give a donor's last node without a gift a negative one, so that interpolation finds where gifts begin."""
     gift = gift.copy()
-    for incomes in np.ndindex(gift.shape[2:]):
-        line = gift[:, 0, *incomes]
+    for y, y_prime in np.ndindex(gift.shape[2:]):
+        line = gift[:, 0, y, y_prime]
         if (first := int((line > 0).argmax())) > 1:
             below, start, above = np.sqrt([w[first - 1], max(first_gift(w, line) or 0, w[first - 1]), w[first]])
             line[first - 1] = -line[first] * (start - below) / max(above - start, 1e-3 * (above - below))
@@ -160,6 +160,10 @@ def step(
         _planned(dynamics, at, HER, wealth[HER], noise[HER]),
         _planned(dynamics, at, HIS, wealth[HIS], noise[HIS]),
     )
+    if wealth[HIS] > 0:
+        hers = _helping(dynamics, (dynamics.policies, i, a, 0, 0.0, levels[HER], levels[HIS]), HER, hers, his)
+    if wealth[HER] > 0:
+        his = _helping(dynamics, (dynamics.policies, 0, 0.0, j, b, levels[HER], levels[HIS]), HIS, his, hers)
     return (_afforded(dynamics, hers, his.gift), _afforded(dynamics, his, hers.gift)), (i, j)
 
 
@@ -176,6 +180,21 @@ def _planned(dynamics: Dynamics, at: Place, who: int, wealth: float, noise: floa
     if means < consumption + gift:
         gift *= means / (consumption + gift)
     return Flows(income, consumption, gift + early, early, cost, shock, (means - gift) * dynamics.dt)
+
+
+@inline
+def _helping(dynamics: Dynamics, once_broke: Place, who: int, donor: Flows, other: Flows) -> Flows:
+    """If the other's wealth runs out within this step, add the donor's gift for the rest of it."""
+    lacking, beyond_income = (
+        other.consumption - other.after / dynamics.dt - donor.gift,
+        other.consumption - other.income,
+    )
+    if lacking <= 0 or beyond_income <= 0:
+        return donor
+    gift = min(lacking / beyond_income, 1.0) * read(*once_broke, GIFT, who)
+    gift = max(min(gift, lacking, donor.after / dynamics.dt - donor.consumption), 0.0)
+    after = donor.after - gift * dynamics.dt
+    return Flows(donor.income, donor.consumption, donor.gift + gift, donor.early_gift, donor.cost, donor.shock, after)
 
 
 @inline
