@@ -103,7 +103,7 @@ TRIALS = {
     "labour": Trial(labour, 10, (14, 20, 28), seconds=30),
     "generations": Trial(generations, 12, (14, 20, 28), seconds=30),
     "finite-horizon": Trial(finite_horizon, 8, (2, 4, 6, 8)),
-    "family": Trial(family, 6, (12, 14, 16)),
+    "family": Trial(family, 4, (9, 10, 11)),
 }
 
 

@@ -1,6 +1,6 @@
 """The `accurate` grid and converged statistics, over seeded settings of the sliders. Exits with 1 on a missed target.
 
-`python -m benchmarks.scheme` takes about a quarter of an hour on two cores, since no reference may take over 15 s.
+`python -m benchmarks.scheme` takes about ten minutes on two cores, since no reference may take over 10 s.
 """
 
 import argparse
@@ -26,7 +26,7 @@ from solver.game.existence import band, early_gifts
 from solver.game.parameters import ANY_TIME, Gifts
 from solver.warm_up import warm_up
 
-SEED, DRAWS, MOST_SECONDS = 1, 200, 15
+SEED, DRAWS, MOST_SECONDS = 1, 200, 10
 REFERENCE = (10, 14, 20, 28)
 """The reference is the limit of grids with so many times four cells, as far as they can be solved in time."""
 

@@ -78,7 +78,7 @@ class Quantity:
             number = end
         if not self._holds(number) or (self.kind == "count" and number != math.floor(number)):
             hint = (
-                f" (for {number:g} per cent, write {number:g}%, or in Python {number / 100:g})"
+                f" (for {number:g} per cent, write {number:g}% or {number / 100:g})"
                 if self._may_be_percent(number)
                 else ""
             )

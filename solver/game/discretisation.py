@@ -22,8 +22,9 @@ from solver.numerics.grids import cell_widths, spacings
 HER, HIS = 0, 1
 NOISE_NEAR_ZERO, FADE = 0.3, 0.075
 """`noise_near_zero` is what upwinding adds at so many mean incomes a year, and fades over this share of the savings."""
-FAR_DAMPING, FAR_DAMPING_FROM = 10.0, 6.0
-"""`dissipation` rises with wealth by so many mean incomes a year, and is half way at this multiple of the savings."""
+FAR_DAMPING, FAR_DAMPING_FROM = (1.0, 10.0), 6.0
+"""`dissipation` rises with wealth by so many mean incomes a year, without early gifts and with them. More would hide a
+positive transfer motive, but helps Newton's method at a gift's kink. It is half way at this multiple of the savings."""
 GIFT_VISCOSITIES = (0.0, 1.0, 3.0)
 """The strengths of `variance_from_the_other`. The next is tried when Newton's method fails."""
 LEAST_SIGMA = 0.03
@@ -69,6 +70,8 @@ class DiscreteGame(NamedTuple):
     """Under that scheme, slopes along a player's wealth fall back to first order where the other has more than this."""
     damping: float = 0.0
     """The strength of that scheme's `dissipation` at zero wealth, in mean incomes a year."""
+    far_damping: float = FAR_DAMPING[0]
+    """What that strength rises by with wealth."""
     saving_scale: float = 1.0
     """See the function of that name."""
 
@@ -116,6 +119,11 @@ def saving_scale(p: Parameters) -> float:
     return min(max(4 * min((x for x in spreads if x > 1e-9 * mean), default=mean), mean / 12), 8 * mean)
 
 
+def giving_early(model: DiscreteGame, gift_speed: float) -> DiscreteGame:
+    """Return the same game with early gifts at this speed. At 0 there are none."""
+    return model._replace(gift_speed=gift_speed, far_damping=FAR_DAMPING[gift_speed > 0])
+
+
 def on_nodes(model: DiscreteGame, w: Array) -> DiscreteGame:
     """Return the same game on another grid."""
     above, below = spacings(w)
@@ -161,7 +169,7 @@ def dissipation(model: DiscreteGame) -> Array:
     if model.is_third_order:
         w = wealth(model)
         rise = w**2 / (w**2 + (FAR_DAMPING_FROM * model.saving_scale) ** 2) * (w[..., ::-1] <= model.upwind_above)
-        speed = (model.damping + FAR_DAMPING * rise) * model.income.mean() + 0.05 * model.rho * w
+        speed = (model.damping + model.far_damping * rise) * model.income.mean() + 0.05 * model.rho * w
         variance = variance + speed * for_each_player(cell_widths(model.w) * (model.w > 0))
     return variance
 

@@ -42,7 +42,7 @@ def _of_higher_order(model: DiscreteGame, stage: Stage) -> Motion:
     forward, backward = (np.where(drift > 1e-12 * added, drift, 0) for drift in drifts)
     up, down = (np.maximum(noise, 0) + forward) / above, (np.maximum(noise, 0) + backward) / below
     up[-1, :, :, HER] = up[:, -1, :, HIS] = 0
-    far_up = for_each_player(model.w > min(FAR_UP * model.income.mean(), model.upwind_above))
+    far_up = for_each_player(model.w) > min(FAR_UP * model.income.mean(), model.upwind_above)
     kept = ~(far_up & (stage.early_gift > 0))[..., ::-1]
     forward, backward, rates, offsets = forward * kept, backward * kept, [], []
     for who, stride in ((HER, math.prod(model.shape[1:3])), (HIS, model.shape[2])):

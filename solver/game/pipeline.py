@@ -17,6 +17,7 @@ from solver.game.discretisation import (
     discretise,
     each_alone,
     earnings,
+    giving_early,
     lasting_weights,
     wealth,
 )
@@ -37,6 +38,7 @@ from solver.game.verification import (
     MotiveWatch,
     PositiveMotiveError,
     fallback_warning,
+    motive_far_up,
     motives_from_slopes,
     objection_from_the_limit,
     peak,
@@ -111,7 +113,7 @@ def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: 
     """Find the paper's equilibrium. If there is none and gifts may be made at any time, solve with early gifts."""
     seconds, any_time = 0.0, spec.gifts.any_time and not spec.as_one
     if not (any_time and _objection(spec)):
-        watch = MotiveWatch(models[0].w, spec.grid.judged_up_to(spec.parameters)) if any_time else None
+        watch = MotiveWatch(models[0].w, spec.judged_up_to) if any_time else None
         started = clock()
         with contextlib.suppress(PositiveMotiveError):
             model, found = _first_candidate(spec, models, part(progress, 0, 0.5 if any_time else 1), watch)
@@ -126,7 +128,7 @@ def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: 
 def with_early_gifts(models: list[DiscreteGame], gift_speed: float) -> list[DiscreteGame]:
     """Return the same game with early gifts, and then those to try if it stalls."""
     if models[0].is_third_order:
-        return [each._replace(gift_speed=gift_speed) for each in models]
+        return [giving_early(each, gift_speed) for each in models]
     return [models[0]._replace(gift_speed=gift_speed, gift_viscosity=each) for each in GIFT_VISCOSITIES]
 
 
@@ -200,12 +202,14 @@ def build_result(spec: Specification, model: DiscreteGame, found: Candidate) -> 
         *coarseness(p, model.w, (her.alone, his.alone) if run.has_mean else (), model.is_third_order),
         *(fallback_warning(model, mass) if residual < TOLERANCE else ()),
     )
-    largest = peak(model.w, found.motive, spec.grid.judged_up_to(p))
+    largest = peak(model.w, found.motive, spec.judged_up_to)
     kind: Kind = "when_broke"
     if model.gift_speed:
         kind, verdict = verify_early_gifts(spec, model, found.early_gift, mass, residual, caveats)
     else:
         verdict = verify(spec, residual, largest, caveats)
+        if verdict.is_equilibrium:
+            verdict = verdict.warned(*motive_far_up(spec, model.w, found.motive, mass))
     return Equilibrium(
         parameters=p,
         grid=spec.grid,

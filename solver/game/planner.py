@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator
 
 from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, solve_alone, wealth, with_altruism
 from solver.game.result import Efficiency
-from solver.game.stage import Stage
+from solver.game.stage import Stage, artificial_flow
 from solver.household.bewley import Household, Problem, proportional
 from solver.numerics import Array
 from solver.numerics.crra import felicities, offset, steady_consumption
@@ -18,6 +18,8 @@ from solver.numerics.differences import interpolation
 from solver.numerics.grids import doubled
 from solver.numerics.multigrid import discounted
 
+ROUGHLY = 1e-2
+"""A correction to the values is found to this relative residual."""
 GROWTH, BEYOND = 1.04, 200
 """With an open top, the planner's spacing grows by this factor over about this many more nodes."""
 
@@ -86,6 +88,8 @@ def inefficiency_alone(model: DiscreteGame, planner: Household, hers: Household,
 
 def _own_felicity(model: DiscreteGame, v: Array, stage: Stage) -> tuple[Array, float]:
     """Return the discounted felicity U of each player's own consumption, from v = U + alpha U', and its residual."""
+    if model.is_third_order:  # the waste is small, and what artificial viscosity costs would pass for part of it
+        v = v - discounted(stage.chain, model.rho, artificial_flow(model, stage), ROUGHLY)[0]
     altruism = np.array(model.altruism)
     determinant = 1 - altruism.prod()
     if determinant < 0.01:  # the two values are too alike to be told apart

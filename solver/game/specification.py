@@ -58,6 +58,11 @@ class Specification(NamedTuple):
         return (0.0, 0.0) if self.risk_taking else self.parameters.sigmas
 
     @property
+    def judged_up_to(self) -> float:
+        """The wealth up to which the transfer motive is judged. With gambles, it is as on the `paper` grid."""
+        return self.grid.judged_up_to(self.parameters) / (2 if self.risk_taking and self.grid.is_open_ended else 1)
+
+    @property
     def as_one(self) -> bool:
         return self.parameters.perfect_altruism
 

@@ -11,8 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.core.choice import Chooser, Recipient, Wish, best_response, receive
-from solver.game.discretisation import HER, HIS, DiscreteGame, dissipation, noise_near_zero, wealth
+from solver.game.discretisation import HER, HIS, DiscreteGame, dissipation, for_each_player, noise_near_zero, wealth
 from solver.game.slopes import (
+    OTHER_BEND,
+    OTHER_DOWN,
+    OTHER_UP,
+    OWN_BEND,
     OWN_DOWN,
     OWN_UP,
     Slopes,
@@ -320,6 +324,14 @@ def follow_wishes(model: DiscreteGame, v: Array, stage: Stage) -> float:
             fill_slopes(model, v, stage.slopes)
         give_early(model, stage, lanes_of(model))
     return find_residual(model, v, stage)
+
+
+def artificial_flow(model: DiscreteGame, stage: Stage) -> Array:
+    """Return what artificial viscosity adds to both equations, under the scheme of third order."""
+    slopes, spans = np.moveaxis(stage.slopes, 2, 0), for_each_player(model.above + model.below)
+    noise, damping = noise_near_zero(model) / spans, (stage.variance - stage.diffusion) / spans
+    own = noise * slopes[OWN_BEND] + damping * (slopes[OWN_UP] - slopes[OWN_DOWN])
+    return own + noise[..., ::-1] * slopes[OTHER_BEND] + damping[..., ::-1] * (slopes[OTHER_UP] - slopes[OTHER_DOWN])
 
 
 def add_flow(stage: Stage, flow: Array) -> float:

@@ -194,6 +194,19 @@ def verify_early_gifts(
     return "early_gifts", Verdict.of("early_gifts", " ".join(sentences), residual, caveats)
 
 
+def motive_far_up(spec: Specification, w: Array, motives: Array, mass: Array | None) -> list[Caveat]:
+    """Warn if gamblers have a positive transfer motive at wealth that only the game without gambles would judge."""
+    richer = np.maximum.outer(w, w)[..., np.newaxis]
+    eager = (motives > 0).any(axis=-1) & (richer <= spec.grid.judged_up_to(spec.parameters))
+    if not eager.any():
+        return []
+    rarely = "" if mass is None else f" Families are there {how_often(float(mass.ravel() @ eager.ravel()))}."
+    wealth = np.broadcast_to(richer, eager.shape)[eager].min()
+    return [
+        Caveat("motive_far_up", f"Someone with a wealth of {wealth:,.4g} or more would sometimes give early.{rarely}")
+    ]
+
+
 def fallback_warning(model: DiscreteGame, mass: Array | None) -> list[Caveat]:
     """Say where the scheme of third order fell back to first order, if it did, and how much mass lies there."""
     if model.upwind_above == np.inf:

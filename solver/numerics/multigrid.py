@@ -80,17 +80,17 @@ class Multigrid:
         return product
 
 
-def discounted(chain: Chain, rate: float, flow: Array) -> tuple[Array, float]:
+def discounted(chain: Chain, rate: float, flow: Array, tolerance: float = 1e-10) -> tuple[Array, float]:
     """Return the expected present value of `flow[i, j, s, side]`, and its residual as a share of each flow.
 
-    The residual is below 1e-10 unless MOST_CYCLES were not enough, so the caller has to check it.
+    The residual is below the tolerance unless MOST_CYCLES were not enough, so the caller has to check it.
     """
     equations = Multigrid(flow.shape, flow.shape[3]).set_operator(chain, rate)
     value, mixer = flow / rate, Anderson(flow.size)
     weight = 1 / (np.abs(flow) + np.abs(flow).min() + 1e-3 * np.abs(flow).mean())
     for cycle in range(MOST_CYCLES + 1):
         error = flow - equations.apply(value)
-        if not 1e-10 <= (residual := float(np.abs(error * weight).max())) < np.inf or cycle == MOST_CYCLES:
+        if not tolerance <= (residual := float(np.abs(error * weight).max())) < np.inf or cycle == MOST_CYCLES:
             break
         mixer.advance(value, equations.solve(error), weight)
     return value, residual

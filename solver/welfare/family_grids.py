@@ -20,7 +20,7 @@ from solver.welfare.family import LEVELS, MOST_NODES, Family, Insurance, apprais
 class FamilyGrids(GameGrids):
     """A derivative jumps as each node starts to give. That scatter outweighs the scheme's own error on these grids."""
 
-    splits, bounds_the_tail, of_the_scheme, aims = (5, 7, 10, 14, 20), False, ("error", "reform_error"), {}
+    splits, bounds_the_tail, of_the_scheme, aims = (5, 6, 7, 10, 14, 20), False, ("error", "reform_error"), {}
 
     def __init__(self, p: Parameters, insurance: Insurance, criterion: Criterion, gifts: Gifts) -> None:
         super().__init__(specification(p, gifts))

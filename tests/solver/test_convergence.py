@@ -158,7 +158,7 @@ def test_there_is_no_limit_outside_the_band_or_after_a_stall(monkeypatch):
 @pytest.mark.slow
 def test_the_limit_does_not_depend_on_the_artificial_viscosity(converged, monkeypatch):
     monkeypatch.setattr(discretisation, "NOISE_NEAR_ZERO", 2 * discretisation.NOISE_NEAR_ZERO)
-    monkeypatch.setattr(discretisation, "FAR_DAMPING", 2 * discretisation.FAR_DAMPING)
+    monkeypatch.setattr(discretisation, "FAR_DAMPING_FROM", discretisation.FAR_DAMPING_FROM / 2)
     monkeypatch.setattr(pipeline, "FALLBACKS", [(above, 2 * damping) for above, damping in pipeline.FALLBACKS])
     noisier = converge().statistics
     assert noisier != converged.statistics

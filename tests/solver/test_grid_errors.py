@@ -241,3 +241,9 @@ def test_converge_names_what_it_cannot_take(baseline):
     ):
         with pytest.raises(InputError, match=words):
             call()
+
+
+def test_finer_grids_say_where_gamblers_would_give_early():
+    for found in (eq := solve(grid="accurate", risk_taking=True), converge(eq)):
+        assert found.verdict.is_equilibrium
+        assert "less than one part in a billion" in found.verdict.warning("motive_far_up")

@@ -20,6 +20,7 @@ from solver.game.discretisation import (
     alone_with_generator,
     discretise,
     earnings,
+    giving_early,
     lasting_weights,
     problem_alone,
 )
@@ -53,13 +54,12 @@ def game_of(eq: Equilibrium) -> DiscreteGame:
     """Return the discretised game that was solved."""
     model = discretise(eq.parameters, eq.w)._replace(
         centred=eq.differences == "centred",
-        gift_speed=eq.gift_speed if eq.top == OPEN else 0.0,
         gift_viscosity=eq.gift_viscosity,
         is_third_order=eq.order == 3,
         damping=eq.viscosity,
         upwind_above=np.inf if eq.upwind_above is None else float(eq.upwind_above),
     )
-    return variant_of(eq).adapt(model)
+    return variant_of(eq).adapt(giving_early(model, eq.gift_speed if eq.top == OPEN else 0.0))
 
 
 def replayed_motion(eq: Equilibrium) -> Motion:
