@@ -143,6 +143,11 @@ def read_link(reader: Reader) -> Link:
     return dataclasses.replace(link, selected=_selected(reader, link.state)) if link.state else link
 
 
+def keys_of(link: Link) -> set[str]:
+    """Return the keys that would change what a link shows."""
+    return {"model", "view", "name", "pin", *link.model.page_fields, *link.view.options, *STATE_KEYS}
+
+
 def valid_link(query: str) -> Link:
     """Read a link that has to be right, such as a lesson's. Any fault raises InputError."""
     link = read_link(reader := Reader(query))
@@ -234,7 +239,7 @@ def _why_spare(key: str, model: Model, known: Iterable[str]) -> str:
     if any(key in view.options for view in model.views.values()):
         return "It belongs to another view."
     if key in model.off_the_page:
-        return "The page has no control for it; the command line and Python take it."
+        return "The page has no control for it."
     return suggestion(key, known) or "There is no such setting."
 
 

@@ -10,6 +10,7 @@ from solver.core.text import decode
 
 _ENTRY = re.compile(r"""\s*(?P<key>[^=#\[\s][^=#]*?)\s*=\s*(?P<value>.*?)\s*""")
 _QUOTES = "\"'“”„‘’"
+_QUOTED = re.compile(rf"[{_QUOTES}](.*?)[{_QUOTES}]\s*(#[^{_QUOTES}]*)?")
 
 
 def parse(data: bytes) -> dict[str, Any]:
@@ -29,7 +30,8 @@ def parse(data: bytes) -> dict[str, Any]:
             if number in mended or "overwrite" in str(error):
                 problem = "sets a key a second time" if "overwrite" in str(error) else "is not of the form key = value"
                 raise InputError(f"Line {number} {problem}: {line.strip()[:40]}") from None
-            lines[number - 1] = _quoted(line)
+            is_backslash = re.search("Unescaped|Invalid hex", str(error))
+            lines[number - 1] = re.sub(r'\\[\\"]?', _escaped, line) if is_backslash else _quoted(line)
             mended.add(number)
 
 
@@ -51,6 +53,11 @@ def _decode(data: bytes) -> str:
     return text
 
 
+def _escaped(backslash: re.Match[str]) -> str:
+    """Keep an escaped quote or backslash, and take any other backslash as itself."""
+    return backslash[0] if len(backslash[0]) == 2 else "\\\\"
+
+
 def _quoted(line: str) -> str:
     if re.fullmatch(r"\s*```\w*\s*", line):  # the fence of a block that was copied from Markdown
         return ""
@@ -62,5 +69,6 @@ def _quoted(line: str) -> str:
     try:
         tomllib.loads(f"value = {value}")
     except (RecursionError, ValueError):
-        value = json.dumps(value.split("#")[0].strip().strip(_QUOTES), ensure_ascii=False)
+        inside = _QUOTED.fullmatch(value)
+        value = json.dumps(inside[1] if inside else value.split("#")[0].strip().strip(_QUOTES), ensure_ascii=False)
     return f'"{key}" = {value}'

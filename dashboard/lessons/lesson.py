@@ -1,6 +1,7 @@
 """A lesson, and its TOML file. docs/teaching.md gives the format."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -113,11 +114,33 @@ def _step(content: Any, version: int) -> Step:
         one_of("number", [*link.model.measures, *link.model.meanings], name)
         if name.endswith(".stake") and not link.solved[0].get("risk_taking"):
             raise InputError(f"{name} needs view=risk-taking, since no one chooses a stake in the other game.")
+        if "." in name:
+            _check_on_the_grid(name, link)
+    for key in ("text", "question", "answer", *GUESSES):
+        _check_text(key, content.get(key, ""))
     if "then" not in content and first == second:
         raise InputError("There is nothing to compare: give `then`, or a `second` that differs from `first`.")
     choices = {guess: content.get(guess, label) for guess, label in GUESSES.items()}
     text, hide = content.get("text", ""), content.get("hide", "then" not in content)
     return Step(text, content["question"], choices, before, after, first, second, content["answer"], hide)
+
+
+def _check_on_the_grid(name: str, link: Link) -> None:
+    """Refuse a state beyond the grid, which would be measured at the grid's edge."""
+    assert link.state
+    top, wealth = link.solved[0]["grid"].top(link.solved[0]["parameters"]), max(link.state.w, link.state.w_prime)
+    if wealth > top:
+        raise InputError(f"{name} is asked at a wealth of {wealth:,.6g}, but the grid ends at {top:,.6g}. Raise w_max.")
+
+
+def _check_text(key: str, text: str) -> None:
+    for found in re.findall(r"(?<![\w^_}]){\s*[A-Za-z]\w+\s*}", text):  # braces as in x_{low} are just text
+        if key != "answer" or found not in ("{first}", "{second}"):
+            raise InputError(
+                f"{key} has {found}, but only the answer is filled in, and only at {{first}} and {{second}}."
+            )
+    if re.search(r"[\b\f\r]|(?<=\S)\t[a-z]|[ $]\t(heta|au|imes)", text):
+        raise InputError(rf"{key} has a backslash that TOML takes as a code, as in \beta. Write β, or two backslashes.")
 
 
 def _changed(link: Link, changes: Mapping[str, str]) -> dict[str, str]:

@@ -1,10 +1,11 @@
 """The keys of a link that serve a class: the lesson under way, and presentation mode."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from dashboard.inputs.link import Link, Reader, read_link
+from dashboard.inputs.link import Link, Reader, keys_of, read_link
 from dashboard.inputs.tasks import result_tasks
 from dashboard.lessons.lesson import GUESSES, Lesson, Step, measure, right_guess
 from dashboard.markup import render
@@ -73,7 +74,7 @@ def read_address(reader: Reader, lessons: Mapping[str, Lesson]) -> tuple[Teachin
         steps = Number("Step", 1, 1, lessons[name].pages, whole=True)
         number = reader.take("step", lambda text: int(steps.read("step", text, {})), 1)
         teaching = Teaching(name, lessons[name], number, reader.choose("guess", GUESSES, ""))
-    if teaching.start and reader.left.keys() <= {"present"}:
+    if teaching.start and reader.left.keys().isdisjoint(keys_of(teaching.start)):
         reader.left |= teaching.start.texts
     link = read_link(reader)
     return teaching._replace(present=reader.take("present", partial(_controls, link.model), None)), link
@@ -108,8 +109,13 @@ def lesson_panel(teaching: Teaching, link: Link, solutions: Sequence[Any], lesso
         }
     names = list(lessons)
     following = [(name, lessons[name].title) for name in names[names.index(teaching.name) + 1 :][:1]]
-    strayed = link.scenario.arguments != (teaching.start or link).scenario.arguments
-    return render("lesson", teaching=teaching, step=step, result=result, following=following, strayed=strayed)
+    start, strayed = teaching.start or link, ""
+    if link.scenario.arguments != start.scenario.arguments:
+        strayed = "changed the parameters"
+    elif link.inspected and link.state != start.state:
+        strayed = "selected another state"
+    parts = {"teaching": teaching, "step": step, "result": result, "following": following, "strayed": strayed}
+    return render("lesson", **parts, paragraphs=re.compile(r"\n\s*\n").split)
 
 
 def _controls(model: Model, text: str) -> tuple[str, ...] | None:
