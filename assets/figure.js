@@ -138,11 +138,12 @@
     const changes = { ...map.sets };
     area.dataset.subplot.split(/(?=y)/).forEach((axis, side) => {
       const [low, high] = plot().layout[`${axis[0]}axis${axis.slice(1)}`].range;
-      const [key, value] = [map[axis[0]], low + shares[side] * (high - low)];
-      if (!key) return;
-      for (const other of app.controls.model().displaced[key] ?? []) changes[other] = null;
-      const nearest = map.snaps?.[side].reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
-      changes[key] = String(nearest ?? (value < AXIS * (high - low) ? 0 : Number(value.toPrecision(3))));
+      const [keys, value] = [map[axis[0]]?.split(" ") ?? [], low + shares[side] * (high - low)];
+      const nearest = map.snaps?.[side]?.reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
+      for (const key of keys) {
+        for (const other of app.controls.model().displaced[key] ?? []) changes[other] = null;
+        changes[key] = String(nearest ?? (value < AXIS * (high - low) ? 0 : Number(value.toPrecision(3))));
+      }
     });
     app.page.set(changes);
     // On a phone the state's values would appear several screens down.

@@ -82,11 +82,17 @@ def plan(
     if not 0 < count <= MOST_POINTS:
         raise InputError(f"A sweep takes from 1 to {MOST_POINTS:,} points; got {count:,}.")
 
+    rescaled = {
+        name: each._replace(label=f"{model.meanings[name].label}, in {model.heading}")
+        for name, each in model.page_meanings.items()
+        if each.kind != model.meanings[name].kind
+    }
     points, valid = [], []
     for values in itertools.product(*checked.values()):
         try:
             valid.append(scenario.but(at := dict(zip(names, values, strict=True))))
-            points.append(Point(at, valid[-1].values))
+            units = {name: model.unit(name, valid[-1].arguments["parameters"]) for name in rescaled}
+            points.append(Point(at, valid[-1].values, units=units))
         except InputError as error:
             points.append(Point(at, None, problem=str(error)))
     # A varied field is set, which may decide what else matters, so this is asked of a point.
@@ -101,7 +107,7 @@ def plan(
     listed = list(dict.fromkeys([*names, *model.sliders, *stated]))
     nouns = ("solution", "solutions") if model.one_household else ("equilibrium", "equilibria")
     varied = {name: _quantity(model, name) for name in names}
-    sweep = Sweep(checked, points, scenario.values, varied, model.meanings, listed, nouns)
+    sweep = Sweep(checked, points, scenario.values, varied, model.meanings, listed, nouns, rescaled=rescaled)
     return PlannedSweep(sweep, [Task(summarise, model.task(each.arguments)) for each in valid])
 
 

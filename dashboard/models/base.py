@@ -240,15 +240,11 @@ class Model:
     def grid_note(self, result: Any) -> str:
         """Write what the page says under a verdict that has no warnings, while it has converged statistics."""
         if self.is_accurate(result):
-            return "Each ± says how far a number can be from its limit on ever finer grids."
+            return "On the accurate grid, each ± says how far a number can be from its limit on ever finer ones."
         return f"The figure is drawn on the {self.describe_grid(result)}. The converged row is free of that grid."
 
-    def grid_use(self, result: Any) -> str:
-        """Say in a few words what the grid's own statistics are good for."""
-        return "as in the figure"
-
-    def unit(self, name: str, result: Any) -> float:
-        """Return the amount by which the page's table divides a statistic, before `page_meanings` formats it."""
+    def unit(self, name: str, parameters: Any) -> float:
+        """Return the amount by which the page divides a statistic, before `page_meanings` formats it."""
         return 1.0
 
     def first_century(self, result: Any) -> FirstCentury | None:
@@ -367,7 +363,8 @@ class Model:
         return any(view.state for view in self.views.values())
 
     def in_symbols(self, message: str) -> str:
-        """Replace names such as alpha_prime by the symbols on their controls."""
+        """Word a message for the page: with the controls' symbols for names, and with no server's variables."""
+        message = re.sub(r" \(SAMARITAN_\w+\)", "", message)
         return self._names_with_symbols.sub(lambda name: self.fields[name[0]].symbol, message)
 
     @functools.cached_property

@@ -36,7 +36,7 @@ from solver.game.analysis.transitions import with_first_century
 from solver.game.methods import METHODS, check_method
 
 COARSE = "The paper grid is coarse: at baseline it doubles the shares. --grid accurate gives the model's own."
-PAPERS_GRID = "The published shares are about twice the model's own at baseline, because the paper's grid is coarse."
+PAPERS_GRID = "This grid reproduces the paper's shares. It is coarse, so they are about twice the model's own."
 METHOD = Menu(
     "Method",
     "`march` is the paper's backward marching, and `implicit` policy iteration. The next two flags need `march`.",
@@ -127,10 +127,8 @@ class Game(GameFamily):
         return COARSE if is_usual and _is_on_the_paper_grid(result) and not converged else ""
 
     def grid_note(self, result: Any) -> str:
-        return PAPERS_GRID if _is_on_the_paper_grid(result) else super().grid_note(result)
-
-    def grid_use(self, result: Any) -> str:
-        return "reproduces the paper" if _is_on_the_paper_grid(result) else super().grid_use(result)
+        is_the_papers = _is_on_the_paper_grid(result) and self.published(result)
+        return PAPERS_GRID if is_the_papers else super().grid_note(result)
 
     def published(self, result: Any) -> Mapping[str, str]:
         return published.STATISTICS if result.parameters == Parameters() and not result.risk_taking else {}

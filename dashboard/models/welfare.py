@@ -17,7 +17,6 @@ from dashboard.views.welfare import (
     crowding,
     density,
     following,
-    mean_income,
     percent,
     split,
     theta,
@@ -28,7 +27,7 @@ from solver.core.convergence import Target
 from solver.core.statistics import Estimate, Meaning
 from solver.welfare.assessment import LABELS
 from solver.welfare.curves import family_curve
-from solver.welfare.family import check_family
+from solver.welfare.family import check_family, mean_income
 
 WEIGHTS = "Dávila and Schaab (2022)"
 MOST_ASSESSED_NODES = 151
@@ -77,12 +76,12 @@ class WelfareModel(Model):
     headline_labels: Mapping[str, str] = {"total": "Total, per unit of θ"}
     rows = {"reform": "Whole reform"}
 
-    def unit(self, name: str, result: Any) -> float:
-        return mean_income(result) if _is_gain(name) else 1.0
-
     @functools.cached_property
     def page_meanings(self) -> dict[str, Meaning]:
-        return {name: Gain(*each) if _is_gain(name) else each for name, each in super().page_meanings.items()}
+        return {
+            name: Gain(*each._replace(kind="rate")) if _is_gain(name) else each
+            for name, each in super().page_meanings.items()
+        }
 
 
 class EndowmentModel(WelfareModel):
@@ -187,13 +186,17 @@ class FamilyModel(GameFamily, WelfareModel):
     }
     rows = {"alone": "No altruism", **WelfareModel.rows}
 
+    def unit(self, name: str, parameters: Any) -> float:
+        return mean_income(parameters) if _is_gain(name) else 1.0
+
     def is_large(self, arguments: Arguments) -> bool:
         return True  # an assessment takes seconds on any grid
 
     def check_limits(self, arguments: Arguments, settings: ServerLimits) -> None:
         super().check_limits(arguments, settings)
-        if (nodes := arguments["grid"].nodes) > MOST_ASSESSED_NODES:
-            limit = f"A server assesses a family on at most {MOST_ASSESSED_NODES} nodes; got {nodes}."
+        most = MOST_ASSESSED_NODES // (2 if arguments["grid"].widens else 1)  # wider stencils fill the factors
+        if (nodes := arguments["grid"].nodes) > most:
+            limit = f"A server assesses a family on at most {most} nodes of this grid; got {nodes}."
             raise InputError(f"{limit} For more, use the command line.")
 
     def converged_row(self, arguments: Arguments, target: Target) -> Task[Any] | None:

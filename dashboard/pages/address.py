@@ -62,7 +62,7 @@ def _read(key: str, reader: Reader, settings: Settings, lessons: Mapping[str, Le
         tasks = LinkTasks(link, settings)
         return address._replace(tasks=tasks, first=(*tasks.now, *teaching.tasks))
     except InputError as error:
-        return address._replace(error=str(error))
+        return address._replace(error=link.model.in_symbols(str(error)))
 
 
 def _size_of(value: Any) -> int:

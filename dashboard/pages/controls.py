@@ -153,6 +153,9 @@ def _values(link: Link, solved: Values) -> dict[str, str]:
     scenario, model = link.scenario, link.model
     values = {name: "" if (x := solved[name]) is None else each.show(x) for name, each in model.page_fields.items()}
     values |= {name: _short(values[name]) for name in model.sliders}
+    for name, adjusting in model.resets.items():
+        if any(each in scenario.given for each in adjusting):  # neither choice is the grid in use, so neither is lit
+            values[name] = ""
     values |= {name: link.view.options[name].show(value, link.chosen) for name, value in link.chosen.items()}
     if state := link.state:
         values |= {key: getattr(state, key) for key in STATE_KEYS}
@@ -172,7 +175,7 @@ def _shown(link: Link, teaching: Teaching) -> list[str]:
     parts = [*model.page_fields, *PARTS, "generosity"]
     if (chosen := teaching.controls(model)) is not None:
         parts = [name for name in parts if name in chosen or model.rivals.get(name) in chosen]
-    unused = {*link.scenario.idle, *model.displaced(given), *(model.stands_for.keys() - given.keys())}
+    unused = {*link.scenario.idle, *view.ignores, *model.displaced(given), *(model.stands_for.keys() - given.keys())}
     unused |= set() if link.inspected else {"inspector"}
     whether = {
         **{f"option-{name}": option.matters(link.chosen) for name, option in view.options.items()},

@@ -5,6 +5,7 @@ function of the link and of which results are in, and is cached under those. Onl
 """
 
 import copy
+import dataclasses
 import functools
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -12,6 +13,7 @@ from typing import Any, TypedDict
 
 from pydantic import BaseModel, Field
 
+from dashboard.inputs.link import valid_link
 from dashboard.inputs.tasks import LinkTasks
 from dashboard.lessons.lesson import Lesson
 from dashboard.markup import render
@@ -185,8 +187,11 @@ def _summary(
         "facts": stage.facts(subject) if link.inspected else "",
     }
     reply["status"] = summary.status(subject.result, refined)
-    if link.view.adopts and subject.analysis:
-        reply["moves"]["adopt"] = controls.query_with(link, teaching, link.view.adopts(subject.analysis))
+    if changes := link.view.adopts and subject.analysis and link.view.adopts(subject.analysis):
+        # Staying on this view would start its analysis again, from the new values.
+        opening = valid_link(f"model={model.name}")
+        shown = dataclasses.replace(link, view=opening.view, chosen=opening.chosen)
+        reply["moves"]["adopt"] = controls.query_with(shown, teaching, changes)
         reply["shown"].append("adopt")
     if link.view.article:
         reply["html"]["model"] = render(link.view.article, fields=model.sliders, values=link.scenario.values)

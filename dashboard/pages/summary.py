@@ -39,6 +39,8 @@ class TableRow(NamedTuple):
     errors: Mapping[str, str] = {}
     use: str = ""
     """What the row is good for."""
+    is_detail: bool = False
+    """Whether the row is seen only among all the numbers."""
 
 
 def band(model: Model, result: Any) -> SliderBand:
@@ -91,24 +93,30 @@ def verdict(model: Model, result: Any, refined: Outcome | None, fix: str) -> str
 def statistics(model: Model, result: Any, refinement: Sequence[Outcome], is_put_off: bool, pinned: Any) -> str:
     """Render the table. `refinement` holds the outcome of any converged statistics."""
     own = _row(model, result, own_label(model, result), "Candidate only", FIRST_CENTURY)
-    if model.is_accurate(result) and own.label == "This grid":
-        rows = {"computed": _accurate_row(model, result, own, refinement)}
-    else:
-        rows = {"converged": _refined_row(model, result, refinement, is_put_off)} if model.converger else {}
-        rows["computed"] = own._replace(use=model.grid_use(result) if own.label == "This grid" else "")
+    is_accurate = model.is_accurate(result) and own.label == "This grid"
+    own = own._replace(use="as in the figure" if own.label == "This grid" else "")
+    rows = {"computed": _accurate_row(model, result, own, refinement) if is_accurate else own}
     if pinned:
         rows["before"] = _row(model, pinned, "Pinned", "Pinned candidate", "Pinned, 100 years")
         rows["change"] = _change_row(model, result, pinned)
+    if model.converger and not is_accurate:
+        rows["converged"] = _refined_row(model, result, refinement, is_put_off)._replace(is_detail=bool(pinned))
+    if printed := model.published(result):
+        rows["published"] = TableRow("Published", printed, use="in the paper", is_detail=True)
     for prefix, label in model.rows.items():
         names = {name.removeprefix(f"{prefix}_"): name for name in model.meanings if name.startswith(f"{prefix}_")}
-        if any(result.statistics[name] is not None for name in names.values()):
-            rows[prefix] = TableRow(label, {column: own.cells[name] for column, name in names.items()})
+        has_own, has_pinned = (
+            x and any(x.statistics[name] is not None for name in names.values()) for x in (result, pinned)
+        )
+        for key, title, source, is_shown in (
+            (prefix, label, "computed", has_own),
+            (f"{prefix}-before", f"{label}, pinned", "before", has_pinned and not has_own),
+            (f"{prefix}-change", f"{label}, change", "change", has_pinned and has_own),
+        ):
+            if is_shown:
+                rows[key] = TableRow(title, {column: rows[source].cells[name] for column, name in names.items()})
     heading = "From no wealth" if model.first_century(result) else model.heading
-    leads = "converged" if "converged" in rows and rows["converged"].label else "computed"
-    published = model.published(result) if "converged" in rows else {}
-    return render(
-        "statistics", model=model, owners=OWNERS, rows=rows, heading=heading, leads=leads, published=published
-    )
+    return render("statistics", model=model, owners=OWNERS, rows=rows, heading=heading)
 
 
 def _row(model: Model, result: Any, label: str, candidate: str, first_century: str) -> TableRow:
@@ -121,7 +129,7 @@ def _row(model: Model, result: Any, label: str, candidate: str, first_century: s
 
 
 def _in_units(model: Model, result: Any, values: Mapping[str, float | None]) -> dict[str, float | None]:
-    return {name: x and x / model.unit(name, result) for name, x in values.items()}
+    return {name: x and x / model.unit(name, result.parameters) for name, x in values.items()}
 
 
 def _change_row(model: Model, result: Any, pinned: Any) -> TableRow:
@@ -148,8 +156,8 @@ def _accurate_row(model: Model, result: Any, own: TableRow, refinement: Sequence
     fine, errors = refinement[-1].result if refinement else None, {}
     for name, limit in fine.statistics.items() if fine and fine.verdict.is_equilibrium else ():
         if result.statistics[name] is not None:
-            errors[name] = _error_of(own.cells[name], limit.over(model.unit(name, result)))
-    return TableRow("Accurate", own.cells, errors, "as in the figure")
+            errors[name] = _error_of(own.cells[name], limit.over(model.unit(name, result.parameters)))
+    return own._replace(label="Accurate", errors=errors)
 
 
 def _error_of(shown: str, limit: Estimate) -> str:
@@ -167,13 +175,13 @@ def _refined_row(model: Model, result: Any, refinement: Sequence[Outcome], is_pu
     if not (refinement and (fine := refinement[-1].result) and fine.statistics):
         return TableRow("", {}, use="No converged figures")
     if fine.verdict.is_equilibrium:
-        return _with_errors(model, result, fine, "Converged", "cite these")
+        return _with_errors(model, result, fine, "Converged", "the model's own")
     return _with_errors(model, result, fine, "Candidate's limit", "")
 
 
 def _with_errors(model: Model, result: Any, limit: Converged, label: str, use: str) -> TableRow:
     pairs = {
-        name: model.page_meanings[name].show_estimate(each.over(model.unit(name, result)), brief=True)
+        name: model.page_meanings[name].show_estimate(each.over(model.unit(name, result.parameters)), brief=True)
         for name, each in limit.statistics.items()
     }
     cells = dict.fromkeys(model.meanings, "–") | {name: pair[0] for name, pair in pairs.items()}

@@ -95,7 +95,7 @@ def test_generosity_holds_still_as_risk_aversion_moves(visitor):
     visitor.open()
     visitor.after(visitor.page.locator("#generosity").click)
     expect(visitor.page.locator("#control-alpha")).to_be_hidden()
-    assert (visitor.box("a"), visitor.text("published-she_gives")) == ("0.5477", "10.0%")
+    assert (visitor.box("a"), visitor.page.locator("#published-she_gives").text_content()) == ("0.5477", "10.0%")
     visitor.enter("gamma", "4")
     assert visitor.box("a") == "0.5477"
     visitor.after(visitor.page.locator("#generosity").click)

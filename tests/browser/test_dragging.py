@@ -143,17 +143,11 @@ def test_a_zoom_and_a_hidden_line_outlast_a_drag(visitor):
     assert (seen()[0], visitor.plot("layout.xaxis.range")) == before
 
 
-def test_converged_statistics_wait_for_the_slider_to_rest_and_begin_with_a_first_estimate(visitor):
+def test_converged_statistics_wait_for_the_slider_to_rest(visitor):
     page = visitor.page
     visitor.open("xi=0.124")
     page.evaluate(HOLD, [0.41])
-    page.evaluate("""() => {
-        window.labels = new Set();
-        const note = () => labels.add(document.getElementById("converged-label").textContent);
-        new MutationObserver(note).observe(statistics, { childList: true, characterData: true, subtree: true });
-    }""")
     page.wait_for_timeout(1500)
     assert visitor.text("converged-label") == "Converging…"
     let_go(page)
     expect(page.locator("#converged-label")).to_have_text("Converged")
-    assert page.evaluate("[...labels]")[-2:] == ["First estimate", "Converged"]

@@ -166,7 +166,7 @@ def test_a_fit_can_be_cancelled_and_resumed_and_one_click_adopts_it(visitor):
     visitor.sees("caption", "Matched")
     visitor.click("Use these values")
     assert 0.35 < float(visitor.box("alpha")) < 0.45
-    visitor.after(lambda: page.select_option("#select-target", "both_broke"))
+    visitor.sees("computed-label", "Accurate")
+    assert float(visitor.text("computed-she_gives").rstrip("%")) == 12
+    visitor.open("view=fit&target=both_broke")
     visitor.sees("figure", "Type the value")
-    visitor.sees("converged-label", "Converged")
-    assert float(visitor.text("converged-she_gives").rstrip("%")) == 12

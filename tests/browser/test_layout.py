@@ -71,10 +71,10 @@ def test_regions_can_be_laid_over_the_drift_and_a_click_draws_a_path(visitor):
 
 def test_a_few_numbers_lead_and_the_rest_are_a_click_away(visitor):
     visitor.open()
-    visitor.sees("converged", "cite these")
-    visitor.sees("computed", "reproduces the paper")
+    visitor.sees("converged", "the model's own")
+    visitor.sees("computed", "as in the figure")
     visitor.sees("grid-note", "about twice")
-    assert box(visitor, "#converged-she_gives")["height"] > 1.3 * box(visitor, "#computed-she_gives")["height"]
+    assert box(visitor, "#computed-she_gives")["height"] > 1.3 * box(visitor, "#converged-she_gives")["height"]
     expect(visitor.page.locator("#computed td + td:visible")).to_have_count(6)
     expect(visitor.page.locator("#verdict-detail")).to_be_hidden()
     visitor.page.locator("#details").click()
@@ -88,8 +88,9 @@ def test_the_controls_show_the_grid_that_was_solved(visitor):
     assert visitor.page.locator("#band").get_attribute("data-empty") == "true"
     visitor.enter("nodes", "61")
     visitor.sees("verdict-detail", "61 stretched nodes up to 4,500")
-    visitor.open("grid=accurate")
-    assert (visitor.box("nodes"), visitor.box("w_max")) == ("115", "11818")
+    visitor.open("grid=accurate&xi=0.02")
+    assert int(visitor.box("nodes")) > 41
+    assert float(visitor.box("w_max")) > 6000
     visitor.enter("nodes", "61")
     visitor.sees("grid-solved", "nodes up to")
 

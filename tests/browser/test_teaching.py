@@ -32,7 +32,7 @@ def test_a_lesson_sets_the_state_asks_and_answers_from_the_solution(visitor, sol
     answer = visitor.text("answer")
     visitor.enter("alpha", "0.45")
     assert visitor.text("answer") == answer
-    visitor.click("Put them back")
+    visitor.click("Go back")
     assert visitor.box("alpha") == "0.3"
     visitor.click("Next step")
     visitor.click("No, she still waits")

@@ -18,7 +18,7 @@ def test_one_click_switches_to_the_accurate_grid_and_the_link_keeps_it(visitor):
     visitor.open("nodes=31")
     visitor.click("Accurate")
     visitor.sees("grid-note", "accurate grid")
-    expect(visitor.page.locator("#text-nodes")).to_have_value("115")
+    expect(visitor.page.locator("#text-nodes")).to_have_value("41")
     assert visitor.page.url.endswith("?grid=accurate")
     visitor.page.reload()
     visitor.sees("grid-note", "accurate grid")
@@ -67,6 +67,12 @@ def test_the_existence_view_follows_the_sliders(visitor):
     assert visitor.plot()[-1]["y"] == [0.04]
     visitor.click("Both")
     visitor.sees("figure", "Published bounds")
+
+
+def test_a_click_on_the_existence_map_moves_the_sliders(visitor):
+    visitor.open("view=existence&vary=both")
+    visitor.point("xy", 0.7, 0.06)
+    assert [float(visitor.link[key]) for key in ("a", "a_prime", "sigma")] == pytest.approx([0.7, 0.7, 0.06], rel=0.03)
 
 
 def test_the_risk_taking_view_shows_its_own_games_verdict(visitor):

@@ -88,17 +88,16 @@ def explain(view: View, subject: Subject[Any], chosen: Chosen) -> str:
 
 def _overlay(figure: spec.Spec, pinned: spec.Spec) -> None:
     """Add a pale copy of each line, bar and contour of `pinned`, and widen the axes to hold them."""
-    layout, places = figure["layout"], dict[int, int]()
+    layout, places, twins = figure["layout"], dict[int, int](), _twins(figure, pinned)
     for index, trace in enumerate(pinned["data"]):
-        names = [f"{letter}axis{trace.get(f'{letter}axis', letter)[1:]}" for letter in "xy"]
-        if not (style := _pale(trace)) or any(name not in layout for name in names):
+        if not (style := _pale(trace)) or (own := trace.get("xaxis", "x")[1:]) not in twins:
             continue
-        places[index] = len(figure["data"])
-        figure["data"].append(_geometry(trace) | style | {"showlegend": False, "hoverinfo": "skip"})
-        for name in names:
-            ends = [*layout[name]["range"], *pinned["layout"][name]["range"]]
-            layout[name]["range"] = sorted([min(ends), max(ends)], reverse=ends[0] > ends[1])
-    layout["barmode"] = layout.get("barmode", "overlay")
+        places[index], axes = len(figure["data"]), {f"{letter}axis": letter + twins[own] for letter in "xy"}
+        figure["data"].append(_geometry(trace) | axes | style | {"showlegend": False, "hoverinfo": "skip"})
+        for name in axes:
+            ends = [*layout[name + twins[own]]["range"], *pinned["layout"][name + own]["range"]]
+            layout[name + twins[own]]["range"] = sorted([min(ends), max(ends)], reverse=ends[0] > ends[1])
+    layout["barmode"] = "overlay"
     if "frames" in figure and "frames" in pinned:
         theirs = np.array(pinned["layout"]["meta"]["player"]["years"])
         for frame, year in zip(figure["frames"], layout["meta"]["player"]["years"], strict=True):
@@ -109,8 +108,16 @@ def _overlay(figure: spec.Spec, pinned: spec.Spec) -> None:
                     frame["data"].append(_geometry(change))
 
 
+def _twins(figure: spec.Spec, pinned: spec.Spec) -> dict[str, str]:
+    """Pair the suffix of each panel of `pinned` with that of one of `figure`. Titles decide if their counts differ."""
+    now, before = (each["layout"].get("meta", {}).get("titles", {}) for each in (figure, pinned))
+    if now.keys() == before.keys():
+        return {suffix: suffix for suffix in now}
+    return {theirs: ours for theirs, title in before.items() for ours in now if now[ours] == title}
+
+
 def _geometry(trace: spec.Spec) -> spec.Spec:
-    kept = ("type", "x", "y", "z", "xaxis", "yaxis", "orientation", "width")
+    kept = ("type", "x", "y", "z", "base", "orientation", "width")
     return {key: trace[key] for key in kept if key in trace}
 
 

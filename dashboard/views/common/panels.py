@@ -52,7 +52,7 @@ class Panels:
             "hoverlabel": {"bgcolor": "white", "font": {"color": INK}},
             "annotations": [],
             "shapes": [],
-            "meta": {"maps": {}},
+            "meta": {"maps": {}, "titles": {}},
             **({"height": 104 + (240 if count == 1 else 330 * count)} if narrow else {}),
         }
 
@@ -248,6 +248,7 @@ class Panels:
                 bar.update(x=across[1], y=up[0] + low * height, len=(high - low) * height, yanchor="bottom")
             if not panel.x:
                 continue
+            self.layout["meta"]["titles"][x_name[1:]] = panel.title
             x: Spec = panel.x | {"domain": across, "anchor": y_name}
             y: Spec = panel.y | {"domain": up, "anchor": x_name}
             pixels = (across[1] - across[0]) * (self._subject.width - margin["l"] - margin["r"])

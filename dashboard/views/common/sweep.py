@@ -7,7 +7,7 @@ import collections
 import html
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -51,6 +51,8 @@ class Point(NamedTuple):
     found: Summary | None = None
     problem: str = ""
     """This says why nothing was found."""
+    units: Mapping[str, float] = {}
+    """The figure divides these statistics by these amounts, as the page's table does."""
 
     @property
     def status(self) -> str:
@@ -81,6 +83,11 @@ class Sweep(Tabular):
     """These are the model's words for one verified result, and for several."""
     description: str = ""
     """This says what was swept, and whom to credit."""
+    rescaled: Mapping[str, Meaning] = field(default_factory=dict)
+    """The figure shows these statistics in other units than the table's, under these meanings."""
+
+    def as_drawn(self, statistic: str) -> Meaning:
+        return self.rescaled.get(statistic) or self.meanings[statistic]
 
     @property
     def kinds(self) -> set[str]:
@@ -177,7 +184,7 @@ def _basis(subject: Subject) -> Basis:
 def draw(subject: Subject, statistic: str, **_: Any) -> Spec:
     """`subject.analysis` is a Sweep, which may be incomplete."""
     sweep, panels = subject.analysis, Panels(subject, 1, 1)
-    style = {"share": ".3~%", "rate": ".3~%", "ratio": ".3~f"}.get(sweep.meanings[statistic].kind, ",.4~r")
+    style = {"share": ".3~%", "rate": ".3~%", "ratio": ".3~f"}.get(sweep.as_drawn(statistic).kind, ",.4~r")
     (_add_line if len(sweep.axes) == 1 else _add_map)(panels, subject, statistic, style)
     panels.clickable(0, {**dict(zip("xy", sweep.axes, strict=False)), "snaps": list(sweep.axes.values())})
     key = comparison.KEY if len(sweep.axes) > 1 else None
@@ -185,7 +192,7 @@ def draw(subject: Subject, statistic: str, **_: Any) -> Spec:
 
 
 def explain(subject: Subject, statistic: str, **_: Any) -> str:
-    sweep, meaning = subject.analysis, subject.analysis.meanings[statistic]
+    sweep, meaning = subject.analysis, subject.analysis.as_drawn(statistic)
     text = f"{meaning.help} Every other setting is as the controls have it, the grid included."
     values = _values(sweep, statistic)
     if np.isfinite(values).any():
@@ -222,7 +229,8 @@ def table(subject: Subject, **_: Any) -> Table:
 def _values(sweep: Sweep, statistic: str) -> Array:
     """Return the statistic at each point, with NaN at every point but the equilibria."""
     found = [point.equilibrium for point in sweep.points]
-    return np.array([each and (each.first_century or each.statistics)[statistic] for each in found], dtype=float)
+    values = np.array([each and (each.first_century or each.statistics)[statistic] for each in found], dtype=float)
+    return values / [point.units.get(statistic, 1.0) for point in sweep.points]
 
 
 def _undefined(sweep: Sweep, statistic: str) -> Any:
@@ -263,7 +271,7 @@ def _axis(sweep: Sweep, name: str, **extra: Any) -> Spec:
 
 def _add_line(panels: Panels, subject: Subject, statistic: str, style: str) -> None:
     sweep = subject.analysis
-    ((name, x),), meaning = sweep.axes.items(), sweep.meanings[statistic]
+    ((name, x),), meaning = sweep.axes.items(), sweep.as_drawn(statistic)
     known = np.nan_to_num([_values(of.analysis, statistic) for of in subject.both])
     usual = {"share": 0.0125, "wealth": sweep.start.get("w_max", 0) / 16, "ratio": 0.2}.get(meaning.kind)
     top, depth = (spec.round_up(1.05 * end, usual or 2**-30) for end in (known.max(), -known.min()))
@@ -282,7 +290,7 @@ def _add_line(panels: Panels, subject: Subject, statistic: str, style: str) -> N
 def _add_map(panels: Panels, subject: Subject, statistic: str, style: str) -> None:
     sweep = subject.analysis
     (across, x), (up, y) = sweep.axes.items()
-    values, title = _values(sweep, statistic), sweep.meanings[statistic].label
+    values, title = _values(sweep, statistic), sweep.as_drawn(statistic).label
     colours: Spec = {"colorscale": [[0, "#dcefe7"], *spec.FAMILY_SCALE[1:]]}
     if subject.pinned:
         values -= _values(subject.pinned.analysis, statistic)

@@ -113,6 +113,8 @@ class View:
     """If true, `analysis` varies parameters but keeps the context's `held` fields, which Python calls `hold`."""
     solves: Callable[[Arguments, Collection[str]], Arguments] = lambda arguments, given: arguments
     """For a view of a variant, this changes the arguments of the model's `solve`, but not the fields that are given."""
+    ignores: Collection[str] = ()
+    """These fields make no difference to the view, so it has no controls for them."""
     coarse: bool = False
     """If true, a link that describes no grid means the model's default one, and not the finer one of its page."""
     basis: Callable[[Subject[Any]], Basis] = lambda subject: Basis(subject.result)

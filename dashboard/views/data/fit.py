@@ -90,7 +90,12 @@ _AS_FITTED = {"gifts": ANY_TIME, "grid": "accurate", "nodes": None, "w_max": Non
 
 
 def adopted(found: Fit) -> dict[str, Any]:
-    """Return the fields of a scenario that are to be set. If either altruism is, both are, as the page pairs them."""
+    """Return the fields of a scenario that are to be set. If either altruism is, both are, as the page pairs them.
+
+    A fit that did not match has none to offer.
+    """
+    if found.verdict.status != "matched":
+        return {}
     pair = {name: getattr(found.parameters, name) for name in ("alpha", "alpha_prime")}
     pair = pair if pair.keys() & found.free else {}
     return pair | {name: float(f"{each.value:.5g}") for name, each in found.free.items()} | _AS_FITTED

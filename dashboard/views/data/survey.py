@@ -1,6 +1,7 @@
 """Show what a survey of simulated families would find: who receives gifts, and how gifts vary with income."""
 
 import itertools
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from dashboard.views.common.panels import Panels, nothing_to_draw
 from dashboard.views.common.spec import Spec, axis
 from dashboard.views.common.view import Arguments, Context, Subject, Table, View
 from dashboard.views.data import without_the_grid
+from solver import Grid
+from solver.core.declaration import quantities
 from solver.core.statistics import amount
 from solver.empirical.panel import USUAL, survey_of
 from solver.empirical.survey import SURVEY_MEANINGS, THRESHOLD, YEARS_OF_INCOME, Survey
@@ -149,4 +152,13 @@ def _inputs(context: Context) -> Arguments:
     return without_the_grid(context.arguments) | {key: x for key, x in context.chosen.items() if key != "donor"}
 
 
-VIEW = View("survey", "Survey", draw, explain, table, OPTIONS, compares=True, analysis=survey_of, inputs=_inputs)
+def _on_the_accurate_grid(arguments: Arguments, _given: Collection[str]) -> Arguments:
+    """The verdict and the table under a survey have to be those of the solution that its families follow."""
+    return {**arguments, "grid": Grid.named("accurate")}
+
+
+VIEW = View(
+    "survey", "Survey", draw, explain, table, OPTIONS,
+    compares=True, analysis=survey_of, inputs=_inputs, solves=_on_the_accurate_grid,
+    ignores=("grid", *quantities(Grid)),
+)  # fmt: skip

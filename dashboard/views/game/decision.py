@@ -63,12 +63,13 @@ def explain(subject: Subject, donor: str) -> str:
     text = "Level lines of the donor's Hamiltonian: the worth of consuming c and giving g, saving included."
     if not subject.result.verdict.is_solved or subject.result.parameters.perfect_altruism:
         return text
-    solvent, broke = (
-        f"{CASES[each.case].format(gift=amount(each.gift))} (case {each.case})" for each in _decisions(subject, donor)
-    )
+    decisions = _decisions(subject, donor)
+    solvent, broke = (f"{CASES[each.case].format(gift=amount(each.gift))} (case {each.case})" for each in decisions)
+    binds = decisions[1].consumption + decisions[1].gift > decisions[1].cash * (1 - 1e-9)
+    budget = "the budget line limits the choice" if binds else "the donor saves, inside the budget line"
     return (
-        f"{text} Suppose the other is broke. With savings to draw on, {solvent}. With none, the budget line limits "
-        f"the choice, and {'the same holds' if broke == solvent else broke}."
+        f"{text} Suppose the other is broke. With savings to draw on, {solvent}. With none, {budget}, and "
+        f"{'the same holds' if broke == solvent else broke}."
     )
 
 

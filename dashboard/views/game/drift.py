@@ -57,7 +57,8 @@ def explain(subject: Subject, incomes: str, regions: str) -> str:
     years = arrow_grid(eq, spec.plot_edge(eq), 6 if incomes == "all" else 10)[1]
     poor, rich = (spec.solvent_node(eq, share * spec.reach(eq)) for share in (0.04, 0.5))
     if subject.selected:
-        (rich, poor, *_), state = subject.selected.index(eq.w), f"{subject.selected.y}-{subject.selected.y_prime}"
+        rich, poor, *_ = subject.selected.index(eq.w)
+        state = f"{subject.selected.y}-{subject.selected.y_prime}" if incomes == "all" else state
     game, alone = at(eq.his.drift, state)[rich, poor], eq.his.alone.drift[poor, STATES[state][1]]
     if subject.selected:
         last = f" The path follows the arrows for {PATH_YEARS} years, while incomes stay as they are."

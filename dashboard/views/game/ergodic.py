@@ -150,8 +150,8 @@ def _add_masses(panels: Panels, panel: int, masses: list[Array], named: bool) ->
     broke, solvent, zero = slice(1), slice(1, None), MARGIN / (1 + MARGIN)
     for name, hers, his, x, y, colour in (
         ("Both have wealth", solvent, solvent, zero + 0.25, zero + 0.2, spec.INK),
-        ("Only he is broke", solvent, broke, zero + 0.4, 0.04, spec.HIS),
-        ("Only she is broke", broke, solvent, 0.04, zero + 0.4, spec.HER),
+        ("Only he is broke", solvent, broke, zero + (0.4 if named else 0.47), 0.04, spec.HIS),
+        ("Only she is broke", broke, solvent, 0.04, zero + (0.4 if named else 0.47), spec.HER),
         ("Both<br>broke", broke, broke, zero / 2, zero / 2, spec.INK),
     ):
         now, *before = (share_of_time(mass[hers, his].sum()) for mass in masses)

@@ -51,6 +51,8 @@ def draw(subject: Subject, vary: str) -> Spec:
         "textfont": {"color": spec.MUTED}, "hoverinfo": "skip",
     })  # fmt: skip
     _add_current(panels, p, vary)
+    snaps = [np.linspace(0, 1, 101).round(2).tolist(), np.arange(0, top, 0.0005).round(4).tolist()]
+    panels.clickable(0, {"x": {"hers": "a", "his": "a_prime", "both": "a a_prime"}[vary], "y": "sigma", "snaps": snaps})
     return panels.finish(f"existence {vary}", marked=False)
 
 
@@ -61,7 +63,7 @@ def explain(subject: Subject, vary: str) -> str:
     )
     if eq.band is None:
         return text + "That game has no finite solution at these parameters."
-    text += f"At the current preferences the paper's equilibrium exists for {eq.band}. "
+    text += f"At the current preferences the paper's equilibrium exists for {eq.band}. Click a point to go there. "
     if vary == "both":
         return text + "The paper's Tables 2 and 3 are shown at their own γ (0.5, 1, 2, 4 or 8), ρ and r."
     return text + "Close to its edges, the incomes can still rule the equilibrium out." if eq.band.lower else text

@@ -88,7 +88,8 @@ def explain(subject: Subject, kind: str, switch: str, switch_year: float, years:
         )
     else:
         switched = f"{'her' if switch == 'hers' else 'his'} income switches in year {switch_year:g}"
-        script = "there are no wealth shocks, and " + (switched if switch != "none" else "incomes stay as they are")
+        is_shown = switch != "none" and switch_year < years
+        script = "there are no wealth shocks, and " + (switched if is_shown else "incomes stay as they are")
         text = f"{start}; {script if kind == 'scripted' else 'wealth and incomes then meet random shocks'}. "
         text += f"{_describe_outcome(history, 1).capitalize()}; {_describe_outcome(history, 0)}."
     if history.wealth.max() > spec.TRUSTED * subject.result.w[-1]:

@@ -29,6 +29,9 @@ def draw(subject: Subject, incomes: str) -> Spec:
         if subject.pinned:
             before = each_player(subject.pinned.result, "motive", incomes)[side]
             comparison.add_difference(panels, side + 1, subject, motive, before, CHANGES[side])
+        elif eq.parameters.perfect_altruism:
+            panels.markers(side + 1, [None], [None], {})  # plotly draws no axes that have no trace
+            panels.note(side + 1, "Zero everywhere", 0.5, 0.5, font={"color": spec.MUTED})
         else:
             crowded = subject.width < 900 and not subject.narrow
             levels = np.linspace(-0.8, 0, 5) if crowded else np.linspace(-0.9, 0, 10)
@@ -41,6 +44,8 @@ def draw(subject: Subject, incomes: str) -> Spec:
 def explain(subject: Subject, incomes: str) -> str:
     eq = subject.result
     rule = "where it is positive, that player gives early" if eq.kind == "early_gifts" else "it must not turn positive"
+    if eq.parameters.perfect_altruism and not subject.pinned:
+        return "With perfect altruism neither cares who holds the wealth, so both transfer motives are zero."
     return (
         f"A state counts as overconsumption if either player's Euler equation is distorted by over {DISTORTED:.1%} a "
         "year, and as self-sufficient otherwise; gifts flow on the axes. The motive is what a player would gain by "

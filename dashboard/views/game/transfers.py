@@ -36,7 +36,7 @@ def draw(subject: Subject, incomes: str) -> Spec:
                     continue  # the caption says so
                 if len(states) > 1:
                     line = line | ({"width": 1.5} if donor else {}) | ({"dash": "dot"} if recipient else {})
-                    name = f"{whose}, to a high earner" if recipient else name
+                    name = f"{name}, to a high earner" if recipient else name
                 hover = who + " gives %{y:.4~r} at wealth %{x:,.4~r}"
                 panels.curve(0, of, of.result.w, gift, line, name, hover=hover, legendrank=1 - recipient)
     return panels.finish(f"transfers {incomes}")

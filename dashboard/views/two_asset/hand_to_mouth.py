@@ -36,11 +36,13 @@ def draw(subject: TwoAssetSubject) -> Spec:
     panels.axes(0, "All households", category_axis(GROUPS, ticks=""), axis("Share", 0, 1.07, tickformat=".0%"))
     share = share_axis("Share hand to mouth", 1.07)
     panels.axes(1, "Among those with this illiquid wealth", axis(two_asset.ILLIQUID, *span), share)
-    panels.layout["barmode"] = "stack"
+    panels.layout["barmode"] = "overlay"
     panels.layout["margin"]["b"] += 14
     for level, (name, line) in enumerate(zip(two_asset.LEVELS, LEVEL_LINES, strict=True)):
         bars = {"type": "bar", "x": list(range(4)), "y": shares[:, level], "marker": {"color": line["color"]}}
-        panels.add(0, bars | {"legendgroup": name, "hover": f"{name}: %{{y:.2%}}"})
+        # plotly's own stacking would put a pinned scenario's bars on top of these.
+        stacked = {"base": shares[:, :level].sum(axis=1), "customdata": shares[:, level]}
+        panels.add(0, bars | stacked | {"legendgroup": name, "hover": f"{name}: %{{customdata:.2%}}"})
         panels.curve(1, subject, found.a, among[:, level], line, name, hover="%{y:.1%} at %{x:,.3~r}")
     totals = {"x": list(range(4)), "y": shares.sum(axis=1), "texttemplate": "%{y:.1%}", "textposition": "top center"}
     panels.add(0, totals | {"mode": "text", "hoverinfo": "skip"})
