@@ -13,7 +13,7 @@ from dashboard.views.common.view import Arguments, View
 from solver.convergence import converger_of, inputs_for
 from solver.core.convergence import PRECISION, Target, chosen_statistics
 from solver.core.declaration import declared, leaders, replacements, stated, unused
-from solver.core.fields import Field, InputError, Quantity, one_of
+from solver.core.fields import Field, Quantity, one_of
 from solver.core.statistics import Meaning, meanings
 from solver.game.result import FirstCentury
 
@@ -190,10 +190,8 @@ class Model:
             precision = PRECISION.read("precision", flags["precision"])
             target = Target(precision=precision, most_nodes=most_nodes, statistics=chosen)
             tasks["converged"] = self.convergence(arguments, target).costing(is_large=True)
-        elif chosen:
-            raise InputError("statistics says which figures a precision is for. Give precision too, such as 1%.")
-        elif is_on("converged", flags):
-            tasks["converged"] = self.convergence(arguments, Target())
+        elif chosen or is_on("converged", flags):
+            tasks["converged"] = self.convergence(arguments, Target(statistics=chosen))
         return tasks
 
     def convergence(self, arguments: Arguments, target: Target) -> Task[Any]:

@@ -57,6 +57,8 @@ class Target(Declared):
 
     def __post_init__(self) -> None:
         validate(self)
+        if self.statistics and not self.precision:
+            raise InputError("statistics says which figures a precision is for. Give a precision too.", "statistics")
 
 
 def chosen_statistics(given: object, known: Collection[str]) -> tuple[str, ...]:
@@ -241,8 +243,11 @@ def converge_by(refinement: Refinement[Any], target: Target, progress: Progress 
         if not (short := [name for name, error in errors.items() if error > aims.get(name, math.inf)]):
             break
     assert best
-    verdict, judged = best.verdict, [name for name in errors if name in aims or target.statistics or not aims]
-    if short and target.precision:
+    verdict, judged = best.verdict, [name for name in errors if name in aims or not aims]
+    if (absent := [name for name in target.statistics if name not in errors]) and not has_failed(verdict):
+        text = f'No precision was reached for "{described[absent[0]].label}", which has no converged value here.'
+        verdict = verdict.warned(Caveat("precision_not_reached", text))
+    elif short and target.precision:
         worst, cause = max(short, key=errors.__getitem__), "the solver stalled on the next grid" * stalled
         text = (
             f"A precision of {PRECISION.show(target.precision)} was not reached: refining stopped at "

@@ -21,6 +21,8 @@ MOST_NODES = 501
 MOST_BEFORE_WIDENING = 301
 VERY_COARSE = 4
 """A first cell of more than this many years of income is very coarse. The `paper` grid's is 1.6."""
+FEW_NODES = 30
+"""The `accurate` grid always has more nodes than this below the usual top."""
 FEW_CELLS = 2
 """A grid cannot resolve saving if someone with no family holds fewer cells of wealth. At baseline they hold 7."""
 
@@ -41,10 +43,16 @@ class Grid(Declared):
     """
 
     nodes: int = declare(
-        51, replace(NODES, help="Grid nodes for each player's wealth.", high=MOST_NODES, slider=(11, 201, 10))
+        51,
+        replace(
+            NODES,
+            help="Grid nodes for each player's wealth; the accurate grid has 41.",
+            high=MOST_NODES,
+            slider=(11, 201, 10),
+        ),
     )
     w_max: float | None = declare(None, GRID_TOP)
-    stretch: float = declare(0.0, STRETCH)
+    stretch: float = declare(0.0, replace(STRETCH, help=f"{STRETCH.help} On the accurate grid, 0 fits it to the game."))
     widens: bool = False
     """Fit the nodes to the game, as `solver.game.fitted_grid` does, and solve by the scheme of third order.
 
@@ -155,8 +163,9 @@ def coarseness(p: Parameters, w: Array, alone: Iterable[Household] = (), is_thir
         text = f"The grid is very coarse: its first step of wealth is {years:,.3g} years of mean income, so the "
         return [Caveat("coarse_grid", f"{text}statistics are rough at best. Use more nodes.")]
     if is_third_order:
-        text = "This grid has fewer nodes than the accurate one. Use that, or the converged figures."
-        return [Caveat("coarse_grid", text)] if w.size < NAMED["accurate"].nodes else []
+        is_sparse = w[-1] > paper[-1] and np.count_nonzero(w <= paper[-1]) < FEW_NODES
+        text = "This grid is coarser than the accurate one. Raise nodes, or leave out nodes, w_max and stretch."
+        return [Caveat("coarse_grid", text)] if is_sparse or w.size < NAMED["accurate"].nodes else []
     if years > 1 and max(each.levels.size for each in p.processes) > 2:  # the paper has no such figures to match
         text = f"The grid's first step of wealth is {years:.2g} years of mean income, which can double the shares"
         return [Caveat("coarse_grid", f"{text} of time. Use the accurate grid, or the converged figures.")]

@@ -111,7 +111,7 @@ def solve_game(spec: Specification, progress: Progress) -> Equilibrium:
 
 def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: Progress) -> SolvedGame:
     """Find the paper's equilibrium. If there is none and gifts may be made at any time, solve with early gifts."""
-    seconds, any_time = 0.0, spec.gifts.any_time and not spec.as_one
+    seconds, is_refuted, any_time = 0.0, True, spec.gifts.any_time and not spec.as_one
     if not (any_time and _objection(spec)):
         watch = MotiveWatch(models[0].w, spec.judged_up_to) if any_time else None
         started = clock()
@@ -120,9 +120,11 @@ def solve_and_verify(spec: Specification, models: list[DiscreteGame], progress: 
             eq = build_result(spec, model, found)
             if eq.verdict.is_equilibrium or not any_time:
                 return SolvedGame(model, found, eq)
+            is_refuted = eq.verdict.is_solved
         seconds, progress = clock() - started, part(progress, 0.5, 1)
     model, found = _first_candidate(spec, with_early_gifts(models, spec.gifts.gift_speed), progress)
-    return SolvedGame(model, found, build_result(spec, model, found._replace(seconds=seconds + found.seconds)))
+    eq = build_result(spec, model, found._replace(seconds=seconds + found.seconds), is_refuted)
+    return SolvedGame(model, found, eq)
 
 
 def with_early_gifts(models: list[DiscreteGame], gift_speed: float) -> list[DiscreteGame]:
@@ -138,7 +140,8 @@ def _first_candidate(
     """Return the first of `models` that can be solved, or else the last."""
     seconds = 0.0
     for model in models:
-        is_worth_it = model is models[-1] and (model.gift_speed > 0 or not _objection(spec))
+        is_last = model.upwind_above == 0 if model.is_third_order else model is models[-1]
+        is_worth_it = is_last and (model.gift_speed > 0 or not _objection(spec))
         patient = is_worth_it or (model.w.size <= SMALL and not model.is_third_order)
         found = find_candidate(spec, model, progress, patient, watch)
         seconds += found.seconds
@@ -173,7 +176,8 @@ def find_candidate(
     return Candidate(v, *policies, residual, mass, efficiency, seconds, efficiency_residual)
 
 
-def build_result(spec: Specification, model: DiscreteGame, found: Candidate) -> Equilibrium:
+def build_result(spec: Specification, model: DiscreteGame, found: Candidate, is_refuted: bool = False) -> Equilibrium:
+    """Measure and judge a candidate. `is_refuted` says that the paper's equilibrium had a positive motive here."""
     p, run, earned = spec.parameters, spec.long_run, earnings(model, found.consumption)
     her, his = (
         _player(model, found, earned, who, household) for who, household in enumerate(each_alone(model, spec.noise))
@@ -205,7 +209,7 @@ def build_result(spec: Specification, model: DiscreteGame, found: Candidate) -> 
     largest = peak(model.w, found.motive, spec.judged_up_to)
     kind: Kind = "when_broke"
     if model.gift_speed:
-        kind, verdict = verify_early_gifts(spec, model, found.early_gift, mass, residual, caveats)
+        kind, verdict = verify_early_gifts(spec, model, found.early_gift, mass, residual, caveats, is_refuted)
     else:
         verdict = verify(spec, residual, largest, caveats)
         if verdict.is_equilibrium:

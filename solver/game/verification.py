@@ -159,6 +159,7 @@ def verify_early_gifts(
     mass: Array | None,
     residual: float,
     caveats: list[Caveat],
+    is_refuted: bool,
 ) -> tuple[Kind, Verdict]:
     """Return the verdict on the game with early gifts, where no one gains by deviating once the equations hold."""
     p, band = spec.parameters, spec.band
@@ -177,8 +178,11 @@ def verify_early_gifts(
         limit = limit_gifts(p, model.gift_speed, death=model.death, nodes=ROUGH)
         if limit is None:
             caveats.append(_UNSOLVED_LIMIT)
-    if not (ruled_out or giving.any() or (limit and (limit.hers or limit.his))):
-        return "when_broke", Verdict.of("equilibrium", _why_no_one_deviates(p), residual, [*caveats, _OPEN_TOP])
+    # Upwind, a positive motive may have come from the reflecting top. The scheme of third order has no such top.
+    has_motive = ruled_out or (is_refuted and model.is_third_order)
+    if not (has_motive or giving.any() or (limit and (limit.hers or limit.his))):
+        caveats += [] if model.is_third_order else [_OPEN_TOP]
+        return "when_broke", Verdict.of("equilibrium", _why_no_one_deviates(p), residual, caveats)
     sentences = [
         "in this equilibrium the rich sometimes give early, before the other is broke.",
         f"The paper's kind, in which gifts always wait, {_where_gifts_wait(spec, ruled_out)}.",
@@ -202,9 +206,8 @@ def motive_far_up(spec: Specification, w: Array, motives: Array, mass: Array | N
         return []
     rarely = "" if mass is None else f" Families are there {how_often(float(mass.ravel() @ eager.ravel()))}."
     wealth = np.broadcast_to(richer, eager.shape)[eager].min()
-    return [
-        Caveat("motive_far_up", f"Someone with a wealth of {wealth:,.4g} or more would sometimes give early.{rarely}")
-    ]
+    text = f"That was judged up to a wealth of {spec.judged_up_to:,.6g}. From {wealth:,.4g}, someone would give early."
+    return [Caveat("motive_far_up", text + rarely)]
 
 
 def fallback_warning(model: DiscreteGame, mass: Array | None) -> list[Caveat]:

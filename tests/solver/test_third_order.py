@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from solver import Grid, Parameters, State, assess_family, converge, first_century, panel, solve
+from solver import Grid, InputError, Parameters, State, assess_family, converge, first_century, panel, solve
 from solver.game import pipeline
 from solver.game.analysis.convergence import GameGrids, specification
 from solver.game.analysis.state import decision
@@ -148,3 +148,33 @@ def test_seven_levels_of_income_need_no_choice_of_nodes():
     limit, records = converge(eq).statistics, panel(eq, families=20_000, years=10).records
     assert eq.statistics.she_gives == pytest.approx(limit["she_gives"].value, rel=0.02)
     assert records["her_gift"].mean() == pytest.approx(limit["her_gifts"].value, rel=0.05)
+
+
+def test_a_top_that_leaves_few_nodes_for_families_gets_a_warning():
+    assert "coarse_grid" in solve(grid=Grid(nodes=41, widens=True, w_max=1e7)).verdict.warning_codes
+
+
+def test_a_motive_that_refutes_the_papers_equilibrium_is_not_blamed_on_the_top():
+    p = Parameters(y_low=40, y_high=40)
+    waiting, free = solve(p, "accurate"), solve(p, "accurate", gifts="any_time")
+    assert (waiting.verdict.code, free.kind) == ("positive_motive", "early_gifts")
+    assert "open_top" not in free.verdict.warning_codes
+
+
+def test_coarser_grids_give_the_limit_if_the_third_stalls(monkeypatch):
+    usual, find = converge().statistics["she_gives"], pipeline.find_candidate
+
+    def stalling(spec, model, *others):
+        return find(spec, model, *others)._replace(**({"residual": 1.0} if model.w.size > 41 else {}))
+
+    monkeypatch.setattr(pipeline, "find_candidate", stalling)
+    found = converge()
+    assert found.nodes == (21, 29, 41)
+    assert abs(found.statistics["she_gives"].value - usual.value) < found.statistics["she_gives"].error
+
+
+def test_a_precision_for_a_figure_that_has_no_value_is_not_reached():
+    found = converge(Parameters(r=0.04), precision=0.01, statistics=["she_gives"])
+    assert '"She gives"' in found.verdict.warning("precision_not_reached")
+    with pytest.raises(InputError, match="Give a precision too"):
+        converge(statistics=["she_gives"])

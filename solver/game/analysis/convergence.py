@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.core.convergence import FIRST_GRIDS, Converged, Refinement, Target, converge_by, extrapolate_third_order
+from solver.core.convergence import Converged, Refinement, Target, converge_by, extrapolate_third_order, has_failed
 from solver.core.long_run import beyond_the_top
 from solver.core.statistics import Estimate
 from solver.core.verdict import OPENINGS, Caveat, Verdict, stalled
@@ -29,6 +29,8 @@ from solver.numerics.progress import Progress, silent
 
 MAIN = ("she_gives", "he_gives", "her_gifts", "his_gifts", "her_mean_wealth", "his_mean_wealth", "inefficiency")
 BROKE = ("only_he_broke", "only_she_broke", "both_broke")
+COARSER = (5, 7, 10)
+"""These splits serve if the third of the usual grids stalls."""
 STEPS = 0.6
 """A figure that steps as its region crosses a row of nodes has a further relative error of this over the cells."""
 UPWIND = 10.0
@@ -47,9 +49,9 @@ class GameGrids(Refinement[Equilibrium]):
         self._pairs = math.prod(each.levels.size for each in spec.parameters.processes)
 
     def _models(self, split: int) -> list[DiscreteGame]:
-        """Return the discretised game and its fallbacks. A further grid is of no use if it is all of first order."""
+        """Return the discretised game and its fallbacks. Only on coarse grids is the last of those quick enough."""
         models = discretisations(self.spec._replace(grid=Grid(nodes=self.cells * split + 1, widens=True)))
-        return [each for each in models if each.upwind_above or split in self.splits[:FIRST_GRIDS]]
+        return [each for each in models if each.upwind_above or split <= COARSER[-1]]
 
     def shape(self, split: int) -> tuple[int, ...]:
         size = self.models(split)[0].w.size
@@ -106,7 +108,11 @@ class GameGrids(Refinement[Equilibrium]):
         if objection and not self.spec.gifts.any_time:
             verdict = Verdict.of("outside_band", objection, np.inf, try_early_gifts=True)
             return Converged(verdict, {}, (), clock() - self.spec.started)
-        return converge_by(self, target, progress)
+        found = converge_by(self, target, progress)
+        if has_failed(found.verdict) and self.splits[len(found.nodes) - 1] > COARSER[-1]:
+            self.splits = COARSER
+            found = dataclasses.replace(converge_by(self, target, progress), seconds=clock() - self.spec.started)
+        return found
 
 
 def _cell_at(w: Array, wealth: float) -> float:
