@@ -196,7 +196,7 @@ class FamilyModel(GameFamily, WelfareModel):
         super().check_limits(arguments, settings)
         most = MOST_ASSESSED_NODES // (2 if arguments["grid"].widens else 1)  # wider stencils fill the factors
         if (nodes := arguments["grid"].nodes) > most:
-            limit = f"A server assesses a family on at most {most} nodes of this grid; got {nodes}."
+            limit = f"A server assesses a family on this grid with at most {most} nodes; got {nodes}."
             raise InputError(f"{limit} For more, use the command line.")
 
     def converged_row(self, arguments: Arguments, target: Target) -> Task[Any] | None:

@@ -105,9 +105,7 @@ def test_a_refusal_is_shown_over_a_faded_figure_and_a_busy_page_recovers_by_itse
     with servers.dashboard(max_queue=1, max_nodes=201, max_sweep=20) as server, browser.new_context() as context:
         visitor = Visitor(context.new_page(), server.address)
         visitor.page.goto(f"{server.address}/?nodes=211")
-        expect(visitor.page.locator("#notice")).to_have_text(
-            "This server takes at most 201 nodes (SAMARITAN_MAX_NODES); got 211."
-        )
+        expect(visitor.page.locator("#notice")).to_have_text("This server takes at most 201 nodes; got 211.")
         visitor.sees("verdict", "Not solved.")
         visitor.enter("nodes", "51")
         with waiting_on(server, ENDLESS):

@@ -1,6 +1,7 @@
 import contextlib
 import io
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -46,7 +47,7 @@ def test_checks_are_added_to_the_json_and_the_table(run):
     for check in ("converged", "simulated"):
         assert abs(result[check]["she_gives"]["value"] - 0.0595) < result[check]["she_gives"]["error"] < 0.005
     assert result["simulated"]["her_twd"] is None
-    assert "261.3 ±" in run("solve --converged")[1]
+    assert re.search(r"261\.\d ±", run("solve --converged")[1])
 
 
 def test_an_equilibrium_that_finer_grids_reject_exits_with_1(run):

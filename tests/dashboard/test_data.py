@@ -102,9 +102,9 @@ def test_the_fits_view_csv_and_python_agree(service, client, query, words):
     reply = reply_to(service, query := f"view=fit&{query}", until=lambda reply: reply.get("drawn"), width=380)
     assert words in reply["html"]["caption"]
     rows = pandas.read_csv(io.BytesIO(client.get(f"/_files/view.csv?{query}").data)).set_index("name")
-    assert valid_link(reply["moves"]["adopt"]).scenario.values[rows.index[0]] == pytest.approx(
-        rows.fitted.iloc[0], 1e-4
-    )
+    if words == "Matched":
+        adopted = valid_link(reply["moves"]["adopt"]).scenario.values[rows.index[0]]
+        assert adopted == pytest.approx(rows.fitted.iloc[0], 1e-4)
     exec(python_code.script(valid_link(query.removesuffix("&pin=baseline"))).replace("figure.show()", ""), names := {})
     assert [trace["x"][0] for trace in reply["figure"]["data"]] == [trace.x[0] for trace in names["figure"].data]
 

@@ -190,7 +190,8 @@ def test_every_model_is_swept_presented_and_taught_with_the_numbers_of_its_own_s
     direct = [model.solve(**scenario.but({"gamma": gamma}).arguments).statistics[statistic] for gamma in (2.5, 2.6)]
     sweep = "view=sweep&across=gamma&across_from=2.5&across_to=2.6&across_points=2&present=gamma"
     reply = reply_to(service, f"{query}&{sweep}", until=lambda reply: reply.get("drawn") == 2)
-    np.testing.assert_array_equal(reply["figure"]["data"][0]["y"], direct)
+    unit = model.unit(statistic, scenario.arguments["parameters"])
+    np.testing.assert_array_equal(reply["figure"]["data"][0]["y"], np.array(direct) / unit)
     assert set(reply["shown"]) & set(model.fields) == {"gamma"}
 
     state = as_query(Reader(query).left | {"gamma": "2.5"})

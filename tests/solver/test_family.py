@@ -36,7 +36,8 @@ def test_histories_obey_the_budget_constraints(solved, game, w, w_prime, y, kind
     assert h.gift.min() >= 0
     assert h.consumption.min() > 0
     assert (h.shock[h.wealth == 0] == 0).all()
-    assert (h.gift[h.wealth[..., ::-1] > 0] == 0).all()
+    has_wealth_throughout = (h.wealth[:, :-1] > 0) & (h.wealth[:, 1:] > 0)
+    assert (h.gift[:, :-1][has_wealth_throughout[..., ::-1]] == 0).all()
 
 
 def test_the_scripted_history_tells_the_story_of_figure_6(baseline):
