@@ -9,7 +9,9 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from solver.game.discretisation import HER, HIS, DiscreteGame, by_income, solve_alone, wealth, with_altruism
+from solver.game.ergodic import FAR_UP
 from solver.game.result import Efficiency
+from solver.game.slopes import EQUIVALENT, WORTH
 from solver.game.stage import Stage, artificial_flow
 from solver.household.bewley import Household, Problem, proportional
 from solver.numerics import Array
@@ -18,8 +20,8 @@ from solver.numerics.differences import interpolation
 from solver.numerics.grids import doubled
 from solver.numerics.multigrid import discounted
 
-ROUGHLY = 1e-2
-"""A correction to the values is found to this relative residual."""
+ROUGHLY = 1e-4
+"""A correction to the values is sought to this residual, as a share of consumption at the worst state."""
 GROWTH, BEYOND = 1.04, 200
 """With an open top, the planner's spacing grows by this factor over about this many more nodes."""
 
@@ -86,10 +88,24 @@ def inefficiency_alone(model: DiscreteGame, planner: Household, hers: Household,
     return float((mass * (together / (she[:, None, :, None] + he[:, None, :]) - 1)).sum())
 
 
+def _without_viscosity(model: DiscreteGame, v: Array, stage: Stage) -> Array:
+    """Take out of the values most of what artificial viscosity costs, which would pass for part of the small waste.
+
+    The cost is discounted as a share of the consumption equivalent. In utils, the upwind chain would carry far too
+    much of it from the poor to the rich.
+    """
+    scale = stage.slopes[:, :, WORTH] * stage.slopes[:, :, EQUIVALENT]
+    flow = artificial_flow(model, stage) / scale
+    # Fast gifts among the very rich are slow to settle, and matter little.
+    is_far_up = wealth(model).max(axis=-1, keepdims=True) > FAR_UP * model.income.mean()
+    weight = np.where(is_far_up, 0.01, 1) * np.ones_like(v) / model.rho
+    share, residual = discounted(stage.chain, model.rho, flow, weight, ROUGHLY)
+    return v - scale * share if residual < 100 * ROUGHLY else v
+
+
 def _own_felicity(model: DiscreteGame, v: Array, stage: Stage) -> tuple[Array, float]:
     """Return the discounted felicity U of each player's own consumption, from v = U + alpha U', and its residual."""
-    if model.is_third_order:  # the waste is small, and what artificial viscosity costs would pass for part of it
-        v = v - discounted(stage.chain, model.rho, artificial_flow(model, stage), ROUGHLY)[0]
+    v = _without_viscosity(model, v, stage) if model.is_third_order else v
     altruism = np.array(model.altruism)
     determinant = 1 - altruism.prod()
     if determinant < 0.01:  # the two values are too alike to be told apart

@@ -80,14 +80,18 @@ class Multigrid:
         return product
 
 
-def discounted(chain: Chain, rate: float, flow: Array, tolerance: float = 1e-10) -> tuple[Array, float]:
-    """Return the expected present value of `flow[i, j, s, side]`, and its residual as a share of each flow.
+def discounted(
+    chain: Chain, rate: float, flow: Array, weight: Array | None = None, tolerance: float = 1e-10
+) -> tuple[Array, float]:
+    """Return the expected present value of `flow[i, j, s, side]`, and its largest residual times `weight`.
 
-    The residual is below the tolerance unless MOST_CYCLES were not enough, so the caller has to check it.
+    With no weight, that is a share of each flow. It is below the tolerance unless MOST_CYCLES were not enough, so the
+    caller has to check it.
     """
     equations = Multigrid(flow.shape, flow.shape[3]).set_operator(chain, rate)
     value, mixer = flow / rate, Anderson(flow.size)
-    weight = 1 / (np.abs(flow) + np.abs(flow).min() + 1e-3 * np.abs(flow).mean())
+    if weight is None:
+        weight = 1 / (np.abs(flow) + np.abs(flow).min() + 1e-3 * np.abs(flow).mean())
     for cycle in range(MOST_CYCLES + 1):
         error = flow - equations.apply(value)
         if not tolerance <= (residual := float(np.abs(error * weight).max())) < np.inf or cycle == MOST_CYCLES:

@@ -178,3 +178,10 @@ def test_a_precision_for_a_figure_that_has_no_value_is_not_reached():
     assert '"She gives"' in found.verdict.warning("precision_not_reached")
     with pytest.raises(InputError, match="Give a precision too"):
         converge(statistics=["she_gives"])
+
+
+def test_inefficiency_is_sound_among_the_rich_at_high_risk_aversion():
+    """Their values are a billionth of those of the poor, so any correction must be found in proportion."""
+    eq = solve(Parameters(alpha=0.26, alpha_prime=0.88, gamma=7.5, sigma=0.012, xi=0.44), "accurate", gifts="any_time")
+    assert np.isfinite(eq.efficiency.inefficiency).all()
+    assert eq.efficiency.inefficiency[np.ix_(eq.w < 3000, eq.w < 3000)].min() > 0
